@@ -1,0 +1,12 @@
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
+if(support)
+    add_library(yeefem_example_support STATIC ${support})
+    target_link_libraries(yeefem_example_support PUBLIC yeefem::yeefem m)
+endif()
+
+file(GLOB programs CONFIGURE_DEPENDS *.c)
+foreach(source ${programs})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE yeefem_example_support)
+endforeach()

@@ -1,0 +1,13 @@
+/**
+ * @file
+ * The whole C interface. Objects are made in this order:
+ * context (optional), mesh, model, space, operator, stepper.
+ */
+#ifndef YEEFEM_YEEFEM_H
+#define YEEFEM_YEEFEM_H
+
+#include <yeefem/base.h>
+#include <yeefem/context.h>
+#include <yeefem/mesh.h>
+
+#endif

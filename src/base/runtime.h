@@ -1,0 +1,61 @@
+/* A context's settings as an object sees them: copied when the object is made, fixed afterwards. */
+#ifndef YF_RUNTIME_H
+#define YF_RUNTIME_H
+
+#include <yeefem/context.h>
+
+#include <stdatomic.h>
+#include <stdbool.h>
+
+/* The number of a vertex, edge, facet, cell or unknown of one mesh. Products need size_t. */
+typedef int32_t yf_index;
+enum { YF_NONE = -1 };
+
+typedef atomic_int yf_references;
+
+static inline void yf_retain(yf_references *references) {
+    atomic_fetch_add_explicit(references, 1, memory_order_relaxed);
+}
+
+/* True if that was the last hold. */
+static inline bool yf_drop(yf_references *references) {
+    return atomic_fetch_sub_explicit(references, 1, memory_order_acq_rel) == 1;
+}
+
+typedef struct yf_pool yf_pool;
+
+typedef struct yf_runtime {
+    yeefem_allocate_function allocate;
+    yeefem_free_function release;
+    void *allocator_user;
+    int32_t thread_count;
+    yeefem_parallel_for_function parallel_for; /* the host's or the pool's; NULL for one thread */
+    void *parallel_user;
+    yf_pool *pool; /* NULL unless the library has workers of its own */
+} yf_runtime;
+
+/* The settings of `context`, or the defaults if it is NULL. Borrowed. */
+const yf_runtime *yf_context_runtime(const yeefem_context *context);
+
+/* A copy that keeps the workers alive until yf_runtime_release. */
+yf_runtime yf_runtime_hold(const yf_runtime *runtime);
+void yf_runtime_release(const yf_runtime *runtime);
+
+/* Runs task(job, i) for each i below count, at most runtime->thread_count. A task allocates
+   nothing, sets no message and calls no host function: it leaves what it found in `job`. */
+void yf_parallel(const yf_runtime *runtime, int32_t count, yeefem_task_function task, void *job);
+
+/* How many tasks `count` items are worth, if a task should have at least `grain` of them. */
+int32_t yf_task_count(const yf_runtime *runtime, int64_t count, int64_t grain);
+
+/* Splits [0, count) into yf_task_count even ranges. Results must not depend on the split. */
+typedef void (*yf_range_function)(void *job, int32_t task, int64_t begin, int64_t end);
+void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
+                        yf_range_function function, void *job);
+
+/* Guards something that a const handle builds on first use. Zero is unlocked. */
+typedef atomic_bool yf_lock;
+void yf_lock_acquire(yf_lock *lock);
+void yf_lock_release(yf_lock *lock);
+
+#endif

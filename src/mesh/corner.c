@@ -1,0 +1,97 @@
+#include "mesh/corner.h"
+
+#include <string.h>
+
+void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
+                        yf_corner *out) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const double *origin = yf_vertex_position(mesh, vertices[corner]);
+    for (int k = 0; k < 3; k++) {
+        if (k == shape->dimension) {
+            memcpy(out->tangents[k], (const double[3]){0, 0, 1}, sizeof out->tangents[k]);
+            continue;
+        }
+        const int other = yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
+        const double *end = yf_vertex_position(mesh, vertices[other]);
+        for (int i = 0; i < 3; i++)
+            out->tangents[k][i] = (end[i] - origin[i]) * length_unit;
+    }
+    yf_cross(out->tangents[1], out->tangents[2], out->duals[0]);
+    yf_cross(out->tangents[2], out->tangents[0], out->duals[1]);
+    yf_cross(out->tangents[0], out->tangents[1], out->duals[2]);
+    out->determinant = yf_dot(out->tangents[0], out->duals[0]);
+    out->weight = fabs(out->determinant) * shape->corner_share;
+    const double inverse = 1 / out->determinant;
+    for (int k = 0; k < 3; k++)
+        for (int i = 0; i < 3; i++)
+            out->duals[k][i] *= inverse;
+}
+
+/* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
+static void gram_matrix(const double *const vectors[3], double weight, const yf_tensor *tensor,
+                        double out[3][3]) {
+    for (int j = 0; j < 3; j++) {
+        double image[3];
+        yf_tensor_apply(tensor, vectors[j], image);
+        for (int k = 0; k <= j; k++)
+            out[j][k] = out[k][j] = weight * yf_dot(image, vectors[k]);
+    }
+}
+
+void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out[3][3]) {
+    const double *const duals[3] = {corner->duals[0], corner->duals[1], corner->duals[2]};
+    gram_matrix(duals, corner->weight, tensor, out);
+}
+
+void yf_cell_curl(const yeefem_mesh *mesh, yf_index cell, int out[YF_MAX_FACETS][YF_MAX_EDGES]) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    yf_corner first;
+    yf_corner_geometry(mesh, cell, 0, 1, &first);
+    const int orientation = first.determinant > 0 ? 1 : -1;
+    memset(out, 0, YF_MAX_FACETS * sizeof out[0]);
+    for (int f = 0; f < yf_flux_count(shape); f++) {
+        const bool solid = shape->dimension == 3;
+        const int count = solid ? shape->facet_corner_count[f] : shape->corner_count;
+        for (int i = 0; i < count; i++) {
+            const int next = (i + 1) % count;
+            const int from = solid ? shape->facet_corners[f][i] : i;
+            const int to = solid ? shape->facet_corners[f][next] : next;
+            out[f][yf_shape_edge_between(shape, from, to)] =
+                vertices[from] < vertices[to] ? orientation : -orientation;
+        }
+    }
+}
+
+/* Facet k of a corner has the outward area vector -fraction[k] |determinant| duals[k], where the
+   fraction is 1/2 for a triangle. So B = -sum of flux[k] tangents[k] / (fraction[k] |det|). */
+static void add_corner_fluxes(const yf_shape *shape, int c, const yf_corner *corner,
+                              const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
+    const uint8_t *facets = shape->corner_facets[c];
+    const double *const tangents[3] = {corner->tangents[0], corner->tangents[1],
+                                       corner->tangents[2]};
+    double gram[3][3];
+    gram_matrix(tangents, shape->corner_share / fabs(corner->determinant), nu, gram);
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < 3; k++)
+            out[facets[j]][facets[k]] += gram[j][k] *
+                                         (shape->facet_corner_count[facets[j]] == 3 ? 2 : 1) *
+                                         (shape->facet_corner_count[facets[k]] == 3 ? 2 : 1);
+}
+
+void yf_cell_flux_mass(const yeefem_mesh *mesh, yf_index cell, double length_unit,
+                       const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    memset(out, 0, YF_MAX_FACETS * sizeof out[0]);
+    double volume = 0;
+    for (int c = 0; c < shape->corner_count; c++) {
+        yf_corner corner;
+        yf_corner_geometry(mesh, cell, c, length_unit, &corner);
+        volume += corner.weight;
+        if (shape->dimension == 3)
+            add_corner_fluxes(shape, c, &corner, nu, out);
+    }
+    if (shape->dimension == 2)
+        out[0][0] = nu->zz / volume;
+}

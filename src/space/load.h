@@ -1,0 +1,24 @@
+/* Sparse vectors over the edge ends: a field tested with the basis of the full space. */
+#ifndef YF_LOAD_H
+#define YF_LOAD_H
+
+#include "space/space.h"
+
+/* Ends ascend and none repeats. The ends of periodic images and of perfect conductors are treated
+   like any other: whoever uses the load folds or drops them. */
+typedef struct yf_load {
+    yf_index count;
+    yf_index *ends;
+    double *values;
+} yf_load;
+
+/* The integral of field . basis over the cells or the facets of a tag, in the model's lengths.
+   Ends whose integral is exactly zero are left out, so the load is as small as its support. */
+yeefem_status yf_load_from_cells(const yeefem_space *space, int32_t tag,
+                                 yeefem_field_function field, void *user, double time,
+                                 yf_arena *arena, yf_load *out);
+yeefem_status yf_load_from_facets(const yeefem_space *space, int32_t tag,
+                                  yeefem_field_function field, void *user, double time,
+                                  yf_arena *arena, yf_load *out);
+
+#endif
