@@ -1,10 +1,26 @@
 cmake_minimum_required(VERSION 3.21)
-project(yeefem VERSION 1.0.0 LANGUAGES C
+# No VERSION here: it would become that of a parent project that has none.
+project(yeefem LANGUAGES C
         DESCRIPTION "Explicit time stepping of Maxwell's equations on unstructured meshes")
 
-option(YEEFEM_BUILD_TESTS "Build the tests (needs CMocka)" ${PROJECT_IS_TOP_LEVEL})
+file(STRINGS include/yeefem/version.h YEEFEM_VERSION REGEX "define YEEFEM_VERSION_[A-Z]+ [0-9]+$")
+list(TRANSFORM YEEFEM_VERSION REPLACE ".* " "")
+list(GET YEEFEM_VERSION 0 YEEFEM_VERSION_MAJOR)
+list(JOIN YEEFEM_VERSION . YEEFEM_VERSION)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/yeefem/version.h)
+
+if(PROJECT_IS_TOP_LEVEL)
+    set(if_found AUTO)
+else()
+    set(if_found OFF)
+endif()
+set(YEEFEM_BUILD_TESTS ${if_found} CACHE STRING "Build the tests: ON, OFF or AUTO (with CMocka)")
+set(YEEFEM_BUILD_MPI ${if_found} CACHE STRING "Build libyeefem-mpi: ON, OFF or AUTO (with MPI)")
 option(YEEFEM_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(YEEFEM_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(YEEFEM_LONG_TESTS "Register the tests that take minutes" OFF)
 option(YEEFEM_STRICT "Treat a strict set of warnings as errors" OFF)
+set(YEEFEM_SANITIZE "" CACHE STRING "Sanitisers, such as address,undefined or thread")
 set(YEEFEM_MESH_DIR "" CACHE PATH "Folder of third-party meshes; tests that read it need it")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -12,18 +28,35 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 if(YEEFEM_STRICT)
-    add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
-        -Wcast-qual -Wundef -Wformat=2 -Werror
+    set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
+        -Wcast-qual -Wundef -Wformat=2 -Werror)
+    add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>"
         "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
+endif()
+if(YEEFEM_SANITIZE)
+    add_compile_options(-fsanitize=${YEEFEM_SANITIZE} -fno-sanitize-recover=all
+        -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${YEEFEM_SANITIZE})
+endif()
+
+if(YEEFEM_BUILD_MPI STREQUAL "AUTO")
+    find_package(MPI QUIET COMPONENTS C)
+    set(YEEFEM_BUILD_MPI ${MPI_C_FOUND})
+elseif(YEEFEM_BUILD_MPI)
+    find_package(MPI REQUIRED COMPONENTS C)
 endif()
 
 add_subdirectory(src)
+if(YEEFEM_BUILD_EXAMPLES)
+    add_subdirectory(examples)
+endif()
 if(YEEFEM_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()
-if(YEEFEM_BUILD_EXAMPLES)
-    add_subdirectory(examples)
+if(YEEFEM_INSTALL)
+    include(pkgconfig/install.cmake)
 endif()

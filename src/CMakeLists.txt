@@ -1,18 +1,56 @@
+include(CheckCCompilerFlag)
+include(CheckLinkerFlag)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
-list(FILTER sources EXCLUDE REGEX "/(kernels|mpi)/[^/]*$")
-add_library(yeefem_objects OBJECT ${sources})
-set_target_properties(yeefem_objects PROPERTIES
-    POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
-target_include_directories(yeefem_objects PRIVATE . ../include)
-target_compile_definitions(yeefem_objects PRIVATE YEEFEM_BUILDING)
+set(version_script ${PROJECT_SOURCE_DIR}/pkgconfig/yeefem.map)
+check_linker_flag(C "LINKER:--version-script=${version_script}" YEEFEM_HAVE_VERSION_SCRIPT)
+
+# Makes yeefem::NAME (shared) and yeefem::NAME_static, both called libFILE, from one set of objects.
+function(yeefem_add_libraries name file)
+    string(REPLACE - _ target ${file})
+    add_library(${target}_objects OBJECT ${ARGN})
+    set_target_properties(${target}_objects PROPERTIES
+        POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+    target_include_directories(${target}_objects PRIVATE . ../include)
+    target_compile_definitions(${target}_objects PRIVATE YEEFEM_BUILDING)
+
+    add_library(${target} SHARED $<TARGET_OBJECTS:${target}_objects>)
+    add_library(${target}_static STATIC $<TARGET_OBJECTS:${target}_objects>)
+    foreach(suffix "" _static)
+        add_library(yeefem::${name}${suffix} ALIAS ${target}${suffix})
+        set_target_properties(${target}${suffix} PROPERTIES
+            OUTPUT_NAME ${file} EXPORT_NAME ${name}${suffix})
+        target_include_directories(${target}${suffix} PUBLIC
+            $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+        target_link_libraries(${target}${suffix} PRIVATE ${CMAKE_THREAD_LIBS_INIT} m)
+    endforeach()
+    set_target_properties(${target} PROPERTIES
+        VERSION ${YEEFEM_VERSION} SOVERSION ${YEEFEM_VERSION_MAJOR})
+    if(YEEFEM_HAVE_VERSION_SCRIPT)
+        target_link_options(${target} PRIVATE "LINKER:--version-script=${version_script}")
+        set_target_properties(${target} PROPERTIES LINK_DEPENDS ${version_script})
+    endif()
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.c)
+list(FILTER sources EXCLUDE REGEX "^(kernels|mpi)/")
+yeefem_add_libraries(yeefem yeefem ${sources})
 include(kernels/kernels.cmake OPTIONAL)
 
-add_library(yeefem SHARED $<TARGET_OBJECTS:yeefem_objects>)
-add_library(yeefem_static STATIC $<TARGET_OBJECTS:yeefem_objects>)
-foreach(library yeefem yeefem_static)
-    target_include_directories(${library} PUBLIC ../include)
-    target_link_libraries(${library} PRIVATE Threads::Threads m)
-endforeach()
-add_library(yeefem::yeefem ALIAS yeefem)
+# The usual access to the thread-local message calls __tls_get_addr, and so links the dynamic
+# loader. TLS descriptors do not, and never make dlopen fail. They are the default on aarch64.
+# Initial-exec, the fallback, takes the message's room from the loader's small reserve.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    check_c_compiler_flag(-mtls-dialect=gnu2 YEEFEM_HAVE_TLS_DESCRIPTORS)
+    set_source_files_properties(base/error.c PROPERTIES COMPILE_OPTIONS
+        $<IF:$<BOOL:${YEEFEM_HAVE_TLS_DESCRIPTORS}>,-mtls-dialect=gnu2,-ftls-model=initial-exec>)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS mpi/*.c)
+if(YEEFEM_BUILD_MPI AND sources)
+    yeefem_add_libraries(mpi yeefem-mpi ${sources})
+    target_link_libraries(yeefem_mpi_objects PRIVATE MPI::MPI_C)
+    target_link_libraries(yeefem_mpi PUBLIC yeefem MPI::MPI_C)
+    target_link_libraries(yeefem_mpi_static PUBLIC yeefem_static MPI::MPI_C)
+    set_target_properties(yeefem_mpi PROPERTIES INSTALL_RPATH $ORIGIN)
+endif()

@@ -1,5 +1,14 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+# Each test has the name of its folder as its label: ctest -L unit.
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+    pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
+endif()
+if(NOT CMOCKA_FOUND AND YEEFEM_BUILD_TESTS STREQUAL "AUTO")
+    message(STATUS "The tests are left out: they need pkg-config and CMocka")
+    return()
+elseif(NOT CMOCKA_FOUND)
+    message(FATAL_ERROR "The tests need pkg-config and CMocka (Debian: pkgconf libcmocka-dev)")
+endif()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(yeefem_test_support STATIC ${support})
@@ -8,20 +17,77 @@ target_link_libraries(yeefem_test_support PUBLIC yeefem_static PkgConfig::CMOCKA
 target_compile_definitions(yeefem_test_support PUBLIC
     TEST_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data" TEST_MESH_DIR="${YEEFEM_MESH_DIR}")
 
-# One program for each FOLDER/test_*.c, labelled with the folder's name.
-function(yeefem_add_tests folder)
+function(yeefem_add_test name label)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS ${label})
+endfunction()
+
+# Lets Open MPI start more ranks than there are cores, and as root in a container.
+function(yeefem_set_ranks name ranks)
+    set(environment OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+        OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+        OMPI_MCA_btl_vader_single_copy_mechanism=none
+        OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+    set_tests_properties(${name} PROPERTIES
+        PROCESSORS ${ranks} TIMEOUT 300 ENVIRONMENT "${environment}")
+endfunction()
+
+# One program for each FOLDER/test_*.c. All are built, so that none rots; ctest runs them if the
+# variable named by `condition` is true.
+function(yeefem_add_folder folder condition)
     file(GLOB programs CONFIGURE_DEPENDS ${folder}/test_*.c)
     foreach(source ${programs})
         get_filename_component(name ${source} NAME_WE)
         add_executable(${name} ${source})
         target_link_libraries(${name} PRIVATE yeefem_test_support)
-        add_test(NAME ${name} COMMAND ${name})
-        set_tests_properties(${name} PROPERTIES LABELS ${folder})
+        if(${condition})
+            yeefem_add_test(${name} ${folder} ${name})
+        endif()
     endforeach()
 endfunction()
 
-yeefem_add_tests(unit)
-yeefem_add_tests(validation)
-if(YEEFEM_MESH_DIR)
-    yeefem_add_tests(third_party)
+yeefem_add_folder(unit YEEFEM_BUILD_TESTS)
+yeefem_add_folder(validation YEEFEM_BUILD_TESTS)
+yeefem_add_folder(third_party YEEFEM_MESH_DIR)
+yeefem_add_folder(long YEEFEM_LONG_TESTS)
+
+# Each mpi/test_*.c runs on several numbers of ranks; the folder's other files are its helpers.
+if(TARGET yeefem_mpi)
+    file(GLOB helpers CONFIGURE_DEPENDS mpi/*.c)
+    file(GLOB programs CONFIGURE_DEPENDS mpi/test_*.c)
+    list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
+    foreach(source ${programs})
+        get_filename_component(name ${source} NAME_WE)
+        add_executable(${name} ${source} ${helpers})
+        target_link_libraries(${name} PRIVATE yeefem_test_support yeefem_mpi_static)
+        foreach(ranks 1 2 3 7)
+            yeefem_add_test(${name}_on_${ranks} mpi
+                ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+            yeefem_set_ranks(${name}_on_${ranks} ${ranks})
+        endforeach()
+    endforeach()
 endif()
+
+# One program for each benchmark/bench_*.c, with the folder's other files. ctest runs none.
+file(GLOB helpers CONFIGURE_DEPENDS benchmark/*.c)
+file(GLOB programs CONFIGURE_DEPENDS benchmark/bench_*.c)
+list(FILTER helpers EXCLUDE REGEX "/bench_[^/]*$")
+foreach(source ${programs})
+    get_filename_component(name ${source} NAME_WE)
+    if(NOT name MATCHES "^bench_mpi")
+        add_executable(${name} ${source} ${helpers})
+        target_link_libraries(${name} PRIVATE yeefem_test_support)
+    elseif(TARGET yeefem_mpi)
+        add_executable(${name} ${source} ${helpers})
+        target_link_libraries(${name} PRIVATE yeefem_test_support yeefem_mpi_static)
+    endif()
+endforeach()
+
+# The libFuzzer targets are compiled here only to keep them in step with the library.
+file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.c)
+if(fuzzers)
+    add_library(yeefem_fuzzers OBJECT ${fuzzers})
+    target_link_libraries(yeefem_fuzzers PRIVATE yeefem_test_support)
+endif()
+
+include(cmake/examples.cmake)

@@ -9,5 +9,6 @@
 #include <yeefem/base.h>
 #include <yeefem/context.h>
 #include <yeefem/mesh.h>
+#include <yeefem/version.h>
 
 #endif
