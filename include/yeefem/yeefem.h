@@ -8,6 +8,7 @@
 
 #include <yeefem/base.h>
 #include <yeefem/context.h>
+#include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/version.h>
 
