@@ -27,14 +27,31 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# The library is C alone. Examples and tests in other languages are built if there is a compiler;
+# a cross-build must name it.
+if(YEEFEM_BUILD_EXAMPLES OR YEEFEM_BUILD_TESTS)
+    include(CheckLanguage)
+    foreach(language CXX Fortran)
+        if(NOT CMAKE_CROSSCOMPILING)
+            check_language(${language})
+        endif()
+        if(CMAKE_${language}_COMPILER)
+            enable_language(${language})
+        endif()
+    endforeach()
+endif()
+
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
 if(YEEFEM_STRICT)
     set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
         -Wcast-qual -Wundef -Wformat=2 -Werror)
     add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>"
-        "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
+        "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
+        "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2008;-Wall;-Wextra;-Werror>")
 endif()
 if(YEEFEM_SANITIZE)
     add_compile_options(-fsanitize=${YEEFEM_SANITIZE} -fno-sanitize-recover=all

@@ -1,5 +1,5 @@
-# One program for each NAME.c. Names with "mpi_" or "openmp" in front need those, and are left out
-# without them.
+# One program for each NAME.c, NAME.cpp and NAME.f90. Names with "mpi_" or "openmp" in front need
+# those, and are left out without them.
 find_package(OpenMP QUIET COMPONENTS C)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
@@ -10,7 +10,14 @@ if(support)
         EXAMPLE_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
 endif()
 
-file(GLOB programs CONFIGURE_DEPENDS *.c)
+set(patterns *.c)
+if(CMAKE_CXX_COMPILER_LOADED)
+    list(APPEND patterns *.cpp)
+endif()
+if(CMAKE_Fortran_COMPILER_LOADED AND NOT YEEFEM_SANITIZE)
+    list(APPEND patterns *.f90)
+endif()
+file(GLOB programs CONFIGURE_DEPENDS ${patterns})
 foreach(source ${programs})
     get_filename_component(name ${source} NAME_WE)
     set(needs yeefem::yeefem)

@@ -1,0 +1,291 @@
+/**
+ * @file
+ * A header-only C++17 layer: handles that release themselves, exceptions, and lambdas as callbacks.
+ * It wraps no call by name. yeefem::call(), yeefem::get() and yeefem::make() take any C function
+ * that returns a status, then its arguments, among which may be:
+ *
+ * | argument | stands for |
+ * |---|---|
+ * | a yeefem::handle | its pointer |
+ * | a contiguous container | its `data()` |
+ * | `yeefem::sized(container)` | a `length` and the array that follows it |
+ * | a `std::string` or a path | its `c_str()` |
+ * | a lambda or other callable | a callback and the `void *user` that follows it |
+ *
+ * A callable has the callback's parameters without `user`. It may return nothing in place of 0.
+ * What it throws stops the library's call, and is thrown again from there. It is copied, and the
+ * copy lives as long as the call's first argument and its children; if the C function takes that
+ * as `const`, only until the call returns. The thread rules are those of the C interface.
+ */
+#ifndef YEEFEM_YEEFEM_HPP
+#define YEEFEM_YEEFEM_HPP
+
+#include <yeefem/yeefem.h>
+
+#include <atomic>
+#include <exception>
+#include <iterator>
+#include <limits>
+#include <list>
+#include <memory>
+#include <stdexcept>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+/** The C++ layer. */
+namespace yeefem {
+
+/** A failed call. `what()` is the library's message. */
+class error : public std::runtime_error {
+  public:
+    /** Takes the message from yeefem_last_error(). */
+    explicit error(yeefem_status code) : std::runtime_error(yeefem_last_error()), status_(code) {
+    }
+
+    /** The status that the call returned. */
+    yeefem_status status() const noexcept {
+        return status_;
+    }
+
+  private:
+    yeefem_status status_;
+};
+
+template <class T> class handle;
+
+/** @cond */
+namespace detail {
+
+/* One line for each kind of handle. */
+template <class T> inline constexpr std::nullptr_t release = nullptr;
+template <> inline constexpr auto release<yeefem_context> = yeefem_context_release;
+template <> inline constexpr auto release<yeefem_matrix> = yeefem_matrix_release;
+
+template <class T> inline constexpr bool is_handle = false;
+template <class T> inline constexpr bool is_handle<handle<T>> = true;
+template <class T>
+inline constexpr bool is_handle_pointer =
+    !std::is_null_pointer_v<decltype(release<std::remove_pointer_t<T>>)>;
+template <class T> inline constexpr bool is_callback = std::is_function_v<std::remove_pointer_t<T>>;
+
+/* The type that a function's last parameter points to. */
+template <class... Ps>
+using result = std::remove_pointer_t<std::tuple_element_t<sizeof...(Ps) - 1, std::tuple<Ps...>>>;
+
+using holds = std::list<std::shared_ptr<void>>;
+
+/* What a C object may call back into: its own callables, and its parents'. */
+struct keeper {
+    holds held;
+    std::atomic_flag busy = ATOMIC_FLAG_INIT; /* children may be made on several threads at once */
+
+    void keep(holds more) noexcept {
+        while (busy.test_and_set(std::memory_order_acquire)) {
+        }
+        held.splice(held.end(), more);
+        busy.clear(std::memory_order_release);
+    }
+};
+
+struct access {
+    template <class T> static const std::shared_ptr<keeper> &keeper_of(const handle<T> &owner) {
+        return owner.keeper_;
+    }
+};
+
+/* An exception on its way from a callback, around the C frames, to the caller. */
+inline thread_local std::exception_ptr pending;
+
+template <class Callable, class R, class... As> R trampoline(void *user, As... arguments) noexcept {
+    Callable &callable = *static_cast<Callable *>(user);
+    try {
+        if (!pending) {
+            if constexpr (std::is_void_v<decltype(callable(arguments...))>)
+                return callable(arguments...), R();
+            else
+                return static_cast<R>(callable(arguments...));
+        }
+    } catch (...) {
+        pending = std::current_exception();
+    }
+    if constexpr (std::is_floating_point_v<R>)
+        return std::numeric_limits<R>::quiet_NaN();
+    else if constexpr (std::is_integral_v<R>)
+        return 1;
+    else
+        return R();
+}
+
+template <class Callable, class R, class... As> auto trampoline_for(R (*)(void *, As...)) {
+    return &trampoline<Callable, R, As...>;
+}
+
+template <class T> struct sized_array {
+    int64_t length;
+    T *data;
+};
+template <class T> inline constexpr bool is_sized = false;
+template <class T> inline constexpr bool is_sized<sized_array<T>> = true;
+
+/* The one or two C arguments that `argument` stands for, the first of them of type P. */
+template <class P, class A> auto adapt([[maybe_unused]] holds &callables, A &&argument) {
+    using plain = std::decay_t<A>;
+    if constexpr (is_handle<plain>) {
+        return std::tuple<P>(argument.get());
+    } else if constexpr (std::is_convertible_v<A, P>) {
+        return std::tuple<P>(static_cast<P>(argument));
+    } else if constexpr (is_sized<plain>) {
+        return std::tuple(argument.length, argument.data);
+    } else if constexpr (is_callback<P>) {
+        callables.push_back(std::make_shared<plain>(std::forward<A>(argument)));
+        return std::tuple<P, void *>(trampoline_for<plain>(P()), callables.back().get());
+    } else if constexpr (std::is_same_v<P, const char *>) {
+        return std::tuple<P>(argument.c_str());
+    } else {
+        return std::tuple<P>(std::data(argument));
+    }
+}
+
+template <class Parameters, class Done> Done adapt_all(holds &, Done done) {
+    static_assert(std::tuple_size_v<Done> == std::tuple_size_v<Parameters>, "too few arguments");
+    return done;
+}
+
+template <class Parameters, class Done, class A, class... As>
+auto adapt_all(holds &callables, Done done, A &&argument, As &&...rest) {
+    static_assert(std::tuple_size_v<Done> < std::tuple_size_v<Parameters>, "too many arguments");
+    using P = std::tuple_element_t<std::tuple_size_v<Done>, Parameters>;
+    auto next = adapt<P>(callables, std::forward<A>(argument));
+    return adapt_all<Parameters>(callables, std::tuple_cat(done, next), std::forward<As>(rest)...);
+}
+
+/* Calls the function, and leaves in `callables` those that it was given. */
+template <class P, class... Ps, class A, class... As>
+yeefem_status invoke(holds &callables, yeefem_status (*function)(P, Ps...), A &&first,
+                     As &&...rest) {
+    constexpr bool may_keep = is_handle_pointer<P> && (is_callback<Ps> || ...);
+    static_assert(!may_keep || is_handle<std::decay_t<A>>,
+                  "a callback needs a yeefem::handle as the first argument, to keep it alive");
+    const auto arguments = adapt_all<std::tuple<P, Ps...>>(callables, std::tuple<>(), first,
+                                                           std::forward<As>(rest)...);
+    if constexpr (may_keep) {
+        holds copies = callables;
+        const yeefem_status status = std::apply(function, arguments);
+        if (status == YEEFEM_OK && first.get())
+            access::keeper_of(first)->keep(std::move(copies));
+        return status;
+    } else {
+        return std::apply(function, arguments);
+    }
+}
+
+template <class A> void hold_parent([[maybe_unused]] holds &held, const A &argument) {
+    if constexpr (is_handle<A>)
+        held.push_back(access::keeper_of(argument));
+}
+
+} // namespace detail
+/** @endcond */
+
+/**
+ * Owns a C handle, such as a ::yeefem_mesh, and converts to its pointer, so that every C function
+ * takes it. It can be moved but not copied. Handles may be destroyed in any order.
+ */
+template <class T> class handle {
+    static_assert(detail::is_handle_pointer<T *>, "not a handle of yeefem");
+
+  public:
+    /** An empty handle. */
+    handle() = default;
+
+    /** Takes over the caller's hold on @p pointer, and releases it if `std::bad_alloc` is thrown.
+     */
+    explicit handle(T *pointer) : pointer_(pointer) {
+        keeper_ = std::make_shared<detail::keeper>();
+    }
+
+    /** Leaves @p other empty. */
+    handle(handle &&other) noexcept = default;
+
+    /** Releases what this handle held, and leaves @p other empty. */
+    handle &operator=(handle &&other) noexcept {
+        pointer_ = std::move(other.pointer_);
+        keeper_ = std::move(other.keeper_);
+        return *this;
+    }
+
+    /** The pointer, which this handle still owns; null if it is empty. */
+    T *get() const noexcept {
+        return pointer_.get();
+    }
+
+    /** The same as get(). */
+    operator T *() const &noexcept {
+        return get();
+    }
+
+    /** The pointer of a temporary would dangle. */
+    operator T *() const && = delete;
+
+  private:
+    /** @cond */
+    friend detail::access;
+    struct releaser {
+        void operator()(T *pointer) const noexcept {
+            detail::release<T>(pointer);
+        }
+    };
+    /* In this order, since a release may still call back, into the host's allocator. */
+    std::shared_ptr<detail::keeper> keeper_;
+    std::unique_ptr<T, releaser> pointer_;
+    /** @endcond */
+};
+
+/** Throws what a callable threw during the call, or else yeefem::error if the call failed. */
+inline void check(yeefem_status status) {
+    if (detail::pending)
+        std::rethrow_exception(std::exchange(detail::pending, nullptr));
+    if (status != YEEFEM_OK)
+        throw error(status);
+}
+
+/** Stands for two arguments: the number of elements of @p container, and its data. */
+template <class Container> auto sized(Container &&container) {
+    using element = std::remove_pointer_t<decltype(std::data(container))>;
+    return detail::sized_array<element>{static_cast<int64_t>(std::size(container)),
+                                        std::data(container)};
+}
+
+/** Calls @p function, and throws as check() does. Without a callable it allocates nothing. */
+template <class... Ps, class... As> void call(yeefem_status (*function)(Ps...), As &&...arguments) {
+    detail::holds callables;
+    check(detail::invoke(callables, function, std::forward<As>(arguments)...));
+}
+
+/** As call(), but returns the value that @p function writes through its last parameter. */
+template <class... Ps, class... As> auto get(yeefem_status (*function)(Ps...), As &&...arguments) {
+    static_assert(!detail::is_handle_pointer<detail::result<Ps...>>, "use yeefem::make");
+    detail::result<Ps...> value{};
+    call(function, std::forward<As>(arguments)..., &value);
+    return value;
+}
+
+/** As call(), but returns a yeefem::handle that owns what @p function makes. */
+template <class... Ps, class... As> auto make(yeefem_status (*function)(Ps...), As &&...arguments) {
+    detail::holds held;
+    detail::holds parents;
+    (detail::hold_parent(parents, arguments), ...);
+    detail::result<Ps...> pointer = nullptr;
+    const yeefem_status status =
+        detail::invoke(held, function, std::forward<As>(arguments)..., &pointer);
+    handle<std::remove_pointer_t<decltype(pointer)>> made(pointer);
+    held.splice(held.end(), parents);
+    detail::access::keeper_of(made)->keep(std::move(held));
+    check(status);
+    return made;
+}
+
+} // namespace yeefem
+
+#endif
