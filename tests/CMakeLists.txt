@@ -33,13 +33,18 @@ function(yeefem_set_ranks name ranks)
 endfunction()
 
 # One program for each FOLDER/test_*.c. All are built, so that none rots; ctest runs them if the
-# variable named by `condition` is true.
+# variable named by `condition` is true. The target FOLDER_tests builds them.
 function(yeefem_add_folder folder condition)
-    file(GLOB programs CONFIGURE_DEPENDS ${folder}/test_*.c)
+    add_custom_target(${folder}_tests)
+    file(GLOB programs CONFIGURE_DEPENDS ${folder}/test_*.c ${folder}/test_*.cpp)
+    if(NOT CMAKE_CXX_COMPILER_LOADED)
+        list(FILTER programs EXCLUDE REGEX "cpp$")
+    endif()
     foreach(source ${programs})
         get_filename_component(name ${source} NAME_WE)
         add_executable(${name} ${source})
         target_link_libraries(${name} PRIVATE yeefem_test_support)
+        add_dependencies(${folder}_tests ${name})
         if(${condition})
             yeefem_add_test(${name} ${folder} ${name})
         endif()
@@ -91,3 +96,4 @@ if(fuzzers)
 endif()
 
 include(cmake/examples.cmake)
+include(cmake/docs.cmake)
