@@ -4,12 +4,6 @@
 
 #include "mesh/mesh.h"
 
-typedef struct yf_tag_name {
-    int dimension; /* the mesh's for cells, one less for facets */
-    int32_t tag;
-    const char *name;
-} yf_tag_name;
-
 /* Everything is borrowed, and checked by yf_mesh_build. */
 typedef struct yf_mesh_input {
     int dimension;
@@ -43,6 +37,17 @@ typedef struct yf_mesh_input {
 
     int source_order; /* the highest order among the file's cells; 0 counts as 1 */
 } yf_mesh_input;
+
+/* Fails if a mesh of these counts would be too large. They are doubles so that a product cannot
+   overflow; one that is not known yet is 0. */
+yeefem_status yf_mesh_check_size(double vertices, double edges, double facets, double cells);
+
+/* The shape of a type that the host gave. */
+yeefem_status yf_shape_of_type(int32_t type, const yf_shape **shape);
+
+static inline int64_t yf_cell_label(const yf_mesh_input *input, yf_index cell) {
+    return input->cell_labels ? input->cell_labels[cell] : cell;
+}
 
 yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *input,
                             yeefem_mesh **out);

@@ -14,8 +14,16 @@ typedef struct yf_tags {
     int32_t *group_of; /* for each cell or facet */
     int32_t group_count;
     int32_t *group_start; /* group g is group_tags[group_start[g]] up to group_start[g + 1] */
-    int32_t *group_tags;
+    int32_t *group_tags;  /* within a group, in the order in which they were given */
+    int32_t tag_count;
+    int32_t *tags; /* those in use, ascending */
 } yf_tags;
+
+typedef struct yf_tag_name {
+    int dimension; /* the mesh's for cells, one less for facets */
+    int32_t tag;
+    const char *name;
+} yf_tag_name;
 
 /* A periodic pairing that came with the mesh file: vertex pairs[2 i] is the image of
    pairs[2 i + 1]. */
@@ -43,6 +51,7 @@ struct yeefem_mesh {
     yf_index *cell_facets;
 
     yf_index *edge_vertices; /* lower, then higher; edges are sorted by this pair */
+    yf_index *edge_start;    /* the first edge whose lower vertex is v or above */
 
     /* The lower cell, then the higher or YF_NONE. A facet's normal points out of its lower cell.
        In 2D facet i is edge i. */
@@ -54,10 +63,23 @@ struct yeefem_mesh {
     yf_index *vertex_cells;
 
     yf_tags cell_tags, facet_tags;
+    int32_t name_count;
+    yf_tag_name *names;
 
     int32_t periodic_link_count;
     yf_periodic_link *periodic_links;
+
+    int64_t corner_count; /* of all cells together */
+    int source_order;
+    struct yf_locator *locator;
 };
+
+/* The search tree, which a const mesh builds on first use. */
+typedef struct yf_locator {
+    yf_lock lock;
+    _Atomic(struct yf_cell_tree *) tree;
+    yf_arena arena;
+} yf_locator;
 
 static inline const yf_shape *yf_cell_shape(const yeefem_mesh *mesh, yf_index cell) {
     return &yf_shapes[mesh->cell_types[cell]];
@@ -87,6 +109,20 @@ static inline int yf_cell_side(const yeefem_mesh *mesh, yf_index cell, yf_index 
     return side;
 }
 
+/* The first tag that a cell or facet was given, or YF_NONE. */
+static inline int32_t yf_first_tag(const yf_tags *tags, yf_index item) {
+    const int32_t group = tags->group_of[item];
+    return group == 0 ? YF_NONE : tags->group_tags[tags->group_start[group]];
+}
+
+static inline bool yf_has_tag(const yf_tags *tags, yf_index item, int32_t tag) {
+    const int32_t group = tags->group_of[item];
+    for (int32_t i = tags->group_start[group]; i < tags->group_start[group + 1]; i++)
+        if (tags->group_tags[i] == tag)
+            return true;
+    return false;
+}
+
 /* The cells or facets of a tag, ascending, in `arena`. YEEFEM_ALL_TAGS is every cell, or every
    facet of the outer boundary. A tag that the mesh lacks fails, with those that it has. */
 yeefem_status yf_mesh_select_cells(const yeefem_mesh *mesh, int32_t tag, yf_arena *arena,
@@ -96,6 +132,9 @@ yeefem_status yf_mesh_select_facets(const yeefem_mesh *mesh, int32_t tag, yf_are
 
 /* The edge between two vertices, in either order, or YF_NONE. */
 yf_index yf_mesh_find_edge(const yeefem_mesh *mesh, yf_index a, yf_index b);
+
+/* The facet with these `count` vertices, in any order, or YF_NONE. */
+yf_index yf_mesh_find_facet(const yeefem_mesh *mesh, int count, const yf_index *vertices);
 
 /* The cell that holds a point, and the point's reference coordinates in it. On a facet the lowest
    such cell wins. A point outside the mesh fails, and the message gives it. */

@@ -1,4 +1,6 @@
-#include "mesh/shape.h"
+#include "mesh/mesh.h"
+
+#include <string.h>
 
 // clang-format off
 const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
@@ -67,4 +69,40 @@ int yf_shape_edge_between(const yf_shape *shape, int a, int b) {
         if (shape->edge_corners[edge][0] == lower && shape->edge_corners[edge][1] == higher)
             return edge;
     return -1;
+}
+
+/* A corner's function is its barycentric coordinate in the simplex, times a hat on each other axis.
+   Returns the former, and sets its gradient. */
+static double simplex_factor(const yf_shape *shape, int corner, const double reference[3],
+                             double gradient[3]) {
+    double rest = 1;
+    for (int i = 0; i < shape->simplex_axes; i++) {
+        if (shape->reference[corner][i] == 1) {
+            gradient[i] = 1;
+            return reference[i];
+        }
+        rest -= reference[i];
+    }
+    for (int i = 0; i < shape->simplex_axes; i++)
+        gradient[i] = -1;
+    return rest;
+}
+
+void yf_shape_functions(const yf_shape *shape, const double reference[3],
+                        double values[YF_MAX_CORNERS], double gradients[YF_MAX_CORNERS][3]) {
+    for (int c = 0; c < shape->corner_count; c++) {
+        double gradient[3] = {0, 0, 0};
+        double value = simplex_factor(shape, c, reference, gradient);
+        for (int axis = shape->simplex_axes; axis < shape->dimension; axis++) {
+            const bool upper = shape->reference[c][axis] == 1;
+            const double hat = upper ? reference[axis] : 1 - reference[axis];
+            for (int i = 0; i < axis; i++)
+                gradient[i] *= hat;
+            gradient[axis] = upper ? value : -value;
+            value *= hat;
+        }
+        values[c] = value;
+        if (gradients)
+            memcpy(gradients[c], gradient, sizeof gradient);
+    }
 }

@@ -1,0 +1,112 @@
+/* The cells at each vertex, and the look-ups by vertex numbers. */
+#include "mesh/topology.h"
+
+/* Each task has a counter for every vertex, so their number is capped. */
+enum { GRAIN = 16384, MOST_TASKS = 8 };
+
+typedef struct {
+    const yeefem_mesh *mesh;
+    int32_t tasks;
+    bool filling;
+    yf_index *counters; /* for each task and vertex: its cells, then its next place in the list */
+} count_job;
+
+static void visit_corners(void *argument, int32_t task) {
+    const count_job *job = argument;
+    const yeefem_mesh *mesh = job->mesh;
+    yf_index *counters = job->counters + (size_t)task * mesh->vertex_count;
+    const yf_index begin = (yf_index)((int64_t)mesh->cell_count * task / job->tasks);
+    const yf_index end = (yf_index)((int64_t)mesh->cell_count * (task + 1) / job->tasks);
+    for (yf_index cell = begin; cell < end; cell++) {
+        const yf_index *vertices = yf_cell_vertices(mesh, cell);
+        const int count = yf_cell_shape(mesh, cell)->corner_count;
+        for (int c = 0; c < count; c++) {
+            const yf_index place = counters[vertices[c]]++;
+            if (job->filling)
+                mesh->vertex_cells[mesh->vertex_cell_start[vertices[c]] + place] = cell;
+        }
+    }
+}
+
+yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch) {
+    const int32_t worth = yf_task_count(&mesh->runtime, mesh->cell_count, GRAIN);
+    count_job job = {mesh, worth < MOST_TASKS ? worth : MOST_TASKS, false, NULL};
+    job.counters = YF_ZEROED(scratch, yf_index, (int64_t)job.tasks * mesh->vertex_count);
+    mesh->vertex_cell_start = YF_NEW(&mesh->arena, int64_t, mesh->vertex_count + 1);
+    mesh->vertex_cells = YF_NEW(&mesh->arena, yf_index, mesh->corner_count);
+    if (!job.counters || !mesh->vertex_cell_start || !mesh->vertex_cells)
+        return YEEFEM_ERROR_MEMORY;
+    yf_parallel(&mesh->runtime, job.tasks, visit_corners, &job);
+    mesh->vertex_cell_start[0] = 0;
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        yf_index place = 0;
+        for (int32_t task = 0; task < job.tasks; task++) {
+            yf_index *counter = job.counters + (size_t)task * mesh->vertex_count + vertex;
+            const yf_index count = *counter;
+            *counter = place;
+            place += count;
+        }
+        mesh->vertex_cell_start[vertex + 1] = mesh->vertex_cell_start[vertex] + place;
+    }
+    job.filling = true;
+    yf_parallel(&mesh->runtime, job.tasks, visit_corners, &job);
+    yf_free(scratch, job.counters);
+    return YEEFEM_OK;
+}
+
+yf_index yf_mesh_find_edge(const yeefem_mesh *mesh, yf_index a, yf_index b) {
+    const yf_index lower = a < b ? a : b;
+    const yf_index higher = a < b ? b : a;
+    if (lower < 0 || higher >= mesh->vertex_count)
+        return YF_NONE;
+    yf_index begin = mesh->edge_start[lower];
+    yf_index end = mesh->edge_start[lower + 1];
+    while (begin < end) {
+        const yf_index middle = begin + (end - begin) / 2;
+        const yf_index found = mesh->edge_vertices[2 * (size_t)middle + 1];
+        if (found == higher)
+            return middle;
+        if (found < higher)
+            begin = middle + 1;
+        else
+            end = middle;
+    }
+    return YF_NONE;
+}
+
+/* The cell's facet with these vertices, or YF_NONE. */
+static yf_index facet_of_cell(const yeefem_mesh *mesh, yf_index cell, int count,
+                              const yf_index *vertices) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    unsigned listed = 0; /* one bit for each corner */
+    for (int c = 0; c < shape->corner_count; c++)
+        for (int i = 0; i < count; i++)
+            listed |= (unsigned)(yf_cell_vertices(mesh, cell)[c] == vertices[i]) << c;
+    for (int side = 0; side < shape->facet_count; side++) {
+        unsigned corners = 0;
+        for (int i = 0; i < shape->facet_corner_count[side]; i++)
+            corners |= 1U << shape->facet_corners[side][i];
+        if (corners == listed && shape->facet_corner_count[side] == count)
+            return yf_cell_facets(mesh, cell)[side];
+    }
+    return YF_NONE;
+}
+
+yf_index yf_mesh_find_facet(const yeefem_mesh *mesh, int count, const yf_index *vertices) {
+    const int64_t *fewest = NULL; /* the start of the shortest list of cells */
+    for (int i = 0; i < count; i++) {
+        if (vertices[i] < 0 || vertices[i] >= mesh->vertex_count)
+            return YF_NONE;
+        const int64_t *start = mesh->vertex_cell_start + vertices[i];
+        if (!fewest || start[1] - start[0] < fewest[1] - fewest[0])
+            fewest = start;
+    }
+    if (!fewest)
+        return YF_NONE;
+    for (int64_t i = fewest[0]; i < fewest[1]; i++) {
+        const yf_index facet = facet_of_cell(mesh, mesh->vertex_cells[i], count, vertices);
+        if (facet != YF_NONE)
+            return facet;
+    }
+    return YF_NONE;
+}

@@ -1,0 +1,43 @@
+/* Measures of single cells and facets, in the mesh's coordinates. */
+#ifndef YF_GEOMETRY_H
+#define YF_GEOMETRY_H
+
+#include "base/vector.h"
+#include "mesh/mesh.h"
+
+/* The mean of some vertices. */
+void yf_mean_position(const yeefem_mesh *mesh, int count, const yf_index *vertices,
+                      double centre[3]);
+void yf_cell_centre(const yeefem_mesh *mesh, yf_index cell, double centre[3]);
+void yf_facet_centre(const yeefem_mesh *mesh, yf_index facet, double centre[3]);
+
+/* The corners of a facet, in the order that makes its normal point out of its lower cell. Returns
+   how many there are. */
+int yf_facet_vertices(const yeefem_mesh *mesh, yf_index facet,
+                      yf_index vertices[YF_MAX_FACET_CORNERS]);
+
+/* The image of a reference point, and its derivative along each reference axis. In 2D the third
+   derivative is the unit vector along z. */
+void yf_cell_map(const yeefem_mesh *mesh, yf_index cell, const double reference[3], double point[3],
+                 double derivatives[3][3]);
+
+/* Exact, for warped cells too. */
+double yf_cell_volume(const yeefem_mesh *mesh, yf_index cell);
+
+/* The least distance from the far end of an edge to the plane of the other edges at its corner:
+   the least altitude of a simplex, and the least side of a rectangular box. */
+double yf_cell_height(const yeefem_mesh *mesh, yf_index cell);
+
+/* Height over longest edge, scaled to 1 for a cell whose facets are regular. */
+double yf_cell_quality(const yeefem_mesh *mesh, yf_index cell, double height);
+
+/* For messages, in any locale: YF_FAIL(status, "at %s", yf_point_text(3, point).text). */
+typedef struct yf_short_text {
+    char text[80];
+} yf_short_text;
+
+yf_short_text yf_number_text(double value, int digits);
+yf_short_text yf_point_text(int dimension, const double *point);
+yf_short_text yf_cell_place(const yeefem_mesh *mesh, yf_index cell);
+
+#endif

@@ -1,0 +1,21 @@
+/* Sorting that tasks may use: unlike qsort it never allocates. */
+#ifndef YF_SORT_H
+#define YF_SORT_H
+
+#include <stdint.h>
+
+/* Ascending, in place, in n log n time. */
+void yf_sort_integers(int64_t count, int32_t *items);
+
+/* The position of the first item that is not below `value`, among ascending items. */
+static inline int32_t yf_lower_bound(int32_t count, const int32_t *items, int32_t value) {
+    int32_t first = 0;
+    while (count > 0) {
+        const int32_t half = count / 2;
+        first += items[first + half] < value ? count - half : 0;
+        count = half;
+    }
+    return first;
+}
+
+#endif

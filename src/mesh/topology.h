@@ -1,0 +1,15 @@
+/* Derives edges, facets and the cells at each vertex from the cells' corners. */
+#ifndef YF_TOPOLOGY_H
+#define YF_TOPOLOGY_H
+
+#include "mesh/build.h"
+
+/* Fills vertex_cell_start and vertex_cells. */
+yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch);
+
+/* Fills the edges and facets, given the cells at each vertex and whether each cell is mirrored.
+   Refuses cells that clash at a facet. */
+yeefem_status yf_derive_topology(yeefem_mesh *mesh, const yf_mesh_input *input,
+                                 const bool *mirrored, yf_arena *scratch);
+
+#endif

@@ -1,0 +1,181 @@
+#include "mesh/validate.h"
+
+#include "base/error.h"
+#include "mesh/geometry.h"
+
+#include <float.h>
+
+enum { GRAIN = 8192 };
+
+typedef enum { CELL_POSITIVE, CELL_MIRRORED, CELL_FLAT, CELL_TANGLED } cell_verdict;
+
+static double sum_norm(const double a[3]) {
+    return fabs(a[0]) + fabs(a[1]) + fabs(a[2]);
+}
+
+/* A corner is flat if rounding, of the coordinates or of the determinant, could explain its volume.
+   So thin layers are valid at any aspect ratio that the coordinates can express. */
+static cell_verdict judge_corner(const yeefem_mesh *mesh, const yf_shape *shape,
+                                 const yf_index *vertices, int corner) {
+    const double *origin = yf_vertex_position(mesh, vertices[corner]);
+    double tangents[3][3] = {[2] = {0, 0, 1}};
+    double extent = sum_norm(origin);
+    for (int k = 0; k < shape->dimension; k++) {
+        const int other = yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
+        yf_subtract(yf_vertex_position(mesh, vertices[other]), origin, tangents[k]);
+        extent += sum_norm(tangents[k]);
+    }
+    double normals[3][3];
+    yf_cross(tangents[1], tangents[2], normals[0]);
+    yf_cross(tangents[2], tangents[0], normals[1]);
+    yf_cross(tangents[0], tangents[1], normals[2]);
+    double noise = sum_norm(tangents[0]) * sum_norm(tangents[1]) * sum_norm(tangents[2]);
+    for (int k = 0; k < shape->dimension; k++)
+        noise += extent * sum_norm(normals[k]);
+    const double determinant = yf_dot(tangents[0], normals[0]);
+    if (!(fabs(determinant) > 4 * DBL_EPSILON * noise + DBL_MIN))
+        return CELL_FLAT;
+    return determinant > 0 ? CELL_POSITIVE : CELL_MIRRORED;
+}
+
+/* A vertex that the cell has twice, or YF_NONE. */
+static yf_index repeated_vertex(const yf_shape *shape, const yf_index *vertices) {
+    for (int a = 1; a < shape->corner_count; a++)
+        for (int b = 0; b < a; b++)
+            if (vertices[a] == vertices[b])
+                return vertices[a];
+    return YF_NONE;
+}
+
+static cell_verdict judge_cell(const yeefem_mesh *mesh, yf_index cell) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const cell_verdict first = judge_corner(mesh, shape, vertices, 0);
+    if (shape->simplex)
+        return first;
+    if (first == CELL_FLAT || repeated_vertex(shape, vertices) != YF_NONE)
+        return CELL_FLAT;
+    for (int c = 1; c < shape->corner_count; c++) {
+        const cell_verdict verdict = judge_corner(mesh, shape, vertices, c);
+        if (verdict != first)
+            return verdict == CELL_FLAT ? CELL_FLAT : CELL_TANGLED;
+    }
+    return first;
+}
+
+typedef struct {
+    const yeefem_mesh *mesh;
+    bool *mirrored;
+    atomic_bool failed;
+} judge_job;
+
+static void judge_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    judge_job *job = argument;
+    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+        const cell_verdict verdict = judge_cell(job->mesh, cell);
+        job->mirrored[cell] = verdict == CELL_MIRRORED;
+        if (verdict >= CELL_FLAT)
+            atomic_store(&job->failed, true);
+    }
+}
+
+static yeefem_status refuse_cell(const yeefem_mesh *mesh, const yf_mesh_input *input, yf_index cell,
+                                 cell_verdict verdict) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const char *cause = "flat: the edges at a corner span no volume";
+    if (repeated_vertex(shape, yf_cell_vertices(mesh, cell)) != YF_NONE)
+        cause = "flat: it has the same vertex twice";
+    else if (verdict == CELL_TANGLED)
+        cause = "tangled: it is not convex at a corner, or its corners are not in Gmsh's order";
+    else if (shape->dimension == 2)
+        cause = "flat: the edges at a corner span no area";
+    return YF_FAIL(YEEFEM_ERROR_MESH, "cell %" PRId64 ", a %s at %s, is %s",
+                   yf_cell_label(input, cell), shape->name, yf_cell_place(mesh, cell).text, cause);
+}
+
+yeefem_status yf_validate_cells(const yeefem_mesh *mesh, const yf_mesh_input *input,
+                                bool *mirrored) {
+    judge_job job = {.mesh = mesh};
+    job.mirrored = mirrored;
+    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, judge_cells, &job);
+    if (!atomic_load(&job.failed))
+        return YEEFEM_OK;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        const cell_verdict verdict = judge_cell(mesh, cell);
+        if (verdict >= CELL_FLAT)
+            return refuse_cell(mesh, input, cell, verdict);
+    }
+    return YEEFEM_OK;
+}
+
+static bool has_vertex(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
+    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+        if (yf_cell_vertices(mesh, cell)[c] == vertex)
+            return true;
+    return false;
+}
+
+static bool same_corners(const yeefem_mesh *mesh, yf_index a, yf_index b) {
+    for (int c = 0; c < yf_cell_shape(mesh, a)->corner_count; c++)
+        if (!has_vertex(mesh, b, yf_cell_vertices(mesh, a)[c]))
+            return false;
+    return mesh->cell_types[a] == mesh->cell_types[b];
+}
+
+yeefem_status yf_refuse_clash(const yeefem_mesh *mesh, const yf_mesh_input *input,
+                              const yf_clash *clash) {
+    const yf_index *cells = clash->cells;
+    const yf_index last = cells[2] == YF_NONE ? cells[1] : cells[2];
+    const yf_short_text place = yf_cell_place(mesh, last);
+    for (int i = 0; cells[i] != last; i++)
+        if (same_corners(mesh, cells[i], last))
+            return YF_FAIL(YEEFEM_ERROR_MESH,
+                           "cell %" PRId64
+                           " at %s is repeated: it has the corners of cell %" PRId64,
+                           yf_cell_label(input, last), place.text, yf_cell_label(input, cells[i]));
+    const int64_t first = yf_cell_label(input, cells[0]);
+    const int64_t second = yf_cell_label(input, cells[1]);
+    if (clash->kind == YF_CLASH_THREE_CELLS)
+        return YF_FAIL(YEEFEM_ERROR_MESH,
+                       "a facet near %s is shared by three cells: %" PRId64 ", %" PRId64
+                       " and %" PRId64,
+                       place.text, first, second, yf_cell_label(input, last));
+    return YF_FAIL(YEEFEM_ERROR_MESH, "cells %" PRId64 " and %" PRId64 " near %s %s", first, second,
+                   place.text,
+                   clash->kind == YF_CLASH_SAME_SIDE
+                       ? "overlap: they lie on the same side of their facet, so the mesh is tangled"
+                       : "do not conform: they share only part of a quadrilateral facet");
+}
+
+/* The lowest cell with this edge. */
+static yf_index cell_of_edge(const yeefem_mesh *mesh, yf_index edge) {
+    for (int64_t i = mesh->vertex_cell_start[mesh->edge_vertices[2 * (size_t)edge]];; i++) {
+        const yf_index cell = mesh->vertex_cells[i];
+        for (int e = 0; e < yf_cell_shape(mesh, cell)->edge_count; e++)
+            if (yf_cell_edges(mesh, cell)[e] == edge)
+                return cell;
+    }
+}
+
+yeefem_status yf_validate_conformity(const yeefem_mesh *mesh, const yf_mesh_input *input) {
+    if (mesh->dimension == 2 || mesh->corner_stride == yf_shapes[YEEFEM_TETRAHEDRON].corner_count)
+        return YEEFEM_OK;
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        yf_index vertices[YF_MAX_FACET_CORNERS];
+        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        if (cells[1] != YF_NONE || yf_facet_vertices(mesh, facet, vertices) != 4)
+            continue;
+        for (int c = 0; c < 2; c++) {
+            const yf_index diagonal = yf_mesh_find_edge(mesh, vertices[c], vertices[c + 2]);
+            if (diagonal == YF_NONE)
+                continue;
+            const yf_index other = cell_of_edge(mesh, diagonal);
+            const yf_index lower = other < cells[0] ? other : cells[0];
+            const yf_clash clash = {YF_CLASH_PART_OF_FACET,
+                                    {lower, other + cells[0] - lower, YF_NONE}};
+            return yf_refuse_clash(mesh, input, &clash);
+        }
+    }
+    return YEEFEM_OK;
+}
