@@ -8,8 +8,11 @@
 
 #include <yeefem/base.h>
 #include <yeefem/context.h>
+#include <yeefem/field.h>
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
+#include <yeefem/model.h>
+#include <yeefem/space.h>
 #include <yeefem/version.h>
 
 #endif

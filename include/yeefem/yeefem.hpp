@@ -61,6 +61,8 @@ namespace detail {
 template <class T> inline constexpr std::nullptr_t release = nullptr;
 template <> inline constexpr auto release<yeefem_context> = yeefem_context_release;
 template <> inline constexpr auto release<yeefem_matrix> = yeefem_matrix_release;
+template <> inline constexpr auto release<yeefem_model> = yeefem_model_release;
+template <> inline constexpr auto release<yeefem_space> = yeefem_space_release;
 
 template <class T> inline constexpr bool is_handle = false;
 template <class T> inline constexpr bool is_handle<handle<T>> = true;

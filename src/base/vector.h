@@ -24,6 +24,12 @@ static inline void yf_subtract(const double a[3], const double b[3], double out[
         out[i] = a[i] - b[i];
 }
 
+static inline double yf_distance(const double a[3], const double b[3]) {
+    double gap[3];
+    yf_subtract(a, b, gap);
+    return yf_norm(gap);
+}
+
 /* sum += factor * a */
 static inline void yf_add_scaled(double sum[3], double factor, const double a[3]) {
     for (int i = 0; i < 3; i++)

@@ -5,7 +5,13 @@
 #include "base/vector.h"
 #include "mesh/mesh.h"
 
-enum { YF_MAX_POLES = 8 };
+#include <yeefem/model.h>
+
+enum { YF_MAX_POLES = 8, YF_COEFFICIENT_COUNT = 3 };
+
+/* Bounds on the host's values, far enough from overflow for any product that the library forms. */
+#define YF_SMALLEST_VALUE 1e-30
+#define YF_LARGEST_VALUE 1e30
 
 /* A term strength / (stiffness + damping s + inertia s^2) of the permittivity, for fields that go
    as exp(s t). Debye has no inertia and Drude no stiffness. */
@@ -22,20 +28,77 @@ typedef struct yf_medium {
     const yf_pole *poles; /* the model's; the same pointer for cells of one material */
 } yf_medium;
 
+/* The material of one group of cell tags. Coefficients go by yeefem_coefficient, with nu for mu. */
+typedef struct yf_material {
+    yf_tensor coefficients[YF_COEFFICIENT_COUNT];
+    bool per_cell[YF_COEFFICIENT_COUNT]; /* the model's cell_values hold it instead */
+    int pole_count;
+} yf_material;
+
+/* One coefficient for every cell, in one of two forms. */
+typedef struct yf_cell_values {
+    double *scalars;
+    yf_tensor *tensors;
+} yf_cell_values;
+
+/* A resistive sheet is YEEFEM_BOUNDARY_PMC, which imposes nothing, with a conductance. */
+typedef struct yf_surface {
+    yeefem_boundary boundary;
+    double conductance;
+} yf_surface;
+
 struct yeefem_model {
     yf_references references;
     yf_arena arena;
     yeefem_mesh *mesh;
     double eps0, mu0;
     double length_unit; /* the length of one unit of the mesh's coordinates */
+
+    yf_material *materials; /* for each group of cell tags */
+    yf_pole *poles;         /* YF_MAX_POLES for each group; NULL before the first */
+    yf_cell_values cell_values[YF_COEFFICIENT_COUNT];
+
+    yf_surface *surfaces; /* for each group of facet tags: its inner facets, then its outer */
+    /* The facet that a periodic wall joins to each facet, or YF_NONE. NULL without such walls. */
+    yf_index *facet_partner;
+
+    /* The PML; NULL without one. A cell outside it has the slot YF_NONE. `pml_data` holds no
+       pointers, so that its bytes can be copied. Both lie in the arena. */
+    yf_index *pml_slots;
+    void *pml_data;
+    int64_t pml_bytes;
 };
 
+/* A model of its own with the same contents. */
+yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out);
+
+/* Fails, naming `name`, unless lowest <= value <= YF_LARGEST_VALUE. */
+yeefem_status yf_check_value(const char *name, double value, double lowest);
+
 void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out);
+
+/* One of the tensors of yf_model_medium: nu for YEEFEM_PERMEABILITY. */
+yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
+                               yeefem_coefficient coefficient);
 
 /* Whether the cell's material law has a state: poles, or a PML. Its edges cannot be reduced. */
 bool yf_model_has_memory(const yeefem_model *model, yf_index cell);
 
 /* The surface conductance of a facet, as an absorbing wall, a resistive sheet or a port; else 0. */
 double yf_model_conductance(const yeefem_model *model, yf_index facet);
+
+/* Puts a conductance on the facets of a tag, in parallel with a resistive sheet that is there, and
+   in place of any other condition. */
+yeefem_status yf_model_add_conductance(yeefem_model *model, int32_t facet_tag, double conductance);
+
+/* YEEFEM_BOUNDARY_PMC also for a plain inner facet, a resistive sheet and a periodic facet. */
+yeefem_boundary yf_model_boundary(const yeefem_model *model, yf_index facet);
+
+static inline yf_index yf_model_partner(const yeefem_model *model, yf_index facet) {
+    return model->facet_partner ? model->facet_partner[facet] : YF_NONE;
+}
+
+/* Parts a facet from its periodic partner, if it has one. */
+void yf_model_part_facet(yeefem_model *model, yf_index facet);
 
 #endif

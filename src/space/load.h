@@ -21,4 +21,18 @@ yeefem_status yf_load_from_facets(const yeefem_space *space, int32_t tag,
                                   yeefem_field_function field, void *user, double time,
                                   yf_arena *arena, yf_load *out);
 
+/* The same integrals again and again, for a field that changes with time. On facets only the
+   field's tangential part counts, here and above. */
+typedef struct yf_integrator yf_integrator;
+
+yeefem_status yf_integrator_create(const yeefem_space *space, int32_t tag, bool on_facets,
+                                   yf_arena *arena, yf_integrator **out);
+
+/* Every end of the tag, with the values of the last run: zero before the first. */
+const yf_load *yf_integrator_load(const yf_integrator *integrator);
+
+/* Allocates nothing. After a failure the values have no meaning. */
+yeefem_status yf_integrator_run(yf_integrator *integrator, yeefem_field_function field, void *user,
+                                double time);
+
 #endif

@@ -4,6 +4,8 @@
 
 #include "model/model.h"
 
+#include <yeefem/space.h>
+
 enum {
     YF_EDGE_REDUCED = 1,
     YF_EDGE_PEC = 2,
@@ -33,6 +35,16 @@ struct yeefem_space {
 static inline yf_index yf_end_dof(const yeefem_space *space, yf_index end) {
     const yf_index edge = end / 2;
     return space->edge_offsets[edge] + (space->edge_flags[edge] & YF_EDGE_REDUCED ? 0 : end % 2);
+}
+
+static inline yf_index yf_end_count(const yeefem_space *space) {
+    return 2 * space->mesh->edge_count;
+}
+
+/* From the edge's lower vertex to its higher, in the mesh's coordinates. */
+static inline void yf_edge_direction(const yeefem_mesh *mesh, yf_index edge, double out[3]) {
+    const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
+    yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), out);
 }
 
 static inline const yf_runtime *yf_space_runtime(const yeefem_space *space) {

@@ -1,0 +1,121 @@
+/* Walls and sheets. All outer facets with one group of tags share a condition, as do all inner. */
+#include "model/facet.h"
+#include "model/model.h"
+
+#include "base/error.h"
+
+static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {
+    return 2 * (size_t)mesh->facet_tags.group_of[facet] + yf_facet_on_boundary(mesh, facet);
+}
+
+static yf_surface surface_of(const yeefem_model *model, yf_index facet) {
+    if (yf_model_partner(model, facet) != YF_NONE)
+        return (yf_surface){YEEFEM_BOUNDARY_PMC, 0};
+    return model->surfaces[surface_number(model->mesh, facet)];
+}
+
+static bool is_plain(yf_surface surface) {
+    return surface.boundary == YEEFEM_BOUNDARY_PMC && surface.conductance == 0;
+}
+
+yeefem_boundary yf_model_boundary(const yeefem_model *model, yf_index facet) {
+    return surface_of(model, facet).boundary;
+}
+
+/* Two orthogonal directions in the facet, not normalised. In 2D there is only the first. */
+static void facet_tangents(const yeefem_mesh *mesh, yf_index facet, double tangents[2][3]) {
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    const double *origin = yf_vertex_position(mesh, outline.vertices[0]);
+    yf_subtract(yf_vertex_position(mesh, outline.vertices[1]), origin, tangents[0]);
+    yf_subtract(yf_vertex_position(mesh, outline.vertices[outline.vertex_count - 1]), origin,
+                tangents[1]);
+    yf_add_scaled(tangents[1], -yf_dot(tangents[0], tangents[1]) / yf_dot(tangents[0], tangents[0]),
+                  tangents[0]);
+}
+
+/* The mean of a tensor over the first `count` of some orthogonal directions. */
+static double mean_along(const yf_tensor *tensor, int count, double directions[2][3]) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        double image[3];
+        yf_tensor_apply(tensor, directions[i], image);
+        sum += yf_dot(image, directions[i]) / yf_dot(directions[i], directions[i]);
+    }
+    return sum / count;
+}
+
+/* sqrt(eps nu) for a wave that meets the facet head on, and so has E and H in its plane. */
+static double wave_admittance(const yeefem_model *model, yf_index facet, yf_index cell) {
+    const int dimension = model->mesh->dimension;
+    double tangents[2][3];
+    facet_tangents(model->mesh, facet, tangents);
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    const double nu = dimension == 2 ? medium.nu.zz : mean_along(&medium.nu, 2, tangents);
+    return sqrt(mean_along(&medium.eps, dimension - 1, tangents) * nu);
+}
+
+double yf_model_conductance(const yeefem_model *model, yf_index facet) {
+    const yf_surface surface = surface_of(model, facet);
+    if (surface.boundary != YEEFEM_BOUNDARY_ABSORBING)
+        return surface.conductance;
+    const yf_index *cells = model->mesh->facet_cells + 2 * (size_t)facet;
+    const double behind = wave_admittance(model, facet, cells[0]);
+    return cells[1] == YF_NONE ? behind : (behind + wave_admittance(model, facet, cells[1])) / 2;
+}
+
+static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surface surface,
+                                     bool in_parallel, yf_arena *scratch) {
+    const yeefem_mesh *mesh = model->mesh;
+    yf_index count = 0;
+    yf_index *facets = NULL;
+    YF_TRY(yf_mesh_select_facets(mesh, tag, scratch, &count, &facets));
+    bool *done = YF_ZEROED(scratch, bool, 2 * (int64_t)mesh->facet_tags.group_count);
+    if (!done)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index i = 0; i < count && is_plain(surface); i++)
+        if (!yf_facet_on_boundary(mesh, facets[i]) && is_plain(surface_of(model, facets[i])))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "facet %d of tag %d lies inside the mesh, where a magnetic wall (PMC) "
+                           "is not supported; cut the mesh open there",
+                           (int)facets[i], (int)tag);
+    for (yf_index i = 0; i < count; i++) {
+        const size_t number = surface_number(mesh, facets[i]);
+        if (!done[number]) {
+            const double earlier = in_parallel ? surface_of(model, facets[i]).conductance : 0;
+            model->surfaces[number] = (yf_surface){surface.boundary, surface.conductance + earlier};
+            done[number] = true;
+        }
+        yf_model_part_facet(model, facets[i]);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status set_surface(yeefem_model *model, int32_t tag, yf_surface surface,
+                                 bool in_parallel) {
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
+    const yeefem_status status = change_surfaces(model, tag, surface, in_parallel, &scratch);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_model_set_boundary(yeefem_model *model, int32_t facet_tag,
+                                        yeefem_boundary boundary) {
+    YF_REQUIRE(model);
+    if ((unsigned)boundary > YEEFEM_BOUNDARY_ABSORBING)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "boundary is %d, which is no yeefem_boundary",
+                       (int)boundary);
+    return set_surface(model, facet_tag, (yf_surface){boundary, 0}, false);
+}
+
+yeefem_status yeefem_model_set_resistive_sheet(yeefem_model *model, int32_t facet_tag,
+                                               double resistance) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+    return set_surface(model, facet_tag, (yf_surface){YEEFEM_BOUNDARY_PMC, 1 / resistance}, false);
+}
+
+yeefem_status yf_model_add_conductance(yeefem_model *model, int32_t facet_tag, double conductance) {
+    YF_TRY(yf_check_value("the surface conductance", conductance, YF_SMALLEST_VALUE));
+    return set_surface(model, facet_tag, (yf_surface){YEEFEM_BOUNDARY_PMC, conductance}, true);
+}

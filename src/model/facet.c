@@ -1,0 +1,16 @@
+#include "model/facet.h"
+
+yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
+    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const int side = yf_cell_side(mesh, cell, facet);
+    const uint8_t *corners = shape->facet_corners[side];
+    const int count = shape->facet_corner_count[side];
+    yf_facet_outline outline = {.vertex_count = count, .edge_count = count == 2 ? 1 : count};
+    for (int i = 0; i < count; i++) {
+        const int edge = yf_shape_edge_between(shape, corners[i], corners[(i + 1) % count]);
+        outline.vertices[i] = yf_cell_vertices(mesh, cell)[corners[i]];
+        outline.edges[i] = yf_cell_edges(mesh, cell)[edge];
+    }
+    return outline;
+}

@@ -1,0 +1,20 @@
+/* A facet's own vertices and edges, which the mesh keeps only through its cells. */
+#ifndef YF_FACET_H
+#define YF_FACET_H
+
+#include "mesh/mesh.h"
+
+/* Edge i joins vertex i to the next. In 2D there are two vertices and one edge. */
+typedef struct yf_facet_outline {
+    int vertex_count, edge_count;
+    yf_index vertices[YF_MAX_FACET_CORNERS];
+    yf_index edges[YF_MAX_FACET_CORNERS];
+} yf_facet_outline;
+
+yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet);
+
+static inline bool yf_facet_on_boundary(const yeefem_mesh *mesh, yf_index facet) {
+    return mesh->facet_cells[2 * (size_t)facet + 1] == YF_NONE;
+}
+
+#endif

@@ -1,0 +1,185 @@
+/* Materials. Calls name cells by tag, so all cells with one group of tags share a material. */
+#include "model/coefficient.h"
+
+#include "base/error.h"
+
+yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
+                               yeefem_coefficient coefficient) {
+    const yf_material *material = &model->materials[model->mesh->cell_tags.group_of[cell]];
+    if (!material->per_cell[coefficient])
+        return material->coefficients[coefficient];
+    const yf_cell_values *values = &model->cell_values[coefficient];
+    return values->scalars ? yf_tensor_isotropic(values->scalars[cell]) : values->tensors[cell];
+}
+
+void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
+    const int32_t group = model->mesh->cell_tags.group_of[cell];
+    out->eps = yf_model_coefficient(model, cell, YEEFEM_PERMITTIVITY);
+    out->nu = yf_model_coefficient(model, cell, YEEFEM_PERMEABILITY);
+    out->sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    out->pole_count = model->materials[group].pole_count;
+    out->poles = out->pole_count ? model->poles + (size_t)group * YF_MAX_POLES : NULL;
+}
+
+bool yf_model_has_memory(const yeefem_model *model, yf_index cell) {
+    return model->materials[model->mesh->cell_tags.group_of[cell]].pole_count > 0 ||
+           (model->pml_slots && model->pml_slots[cell] != YF_NONE);
+}
+
+/* What a call does to each material of its tag. */
+typedef struct material_change {
+    const yf_tensor *coefficients[YF_COEFFICIENT_COUNT]; /* NULL leaves one as it is */
+    bool drop_poles;
+    const yf_pole *new_pole;
+} material_change;
+
+static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {
+    yf_material *material = &model->materials[group];
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
+        if (change->coefficients[i]) {
+            material->coefficients[i] = *change->coefficients[i];
+            material->per_cell[i] = false;
+        }
+    if (change->drop_poles)
+        material->pole_count = 0;
+    if (change->new_pole)
+        model->poles[(size_t)group * YF_MAX_POLES + material->pole_count++] = *change->new_pole;
+}
+
+static yeefem_status change_groups(yeefem_model *model, int32_t tag, const material_change *change,
+                                   yf_arena *scratch) {
+    const yf_tags *tags = &model->mesh->cell_tags;
+    yf_index count = 0;
+    yf_index *cells = NULL;
+    YF_TRY(yf_mesh_select_cells(model->mesh, tag, scratch, &count, &cells));
+    bool *chosen = YF_ZEROED(scratch, bool, tags->group_count);
+    if (!chosen)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index i = 0; i < count; i++) {
+        const int32_t group = tags->group_of[cells[i]];
+        chosen[group] = true;
+        if (change->new_pole && model->materials[group].pole_count == YF_MAX_POLES)
+            return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "cell %d has %d poles already, the most allowed",
+                           (int)cells[i], YF_MAX_POLES);
+    }
+    if (change->new_pole && !model->poles) {
+        model->poles = YF_ZEROED(&model->arena, yf_pole, (int64_t)tags->group_count * YF_MAX_POLES);
+        if (!model->poles)
+            return YEEFEM_ERROR_MEMORY;
+    }
+    for (int32_t group = 0; group < tags->group_count; group++)
+        if (chosen[group])
+            apply_change(model, group, change);
+    return YEEFEM_OK;
+}
+
+static yeefem_status change_materials(yeefem_model *model, int32_t tag,
+                                      const material_change *change) {
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
+    const yeefem_status status = change_groups(model, tag, change, &scratch);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t cell_tag, double eps_r,
+                                        double mu_r, double sigma) {
+    YF_REQUIRE(model);
+    double values[YF_COEFFICIENT_COUNT] = {eps_r, mu_r, sigma};
+    yf_tensor tensors[YF_COEFFICIENT_COUNT];
+    material_change change = {.drop_poles = true};
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
+        YF_TRY(yf_convert_scalar(model, (yeefem_coefficient)i, values[i], &values[i]));
+        tensors[i] = yf_tensor_isotropic(values[i]);
+        change.coefficients[i] = &tensors[i];
+    }
+    return change_materials(model, cell_tag, &change);
+}
+
+yeefem_status yeefem_model_set_tensor(yeefem_model *model, int32_t cell_tag,
+                                      yeefem_coefficient coefficient, int64_t length,
+                                      const double *tensor) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ARRAY(tensor, length, 9, "three rows of three");
+    yf_tensor converted;
+    YF_TRY(yf_convert_tensor(model, coefficient, tensor, &converted));
+    material_change change = {0};
+    change.coefficients[coefficient] = &converted;
+    return change_materials(model, cell_tag, &change);
+}
+
+static void free_cell_values(yeefem_model *model, yf_cell_values values) {
+    yf_free(&model->arena, values.scalars);
+    yf_free(&model->arena, values.tensors);
+}
+
+/* Converts `given` into the one array that `fresh` has, which the model then keeps or frees. */
+static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient coefficient,
+                                         const double *given, yf_cell_values fresh) {
+    if (!fresh.scalars && !fresh.tensors)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++) {
+        const yeefem_status status =
+            fresh.scalars ? yf_convert_scalar(model, coefficient, given[cell], &fresh.scalars[cell])
+                          : yf_convert_tensor(model, coefficient, given + 9 * (size_t)cell,
+                                              &fresh.tensors[cell]);
+        if (status != YEEFEM_OK) {
+            free_cell_values(model, fresh);
+            return YF_FAIL(status, "cell %d: %s", (int)cell, yeefem_last_error());
+        }
+    }
+    free_cell_values(model, model->cell_values[coefficient]);
+    model->cell_values[coefficient] = fresh;
+    for (int32_t group = 0; group < model->mesh->cell_tags.group_count; group++)
+        model->materials[group].per_cell[coefficient] = true;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_model_set_cell_values(yeefem_model *model, yeefem_coefficient coefficient,
+                                           int64_t length, const double *values) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ARRAY(values, length, model->mesh->cell_count, "one for each cell");
+    const yf_cell_values fresh = {.scalars = YF_NEW(&model->arena, double, length)};
+    return replace_cell_values(model, coefficient, values, fresh);
+}
+
+yeefem_status yeefem_model_set_cell_tensors(yeefem_model *model, yeefem_coefficient coefficient,
+                                            int64_t length, const double *tensors) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ARRAY(tensors, length, 9 * (int64_t)model->mesh->cell_count, "nine for each cell");
+    const yf_cell_values fresh = {.tensors = YF_NEW(&model->arena, yf_tensor, length / 9)};
+    return replace_cell_values(model, coefficient, tensors, fresh);
+}
+
+static yeefem_status add_pole(yeefem_model *model, int32_t tag, yf_pole relative) {
+    relative.strength *= model->eps0;
+    return change_materials(model, tag, &(material_change){.new_pole = &relative});
+}
+
+yeefem_status yeefem_model_add_debye_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
+                                          double relaxation_time) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
+    YF_TRY(yf_check_value("relaxation_time", relaxation_time, YF_SMALLEST_VALUE));
+    return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0});
+}
+
+yeefem_status yeefem_model_add_drude_pole(yeefem_model *model, int32_t cell_tag, double omega_p,
+                                          double gamma) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_value("omega_p", omega_p, YF_SMALLEST_VALUE));
+    YF_TRY(yf_check_value("gamma", gamma, 0));
+    return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1});
+}
+
+yeefem_status yeefem_model_add_lorentz_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
+                                            double omega_0, double gamma) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
+    YF_TRY(yf_check_value("omega_0", omega_0, YF_SMALLEST_VALUE));
+    YF_TRY(yf_check_value("gamma", gamma, 0));
+    const double stiffness = omega_0 * omega_0;
+    return add_pole(model, cell_tag, (yf_pole){delta_eps * stiffness, stiffness, gamma, 1});
+}

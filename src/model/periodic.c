@@ -1,0 +1,146 @@
+/* Periodic walls, from two tags or from the links in the mesh's file. */
+#include "model/facet.h"
+#include "model/matching.h"
+
+#include "base/error.h"
+
+#include <string.h>
+
+static yeefem_status read_side(yf_joining *job, int32_t tag, yf_side *out) {
+    YF_TRY(yf_side_set_facets(job, tag, out));
+    bool *marked = YF_ZEROED(&job->scratch, bool, job->mesh->vertex_count);
+    if (!marked)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index i = 0; i < out->facet_count; i++) {
+        const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
+        for (int j = 0; j < outline.vertex_count; j++)
+            marked[outline.vertices[j]] = true;
+    }
+    return yf_side_set_vertices(job, marked, out);
+}
+
+static yeefem_status map_side(yf_joining *job, const yf_side *from, const yf_side *to,
+                              const double translation[3]) {
+    const yf_index orphan = yf_match_vertices(job, from, to, translation);
+    if (orphan != YF_NONE)
+        return yf_fail_at_vertex(job->mesh, orphan, "has no image on the other side");
+    return yf_match_facets(job, from, to);
+}
+
+/* The least of each coordinate, which does not depend on how a side is meshed. */
+static void lowest_corner(const yeefem_mesh *mesh, const yf_side *where, double corner[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        corner[axis] = INFINITY;
+        for (yf_index i = 0; i < where->vertex_count; i++)
+            corner[axis] = fmin(corner[axis], yf_vertex_position(mesh, where->vertices[i])[axis]);
+    }
+}
+
+static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag, int64_t length,
+                               const double *given) {
+    yf_side from;
+    yf_side to;
+    YF_TRY(read_side(job, from_tag, &from));
+    YF_TRY(read_side(job, to_tag, &to));
+    double translation[3] = {0, 0, 0};
+    if (length > 0) {
+        memcpy(translation, given, (size_t)length * sizeof *given);
+    } else {
+        double corners[2][3];
+        lowest_corner(job->mesh, &from, corners[0]);
+        lowest_corner(job->mesh, &to, corners[1]);
+        yf_subtract(corners[1], corners[0], translation);
+    }
+    YF_TRY(map_side(job, &from, &to, translation));
+    return map_side(job, &to, &from,
+                    (const double[3]){-translation[0], -translation[1], -translation[2]});
+}
+
+yeefem_status yeefem_model_set_periodic(yeefem_model *model, int32_t from_tag, int32_t to_tag,
+                                        int64_t length, const double *translation) {
+    YF_REQUIRE(model);
+    if (length != 0)
+        YF_REQUIRE_ARRAY(translation, length, model->mesh->dimension, "one vector; or 0");
+    YF_TRY(yf_check_finite("translation", length, translation));
+    if (from_tag == to_tag || from_tag == YEEFEM_ALL_TAGS || to_tag == YEEFEM_ALL_TAGS)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the periodic sides have the tags %d and %d, and need one tag each",
+                       (int)from_tag, (int)to_tag);
+    yf_joining job;
+    yeefem_status status = yf_joining_begin(model->mesh, &job);
+    if (status == YEEFEM_OK)
+        status = join_tags(&job, from_tag, to_tag, length, translation);
+    if (status == YEEFEM_OK)
+        status = yf_joining_commit(model, &job);
+    yf_arena_release(&job.scratch);
+    return status;
+}
+
+static void pair_translation(const yeefem_mesh *mesh, const yf_index pair[2], double out[3]) {
+    yf_subtract(yf_vertex_position(mesh, pair[0]), yf_vertex_position(mesh, pair[1]), out);
+}
+
+/* Marks the link's vertices, and checks that one translation maps them all. */
+static yeefem_status read_link(const yeefem_mesh *mesh, const yf_periodic_link *link,
+                               double tolerance, bool *linked, double translation[3]) {
+    translation[0] = translation[1] = translation[2] = 0;
+    for (yf_index i = 0; i < link->pair_count; i++) {
+        const yf_index *pair = link->pairs + 2 * (size_t)i;
+        double own[3];
+        pair_translation(mesh, pair, own);
+        if (i == 0)
+            memcpy(translation, own, sizeof own);
+        if (yf_distance(own, translation) > tolerance)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "the periodic link from vertex %d to vertex %d is not a translation; "
+                           "rotated or mirrored sides are not supported",
+                           (int)pair[1], (int)pair[0]);
+        linked[pair[0]] = linked[pair[1]] = true;
+    }
+    return YEEFEM_OK;
+}
+
+/* A file may spread one side's vertices over the links of its surfaces, curves and points. So the
+   links give only the vertices and the translations, and each of these is tried on all of those. */
+static yeefem_status join_links(yf_joining *job) {
+    const yeefem_mesh *mesh = job->mesh;
+    yf_side outer;
+    YF_TRY(yf_side_set_facets(job, YEEFEM_ALL_TAGS, &outer));
+    bool *linked = YF_ZEROED(&job->scratch, bool, mesh->vertex_count);
+    double(*translations)[3] =
+        yf_allocate(&job->scratch, mesh->periodic_link_count, sizeof *translations);
+    if (!linked || !translations)
+        return YEEFEM_ERROR_MEMORY;
+    int32_t count = 0;
+    for (int32_t i = 0; i < mesh->periodic_link_count; i++) {
+        double *translation = translations[count];
+        YF_TRY(read_link(mesh, &mesh->periodic_links[i], outer.tolerance, linked, translation));
+        bool fresh = yf_norm(translation) > outer.tolerance;
+        for (int32_t j = 0; fresh && j < count; j++)
+            fresh = yf_distance(translations[j], translation) > outer.tolerance;
+        count += fresh;
+    }
+    YF_TRY(yf_side_set_vertices(job, linked, &outer));
+    for (int32_t i = 0; i < count; i++) {
+        yf_match_vertices(job, &outer, &outer, translations[i]);
+        YF_TRY(yf_match_facets(job, &outer, &outer));
+    }
+    for (yf_index i = 0; i < outer.facet_count; i++)
+        if (job->partner[outer.facets[i]] != YF_NONE)
+            return YEEFEM_OK;
+    return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                   "the mesh has no periodic links between outer facets; name the sides with "
+                   "yeefem_model_set_periodic");
+}
+
+yeefem_status yeefem_model_set_periodic_from_mesh(yeefem_model *model) {
+    YF_REQUIRE(model);
+    yf_joining job;
+    yeefem_status status = yf_joining_begin(model->mesh, &job);
+    if (status == YEEFEM_OK)
+        status = join_links(&job);
+    if (status == YEEFEM_OK)
+        status = yf_joining_commit(model, &job);
+    yf_arena_release(&job.scratch);
+    return status;
+}

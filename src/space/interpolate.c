@@ -1,0 +1,144 @@
+/* From a host's function to vectors of E and B. */
+#include "space/space.h"
+#include "space/sweep.h"
+
+#include "base/error.h"
+
+#include <yeefem/field.h>
+
+#include <string.h>
+
+enum { BATCH_EDGES = 2048 };
+
+static void place_edge_points(const yeefem_mesh *mesh, yf_index edge, const yf_quadrature *rule,
+                              double *points) {
+    const double *origin = yf_vertex_position(mesh, mesh->edge_vertices[2 * (size_t)edge]);
+    double direction[3];
+    yf_edge_direction(mesh, edge, direction);
+    for (int q = 0; q < rule->count; q++)
+        for (int axis = 0; axis < mesh->dimension; axis++)
+            *points++ = origin[axis] + rule->points[q][0] * direction[axis];
+}
+
+/* The best linear fit to u(s) on [0, 1] is mean(u) -+ 3 mean((2 s - 1) u) at the two ends. */
+static void fit_edge(const yeefem_space *space, yf_index edge, const yf_quadrature *rule,
+                     const double *values, double *dofs) {
+    double direction[3];
+    yf_edge_direction(space->mesh, edge, direction);
+    double mean = 0;
+    double slope = 0;
+    for (int q = 0; q < rule->count; q++) {
+        double along = 0;
+        for (int axis = 0; axis < space->mesh->dimension; axis++)
+            along += *values++ * direction[axis];
+        along *= rule->weights[q] * space->model->length_unit;
+        mean += along;
+        slope += 3 * (2 * rule->points[q][0] - 1) * along;
+    }
+    const bool reduced = space->edge_flags[edge] & YF_EDGE_REDUCED;
+    dofs[yf_end_dof(space, 2 * edge)] = reduced ? mean : mean - slope;
+    dofs[yf_end_dof(space, 2 * edge + 1)] = reduced ? mean : mean + slope;
+}
+
+static void impose_walls(const yeefem_space *space, double *dofs) {
+    for (yf_index end = 0; end < yf_end_count(space); end++) {
+        const yf_index edge = end / 2;
+        const yf_index master = space->edge_master ? space->edge_master[edge] : edge;
+        const bool flipped = space->edge_flags[edge] & YF_EDGE_FLIPPED;
+        const double value = dofs[yf_end_dof(space, 2 * master + (end % 2 != flipped))];
+        if (space->edge_flags[edge] & YF_EDGE_PEC)
+            dofs[yf_end_dof(space, end)] = 0;
+        else
+            dofs[yf_end_dof(space, end)] = flipped ? -value : value;
+    }
+}
+
+static yeefem_status interpolate_edges(const yeefem_space *space, const yf_host_field *field,
+                                       yf_arena *scratch, double *dofs) {
+    const yeefem_mesh *mesh = space->mesh;
+    yf_quadrature rule;
+    yf_line_quadrature(&rule);
+    const int64_t stride = (int64_t)rule.count * mesh->dimension;
+    double *points = YF_NEW(scratch, double, BATCH_EDGES *stride);
+    double *values = YF_NEW(scratch, double, BATCH_EDGES *stride);
+    double *result = YF_NEW(scratch, double, space->dof_count);
+    if (!points || !values || !result)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index first = 0; first < mesh->edge_count; first += BATCH_EDGES) {
+        const yf_index left = mesh->edge_count - first;
+        const yf_index count = left < BATCH_EDGES ? left : BATCH_EDGES;
+        for (yf_index i = 0; i < count; i++)
+            place_edge_points(mesh, first + i, &rule, points + i * stride);
+        YF_TRY(yf_host_field_sample(field, mesh->dimension, (int64_t)count * rule.count, points,
+                                    values));
+        for (yf_index i = 0; i < count; i++)
+            fit_edge(space, first + i, &rule, values + i * stride, result);
+    }
+    impose_walls(space, result);
+    memcpy(dofs, result, (size_t)space->dof_count * sizeof *dofs);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_space_interpolate_electric(const yeefem_space *space,
+                                                yeefem_field_function electric, void *user,
+                                                double time, int64_t length, double *dofs) {
+    YF_REQUIRE(space);
+    YF_REQUIRE(electric);
+    YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
+    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
+    const yf_host_field field = {electric, user, time, space->mesh->dimension};
+    const yeefem_status status = interpolate_edges(space, &field, &scratch, dofs);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+int64_t yeefem_space_flux_count(const yeefem_space *space) {
+    if (!space)
+        return 0;
+    return space->mesh->dimension == 3 ? space->mesh->facet_count : space->mesh->cell_count;
+}
+
+static void integrate_flux(const void *job, yf_sweep_item *item, double results[YF_MAX_ENDS]) {
+    (void)job;
+    results[0] = 0;
+    for (int q = 0; q < item->rule->count; q++) {
+        yf_element_move(&item->element, item->rule->points[q]);
+        double area[3] = {0, 0, item->rule->weights[q] * item->element.jacobian};
+        if (item->side >= 0)
+            yf_element_area(&item->element, item->rule, q, area);
+        results[0] += yf_dot(area, item->values[q]);
+    }
+}
+
+static void store_flux(void *job, yf_index index, const double results[YF_MAX_ENDS]) {
+    ((double *)job)[index] = results[0];
+}
+
+static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host_field *field,
+                                        yf_arena *scratch, double *fluxes) {
+    const bool solid = space->mesh->dimension == 3;
+    const yf_index count = (yf_index)yeefem_space_flux_count(space);
+    double *result = YF_NEW(scratch, double, count);
+    yf_sweep *sweep = yf_sweep_create(space->model, solid, count, NULL, scratch);
+    if (!result || !sweep)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_sweep_run(sweep, field, &(yf_sweep_work){integrate_flux, store_flux, result}));
+    for (yf_index i = 0; i < count; i++) {
+        const yf_index partner = solid ? yf_model_partner(space->model, i) : YF_NONE;
+        fluxes[i] = partner != YF_NONE && partner < i ? -result[partner] : result[i];
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_space_interpolate_magnetic(const yeefem_space *space,
+                                                yeefem_field_function flux_density, void *user,
+                                                double time, int64_t length, double *fluxes) {
+    YF_REQUIRE(space);
+    YF_REQUIRE(flux_density);
+    YF_REQUIRE_ARRAY(fluxes, length, yeefem_space_flux_count(space), "one for each flux");
+    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
+    const yf_host_field field = {flux_density, user, time, space->mesh->dimension == 3 ? 3 : 1};
+    const yeefem_status status = interpolate_fluxes(space, &field, &scratch, fluxes);
+    yf_arena_release(&scratch);
+    return status;
+}

@@ -1,0 +1,184 @@
+#include "space/reduction.h"
+
+#include "base/error.h"
+#include "model/facet.h"
+#include "space/identify.h"
+
+#include <string.h>
+
+enum { CELL_GRAIN = 2048 };
+
+yeefem_status yf_check_reduction(yeefem_reduction reduction) {
+    if ((unsigned)reduction > YEEFEM_REDUCE_CONSISTENT)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "reduction is %d, which is no yeefem_reduction",
+                       (int)reduction);
+    return YEEFEM_OK;
+}
+
+void yf_share_mask(const yeefem_mesh *mesh, const yf_index *edge_master, uint8_t *reduced) {
+    if (!edge_master)
+        return;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        reduced[edge_master[edge]] &= reduced[edge];
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        reduced[edge] = reduced[edge_master[edge]];
+}
+
+static void keep_cell(const yeefem_mesh *mesh, yf_index cell, uint8_t *reduced) {
+    for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
+        reduced[yf_cell_edges(mesh, cell)[k]] = 0;
+}
+
+static void keep_facet(const yeefem_mesh *mesh, yf_index facet, uint8_t *reduced) {
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    for (int k = 0; k < outline.edge_count; k++)
+        reduced[outline.edges[k]] = 0;
+}
+
+enum { CONDUCTS = 1, KEEPS_ITS_EDGES = 2 };
+
+typedef struct cell_survey {
+    const yeefem_model *model;
+    bool guard_step;
+    uint8_t *marks;
+} cell_survey;
+
+static void survey_cells(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const cell_survey *survey = job;
+    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+        const yf_tensor sigma = yf_model_coefficient(survey->model, cell, YEEFEM_CONDUCTIVITY);
+        const bool conducts = !yf_tensor_is_zero(&sigma);
+        const bool keeps =
+            yf_model_has_memory(survey->model, cell) ||
+            (conducts && survey->guard_step && yf_reduction_costs_step(survey->model, cell));
+        survey->marks[cell] = (uint8_t)((conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0));
+    }
+}
+
+/* Notes the cell as the first conductor at its edges, or compares it with the one that is. */
+static void compare_conductor(const yeefem_model *model, yf_index cell, const yf_index *edge_master,
+                              yf_index *conductor, uint8_t *reduced) {
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_tensor sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+        const yf_index own = yf_cell_edges(mesh, cell)[k];
+        const yf_index edge = edge_master ? edge_master[own] : own;
+        if (conductor[edge] == YF_NONE) {
+            conductor[edge] = cell;
+            continue;
+        }
+        const yf_tensor other = yf_model_coefficient(model, conductor[edge], YEEFEM_CONDUCTIVITY);
+        if (!yf_tensor_equal(&sigma, &other))
+            reduced[edge] = 0;
+    }
+}
+
+/* Keeps the edges whose cells differ in sigma. `conductor` is scratch, one for each edge. */
+static void keep_jumps(const cell_survey *survey, const yf_index *edge_master, yf_index *conductor,
+                       uint8_t *reduced) {
+    const yeefem_mesh *mesh = survey->model->mesh;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        conductor[edge] = YF_NONE;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
+        if (survey->marks[cell] == CONDUCTS)
+            compare_conductor(survey->model, cell, edge_master, conductor, reduced);
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
+        for (int k = 0; !survey->marks[cell] && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+            const yf_index edge = yf_cell_edges(mesh, cell)[k];
+            if (conductor[edge_master ? edge_master[edge] : edge] != YF_NONE)
+                reduced[edge] = 0;
+        }
+}
+
+/* Keeps the edges of lossy surfaces, and of conductors where the domain ends. */
+static void keep_surfaces(const cell_survey *survey, uint8_t *reduced) {
+    const yeefem_model *model = survey->model;
+    const yeefem_mesh *mesh = model->mesh;
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        const bool outer =
+            yf_facet_on_boundary(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
+        /* Inside the mesh only a tagged facet can have a condition. */
+        if (!outer && mesh->facet_tags.group_of[facet] == 0)
+            continue;
+        if ((outer && (survey->marks[mesh->facet_cells[2 * (size_t)facet]] & CONDUCTS)) ||
+            yf_model_conductance(model, facet) > 0)
+            keep_facet(mesh, facet, reduced);
+    }
+}
+
+static yeefem_status choose_consistent(cell_survey *survey, const yf_index *edge_master,
+                                       yf_arena *scratch, uint8_t *reduced) {
+    const yeefem_mesh *mesh = survey->model->mesh;
+    survey->marks = YF_NEW(scratch, uint8_t, mesh->cell_count);
+    if (!survey->marks)
+        return YEEFEM_ERROR_MEMORY;
+    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, CELL_GRAIN, survey_cells, survey);
+    const bool may_jump = memchr(survey->marks, CONDUCTS, (size_t)mesh->cell_count) != NULL;
+    yf_index *conductor = YF_NEW(scratch, yf_index, may_jump ? mesh->edge_count : 0);
+    if (!conductor)
+        return YEEFEM_ERROR_MEMORY;
+    memset(reduced, 1, (size_t)mesh->edge_count);
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
+        if (survey->marks[cell] & KEEPS_ITS_EDGES)
+            keep_cell(mesh, cell, reduced);
+    if (may_jump)
+        keep_jumps(survey, edge_master, conductor, reduced);
+    keep_surfaces(survey, reduced);
+    yf_share_mask(mesh, edge_master, reduced);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_choose_reduced(const yeefem_model *model, yeefem_reduction reduction,
+                                const yf_index *edge_master, uint8_t *reduced) {
+    if (reduction == YEEFEM_REDUCE_NONE || reduction == YEEFEM_REDUCE_ALL) {
+        memset(reduced, reduction == YEEFEM_REDUCE_ALL, (size_t)model->mesh->edge_count);
+        return YEEFEM_OK;
+    }
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
+    cell_survey survey = {.model = model, .guard_step = reduction == YEEFEM_REDUCE_AUTO};
+    const yeefem_status status = choose_consistent(&survey, edge_master, &scratch, reduced);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_mask_from_rule(const yeefem_model *model, yeefem_reduction reduction,
+                                    int64_t length, uint8_t *reduced) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_reduction(reduction));
+    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
+    yf_index *vertex_master = NULL;
+    yf_index *edge_master = NULL;
+    yeefem_status status = yf_identify_images(model, &scratch, &vertex_master, &edge_master);
+    if (status == YEEFEM_OK)
+        status = yf_choose_reduced(model, reduction, edge_master, reduced);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+static yeefem_status keep_tag(const yeefem_mesh *mesh, int32_t tag, bool facets, uint8_t *reduced) {
+    yf_arena scratch = yf_arena_make(&mesh->runtime);
+    yf_index count = 0;
+    yf_index *items = NULL;
+    const yeefem_status status = (facets ? yf_mesh_select_facets : yf_mesh_select_cells)(
+        mesh, tag, &scratch, &count, &items);
+    for (yf_index i = 0; status == YEEFEM_OK && i < count; i++)
+        (facets ? keep_facet : keep_cell)(mesh, items[i], reduced);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_mask_keep_cells(const yeefem_model *model, int32_t cell_tag, int64_t length,
+                                     uint8_t *reduced) {
+    YF_REQUIRE(model);
+    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    return keep_tag(model->mesh, cell_tag, false, reduced);
+}
+
+yeefem_status yeefem_mask_keep_facets(const yeefem_model *model, int32_t facet_tag, int64_t length,
+                                      uint8_t *reduced) {
+    YF_REQUIRE(model);
+    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    return keep_tag(model->mesh, facet_tag, true, reduced);
+}

@@ -1,0 +1,193 @@
+/* The space's life, its numbering, and P and R. */
+#include "space/space.h"
+
+#include "base/error.h"
+#include "model/facet.h"
+#include "space/identify.h"
+#include "space/reduction.h"
+
+_Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
+
+static yeefem_status check_memory_cells(const yeefem_space *space) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yeefem_model *model = space->model;
+    for (yf_index cell = 0; (model->poles || model->pml_slots) && cell < mesh->cell_count; cell++) {
+        if (!yf_model_has_memory(model, cell))
+            continue;
+        for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+            const yf_index edge = yf_cell_edges(mesh, cell)[k];
+            if (space->edge_flags[edge] & YF_EDGE_REDUCED)
+                return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                               "edge %d cannot be reduced, because its cell %d has poles or lies "
+                               "in a PML; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
+                               (int)edge, (int)cell);
+        }
+    }
+    return YEEFEM_OK;
+}
+
+static void mark_metal(yeefem_space *space) {
+    const yeefem_mesh *mesh = space->mesh;
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (yf_model_boundary(space->model, facet) != YEEFEM_BOUNDARY_PEC)
+            continue;
+        const yf_facet_outline outline = yf_outline_of(mesh, facet);
+        for (int k = 0; k < outline.edge_count; k++) {
+            const yf_index edge = outline.edges[k];
+            space->edge_flags[space->edge_master ? space->edge_master[edge] : edge] |= YF_EDGE_PEC;
+        }
+    }
+}
+
+/* Hands each master's flags to its images, and links the images of each vertex. */
+static yeefem_status mark_images(yeefem_space *space) {
+    const yeefem_mesh *mesh = space->mesh;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        const yf_index master = space->edge_master[edge];
+        if (master == edge)
+            continue;
+        double directions[2][3];
+        yf_edge_direction(mesh, edge, directions[0]);
+        yf_edge_direction(mesh, master, directions[1]);
+        space->edge_flags[edge] = space->edge_flags[master];
+        if (yf_dot(directions[0], directions[1]) < 0)
+            space->edge_flags[edge] |= YF_EDGE_FLIPPED;
+    }
+    yf_index *next = YF_NEW(&space->arena, yf_index, mesh->vertex_count);
+    if (!next)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        const yf_index master = space->vertex_master[vertex];
+        next[vertex] = master == vertex ? vertex : next[master];
+        next[master] = vertex;
+    }
+    space->vertex_next = next;
+    return YEEFEM_OK;
+}
+
+/* By the mask if there is one, else by the rule. */
+static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, const uint8_t *mask) {
+    const yeefem_mesh *mesh = space->mesh;
+    uint8_t *flags = YF_NEW(&space->arena, uint8_t, mesh->edge_count);
+    yf_index *offsets = YF_NEW(&space->arena, yf_index, mesh->edge_count + 1);
+    if (!flags || !offsets)
+        return YEEFEM_ERROR_MEMORY;
+    space->edge_flags = flags;
+    space->edge_offsets = offsets;
+    YF_TRY(yf_identify_images(space->model, &space->arena, &space->vertex_master,
+                              &space->edge_master));
+    if (mask) {
+        for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+            flags[edge] = mask[edge] != 0;
+        yf_share_mask(mesh, space->edge_master, flags);
+    } else {
+        YF_TRY(yf_choose_reduced(space->model, reduction, space->edge_master, flags));
+    }
+    YF_TRY(check_memory_cells(space));
+    offsets[0] = 0;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        offsets[edge + 1] = offsets[edge] + (flags[edge] ? 1 : 2);
+    space->dof_count = offsets[mesh->edge_count];
+    mark_metal(space);
+    return space->edge_master ? mark_images(space) : YEEFEM_OK;
+}
+
+static yeefem_status create(const yeefem_model *model, yeefem_reduction reduction,
+                            const uint8_t *mask, yeefem_space **out) {
+    yf_arena arena = yf_arena_make(&model->mesh->runtime);
+    yeefem_space *space = YF_ZEROED(&arena, yeefem_space, 1);
+    if (!space)
+        return YEEFEM_ERROR_MEMORY;
+    atomic_init(&space->references, 1);
+    space->arena = arena;
+    space->mesh = model->mesh;
+    yeefem_status status = yf_model_copy(model, &space->model);
+    if (status == YEEFEM_OK)
+        status = build(space, reduction, mask);
+    if (status == YEEFEM_OK)
+        *out = space;
+    else
+        yeefem_space_release(space);
+    return status;
+}
+
+yeefem_status yeefem_space_create(yeefem_model *model, yeefem_reduction reduction,
+                                  yeefem_space **out) {
+    YF_REQUIRE(out);
+    *out = NULL;
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_reduction(reduction));
+    return create(model, reduction, NULL, out);
+}
+
+yeefem_status yeefem_space_create_from_mask(yeefem_model *model, int64_t length,
+                                            const uint8_t *reduced, yeefem_space **out) {
+    YF_REQUIRE(out);
+    *out = NULL;
+    YF_REQUIRE(model);
+    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    return create(model, YEEFEM_REDUCE_NONE, reduced, out);
+}
+
+void yeefem_space_release(yeefem_space *space) {
+    if (!space || !yf_drop(&space->references))
+        return;
+    yeefem_model *model = space->model;
+    yf_arena_release(&space->arena);
+    yeefem_model_release(model);
+}
+
+int64_t yeefem_space_dof_count(const yeefem_space *space) {
+    return space ? space->dof_count : 0;
+}
+
+yeefem_status yeefem_space_get_edge_offsets(const yeefem_space *space, int64_t length,
+                                            int64_t *offsets) {
+    YF_REQUIRE(space);
+    YF_REQUIRE_ARRAY(offsets, length, space->mesh->edge_count + 1, "one more than the edges");
+    for (int64_t i = 0; i < length; i++)
+        offsets[i] = space->edge_offsets[i];
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, const double *dofs,
+                                   int64_t full_length, double *full) {
+    YF_REQUIRE(space);
+    YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
+    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
+    for (yf_index end = 0; end < full_length; end++)
+        full[end] = dofs[yf_end_dof(space, end)];
+    return YEEFEM_OK;
+}
+
+/* A reduced edge gets `weight` times the sum of its ends. */
+static void merge_ends(const yeefem_space *space, double weight, const double *full, double *dofs) {
+    for (yf_index edge = 0; edge < space->mesh->edge_count; edge++) {
+        const double *ends = full + 2 * (size_t)edge;
+        double *own = dofs + space->edge_offsets[edge];
+        if (space->edge_flags[edge] & YF_EDGE_REDUCED) {
+            own[0] = weight * (ends[0] + ends[1]);
+        } else {
+            own[0] = ends[0];
+            own[1] = ends[1];
+        }
+    }
+}
+
+yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_length,
+                                    const double *full, int64_t length, double *dofs) {
+    YF_REQUIRE(space);
+    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
+    merge_ends(space, 0.5, full, dofs);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_space_restrict_load(const yeefem_space *space, int64_t full_length,
+                                         const double *full_load, int64_t length, double *load) {
+    YF_REQUIRE(space);
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(load, length, space->dof_count, "one for each unknown");
+    merge_ends(space, 1, full_load, load);
+    return YEEFEM_OK;
+}

@@ -1,0 +1,88 @@
+/* What reducing the edges of a conductor costs in step size.
+
+   With Q = P R, the scheme is stable if, for every y of the full space,
+
+       tau^2 / 4 |curl y|^2  +  tau / 2 (|Q y|^2 - |y|^2)[sigma]  <=  |y|^2[eps].
+
+   Without reduction the second term is zero. Where |Q y|^2 <= q |y|^2 in a cell, it takes at most
+   the share tau sigma (q - 1) / (2 eps) of the right side, and the step limit falls by at most the
+   root of one less that share. */
+#include "space/reduction.h"
+
+#include "mesh/corner.h"
+
+/* sqrt(1 - 0.09) = 0.954 */
+static const double ALLOWED_SHARE = 0.09;
+
+/* The lumped matrices of one cell with eps = 1, over its edges as the shape directs them. */
+typedef struct cell_matrices {
+    double mass[YF_MAX_EDGES][YF_MAX_EDGES];    /* P^T M P */
+    double inverse[YF_MAX_EDGES][YF_MAX_EDGES]; /* R inverse(M) R^T */
+    /* The greatest sum of 1 / height^2 at a corner: 1 / tau^2 at Yee's limit in vacuum. */
+    double courant;
+} cell_matrices;
+
+static void add_corner(const yf_shape *shape, int c, const yf_corner *corner, cell_matrices *out) {
+    const uint8_t *edges = shape->corner_edges[c];
+    double courant = 0;
+    for (int j = 0; j < shape->dimension; j++) {
+        courant += yf_dot(corner->duals[j], corner->duals[j]);
+        for (int k = 0; k < shape->dimension; k++) {
+            const bool alike =
+                (shape->edge_corners[edges[j]][0] == c) == (shape->edge_corners[edges[k]][0] == c);
+            const double weight = alike ? corner->weight : -corner->weight;
+            out->mass[edges[j]][edges[k]] += yf_dot(corner->duals[j], corner->duals[k]) * weight;
+            out->inverse[edges[j]][edges[k]] +=
+                yf_dot(corner->tangents[j], corner->tangents[k]) / (4 * weight);
+        }
+    }
+    out->courant = fmax(out->courant, courant);
+}
+
+/* A bound on q - 1, where q is the largest eigenvalue of mass * inverse: the root of the sum of
+   (eigenvalue - 1)^2. It is zero on a rectangular cell. */
+static double mass_excess(int edge_count, const cell_matrices *matrices) {
+    double excess[YF_MAX_EDGES][YF_MAX_EDGES];
+    for (int i = 0; i < edge_count; i++)
+        for (int j = 0; j < edge_count; j++) {
+            double sum = i == j ? -1 : 0;
+            for (int k = 0; k < edge_count; k++)
+                sum += matrices->mass[i][k] * matrices->inverse[j][k];
+            excess[i][j] = sum;
+        }
+    double trace = 0;
+    for (int i = 0; i < edge_count; i++)
+        for (int j = 0; j < edge_count; j++)
+            trace += excess[i][j] * excess[j][i];
+    return sqrt(fabs(trace));
+}
+
+/* Gershgorin's bound on the eigenvalues: from above for side 1, from below for side -1. */
+static double eigenvalue_bound(const yf_tensor *t, double side) {
+    const double x = side * t->xx + fabs(t->xy) + fabs(t->xz);
+    const double y = side * t->yy + fabs(t->xy) + fabs(t->yz);
+    const double z = side * t->zz + fabs(t->xz) + fabs(t->yz);
+    return fmax(0, side * fmax(x, fmax(y, z)));
+}
+
+bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    if (yf_tensor_is_zero(&medium.sigma))
+        return false;
+    const yf_shape *shape = yf_cell_shape(model->mesh, cell);
+    cell_matrices matrices = {0};
+    for (int c = 0; c < shape->corner_count; c++) {
+        yf_corner corner;
+        yf_corner_geometry(model->mesh, cell, c, model->length_unit, &corner);
+        add_corner(shape, c, &corner, &matrices);
+    }
+    const yf_tensor mu = yf_tensor_inverse(&medium.nu);
+    const yf_tensor eps_inverse = yf_tensor_inverse(&medium.eps);
+    const double step =
+        sqrt(eigenvalue_bound(&medium.eps, 1) * eigenvalue_bound(&mu, 1) / matrices.courant);
+    const double most = eigenvalue_bound(&medium.sigma, 1);
+    const double least = eigenvalue_bound(&medium.sigma, -1);
+    const double loss = most * mass_excess(shape->edge_count, &matrices) + (most - least);
+    return !(step / 2 * loss * eigenvalue_bound(&eps_inverse, 1) <= ALLOWED_SHARE);
+}

@@ -1,0 +1,142 @@
+#include "space/sweep.h"
+
+#include "base/error.h"
+#include "mesh/geometry.h"
+
+#include <string.h>
+
+enum { BATCH_ITEMS = 2048, ITEM_GRAIN = 128 };
+
+struct yf_sweep {
+    const yeefem_model *model;
+    bool on_facets;
+    yf_index count;
+    const yf_index *items;
+    /* For each shape the cell's rule, then those of its sides. */
+    yf_quadrature rules[YF_SHAPE_COUNT][1 + YF_MAX_FACETS];
+
+    /* The present batch. Its item i has the points from point_start[i]. */
+    const yf_host_field *field;
+    const yf_sweep_work *work;
+    yf_index first;
+    int32_t point_start[BATCH_ITEMS + 1];
+    double *points, *values;
+    double (*results)[YF_MAX_ENDS];
+};
+
+yeefem_status yf_host_field_sample(const yf_host_field *field, int dimension, int64_t count,
+                                   const double *points, double *values) {
+    memset(values, 0, (size_t)count * field->components * sizeof *values);
+    if (field->function(field->user, field->time, count, points, values) != 0)
+        return YF_FAIL(YEEFEM_STOPPED, "the host's field function stopped the call at time %s",
+                       yf_number_text(field->time, 6).text);
+    for (int64_t i = 0; i < count * field->components; i++)
+        if (!isfinite(values[i])) {
+            const double *x = points + i / field->components * dimension;
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "the host's field is not finite at %s and time %s",
+                           yf_point_text(dimension, x).text, yf_number_text(field->time, 6).text);
+        }
+    return YEEFEM_OK;
+}
+
+yf_sweep *yf_sweep_create(const yeefem_model *model, bool on_facets, yf_index count,
+                          const yf_index *items, yf_arena *arena) {
+    yf_sweep *sweep = YF_NEW(arena, yf_sweep, 1);
+    if (!sweep)
+        return NULL;
+    sweep->model = model;
+    sweep->on_facets = on_facets;
+    sweep->count = count;
+    sweep->items = items;
+    int most_points = 0;
+    for (int type = 1; type < YF_SHAPE_COUNT; type++) {
+        const yf_shape *shape = &yf_shapes[type];
+        yf_cell_quadrature(shape, &sweep->rules[type][0]);
+        for (int side = 0; side < shape->facet_count; side++)
+            yf_facet_quadrature(shape, side, &sweep->rules[type][1 + side]);
+        if (shape->dimension == model->mesh->dimension && sweep->rules[type][0].count > most_points)
+            most_points = sweep->rules[type][0].count;
+    }
+    const int64_t batch = count < BATCH_ITEMS ? count : BATCH_ITEMS;
+    sweep->points = YF_NEW(arena, double, batch *most_points * model->mesh->dimension);
+    sweep->values = YF_NEW(arena, double, batch *most_points * model->mesh->dimension);
+    sweep->results = yf_allocate(arena, batch, sizeof *sweep->results);
+    return sweep->points && sweep->values && sweep->results ? sweep : NULL;
+}
+
+/* The cell, the side and the rule of the batch's item i. */
+static const yf_quadrature *find_item(const yf_sweep *sweep, int64_t i, yf_index *cell, int *side) {
+    const yeefem_mesh *mesh = sweep->model->mesh;
+    const yf_index index = sweep->first + (yf_index)i;
+    const yf_index item = sweep->items ? sweep->items[index] : index;
+    *cell = sweep->on_facets ? mesh->facet_cells[2 * (size_t)item] : item;
+    *side = sweep->on_facets ? yf_cell_side(mesh, *cell, item) : -1;
+    return &sweep->rules[mesh->cell_types[*cell]][1 + *side];
+}
+
+static void place_points(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const yf_sweep *sweep = job;
+    const yeefem_mesh *mesh = sweep->model->mesh;
+    double *next = sweep->points + (size_t)sweep->point_start[begin] * mesh->dimension;
+    for (int64_t i = begin; i < end; i++) {
+        yf_index cell = 0;
+        int side = 0;
+        const yf_quadrature *rule = find_item(sweep, i, &cell, &side);
+        for (int q = 0; q < rule->count; q++) {
+            double position[3];
+            yf_cell_position(mesh, cell, rule->points[q], position);
+            for (int axis = 0; axis < mesh->dimension; axis++)
+                *next++ = position[axis];
+        }
+    }
+}
+
+static yeefem_status sample_batch(yf_sweep *sweep, yf_index count) {
+    const yeefem_mesh *mesh = sweep->model->mesh;
+    sweep->point_start[0] = 0;
+    for (yf_index i = 0; i < count; i++) {
+        yf_index cell = 0;
+        int side = 0;
+        const int point_count = find_item(sweep, i, &cell, &side)->count;
+        sweep->point_start[i + 1] = sweep->point_start[i] + point_count;
+    }
+    yf_parallel_ranges(&mesh->runtime, count, ITEM_GRAIN, place_points, sweep);
+    return yf_host_field_sample(sweep->field, mesh->dimension, sweep->point_start[count],
+                                sweep->points, sweep->values);
+}
+
+static void integrate_items(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const yf_sweep *sweep = job;
+    const int components = sweep->field->components;
+    const int first_axis = components == 1 ? 2 : 0;
+    yf_sweep_item item = {0};
+    for (int64_t i = begin; i < end; i++) {
+        yf_index cell = 0;
+        item.rule = find_item(sweep, i, &cell, &item.side);
+        yf_element_init(&item.element, sweep->model, cell);
+        for (int q = 0; sweep->field->function && q < item.rule->count; q++) {
+            const double *value = sweep->values + (size_t)(sweep->point_start[i] + q) * components;
+            for (int k = 0; k < components; k++)
+                item.values[q][first_axis + k] = value[k];
+        }
+        sweep->work->integrate(sweep->work->job, &item, sweep->results[i]);
+    }
+}
+
+yeefem_status yf_sweep_run(yf_sweep *sweep, const yf_host_field *field, const yf_sweep_work *work) {
+    sweep->field = field;
+    sweep->work = work;
+    for (sweep->first = 0; sweep->first < sweep->count; sweep->first += BATCH_ITEMS) {
+        const yf_index left = sweep->count - sweep->first;
+        const yf_index count = left < BATCH_ITEMS ? left : BATCH_ITEMS;
+        if (field->function)
+            YF_TRY(sample_batch(sweep, count));
+        yf_parallel_ranges(&sweep->model->mesh->runtime, count, ITEM_GRAIN, integrate_items, sweep);
+        for (yf_index i = 0; i < count; i++)
+            work->collect(work->job, sweep->first + i, sweep->results[i]);
+    }
+    return YEEFEM_OK;
+}
