@@ -97,3 +97,4 @@ endif()
 
 include(cmake/examples.cmake)
 include(cmake/docs.cmake)
+include(cmake/files.cmake)

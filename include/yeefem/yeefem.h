@@ -9,6 +9,7 @@
 #include <yeefem/base.h>
 #include <yeefem/context.h>
 #include <yeefem/field.h>
+#include <yeefem/gmsh.h>
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>
