@@ -1,0 +1,124 @@
+/* Each kind of matrix, from its rows. */
+#include "base/error.h"
+#include "matrix/terms.h"
+
+/* What the rows of a product read. */
+typedef struct {
+    const yeefem_space *space;
+    yf_csr inverse;       /* of the full mass */
+    yf_csr lumping_error; /* theta (M - Mc) */
+    yf_csr correction;    /* lumping_error * inverse */
+} factors;
+
+static void prolongation_row(const void *source, yf_index end, yf_row *row) {
+    yf_row_add(row, yf_end_dof(((const yf_assembly *)source)->space, end), 1);
+}
+
+static void restriction_row(const void *source, yf_index dof, yf_row *row) {
+    const yf_dof_ends ends = yf_ends_of_dof(((const yf_assembly *)source)->space, dof);
+    for (yf_index i = 0; i < ends.count; i++)
+        yf_row_add(row, ends.first + i, 1.0 / ends.count);
+}
+
+static void add_product_row(const yf_csr *left, const yf_csr *right, yf_index index, yf_row *row) {
+    for (int64_t k = left->row_starts[index]; k < left->row_starts[index + 1]; k++)
+        yf_row_add_row(row, left->values[k], right, left->columns[k]);
+}
+
+static void correction_row(const void *source, yf_index end, yf_row *row) {
+    const factors *of = source;
+    add_product_row(&of->lumping_error, &of->inverse, end, row);
+}
+
+static void corrected_inverse_row(const void *source, yf_index end, yf_row *row) {
+    const factors *of = source;
+    yf_row_add_row(row, 1, &of->inverse, end);
+    add_product_row(&of->inverse, &of->correction, end, row);
+}
+
+/* R inverse R^T */
+static void reduced_inverse_row(const void *source, yf_index dof, yf_row *row) {
+    const factors *of = source;
+    const yf_csr *inverse = &of->inverse;
+    const yf_dof_ends ends = yf_ends_of_dof(of->space, dof);
+    const int64_t *starts = inverse->row_starts + ends.first;
+    for (int64_t k = starts[0]; k < starts[ends.count]; k++) {
+        const yf_index end = inverse->columns[k];
+        yf_row_add(row, yf_end_dof(of->space, end),
+                   inverse->values[k] * yf_end_share(of->space, end) / ends.count);
+    }
+}
+
+/* X = inverse(M) + inverse(M) theta (M - Mc) inverse(M) */
+static yeefem_status full_mass_inverse(const yf_assembly *assembly, yf_arena *arena,
+                                       yf_arena *scratch, yf_csr *out) {
+    if (!assembly->cell_theta)
+        return yf_invert_full_mass(assembly, arena, out);
+    const yf_runtime *runtime = yf_space_runtime(assembly->space);
+    const yf_index ends = 2 * assembly->space->mesh->edge_count;
+    factors of = {.space = assembly->space};
+    YF_TRY(yf_invert_full_mass(assembly, scratch, &of.inverse));
+    YF_TRY(yf_csr_from_rows(runtime, ends, ends, yf_lumping_error_row, assembly, scratch,
+                            &of.lumping_error));
+    YF_TRY(yf_csr_from_rows(runtime, ends, ends, correction_row, &of, scratch, &of.correction));
+    return yf_csr_from_rows(runtime, ends, ends, corrected_inverse_row, &of, arena, out);
+}
+
+static yeefem_status mass_inverse(const yf_assembly *assembly, yf_arena *arena, yf_arena *scratch,
+                                  yf_csr *out) {
+    const yeefem_space *space = assembly->space;
+    factors of = {.space = space};
+    YF_TRY(full_mass_inverse(assembly, scratch, scratch, &of.inverse));
+    return yf_csr_from_rows(yf_space_runtime(space), space->dof_count, space->dof_count,
+                            reduced_inverse_row, &of, arena, out);
+}
+
+static yeefem_status assemble(const yf_assembly *assembly, yeefem_matrix_kind kind, yf_arena *arena,
+                              yf_arena *scratch, yf_csr *out) {
+    if (kind == YEEFEM_MATRIX_MASS_INVERSE)
+        return mass_inverse(assembly, arena, scratch, out);
+    if (kind == YEEFEM_MATRIX_FULL_MASS_INVERSE)
+        return full_mass_inverse(assembly, arena, scratch, out);
+    const yeefem_mesh *mesh = assembly->space->mesh;
+    const yf_index dofs = assembly->space->dof_count;
+    const yf_index ends = 2 * mesh->edge_count;
+    const yf_index fluxes = mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
+    const struct {
+        yf_index rows, columns;
+        yf_row_function function;
+    } kinds[YF_MATRIX_KIND_COUNT] = {
+        [YEEFEM_MATRIX_CURL_CURL] = {dofs, dofs, yf_curl_curl_row},
+        [YEEFEM_MATRIX_LOSS] = {dofs, dofs, yf_loss_row},
+        [YEEFEM_MATRIX_FULL_MASS] = {ends, ends, yf_full_mass_row},
+        [YEEFEM_MATRIX_PROLONGATION] = {ends, dofs, prolongation_row},
+        [YEEFEM_MATRIX_RESTRICTION] = {dofs, ends, restriction_row},
+        [YEEFEM_MATRIX_GRADIENT] = {dofs, mesh->vertex_count, yf_gradient_row},
+        [YEEFEM_MATRIX_CURL] = {fluxes, dofs, yf_curl_row},
+        [YEEFEM_MATRIX_FLUX_MASS] = {fluxes, fluxes, yf_flux_mass_row},
+    };
+    return yf_csr_from_rows(&mesh->runtime, kinds[kind].rows, kinds[kind].columns,
+                            kinds[kind].function, assembly, arena, out);
+}
+
+yeefem_status yf_matrix_assemble(const yeefem_space *space, yeefem_matrix_kind kind,
+                                 double time_step, const double *cell_theta, yeefem_matrix **out) {
+    if ((unsigned)kind >= YF_MATRIX_KIND_COUNT)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the matrix kind is %d and must be from 0 to %d",
+                       (int)kind, YF_MATRIX_KIND_COUNT - 1);
+    const yf_runtime *runtime = yf_space_runtime(space);
+    const yf_assembly assembly = {space, time_step, cell_theta};
+    yf_arena arena = yf_arena_make(runtime);
+    yf_arena scratch = yf_arena_make(runtime);
+    yeefem_matrix *matrix = YF_ZEROED(&arena, yeefem_matrix, 1);
+    const yeefem_status status =
+        matrix ? assemble(&assembly, kind, &arena, &scratch, &matrix->csr) : YEEFEM_ERROR_MEMORY;
+    yf_arena_release(&scratch);
+    if (status != YEEFEM_OK) {
+        yf_arena_release(&arena);
+        return status;
+    }
+    matrix->runtime = yf_runtime_hold(runtime);
+    matrix->arena = arena;
+    *out = matrix;
+    return YEEFEM_OK;
+}

@@ -1,0 +1,68 @@
+/* What the files of the assembly share: the problem, and the rows of each matrix. */
+#ifndef YF_MATRIX_TERMS_H
+#define YF_MATRIX_TERMS_H
+
+#include "matrix/rows.h"
+#include "mesh/corner.h"
+
+/* The `source` of every row function below. */
+typedef struct yf_assembly {
+    const yeefem_space *space;
+    double time_step;
+    const double *cell_theta;
+} yf_assembly;
+
+/* The edge of an unknown, and its ends: both for a reduced edge, else one. */
+typedef struct yf_dof_ends {
+    yf_index edge, first, count;
+} yf_dof_ends;
+
+static inline yf_dof_ends yf_ends_of_dof(const yeefem_space *space, yf_index dof) {
+    const yf_index edge =
+        yf_lower_bound(space->mesh->edge_count + 1, space->edge_offsets, dof + 1) - 1;
+    if (space->edge_flags[edge] & YF_EDGE_REDUCED)
+        return (yf_dof_ends){edge, 2 * edge, 2};
+    return (yf_dof_ends){edge, 2 * edge + (dof - space->edge_offsets[edge]), 1};
+}
+
+/* The weight of an edge's end in its unknown: the entry of R. */
+static inline double yf_end_share(const yeefem_space *space, yf_index end) {
+    return space->edge_flags[end / 2] & YF_EDGE_REDUCED ? 0.5 : 1;
+}
+
+/* The place of `item` among a cell's `count` vertices or edges, or YF_NONE. */
+static inline int yf_local_number(int count, const yf_index *items, yf_index item) {
+    for (int i = 0; i < count; i++)
+        if (items[i] == item)
+            return i;
+    return YF_NONE;
+}
+
+/* The edge ends at a cell's corner. An end's sign is 1 if its edge points away from the corner. */
+typedef struct yf_corner_ends {
+    yf_index ends[3];
+    double signs[3];
+} yf_corner_ends;
+
+yf_corner_ends yf_ends_at_corner(const yeefem_mesh *mesh, yf_index cell, int corner);
+
+/* A corner's part of M[eps + tau sigma / 2], over its ends. */
+void yf_corner_full_mass(const yf_assembly *assembly, yf_index cell, int corner,
+                         const yf_corner_ends *at, double out[3][3]);
+
+/* mass_rows.c */
+void yf_full_mass_row(const void *source, yf_index end, yf_row *row);
+void yf_loss_row(const void *source, yf_index dof, yf_row *row);
+/* The sum over the cells of theta (M - Mc)[eps], where Mc is the consistent mass. */
+void yf_lumping_error_row(const void *source, yf_index end, yf_row *row);
+
+/* curl_rows.c */
+void yf_gradient_row(const void *source, yf_index dof, yf_row *row);
+void yf_curl_row(const void *source, yf_index flux, yf_row *row);
+void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row);
+void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row);
+
+/* vertex_blocks.c: the inverse of the full mass, without the dispersion correction. */
+yeefem_status yf_invert_full_mass(const yf_assembly *assembly, yf_arena *arena, yf_csr *out);
+
+#endif
