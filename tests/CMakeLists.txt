@@ -10,9 +10,9 @@ elseif(NOT CMOCKA_FOUND)
     message(FATAL_ERROR "The tests need pkg-config and CMocka (Debian: pkgconf libcmocka-dev)")
 endif()
 
-file(GLOB support CONFIGURE_DEPENDS support/*.c)
+file(GLOB support CONFIGURE_DEPENDS support/*.c ../examples/support/*.c)
 add_library(yeefem_test_support STATIC ${support})
-target_include_directories(yeefem_test_support PUBLIC . ../src)
+target_include_directories(yeefem_test_support PUBLIC . .. ../src)
 target_link_libraries(yeefem_test_support PUBLIC yeefem_static PkgConfig::CMOCKA m)
 target_compile_definitions(yeefem_test_support PUBLIC
     TEST_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data" TEST_MESH_DIR="${YEEFEM_MESH_DIR}")
