@@ -93,6 +93,16 @@ YEEFEM_API yeefem_status yeefem_mesh_create_box(yeefem_context *context, yeefem_
                                                 const double *lower, const double *upper,
                                                 const int64_t *divisions, yeefem_mesh **out);
 
+/**
+ * Makes a new mesh in which every edge is halved. Tags, their names and a file's periodic pairs
+ * carry over; curved walls are not restored. Cells do not degrade however often this is repeated.
+ *
+ * Cell c has the children `n * c` up to `n * c + n - 1`, of its own shape, with n = 4 in 2D and 8
+ * in 3D. Old vertices keep their numbers, and the midpoint of edge e is vertex `vertex_count + e`.
+ * The centres of quadrilateral facets follow, then those of quadrilateral and hexahedral cells.
+ */
+YEEFEM_API yeefem_status yeefem_mesh_refine(const yeefem_mesh *mesh, yeefem_mesh **out);
+
 /** Gives up the caller's hold on a mesh. NULL is allowed. */
 YEEFEM_API void yeefem_mesh_release(yeefem_mesh *mesh);
 
@@ -154,6 +164,14 @@ YEEFEM_API yeefem_status yeefem_mesh_get_centres(const yeefem_mesh *mesh, yeefem
 /** Computes the volume of each cell, its area in 2D, in the mesh's coordinates. */
 YEEFEM_API yeefem_status yeefem_mesh_get_cell_volumes(const yeefem_mesh *mesh, int64_t length,
                                                       double *volumes);
+
+/**
+ * Finds the cell that holds each of @p count @p points, in logarithmic time, or -1 for a point
+ * outside the mesh. Where cells meet the lowest number wins. The first call builds a search tree,
+ * and can fail with ::YEEFEM_ERROR_MEMORY.
+ */
+YEEFEM_API yeefem_status yeefem_mesh_find_cells(const yeefem_mesh *mesh, int64_t count,
+                                                const double *points, int64_t *cells);
 
 /**
  * Gives `tags[i]` to the facet whose corners are the i-th @p corner_count numbers of
@@ -226,6 +244,46 @@ YEEFEM_API const char *yeefem_mesh_tag_name(const yeefem_mesh *mesh, yeefem_enti
  */
 YEEFEM_API yeefem_status yeefem_mesh_find_tag(const yeefem_mesh *mesh, yeefem_entity entity,
                                               const char *name, int32_t *tag);
+
+/**
+ * What a valid mesh can still have wrong. Lengths are in the mesh's coordinates. A cell's height is
+ * its least extent at a corner, and the time step goes with the least height of all.
+ */
+typedef struct yeefem_mesh_report {
+    /** The host sets this to `sizeof(yeefem_mesh_report)`. Later versions add fields at the end. */
+    int64_t size;
+    /** The sets of cells that are joined by facets. Waves do not pass from one to another. */
+    int64_t part_count;
+    /** Vertices that no cell has. */
+    int64_t unused_vertex_count;
+    /** Facets of one cell only. Each is a wall. */
+    int64_t boundary_facet_count;
+    /** Boundary facets with another cell right behind them: walls that are seldom meant. */
+    int64_t touching_facet_count;
+    /** The first of those facets, or -1. */
+    int64_t touching_facet;
+    /** Cells with a quality below 0.05. */
+    int64_t sliver_count;
+    /** The cell of the lowest quality. */
+    int64_t worst_cell;
+    /** Its quality: height over longest edge, scaled to 1 for a cell with regular facets. */
+    double worst_quality;
+    /** The cell of the least height. */
+    int64_t thinnest_cell;
+    /** Its height. */
+    double least_height;
+    /** The median of the cells' heights. */
+    double median_height;
+    /** The findings in words, with their positions: a few lines for the host to print. */
+    char text[1024];
+} yeefem_mesh_report;
+
+/**
+ * Examines the mesh and fills @p report, whose `size` must be set. It builds the search tree of
+ * yeefem_mesh_find_cells(), and can fail with ::YEEFEM_ERROR_MEMORY.
+ */
+YEEFEM_API yeefem_status yeefem_mesh_get_report(const yeefem_mesh *mesh,
+                                                yeefem_mesh_report *report);
 
 #ifdef __cplusplus
 }

@@ -82,13 +82,9 @@ static yf_index facet_of_cell(const yeefem_mesh *mesh, yf_index cell, int count,
     for (int c = 0; c < shape->corner_count; c++)
         for (int i = 0; i < count; i++)
             listed |= (unsigned)(yf_cell_vertices(mesh, cell)[c] == vertices[i]) << c;
-    for (int side = 0; side < shape->facet_count; side++) {
-        unsigned corners = 0;
-        for (int i = 0; i < shape->facet_corner_count[side]; i++)
-            corners |= 1U << shape->facet_corners[side][i];
-        if (corners == listed && shape->facet_corner_count[side] == count)
+    for (int side = 0; side < shape->facet_count; side++)
+        if (yf_side_corners(shape, side) == listed && shape->facet_corner_count[side] == count)
             return yf_cell_facets(mesh, cell)[side];
-    }
     return YF_NONE;
 }
 

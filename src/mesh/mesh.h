@@ -76,7 +76,6 @@ struct yeefem_mesh {
 
 /* The search tree, which a const mesh builds on first use. */
 typedef struct yf_locator {
-    yf_lock lock;
     _Atomic(struct yf_cell_tree *) tree;
     yf_arena arena;
 } yf_locator;

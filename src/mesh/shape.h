@@ -46,6 +46,14 @@ static inline int yf_shape_other_corner(const yf_shape *shape, int edge, int cor
     return shape->edge_corners[edge][0] + shape->edge_corners[edge][1] - corner;
 }
 
+/* A bit for each corner of a facet. */
+static inline unsigned yf_side_corners(const yf_shape *shape, int side) {
+    unsigned corners = 0;
+    for (int i = 0; i < shape->facet_corner_count[side]; i++)
+        corners |= 1U << shape->facet_corners[side][i];
+    return corners;
+}
+
 /* The edge between two corners, or -1. */
 int yf_shape_edge_between(const yf_shape *shape, int a, int b);
 
