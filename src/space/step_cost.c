@@ -11,8 +11,8 @@
 
 #include "mesh/corner.h"
 
-/* sqrt(1 - 0.09) = 0.954 */
-static const double ALLOWED_SHARE = 0.09;
+/* sqrt(1 - 0.07) = 0.964, which leaves room for the 1 % to which step limits are computed. */
+static const double ALLOWED_SHARE = 0.07;
 
 /* The lumped matrices of one cell with eps = 1, over its edges as the shape directs them. */
 typedef struct cell_matrices {
@@ -20,6 +20,7 @@ typedef struct cell_matrices {
     double inverse[YF_MAX_EDGES][YF_MAX_EDGES]; /* R inverse(M) R^T */
     /* The greatest sum of 1 / height^2 at a corner: 1 / tau^2 at Yee's limit in vacuum. */
     double courant;
+    double longest_edge;
 } cell_matrices;
 
 static void add_corner(const yf_shape *shape, int c, const yf_corner *corner, cell_matrices *out) {
@@ -27,6 +28,7 @@ static void add_corner(const yf_shape *shape, int c, const yf_corner *corner, ce
     double courant = 0;
     for (int j = 0; j < shape->dimension; j++) {
         courant += yf_dot(corner->duals[j], corner->duals[j]);
+        out->longest_edge = fmax(out->longest_edge, yf_norm(corner->tangents[j]));
         for (int k = 0; k < shape->dimension; k++) {
             const bool alike =
                 (shape->edge_corners[edges[j]][0] == c) == (shape->edge_corners[edges[k]][0] == c);
@@ -65,6 +67,13 @@ static double eigenvalue_bound(const yf_tensor *t, double side) {
     return fmax(0, side * fmax(x, fmax(y, z)));
 }
 
+/* The step limit in vacuum of a mesh of such cells, rather too high than too low. The thin
+   direction of a box or a prism does not count: with one layer between periodic walls, no wave runs
+   along it. */
+static double vacuum_step(const yf_shape *shape, const cell_matrices *matrices) {
+    return shape->simplex ? 1 / sqrt(matrices->courant) : matrices->longest_edge;
+}
+
 bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
@@ -79,8 +88,8 @@ bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
     }
     const yf_tensor mu = yf_tensor_inverse(&medium.nu);
     const yf_tensor eps_inverse = yf_tensor_inverse(&medium.eps);
-    const double step =
-        sqrt(eigenvalue_bound(&medium.eps, 1) * eigenvalue_bound(&mu, 1) / matrices.courant);
+    const double step = vacuum_step(shape, &matrices) *
+                        sqrt(eigenvalue_bound(&medium.eps, 1) * eigenvalue_bound(&mu, 1));
     const double most = eigenvalue_bound(&medium.sigma, 1);
     const double least = eigenvalue_bound(&medium.sigma, -1);
     const double loss = most * mass_excess(shape->edge_count, &matrices) + (most - least);
