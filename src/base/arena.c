@@ -1,8 +1,13 @@
+#define _DEFAULT_SOURCE
 #include "base/arena.h"
 
 #include "base/error.h"
 
 #include <string.h>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 /* Stands just before the items. */
 struct yf_block {
@@ -43,6 +48,18 @@ void yf_arena_adopt(yf_arena *to, yf_arena *from) {
     from->newest = NULL;
 }
 
+/* Large tables are faster to fill and to stream in huge pages. A host's memory is left alone. */
+static void ask_for_huge_pages(const yf_arena *arena, char *items, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20;
+    const size_t skipped = (page - (uintptr_t)items % page) % page;
+    if (arena->allocate == yf_context_runtime(NULL)->allocate && bytes >= skipped + page)
+        (void)madvise(items + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)arena, (void)items, (void)bytes;
+#endif
+}
+
 void *yf_allocate(yf_arena *arena, int64_t count, size_t size) {
     const size_t overhead = sizeof(yf_block) + YF_ALIGNMENT - 1;
     const bool fits = count >= 0 && (uint64_t)count <= (PTRDIFF_MAX - overhead) / size;
@@ -58,6 +75,7 @@ void *yf_allocate(yf_arena *arena, int64_t count, size_t size) {
     if (arena->newest)
         arena->newest->newer = block;
     arena->newest = block;
+    ask_for_huge_pages(arena, items, block->bytes);
     return items;
 }
 
