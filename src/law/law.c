@@ -1,0 +1,24 @@
+/* The list of laws. */
+#include "law/law.h"
+
+int yf_law_corner_terms(const yf_law_site *site, int corner,
+                        yf_corner_term out[YF_MAX_CORNER_TERMS]) {
+    (void)corner;
+    const yf_medium *medium = &site->medium;
+    int count = 0;
+    if (!yf_tensor_is_zero(&medium->sigma)) {
+        out[count].filter = yf_conduction;
+        out[count++].tensor = medium->sigma;
+    }
+    for (int i = 0; i < medium->pole_count; i++) {
+        yf_pole_filter(&medium->poles[i], site->time_step, &out[count].filter);
+        out[count++].tensor = yf_tensor_isotropic(medium->poles[i].strength);
+    }
+    return count;
+}
+
+int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
+    (void)site;
+    (void)out;
+    return 0;
+}

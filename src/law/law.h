@@ -1,0 +1,80 @@
+/* Material laws beyond eps and mu. A law is a set of terms, each a matrix in space times a scalar
+   filter in time, and the kernels run any such term by the trapezoidal rule:
+
+       M[eps] dE/dt + sum of A[t] (filter[t] E) = curl^T H - j      at each vertex
+       H = nu B + sum of u[t] (filter[t] (u[t] . B))                in each cell
+
+   So a new law is a file that lists its terms, and a line in law.c. Everything is in the model's
+   units. The functions run on many threads, several times for each corner or cell. */
+#ifndef YF_LAW_H
+#define YF_LAW_H
+
+#include "model/model.h"
+
+enum {
+    YF_MAX_ORDER = 6,
+    YF_MAX_CORNER_TERMS = 32,
+    YF_MAX_VERTEX_TERMS = 64, /* after terms with equal filters have been added up */
+    YF_MAX_CELL_TERMS = 24
+};
+
+/* The response mass * s + d + c . inverse(s - a) b to an input that goes as exp(s t). Entries past
+   the order are zero. Scale the states to about the size of the input (b is then a rate, like a),
+   so that single precision holds them. */
+typedef struct yf_filter {
+    int order;
+    double mass; /* at vertices only */
+    double d;
+    double a[YF_MAX_ORDER][YF_MAX_ORDER];
+    double b[YF_MAX_ORDER];
+    double c[YF_MAX_ORDER];
+    double storage[YF_MAX_ORDER]; /* state z holds the energy storage / 2 * z . A z; may be 0 */
+} yf_filter;
+
+/* One step of the trapezoidal rule, for the input's mean x over the step:
+   z += psi z + gamma x, and the output's mean is d x + c . (z before the step). */
+typedef struct yf_discrete_filter {
+    double d;
+    double psi[YF_MAX_ORDER][YF_MAX_ORDER];
+    double gamma[YF_MAX_ORDER];
+    double c[YF_MAX_ORDER];
+} yf_discrete_filter;
+
+void yf_filter_discretise(const yf_filter *filter, double time_step, yf_discrete_filter *out);
+
+/* A total order, highest `order` first; 0 for equal filters. */
+int yf_filter_compare(const yf_filter *first, const yf_filter *second);
+
+/* The filter 1. It is the only one that may act on a reduced edge. */
+extern const yf_filter yf_conduction;
+
+/* A corner's part of a vertex term: A is the lumped mass matrix of the positive semidefinite
+   `tensor`. The parts of a vertex's corners that have equal filters make one term. */
+typedef struct yf_corner_term {
+    yf_filter filter;
+    yf_tensor tensor;
+} yf_corner_term;
+
+/* `u` weighs the cell's fluxes, as in mesh/corner.h. */
+typedef struct yf_cell_term {
+    yf_filter filter;
+    double u[YF_MAX_FACETS];
+} yf_cell_term;
+
+/* What a law is asked about. */
+typedef struct yf_law_site {
+    const yeefem_model *model;
+    yf_index cell;
+    yf_medium medium; /* the cell's */
+    double time_step; /* 0 when only the response at infinite frequency counts */
+} yf_law_site;
+
+/* Each returns the number of terms. */
+int yf_law_corner_terms(const yf_law_site *site, int corner,
+                        yf_corner_term out[YF_MAX_CORNER_TERMS]);
+int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
+
+/* The current of a pole of strength 1. */
+void yf_pole_filter(const yf_pole *pole, double time_step, yf_filter *out);
+
+#endif
