@@ -1,0 +1,105 @@
+/**
+ * @file
+ * Operators: the matrices of the scheme for one time step. Options are set first;
+ * yeefem_operator_assemble() then makes the operator read-only, and any number of steppers and
+ * threads may share it. A setter fails with ::YEEFEM_ERROR_STATE after assembly, and a call that
+ * needs the matrices fails so before it.
+ */
+#ifndef YEEFEM_OPERATOR_H
+#define YEEFEM_OPERATOR_H
+
+#include <yeefem/matrix.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The numbers that the kernels store and compute with. The interface is always double. */
+typedef enum {
+    YEEFEM_DOUBLE = 0, /**< The default. */
+    YEEFEM_SINGLE = 1  /**< Half the memory traffic; rounding errors near 1e-7 a step. */
+} yeefem_precision;
+
+/** The instruction set of the kernels. Their results differ by rounding. */
+typedef enum {
+    YEEFEM_KERNEL_AUTO = 0,     /**< The widest that the processor runs; the default. */
+    YEEFEM_KERNEL_PORTABLE = 1, /**< Any processor. */
+    YEEFEM_KERNEL_AVX2 = 2,     /**< x86-64 with AVX2 and FMA. */
+    YEEFEM_KERNEL_AVX512 = 3    /**< x86-64 with AVX-512 F, VL, BW and DQ. */
+} yeefem_kernel;
+
+/** Makes an operator on @p space, with the automatic step and in double precision. */
+YEEFEM_API yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out);
+
+/**
+ * Sets the time step (s), which must be positive. Without this call the step is automatic:
+ * between 0.94 and 0.97 of the step limit.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step);
+
+/**
+ * With @p enabled zero, assembly takes the host's time step as it is, even above the limit, and
+ * saves the time of finding that limit.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_step_check(yeefem_operator *op, int32_t enabled);
+
+/** Sets the precision of the kernels and of the fields of every stepper. */
+YEEFEM_API yeefem_status yeefem_operator_set_precision(yeefem_operator *op,
+                                                       yeefem_precision precision);
+
+/** Forces a kernel. Fails with ::YEEFEM_ERROR_UNSUPPORTED if this processor cannot run it. */
+YEEFEM_API yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kernel);
+
+/** The kernel that the operator runs, or will run; never ::YEEFEM_KERNEL_AUTO. */
+YEEFEM_API yeefem_kernel yeefem_operator_kernel(const yeefem_operator *op);
+
+/**
+ * Fixes the time step and builds the matrices. A step above the limit fails with
+ * ::YEEFEM_ERROR_UNSTABLE, with the limit in the message; another step can then be set. A second
+ * call does nothing.
+ */
+YEEFEM_API yeefem_status yeefem_operator_assemble(yeefem_operator *op);
+
+/** The time step (s). An automatic one is 0 until assembly. */
+YEEFEM_API double yeefem_operator_time_step(const yeefem_operator *op);
+
+/**
+ * The largest stable time step (s), to 1 %: where the largest eigenvalue of
+ * W (tau/2 L + tau^2/4 K) reaches 1. It is infinite if no field can move. Works before assembly
+ * too; the first call costs about as much as 100 steps.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit);
+
+/**
+ * The largest time step (s) that meets the paper's sufficient condition (A4). Without loss it is
+ * the step limit over sqrt(2). Works before assembly too.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_paper_step_limit(yeefem_operator *op, double *limit);
+
+/**
+ * The cell that sets the step limit: the one in which the first unstable mode is strongest, or -1
+ * if there is no limit. Works before assembly too.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_limiting_cell(yeefem_operator *op, int64_t *cell);
+
+/**
+ * Computes y = A x in the model's units. @p length is that of @p x, the number of A's columns;
+ * @p y has one entry for each of A's rows, and may be @p x if A is square. W and K go through the
+ * kernels, in their precision. Any other matrix is assembled by the first call that needs it.
+ */
+YEEFEM_API yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kind kind,
+                                               int64_t length, const double *x, double *y);
+
+/** Assembles a matrix in compressed rows, in double precision and in the model's units. */
+YEEFEM_API yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op,
+                                                       yeefem_matrix_kind kind,
+                                                       yeefem_matrix **out);
+
+/** Gives up the caller's hold on an operator. NULL is allowed. */
+YEEFEM_API void yeefem_operator_release(yeefem_operator *op);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,189 @@
+/* Symmetric band matrices, one to a lane: products, and solves with L D L^T. */
+#ifndef YF_KERNEL_BAND_H
+#define YF_KERNEL_BAND_H
+
+#include "kernels/pack.h"
+
+/* The widest band whose solve is compiled for its width, and kept in registers. */
+enum { NARROW = 9 };
+
+/* y += A x */
+static void add_band_product(const yf_batch *batch, const row *band, const row *x, row *y) {
+    for (int32_t k = 0; k < batch->size; k++) {
+        const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
+        row own, sum;
+        UNROLL
+        for (int part = 0; part < PARTS; part++) {
+            own[part] = x[k][part];
+            sum[part] = y[k][part] + band[k - first][part] * own[part];
+        }
+        for (int32_t j = first; j < k; j++, band++) {
+            fetch_ahead(band, 0);
+            UNROLL
+            for (int part = 0; part < PARTS; part++) {
+                sum[part] += (*band)[part] * x[j][part];
+                y[j][part] += (*band)[part] * own[part];
+            }
+        }
+        fetch_ahead(band++, 0);
+        memcpy(y[k], sum, sizeof sum);
+    }
+}
+
+/* The sum over the lanes of weight * x . L D L^T x. Overwrites x. */
+static double factored_square(const yf_batch *batch, const row *band, const row weight, row *x) {
+    for (int32_t k = 0; k < batch->size; k++) {
+        const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
+        const row *entries = band + yf_band_rows(k, batch->bandwidth);
+        for (int32_t j = first; j < k; j++)
+            for (int part = 0; part < PARTS; part++)
+                x[j][part] += entries[j - first][part] * x[k][part];
+    }
+    double sum = 0;
+    for (int32_t k = 0; k < batch->size; k++) {
+        const real *inverse = (const real *)band[yf_band_rows(k + 1, batch->bandwidth) - 1];
+        const real *values = (const real *)x[k];
+        for (int lane = 0; lane < LANES; lane++)
+            if (inverse[lane] != 0)
+                sum += (double)((const real *)weight)[lane] * values[lane] * values[lane] /
+                       inverse[lane];
+    }
+    return sum;
+}
+
+typedef struct {
+    const real *load;
+    const index_row *indices;
+    const row *extra; /* added to the load, or NULL */
+    const row *band;
+    row *work;    /* holds the solution afterwards if there is no `result` */
+    real *result; /* the solution is added to it */
+} band_system;
+
+TEMPLATE pack right_side(const band_system *system, int32_t k, int part) {
+    const pack load = gather(system->load, system->indices[k][part]);
+    return system->extra ? load + system->extra[k][part] : load;
+}
+
+TEMPLATE void deliver(const band_system *system, int32_t k, int part, pack value, pack *sum) {
+    if (system->result)
+        scatter_add(system->result, system->indices[k][part], value);
+    else
+        system->work[k][part] = value;
+    *sum += value;
+}
+
+/* Each part passes over the band twice, and each pass fetches its share of what lies ahead. */
+TEMPLATE void fetch_share(const row *entries, int width, int pass) {
+    const int share = (width + 2 * PARTS) / (2 * PARTS);
+    UNROLL
+    for (int i = 0; i < share; i++)
+        fetch_ahead(entries, (size_t)(pass * share + i) * sizeof(row));
+}
+
+/* recent[j] is entry k - 1 - j of inverse(L) load. */
+TEMPLATE void forward_row(int bandwidth, int width, const band_system *system, const row *entries,
+                          int32_t k, int part, pack *recent) {
+    fetch_share(entries, width, part);
+    pack value = right_side(system, k, part);
+    UNROLL
+    for (int j = 0; j < width; j++)
+        value -= entries[j][part] * recent[width - 1 - j];
+    UNROLL
+    for (int j = bandwidth - 1; j > 0; j--)
+        recent[j] = recent[j - 1];
+    recent[0] = value;
+    system->work[k][part] = value * entries[width][part];
+}
+
+/* pending[j] is entry k - j of the solution, but for what rows up to k will take from it. */
+TEMPLATE void backward_row(int width, const band_system *system, const row *entries, int32_t k,
+                           int part, pack *pending, pack *sum) {
+    fetch_share(entries, width, PARTS + part);
+    const pack value = pending[0];
+    UNROLL
+    for (int j = 0; j < width; j++)
+        pending[j] = pending[j + 1] - entries[width - 1 - j][part] * value;
+    deliver(system, k, part, value, sum);
+}
+
+TEMPLATE pack solve_narrow(int bandwidth, int32_t size, const band_system *system) {
+    pack sum = {0};
+    for (int part = 0; part < PARTS; part++) {
+        pack window[NARROW + 1] = {0};
+        const row *entries = system->band;
+        UNROLL
+        for (int k = 0; k < bandwidth; entries += ++k)
+            forward_row(bandwidth, k, system, entries, k, part, window);
+        for (int32_t k = bandwidth; k < size; k++, entries += bandwidth + 1)
+            forward_row(bandwidth, bandwidth, system, entries, k, part, window);
+        UNROLL
+        for (int j = 0; j < bandwidth; j++)
+            window[j] = system->work[size - 1 - j][part];
+        for (int32_t k = size - 1; k >= bandwidth; k--) {
+            entries -= bandwidth + 1;
+            window[bandwidth] = system->work[k - bandwidth][part];
+            backward_row(bandwidth, system, entries, k, part, window, &sum);
+        }
+        UNROLL
+        for (int k = bandwidth - 1; k >= 0; k--) {
+            entries -= k + 1;
+            backward_row(k, system, entries, k, part, window, &sum);
+        }
+    }
+    return sum;
+}
+
+static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *system) {
+    row *x = system->work;
+    pack sum = {0};
+    for (int part = 0; part < PARTS; part++) {
+        const row *entry = system->band;
+        for (int32_t k = 0; k < size; k++, entry++) {
+            pack value = right_side(system, k, part);
+            for (int32_t j = k > bandwidth ? k - bandwidth : 0; j < k; j++, entry++)
+                value -= (*entry)[part] * x[j][part];
+            x[k][part] = value;
+        }
+        for (int32_t k = 0; k < size; k++)
+            x[k][part] *= system->band[yf_band_rows(k + 1, bandwidth) - 1][part];
+        for (int32_t k = size - 1; k >= 0; k--) {
+            const pack value = x[k][part];
+            entry--;
+            for (int32_t j = k - 1; j >= 0 && j >= k - bandwidth; j--)
+                x[j][part] -= (*--entry)[part] * value;
+            deliver(system, k, part, value, &sum);
+        }
+    }
+    return sum;
+}
+
+/* Returns the sum of the solution's rows, which is finite if they are. */
+TEMPLATE pack solve_band(const yf_batch *batch, const band_system *system) {
+    switch (batch->bandwidth) {
+    case 0:
+        return solve_narrow(0, batch->size, system);
+    case 1:
+        return solve_narrow(1, batch->size, system);
+    case 2:
+        return solve_narrow(2, batch->size, system);
+    case 3:
+        return solve_narrow(3, batch->size, system);
+    case 4:
+        return solve_narrow(4, batch->size, system);
+    case 5:
+        return solve_narrow(5, batch->size, system);
+    case 6:
+        return solve_narrow(6, batch->size, system);
+    case 7:
+        return solve_narrow(7, batch->size, system);
+    case 8:
+        return solve_narrow(8, batch->size, system);
+    case NARROW:
+        return solve_narrow(NARROW, batch->size, system);
+    default:
+        return solve_wide(batch->bandwidth, batch->size, system);
+    }
+}
+
+#endif

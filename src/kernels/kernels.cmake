@@ -1,0 +1,25 @@
+# One source, compiled for each precision and instruction set. Only these files leave the baseline
+# processor, and processor.c picks among them at run time.
+set(kernel_sets portable)
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
+    set(kernel_flags -ffp-contract=fast)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+        list(APPEND kernel_sets avx2 avx512)
+        set(kernel_flags_avx2 -mavx2 -mfma)
+        set(kernel_flags_avx512 -mavx512f -mavx512vl -mavx512bw -mavx512dq -mfma)
+        set_source_files_properties(kernels/processor.c PROPERTIES
+            COMPILE_DEFINITIONS YF_X86_KERNELS)
+        if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+            # GCC does not align the stack for wide registers on Windows.
+            list(APPEND kernel_flags -Wa,-muse-unaligned-vector-move)
+        endif()
+    endif()
+endif()
+
+target_sources(yeefem_objects PRIVATE kernels/processor.c)
+foreach(set ${kernel_sets})
+    set(sources kernels/double_${set}.c kernels/single_${set}.c)
+    target_sources(yeefem_objects PRIVATE ${sources})
+    set(flags ${kernel_flags} ${kernel_flags_${set}})
+    set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}")
+endforeach()

@@ -1,0 +1,80 @@
+/* The hot loops, compiled for each precision and instruction set. Arrays are of that precision.
+   A call works on one patch or one range, and a caller may run many at once. */
+#ifndef YF_KERNELS_H
+#define YF_KERNELS_H
+
+#include "kernels/layout.h"
+
+#include <yeefem/operator.h>
+
+/* Loads on single slots, ascending, added to what the vertex blocks are solved for. A value on a
+   diagonal slot is added to the edge itself. */
+typedef struct yf_slot_loads {
+    const yf_index *patch_start; /* patch_count + 1 */
+    const yf_index *slots;
+    const double *values;
+} yf_slot_loads;
+
+/* One sweep over the patches. It has two halves, and either may be left out. */
+typedef struct yf_sweep {
+    /* With a state: fluxes += curl_factor curl field, then load = curl^T nu fluxes.
+       Without:      load = curl_factor K field.
+       With a loss vector, load += loss_factor L field, where L is explicit. */
+    void *field; /* NULL: the load is given. Its halos are overwritten. */
+    double curl_factor;
+    double loss_factor;
+    void *loss; /* room for the loss pass, zeroed before its first use */
+
+    void *load; /* with both halves, only room to pass values between patches */
+
+    /* With a state: result += W (load + slot loads - the terms' currents).
+       Without:      result = W (load + slot loads). */
+    void *result; /* NULL: the load is the result */
+    const yf_slot_loads *slot_loads;
+
+    void *state;
+    bool hold_filters; /* the cells' terms stay as they are */
+} yf_sweep;
+
+/* Scratch has yf_scratch_size numbers, and starts with the load of the patch in hand. */
+typedef struct yf_kernels {
+    /* The first half. find_loss has run on the patch and its later neighbours before. */
+    void (*find_loss)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
+    void (*find_load)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
+
+    /* The second half, after the earlier neighbours' first; false if a value is not finite. */
+    bool (*solve)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
+    /* Adds the later neighbours' part of the result, after they have solved. */
+    void (*finish)(const yf_patch *, void *result);
+
+    /* flux_weight * fluxes . nu fluxes, plus twice what the vertices' terms add to the energy. */
+    double (*energy)(const yf_layout *, const yf_patch *, void *state, double flux_weight,
+                     void *scratch);
+
+    /* On whole rows. y = a x + b y + c z; and y = x z, entry by entry. */
+    void (*combine)(int64_t count, double a, const void *x, double b, void *y, double c,
+                    const void *z);
+    void (*multiply)(int64_t count, const void *x, const void *z, void *y);
+    double (*dot)(int64_t count, const void *x, const void *y);
+    /* Fills the cell halo of a field. */
+    void (*import)(const yf_patch *, void *field);
+} yf_kernels;
+
+static inline size_t yf_scratch_size(const yf_layout *layout) {
+    return (size_t)layout->largest_part + 4 * (size_t)layout->largest_size * layout->lanes;
+}
+
+extern const yf_kernels yf_kernels_double_portable, yf_kernels_single_portable;
+extern const yf_kernels yf_kernels_double_avx2, yf_kernels_single_avx2;
+extern const yf_kernels yf_kernels_double_avx512, yf_kernels_single_avx512;
+
+/* The widest kernel that this processor runs. It runs the narrower ones too. */
+yeefem_kernel yf_widest_kernel(void);
+const yf_kernels *yf_kernels_for(yeefem_kernel kernel, yeefem_precision precision);
+
+/* Has this thread treat subnormal numbers as zero, for they arise ahead of every wave front and
+   are slow. Returns the mode to put back. */
+uint64_t yf_flush_subnormals(void);
+void yf_restore_subnormals(uint64_t mode);
+
+#endif

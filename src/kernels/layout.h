@@ -1,0 +1,212 @@
+/* The data that the kernels run over. It is the same for every instruction set.
+
+   The vertices are split into patches that fit in the cache. A cell or an edge belongs to the
+   earliest patch among its vertices. So when the patches are visited in order, a patch's cells
+   complete the load on all edges at its vertices, and both halves of a step can follow each other
+   while the patch is in the cache.
+
+   Tables are in rows of one cache line: 8 doubles or 16 floats, the lanes, each for another cell or
+   vertex. An edge has its line integral, the mean. Each end of an unreduced edge also has a share:
+   half its unknown, so that the two add up to the mean. */
+#ifndef YF_LAYOUT_H
+#define YF_LAYOUT_H
+
+#include "law/law.h"
+
+enum { YF_ROW_BYTES = 64, YF_LOCAL_LIMIT = 65536 };
+
+/* A place in a patch's part of a vector. */
+typedef uint16_t yf_local;
+
+/* A stencil is a set of edges and the fluxes that they drive: a cell, or one facet of a hexahedron
+   whose facets do not couple. */
+typedef enum {
+    YF_STENCIL_TRIANGLE,
+    YF_STENCIL_LOOP, /* four edges around one flux */
+    YF_STENCIL_TETRAHEDRON,
+    YF_STENCIL_PRISM,
+    YF_STENCIL_HEXAHEDRON,
+    YF_STENCIL_KINDS
+} yf_stencil_kind;
+
+typedef struct yf_stencil_shape {
+    int edge_count, flux_count;
+    int8_t curl[YF_MAX_FACETS][YF_MAX_EDGES];
+} yf_stencil_shape;
+
+/* Edges are in the order of mesh/shape.c, each from its lower corner; those of a loop run around
+   it. A tetrahedron has the three fluxes at corner 0, since its fourth follows from them. The table
+   is here so that the compiler folds it into the kernels. */
+static const yf_stencil_shape yf_stencil_shapes[YF_STENCIL_KINDS] = {
+    [YF_STENCIL_TRIANGLE] = {3, 1, {{1, 1, -1}}},
+    [YF_STENCIL_LOOP] = {4, 1, {{1, 1, 1, 1}}},
+    [YF_STENCIL_TETRAHEDRON] = {6,
+                                3,
+                                {{0, 1, -1, 0, 0, 1}, {-1, 0, 1, 0, -1, 0}, {1, -1, 0, 1, 0, 0}}},
+    [YF_STENCIL_PRISM] = {9,
+                          5,
+                          {{-1, 1, 0, -1, 0, 0, 0, 0, 0},
+                           {0, 0, 0, 0, 0, 0, 1, -1, 1},
+                           {1, 0, -1, 0, 1, 0, -1, 0, 0},
+                           {0, 0, 0, 1, -1, 1, 0, 0, -1},
+                           {0, -1, 1, 0, 0, -1, 0, 1, 0}}},
+    [YF_STENCIL_HEXAHEDRON] = {12,
+                               6,
+                               {{-1, 1, 0, -1, 0, -1, 0, 0, 0, 0, 0, 0},
+                                {0, 0, 0, 0, 0, 0, 0, 0, 1, -1, 1, 1},
+                                {1, 0, -1, 0, 1, 0, 0, 0, -1, 0, 0, 0},
+                                {0, 0, 0, 0, 0, 1, -1, 1, 0, 0, 0, -1},
+                                {0, -1, 1, 0, 0, 0, 0, -1, 0, 1, 0, 0},
+                                {0, 0, 0, 1, -1, 0, 1, 0, 0, 0, -1, 0}}},
+};
+
+/* How many terms have at least 0, 1, 2... states. Terms are in order of falling order. */
+typedef struct yf_term_counts {
+    uint8_t at_least[YF_MAX_ORDER + 1];
+} yf_term_counts;
+
+static inline int yf_term_order(const yf_term_counts *terms, int term) {
+    int order = 0;
+    while (order < YF_MAX_ORDER && terms->at_least[order + 1] > term)
+        order++;
+    return order;
+}
+
+/* Makes room in `terms` for those of `other`. */
+static inline void yf_widen_terms(yf_term_counts *terms, const yf_term_counts *other) {
+    for (int order = 0; order <= YF_MAX_ORDER; order++)
+        if (other->at_least[order] > terms->at_least[order])
+            terms->at_least[order] = other->at_least[order];
+}
+
+static inline void yf_count_term(yf_term_counts *terms, int order) {
+    for (int i = 0; i <= order; i++)
+        terms->at_least[i]++;
+}
+
+static inline int yf_state_count(const yf_term_counts *terms) {
+    int count = 0;
+    for (int order = 1; order <= YF_MAX_ORDER; order++)
+        count += terms->at_least[order];
+    return count;
+}
+
+/* Stencils of one kind, a row's worth at a time. For each such batch:
+   - indices: a row for each edge; if `flipped`, then a row in which bit k negates edge k;
+   - coefficients: the lower triangle of the flux mass by rows, then for each term the rows
+     u, c, gamma and psi;
+   - state: the fluxes, then the terms' states. */
+typedef struct yf_run {
+    uint8_t kind;
+    bool flipped;
+    yf_term_counts terms;
+    int32_t batch_count;
+    size_t indices, coefficients, state; /* offsets of the first batch, in numbers */
+} yf_run;
+
+static inline int yf_cell_term_rows(int flux_count, int order) {
+    return flux_count + 2 * order + order * order;
+}
+
+static inline int yf_run_coefficient_rows(const yf_run *run) {
+    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+    int rows = fluxes * (fluxes + 1) / 2;
+    for (int term = 0; term < run->terms.at_least[0]; term++)
+        rows += yf_cell_term_rows(fluxes, yf_term_order(&run->terms, term));
+    return rows;
+}
+
+static inline int yf_run_state_rows(const yf_run *run) {
+    return yf_stencil_shapes[run->kind].flux_count + yf_state_count(&run->terms);
+}
+
+/* One vertex to a lane, with `size` rows of indices for its edge ends, which are ordered so that
+   the block is a band matrix. A band is stored by rows, each ending with its diagonal entry.
+   - coefficients: the block as L D L^T, with 1 / D on the diagonal; then for each term the rows
+     d, c, gamma, psi and storage, and its matrix as a band unless `proportional`;
+   - state: for each term, the states of one end after another.
+   A batch of the loss pass has only a band, not factorised. */
+typedef struct yf_batch {
+    int32_t size, bandwidth;
+    int32_t shares;    /* where its rows of shares are in the patch's vector, or YF_NONE */
+    bool proportional; /* each term's matrix is the block itself */
+    yf_term_counts terms;
+    size_t indices, coefficients, state;
+} yf_batch;
+
+/* The rows of a band before row k. */
+static inline size_t yf_band_rows(int32_t k, int32_t bandwidth) {
+    const size_t width = (size_t)(k < bandwidth ? k : bandwidth);
+    return (size_t)k * (width + 1) - width * (width + 1) / 2;
+}
+
+static inline int yf_vertex_term_rows(int order) {
+    return 1 + 3 * order + order * order;
+}
+
+static inline size_t yf_batch_coefficient_rows(const yf_batch *batch) {
+    const size_t band = yf_band_rows(batch->size, batch->bandwidth);
+    size_t rows = band;
+    for (int term = 0; term < batch->terms.at_least[0]; term++)
+        rows += (size_t)yf_vertex_term_rows(yf_term_order(&batch->terms, term)) +
+                (batch->proportional ? 0 : band);
+    return rows;
+}
+
+/* A patch's part of a vector has these sections, in order. A field is valid in the sections that
+   the patch owns, up to `cell_halo`. A load is the sum of all copies of an edge. */
+typedef struct yf_sections {
+    /* The shares start at 0. */
+    int32_t inner;       /* reduced edges that no other patch writes to */
+    int32_t unreduced;   /* the means of such unreduced edges */
+    int32_t cut;         /* unreduced edges with an end in a later patch */
+    int32_t cut_reduced; /* reduced ones */
+    int32_t cell_halo;   /* later patches' edges of this one's cells */
+    int32_t vertex_halo; /* earlier patches' edges at this one's vertices */
+    int32_t spare;       /* stands for metal edges and empty lanes: a field is 0 here */
+    int32_t size;        /* whole rows */
+} yf_sections;
+
+typedef struct yf_patch {
+    yf_index base; /* where its part of a vector starts */
+    yf_sections at;
+    /* For each place from `cut` to `spare`, one in the whole vector: for a cut edge its copy in
+       the later patch's vertex halo, and for a halo edge the owner's. */
+    yf_index *links;
+    /* The other patches' parts of the load on its edges, in a fixed order of summation. */
+    int32_t pull_count;
+    yf_index *pull_sources;
+    yf_local *pull_targets;
+    int32_t earliest; /* the first patch that it pulls from, or itself */
+
+    int32_t run_count;
+    yf_run *runs;
+    int32_t batch_count, loss_batch_count;
+    yf_batch *batches; /* those of the loss pass follow the others */
+    bool meets_loss;   /* a later neighbour has such batches */
+    int32_t idle_count;
+    yf_local *idle; /* shares of reduced edges, which stay 0 */
+
+    /* Vertices with diagonal blocks are in no batch. If there are any, each of the patch's own
+       edges has a coefficient: what those vertices add to W. */
+    bool has_diagonal;
+    size_t diagonal;
+
+    /* Slots number all that can take a load: each lane of each batch's rows, then, if
+       `has_diagonal`, each own edge. */
+    yf_index first_slot, first_diagonal_slot, end_slot;
+} yf_patch;
+
+typedef struct yf_layout {
+    int32_t lanes;
+    int32_t patch_count;
+    yf_patch *patches;
+    yf_local *indices;
+    void *coefficients;
+    yf_index vector_size;
+    size_t state_size;    /* a field, then the runs' and batches' state */
+    int32_t largest_part; /* of a vector */
+    int32_t largest_size; /* of a batch */
+} yf_layout;
+
+#endif

@@ -1,0 +1,187 @@
+/* The first half of a step: the curl of E moves the fluxes, and the curl of H is the load. */
+#ifndef YF_KERNEL_STENCILS_H
+#define YF_KERNEL_STENCILS_H
+
+#include "kernels/pack.h"
+
+/* The sum of signs[k * stride] * values[k]. The signs are constants, so only additions remain. */
+TEMPLATE pack signed_sum(const int8_t *signs, int stride, const pack *values, int count) {
+    pack sum = {0};
+    bool first = true;
+    UNROLL
+    for (int k = 0; k < count; k++) {
+        if (signs[k * stride] == 0)
+            continue;
+        const pack term = signs[k * stride] > 0 ? values[k] : -values[k];
+        sum = first ? term : sum + term;
+        first = false;
+    }
+    return sum;
+}
+
+/* z += psi z + gamma x, for one part of the rows. */
+TEMPLATE void advance_filter(int order, const row *gamma, const row *psi, int part, pack x,
+                             row *z) {
+    pack before[YF_MAX_ORDER];
+    for (int i = 0; i < order; i++)
+        before[i] = z[i][part];
+    for (int i = 0; i < order; i++) {
+        pack change = gamma[i][part] * x;
+        for (int j = 0; j < order; j++)
+            change += psi[i * order + j][part] * before[j];
+        z[i][part] = before[i] + change;
+    }
+}
+
+/* Takes the terms' filters through a step, in which the fluxes have the mean `mean`, and adds
+   their output to h. */
+TEMPLATE void add_cell_terms(int fluxes, const yf_term_counts *terms, const row *rows, row *states,
+                             int part, const pack *mean, pack *h) {
+    for (int term = 0; term < terms->at_least[0]; term++) {
+        const int order = yf_term_order(terms, term);
+        const row *c = rows + fluxes;
+        pack input = {0}, output = {0};
+        UNROLL
+        for (int f = 0; f < fluxes; f++)
+            input += rows[f][part] * mean[f];
+        advance_filter(order, c + order, c + 2 * order, part, input, states);
+        for (int i = 0; i < order; i++)
+            output += c[i][part] * states[i][part];
+        UNROLL
+        for (int f = 0; f < fluxes; f++)
+            h[f] += rows[f][part] * output;
+        rows += yf_cell_term_rows(fluxes, order);
+        states += order;
+    }
+}
+
+typedef struct {
+    const real *field;
+    real *load;
+    real curl_factor;
+    const index_row *indices;
+    const row *weights;
+    row *fluxes;                 /* NULL: they start from 0 and are not kept */
+    const yf_term_counts *terms; /* NULL: none run */
+} stencil_batch;
+
+TEMPLATE void run_stencils(const yf_stencil_shape *shape, bool flipped, const stencil_batch *at,
+                           int part) {
+    const int edges = shape->edge_count, fluxes = shape->flux_count;
+    const pack_bits flips = flipped ? widen(at->indices[edges][part]) : (pack_bits){0};
+    pack e[YF_MAX_EDGES], b[YF_MAX_FACETS], change[YF_MAX_FACETS], h[YF_MAX_FACETS];
+    UNROLL
+    for (int k = 0; k < edges; k++)
+        e[k] = flip(gather(at->field, at->indices[k][part]), flips, k);
+    UNROLL
+    for (int f = 0; f < fluxes; f++) {
+        b[f] = change[f] = at->curl_factor * signed_sum(shape->curl[f], 1, e, edges);
+        if (at->fluxes)
+            b[f] = at->fluxes[f][part] += change[f];
+    }
+    UNROLL
+    for (int f = 0; f < fluxes; f++) {
+        h[f] = at->weights[f * (f + 1) / 2][part] * b[0];
+        UNROLL
+        for (int g = 1; g < fluxes; g++)
+            h[f] += at->weights[f > g ? f * (f + 1) / 2 + g : g * (g + 1) / 2 + f][part] * b[g];
+    }
+    if (at->terms) {
+        UNROLL
+        for (int f = 0; f < fluxes; f++)
+            b[f] -= change[f] / 2;
+        add_cell_terms(fluxes, at->terms, at->weights + fluxes * (fluxes + 1) / 2,
+                       at->fluxes + fluxes, part, b, h);
+    }
+    UNROLL
+    for (int k = 0; k < edges; k++) {
+        const pack load = signed_sum((const int8_t *)shape->curl + k, YF_MAX_EDGES, h, fluxes);
+        scatter_add(at->load, at->indices[k][part], flip(load, flips, k));
+    }
+}
+
+/* `plain` says that the run has no terms. */
+TEMPLATE void run_batches(yf_stencil_kind kind, bool flipped, bool plain, const yf_run *run,
+                          stencil_batch at) {
+    const yf_stencil_shape *shape = &yf_stencil_shapes[kind];
+    const int indices = shape->edge_count + flipped;
+    const int states = plain ? shape->flux_count : yf_run_state_rows(run);
+    const int weights =
+        plain ? shape->flux_count * (shape->flux_count + 1) / 2 : yf_run_coefficient_rows(run);
+    if (plain)
+        at.terms = NULL;
+    for (int32_t batch = 0; batch < run->batch_count; batch++) {
+        for (int i = 0; i < weights; i++)
+            fetch_ahead(at.weights, i * sizeof(row));
+        for (size_t i = 0; i < indices * sizeof(index_row); i += YF_ROW_BYTES)
+            fetch_ahead(at.indices, i);
+        for (int i = 0; at.fluxes && i < states; i++)
+            fetch_ahead(at.fluxes, i * sizeof(row));
+        for (int part = 0; part < PARTS; part++)
+            run_stencils(shape, flipped, &at, part);
+        at.indices += indices;
+        at.weights += weights;
+        if (at.fluxes)
+            at.fluxes += states;
+    }
+}
+
+TEMPLATE void run_kind(yf_stencil_kind kind, const yf_run *run, stencil_batch at) {
+    if (run->terms.at_least[0] > 0)
+        run_batches(kind, true, false, run, at);
+    else if (run->flipped)
+        run_batches(kind, true, true, run, at);
+    else
+        run_batches(kind, false, true, run, at);
+}
+
+static void add_stencil_loads(const yf_layout *layout, const yf_run *run, const yf_sweep *sweep,
+                              const real *field, real *load) {
+    const stencil_batch at = {field,
+                              load,
+                              (real)sweep->curl_factor,
+                              index_rows(layout, run->indices),
+                              coefficient_rows(layout, run->coefficients),
+                              sweep->state ? (row *)((real *)sweep->state + run->state) : NULL,
+                              sweep->state && !sweep->hold_filters ? &run->terms : NULL};
+    switch ((yf_stencil_kind)run->kind) {
+    case YF_STENCIL_TRIANGLE:
+        run_kind(YF_STENCIL_TRIANGLE, run, at);
+        break;
+    case YF_STENCIL_LOOP:
+        run_kind(YF_STENCIL_LOOP, run, at);
+        break;
+    case YF_STENCIL_TETRAHEDRON:
+        run_kind(YF_STENCIL_TETRAHEDRON, run, at);
+        break;
+    case YF_STENCIL_PRISM:
+        run_kind(YF_STENCIL_PRISM, run, at);
+        break;
+    default:
+        run_kind(YF_STENCIL_HEXAHEDRON, run, at);
+    }
+}
+
+/* The sum over the run of fluxes . nu fluxes. */
+static double flux_square(const yf_layout *layout, const yf_run *run, const real *state) {
+    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+    const real *weights = (const real *)layout->coefficients + run->coefficients;
+    const real *b = state + run->state;
+    double sums[LANES] = {0};
+    for (int32_t batch = 0; batch < run->batch_count; batch++) {
+        const real *weight = weights;
+        for (int f = 0; f < fluxes; f++)
+            for (int g = 0; g <= f; g++, weight += LANES)
+                for (int lane = 0; lane < LANES; lane++)
+                    sums[lane] += (f == g ? 1.0 : 2.0) * weight[lane] * b[f * LANES + lane] *
+                                  b[g * LANES + lane];
+        weights += yf_run_coefficient_rows(run) * LANES;
+        b += yf_run_state_rows(run) * LANES;
+    }
+    double sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        sum += sums[lane];
+    return sum;
+}
+
+#endif

@@ -1,0 +1,133 @@
+/* The entries of yf_kernels. A file defines REAL_BYTES, PACK_BYTES and the table's name, KERNELS,
+   and includes this one. */
+#include "kernels/vertices.h"
+
+static void clear(real *values, int32_t from, int32_t to) {
+    memset(values + from, 0, (size_t)(to - from) * sizeof(real));
+}
+
+static row *work_rows(const yf_layout *layout, void *scratch) {
+    return (row *)((real *)scratch + layout->largest_part);
+}
+
+static void copy_linked(const yf_patch *patch, int32_t from, int32_t to, real *vector) {
+    real *own = vector + patch->base;
+    for (int32_t i = from; i < to; i++)
+        own[i] = vector[patch->links[i - patch->at.cut]];
+    own[patch->at.spare] = 0;
+}
+
+static void add_cut_parts(const yf_patch *patch, const real *vector, real *own) {
+    for (int32_t i = patch->at.cut; i < patch->at.cell_halo; i++)
+        own[i] += vector[patch->links[i - patch->at.cut]];
+}
+
+static void import(const yf_patch *patch, void *field) {
+    copy_linked(patch, patch->at.cell_halo, patch->at.vertex_halo, field);
+}
+
+static void find_loss(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
+                      void *scratch) {
+    real *loss = (real *)sweep->loss + patch->base;
+    copy_linked(patch, patch->at.vertex_halo, patch->at.spare, sweep->field);
+    clear(loss, 0, patch->at.size);
+    for (int32_t i = 0; i < patch->loss_batch_count; i++)
+        add_loss(layout, &patch->batches[patch->batch_count + i],
+                 (const real *)sweep->field + patch->base, (real)sweep->loss_factor, loss,
+                 work_rows(layout, scratch));
+}
+
+static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
+                      void *scratch) {
+    real *load = scratch;
+    const int32_t kept = sweep->loss && patch->loss_batch_count > 0 ? patch->at.cell_halo : 0;
+    if (kept > 0)
+        memcpy(load, (const real *)sweep->loss + patch->base, (size_t)kept * sizeof(real));
+    clear(load, kept, patch->at.size);
+    if (sweep->loss && patch->meets_loss)
+        add_cut_parts(patch, sweep->loss, load);
+    import(patch, sweep->field);
+    for (int32_t i = 0; i < patch->run_count; i++)
+        add_stencil_loads(layout, &patch->runs[i], sweep, (const real *)sweep->field + patch->base,
+                          load);
+    load[patch->at.spare] = 0;
+}
+
+static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
+                  void *scratch) {
+    real *load = scratch;
+    const real *parts = sweep->load;
+    for (int32_t i = 0; i < patch->pull_count; i++)
+        load[patch->pull_targets[i]] += parts[patch->pull_sources[i]];
+
+    vertex_pass pass = {.layout = layout,
+                        .load = load,
+                        .result = (real *)sweep->result + patch->base,
+                        .state = sweep->state,
+                        .work = work_rows(layout, scratch)};
+    if (sweep->slot_loads) {
+        const yf_index *start = sweep->slot_loads->patch_start + (patch - layout->patches);
+        pass.slots = sweep->slot_loads->slots + start[0];
+        pass.end = sweep->slot_loads->slots + start[1];
+        pass.values = sweep->slot_loads->values + start[0];
+    }
+    if (sweep->state) {
+        clear(pass.result, patch->at.unreduced, patch->at.cut_reduced);
+        clear(pass.result, patch->at.vertex_halo, patch->at.spare);
+    } else {
+        clear(pass.result, 0, patch->at.size);
+    }
+    pack sum = solve_batches(&pass, patch);
+    if (patch->has_diagonal)
+        sum += solve_diagonal(&pass, patch);
+    for (int32_t i = 0; i < patch->idle_count; i++)
+        pass.result[patch->idle[i]] = 0;
+    return isfinite(add_lanes(sum));
+}
+
+static void finish(const yf_patch *patch, void *result) {
+    add_cut_parts(patch, result, (real *)result + patch->base);
+}
+
+static double energy(const yf_layout *layout, const yf_patch *patch, void *state,
+                     double flux_weight, void *scratch) {
+    real *values = state;
+    double sum = 0;
+    for (int32_t i = 0; i < patch->run_count; i++)
+        sum += flux_weight * flux_square(layout, &patch->runs[i], values);
+    for (int32_t i = 0; i < patch->batch_count; i++) {
+        const yf_batch *batch = &patch->batches[i];
+        if (batch->terms.at_least[0] > 0)
+            sum += batch_term_energy(batch, coefficient_rows(layout, batch->coefficients),
+                                     (const row *)(values + patch->base + batch->shares),
+                                     (const row *)(values + batch->state), scratch);
+    }
+    return sum;
+}
+
+static void combine(int64_t count, double a, const void *x, double b, void *y, double c,
+                    const void *z) {
+    pack *out = y;
+    for (int64_t i = 0; i < count / WIDTH; i++)
+        out[i] = (real)a * ((const pack *)x)[i] + (real)b * out[i] + (real)c * ((const pack *)z)[i];
+}
+
+static void multiply(int64_t count, const void *x, const void *z, void *y) {
+    for (int64_t i = 0; i < count / WIDTH; i++)
+        ((pack *)y)[i] = ((const pack *)x)[i] * ((const pack *)z)[i];
+}
+
+/* In double, where the squares of any fields have room. */
+static double dot(int64_t count, const void *x, const void *y) {
+    double sums[LANES] = {0};
+    for (int64_t i = 0; i < count; i += LANES)
+        for (int lane = 0; lane < LANES; lane++)
+            sums[lane] += (double)((const real *)x)[i + lane] * ((const real *)y)[i + lane];
+    double sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        sum += sums[lane];
+    return sum;
+}
+
+const yf_kernels KERNELS = {find_loss, find_load, solve, finish, energy,
+                            combine,   multiply,  dot,   import};

@@ -1,0 +1,128 @@
+/* The second half of a step: the vertex blocks turn the load into a change of E. */
+#ifndef YF_KERNEL_VERTICES_H
+#define YF_KERNEL_VERTICES_H
+
+#include "kernels/terms.h"
+
+typedef struct {
+    const yf_layout *layout;
+    const real *load;
+    real *result;
+    real *state; /* NULL: the terms do not run */
+    row *work;
+    const yf_index *slots, *end; /* the slot loads still to come */
+    const double *values;
+} vertex_pass;
+
+static bool has_slot_load_below(const vertex_pass *pass, yf_index slot) {
+    return pass->slots != pass->end && *pass->slots < slot;
+}
+
+static void add_slot_loads(vertex_pass *pass, yf_index first, yf_index end, real *to) {
+    while (has_slot_load_below(pass, end))
+        to[*pass->slots++ - first] += (real)*pass->values++;
+}
+
+static band_system system_of(const vertex_pass *pass, const yf_batch *batch) {
+    return (band_system){pass->load, index_rows(pass->layout, batch->indices),
+                         NULL,       coefficient_rows(pass->layout, batch->coefficients),
+                         pass->work, pass->result};
+}
+
+/* Adds the change to the shares, and those to their edges' means, which start from zero if the
+   edge is unreduced. Leaves the shares of the middle of the step in place of the change. */
+static void update_shares(const band_system *system, int32_t size, const row *direct, row *shares,
+                          real *result) {
+    for (int32_t k = 0; k < size; k++) {
+        UNROLL
+        for (int part = 0; part < PARTS; part++) {
+            const pack change = system->work[k][part] + (direct ? direct[k][part] : (pack){0});
+            system->work[k][part] = shares[k][part] + change / 2;
+            shares[k][part] += change;
+            scatter_add(result, system->indices[k][part], shares[k][part]);
+        }
+    }
+}
+
+/* A batch with slot loads, shares or terms. */
+static pack solve_general(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+    const size_t bytes = (size_t)batch->size * sizeof(row);
+    band_system system = system_of(pass, batch);
+    row *extra = pass->work + batch->size;
+    row *direct = NULL, *shares = NULL, *states = NULL;
+    if (batch->shares == YF_NONE) {
+        memset(extra, 0, bytes);
+    } else {
+        memcpy(extra, pass->load + batch->shares, bytes);
+        shares = (row *)(pass->result + batch->shares);
+        system.result = NULL;
+    }
+    add_slot_loads(pass, slot, slot + batch->size * LANES, (real *)extra);
+    if (shares && pass->state && batch->terms.at_least[0] > 0) {
+        states = (row *)(pass->state + batch->state);
+        direct = batch->proportional ? memset(extra + batch->size, 0, bytes) : NULL;
+        add_currents(batch, system.band, (const row *)shares, (const row *)states, pass->work,
+                     direct ? direct : extra);
+    }
+    system.extra = (const row *)extra;
+    const pack sum = solve_band(batch, &system);
+    if (shares)
+        update_shares(&system, batch->size, (const row *)direct, shares, pass->result);
+    if (states)
+        advance_terms(batch, system.band, (const row *)system.work, states);
+    return sum;
+}
+
+static pack solve_batches(vertex_pass *pass, const yf_patch *patch) {
+    pack sum = {0};
+    yf_index slot = patch->first_slot;
+    for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
+         batch++) {
+        const band_system system = system_of(pass, batch);
+        for (size_t i = 0; i < batch->size * sizeof(index_row); i += YF_ROW_BYTES)
+            fetch_ahead(system.indices, i);
+        const yf_index end = slot + batch->size * LANES;
+        if (batch->shares == YF_NONE && !has_slot_load_below(pass, end))
+            sum += solve_band(batch, &system);
+        else
+            sum += solve_general(pass, batch, slot);
+        slot = end;
+    }
+    return sum;
+}
+
+static pack solve_diagonal(vertex_pass *pass, const yf_patch *patch) {
+    const pack *weights = *coefficient_rows(pass->layout, patch->diagonal);
+    const pack *load = (const pack *)(pass->load + patch->at.inner);
+    pack *result = (pack *)(pass->result + patch->at.inner);
+    add_slot_loads(pass, patch->first_diagonal_slot, patch->end_slot, (real *)result);
+    pack sum = {0};
+    for (int32_t i = 0; i * WIDTH < patch->at.cell_halo - patch->at.inner; i++) {
+        fetch_ahead(weights, i * sizeof(pack));
+        result[i] += weights[i] * load[i];
+        sum += result[i];
+    }
+    return sum;
+}
+
+/* loss += factor * band * field, over a batch of the loss pass. */
+static void add_loss(const yf_layout *layout, const yf_batch *batch, const real *field, real factor,
+                     real *loss, row *work) {
+    const index_row *indices = index_rows(layout, batch->indices);
+    row *image = memset(work + batch->size, 0, (size_t)batch->size * sizeof(row));
+    for (int32_t k = 0; k < batch->size; k++) {
+        fetch_ahead(indices, k * sizeof(index_row));
+        UNROLL
+        for (int part = 0; part < PARTS; part++)
+            work[k][part] = factor * gather(field, indices[k][part]);
+    }
+    add_band_product(batch, coefficient_rows(layout, batch->coefficients), (const row *)work,
+                     image);
+    for (int32_t k = 0; k < batch->size; k++) {
+        UNROLL
+        for (int part = 0; part < PARTS; part++)
+            scatter_add(loss, indices[k][part], image[k][part]);
+    }
+}
+
+#endif

@@ -1,0 +1,245 @@
+/* The paper's vertex blocks: assembled from the corners, factorised, and written to their lanes
+   with their terms. Metal ends are not among the rows, so they are gone before the inversion. */
+#include "plan/builder.h"
+#include "plan/star.h"
+
+#include <float.h>
+#include <string.h>
+
+/* A band here has bandwidth + 1 numbers in every row, the diagonal entry first. */
+struct yf_block_workspace {
+    yf_star_corner *corners;
+    yf_star_filters filters;
+    yf_discrete_filter steps[YF_MAX_VERTEX_TERMS];
+    yf_corner_parts parts;
+    int32_t size, width;
+    double *bands; /* the block, then each term's matrix */
+};
+
+yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
+    int64_t numbers = 0;
+    for (yf_index rank = 0; rank < builder->vertex_count; rank++) {
+        const yf_vertex_info *info = &builder->info[rank];
+        const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (1 + info->filter_count);
+        numbers = own > numbers ? own : numbers;
+    }
+    yf_block_workspace *work = YF_NEW(&builder->attempt, yf_block_workspace, 1);
+    if (!work)
+        return NULL;
+    work->corners = YF_NEW(&builder->attempt, yf_star_corner, builder->largest_corner_count);
+    work->bands = YF_NEW(&builder->attempt, double, numbers);
+    return work->corners && work->bands ? work : NULL;
+}
+
+/* Matrix 0 is the block. */
+static double *band_of(const yf_block_workspace *work, int matrix) {
+    return work->bands + (size_t)matrix * work->size * work->width;
+}
+
+static void add_part(const yf_block_workspace *work, const int32_t rows[3], double part[3][3],
+                     double *band) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k <= j; k++) {
+            const int32_t row = rows[j] > rows[k] ? rows[j] : rows[k];
+            const int32_t column = rows[j] + rows[k] - row;
+            if (column >= 0 && row - column < work->width)
+                band[(size_t)row * work->width + row - column] += part[j][k];
+        }
+}
+
+/* The band of this filter's term. Bands stay in the order of the filters. */
+static double *term_band(yf_block_workspace *work, const yf_filter *filter) {
+    const int before = work->filters.count;
+    const int term = yf_star_add_filter(&work->filters, filter);
+    const size_t bytes = (size_t)work->size * work->width * sizeof(double);
+    if (work->filters.count > before) {
+        memmove(band_of(work, term + 2), band_of(work, term + 1), (size_t)(before - term) * bytes);
+        memset(band_of(work, term + 1), 0, bytes);
+    }
+    return band_of(work, term + 1);
+}
+
+/* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
+   all but negates E at each step, and rounding could tip that into growth; so the implicit part
+   is made larger by a few rounding errors. */
+static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspace *work) {
+    const yf_vertex_info *info = &builder->info[rank];
+    const double time_step = builder->options->time_step;
+    const double margin =
+        16 * (builder->options->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON);
+    work->size = info->size;
+    work->width = info->bandwidth + 1;
+    work->filters.count = 0;
+    const size_t numbers = (size_t)work->size * work->width;
+    memset(work->bands, 0, numbers * sizeof(double));
+    const int32_t count = yf_star_corners(builder->space, builder->vertices[rank], work->corners);
+    for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
+        int32_t rows[3];
+        for (int k = 0; k < 3; k++)
+            rows[k] = corner->ends[k] < 0 ? YF_NONE : builder->plan->end_slot[corner->ends[k]];
+        yf_corner_parts *parts = &work->parts;
+        yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
+        add_part(work, rows, parts->mass, work->bands);
+        for (int t = 0; t < parts->count; t++)
+            if (yf_trace(parts->matrices[t]) != 0)
+                add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));
+    }
+    for (int t = 0; t < work->filters.count; t++) {
+        yf_filter_discretise(&work->filters.filters[t], time_step, &work->steps[t]);
+        const double implicit = time_step / 2 * work->steps[t].d;
+        const double weight = work->filters.filters[t].mass + implicit + margin * fabs(implicit);
+        for (size_t i = 0; i < numbers; i++)
+            work->bands[i] += weight * band_of(work, t + 1)[i];
+    }
+}
+
+/* L D L^T in place, with 1 / D on the diagonal. */
+static bool factorise(const yf_block_workspace *work) {
+    const int32_t width = work->width;
+    for (int32_t k = 0; k < work->size; k++) {
+        double *row = work->bands + (size_t)k * width;
+        const int32_t reach = k < width ? k : width - 1;
+        for (int32_t j = reach - 1; j > 0; j--)
+            for (int32_t i = j + 1; i <= reach; i++)
+                row[j] -= row[i] * row[i - j - j * width];
+        for (int32_t j = 1; j <= reach; j++) {
+            const double entry = row[j] * row[-j * width];
+            row[0] -= entry * row[j];
+            row[j] = entry;
+        }
+        if (!(row[0] > 0 && row[0] < INFINITY))
+            return false;
+        row[0] = 1 / row[0];
+    }
+    return true;
+}
+
+static double band_trace(const yf_block_workspace *work, int matrix) {
+    double sum = 0;
+    for (int32_t k = 0; k < work->size; k++)
+        sum += band_of(work, matrix)[(size_t)k * work->width];
+    return sum;
+}
+
+/* Writes a band into the batch's, which may be larger and is zero. */
+static void write_band(const yf_block_workspace *work, const double *band, double scale,
+                       double diagonal_scale, const yf_batch *batch, yf_lane_writer *lane) {
+    const yf_plan *plan = lane->plan;
+    const size_t lanes = (size_t)plan->layout.lanes;
+    for (int32_t k = 0; k < work->size; k++, band += work->width) {
+        const size_t diagonal = lane->next + (yf_band_rows(k + 1, batch->bandwidth) - 1) * lanes;
+        for (int32_t j = 0; j < work->width && j <= k; j++)
+            yf_plan_set(plan, plan->layout.coefficients, diagonal - j * lanes,
+                        band[j] * (j == 0 ? diagonal_scale : scale));
+    }
+    lane->next += yf_band_rows(batch->size, batch->bandwidth) * lanes;
+}
+
+static bool is_conduction(const yf_block_workspace *work, int term) {
+    return yf_filter_compare(&work->filters.filters[term], &yf_conduction) == 0;
+}
+
+/* Each term's matrix is scaled to the block's trace, and its filter by the inverse. */
+static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
+                        const yf_block_workspace *work, const yf_batch *batch,
+                        yf_lane_writer lane) {
+    const double time_step = builder->options->time_step;
+    for (int t = 0, place = 0; place < info->terms.at_least[0]; t++) {
+        if (info->flags & YF_VERTEX_REDUCED_LOSS && is_conduction(work, t))
+            continue;
+        const int order = yf_term_order(&batch->terms, place++);
+        const double ratio = band_trace(work, t + 1) / band_trace(work, 0);
+        yf_write_lane(&lane, -time_step * ratio * work->steps[t].d);
+        for (int i = 0; i < order; i++)
+            yf_write_lane(&lane, -time_step * ratio * work->steps[t].c[i]);
+        yf_write_filter(&lane, order, &work->steps[t]);
+        for (int i = 0; i < order; i++)
+            yf_write_lane(&lane, ratio * work->filters.filters[t].storage[i]);
+        const double scale = 4 / (ratio * builder->plan->mass_unit);
+        if (!batch->proportional)
+            write_band(work, band_of(work, t + 1), scale, scale, batch, &lane);
+    }
+}
+
+/* The loss pass reads each end's unknown as a mean, or as twice a share. The defect's second
+   matrix, `plain`, reads shares alone and is subtracted. */
+static void write_loss(const yf_patch_view *view, yf_index rank, yf_block_workspace *work,
+                       const yf_batch *batch, int32_t lane, bool plain) {
+    const yf_builder *builder = view->builder;
+    const yf_plan *plan = builder->plan;
+    const yf_index *ends = builder->ends + builder->info[rank].first_end;
+    double *band = term_band(work, &yf_conduction);
+    for (int32_t k = 0; k < work->size; k++) {
+        const bool mean = !plain && builder->space->edge_flags[ends[k] / 2] & YF_EDGE_REDUCED;
+        plan->layout.indices[batch->indices + (size_t)k * plan->layout.lanes + lane] =
+            mean ? yf_local_place(view, ends[k] / 2)
+                 : (yf_local)(plan->end_share[ends[k]] - view->patch->base);
+        for (int32_t j = 0; !mean && j < work->width; j++) {
+            band[(size_t)k * work->width + j] *= 2;
+            if (k + j < work->size)
+                band[(size_t)(k + j) * work->width + j] *= 2;
+        }
+    }
+    const double scale = (plain ? -1 : 1) * plan->time_unit / plan->mass_unit;
+    write_band(work, band, scale, scale, batch,
+               &(yf_lane_writer){plan, batch->coefficients + lane});
+}
+
+static bool write_block(const yf_patch_view *view, yf_index rank, yf_block_workspace *work,
+                        const yf_batch *batch, int32_t lane) {
+    const yf_builder *builder = view->builder;
+    const yf_plan *plan = builder->plan;
+    const yf_vertex_info *info = &builder->info[rank];
+    const size_t lanes = (size_t)plan->layout.lanes;
+    for (int32_t k = 0; k < info->size; k++) {
+        const yf_index end = builder->ends[info->first_end + k];
+        plan->layout.indices[batch->indices + k * lanes + lane] = yf_local_place(view, end / 2);
+        if (builder->unreduced[end / 2])
+            plan->end_share[end] = view->patch->base + batch->shares + k * (yf_index)lanes + lane;
+    }
+    plan->vertex_seat[builder->vertices[rank]] = (yf_seat){(int32_t)(batch - plan->batches), lane};
+    yf_lane_writer writer = {plan, batch->coefficients + lane};
+    write_terms(
+        builder, info, work, batch,
+        (yf_lane_writer){plan, writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes});
+    if (!factorise(work))
+        return false;
+    write_band(work, work->bands, 1, plan->mass_unit / 4, batch, &writer);
+    return true;
+}
+
+yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
+    const yf_builder *builder = view->builder;
+    const yf_patch *patch = view->patch;
+    const yf_plan *plan = builder->plan;
+    const int32_t lanes = plan->layout.lanes;
+    const int32_t total = patch->batch_count + patch->loss_batch_count;
+    const bool defect = builder->options->purpose == YF_PLAN_LOSS_DEFECT;
+    for (int32_t i = 0; i < total; i++) {
+        const yf_batch *batch = &patch->batches[i];
+        memset(yf_plan_at(plan, plan->layout.coefficients, batch->coefficients), 0,
+               yf_batch_coefficient_rows(batch) * YF_ROW_BYTES);
+        for (int32_t k = 0; k < batch->size * lanes; k++)
+            plan->layout.indices[batch->indices + k] = (yf_local)patch->at.spare;
+        const yf_index *ranks = builder->batch_ranks + (batch - plan->batches) * lanes;
+        for (int32_t lane = 0; lane < lanes && ranks[lane] != YF_NONE; lane++) {
+            assemble(builder, ranks[lane], work);
+            if (i >= patch->batch_count)
+                write_loss(view, ranks[lane], work, batch, lane,
+                           defect && i >= total - patch->loss_batch_count / 2);
+            else if (!write_block(view, ranks[lane], work, batch, lane))
+                return builder->vertices[ranks[lane]];
+        }
+    }
+    return YF_NONE;
+}
+
+void yf_find_responses(const yf_builder *builder, yf_index rank, yf_block_workspace *work) {
+    const bool unit = builder->options->purpose == YF_PLAN_CURL;
+    if (!unit)
+        assemble(builder, rank, work);
+    const yf_index *ends = builder->ends + builder->info[rank].first_end;
+    for (int32_t k = 0; k < builder->info[rank].size; k++)
+        builder->plan->end_response[ends[k]] =
+            unit ? 0.5 : builder->plan->mass_unit / 4 / work->bands[k];
+}

@@ -1,0 +1,149 @@
+/* The stages of making a plan, and what they hand on. */
+#ifndef YF_BUILDER_H
+#define YF_BUILDER_H
+
+#include "base/error.h"
+#include "plan/plan.h"
+
+enum {
+    YF_VERTEX_LAWS = 1,         /* it may have terms */
+    YF_VERTEX_DIAGONAL = 2,     /* its ends do not couple */
+    YF_VERTEX_PROPORTIONAL = 4, /* each term's matrix is a multiple of its mass */
+    YF_VERTEX_REDUCED_LOSS = 8, /* conduction acts on a reduced edge, so in the loss pass */
+    YF_VERTEX_SHARES = 16,      /* it has an unreduced edge */
+    YF_VERTEX_UNBATCHED = 32,   /* diagonal, with nothing else to it */
+    YF_VERTEX_TOO_MANY_TERMS = 64
+};
+
+typedef struct yf_vertex_info {
+    yf_index first_end; /* in `ends` */
+    int32_t size, bandwidth;
+    int32_t patch;
+    uint8_t flags;
+    uint8_t filter_count;
+    yf_term_counts terms; /* those that run with the solve */
+} yf_vertex_info;
+
+/* A cell, or a facet of a split cell. */
+typedef struct yf_stencil_id {
+    yf_index cell;
+    int side; /* -1 for the whole cell */
+} yf_stencil_id;
+
+typedef struct yf_builder {
+    yf_plan *plan;
+    const yeefem_space *space;
+    const yeefem_mesh *mesh;
+    const yf_runtime *runtime;
+    const yf_plan_options *options;
+    yf_arena scratch; /* for the whole build */
+    yf_arena attempt; /* for one size of patches */
+
+    /* The plan's master vertices, in the order of the patches. */
+    yf_index vertex_count, early_count;
+    yf_index *vertices;
+    yf_index *rank; /* in that order, for each vertex of the mesh; an image has its master's */
+    yf_vertex_info *info; /* by rank */
+    yf_index *ends;       /* each vertex's free master ends, in the order of its block's rows */
+    int32_t largest_size, largest_corner_count;
+    uint8_t *unreduced; /* for each edge, as this plan lays it out */
+
+    /* The stencils, by the rank of their first vertex. Each is 8 * cell + side + 1. */
+    uint32_t *stencils;
+    yf_index *stencil_start; /* for each rank and one more */
+    uint8_t *cell_class;     /* see plan/stencil.h */
+    double *side_weights;    /* of split cells: two for each facet */
+
+    /* Of one attempt. */
+    yf_index *patch_vertex_start; /* patch_count + 1 */
+    yf_index *stencil_order;      /* run by run */
+    yf_index *batch_ranks;        /* a row for each batch, or YF_NONE */
+    yf_index *run_start;          /* for each run and one more, in stencil_order */
+    yf_index *halo_start;         /* for each patch and one more, in halo_edges */
+    yf_index *halo_edges;         /* the cell halo, then the vertex halo */
+    int32_t run_count;
+} yf_builder;
+
+/* In the order in which they run. */
+yeefem_status yf_order_vertices(yf_builder *builder);
+yeefem_status yf_survey_vertices(yf_builder *builder);
+yeefem_status yf_list_stencils(yf_builder *builder);
+
+yeefem_status yf_cut_patches(yf_builder *builder, yf_index patch_vertices);
+yeefem_status yf_form_runs(yf_builder *builder);
+yeefem_status yf_form_batches(yf_builder *builder);
+/* Sets `fits` to false if a patch is too large for its indices. */
+yeefem_status yf_number_edges(yf_builder *builder, bool *fits);
+
+yeefem_status yf_link_patches(yf_builder *builder);
+yeefem_status yf_fill_tables(yf_builder *builder);
+
+/* A set of edges with a number for each, for one task. */
+typedef struct yf_edge_table {
+    uint32_t mask;
+    yf_index *edges;
+    int32_t *numbers;
+} yf_edge_table;
+
+/* A patch's view of the edges: `halo` has the places of those that it does not own. */
+typedef struct yf_patch_view {
+    const yf_builder *builder;
+    const yf_patch *patch;
+    yf_edge_table halo;
+} yf_patch_view;
+
+/* One table for each task, with room for the largest halo. */
+yf_edge_table *yf_edge_tables(yf_builder *builder, int32_t tasks, int32_t capacity);
+yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table);
+yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge);
+
+/* Stencil i in the order of the runs. */
+yf_stencil_id yf_run_stencil(const yf_builder *builder, yf_index i);
+void yf_fill_runs(const yf_patch_view *view);
+
+/* Room for one task to assemble blocks in. */
+typedef struct yf_block_workspace yf_block_workspace;
+yf_block_workspace *yf_block_workspace_create(yf_builder *builder);
+/* Returns a vertex whose block is not positive definite, or YF_NONE. */
+yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work);
+/* Finds the end_response of a vertex that is in no batch. */
+void yf_find_responses(const yf_builder *builder, yf_index rank, yf_block_workspace *work);
+
+/* Writes one lane of the coefficients, a row after another. */
+typedef struct yf_lane_writer {
+    const yf_plan *plan;
+    size_t next;
+} yf_lane_writer;
+
+static inline void yf_write_lane(yf_lane_writer *lane, double value) {
+    yf_plan_set(lane->plan, lane->plan->layout.coefficients, lane->next, value);
+    lane->next += (size_t)lane->plan->layout.lanes;
+}
+
+/* The rows gamma and psi. */
+static inline void yf_write_filter(yf_lane_writer *lane, int order,
+                                   const yf_discrete_filter *step) {
+    for (int i = 0; i < order; i++)
+        yf_write_lane(lane, step->gamma[i]);
+    for (int i = 0; i < order; i++)
+        for (int j = 0; j < order; j++)
+            yf_write_lane(lane, step->psi[i][j]);
+}
+
+static inline yeefem_status yf_check_table_size(int64_t size) {
+    if (size > INT32_MAX)
+        return YF_FAIL(
+            YEEFEM_ERROR_TOO_LARGE,
+            "the space needs more than 2^31 places; reduce more edges or split the mesh");
+    return YEEFEM_OK;
+}
+
+/* The patch of the edge's earlier vertex. */
+int32_t yf_edge_owner(const yf_builder *builder, yf_index master_edge);
+
+/* The rank of the vertex at an end, or YF_NONE. */
+static inline yf_index yf_end_rank(const yf_builder *builder, yf_index end) {
+    return builder->rank[builder->mesh->edge_vertices[end]];
+}
+
+#endif

@@ -1,0 +1,106 @@
+/* A plan is a space laid out for the kernels, with the maps from the host's numbers into it. It is
+   built once and never changed by running it.
+
+   The kernels work in scaled units, so that single precision holds any problem. E is as it is.
+   With the plan's time unit t and mass unit m, both powers of two so that scaling is exact:
+
+       block = 4 M / m (it acts on shares)     flux mass = nu t^2 / m     L = L t / m
+       a flux is kept as B tau / t^2           a load is tau / m times a current */
+#ifndef YF_PLAN_H
+#define YF_PLAN_H
+
+#include "kernels/kernels.h"
+#include "space/space.h"
+
+typedef enum {
+    YF_PLAN_STEP,     /* the scheme, with the given time step */
+    YF_PLAN_LOSSLESS, /* the materials at infinite frequency, which set the step limit */
+    /* Likewise, and L is the defect Q^T M[sigma] Q - M[sigma], where Q averages each reduced edge's
+       ends. The edges that it acts on are laid out as unreduced. */
+    YF_PLAN_LOSS_DEFECT,
+    YF_PLAN_CURL /* K, with 1 in place of W */
+} yf_plan_purpose;
+
+typedef struct yf_plan_options {
+    yf_plan_purpose purpose;
+    double time_step; /* 0 unless for steps */
+    yeefem_precision precision;
+    yeefem_kernel kernel;
+    /* A plan of a part: the cells and vertices that are non-zero here. A cell's vertices are among
+       them. NULL means all. */
+    const uint8_t *cell_mask, *vertex_mask;
+    /* Vertices that get patches of their own, after all others; or NULL. */
+    const uint8_t *late_vertices;
+} yf_plan_options;
+
+/* Where a batch or a run has an item. */
+typedef struct yf_seat {
+    int32_t group;  /* in the plan's batches or runs; YF_NONE if it has no seat */
+    int32_t number; /* the lane; in a run, batch * lanes + lane */
+} yf_seat;
+
+typedef struct yf_plan {
+    yf_arena arena;
+    const yeefem_space *space; /* borrowed */
+    yf_plan_purpose purpose;
+    const yf_kernels *kernels;
+    yf_layout layout;
+    size_t number_bytes;
+    double time_unit, mass_unit;
+    bool has_terms; /* if not, a lossless plan serves for steps of any size */
+    bool has_reduced_loss;
+    int32_t first_late_patch;
+    size_t step_bytes; /* what a step reads from memory */
+
+    yf_run *runs;
+    yf_batch *batches;
+
+    /* For master edges and their ends; YF_NONE for images, metal and what the plan leaves out. */
+    yf_index *edge_place; /* of its mean, in a vector */
+    yf_index *end_slot;
+    yf_index *end_share;  /* YF_NONE on a reduced edge; NULL if all are */
+    double *end_response; /* for an end on a diagonal slot, its part of W; NULL if none is */
+
+    yf_seat *vertex_seat;
+    yf_seat *cell_seat;  /* none for a cell that is split into facets */
+    yf_seat *facet_seat; /* NULL if no cell is */
+    size_t remainders;   /* where the state has a number for each cell: see plan/taps.h */
+} yf_plan;
+
+yeefem_status yf_plan_create(const yeefem_space *space, const yf_plan_options *options,
+                             yf_plan **out);
+void yf_plan_release(yf_plan *plan);
+
+/* The time that light takes along the shortest edge, in vacuum. */
+double yf_crossing_time(const yeefem_space *space);
+
+static inline double yf_plan_get(const yf_plan *plan, const void *array, size_t i) {
+    return plan->number_bytes == sizeof(float) ? ((const float *)array)[i]
+                                               : ((const double *)array)[i];
+}
+
+static inline void yf_plan_set(const yf_plan *plan, void *array, size_t i, double value) {
+    if (plan->number_bytes == sizeof(float))
+        ((float *)array)[i] = (float)value;
+    else
+        ((double *)array)[i] = value;
+}
+
+static inline void *yf_plan_at(const yf_plan *plan, void *array, size_t i) {
+    return (char *)array + i * plan->number_bytes;
+}
+
+static inline double yf_flux_mass_scale(const yf_plan *plan) {
+    return plan->time_unit * plan->time_unit / plan->mass_unit;
+}
+
+/* The end that stands for this one across periodic walls. If its parity differs, the two ends'
+   unknowns have opposite signs. */
+static inline yf_index yf_master_end(const yeefem_space *space, yf_index end) {
+    if (!space->edge_master)
+        return end;
+    const int flipped = (space->edge_flags[end / 2] & YF_EDGE_FLIPPED) != 0;
+    return 2 * space->edge_master[end / 2] + (end % 2 ^ flipped);
+}
+
+#endif

@@ -1,0 +1,309 @@
+/* The stencils of each patch, sorted into runs, and the runs' tables. */
+#include "plan/builder.h"
+#include "plan/stencil.h"
+
+#include <string.h>
+
+enum { GRAIN = 4096, CLASS_BITS = 5, NO_CLASS = 255 };
+
+static yf_stencil_id stencil_id(const yf_builder *builder, yf_index stencil) {
+    const uint32_t code = builder->stencils[stencil];
+    return (yf_stencil_id){(yf_index)(code / 8), (int)(code % 8) - 1};
+}
+
+/* Sorted by falling order, as a run has them. */
+static int cell_terms(const yf_builder *builder, yf_law_site *site, yf_cell_term *terms) {
+    yf_model_medium(site->model, site->cell, &site->medium);
+    if (!builder->plan->has_terms || !yf_model_has_memory(site->model, site->cell))
+        return 0;
+    const int count = yf_law_cell_terms(site, terms);
+    for (int i = 1; i < count; i++)
+        for (int j = i; j > 0 && terms[j].filter.order > terms[j - 1].filter.order; j--) {
+            const yf_cell_term later = terms[j];
+            terms[j] = terms[j - 1];
+            terms[j - 1] = later;
+        }
+    return count;
+}
+
+static yf_law_site site_of(const yf_builder *builder, yf_index cell) {
+    return (yf_law_site){
+        .model = builder->space->model, .cell = cell, .time_step = builder->options->time_step};
+}
+
+static double *side_weight(const yf_builder *builder, yf_index cell, int side) {
+    const size_t facet = (size_t)yf_cell_facets(builder->mesh, cell)[side];
+    return &builder->side_weights[2 * facet + (builder->mesh->facet_cells[2 * facet] != cell)];
+}
+
+/* A hexahedron whose facets do not couple is six loops, which it shares with its neighbours. */
+static bool try_to_split(const yf_builder *builder, const yf_law_site *site) {
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS];
+    yf_cell_flux_mass(builder->mesh, site->cell, site->model->length_unit, &site->medium.nu, mass);
+    for (int f = 0; f < YF_MAX_FACETS; f++)
+        for (int g = 0; g < f; g++)
+            if (fabs(mass[f][g]) > 1e-13 * sqrt(mass[f][f]) * sqrt(mass[g][g]))
+                return false;
+    for (int side = 0; side < YF_MAX_FACETS; side++)
+        *side_weight(builder, site->cell, side) = mass[side][side];
+    return true;
+}
+
+static int class_of(const yf_builder *builder, yf_index cell) {
+    yf_stencil stencil;
+    yf_stencil_edges(builder->space, cell, -1, &stencil);
+    yf_law_site site = site_of(builder, cell);
+    yf_cell_term terms[YF_MAX_CELL_TERMS];
+    if (cell_terms(builder, &site, terms) > 0)
+        return (int)stencil.kind | YF_CLASS_FLIPPED | YF_CLASS_TERMS;
+    if (stencil.kind == YF_STENCIL_HEXAHEDRON && try_to_split(builder, &site))
+        return YF_STENCIL_LOOP | YF_CLASS_FLIPPED | YF_CLASS_SPLIT;
+    const bool simplex = yf_cell_shape(builder->mesh, cell)->simplex;
+    return (int)stencil.kind | (stencil.flips || !simplex ? YF_CLASS_FLIPPED : 0);
+}
+
+static void classify_cells(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const yf_builder *builder = job;
+    const uint8_t *mask = builder->options->cell_mask;
+    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+        builder->cell_class[cell] =
+            (uint8_t)(!mask || mask[cell] ? class_of(builder, cell) : NO_CLASS);
+        builder->plan->cell_seat[cell].group = YF_NONE;
+    }
+}
+
+static bool is_split(const yf_builder *builder, yf_index cell) {
+    return cell != YF_NONE && builder->cell_class[cell] != NO_CLASS &&
+           builder->cell_class[cell] & YF_CLASS_SPLIT;
+}
+
+/* Between two split cells the loop is the lower one's. */
+static bool has_stencil(const yf_builder *builder, yf_index cell, int side) {
+    if (side < 0)
+        return builder->cell_class[cell] != NO_CLASS && !is_split(builder, cell);
+    const yf_index lower =
+        builder->mesh->facet_cells[2 * (size_t)yf_cell_facets(builder->mesh, cell)[side]];
+    return lower == cell || !is_split(builder, lower);
+}
+
+static yf_index first_rank(const yf_builder *builder, yf_index cell, int side) {
+    const yf_shape *shape = yf_cell_shape(builder->mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(builder->mesh, cell);
+    yf_index first = INT32_MAX;
+    for (int c = 0; c < (side < 0 ? shape->corner_count : 4); c++) {
+        const yf_index rank = builder->rank[vertices[side < 0 ? c : shape->facet_corners[side][c]]];
+        first = rank < first ? rank : first;
+    }
+    return first;
+}
+
+/* Counts the stencils of each rank; or, if `place`, puts them where `next` says. */
+static void visit_stencils(const yf_builder *builder, yf_index *next, bool place) {
+    for (yf_index cell = 0; cell < builder->mesh->cell_count; cell++)
+        for (int side = -1; side < (is_split(builder, cell) ? YF_MAX_FACETS : 0); side++) {
+            if (!has_stencil(builder, cell, side))
+                continue;
+            const yf_index i = next[first_rank(builder, cell, side)]++;
+            if (place)
+                builder->stencils[i] = 8 * (uint32_t)cell + (uint32_t)(side + 1);
+        }
+}
+
+yeefem_status yf_list_stencils(yf_builder *builder) {
+    const yeefem_mesh *mesh = builder->mesh;
+    yf_plan *plan = builder->plan;
+    builder->cell_class = YF_NEW(&builder->scratch, uint8_t, mesh->cell_count);
+    plan->cell_seat = YF_NEW(&plan->arena, yf_seat, mesh->cell_count);
+    yf_index *start = YF_ZEROED(&builder->scratch, yf_index, builder->vertex_count + 2);
+    if (!builder->cell_class || !plan->cell_seat || !start)
+        return YEEFEM_ERROR_MEMORY;
+    if (mesh->facet_stride == YF_MAX_FACETS) {
+        builder->side_weights =
+            YF_ZEROED(&builder->scratch, double, 2 * (int64_t)mesh->facet_count);
+        plan->facet_seat = YF_NEW(&plan->arena, yf_seat, mesh->facet_count);
+        if (!builder->side_weights || !plan->facet_seat)
+            return YEEFEM_ERROR_MEMORY;
+        memset(plan->facet_seat, 0xff, (size_t)mesh->facet_count * sizeof(yf_seat));
+    }
+    yf_parallel_ranges(builder->runtime, mesh->cell_count, GRAIN, classify_cells, builder);
+    visit_stencils(builder, start + 2, false);
+    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
+        start[rank + 2] += start[rank + 1];
+    builder->stencils = YF_NEW(&builder->scratch, uint32_t, start[builder->vertex_count + 1]);
+    if (!builder->stencils)
+        return YEEFEM_ERROR_MEMORY;
+    visit_stencils(builder, start + 1, true);
+    builder->stencil_start = start;
+    return YEEFEM_OK;
+}
+
+yf_stencil_id yf_run_stencil(const yf_builder *builder, yf_index i) {
+    return stencil_id(builder, builder->stencil_order[i]);
+}
+
+static int stencil_class(const yf_builder *builder, yf_index stencil) {
+    return builder->cell_class[stencil_id(builder, stencil).cell] % (1 << CLASS_BITS);
+}
+
+static yf_term_counts term_counts(const yf_builder *builder, yf_index first, yf_index end) {
+    yf_term_counts widest = {{0}};
+    for (yf_index i = first; i < end; i++) {
+        yf_law_site site = site_of(builder, yf_run_stencil(builder, i).cell);
+        yf_cell_term terms[YF_MAX_CELL_TERMS];
+        yf_term_counts own = {{0}};
+        for (int t = cell_terms(builder, &site, terms) - 1; t >= 0; t--)
+            if (terms[t].filter.order > 0)
+                yf_count_term(&own, terms[t].filter.order);
+        yf_widen_terms(&widest, &own);
+    }
+    return widest;
+}
+
+/* Appends the runs of a patch, or only counts them if the plan has no array for them yet. */
+static void form_patch_runs(yf_builder *builder, int32_t patch, yf_run *runs) {
+    const yf_index first = builder->stencil_start[builder->patch_vertex_start[patch]];
+    const yf_index end = builder->stencil_start[builder->patch_vertex_start[patch + 1]];
+    const int32_t lanes = builder->plan->layout.lanes;
+    yf_index next[1 << CLASS_BITS] = {0};
+    for (yf_index stencil = first; stencil < end; stencil++)
+        next[stencil_class(builder, stencil)]++;
+    yf_index start = first;
+    for (int class = 0; class < 1 << CLASS_BITS; class ++) {
+        const yf_index count = next[class];
+        next[class] = start;
+        if (count > 0 && runs) {
+            builder->run_start[builder->run_count] = start;
+            runs[builder->run_count] = (yf_run){.kind = class & YF_CLASS_KIND,
+                                                .flipped = class & YF_CLASS_FLIPPED,
+                                                .batch_count = (count + lanes - 1) / lanes};
+        }
+        builder->run_count += count > 0;
+        start += count;
+    }
+    for (yf_index stencil = first; runs && stencil < end; stencil++)
+        builder->stencil_order[next[stencil_class(builder, stencil)]++] = stencil;
+}
+
+static void count_run_terms(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const yf_builder *builder = job;
+    for (int64_t run = begin; run < end; run++) {
+        const yf_index *start = builder->run_start + run;
+        if (stencil_class(builder, builder->stencil_order[start[0]]) & YF_CLASS_TERMS)
+            builder->plan->runs[run].terms = term_counts(builder, start[0], start[1]);
+    }
+}
+
+yeefem_status yf_form_runs(yf_builder *builder) {
+    yf_plan *plan = builder->plan;
+    const yf_index stencil_count = builder->stencil_start[builder->vertex_count];
+    builder->run_count = 0;
+    for (int32_t patch = 0; patch < plan->layout.patch_count; patch++)
+        form_patch_runs(builder, patch, NULL);
+    yf_free(&plan->arena, plan->runs);
+    plan->runs = YF_NEW(&plan->arena, yf_run, builder->run_count);
+    builder->run_start = YF_NEW(&builder->attempt, yf_index, builder->run_count + 1);
+    builder->stencil_order = YF_NEW(&builder->attempt, yf_index, stencil_count);
+    if (!plan->runs || !builder->run_start || !builder->stencil_order)
+        return YEEFEM_ERROR_MEMORY;
+    builder->run_count = 0;
+    for (int32_t p = 0; p < plan->layout.patch_count; p++) {
+        yf_patch *patch = &plan->layout.patches[p];
+        patch->runs = plan->runs + builder->run_count;
+        form_patch_runs(builder, p, plan->runs);
+        patch->run_count = (int32_t)(plan->runs + builder->run_count - patch->runs);
+    }
+    builder->run_start[builder->run_count] = stencil_count;
+    if (plan->has_terms && builder->options->purpose == YF_PLAN_STEP)
+        yf_parallel_ranges(builder->runtime, builder->run_count, 1, count_run_terms, builder);
+    return YEEFEM_OK;
+}
+
+/* Adds each term's instant response to the flux mass, and writes the rows of those with states.
+   Each u is scaled by a power of two to a largest entry near 1. */
+static void fill_terms(const yf_builder *builder, const yf_run *run, const yf_stencil *stencil,
+                       const yf_cell_term *terms, int count, yf_lane_writer lane,
+                       double mass[YF_MAX_FACETS][YF_MAX_FACETS]) {
+    const yf_plan *plan = builder->plan;
+    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+    for (int t = 0; t < count; t++) {
+        double u[YF_MAX_FACETS] = {0}, largest = 0;
+        yf_stencil_weights(stencil, terms[t].u, u);
+        for (int f = 0; f < fluxes; f++) {
+            largest = fmax(largest, fabs(terms[t].u[f]));
+            for (int g = 0; g < fluxes; g++)
+                mass[f][g] += terms[t].filter.d * u[f] * u[g];
+        }
+        if (t >= run->terms.at_least[0])
+            continue;
+        const double size = largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+        const int order = yf_term_order(&run->terms, t);
+        yf_discrete_filter step;
+        yf_filter_discretise(&terms[t].filter, builder->options->time_step, &step);
+        for (int f = 0; f < fluxes; f++)
+            yf_write_lane(&lane, u[f] / size);
+        for (int i = 0; i < order; i++)
+            yf_write_lane(&lane, terms[t].filter.c[i] * size * size * yf_flux_mass_scale(plan));
+        yf_write_filter(&lane, order, &step);
+    }
+}
+
+static void fill_weights(const yf_builder *builder, const yf_run *run, yf_stencil_id id,
+                         const yf_stencil *stencil, yf_lane_writer lane) {
+    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS];
+    if (id.side >= 0) {
+        const size_t facet = (size_t)yf_cell_facets(builder->mesh, id.cell)[id.side];
+        mass[0][0] = builder->side_weights[2 * facet] + builder->side_weights[2 * facet + 1];
+    } else {
+        yf_law_site site = site_of(builder, id.cell);
+        yf_cell_term terms[YF_MAX_CELL_TERMS];
+        const int count = cell_terms(builder, &site, terms);
+        yf_stencil_flux_mass(builder->space, id.cell, stencil, &site.medium.nu, mass);
+        yf_lane_writer after = lane;
+        after.next += (size_t)(fluxes * (fluxes + 1) / 2 * builder->plan->layout.lanes);
+        fill_terms(builder, run, stencil, terms, count, after, mass);
+    }
+    const double scale = yf_flux_mass_scale(builder->plan);
+    for (int f = 0; f < fluxes; f++)
+        for (int g = 0; g <= f; g++)
+            yf_write_lane(&lane, mass[f][g] * scale);
+}
+
+static void fill_run(const yf_patch_view *view, const yf_run *run) {
+    const yf_builder *builder = view->builder;
+    const yf_plan *plan = builder->plan;
+    const int32_t group = (int32_t)(run - plan->runs), lanes = plan->layout.lanes;
+    const yf_index first = builder->run_start[group], count = builder->run_start[group + 1] - first;
+    const int edges = yf_stencil_shapes[run->kind].edge_count;
+    const size_t rows = (size_t)yf_run_coefficient_rows(run);
+    memset(yf_plan_at(plan, plan->layout.coefficients, run->coefficients), 0,
+           rows * run->batch_count * YF_ROW_BYTES);
+    for (int32_t number = 0; number < run->batch_count * lanes; number++) {
+        const size_t batch = (size_t)(number / lanes), lane = (size_t)(number % lanes);
+        yf_local *indices =
+            plan->layout.indices + run->indices + batch * (edges + run->flipped) * lanes + lane;
+        yf_stencil stencil = {.flips = 0};
+        if (number < count) {
+            const yf_stencil_id id = yf_run_stencil(builder, first + number);
+            yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
+            if (builder->cell_class[id.cell] & YF_CLASS_TERMS)
+                yf_stencil_of(builder->space, id.cell, &stencil);
+            fill_weights(builder, run, id, &stencil,
+                         (yf_lane_writer){plan, run->coefficients + batch * rows * lanes + lane});
+            *(id.side < 0 ? &plan->cell_seat[id.cell]
+                          : &plan->facet_seat[yf_cell_facets(builder->mesh, id.cell)[id.side]]) =
+                (yf_seat){group, number};
+        }
+        for (int k = 0; k < edges; k++)
+            indices[k * lanes] = yf_local_place(view, number < count ? stencil.edges[k] : YF_NONE);
+        if (run->flipped)
+            indices[edges * lanes] = (yf_local)stencil.flips;
+    }
+}
+
+void yf_fill_runs(const yf_patch_view *view) {
+    for (int32_t i = 0; i < view->patch->run_count; i++)
+        fill_run(view, &view->patch->runs[i]);
+}

@@ -1,0 +1,119 @@
+#include "plan/star.h"
+
+#include <string.h>
+
+static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
+                            yf_star_corner *out) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    int corner = 0;
+    for (int c = 1; c < shape->corner_count; c++)
+        corner = vertices[c] == vertex ? c : corner;
+    *out = (yf_star_corner){cell, corner, {YF_NONE, YF_NONE, YF_NONE}};
+    for (int k = 0; k < shape->dimension; k++) {
+        const int local = shape->corner_edges[corner][k];
+        const yf_index edge = yf_cell_edges(mesh, cell)[local];
+        const bool higher = vertices[yf_shape_other_corner(shape, local, corner)] < vertex;
+        if (!(space->edge_flags[edge] & YF_EDGE_PEC))
+            out->ends[k] = yf_master_end(space, 2 * edge + higher);
+    }
+}
+
+int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {
+    const yeefem_mesh *mesh = space->mesh;
+    int32_t count = 0;
+    yf_index image = vertex;
+    do {
+        const int64_t *start = mesh->vertex_cell_start + image;
+        for (int64_t i = start[0]; out && i < start[1]; i++)
+            describe_corner(space, mesh->vertex_cells[i], image, out++);
+        count += (int32_t)(start[1] - start[0]);
+        image = space->vertex_next ? space->vertex_next[image] : vertex;
+    } while (image != vertex);
+    return count;
+}
+
+int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter) {
+    int place = 0;
+    for (; place < star->count; place++) {
+        const int sign = yf_filter_compare(filter, &star->filters[place]);
+        if (sign == 0)
+            return place;
+        if (sign < 0)
+            break;
+    }
+    if (star->count == YF_MAX_VERTEX_TERMS)
+        return -1;
+    memmove(star->filters + place + 1, star->filters + place,
+            (size_t)(star->count++ - place) * sizeof *filter);
+    star->filters[place] = *filter;
+    return place;
+}
+
+/* The vertex rule for the tangential field on the facet that lacks the corner's edge k. In 2D the
+   unit vector along z stands in for a second edge. */
+static void add_facet_mass(const yf_corner *corner, int k, int facet_corners, double conductance,
+                           double out[3][3]) {
+    const int i = (k + 1) % 3, j = (k + 2) % 3;
+    const double *a = corner->tangents[i], *b = corner->tangents[j];
+    double normal[3];
+    yf_cross(a, b, normal);
+    const double share = facet_corners == 3 ? 1.0 / 6 : 1.0 / facet_corners;
+    const double factor = conductance * share / yf_norm(normal);
+    out[i][i] += factor * yf_dot(b, b);
+    out[j][j] += factor * yf_dot(a, a);
+    out[i][j] -= factor * yf_dot(a, b);
+    out[j][i] = out[i][j];
+}
+
+/* A facet counts at its lower cell. */
+static void add_conductance(const yeefem_space *space, const yf_star_corner *at,
+                            const yf_corner *corner, yf_corner_parts *out) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, at->cell);
+    bool any = false;
+    memset(out->matrices[out->count], 0, sizeof out->matrices[0]);
+    for (int k = 0; k < shape->dimension; k++) {
+        const int side = shape->corner_facets[at->corner][k];
+        const yf_index facet = yf_cell_facets(mesh, at->cell)[side];
+        const double conductance = yf_model_conductance(space->model, facet);
+        if (conductance == 0 || mesh->facet_cells[2 * (size_t)facet] != at->cell)
+            continue;
+        add_facet_mass(corner, k, shape->facet_corner_count[side], conductance,
+                       out->matrices[out->count]);
+        any = true;
+    }
+    if (any)
+        out->terms[out->count++].filter = yf_conduction;
+}
+
+/* From values that point away from the corner to the ends' unknowns. */
+static inline void orient(const double signs[3], double matrix[3][3]) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < 3; k++)
+            matrix[j][k] *= signs[j] * signs[k];
+}
+
+void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                        double time_step, yf_corner_parts *out) {
+    yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
+    yf_model_medium(space->model, corner->cell, &site.medium);
+    yf_corner geometry;
+    yf_corner_geometry(space->mesh, corner->cell, corner->corner, space->model->length_unit,
+                       &geometry);
+    double signs[3];
+    for (int k = 0; k < 3; k++)
+        signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (corner->ends[k] & 1);
+    yf_corner_mass(&geometry, &site.medium.eps, out->mass);
+    orient(signs, out->mass);
+    out->count = 0;
+    if (!laws)
+        return;
+    out->count = yf_law_corner_terms(&site, corner->corner, out->terms);
+    for (int t = 0; t < out->count; t++)
+        yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);
+    add_conductance(space, corner, &geometry, out);
+    for (int t = 0; t < out->count; t++)
+        orient(signs, out->matrices[t]);
+}

@@ -1,0 +1,43 @@
+/* The star of a vertex: the corners of the cells around it and around its periodic images, with
+   the laws that act there. A vertex block is the sum of their parts. */
+#ifndef YF_STAR_H
+#define YF_STAR_H
+
+#include "mesh/corner.h"
+#include "plan/plan.h"
+
+typedef struct yf_star_corner {
+    yf_index cell;
+    int corner;
+    yf_index ends[3]; /* master ends; YF_NONE on metal, and for the third in 2D */
+} yf_star_corner;
+
+/* Returns the number of corners. `out` may be NULL. */
+int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out);
+
+/* The distinct filters at a vertex, sorted by yf_filter_compare. */
+typedef struct yf_star_filters {
+    int count;
+    yf_filter filters[YF_MAX_VERTEX_TERMS];
+} yf_star_filters;
+
+/* The filter's place, after adding it if it is new; -1 if there is no room. */
+int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter);
+
+/* A corner's part of the mass matrix and of each term, over its three ends' unknowns. */
+typedef struct yf_corner_parts {
+    double mass[3][3];
+    int count; /* the laws' terms, then one for the conductance of the corner's facets, if any */
+    yf_corner_term terms[YF_MAX_CORNER_TERMS + 1];
+    double matrices[YF_MAX_CORNER_TERMS + 1][3][3];
+} yf_corner_parts;
+
+static inline double yf_trace(double matrix[3][3]) {
+    return matrix[0][0] + matrix[1][1] + matrix[2][2];
+}
+
+/* Without `laws` there are no terms. */
+void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                        double time_step, yf_corner_parts *out);
+
+#endif

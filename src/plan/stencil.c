@@ -1,0 +1,134 @@
+#include "plan/stencil.h"
+
+static const yf_stencil_kind kind_of_type[YF_SHAPE_COUNT] = {
+    [YEEFEM_TRIANGLE] = YF_STENCIL_TRIANGLE,
+    [YEEFEM_QUADRILATERAL] = YF_STENCIL_LOOP,
+    [YEEFEM_TETRAHEDRON] = YF_STENCIL_TETRAHEDRON,
+    [YEEFEM_HEXAHEDRON] = YF_STENCIL_HEXAHEDRON,
+    [YEEFEM_PRISM] = YF_STENCIL_PRISM,
+};
+
+/* The edge between two corners of a triangle and of a tetrahedron. */
+static const uint8_t simplex_edge[2][4][4] = {
+    {{0, 0, 2}, {0, 0, 1}, {2, 1, 0}},
+    {{0, 0, 1, 2}, {0, 0, 3, 4}, {1, 3, 0, 5}, {2, 4, 5, 0}},
+};
+
+/* `against`: the stencil runs the edge from its higher vertex. */
+static inline void set_edge(const yeefem_space *space, yf_index edge, bool against, int place,
+                            yf_stencil *out) {
+    const yf_index end = yf_master_end(space, 2 * edge + against);
+    out->edges[place] = end / 2;
+    out->flips |= (unsigned)(end % 2) << place;
+}
+
+static void simplex_edges(const yeefem_space *space, yf_index cell, yf_stencil *out) {
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
+    const yf_index *edges = yf_cell_edges(space->mesh, cell);
+    for (int c = 0; c < shape->corner_count; c++) {
+        int below = 0;
+        for (int other = 0; other < shape->corner_count; other++)
+            below += vertices[other] < vertices[c];
+        out->corners[below] = c;
+    }
+    for (int k = 0; k < shape->edge_count; k++) {
+        const int from = out->corners[shape->edge_corners[k][0]];
+        const int to = out->corners[shape->edge_corners[k][1]];
+        set_edge(space, edges[simplex_edge[shape->dimension - 2][from][to]], false, k, out);
+    }
+}
+
+void yf_stencil_edges(const yeefem_space *space, yf_index cell, int side, yf_stencil *out) {
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
+    const yf_index *edges = yf_cell_edges(space->mesh, cell);
+    out->kind = side >= 0 ? YF_STENCIL_LOOP : kind_of_type[space->mesh->cell_types[cell]];
+    out->flips = 0;
+    if (shape->simplex) {
+        simplex_edges(space, cell, out);
+    } else if (out->kind == YF_STENCIL_LOOP) {
+        for (int k = 0; k < 4; k++) {
+            const int from = side < 0 ? k : shape->facet_corners[side][k];
+            const int to = side < 0 ? (k + 1) % 4 : shape->facet_corners[side][(k + 1) % 4];
+            set_edge(space, edges[yf_shape_edge_between(shape, from, to)],
+                     vertices[from] > vertices[to], k, out);
+        }
+    } else {
+        for (int k = 0; k < shape->edge_count; k++)
+            set_edge(space, edges[k],
+                     vertices[shape->edge_corners[k][0]] > vertices[shape->edge_corners[k][1]], k,
+                     out);
+    }
+}
+
+/* The edge vectors from the stencil's first corner, and their determinant. */
+static double tangents_of(const yeefem_space *space, yf_index cell, const yf_stencil *stencil,
+                          double tangents[3][3]) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const double *origin =
+        yf_vertex_position(mesh, vertices[shape->simplex ? stencil->corners[0] : 0]);
+    for (int i = 0; i < 3; i++)
+        tangents[2][i] = i == 2;
+    for (int k = 0; k < shape->dimension; k++) {
+        const int corner = shape->simplex
+                               ? stencil->corners[k + 1]
+                               : yf_shape_other_corner(shape, shape->corner_edges[0][k], 0);
+        const double *end = yf_vertex_position(mesh, vertices[corner]);
+        for (int i = 0; i < 3; i++)
+            tangents[k][i] = (end[i] - origin[i]) * space->model->length_unit;
+    }
+    double normal[3];
+    yf_cross(tangents[0], tangents[1], normal);
+    return yf_dot(normal, tangents[2]);
+}
+
+int yf_cell_handedness(const yeefem_space *space, yf_index cell) {
+    double tangents[3][3] = {{0}};
+    return tangents_of(space, cell, &(yf_stencil){0}, tangents) > 0 ? 1 : -1;
+}
+
+void yf_stencil_of(const yeefem_space *space, yf_index cell, yf_stencil *out) {
+    yf_stencil_edges(space, cell, -1, out);
+    double tangents[3][3] = {{0}};
+    out->sign = tangents_of(space, cell, out, tangents) > 0 ? 1 : -1;
+    for (int f = 0; f < YF_MAX_FACETS; f++)
+        out->sides[f] = f;
+    if (out->kind == YF_STENCIL_TETRAHEDRON) {
+        /* Flux f runs along edge f, so into the cell through the facet that faces corner f + 1.
+           The mesh's facet 3 - c faces its corner c. */
+        out->sign = -out->sign;
+        for (int f = 0; f < 4; f++)
+            out->sides[f] = 3 - out->corners[(f + 1) % 4];
+    }
+}
+
+void yf_stencil_flux_mass(const yeefem_space *space, yf_index cell, const yf_stencil *stencil,
+                          const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
+    if (stencil->kind != YF_STENCIL_TETRAHEDRON && stencil->kind != YF_STENCIL_TRIANGLE) {
+        yf_cell_flux_mass(space->mesh, cell, space->model->length_unit, nu, out);
+        return;
+    }
+    double tangents[3][3] = {{0}};
+    const double inverse = 1 / fabs(tangents_of(space, cell, stencil, tangents));
+    if (stencil->kind == YF_STENCIL_TRIANGLE) {
+        out[0][0] = 2 * nu->zz * inverse;
+        return;
+    }
+    /* B is the sum of 2 flux[f] tangents[f] / determinant, in a sixth of that volume. */
+    for (int f = 0; f < 3; f++) {
+        double image[3];
+        yf_tensor_apply(nu, tangents[f], image);
+        for (int g = 0; g <= f; g++)
+            out[f][g] = out[g][f] = yf_dot(image, tangents[g]) * inverse * (2.0 / 3);
+    }
+}
+
+void yf_stencil_weights(const yf_stencil *stencil, const double weights[YF_MAX_FACETS],
+                        double out[YF_MAX_FACETS]) {
+    const double implied = stencil->kind == YF_STENCIL_TETRAHEDRON ? weights[stencil->sides[3]] : 0;
+    for (int f = 0; f < yf_stencil_shapes[stencil->kind].flux_count; f++)
+        out[f] = stencil->sign * (weights[stencil->sides[f]] - implied);
+}

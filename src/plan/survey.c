@@ -1,0 +1,265 @@
+/* What each vertex block will be: its ends in band order, its terms, and its kind. Until the tables
+   are filled, the plan's end_slot holds each end's row in its block. */
+#include "plan/bandwidth.h"
+#include "plan/builder.h"
+#include "plan/star.h"
+
+enum { GRAIN = 512 };
+
+/* An entry this small beside the diagonal is the rounding error of a zero. */
+static const double negligible = 1e-13;
+
+typedef struct {
+    yf_star_corner *corners;
+    yf_index *ends;
+    yf_band_graph graph;
+    yf_star_filters filters;
+    yf_corner_parts parts;
+    double ratios[YF_MAX_VERTEX_TERMS]; /* of each term to the mass, at the first corner */
+} workspace;
+
+typedef struct {
+    yf_builder *builder;
+    workspace *workspaces;
+} survey;
+
+static bool is_diagonal(double m[3][3]) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < j; k++)
+            if (fabs(m[j][k]) > negligible * sqrt(m[j][j]) * sqrt(m[k][k]))
+                return false;
+    return true;
+}
+
+static bool is_multiple(double m[3][3], double ratio, double mass[3][3]) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k <= j; k++)
+            if (fabs(m[j][k] - ratio * mass[j][k]) > negligible * ratio * yf_trace(mass))
+                return false;
+    return true;
+}
+
+/* Whether this corner has the terms of the first one, in the same ratios to its mass. */
+static bool keeps_ratios(workspace *work, bool first, int known_filters) {
+    yf_corner_parts *parts = &work->parts;
+    if (parts->count != work->filters.count || (!first && known_filters != parts->count))
+        return false;
+    uint64_t seen = 0;
+    for (int t = 0; t < parts->count; t++) {
+        const int term = yf_star_add_filter(&work->filters, &parts->terms[t].filter);
+        if (term < 0 || seen >> term & 1)
+            return false;
+        seen |= UINT64_C(1) << term;
+        if (first)
+            work->ratios[term] = yf_trace(parts->matrices[t]) / yf_trace(parts->mass);
+        if (!is_multiple(parts->matrices[t], work->ratios[term], parts->mass))
+            return false;
+    }
+    return true;
+}
+
+static bool acts_on_reduced(const yeefem_space *space, const yf_star_corner *corner,
+                            double m[3][3]) {
+    for (int k = 0; k < 3; k++)
+        if (m[k][k] != 0 && space->edge_flags[corner->ends[k] / 2] & YF_EDGE_REDUCED)
+            return true;
+    return false;
+}
+
+static void survey_corner(const yf_builder *builder, workspace *work, const yf_star_corner *corner,
+                          bool first, yf_vertex_info *info) {
+    yf_corner_parts *parts = &work->parts;
+    const int known_filters = work->filters.count;
+    if (!is_diagonal(parts->mass))
+        info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+    for (int t = 0; t < parts->count; t++) {
+        if (yf_trace(parts->matrices[t]) == 0)
+            continue;
+        if (yf_star_add_filter(&work->filters, &parts->terms[t].filter) < 0)
+            info->flags |= YF_VERTEX_TOO_MANY_TERMS;
+        if (!is_diagonal(parts->matrices[t]))
+            info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+        if (acts_on_reduced(builder->space, corner, parts->matrices[t]))
+            info->flags |= YF_VERTEX_REDUCED_LOSS;
+    }
+    if (info->flags & YF_VERTEX_PROPORTIONAL && !keeps_ratios(work, first, known_filters))
+        info->flags &= (uint8_t)~YF_VERTEX_PROPORTIONAL;
+}
+
+/* Only a vertex without simplices is tested for a diagonal block, so that the others need no
+   geometry here. */
+static void survey_terms(const yf_builder *builder, workspace *work, int32_t corner_count,
+                         yf_vertex_info *info) {
+    info->flags |= YF_VERTEX_DIAGONAL | YF_VERTEX_PROPORTIONAL;
+    if (builder->options->purpose == YF_PLAN_CURL)
+        return;
+    for (int32_t c = 0; c < corner_count; c++)
+        if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex)
+            info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+    work->filters.count = 0;
+    bool first = true;
+    for (int32_t c = 0; c < corner_count && info->flags & (YF_VERTEX_LAWS | YF_VERTEX_DIAGONAL);
+         c++) {
+        yf_corner_parts_of(builder->space, &work->corners[c], info->flags & YF_VERTEX_LAWS,
+                           builder->options->time_step, &work->parts);
+        if (yf_trace(work->parts.mass) == 0)
+            continue;
+        survey_corner(builder, work, &work->corners[c], first, info);
+        first = false;
+    }
+    info->filter_count = (uint8_t)work->filters.count;
+    for (int t = 0; t < work->filters.count && builder->options->purpose == YF_PLAN_STEP; t++)
+        if (!(info->flags & YF_VERTEX_REDUCED_LOSS) ||
+            yf_filter_compare(&work->filters.filters[t], &yf_conduction) != 0)
+            yf_count_term(&info->terms, work->filters.filters[t].order);
+}
+
+static void order_ends(const yf_builder *builder, workspace *work, int32_t corner_count,
+                       yf_vertex_info *info) {
+    yf_index *rows = builder->plan->end_slot;
+    yf_band_graph *graph = &work->graph;
+    graph->node_count = 0;
+    graph->corner_count = corner_count;
+    for (int32_t c = 0; c < corner_count; c++)
+        for (int k = 0; k < 3; k++) {
+            const yf_index end = work->corners[c].ends[k];
+            if (end != YF_NONE && rows[end] == YF_NONE) {
+                work->ends[graph->node_count] = end;
+                rows[end] = graph->node_count++;
+            }
+            graph->corners[c][k] = end == YF_NONE ? YF_NONE : rows[end];
+        }
+    const bool diagonal = info->flags & YF_VERTEX_DIAGONAL;
+    info->bandwidth = diagonal ? 0 : yf_band_order(graph);
+    for (int32_t node = 0; node < graph->node_count; node++) {
+        rows[work->ends[node]] = diagonal ? node : graph->position[node];
+        builder->ends[info->first_end + rows[work->ends[node]]] = work->ends[node];
+    }
+}
+
+static void survey_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    const yf_builder *builder = ((survey *)job)->builder;
+    workspace *work = &((survey *)job)->workspaces[task];
+    for (int64_t rank = begin; rank < end; rank++) {
+        const int32_t count =
+            yf_star_corners(builder->space, builder->vertices[rank], work->corners);
+        survey_terms(builder, work, count, &builder->info[rank]);
+        order_ends(builder, work, count, &builder->info[rank]);
+    }
+}
+
+static void mark_vertex(const yf_builder *builder, yf_index vertex) {
+    if (builder->rank[vertex] != YF_NONE)
+        builder->info[builder->rank[vertex]].flags |= YF_VERTEX_LAWS;
+    builder->plan->has_terms = true;
+}
+
+static void mark_laws(const yf_builder *builder) {
+    const yeefem_mesh *mesh = builder->mesh;
+    const yeefem_model *model = builder->space->model;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        yf_medium medium;
+        yf_model_medium(model, cell, &medium);
+        if (!yf_tensor_is_zero(&medium.sigma) || yf_model_has_memory(model, cell))
+            for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+                mark_vertex(builder, yf_cell_vertices(mesh, cell)[c]);
+    }
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (yf_model_conductance(model, facet) == 0)
+            continue;
+        const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+        const yf_shape *shape = yf_cell_shape(mesh, cell);
+        const int side = yf_cell_side(mesh, cell, facet);
+        for (int c = 0; c < shape->facet_corner_count[side]; c++)
+            mark_vertex(builder, yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]]);
+    }
+}
+
+static yeefem_status count_ends(yf_builder *builder) {
+    const yeefem_space *space = builder->space;
+    for (yf_index end = 0; end < 2 * builder->mesh->edge_count; end++) {
+        builder->plan->end_slot[end] = YF_NONE;
+        const yf_index rank = yf_end_rank(builder, end);
+        if (rank != YF_NONE && !(space->edge_flags[end / 2] & YF_EDGE_PEC) &&
+            yf_master_end(space, end) == end)
+            builder->info[rank].size++;
+    }
+    yf_index total = 0;
+    for (yf_index rank = 0; rank < builder->vertex_count; rank++) {
+        yf_vertex_info *info = &builder->info[rank];
+        const int32_t corners = yf_star_corners(space, builder->vertices[rank], NULL);
+        if (info->size >= YF_LOCAL_LIMIT / 2)
+            return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "vertex %d has %d edges, which is too many",
+                           (int)builder->vertices[rank], (int)info->size);
+        info->first_end = total;
+        total += info->size;
+        if (info->size > builder->largest_size)
+            builder->largest_size = info->size;
+        if (corners > builder->largest_corner_count)
+            builder->largest_corner_count = corners;
+    }
+    builder->ends = YF_NEW(&builder->scratch, yf_index, total);
+    return builder->ends ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+/* W K has the same eigenvalues for any reduced set, so a plan for the step limit reduces what it
+   can, unless it will serve for the steps too. */
+static void choose_unreduced(yf_builder *builder) {
+    const yf_plan_purpose purpose = builder->options->purpose;
+    for (yf_index edge = 0; edge < builder->mesh->edge_count; edge++)
+        builder->unreduced[edge] = (purpose == YF_PLAN_STEP || !builder->plan->has_terms) &&
+                                   !(builder->space->edge_flags[edge] & YF_EDGE_REDUCED);
+    for (yf_index rank = 0; purpose == YF_PLAN_LOSS_DEFECT && rank < builder->vertex_count;
+         rank++) {
+        const yf_vertex_info *info = &builder->info[rank];
+        for (int32_t k = 0; info->flags & YF_VERTEX_REDUCED_LOSS && k < info->size; k++)
+            builder->unreduced[builder->ends[info->first_end + k] / 2] = true;
+    }
+}
+
+static yeefem_status classify(yf_builder *builder, yf_index rank) {
+    yf_vertex_info *info = &builder->info[rank];
+    if (info->flags & YF_VERTEX_TOO_MANY_TERMS)
+        return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
+                       "more than %d different poles and layers meet at vertex %d",
+                       YF_MAX_VERTEX_TERMS, (int)builder->vertices[rank]);
+    if (info->flags & YF_VERTEX_REDUCED_LOSS)
+        builder->plan->has_reduced_loss = true;
+    if (builder->options->purpose == YF_PLAN_LOSSLESS)
+        info->flags &= (uint8_t)~YF_VERTEX_REDUCED_LOSS;
+    for (int32_t k = 0; k < info->size; k++)
+        if (builder->unreduced[builder->ends[info->first_end + k] / 2])
+            info->flags |= YF_VERTEX_SHARES;
+    if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 &&
+        !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS)))
+        info->flags |= YF_VERTEX_UNBATCHED;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_survey_vertices(yf_builder *builder) {
+    yf_arena *scratch = &builder->scratch;
+    yf_plan *plan = builder->plan;
+    const int32_t tasks = yf_task_count(builder->runtime, builder->vertex_count, GRAIN);
+    survey job = {builder, YF_NEW(scratch, workspace, tasks)};
+    builder->info = YF_ZEROED(scratch, yf_vertex_info, builder->vertex_count);
+    builder->unreduced = YF_NEW(scratch, uint8_t, builder->mesh->edge_count);
+    plan->end_slot = YF_NEW(&plan->arena, yf_index, 2 * (int64_t)builder->mesh->edge_count);
+    if (!job.workspaces || !builder->info || !builder->unreduced || !plan->end_slot)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(count_ends(builder));
+    for (workspace *work = job.workspaces; work < job.workspaces + tasks; work++) {
+        work->corners = YF_NEW(scratch, yf_star_corner, builder->largest_corner_count);
+        work->ends = YF_NEW(scratch, yf_index, builder->largest_size);
+        if (!work->corners || !work->ends ||
+            !yf_band_graph_allocate(scratch, builder->largest_size, builder->largest_corner_count,
+                                    &work->graph))
+            return YEEFEM_ERROR_MEMORY;
+    }
+    if (builder->options->purpose != YF_PLAN_CURL)
+        mark_laws(builder);
+    yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, survey_range, &job);
+    choose_unreduced(builder);
+    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
+        YF_TRY(classify(builder, rank));
+    return YEEFEM_OK;
+}

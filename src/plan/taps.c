@@ -1,0 +1,192 @@
+#include "plan/taps.h"
+
+#include "plan/stencil.h"
+
+#include <string.h>
+
+enum { GRAIN = 16384 };
+
+static bool is_split(const yf_plan *plan, yf_index cell) {
+    return plan->cell_seat[cell].group == YF_NONE;
+}
+
+yf_stencil_state yf_stencil_state_of(const yf_plan *plan, yf_index cell, int side) {
+    const yf_seat seat = is_split(plan, cell)
+                             ? plan->facet_seat[yf_cell_facets(plan->space->mesh, cell)[side]]
+                             : plan->cell_seat[cell];
+    const yf_run *run = &plan->runs[seat.group];
+    const size_t lanes = (size_t)plan->layout.lanes;
+    const int rows = yf_run_state_rows(run);
+    return (yf_stencil_state){run->state + seat.number / lanes * lanes * rows + seat.number % lanes,
+                              rows};
+}
+
+/* The cell whose loop a split cell's facet is. */
+static yf_index loop_owner(const yf_plan *plan, yf_index cell, int side) {
+    const yeefem_mesh *mesh = plan->space->mesh;
+    const yf_index lower = mesh->facet_cells[2 * (size_t)yf_cell_facets(mesh, cell)[side]];
+    return is_split(plan, lower) ? lower : cell;
+}
+
+/* The flux out of a split cell's facet, over that of its loop. */
+static int loop_sign(const yf_plan *plan, yf_index cell, int side) {
+    const yf_index owner = loop_owner(plan, cell, side);
+    return (owner == cell ? 1 : -1) * yf_cell_handedness(plan->space, owner);
+}
+
+int yf_flux_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
+                 yf_tap out[YF_MAX_FACETS]) {
+    int count = 0;
+    if (is_split(plan, cell)) {
+        for (int side = 0; side < YF_MAX_FACETS; side++)
+            if (weights[side] != 0)
+                out[count++] = (yf_tap){yf_stencil_state_of(plan, cell, side).first,
+                                        weights[side] * loop_sign(plan, cell, side)};
+        return count;
+    }
+    yf_stencil stencil;
+    yf_stencil_of(plan->space, cell, &stencil);
+    double own[YF_MAX_FACETS] = {0};
+    yf_stencil_weights(&stencil, weights, own);
+    const size_t first = yf_stencil_state_of(plan, cell, 0).first;
+    for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
+        if (own[f] != 0)
+            out[count++] = (yf_tap){first + (size_t)f * plan->layout.lanes, own[f]};
+    if (stencil.kind == YF_STENCIL_TETRAHEDRON)
+        out[count++] = (yf_tap){plan->remainders + (size_t)cell,
+                                weights[0] + weights[1] + weights[2] + weights[3]};
+    return count;
+}
+
+int yf_curl_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
+                 yf_tap out[YF_MAX_EDGES]) {
+    yf_stencil stencil;
+    yf_stencil_of(plan->space, cell, &stencil);
+    double own[YF_MAX_FACETS] = {0};
+    yf_stencil_weights(&stencil, weights, own);
+    const yf_stencil_shape *shape = &yf_stencil_shapes[stencil.kind];
+    int count = 0;
+    for (int k = 0; k < shape->edge_count; k++) {
+        double weight = 0;
+        for (int f = 0; f < shape->flux_count; f++)
+            weight += own[f] * shape->curl[f][k];
+        const yf_index place = plan->edge_place[stencil.edges[k]];
+        if (weight != 0 && place != YF_NONE)
+            out[count++] = (yf_tap){(size_t)place, stencil.flips >> k & 1 ? -weight : weight};
+    }
+    return count;
+}
+
+void yf_store_fluxes(const yf_plan *plan, yf_index cell, const double fluxes[YF_MAX_FACETS],
+                     void *state) {
+    if (is_split(plan, cell)) {
+        for (int side = 0; side < YF_MAX_FACETS; side++)
+            if (loop_owner(plan, cell, side) == cell)
+                yf_plan_set(plan, state, yf_stencil_state_of(plan, cell, side).first,
+                            fluxes[side] * loop_sign(plan, cell, side));
+        return;
+    }
+    yf_stencil stencil;
+    yf_stencil_of(plan->space, cell, &stencil);
+    const double remainder = stencil.kind == YF_STENCIL_TETRAHEDRON
+                                 ? (fluxes[0] + fluxes[1] + fluxes[2] + fluxes[3]) / 4
+                                 : 0;
+    yf_plan_set(plan, state, plan->remainders + (size_t)cell, remainder);
+    const size_t first = yf_stencil_state_of(plan, cell, 0).first;
+    for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
+        yf_plan_set(plan, state, first + (size_t)f * plan->layout.lanes,
+                    stencil.sign * (fluxes[stencil.sides[f]] - remainder));
+}
+
+typedef struct {
+    const yf_plan *plan;
+    const void *from;
+    void *to;
+    double scale;
+} transfer;
+
+static void clear_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    memset(yf_plan_at(copy->plan, copy->to, (size_t)begin), 0,
+           (size_t)(end - begin) * copy->plan->number_bytes);
+}
+
+static void store_field_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    const yf_plan *plan = copy->plan;
+    const double *dofs = copy->from;
+    for (yf_index edge = (yf_index)begin; edge < end; edge++) {
+        if (plan->edge_place[edge] == YF_NONE)
+            continue;
+        double mean = 0;
+        for (yf_index i = 2 * edge; i < 2 * edge + 2; i++) {
+            double share = copy->scale / 2 * dofs[yf_end_dof(plan->space, i)];
+            if (plan->end_share && plan->end_share[i] != YF_NONE) {
+                /* As it is stored, so that the mean is what a step would make of the two. */
+                yf_plan_set(plan, copy->to, (size_t)plan->end_share[i], share);
+                share = yf_plan_get(plan, copy->to, (size_t)plan->end_share[i]);
+            }
+            mean += share;
+        }
+        yf_plan_set(plan, copy->to, (size_t)plan->edge_place[edge], mean);
+    }
+}
+
+static void fetch_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    const yf_index *offsets = copy->plan->space->edge_offsets;
+    for (yf_index edge = (yf_index)begin; edge < end; edge++)
+        for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
+            yf_tap tap;
+            const int count =
+                yf_end_taps(copy->plan, 2 * edge + dof - offsets[edge], copy->scale, &tap);
+            ((double *)copy->to)[dof] = yf_read_taps(copy->plan, copy->from, count, &tap);
+        }
+}
+
+static void add_edge_load(const transfer *copy, yf_index edge) {
+    const yf_plan *plan = copy->plan;
+    const yf_index *offsets = plan->space->edge_offsets;
+    for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
+        yf_tap tap;
+        if (yf_end_taps(plan, 2 * edge + dof - offsets[edge], copy->scale, &tap))
+            yf_plan_set(plan, copy->to, tap.place,
+                        yf_plan_get(plan, copy->to, tap.place) +
+                            tap.weight * ((const double *)copy->from)[dof]);
+    }
+}
+
+static void store_load_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    for (yf_index edge = (yf_index)begin; edge < end; edge++)
+        if (copy->plan->edge_place[edge] != YF_NONE)
+            add_edge_load(copy, edge);
+}
+
+static void clear_and_store(transfer copy, yf_range_function store) {
+    const yf_runtime *runtime = yf_space_runtime(copy.plan->space);
+    yf_parallel_ranges(runtime, copy.plan->layout.vector_size, 4 * GRAIN, clear_range, &copy);
+    yf_parallel_ranges(runtime, copy.plan->space->mesh->edge_count, GRAIN, store, &copy);
+}
+
+void yf_store_field(const yf_plan *plan, const double *dofs, double scale, void *field) {
+    clear_and_store((transfer){plan, dofs, field, scale}, store_field_range);
+}
+
+void yf_fetch_field(const yf_plan *plan, const void *field, double scale, double *dofs) {
+    yf_parallel_ranges(yf_space_runtime(plan->space), plan->space->mesh->edge_count, GRAIN,
+                       fetch_range, &(transfer){plan, field, dofs, scale});
+}
+
+void yf_store_load(const yf_plan *plan, const double *dofs, double scale, void *load) {
+    const transfer copy = {plan, dofs, load, scale};
+    clear_and_store(copy, store_load_range);
+    const yf_index *masters = plan->space->edge_master;
+    for (yf_index edge = 0; masters && edge < plan->space->mesh->edge_count; edge++)
+        if (masters[edge] != edge)
+            add_edge_load(&copy, edge);
+}
