@@ -13,7 +13,9 @@
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>
+#include <yeefem/operator.h>
 #include <yeefem/space.h>
+#include <yeefem/stepper.h>
 #include <yeefem/version.h>
 
 #endif

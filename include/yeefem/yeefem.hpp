@@ -63,6 +63,8 @@ template <> inline constexpr auto release<yeefem_context> = yeefem_context_relea
 template <> inline constexpr auto release<yeefem_matrix> = yeefem_matrix_release;
 template <> inline constexpr auto release<yeefem_model> = yeefem_model_release;
 template <> inline constexpr auto release<yeefem_space> = yeefem_space_release;
+template <> inline constexpr auto release<yeefem_operator> = yeefem_operator_release;
+template <> inline constexpr auto release<yeefem_stepper> = yeefem_stepper_release;
 
 template <class T> inline constexpr bool is_handle = false;
 template <class T> inline constexpr bool is_handle<handle<T>> = true;

@@ -1,0 +1,249 @@
+#include "operator/engine.h"
+
+#include "base/error.h"
+#include "operator/schedule.h"
+
+#include <string.h>
+
+typedef struct job job;
+typedef void (*patch_function)(const job *, const yf_patch *, int32_t task);
+
+struct job {
+    const yf_engine *engine;
+    const yf_layout *layout;
+    const yf_kernels *kernels;
+    patch_function function;
+    /* The patches: by a schedule; or else `count` of `list`, or of all from `first`, evenly. */
+    const yf_schedule *schedule;
+    const int32_t *list;
+    int32_t first, count, tasks;
+
+    yf_sweep sweep;
+    atomic_bool *failed; /* written only when a field is not finite */
+    const void *x, *z;
+    void *y;
+    double a, b, c;
+};
+
+static void run_task(void *argument, int32_t task) {
+    const job *work = argument;
+    const uint64_t mode = yf_flush_subnormals();
+    const int32_t *starts = work->schedule ? work->schedule->starts + task : NULL;
+    const int64_t count = work->count;
+    const int32_t begin = starts ? starts[0] : work->first + (int32_t)(count * task / work->tasks);
+    const int32_t end =
+        starts ? starts[1] : work->first + (int32_t)(count * (task + 1) / work->tasks);
+    for (int32_t i = begin; i < end; i++)
+        work->function(work, &work->layout->patches[work->list ? work->list[i] : i], task);
+    yf_restore_subnormals(mode);
+}
+
+static job job_on_all(const yf_engine *engine) {
+    const yf_layout *layout = &engine->plan->layout;
+    return (job){.engine = engine,
+                 .layout = layout,
+                 .kernels = engine->plan->kernels,
+                 .count = layout->patch_count};
+}
+
+static void run(job work, patch_function function) {
+    const int32_t tasks = work.engine->task_count;
+    work.function = function;
+    work.tasks = work.schedule || work.count > tasks ? tasks : work.count;
+    yf_parallel(yf_space_runtime(work.engine->plan->space), work.tasks, run_task, &work);
+}
+
+/* A vector's part for this patch, from `place` on. */
+static void *part_of(const job *work, const yf_patch *patch, void *vector, int32_t place) {
+    return yf_plan_at(work->engine->plan, vector, (size_t)patch->base + (size_t)place);
+}
+
+static const void *read_part(const job *work, const yf_patch *patch, const void *vector) {
+    return (const char *)vector + (size_t)patch->base * work->engine->plan->number_bytes;
+}
+
+static void find_loss(const job *work, const yf_patch *patch, int32_t task) {
+    if (patch->loss_batch_count > 0)
+        work->kernels->find_loss(work->layout, patch, &work->sweep, work->engine->scratch[task]);
+}
+
+static void solve(const job *work, const yf_patch *patch, int32_t task) {
+    if (!work->kernels->solve(work->layout, patch, &work->sweep, work->engine->scratch[task]))
+        atomic_store_explicit(work->failed, true, memory_order_relaxed);
+}
+
+/* If the second half follows at once, only what other patches will pull leaves the cache. */
+static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
+    const yf_plan *plan = work->engine->plan;
+    void *scratch = work->engine->scratch[task];
+    const int32_t *starts = work->schedule->starts;
+    const bool fused = work->sweep.result && yf_is_fused(patch, starts[task], starts[0]);
+    const int32_t from = fused ? patch->at.cut : 0;
+    const int32_t to = fused ? patch->at.vertex_halo : patch->at.size;
+    work->kernels->find_load(work->layout, patch, &work->sweep, scratch);
+    memcpy(part_of(work, patch, work->sweep.load, from), yf_plan_at(plan, scratch, (size_t)from),
+           (size_t)(to - from) * plan->number_bytes);
+    if (fused)
+        solve(work, patch, task);
+}
+
+static void solve_stored(const job *work, const yf_patch *patch, int32_t task) {
+    memcpy(work->engine->scratch[task], read_part(work, patch, work->sweep.load),
+           (size_t)patch->at.size * work->engine->plan->number_bytes);
+    solve(work, patch, task);
+}
+
+static void finish(const job *work, const yf_patch *patch, int32_t task) {
+    (void)task;
+    work->kernels->finish(patch, work->sweep.result);
+}
+
+static bool sweep_range(const yf_engine *engine, yf_sweep sweep, const yf_schedule *schedule,
+                        bool last) {
+    atomic_bool failed = false;
+    job all = job_on_all(engine);
+    all.failed = &failed;
+    all.sweep = sweep;
+    all.sweep.load = sweep.load ? sweep.load : engine->load;
+    all.sweep.loss = sweep.loss_factor != 0 ? engine->loss : NULL;
+    job rest = all, scheduled = all, deferred = all;
+    rest.first = schedule->starts[0];
+    rest.count -= rest.first;
+    scheduled.schedule = schedule;
+    deferred.list = schedule->deferred;
+    deferred.count = schedule->deferred_count;
+
+    if (schedule->starts[0] < schedule->starts[engine->task_count]) {
+        if (all.sweep.loss)
+            run(rest, find_loss);
+        run(scheduled, sweep.field ? start_sweep : solve_stored);
+        if (sweep.field && sweep.result)
+            run(deferred, solve_stored);
+    }
+    if (last && sweep.result && all.count > 1)
+        run(all, finish);
+    return !atomic_load_explicit(&failed, memory_order_relaxed);
+}
+
+bool yf_engine_sweep_early(const yf_engine *engine, yf_sweep sweep) {
+    return sweep_range(engine, sweep, &engine->early, false);
+}
+
+bool yf_engine_sweep_late(const yf_engine *engine, yf_sweep sweep) {
+    return sweep_range(engine, sweep, &engine->late, true);
+}
+
+bool yf_engine_sweep(const yf_engine *engine, yf_sweep sweep) {
+    const bool finite = yf_engine_sweep_early(engine, sweep);
+    return yf_engine_sweep_late(engine, sweep) && finite;
+}
+
+static double *sums_of(const job *work, const yf_patch *patch) {
+    return work->engine->patch_sums + 2 * (patch - work->layout->patches);
+}
+
+static double total(const yf_engine *engine, int which) {
+    double sum = 0;
+    for (int32_t p = 0; p < engine->plan->layout.patch_count; p++)
+        sum += engine->patch_sums[2 * p + which];
+    return sum;
+}
+
+static void dots(const job *work, const yf_patch *patch, int32_t task) {
+    (void)task;
+    work->kernels->import(patch, work->y);
+    const void *loads[2] = {work->x, work->z};
+    for (int i = 0; i < 2 && loads[i]; i++)
+        sums_of(work, patch)[i] = work->kernels->dot(
+            patch->at.size, read_part(work, patch, work->y), read_part(work, patch, loads[i]));
+}
+
+void yf_engine_dots(const yf_engine *engine, void *field, int count, void *const *loads,
+                    double *out) {
+    job work = job_on_all(engine);
+    work.y = field;
+    work.x = loads[0];
+    work.z = count > 1 ? loads[1] : NULL;
+    run(work, dots);
+    for (int i = 0; i < count; i++)
+        out[i] = total(engine, i);
+}
+
+static void combine(const job *work, const yf_patch *patch, int32_t task) {
+    (void)task;
+    work->kernels->combine(patch->at.size, work->a, read_part(work, patch, work->x), work->b,
+                           part_of(work, patch, work->y, 0), work->c,
+                           read_part(work, patch, work->z));
+}
+
+void yf_engine_combine(const yf_engine *engine, double a, const void *x, double b, void *y,
+                       double c, const void *z) {
+    job work = job_on_all(engine);
+    work.a = a, work.b = b, work.c = c;
+    work.x = x, work.y = y, work.z = z;
+    run(work, combine);
+}
+
+static void multiply(const job *work, const yf_patch *patch, int32_t task) {
+    (void)task;
+    work->kernels->multiply(patch->at.size, read_part(work, patch, work->x),
+                            read_part(work, patch, work->z), part_of(work, patch, work->y, 0));
+}
+
+void yf_engine_multiply(const yf_engine *engine, const void *x, const void *z, void *y) {
+    job work = job_on_all(engine);
+    work.x = x, work.y = y, work.z = z;
+    run(work, multiply);
+}
+
+static void energy(const job *work, const yf_patch *patch, int32_t task) {
+    *sums_of(work, patch) =
+        work->kernels->energy(work->layout, patch, work->y, work->a, work->engine->scratch[task]);
+}
+
+double yf_engine_energy(const yf_engine *engine, void *state, double flux_weight) {
+    job work = job_on_all(engine);
+    work.y = state;
+    work.a = flux_weight;
+    run(work, energy);
+    return total(engine, 0);
+}
+
+static void clear(const job *work, const yf_patch *patch, int32_t task) {
+    (void)task;
+    memset(part_of(work, patch, work->y, 0), 0,
+           (size_t)patch->at.size * work->engine->plan->number_bytes);
+}
+
+/* Each part is first touched by a thread that will use it. */
+void *yf_engine_vector(const yf_engine *engine, yf_arena *arena) {
+    job work = job_on_all(engine);
+    work.y = yf_allocate(arena, work.layout->vector_size, engine->plan->number_bytes);
+    if (work.y)
+        run(work, clear);
+    return work.y;
+}
+
+yeefem_status yf_engine_init(const yf_plan *plan, yf_arena *arena, yf_engine *out) {
+    const yf_layout *layout = &plan->layout;
+    const int32_t tasks = yf_plan_task_count(plan);
+    *out = (yf_engine){.plan = plan,
+                       .task_count = tasks,
+                       .scratch = YF_NEW(arena, void *, tasks),
+                       .patch_sums = YF_NEW(arena, double, 2 * (int64_t)layout->patch_count)};
+    if (!out->scratch || !out->patch_sums)
+        return YEEFEM_ERROR_MEMORY;
+    for (int32_t task = 0; task < tasks; task++) {
+        out->scratch[task] =
+            yf_allocate(arena, (int64_t)yf_scratch_size(layout), plan->number_bytes);
+        if (!out->scratch[task])
+            return YEEFEM_ERROR_MEMORY;
+    }
+    YF_TRY(yf_schedule_create(plan, 0, plan->first_late_patch, tasks, arena, &out->early));
+    YF_TRY(yf_schedule_create(plan, plan->first_late_patch, layout->patch_count, tasks, arena,
+                              &out->late));
+    const bool loss = plan->has_reduced_loss && plan->purpose != YF_PLAN_LOSSLESS;
+    out->load = yf_engine_vector(out, arena);
+    out->loss = loss ? yf_engine_vector(out, arena) : NULL;
+    return out->load && (out->loss || !loss) ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}

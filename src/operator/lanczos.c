@@ -1,0 +1,155 @@
+#include "operator/lanczos.h"
+
+#include "base/error.h"
+
+#include <float.h>
+
+/* From a random start, the chance that k steps leave the estimate too low by a fraction x is below
+   1.65 sqrt(n) exp(-(2 k - 1) sqrt(x)) (Kuczynski and Wozniakowski, 1992). The automatic step's
+   margin is x = 0.06, and the fewest steps hold that chance under 1e-5. */
+enum { MOST_STEPS = 400, WINDOW = 10 };
+static const double settled = 1e-4; /* the growth over a window at which the estimate stands */
+
+static int fewest_steps(double size) {
+    return (int)(log(1.65e5 * sqrt(size)) / sqrt(0.06) + 1) / 2 + 1;
+}
+
+/* The diagonal is alpha, and beta[j] joins rows j - 1 and j. */
+typedef struct {
+    int size;
+    double alpha[MOST_STEPS], beta[MOST_STEPS];
+} tridiagonal;
+
+/* The pivots of shift - T; false if one is not positive, so that an eigenvalue is above `shift`. */
+static bool factorise(const tridiagonal *t, double shift, double *pivots) {
+    for (int j = 0; j < t->size; j++) {
+        pivots[j] = shift - t->alpha[j] - (j > 0 ? t->beta[j] / pivots[j - 1] * t->beta[j] : 0);
+        if (!(pivots[j] > 0))
+            return false;
+    }
+    return true;
+}
+
+static double norm_bound(const tridiagonal *t) {
+    double bound = 0;
+    for (int j = 0; j < t->size; j++)
+        bound = fmax(bound, fabs(t->alpha[j]) + (j > 0 ? 2 * t->beta[j] : 0));
+    return 2 * bound;
+}
+
+static double largest_eigenvalue(const tridiagonal *t) {
+    double pivots[MOST_STEPS], low = 0, high = norm_bound(t);
+    for (int i = 0; i < 52; i++) {
+        const double middle = (low + high) / 2;
+        *(factorise(t, middle, pivots) ? &high : &low) = middle;
+    }
+    return high;
+}
+
+/* Inverse iteration. */
+static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) {
+    double pivots[MOST_STEPS];
+    for (int j = 0; j < t->size; j++)
+        x[j] = 1;
+    if (!factorise(t, eigenvalue * (1 + 1e-9), pivots))
+        return;
+    for (int round = 0; round < 3; round++) {
+        for (int j = 1; j < t->size; j++)
+            x[j] += t->beta[j] / pivots[j - 1] * x[j - 1];
+        double largest = 0;
+        for (int j = t->size - 1; j >= 0; j--) {
+            x[j] = (x[j] + (j + 1 < t->size ? t->beta[j + 1] * x[j + 1] : 0)) / pivots[j];
+            largest = fmax(largest, fabs(x[j]));
+        }
+        for (int j = 0; j < t->size; j++)
+            x[j] /= largest;
+    }
+}
+
+/* field = W load, and then the engine's load = (curl_factor K + loss_factor L) field. */
+static void apply(const yf_lanczos *lanczos) {
+    yf_engine_sweep(&lanczos->engine, (yf_sweep){.load = lanczos->load, .result = lanczos->field});
+    yf_engine_sweep(&lanczos->engine, (yf_sweep){.field = lanczos->field,
+                                                 .curl_factor = lanczos->curl_factor,
+                                                 .loss_factor = lanczos->loss_factor});
+}
+
+static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const yf_lanczos *lanczos = job;
+    for (int64_t i = begin; i < end; i++) {
+        uint64_t bits = (uint64_t)(i + 1) * UINT64_C(0x9e3779b97f4a7c15);
+        bits = (bits ^ bits >> 29) * UINT64_C(0xbf58476d1ce4e5b9);
+        bits = (bits ^ bits >> 32) * UINT64_C(0x94d049bb133111eb);
+        yf_plan_set(lanczos->engine.plan, lanczos->load, (size_t)i,
+                    (double)(int64_t)(bits >> 11) * 0x1p-52 - 1);
+    }
+}
+
+/* A first product drops the null space, and what lies outside the places that a load has. */
+static void start(yf_lanczos *lanczos) {
+    const yf_plan *plan = lanczos->engine.plan;
+    yf_parallel_ranges(yf_space_runtime(plan->space), plan->layout.vector_size, 65536,
+                       fill_randomly, lanczos);
+    apply(lanczos);
+    yf_engine_combine(&lanczos->engine, 1, lanczos->engine.load, 0, lanczos->load, 0,
+                      lanczos->load);
+}
+
+/* Adds a row to `t`; false if the vectors so far span all that can be reached. `load` is
+   inverse(W) times the newest vector, and has its length beta. */
+static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
+    const yf_engine *engine = &lanczos->engine;
+    const int j = t->size;
+    apply(lanczos);
+    double dots[2];
+    yf_engine_dots(engine, lanczos->field, 2, (void *[]){lanczos->load, engine->load}, dots);
+    const double rounding = engine->plan->number_bytes == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
+    const double beta = sqrt(dots[0]);
+    if (!(beta > 100 * rounding * norm_bound(t)))
+        return false;
+    t->beta[j] = beta;
+    t->alpha[j] = dots[1] / dots[0];
+    t->size++;
+    void *next = lanczos->previous;
+    yf_engine_combine(engine, 1 / beta, engine->load, j > 0 ? -beta / t->beta[j - 1] : 0, next,
+                      -t->alpha[j] / beta, lanczos->load);
+    lanczos->previous = lanczos->load;
+    lanczos->load = next;
+    return true;
+}
+
+static void find_mode(yf_lanczos *lanczos, tridiagonal *t, double eigenvalue, void *mode) {
+    double weights[MOST_STEPS];
+    top_eigenvector(t, eigenvalue, weights);
+    const int size = t->size;
+    t->size = 0;
+    start(lanczos);
+    for (int j = 0; j < size && extend(lanczos, t); j++)
+        yf_engine_combine(&lanczos->engine, weights[j] / t->beta[j], lanczos->field, 1, mode, 0,
+                          mode);
+}
+
+double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
+    const int fewest = fewest_steps(lanczos->engine.plan->layout.vector_size + 1.0);
+    tridiagonal t = {0};
+    double estimates[MOST_STEPS], estimate = 0;
+    start(lanczos);
+    for (int j = 0; j < MOST_STEPS && extend(lanczos, &t); j++) {
+        estimate = estimates[j] = largest_eigenvalue(&t);
+        if (j >= fewest && j >= WINDOW && estimate - estimates[j - WINDOW] <= settled * estimate)
+            break;
+    }
+    if (mode && estimate > 0)
+        find_mode(lanczos, &t, estimate, mode);
+    return estimate;
+}
+
+yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out) {
+    *out = (yf_lanczos){0};
+    YF_TRY(yf_engine_init(plan, arena, &out->engine));
+    out->field = yf_engine_vector(&out->engine, arena);
+    out->load = yf_engine_vector(&out->engine, arena);
+    out->previous = yf_engine_vector(&out->engine, arena);
+    return out->field && out->load && out->previous ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}

@@ -1,0 +1,19 @@
+/* The largest eigenvalue of W (curl_factor K + loss_factor L), by Lanczos's method on the kernels.
+   The estimate comes from below. */
+#ifndef YF_LANCZOS_H
+#define YF_LANCZOS_H
+
+#include "operator/engine.h"
+
+typedef struct yf_lanczos {
+    yf_engine engine;
+    void *field, *load, *previous;
+    double curl_factor, loss_factor;
+} yf_lanczos;
+
+yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out);
+
+/* `mode` is NULL, or a zeroed vector that gets the eigenvector, at twice the cost. */
+double yf_lanczos_run(yf_lanczos *lanczos, void *mode);
+
+#endif

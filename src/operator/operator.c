@@ -1,0 +1,131 @@
+/* The operator's options and its assembly. */
+#include "operator/operator.h"
+
+#include "mesh/geometry.h"
+
+yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
+    YF_REQUIRE(space);
+    YF_REQUIRE(out);
+    yf_arena arena = yf_arena_make(yf_space_runtime(space));
+    yeefem_operator *op = YF_NEW(&arena, yeefem_operator, 1);
+    struct yf_products *products = op ? yf_products_create(&arena) : NULL;
+    if (!products) {
+        yf_arena_release(&arena);
+        return YEEFEM_ERROR_MEMORY;
+    }
+    *op = (yeefem_operator){.arena = arena,
+                            .space = space,
+                            .step_check = true,
+                            .kernel = yf_widest_kernel(),
+                            .products = products};
+    atomic_init(&op->references, 1);
+    yf_retain(&space->references);
+    *out = op;
+    return YEEFEM_OK;
+}
+
+void yeefem_operator_release(yeefem_operator *op) {
+    if (!op || !yf_drop(&op->references))
+        return;
+    yeefem_space *space = op->space;
+    yf_products_release(op->products);
+    yf_plan_release(op->plan);
+    yf_arena_release(&op->arena);
+    yeefem_space_release(space);
+}
+
+static yeefem_status check_open(const char *function, const yeefem_operator *op) {
+    if (!op)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: op is null", function);
+    if (op->assembled)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "%s: the operator is assembled and cannot change; make another", function);
+    return YEEFEM_OK;
+}
+
+static void drop_plan(yeefem_operator *op) {
+    yf_plan_release(op->plan);
+    op->plan = NULL;
+}
+
+yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step) {
+    YF_TRY(check_open(__func__, op));
+    if (!(time_step > 0 && time_step < INFINITY))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time step is %s; it must be positive and finite",
+                       yf_number_text(time_step, 6).text);
+    op->time_step = time_step;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_operator_set_step_check(yeefem_operator *op, int32_t enabled) {
+    YF_TRY(check_open(__func__, op));
+    op->step_check = enabled != 0;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precision precision) {
+    YF_TRY(check_open(__func__, op));
+    if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
+    if (precision != op->precision)
+        drop_plan(op);
+    op->precision = precision;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kernel) {
+    YF_TRY(check_open(__func__, op));
+    if ((unsigned)kernel > YEEFEM_KERNEL_AVX512)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_kernel", (int)kernel);
+    const yeefem_kernel widest = yf_widest_kernel();
+    if (kernel > widest)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "this processor cannot run the %s kernel",
+                       kernel == YEEFEM_KERNEL_AVX2 ? "AVX2" : "AVX-512");
+    op->kernel = kernel == YEEFEM_KERNEL_AUTO ? widest : kernel;
+    if (op->plan)
+        op->plan->kernels = yf_kernels_for(op->kernel, op->precision);
+    return YEEFEM_OK;
+}
+
+yeefem_kernel yeefem_operator_kernel(const yeefem_operator *op) {
+    return op ? op->kernel : YEEFEM_KERNEL_AUTO;
+}
+
+double yeefem_operator_time_step(const yeefem_operator *op) {
+    return op ? op->time_step : 0;
+}
+
+yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose) {
+    return (yf_plan_options){.purpose = purpose, .precision = op->precision, .kernel = op->kernel};
+}
+
+/* The margin covers the limit's error. The step is rounded down on a scale that only the geometry
+   sets, so that the mesh's numbering and the kernel, which change that error, rarely change it. */
+static double automatic_step(const yeefem_operator *op) {
+    const double reference = yf_crossing_time(op->space);
+    if (op->step_limit == INFINITY)
+        return reference;
+    return reference * exp2(floor(32 * log2(0.97 * op->step_limit / reference)) / 32);
+}
+
+yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
+    YF_REQUIRE(op);
+    if (op->assembled)
+        return YEEFEM_OK;
+    if (op->time_step == 0 || op->step_check)
+        YF_TRY(yf_operator_find_limit(op));
+    if (op->step_check && op->time_step > op->step_limit)
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
+                       "the time step %s is above the step limit %s; set a smaller one, or none",
+                       yf_number_text(op->time_step, 6).text,
+                       yf_number_text(op->step_limit, 6).text);
+    yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
+    options.time_step = op->time_step > 0 ? op->time_step : automatic_step(op);
+    if (op->plan && op->plan->has_terms)
+        drop_plan(op);
+    if (!op->plan)
+        YF_TRY(yf_plan_create(op->space, &options, &op->plan));
+    op->time_step = options.time_step;
+    op->assembled = true;
+    return YEEFEM_OK;
+}

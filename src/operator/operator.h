@@ -1,0 +1,45 @@
+/* An operator as the rest of the library reads it. */
+#ifndef YF_OPERATOR_H
+#define YF_OPERATOR_H
+
+#include "base/error.h"
+#include "plan/plan.h"
+
+struct yeefem_operator {
+    yf_references references;
+    yf_arena arena;
+    yeefem_space *space;
+
+    double time_step; /* 0 while it is automatic and unknown */
+    bool step_check;
+    yeefem_precision precision;
+    yeefem_kernel kernel;
+
+    bool assembled;
+    yf_plan *plan; /* before assembly, a lossless one that found the limit, or NULL */
+
+    /* 0 until they are known. */
+    double lossless_limit, step_limit;
+    bool has_reduced_loss;
+
+    struct yf_products *products; /* what yeefem_operator_apply builds on first use */
+};
+
+yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);
+
+/* Sets op->step_limit. */
+yeefem_status yf_operator_find_limit(yeefem_operator *op);
+
+struct yf_products *yf_products_create(yf_arena *arena);
+void yf_products_release(struct yf_products *products);
+
+/* Returns from the caller unless the operator is there and assembled. */
+#define YF_REQUIRE_ASSEMBLED(op)                                                          \
+    do {                                                                                  \
+        YF_REQUIRE(op);                                                                   \
+        if (!(op)->assembled)                                                             \
+            return YF_FAIL(YEEFEM_ERROR_STATE, "%s: call yeefem_operator_assemble first", \
+                           __func__);                                                     \
+    } while (0)
+
+#endif

@@ -1,0 +1,77 @@
+#include "operator/schedule.h"
+
+/* The least work that pays for waking a thread, in bytes of tables. */
+enum { TASK_BYTES = 1 << 20 };
+
+int32_t yf_plan_task_count(const yf_plan *plan) {
+    const int32_t tasks =
+        yf_task_count(yf_space_runtime(plan->space), (int64_t)plan->step_bytes, TASK_BYTES);
+    const int32_t patches = plan->layout.patch_count;
+    return tasks <= patches ? tasks : patches > 0 ? patches : 1;
+}
+
+/* Costs are in rows. A row of indices costs its gather and its scatter. */
+enum { INDEX_ROW_COST = 3 };
+
+typedef struct {
+    int64_t first_half, second_half;
+} patch_cost;
+
+static patch_cost cost_of(const yf_patch *patch, int32_t lanes) {
+    patch_cost cost = {patch->at.size / lanes, patch->has_diagonal ? patch->at.size / lanes : 0};
+    for (const yf_run *run = patch->runs; run < patch->runs + patch->run_count; run++)
+        cost.first_half +=
+            (int64_t)run->batch_count * (yf_run_coefficient_rows(run) + 2 * yf_run_state_rows(run) +
+                                         INDEX_ROW_COST * yf_stencil_shapes[run->kind].edge_count);
+    for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
+         batch++)
+        cost.second_half += (int64_t)yf_batch_coefficient_rows(batch) +
+                            batch->size * (INDEX_ROW_COST + 2 * yf_state_count(&batch->terms) +
+                                           (batch->shares == YF_NONE ? 0 : 3));
+    return cost;
+}
+
+/* Gives each task in turn what fits in `budget`; true if nothing is left over. */
+static bool deal(const yf_patch *patches, const patch_cost *costs, int32_t first, int32_t end,
+                 int32_t tasks, int64_t budget, int32_t *starts) {
+    int32_t p = first;
+    for (int32_t task = 0; task < tasks; task++) {
+        starts[task] = p;
+        for (int64_t spent = 0; p < end; p++) {
+            const bool fused = yf_is_fused(&patches[p], starts[task], first);
+            spent += costs[p].first_half + (fused ? costs[p].second_half : 0);
+            if (spent > budget)
+                break;
+        }
+    }
+    starts[tasks] = end;
+    return p == end;
+}
+
+yeefem_status yf_schedule_create(const yf_plan *plan, int32_t first, int32_t end, int32_t tasks,
+                                 yf_arena *arena, yf_schedule *out) {
+    const yf_patch *patches = plan->layout.patches;
+    *out = (yf_schedule){YF_NEW(arena, int32_t, tasks + 1), 0, YF_NEW(arena, int32_t, end - first)};
+    patch_cost *costs = YF_NEW(arena, patch_cost, end);
+    if (!out->starts || !out->deferred || !costs)
+        return YEEFEM_ERROR_MEMORY;
+    int64_t low = 0, high = 0;
+    for (int32_t p = first; p < end; p++) {
+        costs[p] = cost_of(&patches[p], plan->layout.lanes);
+        high += costs[p].first_half + costs[p].second_half;
+    }
+    while (low < high) {
+        const int64_t middle = low + (high - low) / 2;
+        if (deal(patches, costs, first, end, tasks, middle, out->starts))
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    deal(patches, costs, first, end, tasks, high, out->starts);
+    for (int32_t task = 0; task < tasks; task++)
+        for (int32_t p = out->starts[task]; p < out->starts[task + 1]; p++)
+            if (!yf_is_fused(&patches[p], out->starts[task], first))
+                out->deferred[out->deferred_count++] = p;
+    yf_free(arena, costs);
+    return YEEFEM_OK;
+}

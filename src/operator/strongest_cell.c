@@ -1,0 +1,71 @@
+#include "operator/strongest_cell.h"
+
+#include "plan/stencil.h"
+#include "plan/taps.h"
+
+/* The line integral along the cell's edge k, from its lower vertex. */
+static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
+    const yf_index end = 2 * yf_cell_edges(plan->space->mesh, cell)[k];
+    yf_tap taps[2];
+    int count = yf_end_taps(plan, end, 0.5, taps);
+    count += yf_end_taps(plan, end + 1, 0.5, taps + count);
+    return yf_read_taps(plan, mode, count, taps);
+}
+
+static double curl_square(const yf_plan *plan, const void *mode, yf_index cell,
+                          const yf_tensor *nu) {
+    yf_stencil stencil;
+    yf_stencil_edges(plan->space, cell, -1, &stencil);
+    const yf_stencil_shape *shape = &yf_stencil_shapes[stencil.kind];
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS], fluxes[YF_MAX_FACETS] = {0}, sum = 0;
+    yf_stencil_flux_mass(plan->space, cell, &stencil, nu, mass);
+    for (int k = 0; k < shape->edge_count; k++) {
+        const yf_index place = plan->edge_place[stencil.edges[k]];
+        const double value = place == YF_NONE ? 0 : yf_plan_get(plan, mode, (size_t)place);
+        for (int f = 0; f < shape->flux_count; f++)
+            fluxes[f] += shape->curl[f][k] * (stencil.flips >> k & 1 ? -value : value);
+    }
+    for (int f = 0; f < shape->flux_count; f++)
+        for (int g = 0; g < shape->flux_count; g++)
+            sum += fluxes[f] * mass[f][g] * fluxes[g];
+    return sum;
+}
+
+static double loss_square(const yf_plan *plan, const void *mode, yf_index cell,
+                          const yf_tensor *sigma) {
+    const yeefem_space *space = plan->space;
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
+    double sum = 0;
+    for (int c = 0; c < shape->corner_count; c++) {
+        yf_corner corner;
+        yf_corner_geometry(space->mesh, cell, c, space->model->length_unit, &corner);
+        double field[3] = {0}, current[3];
+        for (int k = 0; k < shape->dimension; k++) {
+            const int edge = shape->corner_edges[c][k];
+            const int sign = vertices[c] < vertices[yf_shape_other_corner(shape, edge, c)] ? 1 : -1;
+            if (space->edge_flags[yf_cell_edges(space->mesh, cell)[edge]] & YF_EDGE_REDUCED)
+                yf_add_scaled(field, sign * edge_value(plan, mode, cell, edge), corner.duals[k]);
+        }
+        yf_tensor_apply(sigma, field, current);
+        sum += corner.weight * yf_dot(field, current);
+    }
+    return sum;
+}
+
+yf_index yf_strongest_cell(const yf_plan *plan, const void *mode, double time_step) {
+    yf_index strongest = 0;
+    double most = 0;
+    for (yf_index cell = 0; cell < plan->space->mesh->cell_count; cell++) {
+        yf_medium medium;
+        yf_model_medium(plan->space->model, cell, &medium);
+        double part = time_step / 2 * curl_square(plan, mode, cell, &medium.nu);
+        if (!yf_tensor_is_zero(&medium.sigma))
+            part += loss_square(plan, mode, cell, &medium.sigma);
+        if (part > most) {
+            most = part;
+            strongest = cell;
+        }
+    }
+    return strongest;
+}

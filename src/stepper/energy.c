@@ -1,0 +1,143 @@
+/* The discrete energy. Its electric part needs E . inverse(W) E, which conjugate gradients give
+   with the square of their error. W is a mass matrix, so they take few steps on any mesh. */
+#include "mesh/corner.h"
+#include "stepper/stepper.h"
+
+#include <float.h>
+
+enum { MOST_STEPS = 2000, SETTLING_STEPS = 3 };
+
+struct yf_energy_solver {
+    void *scaling; /* near 1 / the diagonal of W, on the unknowns alone */
+    void *residual, *direction, *image;
+};
+
+/* Adds each pivot of a batch, which is about W's diagonal, where its end has its unknown. */
+static void add_pivots(const yf_plan *plan, const yf_patch *patch, const yf_batch *batch,
+                       void *diagonal) {
+    const size_t lanes = (size_t)plan->layout.lanes;
+    for (int32_t k = 0; k < batch->size; k++)
+        for (size_t lane = 0; lane < lanes; lane++) {
+            const size_t row = yf_band_rows(k + 1, batch->bandwidth) - 1;
+            const double pivot = yf_plan_get(plan, plan->layout.coefficients,
+                                             batch->coefficients + row * lanes + lane);
+            const int32_t local = plan->layout.indices[batch->indices + k * lanes + lane];
+            const bool cut = local >= patch->at.vertex_halo && local < patch->at.spare;
+            const size_t mean =
+                (size_t)(cut ? patch->links[local - patch->at.cut] : patch->base + local);
+            yf_plan_set(plan, diagonal, mean, yf_plan_get(plan, diagonal, mean) + pivot);
+            if (batch->shares != YF_NONE)
+                yf_plan_set(plan, diagonal, patch->base + batch->shares + k * lanes + lane, pivot);
+        }
+}
+
+static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
+    const yf_layout *layout = &plan->layout;
+    for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
+         patch++) {
+        for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_halo - patch->at.inner; i++)
+            yf_plan_set(plan, diagonal, (size_t)(patch->base + patch->at.inner + i),
+                        yf_plan_get(plan, layout->coefficients, patch->diagonal + i));
+        for (int32_t i = 0; i < patch->batch_count; i++)
+            add_pivots(plan, patch, &patch->batches[i], diagonal);
+    }
+    for (yf_index end = 0; end < 2 * plan->space->mesh->edge_count; end++) {
+        yf_tap tap;
+        if (yf_end_taps(plan, end, 1, &tap))
+            yf_plan_set(plan, scaling, tap.place, 1 / yf_plan_get(plan, diagonal, tap.place));
+    }
+}
+
+yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
+    if (stepper->energy_solver)
+        return YEEFEM_OK;
+    yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
+    const yf_engine *engine = &stepper->engine;
+    const struct yf_energy_solver solver = {
+        yf_engine_vector(engine, &arena), yf_engine_vector(engine, &arena),
+        yf_engine_vector(engine, &arena), yf_engine_vector(engine, &arena)};
+    if (solver.scaling && solver.residual && solver.direction && solver.image)
+        stepper->energy_solver = yf_duplicate(&arena, &solver, 1, sizeof solver);
+    if (!stepper->energy_solver) {
+        yf_arena_release(&arena);
+        return YEEFEM_ERROR_MEMORY;
+    }
+    find_scaling(stepper->plan, solver.image, solver.scaling);
+    yf_arena_adopt(&stepper->arena, &arena);
+    return YEEFEM_OK;
+}
+
+/* E . inverse(W) E is the sum of the steps' gains. The residual is kept at a size near 1, where
+   single precision is safe from flushing to zero. */
+static double electric_square(yeefem_stepper *stepper, double tolerance) {
+    const yf_engine *engine = &stepper->engine;
+    const struct yf_energy_solver *solver = stepper->energy_solver;
+    void *scaled = engine->load;
+    yf_engine_multiply(engine, solver->scaling, stepper->state, scaled);
+    const double size = sqrt(yf_engine_dot(engine, stepper->state, scaled));
+    if (!(size > 0 && size < INFINITY))
+        return size;
+    yf_engine_combine(engine, 1 / size, stepper->state, 0, solver->residual, 0, stepper->state);
+    double sum = 0, last = 1;
+    for (int step = 0, small = 0; step < MOST_STEPS && small < SETTLING_STEPS; step++) {
+        yf_engine_multiply(engine, solver->scaling, solver->residual, scaled);
+        const double square = yf_engine_dot(engine, solver->residual, scaled);
+        if (!(square > DBL_EPSILON * DBL_EPSILON))
+            break;
+        yf_engine_combine(engine, 1, scaled, step > 0 ? square / last : 0, solver->direction, 0,
+                          scaled);
+        yf_engine_sweep(engine, (yf_sweep){.load = solver->direction, .result = solver->image});
+        const double length = square / yf_engine_dot(engine, solver->image, solver->direction);
+        yf_engine_combine(engine, -length, solver->image, 1, solver->residual, 0, solver->image);
+        sum += length * square;
+        small = length * square <= tolerance * sum ? small + 1 : 0;
+        last = square;
+    }
+    return sum * size * size;
+}
+
+/* Twice the energy of the static part of B that plan/taps.h describes. */
+static double remainder_square(const yeefem_stepper *stepper) {
+    const yf_plan *plan = stepper->plan;
+    const yeefem_model *model = plan->space->model;
+    double sum = 0;
+    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++) {
+        const double flux = yf_plan_get(plan, stepper->state, plan->remainders + (size_t)cell) /
+                            yf_flux_scale(stepper);
+        if (flux == 0)
+            continue;
+        yf_medium medium;
+        yf_model_medium(model, cell, &medium);
+        double mass[YF_MAX_FACETS][YF_MAX_FACETS];
+        yf_cell_flux_mass(model->mesh, cell, model->length_unit, &medium.nu, mass);
+        for (int f = 0; f < 4; f++)
+            for (int g = 0; g < 4; g++)
+                sum += flux * mass[f][g] * flux;
+    }
+    return sum;
+}
+
+double yf_energy(yeefem_stepper *stepper, double tolerance) {
+    const yf_engine *engine = &stepper->engine;
+    const double tau = stepper->op->time_step / stepper->plan->time_unit;
+    const double rounding = stepper->op->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
+    double sum = electric_square(stepper, fmax(tolerance, rounding));
+    sum += yf_engine_energy(engine, stepper->state, 1 / (tau * tau));
+    /* The load is tau curl^T nu B + tau/2 L E. */
+    yf_engine_sweep(engine, (yf_sweep){.field = stepper->state,
+                                       .loss_factor = tau / 2,
+                                       .state = stepper->state,
+                                       .hold_filters = true});
+    sum -= yf_engine_dot(engine, stepper->state, engine->load);
+    return (sum * stepper->plan->mass_unit + remainder_square(stepper)) / 2;
+}
+
+yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(energy);
+    if (stepper->blown_up)
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and have no energy");
+    YF_TRY(yf_energy_prepare(stepper));
+    *energy = yf_energy(stepper, 0);
+    return YEEFEM_OK;
+}

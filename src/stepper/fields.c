@@ -1,0 +1,155 @@
+/* Setting and getting E and B. The state has B(t - tau/2) = B(t) + tau/2 curl E(t). */
+#include "mesh/corner.h"
+#include "stepper/stepper.h"
+
+#include <float.h>
+#include <string.h>
+
+enum { GRAIN = 4096 };
+
+/* Adds tau/2 curl field to B. */
+static void shift_fluxes(yeefem_stepper *stepper, void *field) {
+    const double tau = stepper->op->time_step / stepper->plan->time_unit;
+    yf_engine_sweep(&stepper->engine, (yf_sweep){.field = field,
+                                                 .curl_factor = tau * tau / 2,
+                                                 .state = stepper->state,
+                                                 .hold_filters = true});
+}
+
+static yeefem_status check_range(const yeefem_stepper *stepper, const char *name, int64_t length,
+                                 const double *values, double scale) {
+    YF_TRY(yf_check_finite(name, length, values));
+    for (int64_t i = 0; stepper->op->precision == YEEFEM_SINGLE && i < length; i++)
+        if (fabs(values[i] * scale) > FLT_MAX / 4)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "%s[%" PRId64 "] is too large for single precision", name, i);
+    return YEEFEM_OK;
+}
+
+/* After fields that were not finite, there is nothing of B or the laws' memory to keep. */
+static void forget_if_not_finite(yeefem_stepper *stepper) {
+    const yf_plan *plan = stepper->plan;
+    if (stepper->blown_up)
+        memset(stepper->state, 0, plan->layout.state_size * plan->number_bytes);
+    stepper->blown_up = false;
+}
+
+yeefem_status yeefem_stepper_set_electric(yeefem_stepper *stepper, int64_t length,
+                                          const double *dofs) {
+    YF_REQUIRE(stepper);
+    const yf_plan *plan = stepper->plan;
+    YF_REQUIRE_ARRAY(dofs, length, plan->space->dof_count, "one for each unknown");
+    YF_TRY(check_range(stepper, "dofs", length, dofs, 1));
+    yf_store_field(plan, dofs, 1, stepper->engine.load);
+    forget_if_not_finite(stepper);
+    /* B moves by the change of E, so that setting what was got changes nothing. */
+    yf_engine_combine(&stepper->engine, 1, stepper->engine.load, -1, stepper->state, 0,
+                      stepper->state);
+    shift_fluxes(stepper, stepper->state);
+    yf_store_field(plan, dofs, 1, stepper->state);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_stepper_get_electric(const yeefem_stepper *stepper, int64_t length,
+                                          double *dofs) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE_ARRAY(dofs, length, stepper->plan->space->dof_count, "one for each unknown");
+    yf_fetch_field(stepper->plan, stepper->state, 1, dofs);
+    return YEEFEM_OK;
+}
+
+static int staggered_taps(const yeefem_stepper *stepper, yf_index cell,
+                          const double weights[YF_MAX_FACETS], yf_tap *out) {
+    const int count = yf_flux_taps(stepper->plan, cell, weights, out);
+    for (int i = 0; i < count; i++)
+        out[i].weight /= yf_flux_scale(stepper);
+    return count;
+}
+
+int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
+                     const double weights[YF_MAX_FACETS], yf_tap out[YF_MAX_MAGNETIC_TAPS]) {
+    const int fluxes = staggered_taps(stepper, cell, weights, out);
+    const int count = fluxes + yf_curl_taps(stepper->plan, cell, weights, out + fluxes);
+    for (int i = fluxes; i < count; i++)
+        out[i].weight *= -stepper->op->time_step / 2;
+    return count;
+}
+
+typedef struct {
+    const yeefem_stepper *stepper;
+    const double *from;
+    double *to;
+    bool staggered;
+} transfer;
+
+static int64_t flux_count(const yeefem_stepper *stepper) {
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    return mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
+}
+
+static void fetch_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    const yeefem_stepper *stepper = copy->stepper;
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    for (yf_index i = (yf_index)begin; i < end; i++) {
+        const yf_index cell = mesh->dimension == 3 ? mesh->facet_cells[2 * (size_t)i] : i;
+        double weights[YF_MAX_FACETS] = {0};
+        weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, i) : 0] = 1;
+        yf_tap taps[YF_MAX_MAGNETIC_TAPS];
+        const int count = copy->staggered ? staggered_taps(stepper, cell, weights, taps)
+                                          : yf_magnetic_taps(stepper, cell, weights, taps);
+        copy->to[i] = yf_read_taps(stepper->plan, stepper->state, count, taps);
+    }
+}
+
+static void store_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const transfer *copy = job;
+    const yeefem_stepper *stepper = copy->stepper;
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+        double fluxes[YF_MAX_FACETS] = {0};
+        for (int f = 0; f < yf_flux_count(yf_cell_shape(mesh, cell)); f++) {
+            const yf_index i = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[f] : cell;
+            const bool outward = mesh->dimension == 2 || mesh->facet_cells[2 * (size_t)i] == cell;
+            fluxes[f] = (outward ? 1 : -1) * yf_flux_scale(stepper) * copy->from[i];
+        }
+        yf_store_fluxes(stepper->plan, cell, fluxes, stepper->state);
+    }
+}
+
+static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D";
+
+yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
+                                          const double *fluxes) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE_ARRAY(fluxes, length, flux_count(stepper), flux_layout);
+    YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
+    const yeefem_space *space = stepper->plan->space;
+    forget_if_not_finite(stepper);
+    yf_parallel_ranges(yf_space_runtime(space), space->mesh->cell_count, GRAIN, store_fluxes,
+                       &(transfer){.stepper = stepper, .from = fluxes});
+    shift_fluxes(stepper, stepper->state);
+    return YEEFEM_OK;
+}
+
+static yeefem_status get_fluxes(const char *function, transfer copy, int64_t length) {
+    YF_TRY(
+        yf_check_array(function, "fluxes", copy.to, length, flux_count(copy.stepper), flux_layout));
+    yf_parallel_ranges(yf_space_runtime(copy.stepper->plan->space), length, GRAIN, fetch_fluxes,
+                       &copy);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_stepper_get_magnetic(const yeefem_stepper *stepper, int64_t length,
+                                          double *fluxes) {
+    YF_REQUIRE(stepper);
+    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, false}, length);
+}
+
+yeefem_status yeefem_stepper_get_staggered_magnetic(const yeefem_stepper *stepper, int64_t length,
+                                                    double *fluxes) {
+    YF_REQUIRE(stepper);
+    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, true}, length);
+}

@@ -1,0 +1,83 @@
+/* A stepper as the rest of the library reads it, and how sources and monitors plug into a step. */
+#ifndef YF_STEPPER_H
+#define YF_STEPPER_H
+
+#include "operator/engine.h"
+#include "operator/operator.h"
+#include "plan/taps.h"
+
+#include <yeefem/stepper.h>
+
+typedef struct yf_plugin yf_plugin;
+
+/* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, the step
+   count, every after_step, the host's callback. */
+typedef struct yf_plugin_class {
+    /* Adds the current of the step's middle through yf_feed_add. It may fail, and the step is then
+       not taken, so it must not change the plug-in's state. */
+    yeefem_status (*before_step)(yf_plugin *plugin, yeefem_stepper *stepper);
+    void (*after_step)(yf_plugin *plugin, yeefem_stepper *stepper);
+} yf_plugin_class;
+
+/* The first member of a source or monitor, whose memory the stepper's arena adopts. */
+struct yf_plugin {
+    yf_plugin *next;
+    const yf_plugin_class *class;
+    /* All that changes as it runs, which a checkpoint keeps. */
+    int64_t state_count;
+    double *state;
+    uint64_t signature; /* of its kind and settings: a checkpoint resumes only with the same */
+    double end_time;    /* after this a source adds nothing; -INFINITY for a monitor */
+};
+
+/* The union of all sources' supports, in the kernels' order. */
+typedef struct yf_drive {
+    struct yf_feed *feeds;
+    yf_index count;
+    yf_index *patch_start, *slots;
+    double *values;
+} yf_drive;
+
+struct yeefem_stepper {
+    yf_references references;
+    yf_arena arena;
+    yeefem_operator *op;
+    const yf_plan *plan;
+    yf_engine engine;
+    void *state; /* starts with E */
+
+    double start_time;
+    int64_t step_count;
+    bool blown_up; /* the last step left fields that are not finite */
+    bool stepping; /* while a callback runs */
+
+    yf_plugin *plugins; /* in the order in which they came */
+    yf_drive drive;
+
+    yeefem_step_function callback;
+    void *callback_user;
+    int64_t callback_interval;
+
+    struct yf_energy_solver *energy_solver; /* made on first use */
+};
+
+void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
+void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);
+
+/* A stored flux is B times this. */
+static inline double yf_flux_scale(const yeefem_stepper *stepper) {
+    return stepper->op->time_step / (stepper->plan->time_unit * stepper->plan->time_unit);
+}
+
+/* Taps on the state for the weighted sum of a cell's fluxes of B at the current time. E has
+   yf_end_taps. Returns their number. */
+enum { YF_MAX_MAGNETIC_TAPS = YF_MAX_FACETS + YF_MAX_EDGES };
+int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
+                     const double weights[YF_MAX_FACETS], yf_tap out[YF_MAX_MAGNETIC_TAPS]);
+
+/* The energy to about `tolerance`, relative; 0 asks for rounding. It allocates nothing after
+   yf_energy_prepare. */
+yeefem_status yf_energy_prepare(yeefem_stepper *stepper);
+double yf_energy(yeefem_stepper *stepper, double tolerance);
+
+#endif
