@@ -73,8 +73,8 @@ YEEFEM_API yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, 
                                                      void *user, double time, double *norm);
 
 /**
- * Writes a load vector of the full space, two numbers for each edge: the integral of
- * `density . v` over the cells of a tag, for each basis function v. A current density in A/m^2
+ * Writes a load vector of the full space, two numbers for each edge: @p density times each basis
+ * function, integrated over the cells of a tag. A current density in A/m^2
  * gives a load in A. yeefem_space_restrict_load() takes it to the space's own unknowns. Walls play
  * no part: each edge gets what its own cells give it.
  */

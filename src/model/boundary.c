@@ -33,26 +33,24 @@ static void facet_tangents(const yeefem_mesh *mesh, yf_index facet, double tange
                   tangents[0]);
 }
 
-/* The mean of a tensor over the first `count` of some orthogonal directions. */
-static double mean_along(const yf_tensor *tensor, int count, double directions[2][3]) {
-    double sum = 0;
-    for (int i = 0; i < count; i++) {
-        double image[3];
-        yf_tensor_apply(tensor, directions[i], image);
-        sum += yf_dot(image, directions[i]) / yf_dot(directions[i], directions[i]);
-    }
-    return sum / count;
+static double value_along(const yf_tensor *tensor, const double direction[3]) {
+    double image[3];
+    yf_tensor_apply(tensor, direction, image);
+    return yf_dot(image, direction) / yf_dot(direction, direction);
 }
 
 /* sqrt(eps nu) for a wave that meets the facet head on, and so has E and H in its plane. */
 static double wave_admittance(const yeefem_model *model, yf_index facet, yf_index cell) {
-    const int dimension = model->mesh->dimension;
     double tangents[2][3];
     facet_tangents(model->mesh, facet, tangents);
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
-    const double nu = dimension == 2 ? medium.nu.zz : mean_along(&medium.nu, 2, tangents);
-    return sqrt(mean_along(&medium.eps, dimension - 1, tangents) * nu);
+    if (model->mesh->dimension == 2)
+        return sqrt(value_along(&medium.eps, tangents[0]) * medium.nu.zz);
+    const double eps =
+        value_along(&medium.eps, tangents[0]) + value_along(&medium.eps, tangents[1]);
+    const double nu = value_along(&medium.nu, tangents[0]) + value_along(&medium.nu, tangents[1]);
+    return sqrt(eps * nu) / 2;
 }
 
 double yf_model_conductance(const yeefem_model *model, yf_index facet) {

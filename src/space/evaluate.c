@@ -56,8 +56,8 @@ static void read_cell(const discrete_field *field, const yf_element *element,
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, element->cell, curl);
     for (int f = 0; f < yf_flux_count(element->shape); f++)
-        for (int end = 0; end < element->end_count; end++)
-            fluxes[f] += 0.5 * ends[end] * curl[f][end / 2];
+        for (int k = 0; k < element->shape->edge_count; k++)
+            fluxes[f] += curl[f][k] * (ends[2 * k] + ends[2 * k + 1]) / 2;
     yf_corner_field_from_fluxes(element, fluxes, out);
 }
 

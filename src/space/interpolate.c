@@ -15,9 +15,11 @@ static void place_edge_points(const yeefem_mesh *mesh, yf_index edge, const yf_q
     const double *origin = yf_vertex_position(mesh, mesh->edge_vertices[2 * (size_t)edge]);
     double direction[3];
     yf_edge_direction(mesh, edge, direction);
-    for (int q = 0; q < rule->count; q++)
-        for (int axis = 0; axis < mesh->dimension; axis++)
-            *points++ = origin[axis] + rule->points[q][0] * direction[axis];
+    for (int q = 0; q < rule->count; q++, points += mesh->dimension) {
+        double point[3] = {origin[0], origin[1], origin[2]};
+        yf_add_scaled(point, rule->points[q][0], direction);
+        memcpy(points, point, mesh->dimension * sizeof *points);
+    }
 }
 
 /* The best linear fit to u(s) on [0, 1] is mean(u) -+ 3 mean((2 s - 1) u) at the two ends. */
@@ -27,11 +29,10 @@ static void fit_edge(const yeefem_space *space, yf_index edge, const yf_quadratu
     yf_edge_direction(space->mesh, edge, direction);
     double mean = 0;
     double slope = 0;
-    for (int q = 0; q < rule->count; q++) {
-        double along = 0;
-        for (int axis = 0; axis < space->mesh->dimension; axis++)
-            along += *values++ * direction[axis];
-        along *= rule->weights[q] * space->model->length_unit;
+    for (int q = 0; q < rule->count; q++, values += space->mesh->dimension) {
+        const double value[3] = {values[0], values[1], space->mesh->dimension == 3 ? values[2] : 0};
+        const double along =
+            yf_dot(value, direction) * rule->weights[q] * space->model->length_unit;
         mean += along;
         slope += 3 * (2 * rule->points[q][0] - 1) * along;
     }

@@ -2,6 +2,7 @@
 #include "support/affine.h"
 #include "support/check.h"
 #include "support/meshes.h"
+#include "support/sparse.h"
 
 #include <stdlib.h>
 
@@ -9,11 +10,12 @@
    axis are exact for it. The component along the flat axis is left out. */
 static double box_integral(affine_field *a, affine_field *b, const double lower[3],
                            const double upper[3]) {
+    const int dimension = a->dimension == 3 ? 3 : 2;
     double sum = 0;
-    for (int corner = 0; corner < 1 << a->dimension; corner++) {
+    for (int corner = 0; corner < 1 << dimension; corner++) {
         double point[3];
         double weight = 1;
-        for (int axis = 0; axis < a->dimension; axis++) {
+        for (int axis = 0; axis < dimension; axis++) {
             const double width = upper[axis] - lower[axis];
             point[axis] = lower[axis] + width * (0.5 + (corner >> axis & 1 ? 0.5 : -0.5) / sqrt(3));
             weight *= (width > 0 ? width : 1) / 2;
@@ -21,16 +23,9 @@ static double box_integral(affine_field *a, affine_field *b, const double lower[
         double values[2][3];
         affine_values(a, 0, 1, point, values[0]);
         affine_values(b, 0, 1, point, values[1]);
-        for (int axis = 0; axis < a->dimension; axis++)
+        for (int axis = 0; axis < dimension; axis++)
             sum += upper[axis] > lower[axis] ? weight * values[0][axis] * values[1][axis] : 0;
     }
-    return sum;
-}
-
-static double dot_product(int64_t count, const double *a, const double *b) {
-    double sum = 0;
-    for (int64_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
     return sum;
 }
 
@@ -52,10 +47,10 @@ static void a_load_times_a_field_is_their_integral(void **state) {
         double *load = new_doubles(count);
         const double upper[3] = {1, 1, 1};
         assert_ok(yeefem_space_get_cell_load(space, 2, affine_values, &density, 0, count, load));
-        assert_near(dot_product(count, load, dofs) / pow(3, dimension),
+        assert_near(inner_product(count, load, dofs) / pow(3, dimension),
                     box_integral(&density, &field, (const double[3]){0.5, 0, 0}, upper), 1e-14);
         assert_ok(yeefem_space_get_facet_load(space, 4, affine_values, &density, 0, count, load));
-        assert_near(dot_product(count, load, dofs) / pow(3, dimension - 1),
+        assert_near(inner_product(count, load, dofs) / pow(3, dimension - 1),
                     box_integral(&density, &field, (const double[3]){0, 1, 0}, upper), 1e-14);
         free(load);
         free(dofs);

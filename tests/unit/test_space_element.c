@@ -7,7 +7,7 @@
 static double exact_moment(const yf_shape *shape, const int powers[3]) {
     double moment = 1;
     int degree = shape->simplex_axes;
-    for (int axis = 0; axis < shape->dimension; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         const bool simplex = axis < shape->simplex_axes;
         moment *= simplex ? tgamma(powers[axis] + 1) : 1.0 / (powers[axis] + 1);
         degree += simplex ? powers[axis] : 0;
