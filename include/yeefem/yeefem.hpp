@@ -60,6 +60,7 @@ namespace detail {
 /* One line for each kind of handle. */
 template <class T> inline constexpr std::nullptr_t release = nullptr;
 template <> inline constexpr auto release<yeefem_context> = yeefem_context_release;
+template <> inline constexpr auto release<yeefem_mesh> = yeefem_mesh_release;
 template <> inline constexpr auto release<yeefem_matrix> = yeefem_matrix_release;
 template <> inline constexpr auto release<yeefem_model> = yeefem_model_release;
 template <> inline constexpr auto release<yeefem_space> = yeefem_space_release;

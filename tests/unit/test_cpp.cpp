@@ -1,0 +1,172 @@
+#include <yeefem/yeefem.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+extern "C" {
+#include "support/check.h"
+}
+
+using yeefem::call;
+using yeefem::get;
+using yeefem::handle;
+using yeefem::make;
+using yeefem::sized;
+
+static_assert(!std::is_copy_constructible_v<handle<yeefem_mesh>>);
+static_assert(std::is_nothrow_move_constructible_v<handle<yeefem_mesh>>);
+static_assert(!std::is_convertible_v<handle<yeefem_mesh>, yeefem_mesh *>, "it would dangle");
+static_assert(!std::is_convertible_v<handle<yeefem_mesh> &, yeefem_model *>);
+
+namespace {
+
+struct host_failure {
+    int number;
+};
+
+/* The exception of type E that the action throws. */
+template <class E, class Action> E thrown_by(Action action) {
+    try {
+        action();
+    } catch (const E &thrown) {
+        return thrown;
+    }
+    fail_msg("nothing was thrown");
+    std::abort();
+}
+
+handle<yeefem_space> make_square(const handle<yeefem_context> &context = {}) {
+    std::vector<double> lines(41);
+    for (size_t i = 0; i < lines.size(); i++)
+        lines[i] = static_cast<double>(i) / 40;
+    const auto mesh = make(yeefem_mesh_create_grid, context, YEEFEM_TRIANGLE, sized(lines),
+                           sized(lines), 0, nullptr);
+    return make(yeefem_space_create, make(yeefem_model_create, mesh, YEEFEM_UNITS_NATURAL),
+                YEEFEM_REDUCE_AUTO);
+}
+
+handle<yeefem_stepper> make_stepper(const handle<yeefem_context> &context = {}) {
+    const auto op = make(yeefem_operator_create, make_square(context));
+    call(yeefem_operator_assemble, op);
+    return make(yeefem_stepper_create, op);
+}
+
+void a_failure_throws_its_status_and_message(void **) {
+    const auto stepper = make_stepper();
+    const auto failure = thrown_by<yeefem::error>(
+        [&] { call(yeefem_stepper_set_electric, stepper, sized(std::vector<double>(3))); });
+    assert_int_equal(failure.status(), YEEFEM_ERROR_ARGUMENT);
+    assert_non_null(strstr(failure.what(), "length"));
+    call(yeefem_stepper_step, stepper);
+    assert_int_equal(yeefem_stepper_step_count(stepper), 1);
+}
+
+void strings_and_paths_name_files(void **) {
+    const auto read = [](const auto &path) {
+        return thrown_by<yeefem::error>([&] { make(yeefem_mesh_read_gmsh, nullptr, path); });
+    };
+    assert_non_null(strstr(read(std::string("no-such-string")).what(), "no-such-string"));
+    assert_non_null(strstr(read(std::filesystem::path("no-such-path")).what(), "no-such-path"));
+    assert_int_equal(read("no-such-literal").status(), YEEFEM_ERROR_IO);
+}
+
+void handles_give_back_all_memory(void **) {
+    int64_t blocks = 0;
+    const auto context = make(yeefem_context_create);
+    call(
+        yeefem_context_set_allocator, context,
+        [](void *user, size_t size) { return ++*static_cast<int64_t *>(user), std::malloc(size); },
+        [](void *user, void *block) { --*static_cast<int64_t *>(user), std::free(block); },
+        &blocks);
+    const int64_t before = blocks;
+    auto stepper = make_stepper(context);
+    const int64_t with_one = blocks;
+    assert_true(with_one > before);
+    stepper = make_stepper(context);
+    assert_int_equal(blocks, with_one);
+    stepper = {};
+    assert_int_equal(blocks, before);
+    assert_null(stepper.get());
+}
+
+void a_lambda_is_a_field(void **) {
+    const auto space = make_square();
+    std::vector<double> dofs(yeefem_space_dof_count(space));
+    const auto slope = std::make_shared<double>(3);
+    const auto field = [slope](double time, int64_t count, const double *, double *values) {
+        std::fill_n(values, 2 * count, *slope * time);
+    };
+    call(yeefem_space_interpolate_electric, space, field, 2.0, sized(dofs));
+    const double distance = get(yeefem_space_get_error_norm, space, YEEFEM_FIELD_E, sized(dofs),
+                                YEEFEM_ALL_TAGS, field, 1.0);
+    assert_near(distance, 3 * std::sqrt(2), 1e-12);
+    assert_int_equal(slope.use_count(), 2); /* a const handle keeps no copy */
+}
+
+void a_callback_stops_the_run_by_its_result(void **) {
+    const auto stepper = make_stepper();
+    call(yeefem_stepper_set_callback, stepper, 2,
+         [calls = 0](yeefem_stepper *) mutable { return ++calls == 3; });
+    const auto stop = thrown_by<yeefem::error>([&] { call(yeefem_stepper_advance, stepper, 99); });
+    assert_int_equal(stop.status(), YEEFEM_STOPPED);
+    assert_int_equal(yeefem_stepper_step_count(stepper), 6);
+}
+
+void an_exception_passes_around_the_library(void **) {
+    const auto stepper = make_stepper();
+    call(yeefem_stepper_set_callback, stepper, 4, [](yeefem_stepper *) { throw host_failure{7}; });
+    const auto advance = [&] { call(yeefem_stepper_advance, stepper, 99); };
+    assert_int_equal(thrown_by<host_failure>(advance).number, 7);
+    assert_int_equal(yeefem_stepper_step_count(stepper), 4);
+
+    call(yeefem_stepper_set_callback, stepper, 1, nullptr, nullptr);
+    advance();
+    assert_int_equal(yeefem_stepper_step_count(stepper), 103);
+}
+
+void a_callable_lives_as_long_as_the_children_of_its_handle(void **) {
+    const auto loops = std::make_shared<int>(0);
+    auto context = make(yeefem_context_create);
+    call(yeefem_context_set_parallel_for, context, 2,
+         [loops](int32_t count, yeefem_task_function task, void *job) {
+             ++*loops;
+             for (int32_t i = 0; i < count; i++)
+                 task(job, i);
+         });
+    auto stepper = make_stepper(context);
+    context = {};
+    assert_true(*loops > 0);
+    assert_int_equal(loops.use_count(), 2);
+    call(yeefem_stepper_step, stepper);
+    stepper = {};
+    assert_int_equal(loops.use_count(), 1);
+}
+
+void a_refused_callable_is_dropped(void **) {
+    const auto stepper = make_stepper();
+    const auto token = std::make_shared<int>();
+    thrown_by<yeefem::error>(
+        [&] { call(yeefem_stepper_set_callback, stepper, -1, [token](yeefem_stepper *) {}); });
+    assert_int_equal(token.use_count(), 1);
+}
+
+} // namespace
+
+int main() {
+    const CMUnitTest tests[] = {
+        cmocka_unit_test(a_failure_throws_its_status_and_message),
+        cmocka_unit_test(strings_and_paths_name_files),
+        cmocka_unit_test(handles_give_back_all_memory),
+        cmocka_unit_test(a_lambda_is_a_field),
+        cmocka_unit_test(a_callback_stops_the_run_by_its_result),
+        cmocka_unit_test(an_exception_passes_around_the_library),
+        cmocka_unit_test(a_callable_lives_as_long_as_the_children_of_its_handle),
+        cmocka_unit_test(a_refused_callable_is_dropped),
+    };
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
