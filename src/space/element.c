@@ -51,10 +51,6 @@ void yf_element_init(yf_element *element, const yeefem_model *model, yf_index ce
 
 void yf_element_move(yf_element *element, const double reference[3]) {
     const yf_shape *shape = element->shape;
-    if (element->has_map && shape->simplex) {
-        yf_shape_functions(shape, reference, element->blend, NULL);
-        return;
-    }
     double gradients[YF_MAX_CORNERS][3];
     yf_shape_functions(shape, reference, element->blend, gradients);
     const yeefem_mesh *mesh = element->model->mesh;
@@ -70,6 +66,13 @@ void yf_element_move(yf_element *element, const double reference[3]) {
     }
     element->jacobian = fabs(dual_vectors(element->axes, element->duals));
     element->has_map = true;
+}
+
+void yf_element_move_to(yf_element *element, const yf_quadrature *rule, int q) {
+    if (element->has_map && element->shape->simplex)
+        memcpy(element->blend, rule->blends[q], sizeof element->blend);
+    else
+        yf_element_move(element, rule->points[q]);
 }
 
 void yf_cell_position(const yeefem_mesh *mesh, yf_index cell, const double reference[3],

@@ -42,6 +42,8 @@ typedef struct yf_element {
 
 void yf_element_init(yf_element *element, const yeefem_model *model, yf_index cell);
 void yf_element_move(yf_element *element, const double reference[3]);
+/* To point q of a rule: quicker on a simplex. */
+void yf_element_move_to(yf_element *element, const yf_quadrature *rule, int q);
 
 /* The position of a reference point, in the mesh's coordinates. */
 void yf_cell_position(const yeefem_mesh *mesh, yf_index cell, const double reference[3],

@@ -166,7 +166,7 @@ static void integrate_error(const void *job, yf_sweep_item *item, double results
     read_cell(field, &item->element, &corners);
     results[0] = 0;
     for (int q = 0; q < item->rule->count; q++) {
-        yf_element_move(&item->element, item->rule->points[q]);
+        yf_element_move_to(&item->element, item->rule, q);
         double error[3];
         field_value(field, &item->element, &corners, error);
         yf_add_scaled(error, -1, item->values[q]);

@@ -103,7 +103,7 @@ static void integrate_flux(const void *job, yf_sweep_item *item, double results[
     (void)job;
     results[0] = 0;
     for (int q = 0; q < item->rule->count; q++) {
-        yf_element_move(&item->element, item->rule->points[q]);
+        yf_element_move_to(&item->element, item->rule, q);
         double area[3] = {0, 0, item->rule->weights[q] * item->element.jacobian};
         if (item->side >= 0)
             yf_element_area(&item->element, item->rule, q, area);

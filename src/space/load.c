@@ -105,7 +105,7 @@ static void test_item(const void *job, yf_sweep_item *item, double results[YF_MA
     yf_element *element = &item->element;
     double moments[YF_MAX_CORNERS][3] = {{0}};
     for (int q = 0; q < item->rule->count; q++) {
-        yf_element_move(element, item->rule->points[q]);
+        yf_element_move_to(element, item->rule, q);
         const double weight = weigh_point(item, q);
         double pulled_back[3];
         for (int k = 0; k < 3; k++)

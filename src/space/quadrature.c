@@ -1,6 +1,7 @@
 #include "space/quadrature.h"
 
 #include "base/vector.h"
+#include "mesh/mesh.h"
 
 #include <string.h>
 
@@ -66,12 +67,18 @@ static void product_rule(int dimension, int simplex_axes, yf_quadrature *out) {
         extrude(out, axis);
 }
 
+static void tabulate_blends(const yf_shape *shape, yf_quadrature *rule) {
+    for (int q = 0; q < rule->count; q++)
+        yf_shape_functions(shape, rule->points[q], rule->blends[q], NULL);
+}
+
 void yf_line_quadrature(yf_quadrature *out) {
     product_rule(1, 0, out);
 }
 
 void yf_cell_quadrature(const yf_shape *shape, yf_quadrature *out) {
     product_rule(shape->dimension, shape->simplex_axes, out);
+    tabulate_blends(shape, out);
 }
 
 void yf_facet_quadrature(const yf_shape *shape, int side, yf_quadrature *out) {
@@ -90,4 +97,5 @@ void yf_facet_quadrature(const yf_shape *shape, int side, yf_quadrature *out) {
         for (int i = 0; i < 3; i++)
             out->points[q][i] = origin[i] + u * axes[0][i] + v * axes[1][i];
     }
+    tabulate_blends(shape, out);
 }

@@ -13,12 +13,13 @@ typedef struct yf_quadrature {
     double points[YF_MAX_QUADRATURE_POINTS][3];
     double weights[YF_MAX_QUADRATURE_POINTS];
     double normal[3];
+    double blends[YF_MAX_QUADRATURE_POINTS][YF_MAX_CORNERS]; /* the shape functions at each point */
 } yf_quadrature;
 
 void yf_cell_quadrature(const yf_shape *shape, yf_quadrature *out);
 void yf_facet_quadrature(const yf_shape *shape, int side, yf_quadrature *out);
 
-/* On [0, 1], in points[q][0]. */
+/* On [0, 1], in points[q][0], and without blends. */
 void yf_line_quadrature(yf_quadrature *out);
 
 #endif

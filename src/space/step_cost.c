@@ -20,25 +20,33 @@ typedef struct cell_matrices {
     double inverse[YF_MAX_EDGES][YF_MAX_EDGES]; /* R inverse(M) R^T */
     /* The greatest sum of 1 / height^2 at a corner: 1 / tau^2 at Yee's limit in vacuum. */
     double courant;
-    double longest_edge;
+    double longest_squared; /* of the edges */
 } cell_matrices;
+
+/* fmax is a call into libm, for the sake of NaN. */
+static double larger(double a, double b) {
+    return a > b ? a : b;
+}
 
 static void add_corner(const yf_shape *shape, int c, const yf_corner *corner, cell_matrices *out) {
     const uint8_t *edges = shape->corner_edges[c];
+    const double inverse_weight = 0.25 / corner->weight;
     double courant = 0;
     for (int j = 0; j < shape->dimension; j++) {
         courant += yf_dot(corner->duals[j], corner->duals[j]);
-        out->longest_edge = fmax(out->longest_edge, yf_norm(corner->tangents[j]));
+        out->longest_squared =
+            larger(out->longest_squared, yf_dot(corner->tangents[j], corner->tangents[j]));
         for (int k = 0; k < shape->dimension; k++) {
             const bool alike =
                 (shape->edge_corners[edges[j]][0] == c) == (shape->edge_corners[edges[k]][0] == c);
-            const double weight = alike ? corner->weight : -corner->weight;
-            out->mass[edges[j]][edges[k]] += yf_dot(corner->duals[j], corner->duals[k]) * weight;
+            const double sign = alike ? 1 : -1;
+            out->mass[edges[j]][edges[k]] +=
+                yf_dot(corner->duals[j], corner->duals[k]) * sign * corner->weight;
             out->inverse[edges[j]][edges[k]] +=
-                yf_dot(corner->tangents[j], corner->tangents[k]) / (4 * weight);
+                yf_dot(corner->tangents[j], corner->tangents[k]) * sign * inverse_weight;
         }
     }
-    out->courant = fmax(out->courant, courant);
+    out->courant = larger(out->courant, courant);
 }
 
 /* A bound on q - 1, where q is the largest eigenvalue of mass * inverse: the root of the sum of
@@ -64,14 +72,14 @@ static double eigenvalue_bound(const yf_tensor *t, double side) {
     const double x = side * t->xx + fabs(t->xy) + fabs(t->xz);
     const double y = side * t->yy + fabs(t->xy) + fabs(t->yz);
     const double z = side * t->zz + fabs(t->xz) + fabs(t->yz);
-    return fmax(0, side * fmax(x, fmax(y, z)));
+    return larger(0, side * larger(x, larger(y, z)));
 }
 
 /* The step limit in vacuum of a mesh of such cells, rather too high than too low. The thin
    direction of a box or a prism does not count: with one layer between periodic walls, no wave runs
    along it. */
 static double vacuum_step(const yf_shape *shape, const cell_matrices *matrices) {
-    return shape->simplex ? 1 / sqrt(matrices->courant) : matrices->longest_edge;
+    return shape->simplex ? 1 / sqrt(matrices->courant) : sqrt(matrices->longest_squared);
 }
 
 bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {

@@ -84,11 +84,16 @@ static void place_points(void *job, int32_t task, int64_t begin, int64_t end) {
         yf_index cell = 0;
         int side = 0;
         const yf_quadrature *rule = find_item(sweep, i, &cell, &side);
+        const yf_index *vertices = yf_cell_vertices(mesh, cell);
+        const int corner_count = yf_cell_shape(mesh, cell)->corner_count;
         for (int q = 0; q < rule->count; q++) {
-            double position[3];
-            yf_cell_position(mesh, cell, rule->points[q], position);
-            for (int axis = 0; axis < mesh->dimension; axis++)
-                *next++ = position[axis];
+            double position[3] = {0, 0, 0};
+            for (int c = 0; c < corner_count; c++)
+                yf_add_scaled(position, rule->blends[q][c], yf_vertex_position(mesh, vertices[c]));
+            *next++ = position[0];
+            *next++ = position[1];
+            if (mesh->dimension == 3)
+                *next++ = position[2];
         }
     }
 }
