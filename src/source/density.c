@@ -1,0 +1,114 @@
+/* Sources that the host gives as a field on cells or facets. */
+#include "source/source.h"
+
+/* A current has the rate 0. A load changes the current by rate * load * dt: f = -dJ/dt, and g
+   enters the weak form as -<g, v>. */
+static const struct {
+    bool on_facets;
+    double rate;
+} kinds[] = {[YEEFEM_SOURCE_CURRENT] = {false, 0},
+             [YEEFEM_SOURCE_SURFACE_CURRENT] = {true, 0},
+             [YEEFEM_SOURCE_VOLUME_LOAD] = {false, -1},
+             [YEEFEM_SOURCE_BOUNDARY_LOAD] = {true, 1}};
+
+/* For a load, the state is 1 once it has taken a step, then the current of that step. */
+typedef struct {
+    yf_plugin plugin;
+    yeefem_source_kind kind;
+    yeefem_load_form form;
+    int32_t tag;
+    yeefem_field_function field;
+    void *user;
+    yf_integrator *integrator;
+    yf_feed *feed;
+    double weight; /* of the integrator's values in the present step */
+} density_source;
+
+static yeefem_status add_density(yf_plugin *plugin, yeefem_stepper *stepper) {
+    density_source *source = (density_source *)plugin;
+    const yf_load *load = yf_integrator_load(source->integrator);
+    const double rate = kinds[source->kind].rate;
+    const double time = rate == 0 ? yf_current_time(stepper) : yeefem_stepper_time(stepper);
+    source->weight = 1;
+    if (rate != 0) {
+        /* The first step takes the current from zero to the step's middle. */
+        source->weight = rate * stepper->op->time_step * (plugin->state[0] != 0 ? 1 : 0.5);
+        yf_feed_add(stepper, source->feed, 1, plugin->state + 1);
+    }
+    if (time > plugin->end_time) {
+        source->weight = 0;
+        return YEEFEM_OK;
+    }
+    YF_TRY(yf_integrator_run(source->integrator, source->field, source->user, time));
+    if (source->form == YEEFEM_LOAD_DIRECT)
+        yf_make_direct(stepper->plan->space, load);
+    yf_feed_add(stepper, source->feed, source->weight, load->values);
+    return YEEFEM_OK;
+}
+
+static void keep_current(yf_plugin *plugin, yeefem_stepper *stepper) {
+    (void)stepper;
+    const density_source *source = (density_source *)plugin;
+    const yf_load *load = yf_integrator_load(source->integrator);
+    plugin->state[0] = 1;
+    for (yf_index i = 0; source->weight != 0 && i < load->count; i++)
+        plugin->state[i + 1] += source->weight * load->values[i];
+}
+
+static const yf_plugin_class current_class = {.before_step = add_density};
+static const yf_plugin_class load_class = {.before_step = add_density, .after_step = keep_current};
+
+static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form form) {
+    if ((unsigned)kind > YEEFEM_SOURCE_BOUNDARY_LOAD)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is not a yeefem_source_kind", (int)kind);
+    if ((unsigned)form > YEEFEM_LOAD_DIRECT)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is not a yeefem_load_form", (int)form);
+    return YEEFEM_OK;
+}
+
+static uint64_t sign_choices(const char *name, yeefem_source_kind kind, yeefem_load_form form,
+                             int32_t tag) {
+    return yf_sign_integer(yf_sign_integer(yf_sign_integer(yf_sign_kind(name), kind), form), tag);
+}
+
+static yeefem_status attach_density(yeefem_stepper *stepper, const density_source *settings,
+                                    yf_arena *arena) {
+    density_source *source = yf_duplicate(arena, settings, 1, sizeof *source);
+    if (!source)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_integrator_create(stepper->plan->space, source->tag, kinds[source->kind].on_facets,
+                                arena, &source->integrator));
+    const yf_load *load = yf_integrator_load(source->integrator);
+    yf_plugin *plugin = &source->plugin;
+    plugin->class = &current_class;
+    if (kinds[source->kind].rate != 0) {
+        plugin->class = &load_class;
+        plugin->state_count = (int64_t)load->count + 1;
+        plugin->state = YF_ZEROED(arena, double, plugin->state_count);
+        if (!plugin->state)
+            return YEEFEM_ERROR_MEMORY;
+    }
+    return yf_source_attach(stepper, plugin, load, arena, &source->feed);
+}
+
+yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_kind kind,
+                                        yeefem_load_form form, int32_t tag,
+                                        yeefem_field_function field, void *user, double end_time) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(field);
+    YF_TRY(check_choices(kind, form));
+    if (isnan(end_time))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "end_time is not a number");
+    const uint64_t signature =
+        yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
+    const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
+                                     .kind = kind,
+                                     .form = form,
+                                     .tag = tag,
+                                     .field = field,
+                                     .user = user};
+    yf_arena arena = yf_source_arena(stepper);
+    const yeefem_status status = attach_density(stepper, &settings, &arena);
+    yf_arena_release(&arena);
+    return status;
+}
