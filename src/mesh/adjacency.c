@@ -1,4 +1,5 @@
 /* The cells at each vertex, and the look-ups by vertex numbers. */
+#include "mesh/prefetch.h"
 #include "mesh/topology.h"
 
 /* Each task has a counter for every vertex, so their number is capped. */
@@ -8,22 +9,27 @@ typedef struct {
     const yeefem_mesh *mesh;
     int32_t tasks;
     bool filling;
-    yf_index *counters; /* for each task and vertex: its cells, then its next place in the list */
+    int64_t *counters; /* for each task and vertex: its cells, then its next place in the list */
 } count_job;
 
 static void visit_corners(void *argument, int32_t task) {
     const count_job *job = argument;
     const yeefem_mesh *mesh = job->mesh;
-    yf_index *counters = job->counters + (size_t)task * mesh->vertex_count;
+    int64_t *counters = job->counters + (size_t)task * mesh->vertex_count;
     const yf_index begin = (yf_index)((int64_t)mesh->cell_count * task / job->tasks);
     const yf_index end = (yf_index)((int64_t)mesh->cell_count * (task + 1) / job->tasks);
     for (yf_index cell = begin; cell < end; cell++) {
         const yf_index *vertices = yf_cell_vertices(mesh, cell);
         const int count = yf_cell_shape(mesh, cell)->corner_count;
+        yf_prefetch_at_corners(mesh, cell, counters, sizeof *counters);
+        const yf_index soon = cell + YF_LOOK_AHEAD / 2;
+        for (int c = 0; job->filling && soon < end && c < yf_cell_shape(mesh, soon)->corner_count;
+             c++)
+            YF_PREFETCH(mesh->vertex_cells + counters[yf_cell_vertices(mesh, soon)[c]]);
         for (int c = 0; c < count; c++) {
-            const yf_index place = counters[vertices[c]]++;
+            const int64_t place = counters[vertices[c]]++;
             if (job->filling)
-                mesh->vertex_cells[mesh->vertex_cell_start[vertices[c]] + place] = cell;
+                mesh->vertex_cells[place] = cell;
         }
     }
 }
@@ -31,7 +37,7 @@ static void visit_corners(void *argument, int32_t task) {
 yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch) {
     const int32_t worth = yf_task_count(&mesh->runtime, mesh->cell_count, GRAIN);
     count_job job = {mesh, worth < MOST_TASKS ? worth : MOST_TASKS, false, NULL};
-    job.counters = YF_ZEROED(scratch, yf_index, (int64_t)job.tasks * mesh->vertex_count);
+    job.counters = YF_ZEROED(scratch, int64_t, (int64_t)job.tasks * mesh->vertex_count);
     mesh->vertex_cell_start = YF_NEW(&mesh->arena, int64_t, mesh->vertex_count + 1);
     mesh->vertex_cells = YF_NEW(&mesh->arena, yf_index, mesh->corner_count);
     if (!job.counters || !mesh->vertex_cell_start || !mesh->vertex_cells)
@@ -39,14 +45,14 @@ yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch) {
     yf_parallel(&mesh->runtime, job.tasks, visit_corners, &job);
     mesh->vertex_cell_start[0] = 0;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        yf_index place = 0;
+        int64_t place = mesh->vertex_cell_start[vertex];
         for (int32_t task = 0; task < job.tasks; task++) {
-            yf_index *counter = job.counters + (size_t)task * mesh->vertex_count + vertex;
-            const yf_index count = *counter;
+            int64_t *counter = job.counters + (size_t)task * mesh->vertex_count + vertex;
+            const int64_t count = *counter;
             *counter = place;
             place += count;
         }
-        mesh->vertex_cell_start[vertex + 1] = mesh->vertex_cell_start[vertex] + place;
+        mesh->vertex_cell_start[vertex + 1] = place;
     }
     job.filling = true;
     yf_parallel(&mesh->runtime, job.tasks, visit_corners, &job);

@@ -6,22 +6,17 @@
 #include "mesh/topology.h"
 
 #include "base/error.h"
+#include "mesh/prefetch.h"
 #include "mesh/sort.h"
 #include "mesh/validate.h"
 
 #include <string.h>
 
-enum { VERTEX_GRAIN = 2048, CELL_GRAIN = 8192, LOOK_AHEAD = 12 };
+enum { VERTEX_GRAIN = 2048, CELL_GRAIN = 8192, BLOCK = 32 };
 
 /* Between the passes an entry is ROLE_COUNT * rank + role. The role says what the cell writes to
    the edge's or facet's own table, so that each place there has one writer. */
 enum { ROLE_FIRST, ROLE_LATER, ROLE_ONLY, ROLE_COUNT = 4 };
-
-#ifdef __GNUC__
-#define PREFETCH(address) __builtin_prefetch(address)
-#else
-#define PREFETCH(address) (void)(address)
-#endif
 
 /* The corners around a corner: along each of its edges, and within each of its facets. In 2D a
    facet has no `behind`; there, and for `opposite` on a triangle, `ahead` stands in. */
@@ -33,26 +28,25 @@ typedef struct {
 
 typedef struct {
     yf_index *entry; /* in cell_edges */
-    yf_index slot;
-    int role;
+    yf_index neighbour;
+    uint32_t slot;
 } edge_use;
 
 typedef struct {
     yf_index low, high, opposite; /* the vertices beside the lowest, and across or YF_NONE */
-    yf_index cells[2];
-    yf_index *first_entry; /* in cell_facets */
-    bool ascending;        /* the way that the first cell runs round it */
-} facet_record;
+    yf_index cell, partner;       /* the other cell is YF_NONE until it is found */
+    bool ascending;               /* the way that the cell runs round it */
+    yf_index *entry;              /* in cell_facets */
+} facet_use;
 
-/* One task's room for the vertex that it is at. Both tables are hashed, with linear probing. */
+/* One task's room for the vertex that it is at. */
 typedef struct {
+    edge_use *edges;
+    facet_use *facets;
+    yf_index edge_use_count, facet_use_count;
+    yf_index *table; /* hashed with linear probing, for edges and then for facets */
     uint32_t mask;
-    yf_index *edge_table;  /* a higher vertex, and in the end its rank; or YF_NONE */
-    yf_index *facet_table; /* a place in `facets`, or YF_NONE */
     yf_index *neighbours;
-    edge_use *uses;
-    facet_record *facets;
-    yf_index neighbour_count, use_count, facet_count;
     yf_clash clash;
 } vertex_star;
 
@@ -88,97 +82,117 @@ static uint32_t hash_pair(yf_index a, yf_index b) {
     return (uint32_t)((key ^ key >> 29) * UINT64_C(0x9E3779B97F4A7C15) >> 32);
 }
 
-/* A power of two above the three edges or facets that each cell may bring. */
-static int64_t table_size(int64_t cell_count) {
-    int64_t size = 16;
-    while (size < 4 * cell_count)
+/* A power of two that leaves a table at most half full. */
+static int64_t table_size(int64_t use_count) {
+    int64_t size = 64;
+    while (size < 2 * use_count)
         size *= 2;
     return size;
 }
 
-static void add_edge(vertex_star *star, yf_index neighbour, yf_index *entry) {
-    uint32_t slot = hash_pair(0, neighbour) & star->mask;
-    while (star->edge_table[slot] != neighbour && star->edge_table[slot] != YF_NONE)
-        slot = (slot + 1) & star->mask;
-    const bool first = star->edge_table[slot] == YF_NONE;
-    star->edge_table[slot] = neighbour;
-    star->neighbours[star->neighbour_count] = neighbour;
-    star->neighbour_count += first;
-    edge_use *use = &star->uses[star->use_count++];
-    use->entry = entry;
-    use->slot = (yf_index)slot;
-    use->role = first ? ROLE_FIRST : ROLE_LATER;
+static void clear_table(vertex_star *star, yf_index use_count) {
+    star->mask = (uint32_t)table_size(use_count) - 1;
+    memset(star->table, 0xff, (star->mask + (size_t)1) * sizeof *star->table);
 }
 
-/* A use comes after the first one of its edge, which leaves the rank in the table. */
-static void rank_edges(vertex_star *star) {
-    yf_sort_integers(star->neighbour_count, star->neighbours);
-    for (yf_index i = 0; i < star->use_count; i++) {
-        const edge_use *use = &star->uses[i];
-        yf_index *rank = &star->edge_table[use->slot];
-        if (use->role == ROLE_FIRST)
-            *rank = yf_lower_bound(star->neighbour_count, star->neighbours, *rank);
-        *use->entry = ROLE_COUNT * *rank + use->role;
+/* Returns the number of edges. The table holds each one's higher vertex, and then its code. */
+static yf_index rank_edges(vertex_star *star) {
+    yf_index *table = star->table;
+    edge_use *end = star->edges + star->edge_use_count;
+    yf_index count = 0;
+    clear_table(star, star->edge_use_count);
+    for (edge_use *use = star->edges; use < end; use++) {
+        YF_PREFETCH(use->entry);
+        uint32_t slot = hash_pair(0, use->neighbour) & star->mask;
+        while ((table[slot] != use->neighbour) & (table[slot] != YF_NONE))
+            slot = (slot + 1) & star->mask;
+        star->neighbours[count] = use->neighbour;
+        count += table[slot] == YF_NONE;
+        table[slot] = use->neighbour;
+        use->slot = slot;
     }
+    yf_sort_integers(count, star->neighbours);
+    for (yf_index rank = 0; rank < count; rank++) {
+        uint32_t slot = hash_pair(0, star->neighbours[rank]) & star->mask;
+        while (table[slot] != star->neighbours[rank])
+            slot = (slot + 1) & star->mask;
+        table[slot] = ~(ROLE_COUNT * rank + ROLE_FIRST); /* unlike any vertex */
+    }
+    for (const edge_use *use = star->edges; use < end; use++) {
+        *use->entry = ~table[use->slot];
+        table[use->slot] &= ~ROLE_LATER;
+    }
+    return count;
 }
 
-static void join_facet(vertex_star *star, facet_record *known, const facet_record *facet) {
-    if (star->clash.kind != YF_CLASH_NONE)
-        return;
-    yf_clash clash = {YF_CLASH_NONE, {known->cells[0], facet->cells[0], YF_NONE}};
-    if (known->opposite != facet->opposite)
+static yf_clash clash_between(const facet_use *known, const facet_use *use) {
+    yf_clash clash = {YF_CLASH_NONE, {known->cell, use->cell, YF_NONE}};
+    if (known->opposite != use->opposite)
         clash.kind = YF_CLASH_PART_OF_FACET;
-    else if (known->cells[1] != YF_NONE)
-        clash =
-            (yf_clash){YF_CLASH_THREE_CELLS, {known->cells[0], known->cells[1], facet->cells[0]}};
-    else if (known->ascending == facet->ascending)
+    else if (known->partner != YF_NONE)
+        clash = (yf_clash){YF_CLASH_THREE_CELLS, {known->cell, known->partner, use->cell}};
+    else if (known->ascending == use->ascending)
         clash.kind = YF_CLASH_SAME_SIDE;
-    star->clash = clash;
-    known->cells[1] = facet->cells[0];
-    const yf_index rank = (yf_index)(known - star->facets);
-    *known->first_entry = ROLE_COUNT * rank + ROLE_FIRST;
-    *facet->first_entry = ROLE_COUNT * rank + ROLE_LATER;
+    return clash;
 }
 
-static void add_facet(vertex_star *star, const facet_record *facet) {
-    uint32_t slot = hash_pair(facet->low, facet->high) & star->mask;
-    for (; star->facet_table[slot] != YF_NONE; slot = (slot + 1) & star->mask) {
-        facet_record *known = &star->facets[star->facet_table[slot]];
-        if (known->low == facet->low && known->high == facet->high) {
-            join_facet(star, known, facet);
-            return;
+/* Returns the number of facets. The table holds each one's rank, where its first use moves to. */
+static yf_index rank_facets(vertex_star *star) {
+    yf_index *table = star->table;
+    facet_use *facets = star->facets;
+    yf_index count = 0;
+    clear_table(star, star->facet_use_count);
+    for (const facet_use *use = facets; use < facets + star->facet_use_count; use++) {
+        uint32_t slot = hash_pair(use->low, use->high) & star->mask;
+        while (table[slot] != YF_NONE &&
+               (facets[table[slot]].low != use->low || facets[table[slot]].high != use->high))
+            slot = (slot + 1) & star->mask;
+        if (table[slot] == YF_NONE) {
+            *use->entry = ROLE_COUNT * count + ROLE_ONLY;
+            table[slot] = count;
+            facets[count++] = *use;
+            continue;
         }
+        facet_use *known = &facets[table[slot]];
+        const yf_clash clash = clash_between(known, use);
+        if (clash.kind != YF_CLASH_NONE && star->clash.kind == YF_CLASH_NONE)
+            star->clash = clash;
+        known->partner = use->cell;
+        *known->entry = ROLE_COUNT * table[slot] + ROLE_FIRST;
+        *use->entry = ROLE_COUNT * table[slot] + ROLE_LATER;
     }
-    *facet->first_entry = ROLE_COUNT * star->facet_count + ROLE_ONLY;
-    star->facet_table[slot] = star->facet_count;
-    star->facets[star->facet_count++] = *facet;
+    return count;
 }
 
+/* Lists the cell's edges and facets whose lowest vertex this is. Each is written and then kept or
+   not, since a branch on the host's vertex numbers cannot be predicted. */
 static void add_cell(const topology_job *job, vertex_star *star, yf_index vertex, yf_index cell) {
     const yeefem_mesh *mesh = job->mesh;
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    yf_index *edges = mesh->cell_edges + (size_t)cell * mesh->edge_stride;
+    yf_index *facets = mesh->cell_facets + (size_t)cell * mesh->facet_stride;
+    const bool mirrored = job->mirrored[cell];
     int corner = 0;
     for (int c = 1; c < mesh->corner_stride; c++)
-        corner += vertices[c] == vertex ? c : 0;
+        corner += (vertices[c] == vertex) * c;
     const corner_link *links = job->links[mesh->cell_types[cell]][corner];
-    for (const corner_link *link = links; link < links + mesh->dimension; link++) {
-        if (vertices[link->across] > vertex)
-            add_edge(star, vertices[link->across],
-                     mesh->cell_edges + (size_t)cell * mesh->edge_stride + link->edge);
+    for (const corner_link *link = links, *end = links + mesh->dimension; link < end; link++) {
+        const yf_index across = vertices[link->across];
         const yf_index ahead = vertices[link->ahead];
         const yf_index behind = vertices[link->behind];
         const yf_index opposite = vertices[link->opposite];
         const yf_index low = ahead < behind ? ahead : behind;
-        if ((low < opposite ? low : opposite) < vertex)
-            continue;
-        const facet_record facet = {
-            .low = low,
-            .high = ahead + behind - low,
-            .opposite = opposite == ahead ? YF_NONE : opposite,
-            .cells = {cell, YF_NONE},
-            .first_entry = mesh->cell_facets + (size_t)cell * mesh->facet_stride + link->side,
-            .ascending = ((ahead < behind) != link->reversed) != job->mirrored[cell]};
-        add_facet(star, &facet);
+        star->edges[star->edge_use_count] = (edge_use){edges + link->edge, across, 0};
+        star->edge_use_count += across > vertex;
+        star->facets[star->facet_use_count] =
+            (facet_use){.low = low,
+                        .high = ahead + behind - low,
+                        .opposite = opposite == ahead ? YF_NONE : opposite,
+                        .cell = cell,
+                        .partner = YF_NONE,
+                        .ascending = ((ahead < behind) != link->reversed) != mirrored,
+                        .entry = facets + link->side};
+        star->facet_use_count += (low > vertex) & (opposite > vertex);
     }
 }
 
@@ -188,49 +202,57 @@ static void rank_at_vertices(void *argument, int32_t task) {
     vertex_star star = job->stars[task];
     for (yf_index vertex = job->task_start[task]; vertex < job->task_start[task + 1]; vertex++) {
         const int64_t *start = mesh->vertex_cell_start + vertex;
-        const size_t size = (size_t)table_size(start[1] - start[0]);
-        star.mask = (uint32_t)(size - 1);
-        star.neighbour_count = star.use_count = star.facet_count = 0;
-        memset(star.edge_table, 0xff, size * sizeof(yf_index));
-        memset(star.facet_table, 0xff, size * sizeof(yf_index));
+        star.edge_use_count = star.facet_use_count = 0;
         for (int64_t i = start[0]; i < start[1]; i++) {
-            if (i + LOOK_AHEAD < mesh->corner_count) {
-                const yf_index soon = mesh->vertex_cells[i + LOOK_AHEAD];
-                PREFETCH(yf_cell_vertices(mesh, soon));
-                PREFETCH(yf_cell_edges(mesh, soon));
-                PREFETCH(yf_cell_facets(mesh, soon));
-                PREFETCH(mesh->cell_types + soon);
-                PREFETCH(job->mirrored + soon);
+            if (i + YF_LOOK_AHEAD < mesh->corner_count) {
+                const yf_index soon = mesh->vertex_cells[i + YF_LOOK_AHEAD];
+                YF_PREFETCH(yf_cell_vertices(mesh, soon));
+                YF_PREFETCH(mesh->cell_types + soon);
+                YF_PREFETCH(job->mirrored + soon);
             }
             add_cell(job, &star, vertex, mesh->vertex_cells[i]);
         }
-        rank_edges(&star);
-        mesh->edge_start[vertex + 1] = star.neighbour_count;
-        job->facet_start[vertex + 1] = star.facet_count;
+        for (yf_index i = 0; i < star.facet_use_count; i++)
+            YF_PREFETCH(star.facets[i].entry);
+        mesh->edge_start[vertex + 1] = rank_edges(&star);
+        job->facet_start[vertex + 1] = rank_facets(&star);
     }
     job->stars[task].clash = star.clash;
 }
 
-static void number_edges(const yeefem_mesh *mesh, yf_index cell) {
+/* Writes to edge_vertices and facet_cells, held back until their places are in the cache. */
+typedef struct {
+    int edge_count, facet_count;
+    struct {
+        yf_index edge, vertices[2];
+    } edges[BLOCK * YF_MAX_EDGES];
+    struct {
+        yf_index facet, cell, role;
+    } facets[BLOCK * YF_MAX_FACETS];
+} pending_writes;
+
+static void number_edges(const yeefem_mesh *mesh, yf_index cell, pending_writes *writes) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
     yf_index *edges = mesh->cell_edges + (size_t)cell * mesh->edge_stride;
+    int count = writes->edge_count;
     for (int e = 0; e < shape->edge_count; e++) {
         const yf_index a = vertices[shape->edge_corners[e][0]];
         const yf_index b = vertices[shape->edge_corners[e][1]];
         const yf_index lower = a < b ? a : b;
-        const int role = edges[e] % ROLE_COUNT;
-        edges[e] = mesh->edge_start[lower] + edges[e] / ROLE_COUNT;
-        if (role == ROLE_FIRST) {
-            mesh->edge_vertices[2 * (size_t)edges[e]] = lower;
-            mesh->edge_vertices[2 * (size_t)edges[e] + 1] = a + b - lower;
-        }
+        const uint32_t code = (uint32_t)edges[e];
+        edges[e] = mesh->edge_start[lower] + (yf_index)(code / ROLE_COUNT);
+        writes->edges[count].edge = edges[e];
+        writes->edges[count].vertices[0] = lower;
+        writes->edges[count].vertices[1] = a + b - lower;
+        count += code % ROLE_COUNT == ROLE_FIRST;
     }
+    writes->edge_count = count;
     for (int e = shape->edge_count; e < mesh->edge_stride; e++)
         edges[e] = YF_NONE;
 }
 
-static void number_facets(const topology_job *job, yf_index cell) {
+static void number_facets(const topology_job *job, yf_index cell, pending_writes *writes) {
     const yeefem_mesh *mesh = job->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
@@ -241,24 +263,47 @@ static void number_facets(const topology_job *job, yf_index cell) {
             const yf_index vertex = vertices[shape->facet_corners[side][i]];
             lowest = vertex < lowest ? vertex : lowest;
         }
-        const int role = facets[side] % ROLE_COUNT;
-        facets[side] = mesh->dimension == 2 ? yf_cell_edges(mesh, cell)[side]
-                                            : job->facet_start[lowest] + facets[side] / ROLE_COUNT;
-        yf_index *cells = mesh->facet_cells + 2 * (size_t)facets[side];
-        cells[role == ROLE_LATER] = cell;
-        if (role == ROLE_ONLY)
-            cells[1] = YF_NONE;
+        const uint32_t code = (uint32_t)facets[side];
+        const yf_index facet = mesh->dimension == 2
+                                   ? yf_cell_edges(mesh, cell)[side]
+                                   : job->facet_start[lowest] + (yf_index)(code / ROLE_COUNT);
+        facets[side] = facet;
+        YF_PREFETCH(mesh->facet_cells + 2 * (size_t)facet);
+        writes->facets[writes->facet_count].facet = facet;
+        writes->facets[writes->facet_count].cell = cell;
+        writes->facets[writes->facet_count++].role = (yf_index)(code % ROLE_COUNT);
     }
     for (int side = shape->facet_count; side < mesh->facet_stride; side++)
         facets[side] = YF_NONE;
 }
 
+static void flush_writes(const yeefem_mesh *mesh, pending_writes *writes) {
+    for (int i = 0; i < writes->edge_count; i++)
+        YF_PREFETCH(mesh->edge_vertices + 2 * (size_t)writes->edges[i].edge);
+    for (int i = 0; i < writes->edge_count; i++)
+        memcpy(mesh->edge_vertices + 2 * (size_t)writes->edges[i].edge, writes->edges[i].vertices,
+               sizeof writes->edges[i].vertices);
+    for (int i = 0; i < writes->facet_count; i++) {
+        yf_index *cells = mesh->facet_cells + 2 * (size_t)writes->facets[i].facet;
+        cells[writes->facets[i].role == ROLE_LATER] = writes->facets[i].cell;
+        if (writes->facets[i].role == ROLE_ONLY)
+            cells[1] = YF_NONE;
+    }
+    writes->edge_count = writes->facet_count = 0;
+}
+
 static void number_in_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const topology_job *job = argument;
+    const yeefem_mesh *mesh = job->mesh;
+    pending_writes writes = {0};
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
-        number_edges(job->mesh, cell);
-        number_facets(job, cell);
+        yf_prefetch_at_corners(mesh, cell, mesh->edge_start, sizeof(yf_index));
+        yf_prefetch_at_corners(mesh, cell, job->facet_start, sizeof(yf_index));
+        number_edges(mesh, cell, &writes);
+        number_facets(job, cell, &writes);
+        if (cell % BLOCK == 0 || cell + 1 == end)
+            flush_writes(mesh, &writes);
     }
 }
 
@@ -276,14 +321,12 @@ static yeefem_status prepare_task(topology_job *job, int32_t task, yf_arena *scr
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "%" PRId64 " cells are too many at one vertex",
                        most);
     vertex_star *star = &job->stars[task];
-    star->edge_table = YF_NEW(scratch, yf_index, 2 * table_size(most) + 3 * most);
-    star->uses = YF_NEW(scratch, edge_use, 3 * most);
-    star->facets = YF_NEW(scratch, facet_record, 3 * most);
-    if (!star->edge_table || !star->uses || !star->facets)
-        return YEEFEM_ERROR_MEMORY;
-    star->facet_table = star->edge_table + table_size(most);
-    star->neighbours = star->facet_table + table_size(most);
-    return YEEFEM_OK;
+    star->edges = YF_NEW(scratch, edge_use, 3 * most);
+    star->facets = YF_NEW(scratch, facet_use, 3 * most);
+    star->table = YF_NEW(scratch, yf_index, table_size(3 * most));
+    star->neighbours = YF_NEW(scratch, yf_index, 3 * most);
+    return star->edges && star->facets && star->table && star->neighbours ? YEEFEM_OK
+                                                                          : YEEFEM_ERROR_MEMORY;
 }
 
 static yeefem_status prepare(topology_job *job, yf_arena *scratch) {

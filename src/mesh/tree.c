@@ -3,6 +3,7 @@
 #include "mesh/tree.h"
 
 #include "mesh/geometry.h"
+#include "mesh/prefetch.h"
 
 #include <float.h>
 
@@ -65,6 +66,7 @@ static void place_items(void *argument, int32_t task, int64_t begin, int64_t end
     const tree_job *job = argument;
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
         double centre[3];
+        yf_prefetch_at_corners(job->mesh, cell, job->mesh->coordinates, 3 * sizeof(double));
         yf_cell_centre(job->mesh, cell, centre);
         job->items[cell].cell = cell;
         for (int i = 0; i < 3; i++)
@@ -145,6 +147,11 @@ static void fill_leaves(void *argument, int32_t task, int64_t begin, int64_t end
         yf_box box = empty_box;
         const int64_t last = yf_part_start(total, leaf + 1, tree->leaf_count);
         for (int64_t i = yf_part_start(total, leaf, tree->leaf_count); i < last; i++) {
+            if (i + YF_LOOK_AHEAD < total) {
+                const yf_index later = job->items[i + YF_LOOK_AHEAD].cell;
+                YF_PREFETCH(yf_cell_vertices(job->mesh, later));
+                YF_PREFETCH(job->mesh->cell_types + later);
+            }
             tree->cells[i] = job->items[i].cell;
             const yf_box own = yf_cell_box(job->mesh, tree->cells[i]);
             extend_box(&box, own.lower, own.upper);

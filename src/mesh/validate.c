@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
+#include "mesh/prefetch.h"
 
 #include <float.h>
 
@@ -73,6 +74,7 @@ static void judge_cells(void *argument, int32_t task, int64_t begin, int64_t end
     (void)task;
     judge_job *job = argument;
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+        yf_prefetch_at_corners(job->mesh, cell, job->mesh->coordinates, 3 * sizeof(double));
         const cell_verdict verdict = judge_cell(job->mesh, cell);
         job->mirrored[cell] = verdict == CELL_MIRRORED;
         if (verdict >= CELL_FLAT)

@@ -1,0 +1,29 @@
+/* Loops over a mesh that the host numbered at random wait on memory, unless they ask ahead. */
+#ifndef YF_PREFETCH_H
+#define YF_PREFETCH_H
+
+#include "mesh/mesh.h"
+
+enum { YF_LOOK_AHEAD = 16 };
+
+#ifdef __GNUC__
+#define YF_PREFETCH(address) __builtin_prefetch(address)
+/* Else GCC finds that a call has no effect, and drops it. */
+#define YF_KEPT_INLINE inline __attribute__((always_inline))
+#else
+#define YF_PREFETCH(address) (void)(address)
+#define YF_KEPT_INLINE inline
+#endif
+
+/* For a loop that is at `cell`: asks for the entries of a table by vertex, of `size` bytes each,
+   at the corners of a later cell. */
+static YF_KEPT_INLINE void yf_prefetch_at_corners(const yeefem_mesh *mesh, yf_index cell,
+                                                  const void *table, size_t size) {
+    const yf_index later = cell + YF_LOOK_AHEAD;
+    if (later >= mesh->cell_count)
+        return;
+    for (int c = 0; c < yf_cell_shape(mesh, later)->corner_count; c++)
+        YF_PREFETCH((const char *)table + yf_cell_vertices(mesh, later)[c] * size);
+}
+
+#endif
