@@ -250,7 +250,7 @@ YEEFEM_API yeefem_status yeefem_mesh_find_tag(const yeefem_mesh *mesh, yeefem_en
  * its least extent at a corner, and the time step goes with the least height of all.
  */
 typedef struct yeefem_mesh_report {
-    /** The host sets this to `sizeof(yeefem_mesh_report)`. Later versions add fields at the end. */
+    /** The host sets this to `sizeof(yeefem_mesh_report)`; it comes back as the bytes filled. */
     int64_t size;
     /** The sets of cells that are joined by facets. Waves do not pass from one to another. */
     int64_t part_count;

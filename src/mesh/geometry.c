@@ -141,7 +141,7 @@ yf_short_text yf_number_text(double value, int digits) {
 yf_short_text yf_point_text(int dimension, const double *point) {
     yf_short_text out = {{0}};
     size_t length = 0;
-    for (int i = 0; i < dimension; i++)
+    for (int i = 0; i < dimension && i < 3; i++)
         length += (size_t)snprintf(out.text + length, sizeof out.text - length, "%s%.20s%s",
                                    i == 0 ? "(" : ", ", yf_number_text(point[i], 9).text,
                                    i + 1 == dimension ? ")" : "");

@@ -16,7 +16,7 @@ static double clamp_to_shape(const yf_shape *shape, double reference[3]) {
     double excess = 0;
     double sum = 0;
     double clamped_sum = 0;
-    for (int i = 0; i < shape->dimension; i++) {
+    for (int i = 0; i < 3; i++) {
         const double given = reference[i];
         reference[i] = given < 0 ? 0 : given > 1 ? 1 : given;
         const double moved = fabs(reference[i] - given);
@@ -24,8 +24,9 @@ static double clamp_to_shape(const yf_shape *shape, double reference[3]) {
         sum += i < shape->simplex_axes ? given : 0;
         clamped_sum += i < shape->simplex_axes ? reference[i] : 0;
     }
-    for (int i = 0; clamped_sum > 1 && i < shape->simplex_axes; i++)
-        reference[i] /= clamped_sum;
+    for (int i = 0; i < 3; i++)
+        if (clamped_sum > 1 && i < shape->simplex_axes)
+            reference[i] /= clamped_sum;
     return sum - 1 > excess ? sum - 1 : excess;
 }
 

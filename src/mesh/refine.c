@@ -3,9 +3,8 @@
 #include "mesh/build.h"
 #include "mesh/children.h"
 #include "mesh/geometry.h"
+#include "mesh/links.h"
 #include "mesh/tags.h"
-
-#include <string.h>
 
 enum { GRAIN = 2048, CORNER_SETS = 1 << YF_MAX_CORNERS };
 
@@ -168,89 +167,6 @@ static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *fine, 
     return YEEFEM_OK;
 }
 
-/* The link that is being refined. */
-typedef struct {
-    const refinement *work;
-    yf_index *source_of; /* for each fine vertex: what it is the image of, or YF_NONE */
-    yf_periodic_link link;
-} link_builder;
-
-static yeefem_status add_pair(link_builder *builder, yf_index image, yf_index source) {
-    yf_periodic_link *link = &builder->link;
-    if (builder->source_of[image] == source)
-        return YEEFEM_OK;
-    builder->source_of[image] = source;
-    link->pairs = yf_reserve(builder->work->scratch, link->pairs, 2 * (int64_t)link->pair_count + 2,
-                             sizeof(yf_index));
-    if (!link->pairs)
-        return YEEFEM_ERROR_MEMORY;
-    link->pairs[2 * (size_t)link->pair_count] = image;
-    link->pairs[2 * (size_t)link->pair_count++ + 1] = source;
-    return YEEFEM_OK;
-}
-
-/* Pairs the new vertices of a boundary facet, as far as its corners are images. */
-static yeefem_status pair_facet(link_builder *builder, yf_index facet) {
-    const yeefem_mesh *coarse = builder->work->coarse;
-    yf_index images[YF_MAX_FACET_CORNERS];
-    yf_index sources[YF_MAX_FACET_CORNERS];
-    const int count = yf_facet_vertices(coarse, facet, images);
-    for (int c = 0; c < count; c++)
-        sources[c] = builder->source_of[images[c]];
-    for (int c = 0; c < count; c++) {
-        const int next = (c + 1) % count;
-        const yf_index source = yf_mesh_find_edge(coarse, sources[c], sources[next]);
-        if (source != YF_NONE)
-            YF_TRY(add_pair(
-                builder, coarse->vertex_count + yf_mesh_find_edge(coarse, images[c], images[next]),
-                coarse->vertex_count + source));
-    }
-    const yf_index source = count == 4 ? yf_mesh_find_facet(coarse, count, sources) : YF_NONE;
-    if (source == YF_NONE)
-        return YEEFEM_OK;
-    const yf_index *centres = builder->work->facet_centres;
-    return add_pair(builder, centres[facet], centres[source]);
-}
-
-static yeefem_status pair_around_vertex(link_builder *builder, yf_index vertex) {
-    const yeefem_mesh *coarse = builder->work->coarse;
-    for (int64_t i = coarse->vertex_cell_start[vertex]; i < coarse->vertex_cell_start[vertex + 1];
-         i++) {
-        const yf_index cell = coarse->vertex_cells[i];
-        for (int side = 0; side < yf_cell_shape(coarse, cell)->facet_count; side++) {
-            const yf_index facet = yf_cell_facets(coarse, cell)[side];
-            if (coarse->facet_cells[2 * (size_t)facet + 1] == YF_NONE)
-                YF_TRY(pair_facet(builder, facet));
-        }
-    }
-    return YEEFEM_OK;
-}
-
-static yeefem_status refine_links(const refinement *work, yf_mesh_input *input) {
-    const yeefem_mesh *coarse = work->coarse;
-    if (coarse->periodic_link_count == 0)
-        return YEEFEM_OK;
-    yf_periodic_link *links = YF_NEW(work->scratch, yf_periodic_link, coarse->periodic_link_count);
-    yf_index *source_of = YF_NEW(work->scratch, yf_index, work->vertex_count);
-    if (!links || !source_of)
-        return YEEFEM_ERROR_MEMORY;
-    memset(source_of, 0xff, (size_t)work->vertex_count * sizeof *source_of);
-    for (int32_t k = 0; k < coarse->periodic_link_count; k++) {
-        const yf_periodic_link *old = &coarse->periodic_links[k];
-        link_builder builder = {work, source_of, {0}};
-        for (size_t i = 0; i < (size_t)old->pair_count; i++)
-            YF_TRY(add_pair(&builder, old->pairs[2 * i], old->pairs[2 * i + 1]));
-        for (size_t i = 0; i < (size_t)old->pair_count; i++)
-            YF_TRY(pair_around_vertex(&builder, old->pairs[2 * i]));
-        for (size_t i = 0; i < (size_t)builder.link.pair_count; i++)
-            source_of[builder.link.pairs[2 * i]] = YF_NONE;
-        links[k] = builder.link;
-    }
-    input->periodic_link_count = coarse->periodic_link_count;
-    input->periodic_links = links;
-    return YEEFEM_OK;
-}
-
 static yeefem_status make_arrays(refinement *work) {
     const yeefem_mesh *coarse = work->coarse;
     yf_arena *scratch = work->scratch;
@@ -284,7 +200,7 @@ static yeefem_status refine(refinement *work, yeefem_mesh **fine) {
                            .name_count = coarse->name_count,
                            .names = coarse->names,
                            .source_order = coarse->source_order};
-    YF_TRY(refine_links(work, &input));
+    YF_TRY(yf_refine_links(coarse, work->facet_centres, work->scratch, &input));
     const yeefem_status status = yf_mesh_build(&coarse->runtime, &input, fine);
     if (status == YEEFEM_ERROR_MESH)
         return YF_FAIL(status, "in the refined mesh, %s", yeefem_last_error());

@@ -3,7 +3,6 @@
 #include "mesh/geometry.h"
 #include "mesh/tree.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -118,13 +117,8 @@ static void summarise(const survey *job, yeefem_mesh_report *report) {
     report->median_height = median_of_positive(mesh->cell_count, job->heights);
 }
 
-YF_FORMAT(2, 3) static void append(yeefem_mesh_report *report, const char *format, ...) {
-    const size_t length = strlen(report->text);
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(report->text + length, sizeof report->text - length, format, arguments);
-    va_end(arguments);
-}
+#define APPEND(report, ...) \
+    (void)snprintf((report)->text + strlen((report)->text), sizeof(report)->text - strlen((report)->text), __VA_ARGS__)
 
 static void describe_warnings(const survey *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
@@ -132,20 +126,20 @@ static void describe_warnings(const survey *job, yeefem_mesh_report *report) {
         yf_index second = 1;
         while (job->roots[second] != second)
             second++;
-        append(report,
+        APPEND(report,
                "warning: %" PRId64 " parts that share no facet; the second has cell %d at %s\n",
                report->part_count, second, yf_cell_place(mesh, second).text);
     }
     if (report->touching_facet_count > 0) {
         double centre[3];
         yf_facet_centre(mesh, (yf_index)report->touching_facet, centre);
-        append(report,
+        APPEND(report,
                "warning: %" PRId64 " boundary facets touch other cells and act as walls, the first "
                "at %s; mesh the parts together so that they share vertices\n",
                report->touching_facet_count, yf_point_text(mesh->dimension, centre).text);
     }
     if (report->sliver_count > 0)
-        append(report, "warning: slivers, of a quality below %s, shorten the step: %" PRId64 "\n",
+        APPEND(report, "warning: slivers, of a quality below %s, shorten the step: %" PRId64 "\n",
                yf_number_text(SLIVER_QUALITY, 3).text, report->sliver_count);
 }
 
@@ -153,13 +147,13 @@ static void describe(const survey *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
     const yf_index worst = (yf_index)report->worst_cell;
     const yf_index thinnest = (yf_index)report->thinnest_cell;
-    append(report,
+    APPEND(report,
            "%d cells, %d edges, %" PRId64 " boundary facets, %d vertices (%" PRId64 " unused)\n",
            mesh->cell_count, mesh->edge_count, report->boundary_facet_count, mesh->vertex_count,
            report->unused_vertex_count);
-    append(report, "worst quality %s, in cell %d at %s\n",
+    APPEND(report, "worst quality %s, in cell %d at %s\n",
            yf_number_text(report->worst_quality, 3).text, worst, yf_cell_place(mesh, worst).text);
-    append(report, "least height %s, in cell %d at %s; the median is %s\n",
+    APPEND(report, "least height %s, in cell %d at %s; the median is %s\n",
            yf_number_text(report->least_height, 3).text, thinnest,
            yf_cell_place(mesh, thinnest).text, yf_number_text(report->median_height, 3).text);
     describe_warnings(job, report);

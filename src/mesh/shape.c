@@ -96,7 +96,7 @@ void yf_shape_functions(const yf_shape *shape, const double reference[3],
         for (int axis = shape->simplex_axes; axis < shape->dimension; axis++) {
             const bool upper = shape->reference[c][axis] == 1;
             const double hat = upper ? reference[axis] : 1 - reference[axis];
-            for (int i = 0; i < axis; i++)
+            for (int i = 0; i < 3; i++)
                 gradient[i] *= hat;
             gradient[axis] = upper ? value : -value;
             value *= hat;

@@ -180,15 +180,17 @@ static void a_graded_grid_stays_rectilinear_to_the_bit(void **state) {
     yeefem_mesh_release(mesh);
 }
 
-/* A box of two divisions in which each upper side is the image of the lower one. */
-static yeefem_mesh *periodic_box(yeefem_cell_type type) {
+/* A box of two divisions in which each upper side is the image of the lower one. If `spread`, a
+   vertex of several upper sides is only in the first of their links. */
+static yeefem_mesh *periodic_box(yeefem_cell_type type, bool spread) {
     yeefem_mesh *box = unit_box(NULL, type, 2);
     mesh_arrays arrays = arrays_of_mesh(box);
     yf_index pairs[3][18];
     yf_periodic_link links[3] = {{0, pairs[0]}, {0, pairs[1]}, {0, pairs[2]}};
     for (int axis = 0, stride = 1; axis < box->dimension; axis++, stride *= 3)
         for (yf_index vertex = 0; vertex < box->vertex_count; vertex++)
-            if (yf_vertex_position(box, vertex)[axis] == 1) {
+            if (vertex / stride % 3 == 2 &&
+                !(spread && ((axis > 0 && vertex % 3 == 2) || (axis > 1 && vertex / 3 % 3 == 2)))) {
                 pairs[axis][2 * links[axis].pair_count] = vertex;
                 pairs[axis][2 * links[axis].pair_count++ + 1] = vertex - 2 * stride;
             }
@@ -210,8 +212,8 @@ static yeefem_mesh *periodic_box(yeefem_cell_type type) {
 
 static void periodic_links_gain_the_new_vertices(void **state) {
     (void)state;
-    for (yeefem_cell_type type = YEEFEM_TRIANGLE; type <= YEEFEM_PRISM; type++) {
-        yeefem_mesh *mesh = refined(refined(periodic_box(type)));
+    for (int variant = 0; variant < 10; variant++) {
+        yeefem_mesh *mesh = refined(refined(periodic_box(YEEFEM_TRIANGLE + variant / 2, variant % 2)));
         assert_int_equal(yeefem_mesh_source_order(mesh), 2);
         assert_int_equal(mesh->periodic_link_count, mesh->dimension);
         for (int axis = 0; axis < mesh->dimension; axis++) {

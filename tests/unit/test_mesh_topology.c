@@ -180,7 +180,7 @@ static void check_grid_cells(const yeefem_mesh *mesh, const double *const lines[
         double centre[3];
         double volume = 1;
         yf_cell_centre(mesh, cell, centre);
-        for (int i = 0; i < mesh->dimension; i++) {
+        for (int i = 0; i < (mesh->dimension == 2 ? 2 : 3); i++) {
             const double *span = lines[i] + place[i];
             assert_between(centre[i], span[0], span[1]);
             volume *= span[1] - span[0];
