@@ -117,8 +117,9 @@ static void summarise(const survey *job, yeefem_mesh_report *report) {
     report->median_height = median_of_positive(mesh->cell_count, job->heights);
 }
 
-#define APPEND(report, ...) \
-    (void)snprintf((report)->text + strlen((report)->text), sizeof(report)->text - strlen((report)->text), __VA_ARGS__)
+#define APPEND(report, ...)                                 \
+    (void)snprintf((report)->text + strlen((report)->text), \
+                   sizeof(report)->text - strlen((report)->text), __VA_ARGS__)
 
 static void describe_warnings(const survey *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;

@@ -213,7 +213,8 @@ static yeefem_mesh *periodic_box(yeefem_cell_type type, bool spread) {
 static void periodic_links_gain_the_new_vertices(void **state) {
     (void)state;
     for (int variant = 0; variant < 10; variant++) {
-        yeefem_mesh *mesh = refined(refined(periodic_box(YEEFEM_TRIANGLE + variant / 2, variant % 2)));
+        yeefem_mesh *mesh =
+            refined(refined(periodic_box(YEEFEM_TRIANGLE + variant / 2, variant % 2)));
         assert_int_equal(yeefem_mesh_source_order(mesh), 2);
         assert_int_equal(mesh->periodic_link_count, mesh->dimension);
         for (int axis = 0; axis < mesh->dimension; axis++) {
