@@ -34,6 +34,8 @@ void yf_gmsh_add_key(yf_gmsh_file *file, yf_key_index *index, uint64_t key) {
 
 static int read_version(yf_scanner *scanner) {
     const double version = yf_scan_real(scanner, "the format's version");
+    if (yf_scan_peek(scanner) == EOF)
+        yf_scan_expected(scanner, "the rest of the header");
     const long tenths = version > 0 && version < 100 ? lround(10 * version) : 0;
     if (tenths != 41 && (tenths < 20 || tenths > 22))
         yf_scan_fail(scanner, YEEFEM_ERROR_UNSUPPORTED,
@@ -158,38 +160,45 @@ static yeefem_status check_start(yf_arena *arena, const char *path, const char *
     return open_scanner(arena, yf_path_tail(path), bytes, length, &scanner);
 }
 
-static yeefem_status parse(yf_arena *arena, const char *name, const char *bytes, int64_t length,
-                           yf_mesh_input *input) {
-    yf_gmsh_file file = {.arena = arena};
-    YF_TRY(open_scanner(arena, name, bytes, length, &file.scanner));
-    for (int next; (next = yf_scan_peek(&file.scanner)) != EOF;) {
+static yeefem_status parse(yf_gmsh_file *file, const char *name, const char *bytes,
+                           int64_t length) {
+    YF_TRY(open_scanner(file->arena, name, bytes, length, &file->scanner));
+    for (int next; (next = yf_scan_peek(&file->scanner)) != EOF;) {
         /* Like Gmsh, pass over text between sections. */
         if (next == '$')
-            read_section(&file);
+            read_section(file);
         else
-            (void)yf_scan_line(&file.scanner);
+            (void)yf_scan_line(&file->scanner);
     }
-    YF_TRY(file.scanner.status);
-    if (file.version == 0)
+    if (yf_scan_ok(&file->scanner) && file->version == 0)
         return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is no Gmsh MSH file: it has no $MeshFormat", name);
-    return yf_gmsh_make_input(&file, input);
+    return file->scanner.status;
 }
 
-static yeefem_status build(const yf_runtime *runtime, const char *name, const yf_mesh_input *input,
-                           yeefem_mesh **out) {
-    const yeefem_status status = yf_mesh_build(runtime, input, out);
-    return status == YEEFEM_OK ? status : YF_FAIL(status, "%s: %s", name, yeefem_last_error());
+static yeefem_status build(const yf_runtime *runtime, yf_gmsh_file *file, yeefem_mesh **out) {
+    yf_mesh_input input;
+    YF_TRY(yf_gmsh_make_input(file, &input));
+    yeefem_mesh *mesh = NULL;
+    yeefem_status status = yf_mesh_build(runtime, &input, &mesh);
+    if (status == YEEFEM_OK)
+        status = yf_gmsh_check_facets(file, mesh);
+    if (status != YEEFEM_OK) {
+        yeefem_mesh_release(mesh);
+        return YF_FAIL(status, "%s: %s", file->scanner.name, yeefem_last_error());
+    }
+    *out = mesh;
+    return YEEFEM_OK;
 }
 
 static yeefem_status read_path(const yf_runtime *runtime, yf_arena *arena, const char *path,
                                yeefem_mesh **out) {
     char *bytes;
     int64_t length;
-    yf_mesh_input input;
+    yf_gmsh_file file = {.arena = arena};
     YF_TRY(yf_read_file(arena, path, check_start, &bytes, &length));
-    YF_TRY(parse(arena, yf_path_tail(path), bytes, length, &input));
+    YF_TRY(parse(&file, yf_path_tail(path), bytes, length));
     yf_free(arena, bytes);
-    return build(runtime, yf_path_tail(path), &input, out);
+    return build(runtime, &file, out);
 }
 
 yeefem_status yeefem_mesh_read_gmsh(yeefem_context *context, const char *path, yeefem_mesh **out) {
@@ -210,13 +219,12 @@ yeefem_status yeefem_mesh_read_gmsh_buffer(yeefem_context *context, int64_t leng
     YF_REQUIRE(bytes);
     if (length < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: length is negative", __func__);
-    const char *name = "the Gmsh buffer";
     const yf_runtime *runtime = yf_context_runtime(context);
     yf_arena scratch = yf_arena_make(runtime);
-    yf_mesh_input input;
-    yeefem_status status = parse(&scratch, name, bytes, length, &input);
+    yf_gmsh_file file = {.arena = &scratch};
+    yeefem_status status = parse(&file, "the Gmsh buffer", bytes, length);
     if (status == YEEFEM_OK)
-        status = build(runtime, name, &input, out);
+        status = build(runtime, &file, out);
     yf_arena_release(&scratch);
     return status;
 }

@@ -25,6 +25,13 @@ typedef struct yf_gmsh_elements {
     int highest_order[4]; /* by dimension; 0 if there is no such element */
 } yf_gmsh_elements;
 
+/* Tags, each with its cell or with the corners of its facet. */
+typedef struct yf_gmsh_tag_list {
+    int64_t count;
+    int64_t *holders;
+    int32_t *tags;
+} yf_gmsh_tag_list;
+
 typedef struct yf_gmsh_file {
     yf_scanner scanner;
     yf_arena *arena;
@@ -47,6 +54,11 @@ typedef struct yf_gmsh_file {
 
     int32_t link_count;
     yf_periodic_link *links; /* of ranks of nodes */
+
+    /* From yf_gmsh_make_input. */
+    yf_index *vertex_of;     /* for each rank of a node; YF_NONE if it is no corner of a cell */
+    yf_gmsh_tag_list facets; /* YF_MAX_FACET_CORNERS ranks of nodes each, padded with YF_NONE */
+    double z_range[2];       /* of a 2D mesh's plane, give or take rounding */
 } yf_gmsh_file;
 
 static inline const double *yf_gmsh_node_position(const yf_gmsh_file *file, int64_t rank) {
@@ -80,12 +92,10 @@ void yf_gmsh_finish_nodes(yf_gmsh_file *file);
 /* Picks the cells, facets and vertices. `input` takes over the file's arrays. */
 yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input);
 
-/* Tags, each with its cell or with the vertices of its facet. */
-typedef struct yf_gmsh_tag_list {
-    int64_t count;
-    int64_t *holders;
-    int32_t *tags;
-} yf_gmsh_tag_list;
+/* Sets the tagged facets of `input`. */
+yeefem_status yf_gmsh_list_facets(const yf_gmsh_file *file, yf_mesh_input *input);
+/* Fails if a tagged facet lies in the mesh but is not one of its facets. */
+yeefem_status yf_gmsh_check_facets(const yf_gmsh_file *file, const yeefem_mesh *mesh);
 
 yeefem_status yf_gmsh_add_tag(yf_gmsh_tag_list *list, yf_arena *arena, const int64_t *holder,
                               int width, int32_t tag);

@@ -12,7 +12,7 @@ typedef struct selection {
     yf_gmsh_file *file;
     int dimension;
     yf_key_index facet_groups; /* those that the file's author gave to facets */
-    yf_gmsh_tag_list extra, facets;
+    yf_gmsh_tag_list extra;
 } selection;
 
 yeefem_status yf_gmsh_add_tag(yf_gmsh_tag_list *list, yf_arena *arena, const int64_t *holder,
@@ -100,8 +100,8 @@ static yeefem_status take_facet(selection *chosen, int64_t element, const int64_
         if (in.interface &&
             yf_key_index_find(&chosen->facet_groups, (uint64_t)in.groups[i]) != YF_NONE)
             continue;
-        YF_TRY(yf_gmsh_add_tag(&chosen->facets, chosen->file->arena, facet, YF_MAX_FACET_CORNERS,
-                               in.groups[i]));
+        YF_TRY(yf_gmsh_add_tag(&chosen->file->facets, chosen->file->arena, facet,
+                               YF_MAX_FACET_CORNERS, in.groups[i]));
     }
     return YEEFEM_OK;
 }
@@ -141,7 +141,7 @@ static yf_index number_vertices(yf_gmsh_file *file, yf_index *vertex_of) {
     return count;
 }
 
-static yeefem_status gather_coordinates(const yf_gmsh_file *file, const yf_index *vertex_of,
+static yeefem_status gather_coordinates(yf_gmsh_file *file, const yf_index *vertex_of,
                                         int dimension, double *coordinates) {
     double low[3] = {DBL_MAX, DBL_MAX, DBL_MAX}, high[3] = {-DBL_MAX, -DBL_MAX, -DBL_MAX};
     for (int64_t node = 0; node < file->node_index.count; node++) {
@@ -156,29 +156,15 @@ static yeefem_status gather_coordinates(const yf_gmsh_file *file, const yf_index
         }
     }
     const double width = fmax(high[0] - low[0], high[1] - low[1]);
-    if (dimension == 2 && high[2] - low[2] > FLATNESS * width + 16 * DBL_EPSILON * fabs(high[2]))
+    const double rounding = FLATNESS * width + 16 * DBL_EPSILON * fabs(high[2]);
+    file->z_range[0] = low[2] - rounding;
+    file->z_range[1] = high[2] + rounding;
+    if (dimension == 2 && high[2] - low[2] > rounding)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "%s holds a surface in space: a 2D mesh must lie in a plane z = constant. "
                        "For a 3D mesh, run \"gmsh -3\" and put the volumes in a Physical Volume",
                        file->scanner.name);
     return YEEFEM_OK;
-}
-
-/* Facets off the cells go: Gmsh saves a group's surfaces even where it leaves out the volume. */
-static void renumber_facets(yf_gmsh_tag_list *facets, const yf_index *vertex_of) {
-    const int64_t listed = facets->count;
-    facets->count = 0;
-    for (int64_t i = 0; i < listed; i++) {
-        bool on_cells = true;
-        for (int k = 0; k < YF_MAX_FACET_CORNERS; k++) {
-            const int64_t node = facets->holders[YF_MAX_FACET_CORNERS * i + k];
-            const yf_index vertex = node == YF_NONE ? YF_NONE : vertex_of[node];
-            on_cells = on_cells && (node == YF_NONE || vertex != YF_NONE);
-            facets->holders[YF_MAX_FACET_CORNERS * facets->count + k] = vertex;
-        }
-        facets->tags[facets->count] = facets->tags[i];
-        facets->count += on_cells;
-    }
 }
 
 static void renumber_links(yf_gmsh_file *file, const yf_index *vertex_of, int dimension) {
@@ -236,7 +222,7 @@ yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input) {
     if (!coordinates)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(gather_coordinates(file, vertex_of, chosen.dimension, coordinates));
-    renumber_facets(&chosen.facets, vertex_of);
+    file->vertex_of = vertex_of;
     renumber_links(file, vertex_of, chosen.dimension);
     select_names(file, chosen.dimension);
 
@@ -251,14 +237,10 @@ yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input) {
                              .extra_count = chosen.extra.count,
                              .extra_cells = chosen.extra.holders,
                              .extra_tags = chosen.extra.tags,
-                             .facet_count = chosen.facets.count,
-                             .facet_vertices = chosen.facets.holders,
-                             .facet_tags = chosen.facets.tags,
-                             .skip_stray_facets = true,
                              .name_count = file->name_count,
                              .names = file->names,
                              .periodic_link_count = file->link_count,
                              .periodic_links = file->links,
                              .source_order = file->elements.highest_order[chosen.dimension]};
-    return YEEFEM_OK;
+    return yf_gmsh_list_facets(file, input);
 }

@@ -26,7 +26,7 @@ typedef struct yf_tag_name {
 } yf_tag_name;
 
 /* A periodic pairing that came with the mesh file: vertex pairs[2 i] is the image of
-   pairs[2 i + 1]. */
+   pairs[2 i + 1]. A link without pairs is one whose nodes the file leaves out. */
 typedef struct yf_periodic_link {
     yf_index pair_count;
     yf_index *pairs;

@@ -83,6 +83,10 @@ static void pair_translation(const yeefem_mesh *mesh, const yf_index pair[2], do
 /* Marks the link's vertices, and checks that one translation maps them all. */
 static yeefem_status read_link(const yeefem_mesh *mesh, const yf_periodic_link *link,
                                double tolerance, bool *linked, double translation[3]) {
+    if (link->pair_count == 0)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "the mesh file lists no nodes for one of its periodic surfaces; put both "
+                       "sides in physical groups, or name them with yeefem_model_set_periodic");
     translation[0] = translation[1] = translation[2] = 0;
     for (yf_index i = 0; i < link->pair_count; i++) {
         const yf_index *pair = link->pairs + 2 * (size_t)i;
