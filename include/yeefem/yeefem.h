@@ -18,5 +18,6 @@
 #include <yeefem/space.h>
 #include <yeefem/stepper.h>
 #include <yeefem/version.h>
+#include <yeefem/vtk.h>
 
 #endif

@@ -66,6 +66,7 @@ template <> inline constexpr auto release<yeefem_model> = yeefem_model_release;
 template <> inline constexpr auto release<yeefem_space> = yeefem_space_release;
 template <> inline constexpr auto release<yeefem_operator> = yeefem_operator_release;
 template <> inline constexpr auto release<yeefem_stepper> = yeefem_stepper_release;
+template <> inline constexpr auto release<yeefem_vtk> = yeefem_vtk_release;
 
 template <class T> inline constexpr bool is_handle = false;
 template <class T> inline constexpr bool is_handle<handle<T>> = true;

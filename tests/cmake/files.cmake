@@ -10,3 +10,14 @@ if(EXISTS ${locale_dir}/de_DE/LC_NUMERIC)
     set_source_files_properties(support/files.c PROPERTIES
         COMPILE_DEFINITIONS TEST_LOCALE_DIR="${locale_dir}")
 endif()
+
+# The written files are read back with VTK, where Python has it (Debian: python3-vtk9).
+add_executable(write_vtk_files vtk/write_files.c)
+target_link_libraries(write_vtk_files PRIVATE yeefem_test_support)
+find_program(VTK_PYTHON python3 HINTS /usr/bin)
+if(VTK_PYTHON AND NOT CMAKE_CROSSCOMPILING)
+    yeefem_add_test(vtk_reads_the_files vtk ${VTK_PYTHON}
+        ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_files.py $<TARGET_FILE:write_vtk_files>)
+    set_tests_properties(vtk_reads_the_files PROPERTIES
+        SKIP_REGULAR_EXPRESSION "No module named 'vtkmodules'")
+endif()

@@ -1,0 +1,192 @@
+#define _POSIX_C_SOURCE 200809L
+
+#include "support/check.h"
+#include "support/files.h"
+
+#include "io/output_file.h"
+
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Writes `count` times `text`. */
+static yeefem_status write_text(const char *path, const char *text, int count) {
+    yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
+    yf_output *output;
+    yeefem_status status = yf_output_open(&arena, path, &output);
+    if (status == YEEFEM_OK) {
+        for (int i = 0; i < count; i++)
+            yf_output_text(output, text);
+        status = yf_output_commit(output);
+    }
+    yf_arena_release(&arena);
+    return status;
+}
+
+static void check_text(const char *path, const char *expected) {
+    char *text = read_whole_file(path, NULL);
+    assert_string_equal(text, expected);
+    free(text);
+}
+
+static void pieces_of_any_size_arrive_in_order(void **state) {
+    (void)state;
+    enum { SIZE = 1 << 19 };
+    char *bytes = malloc(SIZE);
+    assert_non_null(bytes);
+    for (int i = 0; i < SIZE; i++)
+        bytes[i] = (char)(i % 251);
+    yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
+    yf_output *output;
+    assert_ok(yf_output_open(&arena, "output_pieces", &output));
+    size_t written = 0, size;
+    for (size_t piece = 0; written + piece <= SIZE; written += piece, piece = 2 * piece + 1)
+        yf_output_bytes(output, bytes + written, piece);
+    assert_ok(yf_output_commit(output));
+    yf_arena_release(&arena);
+    char *read_back = read_whole_file("output_pieces", &size);
+    assert_int_equal(size, written);
+    assert_memory_equal(read_back, bytes, size);
+    free(read_back);
+    free(bytes);
+    remove("output_pieces");
+}
+
+static void the_earlier_file_stands_until_each_writer_commits(void **state) {
+    (void)state;
+    assert_ok(write_text("output_shared", "earlier", 1));
+    (void)use_decimal_comma();
+    yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
+    yf_output *first, *second;
+    assert_ok(yf_output_open(&arena, "output_shared", &first));
+    assert_ok(yf_output_open(&arena, "output_shared", &second));
+    yf_output_integer(first, -1234567890123);
+    yf_output_real(second, 1234.5);
+    setlocale(LC_ALL, "C");
+    check_text("output_shared", "earlier");
+    assert_ok(yf_output_commit(first));
+    check_text("output_shared", "-1234567890123");
+    assert_ok(yf_output_commit(second));
+    check_text("output_shared", "1234.5");
+    yf_arena_release(&arena);
+    remove("output_shared");
+}
+
+static void paths_that_cannot_be_written_are_named(void **state) {
+    (void)state;
+    assert_refused(write_text("absent/file", "x", 1), YEEFEM_ERROR_IO,
+                   "cannot write absent/file: no such file or directory");
+    assert_refused(write_text(".", "x", 1), YEEFEM_ERROR_IO, "it is a directory");
+    assert_refused(write_text("", "x", 1), YEEFEM_ERROR_ARGUMENT, "empty");
+    char path[5000] = "";
+    memset(path, 'a', sizeof path - 1);
+    assert_refused(write_text(path, "x", 1), YEEFEM_ERROR_IO, "too long");
+}
+
+#ifndef _WIN32
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static void check_and_remove_earlier_file(void) {
+    check_text("file", "earlier");
+    assert_int_equal(remove("file"), 0);
+}
+
+static char folder[32];
+
+static int enter_folder(void **state) {
+    (void)state;
+    snprintf(folder, sizeof folder, "output_XXXXXX");
+    return !mkdtemp(folder) || chdir(folder) != 0;
+}
+
+/* Fails if a temporary file is left behind. */
+static int leave_empty_folder(void **state) {
+    (void)state;
+    return chdir("..") != 0 || rmdir(folder) != 0;
+}
+
+static rlim_t limit_file_size(rlim_t size) {
+    struct rlimit limit;
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &limit), 0);
+    const rlim_t earlier = limit.rlim_cur;
+    limit.rlim_cur = size;
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &limit), 0);
+    return earlier;
+}
+
+static void a_size_limit_is_an_error_and_raises_no_signal(void **state) {
+    (void)state;
+    assert_ok(write_text("file", "earlier", 1));
+    const rlim_t earlier = limit_file_size(100000);
+    const yeefem_status status = write_text("file", "0123456789", 10001);
+    limit_file_size(earlier);
+    assert_refused(status, YEEFEM_ERROR_IO,
+                   "cannot write file: the file would pass its size limit");
+    check_and_remove_earlier_file();
+}
+
+/* A limit that comes after the opening makes the system's write fail, as a full disk does. */
+static void a_write_that_fails_half_way_leaves_the_earlier_file(void **state) {
+    (void)state;
+    assert_ok(write_text("file", "earlier", 1));
+    yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
+    yf_output *output;
+    assert_ok(yf_output_open(&arena, "file", &output));
+    signal(SIGXFSZ, SIG_IGN);
+    const rlim_t earlier = limit_file_size(100000);
+    for (int i = 0; i < 30000; i++)
+        yf_output_text(output, "0123456789");
+    limit_file_size(earlier);
+    signal(SIGXFSZ, SIG_DFL);
+    assert_refused(yf_output_commit(output), YEEFEM_ERROR_IO, "cannot write file");
+    yf_arena_release(&arena);
+    check_and_remove_earlier_file();
+}
+
+static void links_and_permissions_are_kept(void **state) {
+    (void)state;
+    assert_int_equal(symlink("file", "link"), 0);
+    assert_ok(write_text("./link", "first", 1));
+    assert_int_equal(chmod("file", 0640), 0);
+    assert_ok(write_text("link", "earlier", 1));
+    struct stat about;
+    assert_int_equal(stat("file", &about), 0);
+    assert_int_equal(about.st_mode & 0777, 0640);
+    assert_int_equal(remove("link"), 0);
+    check_and_remove_earlier_file();
+}
+
+static void a_pipe_is_written_and_not_replaced(void **state) {
+    (void)state;
+    assert_int_equal(mkfifo("pipe", 0600), 0);
+    const int reader = open("pipe", O_RDONLY | O_NONBLOCK);
+    assert_ok(write_text("pipe", "abc", 2));
+    char text[8] = "";
+    assert_int_equal(read(reader, text, sizeof text - 1), 6);
+    assert_string_equal(text, "abcabc");
+    close(reader);
+    remove("pipe");
+}
+
+#define test_in_folder(test) cmocka_unit_test_setup_teardown(test, enter_folder, leave_empty_folder)
+#endif
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(pieces_of_any_size_arrive_in_order),
+        cmocka_unit_test(the_earlier_file_stands_until_each_writer_commits),
+        cmocka_unit_test(paths_that_cannot_be_written_are_named),
+#ifndef _WIN32
+        test_in_folder(a_size_limit_is_an_error_and_raises_no_signal),
+        test_in_folder(a_write_that_fails_half_way_leaves_the_earlier_file),
+        test_in_folder(links_and_permissions_are_kept),
+        test_in_folder(a_pipe_is_written_and_not_replaced),
+#endif
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,96 @@
+"""Runs the program that writes sample files, and reads them back with VTK.
+
+Usage: check_files.py PROGRAM
+"""
+
+import glob
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from xml.etree import ElementTree
+
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+
+def read(path):
+    problems = []
+    reader = vtkXMLUnstructuredGridReader()
+    for event in ("ErrorEvent", "WarningEvent"):
+        reader.AddObserver(event, lambda _, name: problems.append(name))
+    reader.SetFileName(path)
+    reader.Update()
+    assert not problems, f"{path}: {problems}"
+    return reader.GetOutput()
+
+
+def read_series(path):
+    frames = ElementTree.parse(path).getroot().findall("Collection/DataSet")
+    return [(float(frame.get("timestep")), read(frame.get("file"))) for frame in frames]
+
+
+def rows(data, name):
+    array = data.GetArray(name)
+    return [array.GetTuple(i) for i in range(array.GetNumberOfTuples())]
+
+
+def corners(cell):
+    return [cell.GetPoints().GetPoint(i) for i in range(cell.GetNumberOfPoints())]
+
+
+def centre(cell):
+    return [sum(axis) / len(axis) for axis in zip(*corners(cell))]
+
+
+def signed_sizes(grid):
+    """VTK's volumes have a sign, but its areas have none."""
+    if grid.GetCell(0).GetCellDimension() == 3:
+        sizes = vtkCellSizeFilter()
+        sizes.SetInputData(grid)
+        sizes.Update()
+        return [size for size, in rows(sizes.GetOutput().GetCellData(), "Volume")]
+    polygons = (corners(grid.GetCell(i)) for i in range(grid.GetNumberOfCells()))
+    return [sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(p, p[1:] + p[:1])) / 2 for p in polygons]
+
+
+class Files(unittest.TestCase):
+    def test_cells_of_every_shape_are_positive_and_fill_the_unit_box(self):
+        types = set()
+        for path in glob.glob("sample_*.vtu"):
+            grid = read(path)
+            types |= {grid.GetCell(i).GetClassName() for i in range(grid.GetNumberOfCells())}
+            sizes = signed_sizes(grid)
+            self.assertGreater(min(sizes), 0, path)
+            self.assertAlmostEqual(sum(sizes), 1, 12, path)
+            for size, (expected,) in zip(sizes, rows(grid.GetCellData(), "volume"), strict=True):
+                self.assertAlmostEqual(size, expected, 12, path)
+        self.assertEqual(types, {"vtkTriangle", "vtkQuad", "vtkTetra", "vtkHexahedron", "vtkWedge"})
+
+    def test_point_arrays_and_tags_stay_with_their_points_and_cells(self):
+        for sample in (2, 7, 8):
+            grid = read(f"sample_{sample}.vtu")
+            positions = rows(grid.GetPointData(), "position")
+            self.assertEqual([(*p, 0)[:3] for p in positions],
+                             [grid.GetPoint(i) for i in range(grid.GetNumberOfPoints())])
+            sides = [centre(grid.GetCell(i))[0] < 0.5 for i in range(grid.GetNumberOfCells())]
+            self.assertEqual(rows(grid.GetCellData(), "tag"), [(2 - left,) for left in sides])
+
+    def test_names_stay_text(self):
+        data = read("names.vtu").GetCellData()
+        names = ["\"/><AppendedData>_&amp;'", "|E|\u00b2 \U0001d700", "W\u00e4rme", "tag"]
+        self.assertEqual([data.GetArrayName(i) for i in range(data.GetNumberOfArrays())], names)
+        self.assertEqual([rows(data, name) for name in names], [[(i + 0.5,)] for i in range(4)])
+
+    def test_a_series_has_its_frames_at_their_exact_times(self):
+        frames = [(t, rows(grid.GetCellData(), "frame")) for t, grid in read_series("a&b.pvd")]
+        self.assertEqual(frames, [(n * 1e-12 / 3, [(n,)]) for n in (1, 2, 3)])
+
+
+if __name__ == "__main__":
+    program = os.path.abspath(sys.argv[1])
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        subprocess.run([program], check=True)
+        unittest.main(argv=sys.argv[:1])
