@@ -96,6 +96,19 @@ static void start(yf_lanczos *lanczos) {
                       lanczos->load);
 }
 
+/* The next Lanczos polynomial at 0. With loss, a load has a part that W does not see: a mean that
+   cancels against its shares. The recurrence multiplies it by this, and its rounding errors too. */
+static double hidden_growth(const tridiagonal *t, double next_beta) {
+    double before = 0, now = 1;
+    for (int j = 0; j < t->size; j++) {
+        const double beta = j + 1 < t->size ? t->beta[j + 1] : next_beta;
+        const double next = -(t->alpha[j] * now + t->beta[j] * before) / beta;
+        before = now;
+        now = next;
+    }
+    return fabs(now);
+}
+
 /* Adds a row to `t`; false if the vectors so far span all that can be reached. `load` is
    inverse(W) times the newest vector, and has its length beta. */
 static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
@@ -107,6 +120,8 @@ static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
     const double rounding = engine->plan->number_bytes == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
     const double beta = sqrt(dots[0]);
     if (!(beta > 100 * rounding * norm_bound(t)))
+        return false;
+    if (lanczos->loss_factor != 0 && hidden_growth(t, beta) * rounding > 1e-6)
         return false;
     t->beta[j] = beta;
     t->alpha[j] = dots[1] / dots[0];
