@@ -14,6 +14,10 @@
 /* sqrt(1 - 0.07) = 0.964, which leaves room for the 1 % to which step limits are computed. */
 static const double ALLOWED_SHARE = 0.07;
 
+/* The least q - 1 that is assumed. On a rectangular cell it is 0, as the difference of two terms of
+   the size sigma tau / eps; in a metal their rounding errors would decide on stability. */
+static const double LEAST_EXCESS = 0.002;
+
 /* The lumped matrices of one cell with eps = 1, over its edges as the shape directs them. */
 typedef struct cell_matrices {
     double mass[YF_MAX_EDGES][YF_MAX_EDGES];    /* P^T M P */
@@ -50,7 +54,7 @@ static void add_corner(const yf_shape *shape, int c, const yf_corner *corner, ce
 }
 
 /* A bound on q - 1, where q is the largest eigenvalue of mass * inverse: the root of the sum of
-   (eigenvalue - 1)^2. It is zero on a rectangular cell. */
+   (eigenvalue - 1)^2. */
 static double mass_excess(int edge_count, const cell_matrices *matrices) {
     double excess[YF_MAX_EDGES][YF_MAX_EDGES];
     for (int i = 0; i < edge_count; i++)
@@ -64,7 +68,7 @@ static double mass_excess(int edge_count, const cell_matrices *matrices) {
     for (int i = 0; i < edge_count; i++)
         for (int j = 0; j < edge_count; j++)
             trace += excess[i][j] * excess[j][i];
-    return sqrt(fabs(trace));
+    return sqrt(fabs(trace)) + LEAST_EXCESS;
 }
 
 /* Gershgorin's bound on the eigenvalues: from above for side 1, from below for side -1. */

@@ -64,7 +64,7 @@ static void only_a_jump_in_sigma_counts_between_two_conductors(void **state) {
     yeefem_model_release(model);
 }
 
-static void the_automatic_rule_keeps_the_inside_of_good_conductors_off_a_grid(void **state) {
+static void the_automatic_rule_keeps_the_inside_of_good_conductors(void **state) {
     (void)state;
     yeefem_model *model = vacuum_on(rough_mesh(NULL, SAMPLE_TETRAHEDRA, 4, 1));
     assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 0.01));
@@ -73,10 +73,12 @@ static void the_automatic_rule_keeps_the_inside_of_good_conductors_off_a_grid(vo
     assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 100));
     assert_int_equal(kept_count(model, YEEFEM_REDUCE_AUTO), model->mesh->edge_count);
     yeefem_model_release(model);
-    /* On rectangular cells the reduced mass is diagonal, and loss costs nothing. */
+    /* On rectangular cells the reduced mass is diagonal, and only a metal keeps its edges. */
     model = vacuum_on(sample_mesh(NULL, SAMPLE_HEXAHEDRA, 3));
-    assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 2e8));
+    assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 100));
     assert_int_equal(kept_count(model, YEEFEM_REDUCE_AUTO), 3 * 3 * 4 * 3);
+    assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 2e8));
+    assert_int_equal(kept_count(model, YEEFEM_REDUCE_AUTO), model->mesh->edge_count);
     yeefem_model_release(model);
 }
 
@@ -152,7 +154,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_consistent_rule_keeps_the_surface_of_a_conductor),
         cmocka_unit_test(only_a_jump_in_sigma_counts_between_two_conductors),
-        cmocka_unit_test(the_automatic_rule_keeps_the_inside_of_good_conductors_off_a_grid),
+        cmocka_unit_test(the_automatic_rule_keeps_the_inside_of_good_conductors),
         cmocka_unit_test(lossy_walls_and_cells_with_poles_keep_both_unknowns),
         cmocka_unit_test(p_copies_and_r_averages),
         cmocka_unit_test(bad_arguments_are_refused),
