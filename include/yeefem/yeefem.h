@@ -14,6 +14,7 @@
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>
 #include <yeefem/operator.h>
+#include <yeefem/pml.h>
 #include <yeefem/source.h>
 #include <yeefem/space.h>
 #include <yeefem/stepper.h>

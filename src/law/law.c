@@ -1,9 +1,12 @@
 /* The list of laws. */
 #include "law/law.h"
 
+#include "law/pml.h"
+
 int yf_law_corner_terms(const yf_law_site *site, int corner,
                         yf_corner_term out[YF_MAX_CORNER_TERMS]) {
-    (void)corner;
+    if (yf_in_pml(site->model, site->cell))
+        return yf_pml_corner_terms(site, corner, out);
     const yf_medium *medium = &site->medium;
     int count = 0;
     if (!yf_tensor_is_zero(&medium->sigma)) {
@@ -18,7 +21,5 @@ int yf_law_corner_terms(const yf_law_site *site, int corner,
 }
 
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
-    (void)site;
-    (void)out;
-    return 0;
+    return yf_in_pml(site->model, site->cell) ? yf_pml_cell_terms(site, out) : 0;
 }

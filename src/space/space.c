@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "model/facet.h"
+#include "model/pml.h"
 #include "space/identify.h"
 #include "space/reduction.h"
 
@@ -102,6 +103,8 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
     space->arena = arena;
     space->mesh = model->mesh;
     yeefem_status status = yf_model_copy(model, &space->model);
+    if (status == YEEFEM_OK)
+        status = yf_pml_prepare(space->model);
     if (status == YEEFEM_OK)
         status = build(space, reduction, mask);
     if (status == YEEFEM_OK)

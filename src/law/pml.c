@@ -1,0 +1,194 @@
+/* The uniaxial PML. With the stretches s_x, s_y and s_z of model/pml.h, the xx entries of eps(s)
+   and mu are multiplied by the factor s_y s_z / s_x, and so on. Every factor is 1 at infinite
+   frequency, where the step limit is decided.
+
+   The factor for E is taken at the vertex and that for H at the cell's centre. */
+#include "law/pml.h"
+
+#include "mesh/corner.h"
+#include "mesh/geometry.h"
+
+/* Along the normal the factor is a gain, which the loss along the other axes outweighs in a wave
+   that the mesh resolves. It need not in a mode that clings to a few cells at the layer's face. So
+   eps gets a Debye pole of this relative strength, which relaxes at a multiple of the crossing
+   rate: between the frequencies of such waves and such modes. */
+static const double guard_strength = 0.005;
+static const double guard_rate = 16;
+
+/* A surface plasmon's phase can run against its energy, and then the stretch amplifies it at up to
+   the stretch's rate. A pole's amplitude decays at half its collision rate. */
+static const double least_collision_rate = 2;
+
+/* The product of the sections (s + shift + zeros[k]) / (s + shift + poles[k]). */
+typedef struct {
+    int count;
+    double shift, zeros[2], poles[2];
+} factor;
+
+static factor factor_along(const yf_stretch *stretch, int axis) {
+    const double first = stretch->rates[(axis + 1) % 3], second = stretch->rates[(axis + 2) % 3];
+    const double own = stretch->rates[axis];
+    double zeros[2] = {fmin(first, second), fmax(first, second)};
+    if (zeros[0] == own) {
+        zeros[0] = zeros[1];
+        zeros[1] = own;
+    }
+    const double poles[2] = {0, own};
+    factor product = {.shift = stretch->shift};
+    for (int k = 0; k < 2; k++)
+        if (zeros[k] != poles[k]) {
+            product.zeros[product.count] = zeros[k];
+            product.poles[product.count++] = poles[k];
+        }
+    return product;
+}
+
+static factor inverse_of(factor f) {
+    return (factor){f.count, f.shift, {f.poles[0], f.poles[1]}, {f.zeros[0], f.zeros[1]}};
+}
+
+/* Each section adds a state: the output so far, smoothed at the rate of the section's pole. */
+static void multiply(yf_filter *filter, factor by) {
+    for (int k = 0; k < by.count; k++) {
+        const int n = filter->order++;
+        const double rate = by.shift + by.poles[k];
+        for (int j = 0; j < n; j++)
+            filter->a[n][j] = rate * filter->c[j];
+        filter->a[n][n] = -rate;
+        filter->b[n] = rate * filter->d;
+        filter->c[n] = (by.zeros[k] - by.poles[k]) / rate;
+    }
+}
+
+/* factor - 1 */
+static yf_filter excess_of(factor f) {
+    yf_filter filter = {.d = 1};
+    multiply(&filter, f);
+    filter.d = 0;
+    return filter;
+}
+
+/* The current that a permittivity of 1 draws beyond dE/dt: s (factor - 1), and the guard's. */
+static yf_filter displacement_filter(factor f, const yf_stretch *stretch) {
+    const yf_filter excess = excess_of(f);
+    yf_filter filter = excess;
+    for (int j = 0; j < excess.order; j++) {
+        filter.d += excess.c[j] * excess.b[j];
+        filter.c[j] = 0;
+        for (int i = 0; i < excess.order; i++)
+            filter.c[j] += excess.c[i] * excess.a[i][j];
+    }
+    const int n = filter.order++;
+    const double rate = guard_rate * stretch->crossing_rate;
+    filter.a[n][n] = -rate;
+    filter.b[n] = rate;
+    filter.c[n] = -guard_strength * rate;
+    filter.d += guard_strength * rate;
+    return filter;
+}
+
+/* The axes that share a factor, as a bit each; 0 if a lower axis is among them. Two axes do if
+   their rates are equal. In 2D E has no z, and H nothing else. */
+static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
+    unsigned like = 0;
+    for (int other = 0; other < 3; other++)
+        like |= (unsigned)(stretch->rates[other] == stretch->rates[axis]) << other;
+    like &= axes;
+    return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;
+}
+
+static yf_tensor part_along(const yf_tensor *tensor, unsigned axes) {
+    return (yf_tensor){.xx = axes & 1 ? tensor->xx : 0,
+                       .yy = axes & 2 ? tensor->yy : 0,
+                       .zz = axes & 4 ? tensor->zz : 0};
+}
+
+static yf_corner_term pole_term(yf_pole pole, const yf_stretch *stretch, double time_step) {
+    const double rate = stretch->rates[0] + stretch->rates[1] + stretch->rates[2];
+    pole.damping = fmax(pole.damping, least_collision_rate * rate * pole.inertia);
+    yf_corner_term term = {.tensor = yf_tensor_isotropic(pole.strength)};
+    yf_pole_filter(&pole, time_step, &term.filter);
+    return term;
+}
+
+int yf_pml_corner_terms(const yf_law_site *site, int corner,
+                        yf_corner_term out[YF_MAX_CORNER_TERMS]) {
+    const yeefem_mesh *mesh = site->model->mesh;
+    const yf_medium *medium = &site->medium;
+    const yf_index vertex = yf_cell_vertices(mesh, site->cell)[corner];
+    const yf_stretch stretch = yf_pml_stretch(site->model, yf_vertex_position(mesh, vertex));
+    int count = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 3);
+        if (!axes)
+            continue;
+        const factor along = factor_along(&stretch, axis);
+        out[count++] =
+            (yf_corner_term){displacement_filter(along, &stretch), part_along(&medium->eps, axes)};
+        const int first = count;
+        if (!yf_tensor_is_zero(&medium->sigma))
+            out[count++] = (yf_corner_term){yf_conduction, medium->sigma};
+        for (int i = 0; i < medium->pole_count; i++)
+            out[count++] = pole_term(medium->poles[i], &stretch, site->time_step);
+        for (int t = first; t < count; t++) {
+            multiply(&out[t].filter, along);
+            out[t].tensor = part_along(&out[t].tensor, axes);
+        }
+    }
+    return count;
+}
+
+typedef double flux_matrix[YF_MAX_FACETS][YF_MAX_FACETS];
+
+/* A tetrahedron's last flux is minus the sum of the others. Without it, B is one vector and each
+   axis needs one term. */
+static void eliminate_last_flux(flux_matrix matrix) {
+    for (int f = 0; f < 3; f++)
+        for (int g = 0; g < 3; g++)
+            matrix[f][g] += matrix[3][3] - matrix[f][3] - matrix[3][g];
+}
+
+/* Writes a semidefinite matrix as the fewest squares u u^T, by Cholesky's method with pivots. */
+static int split_into_squares(flux_matrix matrix, int size, const yf_filter *filter,
+                              yf_cell_term *out) {
+    double negligible = 0;
+    for (int count = 0; count < size; count++) {
+        int pivot = 0;
+        for (int f = 1; f < size; f++)
+            pivot = matrix[f][f] > matrix[pivot][pivot] ? f : pivot;
+        if (matrix[pivot][pivot] <= negligible)
+            return count;
+        negligible = fmax(negligible, 1e-12 * matrix[pivot][pivot]);
+        out[count] = (yf_cell_term){.filter = *filter};
+        double *u = out[count].u;
+        for (int f = 0; f < size; f++)
+            u[f] = matrix[pivot][f] / sqrt(matrix[pivot][pivot]);
+        for (int f = 0; f < size; f++)
+            for (int g = 0; g < size; g++)
+                matrix[f][g] -= u[f] * u[g];
+    }
+    return size;
+}
+
+int yf_pml_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
+    const yeefem_mesh *mesh = site->model->mesh;
+    const bool tetrahedron = mesh->cell_types[site->cell] == YEEFEM_TETRAHEDRON;
+    const int size = yf_flux_count(yf_cell_shape(mesh, site->cell)) - tetrahedron;
+    double centre[3];
+    yf_cell_centre(mesh, site->cell, centre);
+    const yf_stretch stretch = yf_pml_stretch(site->model, centre);
+    int count = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 4);
+        const yf_filter filter = excess_of(inverse_of(factor_along(&stretch, axis)));
+        if (!axes || filter.order == 0)
+            continue;
+        const yf_tensor nu = part_along(&site->medium.nu, axes);
+        flux_matrix matrix;
+        yf_cell_flux_mass(mesh, site->cell, site->model->length_unit, &nu, matrix);
+        if (tetrahedron)
+            eliminate_last_flux(matrix);
+        count += split_into_squares(matrix, size, &filter, out + count);
+    }
+    return count;
+}

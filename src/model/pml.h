@@ -1,0 +1,39 @@
+/* Where the PML lies and how strong it is. Along axis i it stretches lengths by
+   1 + rates[i] / (s + shift), for fields that go as exp(s t). */
+#ifndef YF_MODEL_PML_H
+#define YF_MODEL_PML_H
+
+#include "model/model.h"
+
+enum { YF_PML_SIDES = 6 }; /* xmin, xmax, ymin, ymax, zmin, zmax */
+
+/* The model's pml_data. */
+typedef struct yf_pml {
+    double start[YF_PML_SIDES];          /* the coordinate at which each side's layer starts */
+    double thickness[YF_PML_SIDES];      /* in the mesh's coordinates; 0 without a layer */
+    double reflection, lowest_frequency; /* the host's; 0 for the default */
+    /* From yf_pml_prepare. */
+    double
+        crossing_rate[YF_PML_SIDES]; /* the speed of the side's fastest wave over its thickness */
+    double strength;                 /* the rate at the back, over the crossing rate */
+    double shift;
+} yf_pml;
+
+typedef struct yf_stretch {
+    double rates[3];
+    double shift;
+    double crossing_rate; /* of the side in whose layer the point lies deepest */
+} yf_stretch;
+
+static inline bool yf_in_pml(const yeefem_model *model, yf_index cell) {
+    return model->pml_slots && model->pml_slots[cell] != YF_NONE;
+}
+
+/* Fits the PML, if there is one, to the materials and the length unit of a model that will not
+   change any more. Refuses what the layer cannot hold. */
+yeefem_status yf_pml_prepare(yeefem_model *model);
+
+/* At a point in the mesh's coordinates, for a prepared model with a PML. */
+yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]);
+
+#endif
