@@ -150,14 +150,16 @@ yeefem_status yf_refuse_clash(const yeefem_mesh *mesh, const yf_mesh_input *inpu
                        : "do not conform: they share only part of a quadrilateral facet");
 }
 
-/* The lowest cell with this edge. */
-static yf_index cell_of_edge(const yeefem_mesh *mesh, yf_index edge) {
-    for (int64_t i = mesh->vertex_cell_start[mesh->edge_vertices[2 * (size_t)edge]];; i++) {
-        const yf_index cell = mesh->vertex_cells[i];
-        for (int e = 0; e < yf_cell_shape(mesh, cell)->edge_count; e++)
-            if (yf_cell_edges(mesh, cell)[e] == edge)
-                return cell;
+/* A cell other than `cell` with both vertices, or YF_NONE. */
+static yf_index other_cell_with(const yeefem_mesh *mesh, yf_index cell, yf_index a, yf_index b) {
+    const int64_t *start = mesh->vertex_cell_start;
+    const yf_index scanned = start[a + 1] - start[a] < start[b + 1] - start[b] ? a : b;
+    for (int64_t i = start[scanned]; i < start[scanned + 1]; i++) {
+        const yf_index other = mesh->vertex_cells[i];
+        if (other != cell && has_vertex(mesh, other, a + b - scanned))
+            return other;
     }
+    return YF_NONE;
 }
 
 yeefem_status yf_validate_conformity(const yeefem_mesh *mesh, const yf_mesh_input *input) {
@@ -169,10 +171,9 @@ yeefem_status yf_validate_conformity(const yeefem_mesh *mesh, const yf_mesh_inpu
         if (cells[1] != YF_NONE || yf_facet_vertices(mesh, facet, vertices) != 4)
             continue;
         for (int c = 0; c < 2; c++) {
-            const yf_index diagonal = yf_mesh_find_edge(mesh, vertices[c], vertices[c + 2]);
-            if (diagonal == YF_NONE)
+            const yf_index other = other_cell_with(mesh, cells[0], vertices[c], vertices[c + 2]);
+            if (other == YF_NONE)
                 continue;
-            const yf_index other = cell_of_edge(mesh, diagonal);
             const yf_index lower = other < cells[0] ? other : cells[0];
             const yf_clash clash = {YF_CLASH_PART_OF_FACET,
                                     {lower, other + cells[0] - lower, YF_NONE}};

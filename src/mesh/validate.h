@@ -18,7 +18,8 @@ typedef struct yf_clash {
 yeefem_status yf_refuse_clash(const yeefem_mesh *mesh, const yf_mesh_input *input,
                               const yf_clash *clash);
 
-/* Refuses a quadrilateral facet that triangles lie against. Needs the topology. */
+/* Refuses a quadrilateral facet whose diagonal, but not the whole, another cell has too. Needs the
+ * topology. */
 yeefem_status yf_validate_conformity(const yeefem_mesh *mesh, const yf_mesh_input *input);
 
 #endif

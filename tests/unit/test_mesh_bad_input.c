@@ -1,9 +1,9 @@
 #include "mesh/shape.h"
+#include "support/allocator.h"
 #include "support/check.h"
 #include "support/meshes.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 #define CORNERS(...) ((const int64_t[]){__VA_ARGS__})
 #define NUMBERS(...) ((const double[]){__VA_ARGS__})
@@ -116,6 +116,23 @@ static void mixtures_that_do_not_conform_are_refused(void **state) {
                    "cell 1: the cell type 259");
 }
 
+static void hexahedra_that_share_three_corners_are_refused_in_any_numbering(void **state) {
+    (void)state;
+    /* A cube, and one below it whose lid has a vertex of its own in place of one of the floor's. */
+    for (int own = 0; own < 4; own++) {
+        double coordinates[13][3];
+        int64_t corners[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 0, 1, 2, 3};
+        for (int v = 0; v < 13; v++)
+            for (int i = 0; i < 3; i++)
+                coordinates[v][i] = space[3 * (v == 12 ? own : v % 8) + i] - (v / 4 == 2 && i == 2);
+        corners[12 + own] = 12;
+        yeefem_mesh *mesh = NULL;
+        assert_refused(yeefem_mesh_create(NULL, YEEFEM_HEXAHEDRON, 13, &coordinates[0][0], 2,
+                                          corners, NULL, &mesh),
+                       YEEFEM_ERROR_MESH, "do not conform");
+    }
+}
+
 static void bad_grids_are_refused(void **state) {
     (void)state;
     const yeefem_status bad = YEEFEM_ERROR_ARGUMENT;
@@ -169,34 +186,10 @@ static void null_handles_and_wrong_lengths_are_refused(void **state) {
     assert_null(yeefem_mesh_tag_name(NULL, YEEFEM_CELLS, 0));
 }
 
-typedef struct {
-    int calls, failing_call, live;
-} ration;
-
-static void *allocate_rationed(void *user, size_t size) {
-    ration *budget = user;
-    if (++budget->calls == budget->failing_call)
-        return NULL;
-    budget->live++;
-    return malloc(size);
-}
-
-static void free_rationed(void *user, void *block) {
-    ((ration *)user)->live--;
-    free(block);
-}
-
-static yeefem_context *rationed_context(ration *budget) {
-    yeefem_context *context = NULL;
-    assert_ok(yeefem_context_create(&context));
-    assert_ok(yeefem_context_set_allocator(context, allocate_rationed, free_rationed, budget));
-    return context;
-}
-
 static void a_mesh_past_the_limit_is_refused_without_allocating(void **state) {
     (void)state;
-    ration budget = {0};
-    yeefem_context *context = rationed_context(&budget);
+    test_allocator budget = {0};
+    yeefem_context *context = counting_context(&budget);
     yeefem_mesh *mesh = NULL;
     const yeefem_status large = YEEFEM_ERROR_TOO_LARGE;
     const double *upper = NUMBERS(1, 1, 1);
@@ -243,10 +236,10 @@ static yeefem_status take_step(int step, yeefem_context *context, yeefem_mesh *m
 
 static void any_allocation_may_fail_and_the_call_be_repeated(void **state) {
     (void)state;
-    ration budget = {0};
-    yeefem_context *context = rationed_context(&budget);
+    test_allocator budget = {0};
+    yeefem_context *context = counting_context(&budget);
     do {
-        budget = (ration){.failing_call = budget.failing_call + 1};
+        budget = (test_allocator){.failing = budget.failing + 1};
         yeefem_mesh *meshes[3] = {NULL};
         int failures = 0;
         for (int step = 0; step < 6; step++) {
@@ -257,12 +250,12 @@ static void any_allocation_may_fail_and_the_call_be_repeated(void **state) {
             assert_refused(status, YEEFEM_ERROR_MEMORY, "out of memory");
             assert_ok(take_step(step, context, meshes));
         }
-        assert_int_equal(failures, budget.calls >= budget.failing_call);
+        assert_int_equal(failures, budget.calls >= budget.failing);
         assert_int_equal(yeefem_mesh_tagged_count(meshes[1], YEEFEM_CELLS, 3), 16);
         for (int i = 0; i < 3; i++)
             yeefem_mesh_release(meshes[i]);
         assert_int_equal(budget.live, 0);
-    } while (budget.calls >= budget.failing_call);
+    } while (budget.calls >= budget.failing);
     yeefem_context_release(context);
 }
 
@@ -273,6 +266,7 @@ int main(void) {
         cmocka_unit_test(flatness_is_judged_by_rounding_and_not_by_size),
         cmocka_unit_test(cells_that_clash_at_a_facet_are_named),
         cmocka_unit_test(mixtures_that_do_not_conform_are_refused),
+        cmocka_unit_test(hexahedra_that_share_three_corners_are_refused_in_any_numbering),
         cmocka_unit_test(bad_grids_are_refused),
         cmocka_unit_test(null_handles_and_wrong_lengths_are_refused),
         cmocka_unit_test(a_mesh_past_the_limit_is_refused_without_allocating),
