@@ -8,11 +8,13 @@
 
 #include <yeefem/base.h>
 #include <yeefem/context.h>
+#include <yeefem/far_field.h>
 #include <yeefem/field.h>
 #include <yeefem/gmsh.h>
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>
+#include <yeefem/monitor.h>
 #include <yeefem/operator.h>
 #include <yeefem/pml.h>
 #include <yeefem/source.h>

@@ -65,7 +65,7 @@ static void add_range(void *argument, int32_t task, int64_t begin, int64_t end) 
 void yf_transform_add(const yf_transform *transform, const yf_runtime *runtime, double time,
                       double weight, const double *values) {
     for (int64_t f = 0; f < transform->frequency_count; f++) {
-        const yf_complex phase = yf_phase(transform->frequencies[f] * time);
+        const yf_complex phase = yf_phase(-transform->frequencies[f] * time);
         transform->factors[f] = (yf_complex){weight * phase.re, weight * phase.im};
     }
     yf_parallel_ranges(runtime, transform->channel_count,

@@ -1,6 +1,6 @@
 /* Running Fourier transforms of some real signals, the channels: the sum over samples of
-   weight * value * exp(+i 2 pi f t), which is the amplitude of a field that goes as
-   exp(-i omega t). */
+   weight * value * exp(-2 pi i f t), which is the amplitude of a field that goes as
+   exp(+i omega t). */
 #ifndef YF_TRANSFORM_H
 #define YF_TRANSFORM_H
 
@@ -12,6 +12,17 @@ typedef struct yf_complex {
 
 static inline yf_complex yf_complex_product(yf_complex a, yf_complex b) {
     return (yf_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* sum += factor * a */
+static inline void yf_complex_add(yf_complex *sum, double factor, yf_complex a) {
+    sum->re += factor * a.re;
+    sum->im += factor * a.im;
+}
+
+static inline void yf_complex_store(yf_complex a, double out[2]) {
+    out[0] = a.re;
+    out[1] = a.im;
 }
 
 /* exp(i 2 pi turns) */

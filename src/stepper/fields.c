@@ -75,6 +75,16 @@ int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
     return count;
 }
 
+int yf_single_flux_taps(const yeefem_stepper *stepper, yf_index flux, bool staggered,
+                        yf_tap out[YF_MAX_MAGNETIC_TAPS]) {
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yf_index cell = mesh->dimension == 3 ? mesh->facet_cells[2 * (size_t)flux] : flux;
+    double weights[YF_MAX_FACETS] = {0};
+    weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, flux) : 0] = 1;
+    return staggered ? staggered_taps(stepper, cell, weights, out)
+                     : yf_magnetic_taps(stepper, cell, weights, out);
+}
+
 typedef struct {
     const yeefem_stepper *stepper;
     const double *from;
@@ -91,14 +101,9 @@ static void fetch_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const transfer *copy = job;
     const yeefem_stepper *stepper = copy->stepper;
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
     for (yf_index i = (yf_index)begin; i < end; i++) {
-        const yf_index cell = mesh->dimension == 3 ? mesh->facet_cells[2 * (size_t)i] : i;
-        double weights[YF_MAX_FACETS] = {0};
-        weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, i) : 0] = 1;
         yf_tap taps[YF_MAX_MAGNETIC_TAPS];
-        const int count = copy->staggered ? staggered_taps(stepper, cell, weights, taps)
-                                          : yf_magnetic_taps(stepper, cell, weights, taps);
+        const int count = yf_single_flux_taps(stepper, i, copy->staggered, taps);
         copy->to[i] = yf_read_taps(stepper->plan, stepper->state, count, taps);
     }
 }

@@ -75,6 +75,10 @@ enum { YF_MAX_MAGNETIC_TAPS = YF_MAX_FACETS + YF_MAX_EDGES };
 int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
                      const double weights[YF_MAX_FACETS], yf_tap out[YF_MAX_MAGNETIC_TAPS]);
 
+/* The same for one entry of a vector of B; if `staggered`, half a step before. */
+int yf_single_flux_taps(const yeefem_stepper *stepper, yf_index flux, bool staggered,
+                        yf_tap out[YF_MAX_MAGNETIC_TAPS]);
+
 /* The energy to about `tolerance`, relative; 0 asks for rounding. It allocates nothing after
    yf_energy_prepare. */
 yeefem_status yf_energy_prepare(yeefem_stepper *stepper);

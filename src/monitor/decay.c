@@ -1,0 +1,64 @@
+/* Running until the energy has decayed. */
+#include "mesh/geometry.h"
+#include "stepper/stepper.h"
+
+#include <yeefem/monitor.h>
+
+/* At this tolerance a look at the energy costs a few steps. */
+static const double TOLERANCE = 1e-2;
+enum { SHORTEST_GAP = 8, LONGEST_GAP = 128, GAPS_PER_RUN = 8 };
+
+/* Looks fall on fixed step counts, so a run in several calls ends where one call would. */
+static int64_t gap_between_looks(int64_t step_count) {
+    int64_t gap = SHORTEST_GAP;
+    while (gap < LONGEST_GAP && 2 * gap * GAPS_PER_RUN <= step_count)
+        gap *= 2;
+    return gap;
+}
+
+static bool sources_have_ended(const yeefem_stepper *stepper) {
+    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
+        if (plugin->end_time > yeefem_stepper_time(stepper))
+            return false;
+    return true;
+}
+
+static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) {
+    if (stepper->blown_up)
+        return false;
+    const double energy = yf_energy(stepper, TOLERANCE);
+    *peak = fmax(*peak, energy);
+    return sources_have_ended(stepper) && fabs(energy) <= fraction * *peak;
+}
+
+yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, double fraction,
+                                                   int64_t max_steps, double *peak,
+                                                   int32_t *decayed) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(decayed);
+    if (!(fraction > 0 && fraction < 1))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",
+                       yf_number_text(fraction, 6).text);
+    if (max_steps < 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "max_steps, %" PRId64 ", is negative", max_steps);
+    double own_peak = 0;
+    peak = peak ? peak : &own_peak;
+    if (!(*peak >= 0 && *peak < INFINITY))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "peak is %s; set it to 0 before the first call",
+                       yf_number_text(*peak, 6).text);
+    YF_TRY(yeefem_stepper_advance(stepper, 0)); /* fails in a callback */
+    YF_TRY(yf_energy_prepare(stepper));
+
+    *decayed = 0;
+    for (int64_t left = max_steps;;) {
+        const int64_t gap = gap_between_looks(stepper->step_count);
+        const int64_t past = stepper->step_count % gap;
+        if (past == 0 || *peak == 0)
+            *decayed = has_decayed(stepper, fraction, peak);
+        if (*decayed || left == 0)
+            return YEEFEM_OK;
+        const int64_t steps = gap - past < left ? gap - past : left;
+        YF_TRY(yeefem_stepper_advance(stepper, steps));
+        left -= steps;
+    }
+}

@@ -1,0 +1,206 @@
+/* From a flux monitor's transforms to the currents that radiate the same field. */
+#include "mesh/geometry.h"
+#include "mesh/sort.h"
+#include "model/facet.h"
+#include "monitor/far_field.h"
+#include "monitor/flux.h"
+
+static bool is_multiple_of_one(const yf_tensor *tensor, int dimension) {
+    return tensor->xx == tensor->yy && tensor->xy == 0 &&
+           (dimension == 2 || (tensor->xx == tensor->zz && tensor->xz == 0 && tensor->yz == 0));
+}
+
+/* What is wrong with a cell's medium, or NULL. The first cell sets `eps` and `nu`. */
+static const char *fault_of_cell(const yeefem_model *model, yf_index cell, double *eps,
+                                 double *nu) {
+    const int dimension = model->mesh->dimension;
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    if (!yf_tensor_is_zero(&medium.sigma))
+        return "a conductor";
+    if (medium.pole_count > 0)
+        return "a dispersive material";
+    if (!is_multiple_of_one(&medium.eps, dimension) ||
+        (dimension == 3 && !is_multiple_of_one(&medium.nu, dimension)))
+        return "an anisotropic material";
+    if (*eps == 0) {
+        *eps = medium.eps.xx;
+        *nu = medium.nu.zz;
+    }
+    const bool same = fabs(medium.eps.xx / *eps - 1) < 1e-9 && fabs(medium.nu.zz / *nu - 1) < 1e-9;
+    return same ? NULL : "a second material";
+}
+
+static const char *fault_of_facet(const yeefem_space *space, yf_index facet, double *eps,
+                                  double *nu) {
+    const yeefem_model *model = space->model;
+    const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
+    for (int k = 0; k < outline.edge_count; k++)
+        if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC)
+            return "metal";
+    if (!yf_facet_on_boundary(space->mesh, facet)) {
+        if (yf_model_conductance(model, facet) > 0)
+            return "a resistive sheet";
+    } else if (yf_model_boundary(model, facet) != YEEFEM_BOUNDARY_ABSORBING) {
+        return "a wall that does not absorb";
+    }
+    const char *fault = NULL;
+    for (int side = 0; side < 2 && !fault; side++) {
+        const yf_index cell = space->mesh->facet_cells[2 * (size_t)facet + side];
+        if (cell != YF_NONE)
+            fault = fault_of_cell(model, cell, eps, nu);
+    }
+    return fault;
+}
+
+static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, double *nu) {
+    if (!flux->surface)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "a far field needs a monitor from yeefem_monitor_create_flux");
+    const yeefem_space *space = flux->stepper->plan->space;
+    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
+    const yeefem_status status = yf_surface_check_enclosure(space->mesh, flux->surface, &scratch);
+    yf_arena_release(&scratch);
+    YF_TRY(status);
+    *eps = *nu = 0;
+    for (yf_index i = 0; i < flux->surface->count; i++) {
+        const char *fault = fault_of_facet(space, flux->surface->facets[i], eps, nu);
+        if (fault)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "a far field needs a surface in a uniform, lossless medium, but %s "
+                           "touches %s",
+                           yf_facet_place(space->mesh, flux->surface->facets[i]).text, fault);
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_check(const yeefem_monitor *flux) {
+    YF_REQUIRE(flux);
+    double eps = 0;
+    double nu = 0;
+    return check_surface(flux, &eps, &nu);
+}
+
+/* n x H, tested with an unknown's basis function, acts along its edge. */
+static yf_point_current electric_current(const yeefem_monitor *flux, const yf_spectral_line *line,
+                                         yf_index unknown) {
+    const yeefem_space *space = flux->stepper->plan->space;
+    const yf_index edge = flux->surface->ends[unknown] / 2;
+    const yf_complex current = yf_line_current(line, unknown);
+    yf_point_current out = {0};
+    yf_mean_position(space->mesh, 2, space->mesh->edge_vertices + 2 * (size_t)edge, out.position);
+    double along[3];
+    yf_edge_direction(space->mesh, edge, along);
+    for (int i = 0; i < 3; i++)
+        yf_complex_add(&out.moment[i], -along[i] * space->model->length_unit, current);
+    return out;
+}
+
+/* The transform of E at an end of one of the surface's edges. */
+static yf_complex electric_at(const yf_flux_surface *surface, const yf_spectral_line *line,
+                              yf_index end) {
+    const yf_index unknown = yf_lower_bound(surface->unknown_count, surface->ends, end + 1) - 1;
+    return yf_line_row(line, YF_FLUX_ROWS * (int64_t)unknown + YF_ROW_ELECTRIC);
+}
+
+/* The integral of E x n over the surface's facet i. */
+static yf_point_current magnetic_current(const yeefem_monitor *flux, const yf_spectral_line *line,
+                                         yf_index i) {
+    const yeefem_space *space = flux->stepper->plan->space;
+    const yf_index facet = flux->surface->facets[i];
+    yf_element element;
+    yf_element_init(&element, space->model, space->mesh->facet_cells[2 * (size_t)facet]);
+    const int side = yf_cell_side(space->mesh, element.cell, facet);
+    const unsigned corners = yf_side_corners(element.shape, side);
+    yf_quadrature rule;
+    yf_facet_quadrature(element.shape, side, &rule);
+    yf_point_current out = {0};
+    yf_facet_centre(space->mesh, facet, out.position);
+    for (int q = 0; q < rule.count; q++) {
+        double area[3];
+        double basis[YF_MAX_ENDS][3];
+        yf_element_move(&element, rule.points[q]);
+        yf_element_area(&element, &rule, q, area);
+        yf_element_edge_basis(&element, basis);
+        for (int end = 0; end < element.end_count; end++) {
+            if (!(corners >> element.end_corners[end] & corners >> element.end_corners[end ^ 1] &
+                  1))
+                continue;
+            const yf_complex electric = electric_at(flux->surface, line, element.ends[end]);
+            double turned[3];
+            yf_cross(basis[end], area, turned);
+            for (int k = 0; k < 3; k++)
+                yf_complex_add(&out.moment[k], flux->surface->flipped[i] ? -turned[k] : turned[k],
+                               electric);
+        }
+    }
+    return out;
+}
+
+/* From the mesh's coordinates to lengths from the middle of the currents' box. */
+static void centre_currents(yeefem_far_field *far_field, double length_unit) {
+    for (int k = 0; k < 3; k++) {
+        double lowest = INFINITY;
+        double highest = -INFINITY;
+        for (int64_t i = 0; i < far_field->count; i++) {
+            lowest = fmin(lowest, far_field->currents[i].position[k]);
+            highest = fmax(highest, far_field->currents[i].position[k]);
+        }
+        const double middle = (lowest + highest) / 2;
+        far_field->centre[k] = middle * length_unit;
+        for (int64_t i = 0; i < far_field->count; i++)
+            far_field->currents[i].position[k] =
+                (far_field->currents[i].position[k] - middle) * length_unit;
+    }
+    for (int64_t i = 0; i < far_field->count; i++)
+        far_field->radius = fmax(far_field->radius, yf_norm(far_field->currents[i].position));
+}
+
+yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
+                                      yeefem_far_field **out) {
+    YF_REQUIRE(flux);
+    YF_REQUIRE(out);
+    double eps = 0;
+    double nu = 0;
+    YF_TRY(check_surface(flux, &eps, &nu));
+    yf_spectral_line line;
+    YF_TRY(yf_monitor_line(flux, index, &line));
+    if (line.frequency == 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency %" PRId64 " is 0, and has no far field",
+                       index);
+
+    const yeefem_space *space = flux->stepper->plan->space;
+    const yf_index unknowns = flux->surface->unknown_count;
+    const int64_t count = (int64_t)unknowns + flux->surface->count;
+    yf_arena arena = yf_arena_make(yf_space_runtime(space));
+    yeefem_far_field *far_field = YF_NEW(&arena, yeefem_far_field, 1);
+    yf_point_current *currents = YF_NEW(&arena, yf_point_current, count);
+    if (!far_field || !currents) {
+        yf_arena_release(&arena);
+        return YEEFEM_ERROR_MEMORY;
+    }
+    for (yf_index i = 0; i < unknowns; i++)
+        currents[i] = electric_current(flux, &line, i);
+    for (yf_index i = 0; i < flux->surface->count; i++)
+        currents[unknowns + i] = magnetic_current(flux, &line, i);
+    *far_field = (yeefem_far_field){.arena = arena,
+                                    .runtime = yf_runtime_hold(yf_space_runtime(space)),
+                                    .dimension = space->mesh->dimension,
+                                    .wavenumber = 2 * YF_PI * line.frequency * sqrt(eps / nu),
+                                    .impedance = 1 / sqrt(eps * nu),
+                                    .electric_count = unknowns,
+                                    .count = count,
+                                    .currents = currents,
+                                    .power = -1};
+    centre_currents(far_field, space->model->length_unit);
+    *out = far_field;
+    return YEEFEM_OK;
+}
+
+void yeefem_far_field_release(yeefem_far_field *far_field) {
+    if (!far_field)
+        return;
+    const yf_runtime runtime = far_field->runtime;
+    yf_arena_release(&far_field->arena);
+    yf_runtime_release(&runtime);
+}

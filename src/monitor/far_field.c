@@ -1,0 +1,218 @@
+/* What the currents radiate. With the integrals N of n x H and L of E x n, each against
+   exp(i k u . x), the pattern in the direction u is
+
+       F = -i k g (impedance (N - u (u . N)) - u x L)
+
+   where g is 1 / (4 pi) in 3D and exp(-i pi / 4) / sqrt(8 pi k) in 2D. */
+#include "monitor/far_field.h"
+
+#include "mesh/geometry.h"
+#include "monitor/flux.h"
+
+enum { GRAIN = 4096, LARGEST_PHASE = 10000 };
+
+static void add_currents(const yeefem_far_field *far_field, int64_t begin, int64_t end,
+                         const double direction[3], yf_complex sum[3]) {
+    for (int64_t i = begin; i < end; i++) {
+        const yf_point_current *current = &far_field->currents[i];
+        const double angle = far_field->wavenumber * yf_dot(direction, current->position);
+        const yf_complex phase = {cos(angle), sin(angle)};
+        for (int k = 0; k < 3; k++)
+            yf_complex_add(&sum[k], 1, yf_complex_product(phase, current->moment[k]));
+    }
+}
+
+static void find_pattern(const yeefem_far_field *far_field, const double direction[3],
+                         yf_complex pattern[3]) {
+    yf_complex electric[3] = {0};
+    yf_complex magnetic[3] = {0};
+    add_currents(far_field, 0, far_field->electric_count, direction, electric);
+    add_currents(far_field, far_field->electric_count, far_field->count, direction, magnetic);
+    yf_complex radial = {0, 0};
+    for (int i = 0; i < 3; i++)
+        yf_complex_add(&radial, direction[i], electric[i]);
+
+    const double k = far_field->wavenumber;
+    const bool flat = far_field->dimension == 2;
+    const double size = flat ? sqrt(k / (8 * YF_PI)) : k / (4 * YF_PI);
+    const yf_complex phase =
+        yf_phase(k * yf_dot(direction, far_field->centre) / (2 * YF_PI) - (flat ? 0.375 : 0.25));
+    for (int i = 0; i < 3; i++) {
+        yf_complex sum = {0, 0};
+        yf_complex_add(&sum, size * far_field->impedance, electric[i]);
+        yf_complex_add(&sum, -size * far_field->impedance * direction[i], radial);
+        yf_complex_add(&sum, -size * direction[(i + 1) % 3], magnetic[(i + 2) % 3]);
+        yf_complex_add(&sum, size * direction[(i + 2) % 3], magnetic[(i + 1) % 3]);
+        pattern[i] = yf_complex_product(phase, sum);
+    }
+}
+
+/* |F|^2 */
+static double intensity(const yeefem_far_field *far_field, const double direction[3]) {
+    yf_complex pattern[3];
+    find_pattern(far_field, direction, pattern);
+    double sum = 0;
+    for (int i = 0; i < 3; i++)
+        sum += pattern[i].re * pattern[i].re + pattern[i].im * pattern[i].im;
+    return sum;
+}
+
+static double all_directions(const yeefem_far_field *far_field) {
+    return (far_field->dimension == 3 ? 4 : 2) * YF_PI;
+}
+
+typedef struct {
+    const yeefem_far_field *far_field;
+    const double *directions;
+    bool as_pattern; /* else `scale` times the intensity */
+    double scale;
+    double *out;
+} survey;
+
+static void survey_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const survey *job = argument;
+    const int dimension = job->far_field->dimension;
+    for (int64_t i = begin; i < end; i++) {
+        double direction[3] = {0, 0, 0};
+        yf_unit_vector(dimension, job->directions + i * dimension, direction);
+        if (!job->as_pattern) {
+            job->out[i] = job->scale * intensity(job->far_field, direction);
+            continue;
+        }
+        yf_complex pattern[3];
+        find_pattern(job->far_field, direction, pattern);
+        for (int k = 0; k < dimension; k++)
+            yf_complex_store(pattern[k], job->out + 2 * (i * dimension + k));
+    }
+}
+
+static void run_survey(survey job, int64_t directions_length) {
+    yf_parallel_ranges(&job.far_field->runtime, directions_length / job.far_field->dimension,
+                       1 + GRAIN / job.far_field->count, survey_range, &job);
+}
+
+static yeefem_status check_directions(const yeefem_far_field *far_field, int64_t length,
+                                      const double *directions) {
+    const int dimension = far_field->dimension;
+    if (length < 0 || length % dimension != 0 || (length > 0 && !directions))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "directions is null, or its length %" PRId64 " is not %d for each direction",
+                       length, dimension);
+    double unit[3];
+    for (int64_t i = 0; i < length / dimension; i++)
+        if (!yf_unit_vector(dimension, directions + i * dimension, unit))
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "direction %" PRId64 " is zero or not finite", i);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *far_field,
+                                           int64_t directions_length, const double *directions,
+                                           int64_t length, double *pattern) {
+    YF_REQUIRE(far_field);
+    YF_TRY(check_directions(far_field, directions_length, directions));
+    YF_REQUIRE_ARRAY(pattern, length, 2 * directions_length, "two for each component");
+    run_survey((survey){far_field, directions, true, 0, pattern}, directions_length);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_cross_section(const yeefem_far_field *far_field, double incident,
+                                                 int64_t directions_length,
+                                                 const double *directions, int64_t length,
+                                                 double *cross_sections) {
+    YF_REQUIRE(far_field);
+    const double scale = all_directions(far_field) / (incident * incident);
+    if (!(incident > 0 && scale > 0 && scale < INFINITY))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "incident is %s; it must be positive and finite",
+                       yf_number_text(incident, 6).text);
+    YF_TRY(check_directions(far_field, directions_length, directions));
+    YF_REQUIRE_ARRAY(cross_sections, length, directions_length / far_field->dimension,
+                     "one for each direction");
+    run_survey((survey){far_field, directions, false, scale, cross_sections}, directions_length);
+    return YEEFEM_OK;
+}
+
+/* Point i of Gauss's rule of `count` points on [-1, 1], by Newton's method. Returns its weight. */
+static double gauss_point(int count, int i, double *point) {
+    double x = cos(YF_PI * (i + 0.75) / (count + 0.5));
+    double slope = 1;
+    for (int round = 0; round < 6; round++) {
+        double lower = 1;
+        double value = x;
+        for (int n = 2; n <= count; n++) {
+            const double next = ((2 * n - 1) * x * value - (n - 1) * lower) / n;
+            lower = value;
+            value = next;
+        }
+        slope = count * (x * value - lower) / (x * x - 1);
+        x -= value / slope;
+    }
+    *point = x;
+    return 2 / ((1 - x * x) * slope * slope);
+}
+
+/* The mean of the intensity over a circle of directions at the height z. `room` has four numbers
+   for each. */
+static double ring_mean(const yeefem_far_field *far_field, int count, double z, double *room) {
+    const int dimension = far_field->dimension;
+    double *directions = room + count;
+    for (int i = 0; i < count; i++) {
+        const yf_complex around = yf_phase((double)i / count);
+        directions[i * dimension] = sqrt(1 - z * z) * around.re;
+        directions[i * dimension + 1] = sqrt(1 - z * z) * around.im;
+        if (dimension == 3)
+            directions[i * dimension + 2] = z;
+    }
+    run_survey((survey){far_field, directions, false, 1.0 / count, room}, count * dimension);
+    double mean = 0;
+    for (int i = 0; i < count; i++)
+        mean += room[i];
+    return mean;
+}
+
+/* Currents within a radius R radiate harmonics up to a degree little above k R. The rule is exact
+   for products of two of them. */
+static yeefem_status find_power(yeefem_far_field *far_field) {
+    const double phase = far_field->wavenumber * far_field->radius;
+    if (!(phase <= LARGEST_PHASE))
+        return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "the surface has k R = %s, and the limit is %d",
+                       yf_number_text(phase, 6).text, LARGEST_PHASE);
+    const int degree = (int)(phase + 2 * cbrt(phase)) + 4;
+    double *room = YF_NEW(&far_field->arena, double, 4 * 2 * degree);
+    if (!room)
+        return YEEFEM_ERROR_MEMORY;
+    double mean = far_field->dimension == 2 ? ring_mean(far_field, 2 * degree, 0, room) : 0;
+    for (int i = 0; far_field->dimension == 3 && i < degree; i++) {
+        double z = 0;
+        const double weight = gauss_point(degree, i, &z);
+        mean += weight / 2 * ring_mean(far_field, 2 * degree, z, room);
+    }
+    yf_free(&far_field->arena, room);
+    far_field->power = all_directions(far_field) * mean / (2 * far_field->impedance);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_power(yeefem_far_field *far_field, double *power) {
+    YF_REQUIRE(far_field);
+    YF_REQUIRE(power);
+    if (far_field->power < 0)
+        YF_TRY(find_power(far_field));
+    *power = far_field->power;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_field,
+                                               int64_t directions_length, const double *directions,
+                                               int64_t length, double *directivities) {
+    YF_REQUIRE(far_field);
+    YF_TRY(check_directions(far_field, directions_length, directions));
+    YF_REQUIRE_ARRAY(directivities, length, directions_length / far_field->dimension,
+                     "one for each direction");
+    double power = 0;
+    YF_TRY(yeefem_far_field_get_power(far_field, &power));
+    if (!(power > 0))
+        return YF_FAIL(YEEFEM_ERROR_STATE, "nothing has radiated, so there is no directivity");
+    const double scale = all_directions(far_field) / (2 * far_field->impedance * power);
+    run_survey((survey){far_field, directions, false, scale, directivities}, directions_length);
+    return YEEFEM_OK;
+}

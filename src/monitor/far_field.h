@@ -1,0 +1,27 @@
+/* A far field as point currents in a uniform medium. Lengths are the model's. */
+#ifndef YF_FAR_FIELD_H
+#define YF_FAR_FIELD_H
+
+#include "monitor/transform.h"
+
+#include <yeefem/far_field.h>
+
+/* The integral of a surface current over a small piece. */
+typedef struct yf_point_current {
+    double position[3]; /* from the centre */
+    yf_complex moment[3];
+} yf_point_current;
+
+struct yeefem_far_field {
+    yf_arena arena;
+    yf_runtime runtime;
+    int dimension;
+    double wavenumber, impedance;
+    double centre[3], radius; /* of a ball that holds the currents */
+    /* Those of n x H come first, then those of E x n. */
+    int64_t electric_count, count;
+    yf_point_current *currents;
+    double power; /* negative until it is known */
+};
+
+#endif

@@ -1,0 +1,285 @@
+/* Monitors of a field at points, and of its integral along a path. */
+#include "mesh/geometry.h"
+#include "mesh/tags.h"
+#include "mesh/tree.h"
+#include "monitor/monitor.h"
+
+#include <string.h>
+
+/* A point is on a facet, edge or vertex if the shape functions of all other corners are below
+   this. */
+static const double NEGLIGIBLE_BLEND = 1e-9;
+
+/* A point as a mean of the fewest vertices. Every cell that has them all holds it. */
+typedef struct {
+    int count;
+    yf_index vertices[YF_MAX_CORNERS];
+    double blend[YF_MAX_CORNERS];
+} anchor;
+
+static yeefem_status anchor_point(const yeefem_mesh *mesh, const double point[3], anchor *out) {
+    yf_index cell = 0;
+    double reference[3];
+    YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    double blend[YF_MAX_CORNERS];
+    yf_shape_functions(shape, reference, blend, NULL);
+    *out = (anchor){0};
+    double sum = 0;
+    for (int c = 0; c < shape->corner_count; c++)
+        if (blend[c] > NEGLIGIBLE_BLEND) {
+            out->vertices[out->count] = yf_cell_vertices(mesh, cell)[c];
+            out->blend[out->count++] = blend[c];
+            sum += blend[c];
+        }
+    for (int i = 0; i < out->count; i++)
+        out->blend[i] /= sum;
+    return YEEFEM_OK;
+}
+
+static anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_index item) {
+    anchor centre = {0};
+    if (entity == YEEFEM_FACETS) {
+        centre.count = yf_facet_vertices(mesh, item, centre.vertices);
+    } else {
+        centre.count = yf_cell_shape(mesh, item)->corner_count;
+        memcpy(centre.vertices, yf_cell_vertices(mesh, item), centre.count * sizeof(yf_index));
+    }
+    for (int i = 0; i < centre.count; i++)
+        centre.blend[i] = 1.0 / centre.count;
+    return centre;
+}
+
+/* Whether a cell holds the point, and where. */
+static bool place_in_cell(const yeefem_mesh *mesh, const anchor *point, yf_index cell,
+                          double reference[3]) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    reference[0] = reference[1] = reference[2] = 0;
+    for (int i = 0; i < point->count; i++) {
+        int c = 0;
+        while (c < shape->corner_count && yf_cell_vertices(mesh, cell)[c] != point->vertices[i])
+            c++;
+        if (c == shape->corner_count)
+            return false;
+        yf_add_scaled(reference, point->blend[i], shape->reference[c]);
+    }
+    return true;
+}
+
+/* Adds weights . field, at a point of a cell, to the open row. */
+static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell,
+                        const double reference[3], const double weights[3]) {
+    yf_element element;
+    yf_element_init(&element, writer->space->model, cell);
+    yf_element_move(&element, reference);
+    double basis[YF_MAX_ENDS][3];
+    if (field == YEEFEM_FIELD_E || field == YEEFEM_FIELD_CURL_E) {
+        (field == YEEFEM_FIELD_E ? yf_element_edge_basis : yf_element_curl_basis)(&element, basis);
+        for (int end = 0; end < element.end_count; end++)
+            yf_write_end(writer, element.ends[end], yf_dot(weights, basis[end]));
+        return;
+    }
+    const yf_tensor factor = field == YEEFEM_FIELD_H
+                                 ? yf_model_coefficient(element.model, cell, YEEFEM_PERMEABILITY)
+                                 : yf_tensor_isotropic(1);
+    double scaled[3];
+    yf_tensor_apply(&factor, weights, scaled);
+    yf_element_flux_basis(&element, basis);
+    for (int f = 0; f < yf_flux_count(element.shape); f++)
+        yf_write_flux(writer, cell, f, yf_dot(scaled, basis[f]));
+}
+
+/* A row for each component. The mean of the cells that meet there does not depend on their
+   numbers, and on a regular grid it is of second order. */
+static void write_point(yf_row_writer *writer, yeefem_field field, const anchor *point) {
+    const yeefem_mesh *mesh = writer->space->mesh;
+    const yf_index *first = mesh->vertex_cells + mesh->vertex_cell_start[point->vertices[0]];
+    const yf_index *last = mesh->vertex_cells + mesh->vertex_cell_start[point->vertices[0] + 1];
+    double reference[3];
+    int holders = 0;
+    for (const yf_index *cell = first; cell < last; cell++)
+        holders += place_in_cell(mesh, point, *cell, reference);
+    const bool along_z = mesh->dimension == 2 && field != YEEFEM_FIELD_E;
+    for (int axis = along_z ? 2 : 0; axis < (along_z ? 3 : mesh->dimension); axis++) {
+        double weights[3] = {0, 0, 0};
+        weights[axis] = 1.0 / holders;
+        for (const yf_index *cell = first; cell < last; cell++)
+            if (place_in_cell(mesh, point, *cell, reference))
+                write_field(writer, field, *cell, reference, weights);
+        yf_close_row(writer);
+    }
+}
+
+typedef struct {
+    yeefem_field field;
+    int64_t length;
+    const double *points;
+    yeefem_entity entity;
+    int32_t tag;
+} probe_settings;
+
+static void get_point(const yeefem_mesh *mesh, const probe_settings *probe, int64_t i,
+                      double point[3]) {
+    point[2] = 0;
+    memcpy(point, probe->points + i * mesh->dimension, mesh->dimension * sizeof *point);
+}
+
+static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
+                                 yf_row_writer *writer, yf_arena *scratch) {
+    (void)scratch;
+    const probe_settings *probe = settings;
+    const yeefem_mesh *mesh = writer->space->mesh;
+    monitor->signature = yf_sign_numbers(yf_sign_integer(yf_sign_kind("probe"), probe->field),
+                                         probe->length, probe->points);
+    for (int64_t i = 0; i < probe->length / mesh->dimension; i++) {
+        double point[3];
+        get_point(mesh, probe, i, point);
+        anchor place;
+        const yeefem_status status = anchor_point(mesh, point, &place);
+        if (status != YEEFEM_OK)
+            return YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
+        write_point(writer, probe->field, &place);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settings,
+                                     yf_row_writer *writer, yf_arena *scratch) {
+    const probe_settings *probe = settings;
+    const yeefem_mesh *mesh = writer->space->mesh;
+    const double choice[] = {probe->field, probe->entity, probe->tag};
+    monitor->signature = yf_sign_numbers(yf_sign_kind("tag probe"), 3, choice);
+    yf_index count = 0;
+    yf_index *items = NULL;
+    YF_TRY((probe->entity == YEEFEM_CELLS ? yf_mesh_select_cells : yf_mesh_select_facets)(
+        mesh, probe->tag, scratch, &count, &items));
+    for (yf_index i = 0; i < count; i++) {
+        const anchor centre = anchor_centre(mesh, probe->entity, items[i]);
+        write_point(writer, probe->field, &centre);
+    }
+    return YEEFEM_OK;
+}
+
+/* A straight piece of a path: from + t * span, for t from 0 to 1. */
+typedef struct {
+    const yeefem_mesh *mesh;
+    const yf_cell_tree *tree;
+    double from[3], span[3];
+} segment;
+
+static void segment_point(const segment *line, double t, double point[3]) {
+    memcpy(point, line->from, sizeof line->from);
+    yf_add_scaled(point, t, line->span);
+}
+
+static yf_index cell_at(const segment *line, double t) {
+    double point[3];
+    double reference[3];
+    segment_point(line, t, point);
+    return yf_tree_find(line->mesh, line->tree, point, reference);
+}
+
+/* Where the line leaves the cell that it is in at `inside`: the first t beyond, or 1. Bisection
+   needs no cases for warped facets, or for a line that runs along facets or edges. */
+static double exit_from_cell(const segment *line, double inside) {
+    const yf_index cell = cell_at(line, inside);
+    double outside = 1;
+    if (cell_at(line, outside) == cell)
+        return outside;
+    while (outside - inside > 1e-14) {
+        const double middle = (inside + outside) / 2;
+        *(cell_at(line, middle) == cell ? &inside : &outside) = middle;
+    }
+    return outside;
+}
+
+static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
+    yf_quadrature rule;
+    yf_line_quadrature(&rule);
+    for (double begin = 0, end = 0; begin < 1; begin = end) {
+        end = exit_from_cell(line, begin);
+        for (int q = 0; q < rule.count; q++) {
+            double point[3];
+            segment_point(line, begin + rule.points[q][0] * (end - begin), point);
+            yf_index cell = 0;
+            double reference[3];
+            YF_TRY(yf_mesh_locate(line->mesh, point, &cell, reference));
+            double step[3] = {0, 0, 0};
+            yf_add_scaled(step, rule.weights[q] * (end - begin) * writer->space->model->length_unit,
+                          line->span);
+            write_field(writer, YEEFEM_FIELD_E, cell, reference, step);
+        }
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings,
+                                   yf_row_writer *writer, yf_arena *scratch) {
+    (void)scratch;
+    const probe_settings *path = settings;
+    monitor->signature = yf_sign_numbers(yf_sign_kind("voltage"), path->length, path->points);
+    segment line = {.mesh = writer->space->mesh};
+    YF_TRY(yf_mesh_tree(line.mesh, &line.tree));
+    for (int64_t i = 0; i + 1 < path->length / line.mesh->dimension; i++) {
+        double to[3];
+        get_point(line.mesh, path, i, line.from);
+        get_point(line.mesh, path, i + 1, to);
+        yf_subtract(to, line.from, line.span);
+        const yeefem_status status = write_segment(writer, &line);
+        if (status != YEEFEM_OK)
+            return YF_FAIL(status, "the path from point %" PRId64 " to the next: %s", i,
+                           yeefem_last_error());
+    }
+    yf_close_row(writer);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_field(yeefem_field field) {
+    if ((unsigned)field > YEEFEM_FIELD_H)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "field is %d, which is no yeefem_field", (int)field);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_points(const yeefem_stepper *stepper, int fewest, int64_t length,
+                                  const double *points) {
+    const int dimension = stepper->plan->space->mesh->dimension;
+    if (length < fewest * dimension || length % dimension != 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "points has length %" PRId64
+                       "; it needs %d numbers for each of %d or more points",
+                       length, dimension, fewest);
+    return yf_check_finite("points", length, points);
+}
+
+yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field field,
+                                          int64_t length, const double *points,
+                                          yeefem_monitor **out) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(points);
+    YF_REQUIRE(out);
+    YF_TRY(check_field(field));
+    YF_TRY(check_points(stepper, 1, length, points));
+    const probe_settings probe = {.field = field, .length = length, .points = points};
+    return yf_monitor_create(stepper, write_probe, &probe, out);
+}
+
+yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_field field,
+                                              yeefem_entity entity, int32_t tag,
+                                              yeefem_monitor **out) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(out);
+    YF_TRY(check_field(field));
+    YF_TRY(yf_check_entity(entity));
+    const probe_settings probe = {.field = field, .entity = entity, .tag = tag};
+    return yf_monitor_create(stepper, write_tag_probe, &probe, out);
+}
+
+yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
+                                            const double *points, yeefem_monitor **out) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(points);
+    YF_REQUIRE(out);
+    YF_TRY(check_points(stepper, 2, length, points));
+    const probe_settings path = {.length = length, .points = points};
+    return yf_monitor_create(stepper, write_voltage, &path, out);
+}

@@ -1,0 +1,60 @@
+/* A readout is a set of linear functions of the fields, its rows. They are written over channels:
+   the few values of E at edge ends and fluxes of B that they need, in the order of the mesh.
+   So a transform runs on the channels alone, and its state does not depend on the kernels. */
+#ifndef YF_READOUT_H
+#define YF_READOUT_H
+
+#include "space/element.h"
+#include "stepper/stepper.h"
+
+/* Row i is taps[start[i]] up to taps[start[i + 1]]. */
+typedef struct yf_tap_rows {
+    int64_t count;
+    int64_t *start;
+    yf_tap *taps;
+} yf_tap_rows;
+
+/* Gathers rows one after another. A lack of memory shows only at the end. */
+typedef struct yf_row_writer {
+    const yeefem_space *space;
+    yf_arena *arena;
+    yf_tap_rows rows;
+    int64_t tap_count, row_start;
+    bool failed;
+} yf_row_writer;
+
+/* These add a term to the open row: E at an edge end, or one of a cell's fluxes as mesh/corner.h
+   has them. */
+void yf_write_end(yf_row_writer *writer, yf_index end, double weight);
+void yf_write_flux(yf_row_writer *writer, yf_index cell, int flux, double weight);
+void yf_close_row(yf_row_writer *writer);
+
+typedef struct yf_readout {
+    yf_tap_rows rows;                       /* whose places are channels */
+    yf_index channel_count, electric_count; /* those of E come first */
+    yf_index *keys;      /* an edge end, or the number of ends plus that of a flux */
+    yf_tap_rows present; /* each channel from the state, at the stepper's time */
+    double *channels;    /* as yf_readout_fetch left them */
+} yf_readout;
+
+/* Takes over the writer's rows, in its arena. */
+yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writer,
+                              yf_readout *out);
+
+/* Like `present`, but with B as the state has it, half a step before. */
+yeefem_status yf_readout_staggered(const yeefem_stepper *stepper, const yf_readout *readout,
+                                   yf_arena *arena, yf_tap_rows *out);
+
+/* Reads the channels through either of these tables. */
+void yf_readout_fetch(const yeefem_stepper *stepper, const yf_readout *readout,
+                      const yf_tap_rows *table);
+
+static inline double yf_readout_row(const yf_readout *readout, int64_t row) {
+    const yf_tap_rows *rows = &readout->rows;
+    double sum = 0;
+    for (int64_t i = rows->start[row]; i < rows->start[row + 1]; i++)
+        sum += rows->taps[i].weight * readout->channels[rows->taps[i].place];
+    return sum;
+}
+
+#endif

@@ -1,0 +1,138 @@
+/* A monitor's running Fourier transforms. They are those of its channels, and the rows are applied
+   only when the host asks. */
+#include "monitor/flux.h"
+
+enum { SAMPLES_PER_PERIOD = 16, GRAIN = 2048 };
+
+typedef struct {
+    yf_sampler sampler;
+    yf_tap_rows staggered;
+    yf_transform transform;
+} spectrum;
+
+static void take_sample(yf_plugin *plugin, yeefem_stepper *stepper) {
+    const spectrum *self = (const spectrum *)plugin;
+    const yeefem_monitor *monitor = self->sampler.monitor;
+    if (stepper->step_count % self->sampler.interval != 0)
+        return;
+    yf_readout_fetch(stepper, &monitor->readout, &self->staggered);
+    yf_transform_add(&self->transform, yf_monitor_runtime(monitor), yeefem_stepper_time(stepper),
+                     (double)self->sampler.interval * stepper->op->time_step,
+                     monitor->readout.channels);
+}
+
+static const yf_plugin_class spectrum_class = {.after_step = take_sample};
+
+static int64_t automatic_interval(double time_step, int64_t count, const double *frequencies) {
+    double highest = 0;
+    for (int64_t i = 0; i < count; i++)
+        highest = fmax(highest, frequencies[i]);
+    const double steps = highest > 0 ? 1 / (SAMPLES_PER_PERIOD * highest * time_step) : 1;
+    return (int64_t)fmin(fmax(steps, 1), INT32_MAX);
+}
+
+static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interval, int64_t count,
+                                   const double *frequencies, yf_arena *arena, yf_sampler **out) {
+    spectrum *self = YF_NEW(arena, spectrum, 1);
+    if (!self)
+        return YEEFEM_ERROR_MEMORY;
+    const yf_readout *readout = &monitor->readout;
+    YF_TRY(yf_readout_staggered(monitor->stepper, readout, arena, &self->staggered));
+    YF_TRY(yf_transform_init(arena, count, frequencies, readout->channel_count, &self->transform));
+    const uint64_t signature =
+        yf_sign_integer(yf_sign_kind("spectrum"), (int64_t)monitor->signature);
+    const yf_plugin plugin = {
+        .class = &spectrum_class,
+        .state_count = self->transform.sum_count,
+        .state = self->transform.sums,
+        .signature = yf_sign_numbers(yf_sign_integer(signature, interval), count, frequencies),
+        .end_time = -INFINITY};
+    self->sampler = (yf_sampler){plugin, *arena, monitor, interval};
+    *out = &self->sampler;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_monitor_start_spectrum(yeefem_monitor *monitor, int64_t interval,
+                                            int64_t length, const double *frequencies) {
+    YF_REQUIRE(monitor);
+    if (interval < 0 || length < 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "a spectrum's interval and length cannot be negative; they are %" PRId64
+                       " and %" PRId64,
+                       interval, length);
+    if (length == 0) {
+        yf_monitor_replace(monitor, &monitor->spectrum, NULL);
+        return YEEFEM_OK;
+    }
+    YF_REQUIRE(frequencies);
+    const double time_step = monitor->stepper->op->time_step;
+    if (interval == 0)
+        interval = automatic_interval(time_step, length, frequencies);
+    YF_TRY(yf_check_frequencies(length, frequencies, (double)interval * time_step));
+    yf_arena arena = yf_arena_make(yf_monitor_runtime(monitor));
+    yf_sampler *sampler = NULL;
+    const yeefem_status status =
+        make_spectrum(monitor, interval, length, frequencies, &arena, &sampler);
+    if (status == YEEFEM_OK)
+        yf_monitor_replace(monitor, &monitor->spectrum, sampler);
+    else
+        yf_arena_release(&arena);
+    return status;
+}
+
+yeefem_status yf_monitor_line(const yeefem_monitor *monitor, int64_t index, yf_spectral_line *out) {
+    if (!monitor->spectrum)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the monitor has no transforms; call "
+                                           "yeefem_monitor_start_spectrum before the run");
+    const yf_transform *transform = &((const spectrum *)monitor->spectrum)->transform;
+    if (index < 0 || index >= transform->frequency_count)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the index is %" PRId64 ", but the monitor has %" PRId64 " frequencies",
+                       index, transform->frequency_count);
+    const double time_step = monitor->stepper->op->time_step;
+    const double frequency = transform->frequencies[index];
+    const yf_complex delay = yf_phase(frequency * time_step / 2);
+    const double rate = 2 * sin(YF_PI * frequency * time_step) / time_step;
+    *out = (yf_spectral_line){&monitor->readout, transform, index, frequency, delay, rate};
+    return YEEFEM_OK;
+}
+
+yf_complex yf_line_row(const yf_spectral_line *line, int64_t row) {
+    const yf_tap_rows *rows = &line->readout->rows;
+    yf_complex electric = {0, 0};
+    yf_complex magnetic = {0, 0};
+    for (int64_t i = rows->start[row]; i < rows->start[row + 1]; i++) {
+        const int64_t channel = (int64_t)rows->taps[i].place;
+        yf_complex_add(channel < line->readout->electric_count ? &electric : &magnetic,
+                       rows->taps[i].weight,
+                       yf_transform_get(line->transform, line->index, channel));
+    }
+    yf_complex_add(&electric, 1, yf_complex_product(line->delay, magnetic));
+    return electric;
+}
+
+typedef struct {
+    const yf_spectral_line *line;
+    double *values;
+} reading;
+
+static void read_rows(void *argument, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const reading *job = argument;
+    for (int64_t row = begin; row < end; row++)
+        yf_complex_store(yf_line_row(job->line, row), job->values + 2 * row);
+}
+
+yeefem_status yeefem_monitor_get_spectrum(const yeefem_monitor *monitor, int64_t index,
+                                          int64_t length, double *values) {
+    YF_REQUIRE(monitor);
+    yf_spectral_line line;
+    YF_TRY(yf_monitor_line(monitor, index, &line));
+    YF_REQUIRE_ARRAY(values, length, 2 * yeefem_monitor_value_count(monitor), "two for each value");
+    if (monitor->surface)
+        yf_complex_store(yf_complex_power(monitor, &line), values);
+    else
+        yf_parallel_ranges(yf_monitor_runtime(monitor), length / 2, GRAIN, read_rows,
+                           &(reading){&line, values});
+    return YEEFEM_OK;
+}

@@ -1,0 +1,44 @@
+/* A set of facets, each with a side that counts as ahead. */
+#ifndef YF_SURFACE_H
+#define YF_SURFACE_H
+
+#include "model/model.h"
+
+enum { YF_BEHIND = 0, YF_AHEAD = 1 };
+
+typedef struct yf_flux_surface {
+    yf_index count;
+    yf_index *facets; /* ascending */
+    uint8_t *flipped; /* 1 if the facet's lower cell is ahead */
+    /* The edge end of each unknown on it, ascending; the lower end stands for a reduced edge. */
+    yf_index unknown_count;
+    yf_index *ends;
+} yf_flux_surface;
+
+/* Finds the facets and their sides by the rules of yeefem_monitor_create_flux. `direction` may be
+   NULL. */
+yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity, int32_t tag,
+                                const double *direction, yf_arena *arena, yf_arena *scratch,
+                                yf_flux_surface *out);
+
+/* Fails, saying where, unless it is one closed surface whose outside is ahead. */
+yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_surface *surface,
+                                         yf_arena *scratch);
+
+/* The cell on one side of its facet i, or YF_NONE. */
+static inline yf_index yf_surface_cell(const yeefem_mesh *mesh, const yf_flux_surface *surface,
+                                       yf_index i, int side) {
+    return mesh->facet_cells[2 * (size_t)surface->facets[i] + (side ^ surface->flipped[i])];
+}
+
+/* The position of a facet in the surface, or YF_NONE. */
+yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet);
+
+/* For messages: "facet 12 at (0, 0.5)". */
+typedef struct yf_facet_text {
+    char text[112];
+} yf_facet_text;
+
+yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet);
+
+#endif

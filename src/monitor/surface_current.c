@@ -1,0 +1,263 @@
+/* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
+#include "base/radix.h"
+#include "model/facet.h"
+#include "monitor/flux.h"
+
+/* An edge of the surface, and the facets of the surface that have it. */
+typedef struct {
+    yf_row_writer *writer;
+    const yeefem_model *model;
+    const yf_flux_surface *surface;
+    yf_index edge;
+    yf_index facet_count;
+    const yf_index *positions; /* of those facets in the surface */
+} seam;
+
+/* A walk through the cells around an edge, from one side of a facet up to the next facet of the
+   surface or the boundary. `facet` is the last that it reached. */
+typedef struct {
+    yf_index cell, facet;
+} wedge;
+
+static wedge wedge_at(const seam *at, yf_index i, int side) {
+    return (wedge){yf_surface_cell(at->model->mesh, at->surface, at->positions[i], side),
+                   at->surface->facets[at->positions[i]]};
+}
+
+static int edge_in_cell(const yeefem_mesh *mesh, yf_index cell, yf_index edge) {
+    int k = 0;
+    while (yf_cell_edges(mesh, cell)[k] != edge)
+        k++;
+    return k;
+}
+
+/* False at the end of the walk. In 2D a wedge is one cell, and ends at no facet. */
+static bool next_cell(const seam *at, wedge *walk) {
+    const yeefem_mesh *mesh = at->model->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, walk->cell);
+    const uint8_t *ends = shape->edge_corners[edge_in_cell(mesh, walk->cell, at->edge)];
+    const unsigned corners = 1U << ends[0] | 1U << ends[1];
+    const yf_index entry = walk->facet;
+    walk->facet = YF_NONE;
+    for (int side = 0; side < shape->facet_count; side++)
+        if ((yf_side_corners(shape, side) & corners) == corners &&
+            yf_cell_facets(mesh, walk->cell)[side] != entry)
+            walk->facet = yf_cell_facets(mesh, walk->cell)[side];
+    if (walk->facet == YF_NONE || yf_facet_on_boundary(mesh, walk->facet) ||
+        yf_surface_find(at->surface, walk->facet) != YF_NONE)
+        return false;
+    const yf_index *cells = mesh->facet_cells + 2 * (size_t)walk->facet;
+    walk->cell = cells[0] == walk->cell ? cells[1] : cells[0];
+    return true;
+}
+
+/* How little the cells on one side tell about H on the surface. A conductor may not resolve its
+   skin, the rows lack the currents of poles and sheets, and in a PML H is not nu B. */
+static const double POLE_DOUBT = 1e100, SHEET_DOUBT = 1e200, NO_VIEW = INFINITY;
+
+static double doubt_about_cell(const yeefem_model *model, yf_index cell) {
+    if (cell == YF_NONE || yf_cell_in_pml(model, cell))
+        return NO_VIEW;
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    return medium.pole_count > 0 ? POLE_DOUBT : medium.sigma.xx + medium.sigma.yy + medium.sigma.zz;
+}
+
+static double doubt_about_side(const seam *at, yf_index i, int side) {
+    const wedge start = wedge_at(at, i, side);
+    const bool hidden = side == YF_BEHIND && yf_model_conductance(at->model, start.facet) > 0;
+    return fmax(doubt_about_cell(at->model, start.cell), hidden ? SHEET_DOUBT : 0);
+}
+
+/* The better side alone, or the mean of two that are alike. False if neither will do. */
+static bool share_sides(const double doubts[2], double shares[2]) {
+    for (int side = 0; side < 2; side++)
+        shares[side] = doubts[side] == doubts[1 - side] ? 0.5 : doubts[side] < doubts[1 - side];
+    return fmin(doubts[0], doubts[1]) < NO_VIEW;
+}
+
+/* Ampere's law serves if the surface parts the cells around the edge, which it does not at a free
+   rim, and if no other lossy wall takes a part of the one side's current. */
+static bool share_wedges(const seam *at, double shares[2]) {
+    double doubts[2] = {0, 0};
+    bool leaks[2] = {false, false};
+    for (yf_index i = 0; i < at->facet_count; i++)
+        for (int side = 0; side < 2; side++) {
+            doubts[side] = fmax(doubts[side], doubt_about_side(at, i, side));
+            wedge walk = wedge_at(at, i, side);
+            if (walk.cell == YF_NONE)
+                continue;
+            while (next_cell(at, &walk))
+                doubts[side] = fmax(doubts[side], doubt_about_cell(at->model, walk.cell));
+            if (walk.facet == YF_NONE)
+                continue;
+            const yf_index far = yf_surface_find(at->surface, walk.facet);
+            if (far == YF_NONE)
+                leaks[side] |= yf_model_conductance(at->model, walk.facet) > 0;
+            else if (yf_surface_cell(at->model->mesh, at->surface, far, side) != walk.cell)
+                return false;
+        }
+    return share_sides(doubts, shares) && !(shares[0] == 1 && leaks[0]) &&
+           !(shares[1] == 1 && leaks[1]);
+}
+
+/* weight * (nu B, curl w) over a cell, for the basis function of either end of the edge. */
+static void write_curl(const seam *at, yf_index cell, double weight) {
+    const yeefem_mesh *mesh = at->model->mesh;
+    const yf_tensor nu = yf_model_coefficient(at->model, cell, YEEFEM_PERMEABILITY);
+    int curl[YF_MAX_FACETS][YF_MAX_EDGES];
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS];
+    yf_cell_curl(mesh, cell, curl);
+    yf_cell_flux_mass(mesh, cell, at->model->length_unit, &nu, mass);
+    const int k = edge_in_cell(mesh, cell, at->edge);
+    const int count = yf_flux_count(yf_cell_shape(mesh, cell));
+    for (int g = 0; g < count; g++) {
+        double sum = 0;
+        for (int f = 0; f < count; f++)
+            sum += curl[f][k] * mass[f][g];
+        yf_write_flux(at->writer, cell, g, weight * sum / 2);
+    }
+}
+
+/* weight * (coefficient E, w) over a cell by the corner rule, for the basis function of an end. */
+static void write_mass(const seam *at, yf_index cell, yf_index end, yeefem_coefficient coefficient,
+                       double weight) {
+    const yeefem_mesh *mesh = at->model->mesh;
+    const yf_tensor tensor = yf_model_coefficient(at->model, cell, coefficient);
+    if (yf_tensor_is_zero(&tensor))
+        return;
+    const yf_index vertex = mesh->edge_vertices[end];
+    int c = 0;
+    while (yf_cell_vertices(mesh, cell)[c] != vertex)
+        c++;
+    yf_corner corner;
+    double mass[3][3];
+    yf_corner_geometry(mesh, cell, c, at->model->length_unit, &corner);
+    yf_corner_mass(&corner, &tensor, mass);
+    yf_index ends[3];
+    int own = 0;
+    for (int k = 0; k < mesh->dimension; k++) {
+        const yf_index edge =
+            yf_cell_edges(mesh, cell)[yf_cell_shape(mesh, cell)->corner_edges[c][k]];
+        ends[k] = 2 * edge + (mesh->edge_vertices[2 * (size_t)edge] != vertex);
+        own = ends[k] == end ? k : own;
+    }
+    for (int k = 0; k < mesh->dimension; k++)
+        yf_write_end(at->writer, ends[k], ((ends[k] ^ end) & 1 ? -weight : weight) * mass[own][k]);
+}
+
+/* A wedge between two facets of the surface is walked from both. */
+static double wedge_share(const seam *at, wedge walk) {
+    while (next_cell(at, &walk))
+        continue;
+    return walk.facet != YF_NONE && yf_surface_find(at->surface, walk.facet) != YF_NONE ? 0.5 : 1;
+}
+
+/* Adds to the row of the current or of the charge, for the ends from `first` to `last`. */
+static void write_wedge(const seam *at, wedge walk, int row, yf_index first, yf_index last,
+                        double weight) {
+    weight *= wedge_share(at, walk);
+    do {
+        if (row == YF_ROW_CURRENT)
+            write_curl(at, walk.cell, weight * (1 + last - first));
+        for (yf_index end = first; end <= last; end++)
+            if (row == YF_ROW_CURRENT)
+                write_mass(at, walk.cell, end, YEEFEM_CONDUCTIVITY, -weight);
+            else
+                write_mass(at, walk.cell, end, YEEFEM_PERMITTIVITY, weight);
+    } while (next_cell(at, &walk));
+}
+
+/* weight * integral of (H x n) . w over a facet, with the H and the outward n of one cell. */
+static void write_trace(const seam *at, wedge face, yf_index first, yf_index last, double weight) {
+    const yf_tensor nu = yf_model_coefficient(at->model, face.cell, YEEFEM_PERMEABILITY);
+    yf_element element;
+    yf_element_init(&element, at->model, face.cell);
+    yf_quadrature rule;
+    yf_facet_quadrature(element.shape, yf_cell_side(at->model->mesh, face.cell, face.facet), &rule);
+    const int k = edge_in_cell(at->model->mesh, face.cell, at->edge);
+    for (int q = 0; q < rule.count; q++) {
+        double area[3];
+        double edge_basis[YF_MAX_ENDS][3];
+        double flux_basis[YF_MAX_FACETS][3];
+        yf_element_move(&element, rule.points[q]);
+        yf_element_area(&element, &rule, q, area);
+        yf_element_edge_basis(&element, edge_basis);
+        yf_element_flux_basis(&element, flux_basis);
+        for (yf_index end = first; end <= last; end++) {
+            double turned[3];
+            double test[3];
+            yf_cross(area, edge_basis[2 * k + end % 2], turned);
+            yf_tensor_apply(&nu, turned, test);
+            for (int f = 0; f < yf_flux_count(element.shape); f++)
+                yf_write_flux(at->writer, face.cell, f, weight * yf_dot(test, flux_basis[f]));
+        }
+    }
+}
+
+static yeefem_status write_traces(const seam *at, yf_index first, yf_index last) {
+    for (yf_index i = 0; i < at->facet_count; i++) {
+        const double doubts[2] = {doubt_about_side(at, i, 0), doubt_about_side(at, i, 1)};
+        double shares[2];
+        if (!share_sides(doubts, shares))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "a flux inside a PML has no meaning, and %s lies there; end the surface "
+                           "at the PML",
+                           yf_facet_place(at->model->mesh, wedge_at(at, i, 0).facet).text);
+        for (int side = 0; side < 2; side++)
+            if (shares[side] > 0)
+                write_trace(at, wedge_at(at, i, side), first, last, (1 - 2 * side) * shares[side]);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status write_unknown(const seam *at, yf_index first, yf_index last) {
+    yf_write_end(at->writer, first, 1);
+    yf_close_row(at->writer);
+    double shares[2];
+    const bool parted = share_wedges(at, shares);
+    if (!parted)
+        YF_TRY(write_traces(at, first, last));
+    for (int row = YF_ROW_CURRENT; row <= YF_ROW_CHARGE; row++) {
+        for (yf_index i = 0; parted && i < at->facet_count; i++)
+            for (int side = 0; side < 2; side++)
+                if (shares[side] > 0)
+                    write_wedge(at, wedge_at(at, i, side), row, first, last,
+                                (1 - 2 * side) * shares[side]);
+        yf_close_row(at->writer);
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux_surface *surface) {
+    const yeefem_space *space = writer->space;
+    const int64_t most = YF_MAX_FACET_CORNERS * (int64_t)surface->count;
+    uint64_t *edges = YF_NEW(scratch, uint64_t, most);
+    yf_index *positions = YF_NEW(scratch, yf_index, most);
+    surface->ends = YF_NEW(writer->arena, yf_index, 2 * most);
+    if (!edges || !positions || !surface->ends)
+        return YEEFEM_ERROR_MEMORY;
+    int64_t count = 0;
+    for (yf_index i = 0; i < surface->count; i++) {
+        const yf_facet_outline outline = yf_outline_of(space->mesh, surface->facets[i]);
+        for (int k = 0; k < outline.edge_count; k++) {
+            edges[count] = (uint64_t)outline.edges[k];
+            positions[count++] = i;
+        }
+    }
+    YF_TRY(yf_radix_sort(scratch, count, edges, positions));
+
+    for (int64_t i = 0; i < count;) {
+        seam at = {writer, space->model, surface, (yf_index)edges[i], 0, positions + i};
+        for (; i < count && edges[i] == (uint64_t)at.edge; i++)
+            at.facet_count++;
+        const uint8_t flags = space->edge_flags[at.edge];
+        const yf_index span = flags & YF_EDGE_REDUCED ? 2 : 1;
+        for (yf_index end = 2 * at.edge; end / 2 == at.edge && !(flags & YF_EDGE_PEC);
+             end += span) {
+            surface->ends[surface->unknown_count++] = end;
+            YF_TRY(write_unknown(&at, end, end + span - 1));
+        }
+    }
+    return YEEFEM_OK;
+}
