@@ -15,10 +15,10 @@ typedef double complex number;
 
 enum { MAX_SAMPLES = 600, MIN_RECORD = 60 };
 
-/* Kaiser's window with this shape stops 180 dB, beyond a transition of this width over its span. */
-static const double kaiser_shape = 18.9;
-static const double kaiser_transition = 75.3;
-static const double rank_tolerance = 1e-8;
+/* Kaiser's window with this shape stops 260 dB, beyond a transition of this width over its span. */
+static const double kaiser_shape = 27.7;
+static const double kaiser_transition = 110.3;
+static const double rank_tolerance = 1e-12;
 
 /* The filtered and thinned record, shifted down by the frequency `centre`. */
 typedef struct {

@@ -95,6 +95,23 @@ YEEFEM_API yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op
                                                        yeefem_matrix_kind kind,
                                                        yeefem_matrix **out);
 
+/**
+ * The number of edge ends in the block of a @p vertex. Ends on a perfect conductor are in no block.
+ * Where periodic walls join vertices, the lowest has the ends of all and the others have none.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_vertex_block_size(const yeefem_operator *op,
+                                                               int64_t vertex, int64_t *size);
+
+/**
+ * Computes one block of the inverse of ::YEEFEM_MATRIX_FULL_MASS, in the model's units and without
+ * any dispersion correction. @p ends gets its edge ends, ascending and numbered as in matrix.h;
+ * @p length is the block's size. @p inverse gets the symmetric block, size by size. Both may be
+ * NULL for an empty block. Fails with ::YEEFEM_ERROR_UNSUPPORTED if the model has a PML.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_vertex_block(const yeefem_operator *op, int64_t vertex,
+                                                          int64_t length, int64_t *ends,
+                                                          int64_t inverse_length, double *inverse);
+
 /** Gives up the caller's hold on an operator. NULL is allowed. */
 YEEFEM_API void yeefem_operator_release(yeefem_operator *op);
 

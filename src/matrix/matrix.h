@@ -40,7 +40,9 @@ typedef struct yf_vertex_block {
     double *inverse; /* count by count */
 } yf_vertex_block;
 
-/* The block's arrays are in `arena`. `vertex` is trusted. */
+/* The block's arrays are in `arena`. `vertex` is trusted. The first call finds the ends alone. */
+yeefem_status yf_matrix_vertex_ends(const yeefem_space *space, yf_index vertex, yf_arena *arena,
+                                    yf_vertex_block *out);
 yeefem_status yf_matrix_vertex_block(const yeefem_space *space, double time_step, yf_index vertex,
                                      yf_arena *arena, yf_vertex_block *out);
 

@@ -149,12 +149,19 @@ static yeefem_status fail_indefinite(yf_index vertex) {
                    (int)vertex);
 }
 
+yeefem_status yf_matrix_vertex_ends(const yeefem_space *space, yf_index vertex, yf_arena *arena,
+                                    yf_vertex_block *out) {
+    *out = (yf_vertex_block){.ends = YF_NEW(arena, yf_index, end_bound(space, vertex))};
+    if (!out->ends)
+        return YEEFEM_ERROR_MEMORY;
+    list_ends(space, vertex, out);
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_matrix_vertex_block(const yeefem_space *space, double time_step, yf_index vertex,
                                      yf_arena *arena, yf_vertex_block *out) {
-    yf_vertex_block block = {.ends = YF_NEW(arena, yf_index, end_bound(space, vertex))};
-    if (!block.ends)
-        return YEEFEM_ERROR_MEMORY;
-    list_ends(space, vertex, &block);
+    yf_vertex_block block;
+    YF_TRY(yf_matrix_vertex_ends(space, vertex, arena, &block));
     block.inverse = YF_NEW(arena, double, (int64_t)block.count *block.count);
     if (!block.inverse)
         return YEEFEM_ERROR_MEMORY;

@@ -30,6 +30,9 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
 /* Sets op->step_limit. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
 
+/* Fails unless `kind` is a matrix that describes this operator. */
+yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_kind kind);
+
 struct yf_products *yf_products_create(yf_arena *arena);
 void yf_products_release(struct yf_products *products);
 

@@ -160,7 +160,7 @@ static yeefem_status apply_by_rows(const yeefem_operator *op, yeefem_matrix_kind
     return input ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
-static yeefem_status check_kind(const yeefem_operator *op, yeefem_matrix_kind kind) {
+yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_kind kind) {
     if ((unsigned)kind >= YF_MATRIX_KIND_COUNT)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_matrix_kind", (int)kind);
     const bool geometric = kind >= YEEFEM_MATRIX_PROLONGATION && kind <= YEEFEM_MATRIX_CURL;
@@ -175,7 +175,7 @@ yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kin
                                     int64_t length, const double *x, double *y) {
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(y);
-    YF_TRY(check_kind(op, kind));
+    YF_TRY(yf_operator_check_kind(op, kind));
     yf_lock_acquire(&op->products->lock);
     const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
     const yeefem_status status = curl || kind == YEEFEM_MATRIX_MASS_INVERSE
@@ -189,6 +189,6 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
                                             yeefem_matrix **out) {
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);
-    YF_TRY(check_kind(op, kind));
+    YF_TRY(yf_operator_check_kind(op, kind));
     return yf_matrix_assemble(op->space, kind, op->time_step, NULL, out);
 }

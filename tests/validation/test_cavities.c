@@ -1,0 +1,94 @@
+/* Resonances of metal cavities from time signals. Each band must hold the reference modes, with
+   their multiplicities, and no other. The tests print the errors that docs/validation.md gives. */
+#include "examples/support/shapes.h"
+#include "support/check.h"
+#include "support/runs.h"
+
+#include <math.h>
+
+enum { MAX_MODES = 11 };
+
+/* The zeros of (x j1)', (x j2)' and j1; the next is 4.973. */
+static const double ball[] = {2.743707270, 2.743707270, 2.743707270, 3.870238580,
+                              3.870238580, 3.870238580, 3.870238580, 3.870238580,
+                              4.493409458, 4.493409458, 4.493409458};
+/* The squares of the angular frequencies, from M. Dauge's benchmark. */
+static const double flat_l[] = {1.47562182408, 3.53403136678, 9.86960440109, 9.86960440109,
+                                11.3894793979};
+static const double thick_l[] = {9.63972384472, 11.3452262252, 13.4036357679, 15.1972519265};
+
+/* The largest relative error in frequency. `exact` holds the frequencies to the given power. */
+static double worst_error(const char *name, shape_arrays shape, yeefem_reduction reduction,
+                          double highest, int count, const double *exact, double power) {
+    const trial run = trial_start(metal_cavity(shape_to_mesh(NULL, shape), YEEFEM_UNITS_NATURAL),
+                                  (trial_settings){.reduction = reduction});
+    double found[MAX_MODES];
+    trial_resonances(&run, highest, count, found);
+    print_message("%s, %d unknowns, errors in %%:", name, (int)run.dof_count);
+    double worst = 0;
+    for (int k = 0; k < count; k++) {
+        const double error = found[k] / pow(exact[k], 1 / power) - 1;
+        print_message(" %+.4f", 100 * error);
+        worst = fmax(worst, fabs(error));
+    }
+    print_message("\n");
+    trial_end(&run);
+    return worst;
+}
+
+static void the_ball_converges_at_nearly_order_two(void **state) {
+    (void)state;
+    double errors[2];
+    for (int i = 0; i < 2; i++)
+        errors[i] =
+            worst_error("ball", shape_ball(5 << i, 0), YEEFEM_REDUCE_AUTO, 4.65, 11, ball, 1);
+    assert_between(errors[1], 0, 0.006);
+    assert_between(log2(errors[0] / errors[1]), 1.7, 2.3);
+}
+
+static double flat_l_error(int parts, double grading, yeefem_reduction reduction) {
+    return worst_error(grading > 1 ? "graded L" : "L", shape_l(2, parts, grading), reduction, 3.45,
+                       5, flat_l, 2);
+}
+
+/* The first mode goes as r^(-1/3) at the inner corner, which holds the order at 4/3. */
+static void the_l_shape_converges_at_the_order_of_its_singularity(void **state) {
+    (void)state;
+    const double coarse = flat_l_error(16, 1, YEEFEM_REDUCE_AUTO);
+    const double fine = flat_l_error(32, 1, YEEFEM_REDUCE_AUTO);
+    assert_between(fine, 0, 0.003);
+    assert_between(log2(coarse / fine), 1.25, 1.45);
+}
+
+static void grading_gives_the_l_shape_order_two(void **state) {
+    (void)state;
+    const double coarse = flat_l_error(12, 1.7, YEEFEM_REDUCE_AUTO);
+    const double fine = flat_l_error(24, 1.7, YEEFEM_REDUCE_AUTO);
+    assert_between(log2(coarse / fine), 1.8, 2.3);
+}
+
+static void the_full_space_has_no_spurious_mode_either(void **state) {
+    (void)state;
+    assert_between(flat_l_error(16, 1, YEEFEM_REDUCE_NONE), 0, 0.007);
+}
+
+static void the_thick_l_converges(void **state) {
+    (void)state;
+    double errors[2];
+    for (int i = 0; i < 2; i++)
+        errors[i] =
+            worst_error("thick L", shape_l(3, 5 << i, 1), YEEFEM_REDUCE_AUTO, 4.1, 4, thick_l, 2);
+    assert_between(errors[1], 0, 0.006);
+    assert_between(log2(errors[0] / errors[1]), 1.1, 2.3);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_ball_converges_at_nearly_order_two),
+        cmocka_unit_test(the_l_shape_converges_at_the_order_of_its_singularity),
+        cmocka_unit_test(grading_gives_the_l_shape_order_two),
+        cmocka_unit_test(the_full_space_has_no_spurious_mode_either),
+        cmocka_unit_test(the_thick_l_converges),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
