@@ -38,6 +38,13 @@ YEEFEM_API yeefem_status yeefem_vtk_set_cell_array(yeefem_vtk *vtk, const char *
                                                    int32_t components, int64_t length,
                                                    const double *values);
 
+/**
+ * Sets the cell arrays "E" (V/m) and "H" (A/m) to a stepper's fields at the cells' centres, both
+ * at its current time. E has three components, the last of them zero in 2D; there H has one.
+ * A stepper on another mesh is ::YEEFEM_ERROR_ARGUMENT.
+ */
+YEEFEM_API yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper);
+
 /** Writes the mesh and the arrays to @p path, which should end in ".vtu". */
 YEEFEM_API yeefem_status yeefem_vtk_write(const yeefem_vtk *vtk, const char *path);
 
@@ -54,6 +61,12 @@ YEEFEM_API yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *pa
  * series was started.
  */
 YEEFEM_API yeefem_status yeefem_vtk_add_frame(yeefem_vtk *vtk, double time);
+
+/**
+ * As yeefem_vtk_add_frame() at the stepper's time, with the arrays of yeefem_vtk_set_fields() for
+ * this frame alone. It may be called from the stepper's callback.
+ */
+YEEFEM_API yeefem_status yeefem_vtk_add_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper);
 
 /** Frees a writer. NULL is allowed. */
 YEEFEM_API void yeefem_vtk_release(yeefem_vtk *vtk);

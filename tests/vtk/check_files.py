@@ -4,6 +4,7 @@ Usage: check_files.py PROGRAM
 """
 
 import glob
+import math
 import os
 import subprocess
 import sys
@@ -86,6 +87,27 @@ class Files(unittest.TestCase):
     def test_a_series_has_its_frames_at_their_exact_times(self):
         frames = [(t, rows(grid.GetCellData(), "frame")) for t, grid in read_series("a&b.pvd")]
         self.assertEqual(frames, [(n * 1e-12 / 3, [(n,)]) for n in (1, 2, 3)])
+
+    def test_fields_are_those_at_the_centres_of_the_cells(self):
+        for dimension in (2, 3):
+            _, grid = read_series(f"run_{dimension}.pvd")[0]
+            data = grid.GetCellData()
+            self.assertEqual(data.GetNumberOfArrays(), 4)
+            for i, (electric, magnetic) in enumerate(zip(rows(data, "E"), rows(data, "H"))):
+                x, y, _ = centre(grid.GetCell(i))
+                mu = 1 if x < 0.5 else 2
+                flux_density = (4, 5, 6) if dimension == 3 else (4,)
+                self.assertLess(math.dist(electric, (1 - y, 2 + x, 3 * (dimension - 2))), 1e-12)
+                self.assertLess(math.dist([mu * h for h in magnetic], flux_density), 1e-12)
+
+    def test_frames_follow_the_stepper(self):
+        for dimension in (2, 3):
+            times, grids = zip(*read_series(f"run_{dimension}.pvd"))
+            self.assertEqual(times, (0, 2 / 128, 4 / 128))
+            last = read(f"last_{dimension}.vtu").GetCellData()
+            for name in ("E", "H"):
+                self.assertEqual(rows(grids[2].GetCellData(), name), rows(last, name))
+                self.assertNotEqual(rows(grids[1].GetCellData(), name), rows(last, name))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,97 @@
+/* A stepper's fields as arrays of a writer. */
+#include "io/vtk.h"
+
+#include "base/error.h"
+#include "space/space.h"
+#include "stepper/stepper.h"
+
+#include <yeefem/field.h>
+#include <yeefem/space.h>
+
+#include <string.h>
+
+enum { FIELD_COUNT = 2 };
+
+/* The writer's arrays with the fields put in. It owns the list and the fields' values. */
+typedef struct array_list {
+    yf_arena arena;
+    int64_t count;
+    yf_vtu_array *arrays;
+} array_list;
+
+/* Viewers draw only vectors of three components. */
+static void widen_vectors(int64_t count, double *values) {
+    for (int64_t i = count - 1; i >= 0; i--) {
+        values[3 * i + 2] = 0;
+        values[3 * i + 1] = values[2 * i + 1];
+        values[3 * i] = values[2 * i];
+    }
+}
+
+static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, bool electric) {
+    const yeefem_space *space = stepper->op->space;
+    const int64_t cells = space->mesh->cell_count;
+    const int width = electric || space->mesh->dimension == 3 ? space->mesh->dimension : 1;
+    const int64_t length =
+        electric ? yeefem_space_dof_count(space) : yeefem_space_flux_count(space);
+    yf_vtu_array array = {electric ? "E" : "H", true, electric ? 3 : width, NULL};
+    array.values = YF_NEW(&list->arena, double, array.components *cells);
+    double *vector = YF_NEW(&list->arena, double, length);
+    if (!array.values || !vector)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(electric ? yeefem_stepper_get_electric(stepper, length, vector)
+                    : yeefem_stepper_get_magnetic(stepper, length, vector));
+    YF_TRY(yeefem_space_evaluate_cells(space, electric ? YEEFEM_FIELD_E : YEEFEM_FIELD_H, length,
+                                       vector, width * cells, array.values));
+    yf_free(&list->arena, vector);
+    if (width == 2)
+        widen_vectors(cells, array.values);
+    const int64_t place = yf_vtk_find_array(list->count, list->arrays, &array);
+    list->arrays[place] = array;
+    list->count += place == list->count;
+    return YEEFEM_OK;
+}
+
+static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_stepper *stepper,
+                                      array_list *list) {
+    *list = (array_list){yf_arena_make(&vtk->mesh->runtime), vtk->array_count, NULL};
+    if (stepper->op->space->mesh != vtk->mesh)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the stepper is on another mesh than the VTK writer");
+    list->arrays = YF_NEW(&list->arena, yf_vtu_array, list->count + FIELD_COUNT);
+    if (!list->arrays)
+        return YEEFEM_ERROR_MEMORY;
+    if (list->count > 0)
+        memcpy(list->arrays, vtk->arrays, (size_t)list->count * sizeof *list->arrays);
+    YF_TRY(put_field(list, stepper, true));
+    return put_field(list, stepper, false);
+}
+
+yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
+    YF_REQUIRE(vtk);
+    YF_REQUIRE(stepper);
+    array_list list;
+    const yeefem_status status = list_with_fields(vtk, stepper, &list);
+    if (status == YEEFEM_OK) {
+        for (int64_t i = 0; i < vtk->array_count; i++)
+            if (vtk->arrays[i].values != list.arrays[i].values)
+                yf_free(&vtk->arena, vtk->arrays[i].values);
+        yf_free(&vtk->arena, vtk->arrays);
+        vtk->arrays = list.arrays;
+        vtk->array_count = list.count;
+        yf_arena_adopt(&vtk->arena, &list.arena);
+    }
+    yf_arena_release(&list.arena);
+    return status;
+}
+
+yeefem_status yeefem_vtk_add_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
+    YF_REQUIRE(vtk);
+    YF_REQUIRE(stepper);
+    array_list list;
+    yeefem_status status = list_with_fields(vtk, stepper, &list);
+    if (status == YEEFEM_OK)
+        status = yf_series_add(&vtk->series, yeefem_stepper_time(stepper), vtk->mesh, list.count,
+                               list.arrays);
+    yf_arena_release(&list.arena);
+    return status;
+}
