@@ -25,6 +25,8 @@ typedef real_bits pack_bits __attribute__((vector_size(PACK_BYTES)));
 #define TEMPLATE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
 #define PREFETCH(address) __builtin_prefetch(address)
+/* Has the compiler read through a pointer again, where it would spill what it read before. */
+#define FORGET(pointer) __asm__("" : "+r"(pointer))
 #else
 #define WIDTH 1
 typedef real pack;
@@ -33,6 +35,7 @@ typedef real_bits pack_bits;
 #define TEMPLATE static inline
 #define UNROLL
 #define PREFETCH(address) ((void)(address))
+#define FORGET(pointer) ((void)(pointer))
 #endif
 
 enum { LANES = YF_ROW_BYTES / REAL_BYTES, PARTS = LANES / WIDTH };

@@ -93,10 +93,12 @@ TEMPLATE void run_stencils(const yf_stencil_shape *shape, bool flipped, const st
         add_cell_terms(fluxes, at->terms, at->weights + fluxes * (fluxes + 1) / 2,
                        at->fluxes + fluxes, part, b, h);
     }
+    const index_row *indices = at->indices;
+    FORGET(indices);
     UNROLL
     for (int k = 0; k < edges; k++) {
         const pack load = signed_sum((const int8_t *)shape->curl + k, YF_MAX_EDGES, h, fluxes);
-        scatter_add(at->load, at->indices[k][part], flip(load, flips, k));
+        scatter_add(at->load, indices[k][part], flip(load, flips, k));
     }
 }
 

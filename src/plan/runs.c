@@ -285,8 +285,10 @@ static void fill_run(const yf_patch_view *view, const yf_run *run) {
         yf_local *indices =
             plan->layout.indices + run->indices + batch * (edges + run->flipped) * lanes + lane;
         yf_stencil stencil = {.flips = 0};
-        if (number < count) {
-            const yf_stencil_id id = yf_run_stencil(builder, first + number);
+        /* Neighbours go to separate batches, so that a scatter seldom waits for the one before. */
+        const int32_t item = (int32_t)(lane * run->batch_count + batch);
+        if (item < count) {
+            const yf_stencil_id id = yf_run_stencil(builder, first + item);
             yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
             if (builder->cell_class[id.cell] & YF_CLASS_TERMS)
                 yf_stencil_of(builder->space, id.cell, &stencil);
@@ -297,7 +299,7 @@ static void fill_run(const yf_patch_view *view, const yf_run *run) {
                 (yf_seat){group, number};
         }
         for (int k = 0; k < edges; k++)
-            indices[k * lanes] = yf_local_place(view, number < count ? stencil.edges[k] : YF_NONE);
+            indices[k * lanes] = yf_local_place(view, item < count ? stencil.edges[k] : YF_NONE);
         if (run->flipped)
             indices[edges * lanes] = (yf_local)stencil.flips;
     }
