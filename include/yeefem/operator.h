@@ -54,6 +54,26 @@ YEEFEM_API yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_
 YEEFEM_API yeefem_kernel yeefem_operator_kernel(const yeefem_operator *op);
 
 /**
+ * Switches the dispersion correction on or off; it is off by default. With it
+ * W = R (X + theta X (M - Mc) X) R^T, where X inverts the lumped mass M and Mc is the exact one.
+ * That removes most of the phase error, for a dearer and somewhat smaller step. It acts in the
+ * triangles and tetrahedra that share no vertex with a conductor, a pole, a PML, an absorbing wall,
+ * a sheet or a port.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op,
+                                                                   int32_t enabled);
+
+/**
+ * Sets the dispersion correction's theta, from 0 to 4, in place of the library's choice. It counts
+ * only while the correction is on.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_dispersion_theta(yeefem_operator *op, double theta);
+
+/** Copies out theta for each cell of an assembled operator; 0 where there is no correction. */
+YEEFEM_API yeefem_status yeefem_operator_get_dispersion_theta(const yeefem_operator *op,
+                                                              int64_t length, double *theta);
+
+/**
  * Fixes the time step and builds the matrices. A step above the limit fails with
  * ::YEEFEM_ERROR_UNSTABLE, with the limit in the message; another step can then be set. A second
  * call does nothing.

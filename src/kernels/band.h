@@ -52,7 +52,7 @@ static double factored_square(const yf_batch *batch, const row *band, const row 
 }
 
 typedef struct {
-    const real *load;
+    const real *load; /* gathered, or NULL */
     const index_row *indices;
     const row *extra; /* added to the load, or NULL */
     const row *band;
@@ -61,6 +61,8 @@ typedef struct {
 } band_system;
 
 TEMPLATE pack right_side(const band_system *system, int32_t k, int part) {
+    if (!system->load)
+        return system->extra[k][part];
     const pack load = gather(system->load, system->indices[k][part]);
     return system->extra ? load + system->extra[k][part] : load;
 }
@@ -159,7 +161,8 @@ static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *syste
 }
 
 /* Returns the sum of the solution's rows, which is finite if they are. */
-TEMPLATE pack solve_band(const yf_batch *batch, const band_system *system) {
+static pack solve_band(const yf_batch *batch, const band_system *given) {
+    const band_system copy = *given, *system = &copy; /* which no store can change */
     switch (batch->bandwidth) {
     case 0:
         return solve_narrow(0, batch->size, system);

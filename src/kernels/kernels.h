@@ -32,6 +32,10 @@ typedef struct yf_sweep {
     void *result; /* NULL: the load is the result */
     const yf_slot_loads *slot_loads;
 
+    /* For a layout with the dispersion correction: its weight, and a vector of the ends' layout. */
+    double theta;
+    void *plain;
+
     void *state;
     bool hold_filters; /* the cells' terms stay as they are */
 } yf_sweep;
@@ -44,6 +48,10 @@ typedef struct yf_kernels {
 
     /* The second half, after the earlier neighbours' first; false if a value is not finite. */
     bool (*solve)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
+    /* The dispersion correction, after all have solved: two halves like those above. The first runs
+       on the layout of the ends, and the sweep's load is a vector of that layout. */
+    void (*find_means)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
+    bool (*correct)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
     /* Adds the later neighbours' part of the result, after they have solved. */
     void (*finish)(const yf_patch *, void *result);
 

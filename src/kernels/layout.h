@@ -26,6 +26,10 @@ typedef enum {
     YF_STENCIL_TETRAHEDRON,
     YF_STENCIL_PRISM,
     YF_STENCIL_HEXAHEDRON,
+    /* For the dispersion correction: in place of edges their ends, lower first, and in place of
+       fluxes the sum of the corners' field vectors, in the basis of corner 0. */
+    YF_STENCIL_TRIANGLE_MEAN,
+    YF_STENCIL_TETRAHEDRON_MEAN,
     YF_STENCIL_KINDS
 } yf_stencil_kind;
 
@@ -58,6 +62,12 @@ static const yf_stencil_shape yf_stencil_shapes[YF_STENCIL_KINDS] = {
                                 {0, 0, 0, 0, 0, 1, -1, 1, 0, 0, 0, -1},
                                 {0, -1, 1, 0, 0, 0, 0, -1, 0, 1, 0, 0},
                                 {0, 0, 0, 1, -1, 0, 1, 0, 0, 0, -1, 0}}},
+    [YF_STENCIL_TRIANGLE_MEAN] = {6, 2, {{1, 1, 0, -1, 0, 1}, {0, 1, 1, 0, 1, 1}}},
+    [YF_STENCIL_TETRAHEDRON_MEAN] = {12,
+                                     3,
+                                     {{1, 1, 0, 1, 0, 1, 0, -1, 0, -1, 0, 0},
+                                      {0, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, -1},
+                                      {0, 1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0}}},
 };
 
 /* How many terms have at least 0, 1, 2... states. Terms are in order of falling order. */
@@ -130,6 +140,7 @@ typedef struct yf_batch {
     int32_t size, bandwidth;
     int32_t shares;    /* where its rows of shares are in the patch's vector, or YF_NONE */
     bool proportional; /* each term's matrix is the block itself */
+    bool rim; /* corrected, but not in all its cells: a band with their mass follows the block */
     yf_term_counts terms;
     size_t indices, coefficients, state;
 } yf_batch;
@@ -146,7 +157,7 @@ static inline int yf_vertex_term_rows(int order) {
 
 static inline size_t yf_batch_coefficient_rows(const yf_batch *batch) {
     const size_t band = yf_band_rows(batch->size, batch->bandwidth);
-    size_t rows = band;
+    size_t rows = batch->rim ? 2 * band : band;
     for (int term = 0; term < batch->terms.at_least[0]; term++)
         rows += (size_t)yf_vertex_term_rows(yf_term_order(&batch->terms, term)) +
                 (batch->proportional ? 0 : band);
@@ -184,6 +195,8 @@ typedef struct yf_patch {
     int32_t batch_count, loss_batch_count;
     yf_batch *batches; /* those of the loss pass follow the others */
     bool meets_loss;   /* a later neighbour has such batches */
+    int32_t
+        first_corrected; /* the batches from here to batch_count have the dispersion correction */
     int32_t idle_count;
     yf_local *idle; /* shares of reduced edges, which stay 0 */
 
@@ -205,8 +218,13 @@ typedef struct yf_layout {
     void *coefficients;
     yf_index vector_size;
     size_t state_size;    /* a field, then the runs' and batches' state */
-    int32_t largest_part; /* of a vector */
+    int32_t largest_part; /* of a vector, of this layout or that of the ends */
     int32_t largest_size; /* of a batch */
+
+    /* The dispersion correction's own layout, or NULL. Its patches are the same, with stencils but
+       no batches. Its vectors have the rows of the corrected batches in place of edges. */
+    struct yf_layout *ends;
+    double corner_weight; /* of a simplex's lumped mass in M - Mc */
 } yf_layout;
 
 #endif

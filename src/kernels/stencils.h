@@ -164,6 +164,26 @@ static void add_stencil_loads(const yf_layout *layout, const yf_run *run, const 
     }
 }
 
+TEMPLATE void run_means(yf_stencil_kind kind, const yf_run *run, stencil_batch at) {
+    if (run->flipped)
+        run_batches(kind, true, true, run, at);
+    else
+        run_batches(kind, false, true, run, at);
+}
+
+static void add_mean_loads(const yf_layout *layout, const yf_run *run, real factor,
+                           const real *field, real *load) {
+    const stencil_batch at = {.field = field,
+                              .load = load,
+                              .curl_factor = factor,
+                              .indices = index_rows(layout, run->indices),
+                              .weights = coefficient_rows(layout, run->coefficients)};
+    if (run->kind == YF_STENCIL_TRIANGLE_MEAN)
+        run_means(YF_STENCIL_TRIANGLE_MEAN, run, at);
+    else
+        run_means(YF_STENCIL_TETRAHEDRON_MEAN, run, at);
+}
+
 /* The sum over the run of fluxes . nu fluxes. */
 static double flux_square(const yf_layout *layout, const yf_run *run, const real *state) {
     const int fluxes = yf_stencil_shapes[run->kind].flux_count;

@@ -53,18 +53,28 @@ static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_s
     load[patch->at.spare] = 0;
 }
 
+static void pull(const yf_patch *patch, const real *parts, real *load) {
+    for (int32_t i = 0; i < patch->pull_count; i++)
+        load[patch->pull_targets[i]] += parts[patch->pull_sources[i]];
+}
+
+static void clear_idle_shares(const yf_patch *patch, real *result) {
+    for (int32_t i = 0; i < patch->idle_count; i++)
+        result[patch->idle[i]] = 0;
+}
+
 static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
                   void *scratch) {
     real *load = scratch;
-    const real *parts = sweep->load;
-    for (int32_t i = 0; i < patch->pull_count; i++)
-        load[patch->pull_targets[i]] += parts[patch->pull_sources[i]];
-
+    pull(patch, sweep->load, load);
     vertex_pass pass = {.layout = layout,
                         .load = load,
                         .result = (real *)sweep->result + patch->base,
                         .state = sweep->state,
                         .work = work_rows(layout, scratch)};
+    if (layout->ends)
+        pass.plain =
+            (row *)((real *)sweep->plain + layout->ends->patches[patch - layout->patches].base);
     if (sweep->slot_loads) {
         const yf_index *start = sweep->slot_loads->patch_start + (patch - layout->patches);
         pass.slots = sweep->slot_loads->slots + start[0];
@@ -80,8 +90,36 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
     pack sum = solve_batches(&pass, patch);
     if (patch->has_diagonal)
         sum += solve_diagonal(&pass, patch);
-    for (int32_t i = 0; i < patch->idle_count; i++)
-        pass.result[patch->idle[i]] = 0;
+    clear_idle_shares(patch, pass.result);
+    return isfinite(add_lanes(sum));
+}
+
+static void find_means(const yf_layout *ends, const yf_patch *patch, const yf_sweep *sweep,
+                       void *scratch) {
+    clear(scratch, 0, patch->at.size);
+    import(patch, sweep->plain);
+    for (int32_t i = 0; i < patch->run_count; i++)
+        add_mean_loads(ends, &patch->runs[i], (real)sweep->theta,
+                       (const real *)sweep->plain + patch->base, scratch);
+}
+
+static bool correct(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
+                    void *scratch) {
+    const yf_patch *ends = &layout->ends->patches[patch - layout->patches];
+    pull(ends, sweep->load, scratch);
+    const vertex_pass pass = {.layout = layout,
+                              .result = (real *)sweep->result + patch->base,
+                              .work = work_rows(layout, scratch)};
+    row *plain = (row *)((real *)sweep->plain + ends->base), *load = scratch;
+    pack sum = {0};
+    for (int32_t i = patch->first_corrected; i < patch->batch_count; i++) {
+        const yf_batch *batch = &patch->batches[i];
+        fetch_indices(layout, batch);
+        sum += solve_corrected(&pass, batch, (real)sweep->theta, (const row *)plain, load);
+        plain += batch->size;
+        load += batch->size;
+    }
+    clear_idle_shares(patch, pass.result);
     return isfinite(add_lanes(sum));
 }
 
@@ -129,5 +167,5 @@ static double dot(int64_t count, const void *x, const void *y) {
     return sum;
 }
 
-const yf_kernels KERNELS = {find_loss, find_load, solve, finish, energy,
-                            combine,   multiply,  dot,   import};
+const yf_kernels KERNELS = {find_loss, find_load, solve,    find_means, correct, finish,
+                            energy,    combine,   multiply, dot,        import};

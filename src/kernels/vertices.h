@@ -10,6 +10,7 @@ typedef struct {
     real *result;
     real *state; /* NULL: the terms do not run */
     row *work;
+    row *plain;                  /* where the next corrected batch leaves its plain solution */
     const yf_index *slots, *end; /* the slot loads still to come */
     const double *values;
 } vertex_pass;
@@ -21,6 +22,11 @@ static bool has_slot_load_below(const vertex_pass *pass, yf_index slot) {
 static void add_slot_loads(vertex_pass *pass, yf_index first, yf_index end, real *to) {
     while (has_slot_load_below(pass, end))
         to[*pass->slots++ - first] += (real)*pass->values++;
+}
+
+static void fetch_indices(const yf_layout *layout, const yf_batch *batch) {
+    for (size_t i = 0; i < batch->size * sizeof(index_row); i += YF_ROW_BYTES)
+        fetch_ahead(layout->indices + batch->indices, i);
 }
 
 static band_system system_of(const vertex_pass *pass, const yf_batch *batch) {
@@ -44,20 +50,27 @@ static void update_shares(const band_system *system, int32_t size, const row *di
     }
 }
 
+/* The loads on single ends: those of the shares, and the slot loads. */
+static row *extra_load(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+    row *extra = pass->work + batch->size;
+    if (batch->shares == YF_NONE)
+        memset(extra, 0, (size_t)batch->size * sizeof(row));
+    else
+        memcpy(extra, pass->load + batch->shares, (size_t)batch->size * sizeof(row));
+    add_slot_loads(pass, slot, slot + batch->size * LANES, (real *)extra);
+    return extra;
+}
+
 /* A batch with slot loads, shares or terms. */
 static pack solve_general(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
     const size_t bytes = (size_t)batch->size * sizeof(row);
     band_system system = system_of(pass, batch);
-    row *extra = pass->work + batch->size;
+    row *extra = extra_load(pass, batch, slot);
     row *direct = NULL, *shares = NULL, *states = NULL;
-    if (batch->shares == YF_NONE) {
-        memset(extra, 0, bytes);
-    } else {
-        memcpy(extra, pass->load + batch->shares, bytes);
+    if (batch->shares != YF_NONE) {
         shares = (row *)(pass->result + batch->shares);
         system.result = NULL;
     }
-    add_slot_loads(pass, slot, slot + batch->size * LANES, (real *)extra);
     if (shares && pass->state && batch->terms.at_least[0] > 0) {
         states = (row *)(pass->state + batch->state);
         direct = batch->proportional ? memset(extra + batch->size, 0, bytes) : NULL;
@@ -73,16 +86,59 @@ static pack solve_general(vertex_pass *pass, const yf_batch *batch, yf_index slo
     return sum;
 }
 
+/* A corrected batch changes nothing until its correction is known. */
+static void solve_plainly(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+    const yf_index end = slot + batch->size * LANES;
+    band_system system = system_of(pass, batch);
+    if (batch->shares != YF_NONE || has_slot_load_below(pass, end))
+        system.extra = (const row *)extra_load(pass, batch, slot);
+    system.work = pass->plain;
+    system.result = NULL;
+    solve_band(batch, &system);
+    pass->plain += batch->size;
+}
+
+/* With y the plain solution, the change is y + theta inverse(M) (M - Mc) y. M - Mc is a multiple
+   of M less a term in each cell's mean, and `load` has that term. */
+static pack solve_corrected(const vertex_pass *pass, const yf_batch *batch, real theta,
+                            const row *y, row *load) {
+    band_system system = system_of(pass, batch);
+    const real weight = theta * (real)pass->layout->corner_weight;
+    if (batch->rim) {
+        for (int32_t k = 0; k < batch->size; k++)
+            for (int part = 0; part < PARTS; part++)
+                pass->work[k][part] = weight * y[k][part];
+        add_band_product(batch, system.band + yf_band_rows(batch->size, batch->bandwidth),
+                         (const row *)pass->work, load);
+    }
+    system.load = system.result = NULL;
+    system.extra = (const row *)load;
+    const pack sum = solve_band(batch, &system);
+    const real gain = batch->rim ? 1 : 1 + weight;
+    for (int32_t k = 0; k < batch->size; k++) {
+        fetch_ahead(y, k * sizeof(row));
+        UNROLL
+        for (int part = 0; part < PARTS; part++) {
+            pack change = pass->work[k][part] + gain * y[k][part];
+            if (batch->shares != YF_NONE)
+                change = ((row *)(pass->result + batch->shares))[k][part] += change;
+            scatter_add(pass->result, system.indices[k][part], change);
+        }
+    }
+    return sum;
+}
+
 static pack solve_batches(vertex_pass *pass, const yf_patch *patch) {
     pack sum = {0};
     yf_index slot = patch->first_slot;
     for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
          batch++) {
         const band_system system = system_of(pass, batch);
-        for (size_t i = 0; i < batch->size * sizeof(index_row); i += YF_ROW_BYTES)
-            fetch_ahead(system.indices, i);
+        fetch_indices(pass->layout, batch);
         const yf_index end = slot + batch->size * LANES;
-        if (batch->shares == YF_NONE && !has_slot_load_below(pass, end))
+        if (batch >= patch->batches + patch->first_corrected)
+            solve_plainly(pass, batch, slot);
+        else if (batch->shares == YF_NONE && !has_slot_load_below(pass, end))
             sum += solve_band(batch, &system);
         else
             sum += solve_general(pass, batch, slot);

@@ -19,6 +19,7 @@ struct job {
     int32_t first, count, tasks;
 
     yf_sweep sweep;
+    bool correction;     /* the sweep is over the layout of the ends */
     atomic_bool *failed; /* written only when a field is not finite */
     const void *x, *z;
     void *y;
@@ -68,7 +69,10 @@ static void find_loss(const job *work, const yf_patch *patch, int32_t task) {
 }
 
 static void solve(const job *work, const yf_patch *patch, int32_t task) {
-    if (!work->kernels->solve(work->layout, patch, &work->sweep, work->engine->scratch[task]))
+    const yf_layout *layout = &work->engine->plan->layout;
+    if (!(work->correction ? work->kernels->correct : work->kernels->solve)(
+            layout, &layout->patches[patch - work->layout->patches], &work->sweep,
+            work->engine->scratch[task]))
         atomic_store_explicit(work->failed, true, memory_order_relaxed);
 }
 
@@ -80,7 +84,8 @@ static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
     const bool fused = work->sweep.result && yf_is_fused(patch, starts[task], starts[0]);
     const int32_t from = fused ? patch->at.cut : 0;
     const int32_t to = fused ? patch->at.vertex_halo : patch->at.size;
-    work->kernels->find_load(work->layout, patch, &work->sweep, scratch);
+    (work->correction ? work->kernels->find_means
+                      : work->kernels->find_load)(work->layout, patch, &work->sweep, scratch);
     memcpy(part_of(work, patch, work->sweep.load, from), yf_plan_at(plan, scratch, (size_t)from),
            (size_t)(to - from) * plan->number_bytes);
     if (fused)
@@ -98,27 +103,42 @@ static void finish(const job *work, const yf_patch *patch, int32_t task) {
     work->kernels->finish(patch, work->sweep.result);
 }
 
+static void run_both_halves(job work, const yf_schedule *schedule) {
+    job deferred = work;
+    deferred.list = schedule->deferred;
+    deferred.count = schedule->deferred_count;
+    work.schedule = schedule;
+    const bool first_half = work.sweep.field || work.correction;
+    run(work, first_half ? start_sweep : solve_stored);
+    if (first_half && work.sweep.result)
+        run(deferred, solve_stored);
+}
+
 static bool sweep_range(const yf_engine *engine, yf_sweep sweep, const yf_schedule *schedule,
                         bool last) {
     atomic_bool failed = false;
+    sweep.load = sweep.load ? sweep.load : engine->load;
+    sweep.loss = sweep.loss_factor != 0 ? engine->loss : NULL;
+    sweep.plain = engine->plain;
+    sweep.theta = engine->plan->theta;
     job all = job_on_all(engine);
     all.failed = &failed;
     all.sweep = sweep;
-    all.sweep.load = sweep.load ? sweep.load : engine->load;
-    all.sweep.loss = sweep.loss_factor != 0 ? engine->loss : NULL;
-    job rest = all, scheduled = all, deferred = all;
-    rest.first = schedule->starts[0];
-    rest.count -= rest.first;
-    scheduled.schedule = schedule;
-    deferred.list = schedule->deferred;
-    deferred.count = schedule->deferred_count;
 
     if (schedule->starts[0] < schedule->starts[engine->task_count]) {
-        if (all.sweep.loss)
+        job rest = all;
+        rest.first = schedule->starts[0];
+        rest.count -= rest.first;
+        if (sweep.loss)
             run(rest, find_loss);
-        run(scheduled, sweep.field ? start_sweep : solve_stored);
-        if (sweep.field && sweep.result)
-            run(deferred, solve_stored);
+        run_both_halves(all, schedule);
+    }
+    if (last && sweep.result && all.layout->ends) {
+        job correction = all;
+        correction.correction = true;
+        correction.layout = all.layout->ends;
+        correction.sweep.load = engine->means;
+        run_both_halves(correction, &engine->correction);
     }
     if (last && sweep.result && all.count > 1)
         run(all, finish);
@@ -224,6 +244,17 @@ void *yf_engine_vector(const yf_engine *engine, yf_arena *arena) {
     return work.y;
 }
 
+static yeefem_status prepare_correction(yf_arena *arena, yf_engine *engine) {
+    const yf_plan *plan = engine->plan;
+    const yf_layout *ends = plan->layout.ends;
+    engine->plain = yf_allocate(arena, ends->vector_size, plan->number_bytes);
+    engine->means = yf_allocate(arena, ends->vector_size, plan->number_bytes);
+    if (!engine->plain || !engine->means)
+        return YEEFEM_ERROR_MEMORY;
+    return yf_schedule_create(plan, true, 0, ends->patch_count, engine->task_count, arena,
+                              &engine->correction);
+}
+
 yeefem_status yf_engine_init(const yf_plan *plan, yf_arena *arena, yf_engine *out) {
     const yf_layout *layout = &plan->layout;
     const int32_t tasks = yf_plan_task_count(plan);
@@ -239,9 +270,11 @@ yeefem_status yf_engine_init(const yf_plan *plan, yf_arena *arena, yf_engine *ou
         if (!out->scratch[task])
             return YEEFEM_ERROR_MEMORY;
     }
-    YF_TRY(yf_schedule_create(plan, 0, plan->first_late_patch, tasks, arena, &out->early));
-    YF_TRY(yf_schedule_create(plan, plan->first_late_patch, layout->patch_count, tasks, arena,
-                              &out->late));
+    YF_TRY(yf_schedule_create(plan, false, 0, plan->first_late_patch, tasks, arena, &out->early));
+    YF_TRY(yf_schedule_create(plan, false, plan->first_late_patch, layout->patch_count, tasks,
+                              arena, &out->late));
+    if (layout->ends)
+        YF_TRY(prepare_correction(arena, out));
     const bool loss = plan->has_reduced_loss && plan->purpose != YF_PLAN_LOSSLESS;
     out->load = yf_engine_vector(out, arena);
     out->loss = loss ? yf_engine_vector(out, arena) : NULL;

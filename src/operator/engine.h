@@ -17,9 +17,11 @@ typedef struct yf_engine {
     const yf_plan *plan;
     int32_t task_count;
     yf_schedule early, late; /* the patches before the plan's first late one, and the rest */
+    yf_schedule correction;  /* all, for the dispersion correction */
     void **scratch;          /* for each task */
     double *patch_sums;      /* two for each patch */
     void *load;              /* a vector */
+    void *plain, *means;     /* vectors of the ends' layout, if there is one */
     void *loss;              /* a vector, if the plan has a loss pass */
 } yf_engine;
 

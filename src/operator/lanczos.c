@@ -7,11 +7,12 @@
 /* From a random start, the chance that k steps leave the estimate too low by a fraction x is below
    1.65 sqrt(n) exp(-(2 k - 1) sqrt(x)) (Kuczynski and Wozniakowski, 1992). The automatic step's
    margin is x = 0.06, and the fewest steps hold that chance under 1e-5. */
-enum { MOST_STEPS = 400, WINDOW = 10 };
+enum { MOST_STEPS = 500, WINDOW = 10, WIDEST_SPREAD = 100 };
 static const double settled = 1e-4; /* the growth over a window at which the estimate stands */
 
-static int fewest_steps(double size) {
-    return (int)(log(1.65e5 * sqrt(size)) / sqrt(0.06) + 1) / 2 + 1;
+/* `spread` is the spectrum's width over its top. */
+static double fewest_steps(double size, double spread) {
+    return (log(1.65e5 * sqrt(size)) * sqrt(spread / 0.06) + 1) / 2;
 }
 
 /* The diagonal is alpha, and beta[j] joins rows j - 1 and j. */
@@ -44,6 +45,14 @@ static double largest_eigenvalue(const tridiagonal *t) {
         *(factorise(t, middle, pivots) ? &high : &low) = middle;
     }
     return high;
+}
+
+/* How far the spectrum reaches below zero. */
+static double depth_of(const tridiagonal *t) {
+    tridiagonal negated = *t;
+    for (int j = 0; j < t->size; j++)
+        negated.alpha[j] = -t->alpha[j];
+    return largest_eigenvalue(&negated);
 }
 
 /* Inverse iteration. */
@@ -146,17 +155,20 @@ static void find_mode(yf_lanczos *lanczos, tridiagonal *t, double eigenvalue, vo
 }
 
 double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
-    const int fewest = fewest_steps(lanczos->engine.plan->layout.vector_size + 1.0);
+    const double size = lanczos->engine.plan->layout.vector_size + 1.0;
     tridiagonal t = {0};
-    double estimates[MOST_STEPS], estimate = 0;
+    double estimates[MOST_STEPS], top = 0, estimate = 0;
     start(lanczos);
     for (int j = 0; j < MOST_STEPS && extend(lanczos, &t); j++) {
-        estimate = estimates[j] = largest_eigenvalue(&t);
-        if (j >= fewest && j >= WINDOW && estimate - estimates[j - WINDOW] <= settled * estimate)
+        const double depth = lanczos->loss_factor != 0 ? depth_of(&t) : 0;
+        top = largest_eigenvalue(&t);
+        estimate = estimates[j] = fmax(top, depth / WIDEST_SPREAD);
+        if (j >= WINDOW && j >= fewest_steps(size, 1 + depth / estimate) &&
+            estimate - estimates[j - WINDOW] <= settled * estimate)
             break;
     }
     if (mode && estimate > 0)
-        find_mode(lanczos, &t, estimate, mode);
+        find_mode(lanczos, &t, top, mode);
     return estimate;
 }
 

@@ -1,5 +1,6 @@
 /* The largest eigenvalue of W (curl_factor K + loss_factor L), by Lanczos's method on the kernels.
-   The estimate comes from below. */
+   The estimate comes from below. If the spectrum reaches 100 times as far below zero, the method
+   cannot be trusted to find its top, and the estimate is a hundredth of that depth instead. */
 #ifndef YF_LANCZOS_H
 #define YF_LANCZOS_H
 

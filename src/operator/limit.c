@@ -26,6 +26,7 @@ static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, 
     if (!lossless) /* a good conductor's two terms must cancel */
         options.precision = YEEFEM_DOUBLE;
     YF_TRY(yf_plan_create(op->space, &options, &out->own));
+    out->own->theta = op->theta;
     return yf_lanczos_init(out->own, &out->arena, &out->lanczos);
 }
 
@@ -64,7 +65,7 @@ static double solve_for_step(problem *at, int sign, double bound, double step) {
     }
 }
 
-static yeefem_status find_lossless_limit(yeefem_operator *op) {
+yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op) {
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
     problem lossless;
@@ -80,7 +81,8 @@ static yeefem_status find_lossless_limit(yeefem_operator *op) {
 }
 
 static yeefem_status find_limit(yeefem_operator *op, bool paper, double *limit) {
-    YF_TRY(find_lossless_limit(op));
+    YF_TRY(yf_operator_choose_theta(op));
+    YF_TRY(yf_operator_find_lossless_limit(op));
     const double bound = paper ? 0.5 : 1;
     double step = op->lossless_limit * sqrt(bound);
     if (!op->has_reduced_loss) {
@@ -100,6 +102,7 @@ static yeefem_status find_limit(yeefem_operator *op, bool paper, double *limit) 
 }
 
 yeefem_status yf_operator_find_limit(yeefem_operator *op) {
+    YF_TRY(yf_operator_choose_theta(op));
     return op->step_limit > 0 ? YEEFEM_OK : find_limit(op, false, &op->step_limit);
 }
 

@@ -16,6 +16,7 @@ yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out)
     *op = (yeefem_operator){.arena = arena,
                             .space = space,
                             .step_check = true,
+                            .given_theta = -1,
                             .kernel = yf_widest_kernel(),
                             .products = products};
     atomic_init(&op->references, 1);
@@ -34,7 +35,7 @@ void yeefem_operator_release(yeefem_operator *op) {
     yeefem_space_release(space);
 }
 
-static yeefem_status check_open(const char *function, const yeefem_operator *op) {
+yeefem_status yf_operator_check_open(const char *function, const yeefem_operator *op) {
     if (!op)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: op is null", function);
     if (op->assembled)
@@ -48,23 +49,30 @@ static void drop_plan(yeefem_operator *op) {
     op->plan = NULL;
 }
 
+void yf_operator_forget(yeefem_operator *op) {
+    drop_plan(op);
+    op->lossless_limit = op->step_limit = 0;
+    op->theta_chosen = false;
+}
+
 yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step) {
-    YF_TRY(check_open(__func__, op));
+    YF_TRY(yf_operator_check_open(__func__, op));
     if (!(time_step > 0 && time_step < INFINITY))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time step is %s; it must be positive and finite",
                        yf_number_text(time_step, 6).text);
     op->time_step = time_step;
+    op->theta_chosen = false;
     return YEEFEM_OK;
 }
 
 yeefem_status yeefem_operator_set_step_check(yeefem_operator *op, int32_t enabled) {
-    YF_TRY(check_open(__func__, op));
+    YF_TRY(yf_operator_check_open(__func__, op));
     op->step_check = enabled != 0;
     return YEEFEM_OK;
 }
 
 yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precision precision) {
-    YF_TRY(check_open(__func__, op));
+    YF_TRY(yf_operator_check_open(__func__, op));
     if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
     if (precision != op->precision)
@@ -74,7 +82,7 @@ yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precisio
 }
 
 yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kernel) {
-    YF_TRY(check_open(__func__, op));
+    YF_TRY(yf_operator_check_open(__func__, op));
     if ((unsigned)kernel > YEEFEM_KERNEL_AVX512)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_kernel", (int)kernel);
     const yeefem_kernel widest = yf_widest_kernel();
@@ -96,22 +104,26 @@ double yeefem_operator_time_step(const yeefem_operator *op) {
 }
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose) {
-    return (yf_plan_options){.purpose = purpose, .precision = op->precision, .kernel = op->kernel};
+    return (yf_plan_options){.purpose = purpose,
+                             .precision = op->precision,
+                             .kernel = op->kernel,
+                             .corrected_cells = op->corrected_cells};
 }
 
 /* The margin covers the limit's error. The step is rounded down on a scale that only the geometry
    sets, so that the mesh's numbering and the kernel, which change that error, rarely change it. */
-static double automatic_step(const yeefem_operator *op) {
-    const double reference = yf_crossing_time(op->space);
-    if (op->step_limit == INFINITY)
+double yf_automatic_step(const yeefem_space *space, double limit) {
+    const double reference = yf_crossing_time(space);
+    if (limit == INFINITY)
         return reference;
-    return reference * exp2(floor(32 * log2(0.97 * op->step_limit / reference)) / 32);
+    return reference * exp2(floor(32 * log2(0.97 * limit / reference)) / 32);
 }
 
 yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
     YF_REQUIRE(op);
     if (op->assembled)
         return YEEFEM_OK;
+    YF_TRY(yf_operator_choose_theta(op));
     if (op->time_step == 0 || op->step_check)
         YF_TRY(yf_operator_find_limit(op));
     if (op->step_check && op->time_step > op->step_limit)
@@ -120,12 +132,14 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
                        yf_number_text(op->time_step, 6).text,
                        yf_number_text(op->step_limit, 6).text);
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
-    options.time_step = op->time_step > 0 ? op->time_step : automatic_step(op);
+    options.time_step =
+        op->time_step > 0 ? op->time_step : yf_automatic_step(op->space, op->step_limit);
     if (op->plan && op->plan->has_terms)
         drop_plan(op);
     if (!op->plan)
         YF_TRY(yf_plan_create(op->space, &options, &op->plan));
     op->time_step = options.time_step;
+    op->plan->theta = op->theta;
     op->assembled = true;
     return YEEFEM_OK;
 }

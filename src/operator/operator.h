@@ -15,6 +15,12 @@ struct yeefem_operator {
     yeefem_precision precision;
     yeefem_kernel kernel;
 
+    /* The dispersion correction. */
+    uint8_t *corrected_cells; /* NULL while it is off */
+    double given_theta;       /* negative: automatic */
+    bool theta_chosen;
+    double theta; /* the one that the limits and the plan have */
+
     bool assembled;
     yf_plan *plan; /* before assembly, a lossless one that found the limit, or NULL */
 
@@ -27,8 +33,19 @@ struct yeefem_operator {
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);
 
-/* Sets op->step_limit. */
+/* Sets op->step_limit, and theta before it. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
+/* The step limit without conductors, for the theta that the operator has now. */
+yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op);
+double yf_automatic_step(const yeefem_space *space, double limit);
+
+/* Sets op->theta for the host's step, or for the automatic one. */
+yeefem_status yf_operator_choose_theta(yeefem_operator *op);
+
+/* For a setter: fails unless the operator is there and not yet assembled. */
+yeefem_status yf_operator_check_open(const char *function, const yeefem_operator *op);
+/* After a change that the plan or the limits depend on. */
+void yf_operator_forget(yeefem_operator *op);
 
 /* Fails unless `kind` is a matrix that describes this operator. */
 yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_kind kind);

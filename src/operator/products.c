@@ -50,7 +50,8 @@ static yeefem_status make_bare_plan(const yeefem_operator *op, yf_arena *arena) 
     products->bare.model = space->model;
     products->bare.mesh = space->mesh;
     products->bare.edge_flags = flags;
-    const yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_CURL);
+    const yf_plan_options options = {
+        .purpose = YF_PLAN_CURL, .precision = op->precision, .kernel = op->kernel};
     return yf_plan_create(&products->bare, &options, &products->bare_plan);
 }
 
@@ -190,5 +191,14 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);
     YF_TRY(yf_operator_check_kind(op, kind));
-    return yf_matrix_assemble(op->space, kind, op->time_step, NULL, out);
+    const yf_index cells = op->corrected_cells ? op->space->mesh->cell_count : 0;
+    yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
+    double *theta = YF_NEW(&scratch, double, cells);
+    for (yf_index cell = 0; theta && cell < cells; cell++)
+        theta[cell] = op->corrected_cells[cell] ? op->theta : 0;
+    const yeefem_status status =
+        theta ? yf_matrix_assemble(op->space, kind, op->time_step, cells ? theta : NULL, out)
+              : YEEFEM_ERROR_MEMORY;
+    yf_arena_release(&scratch);
+    return status;
 }

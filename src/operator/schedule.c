@@ -23,11 +23,12 @@ static patch_cost cost_of(const yf_patch *patch, int32_t lanes) {
         cost.first_half +=
             (int64_t)run->batch_count * (yf_run_coefficient_rows(run) + 2 * yf_run_state_rows(run) +
                                          INDEX_ROW_COST * yf_stencil_shapes[run->kind].edge_count);
-    for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
-         batch++)
+    for (int32_t i = 0; i < patch->batch_count; i++) {
+        const yf_batch *batch = &patch->batches[i];
         cost.second_half += (int64_t)yf_batch_coefficient_rows(batch) +
                             batch->size * (INDEX_ROW_COST + 2 * yf_state_count(&batch->terms) +
                                            (batch->shares == YF_NONE ? 0 : 3));
+    }
     return cost;
 }
 
@@ -48,9 +49,9 @@ static bool deal(const yf_patch *patches, const patch_cost *costs, int32_t first
     return p == end;
 }
 
-yeefem_status yf_schedule_create(const yf_plan *plan, int32_t first, int32_t end, int32_t tasks,
-                                 yf_arena *arena, yf_schedule *out) {
-    const yf_patch *patches = plan->layout.patches;
+yeefem_status yf_schedule_create(const yf_plan *plan, bool correction, int32_t first, int32_t end,
+                                 int32_t tasks, yf_arena *arena, yf_schedule *out) {
+    const yf_patch *patches = correction ? plan->layout.ends->patches : plan->layout.patches;
     *out = (yf_schedule){YF_NEW(arena, int32_t, tasks + 1), 0, YF_NEW(arena, int32_t, end - first)};
     patch_cost *costs = YF_NEW(arena, patch_cost, end);
     if (!out->starts || !out->deferred || !costs)
@@ -58,6 +59,9 @@ yeefem_status yf_schedule_create(const yf_plan *plan, int32_t first, int32_t end
     int64_t low = 0, high = 0;
     for (int32_t p = first; p < end; p++) {
         costs[p] = cost_of(&patches[p], plan->layout.lanes);
+        if (correction && patches[p].at.cut > 0)
+            costs[p].second_half =
+                cost_of(&plan->layout.patches[p], plan->layout.lanes).second_half;
         high += costs[p].first_half + costs[p].second_half;
     }
     while (low < high) {

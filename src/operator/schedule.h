@@ -7,8 +7,9 @@
 /* How many tasks the plan is worth. */
 int32_t yf_plan_task_count(const yf_plan *plan);
 
-yeefem_status yf_schedule_create(const yf_plan *plan, int32_t first, int32_t end, int32_t tasks,
-                                 yf_arena *arena, yf_schedule *out);
+/* For the scheme's sweep, or for that of the dispersion correction. */
+yeefem_status yf_schedule_create(const yf_plan *plan, bool correction, int32_t first, int32_t end,
+                                 int32_t tasks, yf_arena *arena, yf_schedule *out);
 
 /* Whether a task whose range starts at `start` may do both halves on a patch at once. Patches
    before the schedule's `first` are done. */

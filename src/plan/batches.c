@@ -2,13 +2,14 @@
 #include "base/radix.h"
 #include "plan/builder.h"
 
-/* Lists of a patch's vertices: for the solve, and for the loss pass. The defect has two such
-   passes, one for each of its matrices. */
-enum { SOLVE, LOSS, PLAIN_LOSS, LIST_BITS = 2, KEY_BITS = 36 };
+/* Lists of a patch's vertices: for the solve without and with the dispersion correction, and for
+   the loss pass. The defect has two such passes, one for each of its matrices. */
+enum { SOLVE, CORRECTED, LOSS, PLAIN_LOSS, LIST_BITS = 2, KEY_BITS = 36 };
 
 static bool is_listed(const yf_builder *builder, const yf_vertex_info *info, int list) {
-    if (list == SOLVE)
-        return info->size > 0 && !(info->flags & YF_VERTEX_UNBATCHED);
+    if (list < LOSS)
+        return info->size > 0 && !(info->flags & YF_VERTEX_UNBATCHED) &&
+               list == (info->flags & YF_VERTEX_CORRECTED ? CORRECTED : SOLVE);
     return info->flags & YF_VERTEX_REDUCED_LOSS &&
            (list == LOSS || builder->options->purpose == YF_PLAN_LOSS_DEFECT);
 }
@@ -28,6 +29,8 @@ static uint64_t sort_key(const yf_vertex_info *info, int list) {
         key = key << 5 | capped(info->terms.at_least[0], 5);
         key = key << 6 | capped(yf_state_count(&info->terms), 6);
     }
+    if (list == CORRECTED)
+        key = (info->flags & YF_VERTEX_RIM ? 2 : 0) + (info->flags & YF_VERTEX_SHARES ? 1 : 0);
     key = key << 8 | capped(info->bandwidth, 8);
     key = key << 15 | (uint64_t)(info->bandwidth % 2 ? (1 << 15) - 1 - info->size : info->size);
     return ((uint64_t)info->patch << LIST_BITS | (uint64_t)list) << KEY_BITS | key;
@@ -36,8 +39,10 @@ static uint64_t sort_key(const yf_vertex_info *info, int list) {
 static void add_to_batch(const yf_vertex_info *info, int list, yf_batch *batch) {
     batch->size = info->size > batch->size ? info->size : batch->size;
     batch->bandwidth = info->bandwidth > batch->bandwidth ? info->bandwidth : batch->bandwidth;
-    if (list != SOLVE)
+    if (list >= LOSS)
         return;
+    if (info->flags & YF_VERTEX_RIM)
+        batch->rim = true;
     if (info->flags & YF_VERTEX_SHARES)
         batch->shares = 0;
     if (info->terms.at_least[0] > 0 && !(info->flags & YF_VERTEX_PROPORTIONAL))
@@ -63,7 +68,8 @@ static int32_t cut_batches(const yf_builder *builder, int64_t count, const uint6
         if (lane == 0) {
             yf_patch *patch = &builder->plan->layout.patches[info->patch];
             patch->batches = patch->batches ? patch->batches : &batches[batch];
-            ++*(list == SOLVE ? &patch->batch_count : &patch->loss_batch_count);
+            ++*(list < LOSS ? &patch->batch_count : &patch->loss_batch_count);
+            patch->first_corrected += list == SOLVE;
             batches[batch] = (yf_batch){.shares = YF_NONE, .proportional = true};
             for (int32_t k = 0; k < lanes; k++)
                 seats[k] = YF_NONE;
@@ -76,14 +82,14 @@ static int32_t cut_batches(const yf_builder *builder, int64_t count, const uint6
 
 yeefem_status yf_form_batches(yf_builder *builder) {
     yf_plan *plan = builder->plan;
-    const int lists = plan->has_reduced_loss ? PLAIN_LOSS + 1 : SOLVE + 1;
-    uint64_t *keys = YF_NEW(&builder->attempt, uint64_t, (int64_t)lists * builder->vertex_count);
-    yf_index *ranks = YF_NEW(&builder->attempt, yf_index, (int64_t)lists * builder->vertex_count);
+    const int64_t most = (plan->has_reduced_loss ? 3 : 1) * (int64_t)builder->vertex_count;
+    uint64_t *keys = YF_NEW(&builder->attempt, uint64_t, most);
+    yf_index *ranks = YF_NEW(&builder->attempt, yf_index, most);
     if (!keys || !ranks)
         return YEEFEM_ERROR_MEMORY;
     int64_t count = 0;
     for (yf_index rank = 0; rank < builder->vertex_count; rank++)
-        for (int list = 0; list < lists; list++)
+        for (int list = 0; list <= PLAIN_LOSS; list++)
             if (is_listed(builder, &builder->info[rank], list)) {
                 keys[count] = sort_key(&builder->info[rank], list);
                 ranks[count++] = rank;

@@ -13,14 +13,14 @@ struct yf_block_workspace {
     yf_discrete_filter steps[YF_MAX_VERTEX_TERMS];
     yf_corner_parts parts;
     int32_t size, width;
-    double *bands; /* the block, then each term's matrix */
+    double *bands; /* the block; then each term's matrix, or at a rim the corrected cells' mass */
 };
 
 yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
     int64_t numbers = 0;
     for (yf_index rank = 0; rank < builder->vertex_count; rank++) {
         const yf_vertex_info *info = &builder->info[rank];
-        const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (1 + info->filter_count);
+        const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (2 + info->filter_count);
         numbers = own > numbers ? own : numbers;
     }
     yf_block_workspace *work = YF_NEW(&builder->attempt, yf_block_workspace, 1);
@@ -71,7 +71,8 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
     work->width = info->bandwidth + 1;
     work->filters.count = 0;
     const size_t numbers = (size_t)work->size * work->width;
-    memset(work->bands, 0, numbers * sizeof(double));
+    const bool rim = info->flags & YF_VERTEX_RIM;
+    memset(work->bands, 0, (1 + rim) * numbers * sizeof(double));
     const int32_t count = yf_star_corners(builder->space, builder->vertices[rank], work->corners);
     for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
         int32_t rows[3];
@@ -80,6 +81,8 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
         yf_corner_parts *parts = &work->parts;
         yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
         add_part(work, rows, parts->mass, work->bands);
+        if (rim && builder->options->corrected_cells[corner->cell])
+            add_part(work, rows, parts->mass, band_of(work, 1));
         for (int t = 0; t < parts->count; t++)
             if (yf_trace(parts->matrices[t]) != 0)
                 add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));
@@ -161,6 +164,17 @@ static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
     }
 }
 
+/* As on a rectilinear grid: the end couples to no other, and the edge's two conduct alike. Its
+   defect is then never positive, and can be left out however large sigma is. */
+static bool has_no_defect(const yf_builder *builder, yf_index end) {
+    for (yf_index own = end & ~1; own <= (end | 1); own++)
+        if (yf_end_rank(builder, own) == YF_NONE ||
+            !(builder->info[yf_end_rank(builder, own)].flags & YF_VERTEX_DIAGONAL))
+            return false;
+    return fabs(builder->end_loss[end] - builder->end_loss[end ^ 1]) <=
+           1e-10 * builder->end_loss[end];
+}
+
 /* The loss pass reads each end's unknown as a mean, or as twice a share. The defect's second
    matrix, `plain`, reads shares alone and is subtracted. */
 static void write_loss(const yf_patch_view *view, yf_index rank, yf_block_workspace *work,
@@ -174,6 +188,8 @@ static void write_loss(const yf_patch_view *view, yf_index rank, yf_block_worksp
         plan->layout.indices[batch->indices + (size_t)k * plan->layout.lanes + lane] =
             mean ? yf_local_place(view, ends[k] / 2)
                  : (yf_local)(plan->end_share[ends[k]] - view->patch->base);
+        if (builder->end_loss && has_no_defect(builder, ends[k]))
+            band[(size_t)k * work->width] = 0;
         for (int32_t j = 0; !mean && j < work->width; j++) {
             band[(size_t)k * work->width + j] *= 2;
             if (k + j < work->size)
@@ -199,9 +215,12 @@ static bool write_block(const yf_patch_view *view, yf_index rank, yf_block_works
     }
     plan->vertex_seat[builder->vertices[rank]] = (yf_seat){(int32_t)(batch - plan->batches), lane};
     yf_lane_writer writer = {plan, batch->coefficients + lane};
-    write_terms(
-        builder, info, work, batch,
-        (yf_lane_writer){plan, writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes});
+    yf_lane_writer after = {plan,
+                            writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes};
+    write_terms(builder, info, work, batch, after);
+    if (batch->rim)
+        write_band(work, band_of(work, info->flags & YF_VERTEX_RIM ? 1 : 0), 4 / plan->mass_unit,
+                   4 / plan->mass_unit, batch, &after);
     if (!factorise(work))
         return false;
     write_band(work, work->bands, 1, plan->mass_unit / 4, batch, &writer);

@@ -12,14 +12,18 @@ enum {
     YF_VERTEX_REDUCED_LOSS = 8, /* conduction acts on a reduced edge, so in the loss pass */
     YF_VERTEX_SHARES = 16,      /* it has an unreduced edge */
     YF_VERTEX_UNBATCHED = 32,   /* diagonal, with nothing else to it */
-    YF_VERTEX_TOO_MANY_TERMS = 64
+    YF_VERTEX_TOO_MANY_TERMS = 64,
+    YF_VERTEX_CORRECTED = 128, /* some of its cells have the dispersion correction */
+    YF_VERTEX_RIM = 256        /* and some do not */
 };
 
 typedef struct yf_vertex_info {
     yf_index first_end; /* in `ends` */
     int32_t size, bandwidth;
     int32_t patch;
-    uint8_t flags;
+    int32_t
+        first_row; /* if corrected, the place of its first end in the patch's part of the ends */
+    uint16_t flags;
     uint8_t filter_count;
     yf_term_counts terms; /* those that run with the solve */
 } yf_vertex_info;
@@ -46,6 +50,7 @@ typedef struct yf_builder {
     yf_vertex_info *info; /* by rank */
     yf_index *ends;       /* each vertex's free master ends, in the order of its block's rows */
     int32_t largest_size, largest_corner_count;
+    double *end_loss;   /* the diagonal of M[sigma]; for the defect alone */
     uint8_t *unreduced; /* for each edge, as this plan lays it out */
 
     /* The stencils, by the rank of their first vertex. Each is 8 * cell + side + 1. */
@@ -75,7 +80,12 @@ yeefem_status yf_form_batches(yf_builder *builder);
 /* Sets `fits` to false if a patch is too large for its indices. */
 yeefem_status yf_number_edges(yf_builder *builder, bool *fits);
 
+/* The layout of the ends, for the dispersion correction. */
+yeefem_status yf_lay_out_ends(yf_builder *builder, bool *fits);
+
 yeefem_status yf_link_patches(yf_builder *builder);
+/* Makes a layout's pull lists from its links. */
+yeefem_status yf_list_pulls(yf_plan *plan, const yf_layout *layout);
 yeefem_status yf_fill_tables(yf_builder *builder);
 
 /* A set of edges with a number for each, for one task. */
@@ -94,6 +104,9 @@ typedef struct yf_patch_view {
 
 /* One table for each task, with room for the largest halo. */
 yf_edge_table *yf_edge_tables(yf_builder *builder, int32_t tasks, int32_t capacity);
+void yf_clear_table(const yf_edge_table *table);
+/* The entry where the edge is, or would go. */
+uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge);
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table);
 yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge);
 

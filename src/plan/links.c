@@ -54,8 +54,7 @@ static yf_patch *patch_at(const yf_layout *layout, int32_t first, yf_index place
 }
 
 /* Offers what patch p has found to those that need it. Only counts while there are no lists. */
-static void offer_loads(const yf_builder *builder, int32_t p) {
-    const yf_layout *layout = &builder->plan->layout;
+static void offer_loads(const yf_layout *layout, int32_t p) {
     yf_patch *patch = &layout->patches[p];
     for (int32_t i = patch->at.cut; i < patch->at.cell_halo; i++) {
         const yf_index copy = patch->links[i - patch->at.cut];
@@ -91,10 +90,15 @@ yeefem_status yf_link_patches(yf_builder *builder) {
         links += patches[p].at.spare - patches[p].at.cut;
     }
     yf_parallel_ranges(builder->runtime, count, 1, link_halos, builder);
+    return yf_list_pulls(plan, &plan->layout);
+}
 
-    total = 0;
+yeefem_status yf_list_pulls(yf_plan *plan, const yf_layout *layout) {
+    yf_patch *patches = layout->patches;
+    const int32_t count = layout->patch_count;
+    int64_t total = 0;
     for (int32_t p = 0; p < count; p++) {
-        offer_loads(builder, p);
+        offer_loads(layout, p);
         total += patches[p].pull_count;
     }
     yf_index *sources = YF_NEW(&plan->arena, yf_index, total);
@@ -110,6 +114,6 @@ yeefem_status yf_link_patches(yf_builder *builder) {
         patches[p].pull_count = 0;
     }
     for (int32_t p = 0; p < count; p++)
-        offer_loads(builder, p);
+        offer_loads(layout, p);
     return YEEFEM_OK;
 }

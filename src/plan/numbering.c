@@ -21,12 +21,11 @@ yf_edge_table *yf_edge_tables(yf_builder *builder, int32_t tasks, int32_t capaci
     return tables;
 }
 
-static void clear_table(const yf_edge_table *table) {
+void yf_clear_table(const yf_edge_table *table) {
     memset(table->edges, 0xff, ((size_t)table->mask + 1) * sizeof *table->edges);
 }
 
-/* Where the edge is, or would go. */
-static uint32_t find(const yf_edge_table *table, yf_index edge) {
+uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge) {
     uint32_t i = (uint32_t)((uint64_t)edge * UINT64_C(0x9e3779b97f4a7c15) >> 32) & table->mask;
     while (table->edges[i] != edge && table->edges[i] != YF_NONE)
         i = (i + 1) & table->mask;
@@ -35,9 +34,9 @@ static uint32_t find(const yf_edge_table *table, yf_index edge) {
 
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table) {
     const yf_patch_view view = {builder, &builder->plan->layout.patches[patch], table};
-    clear_table(&table);
+    yf_clear_table(&table);
     for (yf_index i = builder->halo_start[patch]; i < builder->halo_start[patch + 1]; i++) {
-        const uint32_t entry = find(&table, builder->halo_edges[i]);
+        const uint32_t entry = yf_find_in_table(&table, builder->halo_edges[i]);
         table.edges[entry] = builder->halo_edges[i];
         table.numbers[entry] = view.patch->at.cell_halo + i - builder->halo_start[patch];
     }
@@ -50,7 +49,7 @@ yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge) {
         return (yf_local)view->patch->at.spare;
     if (place >= view->patch->base && place < view->patch->base + view->patch->at.size)
         return (yf_local)(place - view->patch->base);
-    return (yf_local)view->halo.numbers[find(&view->halo, master_edge)];
+    return (yf_local)view->halo.numbers[yf_find_in_table(&view->halo, master_edge)];
 }
 
 typedef struct {
@@ -108,7 +107,7 @@ static void visit_cell_halo(const numbering *job, int32_t p, const yf_edge_table
     const yf_builder *builder = job->builder;
     const yf_index past = builder->patch_vertex_start[p + 1];
     const int32_t first = *next;
-    clear_table(table);
+    yf_clear_table(table);
     for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
          i < builder->stencil_start[past] && *next - first < YF_LOCAL_LIMIT; i++) {
         const yf_stencil_id id = yf_run_stencil(builder, i);
@@ -122,7 +121,7 @@ static void visit_cell_halo(const numbering *job, int32_t p, const yf_edge_table
                 yf_end_rank(builder, 2 * edge + 1) < past ||
                 builder->space->edge_flags[edge] & YF_EDGE_PEC)
                 continue;
-            const uint32_t entry = find(table, edge);
+            const uint32_t entry = yf_find_in_table(table, edge);
             if (table->edges[entry] == edge)
                 continue;
             table->edges[entry] = edge;
@@ -196,6 +195,7 @@ yeefem_status yf_number_edges(yf_builder *builder, bool *fits) {
 
     builder->halo_edges =
         YF_NEW(&builder->attempt, yf_index, builder->halo_start[layout->patch_count]);
+    yf_free(&builder->plan->arena, builder->plan->edge_place);
     builder->plan->edge_place = YF_NEW(&builder->plan->arena, yf_index, edges);
     if (!builder->halo_edges || !builder->plan->edge_place)
         return YEEFEM_ERROR_MEMORY;

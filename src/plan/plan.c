@@ -69,6 +69,8 @@ static yeefem_status build(yf_builder *builder) {
         YF_TRY(yf_form_runs(builder));
         YF_TRY(yf_form_batches(builder));
         YF_TRY(yf_number_edges(builder, &fits));
+        if (fits && builder->options->corrected_cells)
+            YF_TRY(yf_lay_out_ends(builder, &fits));
     }
     YF_TRY(yf_link_patches(builder));
     return yf_fill_tables(builder);

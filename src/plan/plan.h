@@ -31,6 +31,8 @@ typedef struct yf_plan_options {
     const uint8_t *cell_mask, *vertex_mask;
     /* Vertices that get patches of their own, after all others; or NULL. */
     const uint8_t *late_vertices;
+    /* The simplices with the dispersion correction, or NULL. None has a vertex with a law. */
+    const uint8_t *corrected_cells;
 } yf_plan_options;
 
 /* Where a batch or a run has an item. */
@@ -49,6 +51,7 @@ typedef struct yf_plan {
     double time_unit, mass_unit;
     bool has_terms; /* if not, a lossless plan serves for steps of any size */
     bool has_reduced_loss;
+    double theta; /* of the dispersion correction; the operator sets it */
     int32_t first_late_patch;
     size_t step_bytes; /* what a step reads from memory */
 
@@ -70,6 +73,10 @@ typedef struct yf_plan {
 yeefem_status yf_plan_create(const yeefem_space *space, const yf_plan_options *options,
                              yf_plan **out);
 void yf_plan_release(yf_plan *plan);
+
+/* Sets the marks of the vertices at which a law or a conductance acts, and of their images'
+   masters. False if there are none. */
+bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks);
 
 /* The time that light takes along the shortest edge, in vacuum. */
 double yf_crossing_time(const yeefem_space *space);

@@ -117,3 +117,32 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     for (int t = 0; t < out->count; t++)
         orient(signs, out->matrices[t]);
 }
+
+static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *marks) {
+    marks[vertex] = marks[space->vertex_master ? space->vertex_master[vertex] : vertex] = 1;
+}
+
+bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
+    const yeefem_mesh *mesh = space->mesh;
+    bool any = false;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        yf_medium medium;
+        yf_model_medium(space->model, cell, &medium);
+        if (yf_tensor_is_zero(&medium.sigma) && !yf_model_has_memory(space->model, cell))
+            continue;
+        any = true;
+        for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+            mark_vertex(space, yf_cell_vertices(mesh, cell)[c], marks);
+    }
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (yf_model_conductance(space->model, facet) == 0)
+            continue;
+        any = true;
+        const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+        const yf_shape *shape = yf_cell_shape(mesh, cell);
+        const int side = yf_cell_side(mesh, cell, facet);
+        for (int c = 0; c < shape->facet_corner_count[side]; c++)
+            mark_vertex(space, yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]], marks);
+    }
+    return any;
+}

@@ -71,19 +71,23 @@ static void survey_corner(const yf_builder *builder, workspace *work, const yf_s
     yf_corner_parts *parts = &work->parts;
     const int known_filters = work->filters.count;
     if (!is_diagonal(parts->mass))
-        info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+        info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
     for (int t = 0; t < parts->count; t++) {
         if (yf_trace(parts->matrices[t]) == 0)
             continue;
         if (yf_star_add_filter(&work->filters, &parts->terms[t].filter) < 0)
             info->flags |= YF_VERTEX_TOO_MANY_TERMS;
         if (!is_diagonal(parts->matrices[t]))
-            info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+            info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
         if (acts_on_reduced(builder->space, corner, parts->matrices[t]))
             info->flags |= YF_VERTEX_REDUCED_LOSS;
+        const bool conduction = yf_filter_compare(&parts->terms[t].filter, &yf_conduction) == 0;
+        for (int k = 0; builder->end_loss && conduction && k < 3; k++)
+            if (corner->ends[k] != YF_NONE)
+                builder->end_loss[corner->ends[k]] += parts->matrices[t][k][k];
     }
     if (info->flags & YF_VERTEX_PROPORTIONAL && !keeps_ratios(work, first, known_filters))
-        info->flags &= (uint8_t)~YF_VERTEX_PROPORTIONAL;
+        info->flags &= (uint16_t)~YF_VERTEX_PROPORTIONAL;
 }
 
 /* Only a vertex without simplices is tested for a diagonal block, so that the others need no
@@ -95,7 +99,7 @@ static void survey_terms(const yf_builder *builder, workspace *work, int32_t cor
         return;
     for (int32_t c = 0; c < corner_count; c++)
         if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex)
-            info->flags &= (uint8_t)~YF_VERTEX_DIAGONAL;
+            info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
     work->filters.count = 0;
     bool first = true;
     for (int32_t c = 0; c < corner_count && info->flags & (YF_VERTEX_LAWS | YF_VERTEX_DIAGONAL);
@@ -137,6 +141,15 @@ static void order_ends(const yf_builder *builder, workspace *work, int32_t corne
     }
 }
 
+static void survey_correction(const uint8_t *corrected, const yf_star_corner *corners,
+                              int32_t corner_count, yf_vertex_info *info) {
+    int32_t count = 0;
+    for (int32_t c = 0; corrected && c < corner_count; c++)
+        count += corrected[corners[c].cell] != 0;
+    if (count > 0)
+        info->flags |= YF_VERTEX_CORRECTED | (count < corner_count ? YF_VERTEX_RIM : 0);
+}
+
 static void survey_range(void *job, int32_t task, int64_t begin, int64_t end) {
     const yf_builder *builder = ((survey *)job)->builder;
     workspace *work = &((survey *)job)->workspaces[task];
@@ -144,35 +157,20 @@ static void survey_range(void *job, int32_t task, int64_t begin, int64_t end) {
         const int32_t count =
             yf_star_corners(builder->space, builder->vertices[rank], work->corners);
         survey_terms(builder, work, count, &builder->info[rank]);
+        survey_correction(builder->options->corrected_cells, work->corners, count,
+                          &builder->info[rank]);
         order_ends(builder, work, count, &builder->info[rank]);
     }
 }
 
-static void mark_vertex(const yf_builder *builder, yf_index vertex) {
-    if (builder->rank[vertex] != YF_NONE)
-        builder->info[builder->rank[vertex]].flags |= YF_VERTEX_LAWS;
-    builder->plan->has_terms = true;
-}
-
-static void mark_laws(const yf_builder *builder) {
-    const yeefem_mesh *mesh = builder->mesh;
-    const yeefem_model *model = builder->space->model;
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
-        yf_medium medium;
-        yf_model_medium(model, cell, &medium);
-        if (!yf_tensor_is_zero(&medium.sigma) || yf_model_has_memory(model, cell))
-            for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
-                mark_vertex(builder, yf_cell_vertices(mesh, cell)[c]);
-    }
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        if (yf_model_conductance(model, facet) == 0)
-            continue;
-        const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
-        const yf_shape *shape = yf_cell_shape(mesh, cell);
-        const int side = yf_cell_side(mesh, cell, facet);
-        for (int c = 0; c < shape->facet_corner_count[side]; c++)
-            mark_vertex(builder, yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]]);
-    }
+static yeefem_status mark_laws(yf_builder *builder) {
+    uint8_t *marks = YF_ZEROED(&builder->scratch, uint8_t, builder->mesh->vertex_count);
+    if (!marks)
+        return YEEFEM_ERROR_MEMORY;
+    builder->plan->has_terms = yf_mark_law_vertices(builder->space, marks);
+    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
+        builder->info[rank].flags = marks[builder->vertices[rank]] ? YF_VERTEX_LAWS : 0;
+    return YEEFEM_OK;
 }
 
 static yeefem_status count_ends(yf_builder *builder) {
@@ -226,7 +224,7 @@ static yeefem_status classify(yf_builder *builder, yf_index rank) {
     if (info->flags & YF_VERTEX_REDUCED_LOSS)
         builder->plan->has_reduced_loss = true;
     if (builder->options->purpose == YF_PLAN_LOSSLESS)
-        info->flags &= (uint8_t)~YF_VERTEX_REDUCED_LOSS;
+        info->flags &= (uint16_t)~YF_VERTEX_REDUCED_LOSS;
     for (int32_t k = 0; k < info->size; k++)
         if (builder->unreduced[builder->ends[info->first_end + k] / 2])
             info->flags |= YF_VERTEX_SHARES;
@@ -247,6 +245,11 @@ yeefem_status yf_survey_vertices(yf_builder *builder) {
     if (!job.workspaces || !builder->info || !builder->unreduced || !plan->end_slot)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(count_ends(builder));
+    if (builder->options->purpose == YF_PLAN_LOSS_DEFECT) {
+        builder->end_loss = YF_ZEROED(scratch, double, 2 * (int64_t)builder->mesh->edge_count);
+        if (!builder->end_loss)
+            return YEEFEM_ERROR_MEMORY;
+    }
     for (workspace *work = job.workspaces; work < job.workspaces + tasks; work++) {
         work->corners = YF_NEW(scratch, yf_star_corner, builder->largest_corner_count);
         work->ends = YF_NEW(scratch, yf_index, builder->largest_size);
@@ -256,7 +259,7 @@ yeefem_status yf_survey_vertices(yf_builder *builder) {
             return YEEFEM_ERROR_MEMORY;
     }
     if (builder->options->purpose != YF_PLAN_CURL)
-        mark_laws(builder);
+        YF_TRY(mark_laws(builder));
     yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, survey_range, &job);
     choose_unreduced(builder);
     for (yf_index rank = 0; rank < builder->vertex_count; rank++)

@@ -10,6 +10,7 @@ enum { STEPS = 6 };
 
 typedef struct {
     yeefem_space *space;
+    bool corrected;
     double tau;
     int64_t dofs, fluxes;
     double *start_e, *start_b, *e, *b;
@@ -23,8 +24,9 @@ static void add(int64_t count, double *y, double factor, double *x) {
     free(x);
 }
 
-static void leapfrog(reference *run) {
-    yeefem_matrix *w = plain_matrix(run->space, YEEFEM_MATRIX_MASS_INVERSE, run->tau, 0);
+static void leapfrog(reference *run, const yeefem_operator *op) {
+    yeefem_matrix *w = NULL;
+    assert_ok(yeefem_operator_export_matrix(op, YEEFEM_MATRIX_MASS_INVERSE, &w));
     yeefem_matrix *l = plain_matrix(run->space, YEEFEM_MATRIX_LOSS, run->tau, 0);
     yeefem_matrix *c = plain_matrix(run->space, YEEFEM_MATRIX_CURL, run->tau, 0);
     yeefem_matrix *n = plain_matrix(run->space, YEEFEM_MATRIX_FLUX_MASS, run->tau, 0);
@@ -58,12 +60,19 @@ static double *product(const yeefem_operator *op, yeefem_matrix_kind kind, const
     return y;
 }
 
+static void correct(yeefem_operator *op) {
+    assert_ok(yeefem_operator_set_dispersion_correction(op, 1));
+    assert_ok(yeefem_operator_set_dispersion_theta(op, 0.6));
+}
+
 static void check_kernel(const reference *run, yeefem_kernel kernel, yeefem_precision precision) {
     const double tolerance = precision == YEEFEM_SINGLE ? 1e-4 : 1e-11;
     yeefem_operator *op = NULL;
     yeefem_stepper *stepper = NULL;
     assert_ok(yeefem_operator_create(run->space, &op));
     assert_ok(yeefem_operator_set_kernel(op, kernel));
+    if (run->corrected)
+        correct(op);
     assert_ok(yeefem_operator_set_precision(op, precision));
     assert_ok(yeefem_operator_set_time_step(op, run->tau));
     assert_ok(yeefem_operator_set_step_check(op, 0));
@@ -83,9 +92,13 @@ static void check_kernel(const reference *run, yeefem_kernel kernel, yeefem_prec
     yeefem_operator_release(op);
 }
 
-static void check_scene(yeefem_mesh *mesh, scene which) {
-    reference run = {.space = scene_space(mesh, which)};
-    yeefem_operator *automatic = operator_on(run.space, YEEFEM_DOUBLE, 0);
+static void check_space(yeefem_space *space, bool corrected) {
+    reference run = {.space = space, .corrected = corrected};
+    yeefem_operator *automatic = NULL;
+    assert_ok(yeefem_operator_create(space, &automatic));
+    if (corrected)
+        correct(automatic);
+    assert_ok(yeefem_operator_assemble(automatic));
     run.tau = yeefem_operator_time_step(automatic);
     run.dofs = yeefem_space_dof_count(run.space);
     run.fluxes = yeefem_space_flux_count(run.space);
@@ -93,7 +106,7 @@ static void check_scene(yeefem_mesh *mesh, scene which) {
     run.start_b = random_vector(run.fluxes, 2);
     run.curl_curl_x =
         plain_times(run.space, YEEFEM_MATRIX_CURL_CURL, 0, random_vector(run.dofs, 1));
-    leapfrog(&run);
+    leapfrog(&run, automatic);
     for (int kernel = YEEFEM_KERNEL_PORTABLE; kernel <= (int)yeefem_operator_kernel(automatic);
          kernel++) {
         check_kernel(&run, (yeefem_kernel)kernel, YEEFEM_DOUBLE);
@@ -105,6 +118,10 @@ static void check_scene(yeefem_mesh *mesh, scene which) {
         free(arrays[i]);
     yeefem_operator_release(automatic);
     yeefem_space_release(run.space);
+}
+
+static void check_scene(yeefem_mesh *mesh, scene which) {
+    check_space(scene_space(mesh, which), false);
 }
 
 /* A shuffle alone keeps a grid's blocks diagonal, and periodic sides alike. */
@@ -150,12 +167,28 @@ static void steps_follow_the_matrices_at_a_very_high_valence(void **state) {
     check_scene(rough_mesh(NULL, SAMPLE_FAN_3D, 8, 1), SCENE_GOOD_CONDUCTOR);
 }
 
+static void corrected_steps_follow_the_matrices(void **state) {
+    (void)state;
+    for (int which = 0; which < SCENE_COUNT; which++) {
+        check_space(scene_space(shuffled_mesh(SAMPLE_TRIANGLES, 50), (scene)which), true);
+        check_space(scene_space(shuffled_mesh(SAMPLE_TETRAHEDRA, which ? 6 : 10), (scene)which),
+                    true);
+    }
+    check_space(
+        scene_space(rough_mesh(NULL, SAMPLE_TRIANGLES_AND_QUADRILATERALS, 8, 1), SCENE_CAVITY),
+        true);
+    check_space(scene_space(rough_mesh(NULL, SAMPLE_PRISMS_AND_TETRAHEDRA, 4, 1), SCENE_TENSORS),
+                true);
+    check_space(scene_space(rough_mesh(NULL, SAMPLE_FAN_3D, 5, 1), SCENE_CAVITY), true);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(steps_follow_the_matrices_on_every_shape),
         cmocka_unit_test(periodic_steps_follow_the_matrices_down_to_two_cells),
         cmocka_unit_test(steps_follow_the_matrices_across_patches),
         cmocka_unit_test(steps_follow_the_matrices_at_a_very_high_valence),
+        cmocka_unit_test(corrected_steps_follow_the_matrices),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
