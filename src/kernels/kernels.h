@@ -31,6 +31,9 @@ typedef struct yf_sweep {
        Without:      result = W (load + slot loads). */
     void *result; /* NULL: the load is the result */
     const yf_slot_loads *slot_loads;
+    /* NULL, or gets the same load with each unknown's part in one place. A long recurrence on loads
+       needs that, for parts that cancel would grow unseen. */
+    void *collected;
 
     /* For a layout with the dispersion correction: its weight, and a vector of the ends' layout. */
     double theta;

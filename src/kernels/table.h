@@ -63,10 +63,24 @@ static void clear_idle_shares(const yf_patch *patch, real *result) {
         result[patch->idle[i]] = 0;
 }
 
+/* Moves each unreduced mean's load to its shares. Overwrites `load`. */
+static void collect(const yf_layout *layout, const yf_patch *patch, real *load, real *out) {
+    for (int32_t i = 0; patch->at.inner > 0 && i < patch->batch_count; i++) {
+        const yf_batch *batch = &patch->batches[i];
+        for (int32_t k = 0; batch->shares != YF_NONE && k < batch->size * LANES; k++)
+            load[batch->shares + k] += load[layout->indices[batch->indices + k]];
+    }
+    clear_idle_shares(patch, load);
+    clear(load, patch->at.unreduced, patch->at.cut_reduced);
+    clear(load, patch->at.cell_halo, patch->at.size);
+    memcpy(out, load, (size_t)patch->at.size * sizeof(real));
+}
+
 static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
                   void *scratch) {
     real *load = scratch;
     pull(patch, sweep->load, load);
+    load[patch->at.spare] = 0;
     vertex_pass pass = {.layout = layout,
                         .load = load,
                         .result = (real *)sweep->result + patch->base,
@@ -90,6 +104,8 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
     pack sum = solve_batches(&pass, patch);
     if (patch->has_diagonal)
         sum += solve_diagonal(&pass, patch);
+    if (sweep->collected)
+        collect(layout, patch, load, (real *)sweep->collected + patch->base);
     clear_idle_shares(patch, pass.result);
     return isfinite(add_lanes(sum));
 }

@@ -75,9 +75,11 @@ static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) 
     }
 }
 
-/* field = W load, and then the engine's load = (curl_factor K + loss_factor L) field. */
+/* Moves the engine's load to `load`, and sets field = W load. The engine's load then becomes
+   (curl_factor K + loss_factor L) field. */
 static void apply(const yf_lanczos *lanczos) {
-    yf_engine_sweep(&lanczos->engine, (yf_sweep){.load = lanczos->load, .result = lanczos->field});
+    yf_engine_sweep(&lanczos->engine,
+                    (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
     yf_engine_sweep(&lanczos->engine, (yf_sweep){.field = lanczos->field,
                                                  .curl_factor = lanczos->curl_factor,
                                                  .loss_factor = lanczos->loss_factor});
@@ -90,7 +92,7 @@ static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
         uint64_t bits = (uint64_t)(i + 1) * UINT64_C(0x9e3779b97f4a7c15);
         bits = (bits ^ bits >> 29) * UINT64_C(0xbf58476d1ce4e5b9);
         bits = (bits ^ bits >> 32) * UINT64_C(0x94d049bb133111eb);
-        yf_plan_set(lanczos->engine.plan, lanczos->load, (size_t)i,
+        yf_plan_set(lanczos->engine.plan, lanczos->engine.load, (size_t)i,
                     (double)(int64_t)(bits >> 11) * 0x1p-52 - 1);
     }
 }
@@ -101,24 +103,9 @@ static void start(yf_lanczos *lanczos) {
     yf_parallel_ranges(yf_space_runtime(plan->space), plan->layout.vector_size, 65536,
                        fill_randomly, lanczos);
     apply(lanczos);
-    yf_engine_combine(&lanczos->engine, 1, lanczos->engine.load, 0, lanczos->load, 0,
-                      lanczos->load);
 }
 
-/* The next Lanczos polynomial at 0. With loss, a load has a part that W does not see: a mean that
-   cancels against its shares. The recurrence multiplies it by this, and its rounding errors too. */
-static double hidden_growth(const tridiagonal *t, double next_beta) {
-    double before = 0, now = 1;
-    for (int j = 0; j < t->size; j++) {
-        const double beta = j + 1 < t->size ? t->beta[j + 1] : next_beta;
-        const double next = -(t->alpha[j] * now + t->beta[j] * before) / beta;
-        before = now;
-        now = next;
-    }
-    return fabs(now);
-}
-
-/* Adds a row to `t`; false if the vectors so far span all that can be reached. `load` is
+/* Adds a row to `t`; false if the vectors so far span all that can be reached. The engine's load is
    inverse(W) times the newest vector, and has its length beta. */
 static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
     const yf_engine *engine = &lanczos->engine;
@@ -130,16 +117,14 @@ static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
     const double beta = sqrt(dots[0]);
     if (!(beta > 100 * rounding * norm_bound(t)))
         return false;
-    if (lanczos->loss_factor != 0 && hidden_growth(t, beta) * rounding > 1e-6)
-        return false;
     t->beta[j] = beta;
     t->alpha[j] = dots[1] / dots[0];
     t->size++;
-    void *next = lanczos->previous;
-    yf_engine_combine(engine, 1 / beta, engine->load, j > 0 ? -beta / t->beta[j - 1] : 0, next,
+    void *older = lanczos->previous;
+    yf_engine_combine(engine, j > 0 ? -beta / t->beta[j - 1] : 0, older, 1 / beta, engine->load,
                       -t->alpha[j] / beta, lanczos->load);
     lanczos->previous = lanczos->load;
-    lanczos->load = next;
+    lanczos->load = older;
     return true;
 }
 
