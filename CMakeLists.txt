@@ -49,6 +49,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 if(YEEFEM_STRICT)
     set(warnings -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wvla
         -Wcast-qual -Wundef -Wformat=2 -Werror)
+    if(MINGW)
+        # Its isfinite() is a macro whose dead branches convert the argument to float.
+        list(APPEND warnings -Wno-float-conversion)
+    endif()
     add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>"
         "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>"
         "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2008;-Wall;-Wextra;-Werror>")

@@ -30,9 +30,9 @@ stage_aarch64() {
     run_tests build-aarch64 -L "${CTEST_LABELS:-.}"
 }
 
-# The libraries and the examples for Windows, with MinGW, and a host against the installed files.
+# The libraries and the examples for Windows, with MinGW, and a host of the DLL under Wine.
 stage_windows() {
-    need gcc-mingw-w64-x86-64
+    need gcc-mingw-w64-x86-64 wine wine64
     local compiler=x86_64-w64-mingw32-gcc prefix=$PWD/build-windows/prefix
     cmake -S . -B build-windows -G Ninja "${options[@]}" -DYEEFEM_BUILD_TESTS=OFF \
         -DYEEFEM_BUILD_MPI=OFF -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_SYSTEM_PROCESSOR=x86_64 \
@@ -40,6 +40,7 @@ stage_windows() {
     cmake --build build-windows --target install
     PKG_CONFIG_LIBDIR=$prefix/lib/pkgconfig pkg-config --cflags --libs yeefem |
         xargs $compiler -std=c99 tests/package/cavity.c -o "$prefix/bin/cavity.exe"
+    WINEPREFIX=$PWD/build-windows/wine WINEDEBUG=-all wine "$prefix/bin/cavity.exe"
 }
 
 # A host on an emulated x86-64 without AVX or SSE4, where a later instruction is a fault.

@@ -26,6 +26,10 @@ function(yeefem_add_libraries name file)
     endforeach()
     set_target_properties(${target} PROPERTIES
         VERSION ${YEEFEM_VERSION} SOVERSION ${YEEFEM_VERSION_MAJOR})
+    if(MINGW)
+        # Or thread-local storage makes the DLL need libgcc's.
+        target_link_options(${target} PRIVATE -static-libgcc)
+    endif()
     if(YEEFEM_HAVE_VERSION_SCRIPT)
         target_link_options(${target} PRIVATE "LINKER:--version-script=${version_script}")
         set_target_properties(${target} PROPERTIES LINK_DEPENDS ${version_script})
