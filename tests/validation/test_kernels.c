@@ -4,6 +4,7 @@
 #include "support/scenes.h"
 #include "support/sparse.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 
 enum { STEPS = 6 };
