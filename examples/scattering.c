@@ -142,10 +142,10 @@ static void draw_panel(const run *r, double *corner) {
 }
 
 /* 4. All runs go side by side. Above level 5 the norms are sampled as far apart in time as the
-   steps of level 5, since a sample costs far more than a step. */
+   steps of level 3, since a sample costs far more than a step. */
 static void compare_runs(run *runs, int level, double time_step, double *picture, figures *out) {
     const int64_t steps = (int64_t)ceil(end_time / time_step);
-    const int64_t stride = level > 5 ? (int64_t)1 << (level - 5) : 1;
+    const int64_t stride = level > 5 ? (int64_t)1 << (level - 3) : 1;
     energy_norm norms[COARSER_NC] = {{0}};
     int panel = picture ? 0 : PANELS;
     char label[32];

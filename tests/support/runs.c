@@ -4,6 +4,7 @@
 #include "support/check.h"
 #include "support/sparse.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 yeefem_model *metal_cavity(yeefem_mesh *mesh, yeefem_units units) {
@@ -62,7 +63,8 @@ double trial_energy(const trial *run) {
    by being small at a few points. */
 void trial_resonances(const trial *run, double highest, int count, double *frequencies) {
     enum { CHANNELS = 16, MOST = 64 };
-    const int64_t steps = (int64_t)(500 / highest / run->time_step);
+    /* Many modes mean close ones, such as the parts into which a mesh splits those of a ball. */
+    const int64_t steps = (int64_t)(fmax(500, 90 * count) / highest / run->time_step);
     double *samples = new_doubles(steps * CHANNELS);
     double *weights = random_vector(run->dof_count, 2);
     double *dofs = new_doubles(run->dof_count);

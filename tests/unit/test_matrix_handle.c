@@ -1,5 +1,6 @@
 /* The public handle of a sparse matrix, and the assembly's edge cases. */
 #include "matrix/matrix.h"
+#include "support/allocator.h"
 #include "support/check.h"
 #include "support/meshes.h"
 #include "support/sparse.h"
@@ -103,38 +104,20 @@ static void a_very_long_row_is_whole(void **state) {
     yeefem_space_release(space);
 }
 
-typedef struct {
-    int allowed, live;
-} ration;
-
-static void *take(void *user, size_t size) {
-    ration *memory = user;
-    if (memory->allowed-- == 0)
-        return NULL;
-    memory->live++;
-    return malloc(size);
-}
-
-static void give_back(void *user, void *block) {
-    ((ration *)user)->live--;
-    free(block);
-}
-
 static void each_failed_allocation_leaves_no_leak(void **state) {
     (void)state;
-    ration memory = {-1, 0};
-    yeefem_context *context = NULL;
-    assert_ok(yeefem_context_create(&context));
-    assert_ok(yeefem_context_set_allocator(context, take, give_back, &memory));
+    test_allocator memory = {0};
+    yeefem_context *context = counting_context(&memory);
     yeefem_space *space = vacuum_space(unit_box(context, YEEFEM_TRIANGLE, 1));
-    const int live = memory.live;
+    const int64_t live = memory.live;
     for (int kind = 0; kind < YF_MATRIX_KIND_COUNT; kind++) {
         yeefem_matrix *matrix = NULL;
-        for (int allowed = 0; !matrix; allowed++) {
-            memory.allowed = allowed;
+        for (int call = 1; !matrix; call++) {
+            memory.failing = memory.calls + call;
             const yeefem_status status =
                 yf_matrix_assemble(space, kind, 1, (const double[]){0.5, 0.5}, &matrix);
-            assert_int_equal(status, memory.allowed < 0 ? YEEFEM_ERROR_MEMORY : YEEFEM_OK);
+            assert_int_equal(status,
+                             memory.calls < memory.failing ? YEEFEM_OK : YEEFEM_ERROR_MEMORY);
             yeefem_matrix_release(matrix);
             assert_int_equal(memory.live, live);
         }
