@@ -75,10 +75,11 @@ static void read_format(yf_gmsh_file *file) {
 }
 
 static bool read_known_section(yf_gmsh_file *file, const char *name) {
-    if (strcmp(name, "MeshFormat") == 0)
-        read_format(file);
-    else if (file->version == 0)
+    const bool header = strcmp(name, "MeshFormat") == 0;
+    if (!header && file->version == 0)
         return false;
+    if (header)
+        read_format(file);
     else if (strcmp(name, "PhysicalNames") == 0)
         yf_gmsh_read_names(file);
     else if (strcmp(name, "Entities") == 0 && file->version == 4)
