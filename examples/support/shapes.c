@@ -24,8 +24,8 @@ static const int axis_orders[6][3] = {{0, 1, 2}, {1, 0, 2}, {0, 2, 1},
    of one lists the coarse vertices that it is a mean of, each with its weight. Outside it is 0. */
 static uint64_t point_key(int dimension, const int *cell, int parts, const int point[3]) {
     uint64_t key = 0;
-    for (int c = 0; c <= dimension; c++) {
-        const int weight = (c == 0 ? parts : point[c - 1]) - (c == dimension ? 0 : point[c]);
+    for (int c = 0; c <= dimension && c < 4; c++) {
+        const int weight = (c == 0 ? parts : point[c - 1]) - (c == 3 ? 0 : point[c]);
         if (weight < 0)
             return 0;
         if (weight > 0)

@@ -1,4 +1,5 @@
 /* What the scheme conserves: energy without loss, and charge. */
+#include "space/space.h"
 #include "support/check.h"
 #include "support/meshes.h"
 #include "support/runs.h"
@@ -98,21 +99,49 @@ static void charge_is_conserved_to_rounding(void **state) {
         yeefem_model *model = half_filled(i / 2, 4, 0);
         assert_ok(yeefem_model_set_boundary(model, 3, YEEFEM_BOUNDARY_PMC));
         const trial run = trial_start(model, (trial_settings){.reduction = i % 2});
-        yeefem_matrix *gradient = plain_matrix(run.space, YEEFEM_MATRIX_GRADIENT, 0, 0);
         trial_set_random(&run, i);
         double *before = charges(&run);
         assert_ok(yeefem_stepper_advance(run.stepper, 10000));
         double *after = charges(&run);
-        const double change =
-            relative_difference(yeefem_matrix_column_count(gradient), after, before);
+        const double change = relative_difference(run.space->mesh->vertex_count, after, before);
         assert_between(change, 0, 1e-11);
         worst = fmax(worst, change);
         free(before);
         free(after);
-        yeefem_matrix_release(gradient);
         trial_end(&run);
     }
     print_message("the charge changes by at most %.1e\n", worst);
+}
+
+static int32_t steady_current(void *user, double time, int64_t count, const double *points,
+                              double *values) {
+    (void)user;
+    (void)time;
+    for (int64_t i = 0; i < 3 * count; i++)
+        values[i] = 1 + points[i] * points[i];
+    return 0;
+}
+
+static void charge_gathers_where_a_current_ends(void **state) {
+    (void)state;
+    yeefem_model *model = half_filled(SAMPLE_TETRAHEDRA, 4, 0);
+    assert_ok(yeefem_model_set_boundary(model, 3, YEEFEM_BOUNDARY_PMC));
+    const trial run = trial_start(model, (trial_settings){.reduction = YEEFEM_REDUCE_ALL});
+    assert_ok(yeefem_stepper_add_source(run.stepper, YEEFEM_SOURCE_CURRENT, YEEFEM_LOAD_DIRECT, 2,
+                                        steady_current, NULL, INFINITY));
+    assert_ok(yeefem_stepper_advance(run.stepper, 200));
+    double *load = new_doubles(2 * run.dof_count);
+    assert_ok(
+        yeefem_space_get_cell_load(run.space, 2, steady_current, NULL, 0, 2 * run.dof_count, load));
+    load = plain_transpose_times(run.space, YEEFEM_MATRIX_PROLONGATION, load);
+    for (int64_t i = 0; i < run.dof_count; i++)
+        load[i] *= yeefem_stepper_time(run.stepper);
+    double *expected = plain_transpose_times(run.space, YEEFEM_MATRIX_GRADIENT, load);
+    double *found = charges(&run);
+    assert_between(relative_difference(run.space->mesh->vertex_count, found, expected), 0, 1e-12);
+    free(expected);
+    free(found);
+    trial_end(&run);
 }
 
 int main(void) {
@@ -120,6 +149,7 @@ int main(void) {
         cmocka_unit_test(energy_holds_over_a_million_steps),
         cmocka_unit_test(with_loss_the_energy_never_grows),
         cmocka_unit_test(charge_is_conserved_to_rounding),
+        cmocka_unit_test(charge_gathers_where_a_current_ends),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
