@@ -15,6 +15,15 @@ enum { YF_LOOK_AHEAD = 16 };
 #define YF_KEPT_INLINE inline
 #endif
 
+/* Asks for a cell's shape, vertices, edges and tags. */
+static YF_KEPT_INLINE void yf_prefetch_cell(const yeefem_mesh *mesh, yf_index cell) {
+    YF_PREFETCH(mesh->cell_types + cell);
+    YF_PREFETCH(yf_cell_vertices(mesh, cell));
+    YF_PREFETCH(yf_cell_edges(mesh, cell));
+    YF_PREFETCH(yf_cell_edges(mesh, cell) + mesh->edge_stride - 1);
+    YF_PREFETCH(mesh->cell_tags.group_of + cell);
+}
+
 /* For a loop that is at `cell`: asks for the entries of a table by vertex, of `size` bytes each,
    at the corners of a later cell. */
 static YF_KEPT_INLINE void yf_prefetch_at_corners(const yeefem_mesh *mesh, yf_index cell,

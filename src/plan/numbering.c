@@ -111,6 +111,8 @@ static void visit_cell_halo(const numbering *job, int32_t p, const yf_edge_table
     for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
          i < builder->stencil_start[past] && *next - first < YF_LOCAL_LIMIT; i++) {
         const yf_stencil_id id = yf_run_stencil(builder, i);
+        if (i + YF_LOOK_AHEAD < builder->stencil_start[past])
+            yf_prefetch_cell(builder->mesh, yf_run_stencil(builder, i + YF_LOOK_AHEAD).cell);
         if (corners_past(builder, id.cell, past) < 2)
             continue;
         yf_stencil stencil;

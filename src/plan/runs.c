@@ -287,6 +287,11 @@ static void fill_run(const yf_patch_view *view, const yf_run *run) {
         yf_stencil stencil = {.flips = 0};
         /* Neighbours go to separate batches, so that a scatter seldom waits for the one before. */
         const int32_t item = (int32_t)(lane * run->batch_count + batch);
+        if (item + 2 < count) {
+            const yf_index later = yf_run_stencil(builder, first + item + 2).cell;
+            yf_prefetch_cell(builder->mesh, later);
+            YF_PREFETCH(&plan->cell_seat[later]);
+        }
         if (item < count) {
             const yf_stencil_id id = yf_run_stencil(builder, first + item);
             yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
