@@ -26,11 +26,19 @@ static void import(const yf_patch *patch, void *field) {
     copy_linked(patch, patch->at.cell_halo, patch->at.vertex_halo, field);
 }
 
+/* Clears the patch's load, and asks for its field, which the gathers would wait for line by line. */
+static void start_patch(const yf_patch *patch, const real *field, real *load) {
+    for (int32_t i = 0; i < patch->at.size; i += LANES) {
+        PREFETCH(field + patch->base + i);
+        memset(load + i, 0, sizeof(row));
+    }
+}
+
 static void find_loss(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
                       void *scratch) {
     real *loss = (real *)sweep->loss + patch->base;
     copy_linked(patch, patch->at.vertex_halo, patch->at.spare, sweep->field);
-    clear(loss, 0, patch->at.size);
+    start_patch(patch, sweep->field, loss);
     for (int32_t i = 0; i < patch->loss_batch_count; i++)
         add_loss(layout, &patch->batches[patch->batch_count + i],
                  (const real *)sweep->field + patch->base, (real)sweep->loss_factor, loss,
@@ -41,9 +49,9 @@ static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_s
                       void *scratch) {
     real *load = scratch;
     const int32_t kept = sweep->loss && patch->loss_batch_count > 0 ? patch->at.cell_halo : 0;
+    start_patch(patch, sweep->field, load);
     if (kept > 0)
         memcpy(load, (const real *)sweep->loss + patch->base, (size_t)kept * sizeof(real));
-    clear(load, kept, patch->at.size);
     if (sweep->loss && patch->meets_loss)
         add_cut_parts(patch, sweep->loss, load);
     import(patch, sweep->field);
@@ -112,7 +120,7 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
 
 static void find_means(const yf_layout *ends, const yf_patch *patch, const yf_sweep *sweep,
                        void *scratch) {
-    clear(scratch, 0, patch->at.size);
+    start_patch(patch, sweep->plain, scratch);
     import(patch, sweep->plain);
     for (int32_t i = 0; i < patch->run_count; i++)
         add_mean_loads(ends, &patch->runs[i], (real)sweep->theta,

@@ -3,7 +3,7 @@
 
 /* A patch's field and load should stay in the second-level cache. A small mesh gets smaller
    patches, so that threads can share it. None of this depends on their number. */
-enum { PATCH_ENDS = 32768, FEWEST_PATCHES = 8, SMALLEST_PATCH_ENDS = 8192 };
+enum { PATCH_ENDS = 26000, FEWEST_PATCHES = 8, SMALLEST_PATCH_ENDS = 8192 };
 
 static double power_of_two_near(double value) {
     return ldexp(1, ilogb(value));
