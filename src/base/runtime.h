@@ -2,14 +2,12 @@
 #ifndef YF_RUNTIME_H
 #define YF_RUNTIME_H
 
+#include "base/bounds.h"
+
 #include <yeefem/context.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
-
-/* The number of a vertex, edge, facet, cell or unknown of one mesh. Products need size_t. */
-typedef int32_t yf_index;
-enum { YF_NONE = -1 };
 
 typedef atomic_int yf_references;
 

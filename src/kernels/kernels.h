@@ -5,8 +5,6 @@
 
 #include "kernels/layout.h"
 
-#include <yeefem/operator.h>
-
 /* Loads on single slots, ascending, added to what the vertex blocks are solved for. A value on a
    diagonal slot is added to the edge itself. */
 typedef struct yf_slot_loads {
@@ -78,14 +76,5 @@ static inline size_t yf_scratch_size(const yf_layout *layout) {
 extern const yf_kernels yf_kernels_double_portable, yf_kernels_single_portable;
 extern const yf_kernels yf_kernels_double_avx2, yf_kernels_single_avx2;
 extern const yf_kernels yf_kernels_double_avx512, yf_kernels_single_avx512;
-
-/* The widest kernel that this processor runs. It runs the narrower ones too. */
-yeefem_kernel yf_widest_kernel(void);
-const yf_kernels *yf_kernels_for(yeefem_kernel kernel, yeefem_precision precision);
-
-/* Has this thread treat subnormal numbers as zero, for they arise ahead of every wave front and
-   are slow. Returns the mode to put back. */
-uint64_t yf_flush_subnormals(void);
-void yf_restore_subnormals(uint64_t mode);
 
 #endif

@@ -11,7 +11,10 @@
 #ifndef YF_LAYOUT_H
 #define YF_LAYOUT_H
 
-#include "law/law.h"
+#include "base/bounds.h"
+
+#include <stdbool.h>
+#include <stddef.h>
 
 enum { YF_ROW_BYTES = 64, YF_LOCAL_LIMIT = 65536 };
 

@@ -6,6 +6,7 @@
 
 #include "kernels/kernels.h"
 
+#include <math.h>
 #include <string.h>
 
 #if REAL_BYTES == 8

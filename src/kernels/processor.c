@@ -1,5 +1,4 @@
-/* What the processor offers: its instruction sets and its floating-point mode. */
-#include "kernels/kernels.h"
+#include "kernels/processor.h"
 
 #ifdef YF_X86_KERNELS
 #include <cpuid.h>

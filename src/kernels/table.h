@@ -26,7 +26,8 @@ static void import(const yf_patch *patch, void *field) {
     copy_linked(patch, patch->at.cell_halo, patch->at.vertex_halo, field);
 }
 
-/* Clears the patch's load, and asks for its field, which the gathers would wait for line by line. */
+/* Clears the patch's load, and asks for its field, which the gathers would wait for line by line.
+ */
 static void start_patch(const yf_patch *patch, const real *field, real *load) {
     for (int32_t i = 0; i < patch->at.size; i += LANES) {
         PREFETCH(field + patch->base + i);

@@ -12,7 +12,6 @@
 #include "model/model.h"
 
 enum {
-    YF_MAX_ORDER = 6,
     YF_MAX_CORNER_TERMS = 32,
     YF_MAX_VERTEX_TERMS = 64, /* after terms with equal filters have been added up */
     YF_MAX_CELL_TERMS = 24

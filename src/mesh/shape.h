@@ -2,14 +2,14 @@
 #ifndef YF_SHAPE_H
 #define YF_SHAPE_H
 
+#include "base/bounds.h"
+
 #include <yeefem/mesh.h>
 
 #include <stdbool.h>
 
 enum {
     YF_MAX_CORNERS = 8,
-    YF_MAX_EDGES = 12,
-    YF_MAX_FACETS = 6,
     YF_MAX_FACET_CORNERS = 4,
     YF_SHAPE_COUNT = 6 /* rows of the table, which yeefem_cell_type indexes; row 0 is empty */
 };

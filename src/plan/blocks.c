@@ -243,7 +243,8 @@ yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
         const yf_index *ranks = builder->batch_ranks + (batch - plan->batches) * lanes;
         for (int32_t lane = 0; lane < lanes && ranks[lane] != YF_NONE; lane++) {
             const int32_t left = (total - i) * lanes - lane - 1;
-            yf_prefetch_stars(builder, left > 0 ? ranks[lane + 1] : YF_NONE, left > 1 ? ranks[lane + 2] : YF_NONE);
+            yf_prefetch_stars(builder, left > 0 ? ranks[lane + 1] : YF_NONE,
+                              left > 1 ? ranks[lane + 2] : YF_NONE);
             assemble(builder, ranks[lane], work);
             if (i >= patch->batch_count)
                 write_loss(view, ranks[lane], work, batch, lane,

@@ -156,14 +156,17 @@ static inline yeefem_status yf_check_table_size(int64_t size) {
 int32_t yf_edge_owner(const yf_builder *builder, yf_index master_edge);
 
 /* For a loop over vertices. `soon` comes next, and `later` after that; either may be YF_NONE. */
-static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index soon, yf_index later) {
+static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index soon,
+                                             yf_index later) {
     const yeefem_mesh *mesh = builder->mesh;
     if (later != YF_NONE) {
-        const yf_index *cells = mesh->vertex_cells + mesh->vertex_cell_start[builder->vertices[later]];
+        const yf_index *cells =
+            mesh->vertex_cells + mesh->vertex_cell_start[builder->vertices[later]];
         YF_PREFETCH(cells);
         YF_PREFETCH(cells + 12);
     }
-    const int64_t *start = soon == YF_NONE ? NULL : mesh->vertex_cell_start + builder->vertices[soon];
+    const int64_t *start =
+        soon == YF_NONE ? NULL : mesh->vertex_cell_start + builder->vertices[soon];
     for (int64_t i = start ? start[0] : 0; start && i < start[1]; i++)
         yf_prefetch_cell(mesh, mesh->vertex_cells[i]);
 }

@@ -9,7 +9,8 @@
 #ifndef YF_PLAN_H
 #define YF_PLAN_H
 
-#include "kernels/kernels.h"
+#include "kernels/processor.h"
+#include "law/law.h"
 #include "space/space.h"
 
 typedef enum {

@@ -154,7 +154,8 @@ static void survey_range(void *job, int32_t task, int64_t begin, int64_t end) {
     const yf_builder *builder = ((survey *)job)->builder;
     workspace *work = &((survey *)job)->workspaces[task];
     for (yf_index rank = (yf_index)begin; rank < end; rank++) {
-        yf_prefetch_stars(builder, rank + 1 < end ? rank + 1 : YF_NONE, rank + 2 < end ? rank + 2 : YF_NONE);
+        yf_prefetch_stars(builder, rank + 1 < end ? rank + 1 : YF_NONE,
+                          rank + 2 < end ? rank + 2 : YF_NONE);
         const int32_t count =
             yf_star_corners(builder->space, builder->vertices[rank], work->corners);
         survey_terms(builder, work, count, &builder->info[rank]);
