@@ -45,7 +45,7 @@ static uint64_t *cut_cell(int dimension, const int *cell, int parts, uint64_t *k
             for (int c = 0; c <= dimension && inside; c++) {
                 keys[c] = point_key(dimension, cell, parts, point);
                 inside = keys[c] != 0;
-                if (c < dimension)
+                if (c < 3)
                     point[axis_orders[order][c]]++;
             }
             if (inside)
