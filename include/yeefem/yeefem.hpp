@@ -13,21 +13,21 @@
  * | a lambda or other callable | a callback and the `void *user` that follows it |
  *
  * A callable has the callback's parameters without `user`. It may return nothing in place of 0.
- * What it throws stops the library's call, and is thrown again from there. It is copied, and the
- * copy lives as long as the call's first argument and its children; if the C function takes that
- * as `const`, only until the call returns. The thread rules are those of the C interface.
+ * What it throws stops the library's call, and is thrown again from there. It is copied. The copy
+ * belongs to the handle that the call makes, or else to the call's first argument unless that is
+ * `const`, and lives as long as that handle, its children and the handles that it is passed to.
+ * The thread rules are those of the C interface.
  */
 #ifndef YEEFEM_YEEFEM_HPP
 #define YEEFEM_YEEFEM_HPP
 
 #include <yeefem/yeefem.h>
 
-#include <atomic>
 #include <exception>
 #include <iterator>
 #include <limits>
-#include <list>
 #include <memory>
+#include <set>
 #include <stdexcept>
 #include <tuple>
 #include <type_traits>
@@ -81,19 +81,12 @@ template <class T> inline constexpr bool is_callback = std::is_function_v<std::r
 template <class... Ps>
 using result = std::remove_pointer_t<std::tuple_element_t<sizeof...(Ps) - 1, std::tuple<Ps...>>>;
 
-using holds = std::list<std::shared_ptr<void>>;
+using holds = std::set<std::shared_ptr<void>>;
 
-/* What a C object may call back into: its own callables, and its parents'. */
+/* What a C object may call back into. Links go only to parents, so there is no cycle. */
 struct keeper {
-    holds held;
-    std::atomic_flag busy = ATOMIC_FLAG_INIT; /* children may be made on several threads at once */
-
-    void keep(holds more) noexcept {
-        while (busy.test_and_set(std::memory_order_acquire)) {
-        }
-        held.splice(held.end(), more);
-        busy.clear(std::memory_order_release);
-    }
+    holds callables;
+    holds parents;
 };
 
 struct access {
@@ -146,8 +139,9 @@ template <class P, class A> auto adapt([[maybe_unused]] holds &callables, A &&ar
     } else if constexpr (is_sized<plain>) {
         return std::tuple(argument.length, argument.data);
     } else if constexpr (is_callback<P>) {
-        callables.push_back(std::make_shared<plain>(std::forward<A>(argument)));
-        return std::tuple<P, void *>(trampoline_for<plain>(P()), callables.back().get());
+        const auto copy = std::make_shared<plain>(std::forward<A>(argument));
+        callables.insert(copy);
+        return std::tuple<P, void *>(trampoline_for<plain>(P()), copy.get());
     } else if constexpr (std::is_same_v<P, const char *>) {
         return std::tuple<P>(argument.c_str());
     } else {
@@ -168,29 +162,24 @@ auto adapt_all(holds &callables, Done done, A &&argument, As &&...rest) {
     return adapt_all<Parameters>(callables, std::tuple_cat(done, next), std::forward<As>(rest)...);
 }
 
-/* Calls the function, and leaves in `callables` those that it was given. */
-template <class P, class... Ps, class A, class... As>
-yeefem_status invoke(holds &callables, yeefem_status (*function)(P, Ps...), A &&first,
-                     As &&...rest) {
-    constexpr bool may_keep = is_handle_pointer<P> && (is_callback<Ps> || ...);
-    static_assert(!may_keep || is_handle<std::decay_t<A>>,
-                  "a callback needs a yeefem::handle as the first argument, to keep it alive");
-    const auto arguments = adapt_all<std::tuple<P, Ps...>>(callables, std::tuple<>(), first,
-                                                           std::forward<As>(rest)...);
-    if constexpr (may_keep) {
-        holds copies = callables;
-        const yeefem_status status = std::apply(function, arguments);
-        if (status == YEEFEM_OK && first.get())
-            access::keeper_of(first)->keep(std::move(copies));
-        return status;
-    } else {
-        return std::apply(function, arguments);
-    }
+/* Calls the function, and adds the callables among its arguments to `callables`. */
+template <class... Ps, class... As>
+yeefem_status invoke(holds &callables, yeefem_status (*function)(Ps...), As &&...arguments) {
+    return std::apply(function, adapt_all<std::tuple<Ps...>>(callables, std::tuple<>(),
+                                                             std::forward<As>(arguments)...));
 }
 
-template <class A> void hold_parent([[maybe_unused]] holds &held, const A &argument) {
+template <class A> void add_parent([[maybe_unused]] holds &parents, const A &argument) {
     if constexpr (is_handle<A>)
-        held.push_back(access::keeper_of(argument));
+        parents.insert(access::keeper_of(argument));
+}
+
+/* A stepper, say, keeps a waveform that it is given, and so needs that waveform's callable. */
+template <class A> void add_callables([[maybe_unused]] holds &callables, const A &argument) {
+    if constexpr (is_handle<A>) {
+        if (const auto &other = access::keeper_of(argument))
+            callables.insert(other->callables.begin(), other->callables.end());
+    }
 }
 
 } // namespace detail
@@ -265,10 +254,22 @@ template <class Container> auto sized(Container &&container) {
                                         std::data(container)};
 }
 
-/** Calls @p function, and throws as check() does. Without a callable it allocates nothing. */
-template <class... Ps, class... As> void call(yeefem_status (*function)(Ps...), As &&...arguments) {
+/** Calls @p function, and throws as check() does. It allocates only where callables take part. */
+template <class P, class... Ps, class A, class... As>
+void call(yeefem_status (*function)(P, Ps...), A &&first, As &&...rest) {
+    constexpr bool changes_first = detail::is_handle_pointer<P>;
+    constexpr bool has_owner = detail::is_handle<std::decay_t<A>>;
+    static_assert(has_owner || !changes_first || !(detail::is_callback<Ps> || ...),
+                  "a callback needs a yeefem::handle as the first argument, to keep it alive");
     detail::holds callables;
-    check(detail::invoke(callables, function, std::forward<As>(arguments)...));
+    if constexpr (changes_first && has_owner)
+        (detail::add_callables(callables, rest), ...);
+    const auto status = detail::invoke(callables, function, first, std::forward<As>(rest)...);
+    if constexpr (changes_first && has_owner) {
+        if (status == YEEFEM_OK && first.get())
+            detail::access::keeper_of(first)->callables.merge(callables);
+    }
+    check(status);
 }
 
 /** As call(), but returns the value that @p function writes through its last parameter. */
@@ -281,15 +282,13 @@ template <class... Ps, class... As> auto get(yeefem_status (*function)(Ps...), A
 
 /** As call(), but returns a yeefem::handle that owns what @p function makes. */
 template <class... Ps, class... As> auto make(yeefem_status (*function)(Ps...), As &&...arguments) {
-    detail::holds held;
-    detail::holds parents;
-    (detail::hold_parent(parents, arguments), ...);
+    detail::keeper kept;
+    (detail::add_parent(kept.parents, arguments), ...);
     detail::result<Ps...> pointer = nullptr;
-    const yeefem_status status =
-        detail::invoke(held, function, std::forward<As>(arguments)..., &pointer);
+    const auto status =
+        detail::invoke(kept.callables, function, std::forward<As>(arguments)..., &pointer);
     handle<std::remove_pointer_t<decltype(pointer)>> made(pointer);
-    held.splice(held.end(), parents);
-    detail::access::keeper_of(made)->keep(std::move(held));
+    *detail::access::keeper_of(made) = std::move(kept);
     check(status);
     return made;
 }
