@@ -11,7 +11,7 @@
 #ifndef YEEFEM_SOURCE_H
 #define YEEFEM_SOURCE_H
 
-#include <yeefem/base.h>
+#include <yeefem/waveform.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -49,6 +49,92 @@ YEEFEM_API yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeef
                                                    yeefem_load_form form, int32_t tag,
                                                    yeefem_field_function field, void *user,
                                                    double end_time);
+
+/**
+ * Adds the source `shape(x) waveform(t)`. @p shape is called only now, with the time 0, and a step
+ * pays only for the edges where it is not zero.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper,
+                                                          yeefem_source_kind kind,
+                                                          yeefem_load_form form, int32_t tag,
+                                                          yeefem_field_function shape, void *user,
+                                                          const yeefem_waveform *waveform);
+
+/**
+ * Adds a short current element at a point: `J = moment waveform(t) delta(x - position)`, with
+ * @p moment in A m. Both arrays have @p length numbers, the mesh's dimension. The load is direct,
+ * and the cells that meet at the point share it. Fails with ::YEEFEM_ERROR_ARGUMENT for a point
+ * outside the mesh.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_t length,
+                                                            const double *position,
+                                                            const double *moment,
+                                                            const yeefem_waveform *waveform);
+
+/**
+ * Adds a small current loop at a point: the magnetisation `M = moment waveform(t) delta(x -
+ * position)`, whose current is `curl M`. @p moment is current times area, in A m^2, with one number
+ * in 2D and three in 3D. In the cell that holds the point, what the library calls H is `nu B`: the
+ * true H plus M, spread over the cell.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_magnetic_dipole(
+    yeefem_stepper *stepper, int64_t position_length, const double *position, int64_t moment_length,
+    const double *moment, const yeefem_waveform *waveform);
+
+/**
+ * Lights the cells of @p cell_tag with the plane wave
+ *
+ *     E = amplitude waveform(t - delay - d . x / c)
+ *
+ * where d is @p direction made a unit vector, x is in m, and c is the speed of light around those
+ * cells. They hold the total field, and the others the scattered field. The cells that share an
+ * edge with them, the *border*, hold a mixture: keep monitors out of it.
+ *
+ * @p direction and @p amplitude (V/m) have @p length numbers, the mesh's dimension, and must be at
+ * right angles. The library sets the delay (s) so that the wave starts just before it reaches the
+ * border, and writes it to @p delay unless that is NULL. Give a pulse zero mean: another leaves a
+ * static B in the border, so that the energy does not decay.
+ *
+ * Fails with ::YEEFEM_ERROR_UNSUPPORTED, naming a cell, unless the border is one isotropic medium
+ * without loss, poles or PML, and every wall that it meets agrees with the wave: metal normal to E,
+ * a magnetic wall normal to H, or periodic walls whose translation is normal to d.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cell_tag,
+                                                       int64_t length, const double *direction,
+                                                       const double *amplitude,
+                                                       const yeefem_waveform *waveform,
+                                                       double *delay);
+
+/**
+ * Fills in the current j (A) at @p time, the middle of the coming step. @p load comes zeroed. The
+ * function may read the stepper, whose fields are still those of the step's start.
+ */
+typedef int32_t (*yeefem_load_function)(void *user, double time, int64_t length, double *load);
+
+/**
+ * Like a ::yeefem_load_function, for a few entries: it writes up to @p capacity @p indices and
+ * @p values, and their number to @p count. They may come in any order, and repeats add up.
+ */
+typedef int32_t (*yeefem_sparse_load_function)(void *user, double time, int64_t capacity,
+                                               int64_t *indices, double *values, int64_t *count);
+
+/**
+ * Adds a load vector that the host fills for each step up to @p end_time (s), which may be
+ * infinite. A direct load has one entry for each unknown, and a lifted one two for each edge. An
+ * entry that is not finite ends the run with ::YEEFEM_ERROR_ARGUMENT.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
+                                                 yeefem_load_function function, void *user,
+                                                 double end_time);
+
+/**
+ * Like yeefem_stepper_add_load(), for at most @p capacity entries that can move from step to step,
+ * as those of particles do. A step pays for the entries that it is given.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_sparse_load(yeefem_stepper *stepper,
+                                                        yeefem_load_form form, int64_t capacity,
+                                                        yeefem_sparse_load_function function,
+                                                        void *user, double end_time);
 
 #ifdef __cplusplus
 }

@@ -17,10 +17,12 @@
 #include <yeefem/monitor.h>
 #include <yeefem/operator.h>
 #include <yeefem/pml.h>
+#include <yeefem/port.h>
 #include <yeefem/source.h>
 #include <yeefem/space.h>
 #include <yeefem/stepper.h>
 #include <yeefem/version.h>
 #include <yeefem/vtk.h>
+#include <yeefem/waveform.h>
 
 #endif

@@ -95,3 +95,17 @@ void yf_cell_flux_mass(const yeefem_mesh *mesh, yf_index cell, double length_uni
     if (shape->dimension == 2)
         out[0][0] = nu->zz / volume;
 }
+
+void yf_corner_add_facet_mass(const yf_corner *corner, int k, int facet_corners, double conductance,
+                              double out[3][3]) {
+    const int i = (k + 1) % 3, j = (k + 2) % 3;
+    const double *a = corner->tangents[i], *b = corner->tangents[j];
+    double normal[3];
+    yf_cross(a, b, normal);
+    const double share = facet_corners == 3 ? 1.0 / 6 : 1.0 / facet_corners;
+    const double factor = conductance * share / yf_norm(normal);
+    out[i][i] += factor * yf_dot(b, b);
+    out[j][j] += factor * yf_dot(a, a);
+    out[i][j] -= factor * yf_dot(a, b);
+    out[j][i] = out[i][j];
+}

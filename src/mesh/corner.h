@@ -24,6 +24,11 @@ void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, doub
    that point away from the corner. */
 void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out[3][3]);
 
+/* The vertex rule for the tangential field on the facet that lacks the corner's edge k. In 2D the
+   unit vector along z stands in for a second edge. */
+void yf_corner_add_facet_mass(const yf_corner *corner, int k, int facet_corners, double conductance,
+                              double out[3][3]);
+
 /* A cell's fluxes are those out of its facets in 3D, and the one along z in 2D. */
 static inline int yf_flux_count(const yf_shape *shape) {
     return shape->dimension == 3 ? shape->facet_count : 1;

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
+#include "model/port.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {
     if (!(value >= lowest && value <= YF_LARGEST_VALUE))
@@ -83,6 +84,9 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
         own(copy, model->facet_partner, mesh->facet_count, sizeof(yf_index), &complete);
     copy->pml_slots = own(copy, model->pml_slots, cells, sizeof(yf_index), &complete);
     copy->pml_data = own(copy, model->pml_data, model->pml_bytes, 1, &complete);
+    copy->ports = own(copy, model->ports, model->port_count, sizeof(yf_port), &complete);
+    copy->port_facets =
+        own(copy, model->port_facets, model->port_facet_count, sizeof(yf_port_facet), &complete);
     if (!complete) {
         yeefem_model_release(copy);
         return YEEFEM_ERROR_MEMORY;

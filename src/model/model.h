@@ -67,6 +67,12 @@ struct yeefem_model {
     yf_index *pml_slots;
     void *pml_data;
     int64_t pml_bytes;
+
+    /* See model/port.h; NULL without ports. */
+    int32_t port_count;
+    struct yf_port *ports;
+    int64_t port_facet_count;
+    struct yf_port_facet *port_facets;
 };
 
 /* A model of its own with the same contents. */

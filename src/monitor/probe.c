@@ -1,4 +1,5 @@
 /* Monitors of a field at points, and of its integral along a path. */
+#include "mesh/anchor.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
 #include "mesh/tree.h"
@@ -6,39 +7,8 @@
 
 #include <string.h>
 
-/* A point is on a facet, edge or vertex if the shape functions of all other corners are below
-   this. */
-static const double NEGLIGIBLE_BLEND = 1e-9;
-
-/* A point as a mean of the fewest vertices. Every cell that has them all holds it. */
-typedef struct {
-    int count;
-    yf_index vertices[YF_MAX_CORNERS];
-    double blend[YF_MAX_CORNERS];
-} anchor;
-
-static yeefem_status anchor_point(const yeefem_mesh *mesh, const double point[3], anchor *out) {
-    yf_index cell = 0;
-    double reference[3];
-    YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    double blend[YF_MAX_CORNERS];
-    yf_shape_functions(shape, reference, blend, NULL);
-    *out = (anchor){0};
-    double sum = 0;
-    for (int c = 0; c < shape->corner_count; c++)
-        if (blend[c] > NEGLIGIBLE_BLEND) {
-            out->vertices[out->count] = yf_cell_vertices(mesh, cell)[c];
-            out->blend[out->count++] = blend[c];
-            sum += blend[c];
-        }
-    for (int i = 0; i < out->count; i++)
-        out->blend[i] /= sum;
-    return YEEFEM_OK;
-}
-
-static anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_index item) {
-    anchor centre = {0};
+static yf_anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_index item) {
+    yf_anchor centre = {0};
     if (entity == YEEFEM_FACETS) {
         centre.count = yf_facet_vertices(mesh, item, centre.vertices);
     } else {
@@ -48,22 +18,6 @@ static anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_in
     for (int i = 0; i < centre.count; i++)
         centre.blend[i] = 1.0 / centre.count;
     return centre;
-}
-
-/* Whether a cell holds the point, and where. */
-static bool place_in_cell(const yeefem_mesh *mesh, const anchor *point, yf_index cell,
-                          double reference[3]) {
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    reference[0] = reference[1] = reference[2] = 0;
-    for (int i = 0; i < point->count; i++) {
-        int c = 0;
-        while (c < shape->corner_count && yf_cell_vertices(mesh, cell)[c] != point->vertices[i])
-            c++;
-        if (c == shape->corner_count)
-            return false;
-        yf_add_scaled(reference, point->blend[i], shape->reference[c]);
-    }
-    return true;
 }
 
 /* Adds weights . field, at a point of a cell, to the open row. */
@@ -91,21 +45,19 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
 
 /* A row for each component. The mean of the cells that meet there does not depend on their
    numbers, and on a regular grid it is of second order. */
-static void write_point(yf_row_writer *writer, yeefem_field field, const anchor *point) {
+static void write_point(yf_row_writer *writer, yeefem_field field, const yf_anchor *point) {
     const yeefem_mesh *mesh = writer->space->mesh;
-    const yf_index *first = mesh->vertex_cells + mesh->vertex_cell_start[point->vertices[0]];
-    const yf_index *last = mesh->vertex_cells + mesh->vertex_cell_start[point->vertices[0] + 1];
-    double reference[3];
-    int holders = 0;
-    for (const yf_index *cell = first; cell < last; cell++)
-        holders += place_in_cell(mesh, point, *cell, reference);
+    const int holders = yf_holder_count(mesh, point);
     const bool along_z = mesh->dimension == 2 && field != YEEFEM_FIELD_E;
     for (int axis = along_z ? 2 : 0; axis < (along_z ? 3 : mesh->dimension); axis++) {
         double weights[3] = {0, 0, 0};
         weights[axis] = 1.0 / holders;
-        for (const yf_index *cell = first; cell < last; cell++)
-            if (place_in_cell(mesh, point, *cell, reference))
-                write_field(writer, field, *cell, reference, weights);
+        int64_t cursor = 0;
+        for (int i = 0; i < holders; i++) {
+            double reference[3];
+            const yf_index cell = yf_next_holder(mesh, point, &cursor, reference);
+            write_field(writer, field, cell, reference, weights);
+        }
         yf_close_row(writer);
     }
 }
@@ -134,8 +86,8 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
     for (int64_t i = 0; i < probe->length / mesh->dimension; i++) {
         double point[3];
         get_point(mesh, probe, i, point);
-        anchor place;
-        const yeefem_status status = anchor_point(mesh, point, &place);
+        yf_anchor place;
+        const yeefem_status status = yf_anchor_point(mesh, point, &place);
         if (status != YEEFEM_OK)
             return YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
         write_point(writer, probe->field, &place);
@@ -154,7 +106,7 @@ static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settin
     YF_TRY((probe->entity == YEEFEM_CELLS ? yf_mesh_select_cells : yf_mesh_select_facets)(
         mesh, probe->tag, scratch, &count, &items));
     for (yf_index i = 0; i < count; i++) {
-        const anchor centre = anchor_centre(mesh, probe->entity, items[i]);
+        const yf_anchor centre = anchor_centre(mesh, probe->entity, items[i]);
         write_point(writer, probe->field, &centre);
     }
     return YEEFEM_OK;

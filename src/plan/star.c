@@ -51,22 +51,6 @@ int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter) {
     return place;
 }
 
-/* The vertex rule for the tangential field on the facet that lacks the corner's edge k. In 2D the
-   unit vector along z stands in for a second edge. */
-static void add_facet_mass(const yf_corner *corner, int k, int facet_corners, double conductance,
-                           double out[3][3]) {
-    const int i = (k + 1) % 3, j = (k + 2) % 3;
-    const double *a = corner->tangents[i], *b = corner->tangents[j];
-    double normal[3];
-    yf_cross(a, b, normal);
-    const double share = facet_corners == 3 ? 1.0 / 6 : 1.0 / facet_corners;
-    const double factor = conductance * share / yf_norm(normal);
-    out[i][i] += factor * yf_dot(b, b);
-    out[j][j] += factor * yf_dot(a, a);
-    out[i][j] -= factor * yf_dot(a, b);
-    out[j][i] = out[i][j];
-}
-
 /* A facet counts at its lower cell. */
 static void add_conductance(const yeefem_space *space, const yf_star_corner *at,
                             const yf_corner *corner, yf_corner_parts *out) {
@@ -80,8 +64,8 @@ static void add_conductance(const yeefem_space *space, const yf_star_corner *at,
         const double conductance = yf_model_conductance(space->model, facet);
         if (conductance == 0 || mesh->facet_cells[2 * (size_t)facet] != at->cell)
             continue;
-        add_facet_mass(corner, k, shape->facet_corner_count[side], conductance,
-                       out->matrices[out->count]);
+        yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], conductance,
+                                 out->matrices[out->count]);
         any = true;
     }
     if (any)

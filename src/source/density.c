@@ -1,8 +1,7 @@
 /* Sources that the host gives as a field on cells or facets. */
 #include "source/source.h"
 
-/* A current has the rate 0. A load changes the current by rate * load * dt: f = -dJ/dt, and g
-   enters the weak form as -<g, v>. */
+/* The rates are those of source.h: f = -dJ/dt, and g enters the weak form as -<g, v>. */
 static const struct {
     bool on_facets;
     double rate;
@@ -28,13 +27,10 @@ static yeefem_status add_density(yf_plugin *plugin, yeefem_stepper *stepper) {
     density_source *source = (density_source *)plugin;
     const yf_load *load = yf_integrator_load(source->integrator);
     const double rate = kinds[source->kind].rate;
-    const double time = rate == 0 ? yf_current_time(stepper) : yeefem_stepper_time(stepper);
-    source->weight = 1;
-    if (rate != 0) {
-        /* The first step takes the current from zero to the step's middle. */
-        source->weight = rate * stepper->op->time_step * (plugin->state[0] != 0 ? 1 : 0.5);
+    const double time = yf_sample_time(stepper, rate);
+    source->weight = yf_sample_weight(stepper, rate, rate != 0 && plugin->state[0] != 0);
+    if (rate != 0)
         yf_feed_add(stepper, source->feed, 1, plugin->state + 1);
-    }
     if (time > plugin->end_time) {
         source->weight = 0;
         return YEEFEM_OK;
@@ -60,10 +56,9 @@ static const yf_plugin_class load_class = {.before_step = add_density, .after_st
 
 static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form form) {
     if ((unsigned)kind > YEEFEM_SOURCE_BOUNDARY_LOAD)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is not a yeefem_source_kind", (int)kind);
-    if ((unsigned)form > YEEFEM_LOAD_DIRECT)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is not a yeefem_load_form", (int)form);
-    return YEEFEM_OK;
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_source_kind",
+                       (int)kind);
+    return yf_check_form(form);
 }
 
 static uint64_t sign_choices(const char *name, yeefem_source_kind kind, yeefem_load_form form,
@@ -97,8 +92,7 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
     YF_REQUIRE(stepper);
     YF_REQUIRE(field);
     YF_TRY(check_choices(kind, form));
-    if (isnan(end_time))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "end_time is not a number");
+    YF_TRY(yf_check_end_time(end_time));
     const uint64_t signature =
         yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
     const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
@@ -109,6 +103,38 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
                                      .user = user};
     yf_arena arena = yf_source_arena(stepper);
     const yeefem_status status = attach_density(stepper, &settings, &arena);
+    yf_arena_release(&arena);
+    return status;
+}
+
+static yeefem_status assemble_shape(const yeefem_space *space, const density_source *shape,
+                                    yf_arena *scratch, yf_arena *arena, yf_load *out) {
+    yf_integrator *integrator = NULL;
+    YF_TRY(yf_integrator_create(space, shape->tag, kinds[shape->kind].on_facets, scratch,
+                                &integrator));
+    YF_TRY(yf_integrator_run(integrator, shape->field, shape->user, 0));
+    if (shape->form == YEEFEM_LOAD_DIRECT)
+        yf_make_direct(space, yf_integrator_load(integrator));
+    return yf_load_support(yf_integrator_load(integrator), arena, out);
+}
+
+yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_source_kind kind,
+                                               yeefem_load_form form, int32_t tag,
+                                               yeefem_field_function shape, void *user,
+                                               const yeefem_waveform *waveform) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(shape);
+    YF_REQUIRE(waveform);
+    YF_TRY(check_choices(kind, form));
+    const density_source settings = {
+        .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
+    yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
+    yf_load load = {0};
+    yeefem_status status = assemble_shape(stepper->plan->space, &settings, &scratch, &arena, &load);
+    yf_arena_release(&scratch);
+    if (status == YEEFEM_OK)
+        status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
+                                  sign_choices("shaped source", kind, form, tag), &arena);
     yf_arena_release(&arena);
     return status;
 }

@@ -13,3 +13,29 @@ void yf_make_direct(const yeefem_space *space, const yf_load *load) {
         if (space->edge_flags[load->ends[i] / 2] & YF_EDGE_REDUCED)
             load->values[i] = load->values[i + 1] = (load->values[i] + load->values[i + 1]) / 2;
 }
+
+yeefem_status yf_check_form(yeefem_load_form form) {
+    if ((unsigned)form > YEEFEM_LOAD_DIRECT)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "form is %d, which is no yeefem_load_form",
+                       (int)form);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_check_end_time(double end_time) {
+    if (isnan(end_time))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "end_time is not a number");
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_read_vector(const char *name, int64_t length, const double *vector, int dimension,
+                             double out[3]) {
+    if (!vector)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s is null", name);
+    if (length != dimension)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s has the length %" PRId64 " and must have %d",
+                       name, length, dimension);
+    YF_TRY(yf_check_finite(name, length, vector));
+    for (int i = 0; i < 3; i++)
+        out[i] = i < dimension ? vector[i] : 0;
+    return YEEFEM_OK;
+}

@@ -2,6 +2,7 @@
 #ifndef YF_SOURCE_H
 #define YF_SOURCE_H
 
+#include "source/waveform.h"
 #include "space/load.h"
 #include "stepper/feed.h"
 #include "stepper/signature.h"
@@ -13,6 +14,16 @@ static inline double yf_current_time(const yeefem_stepper *stepper) {
     return stepper->start_time + ((double)stepper->step_count + 0.5) * stepper->op->time_step;
 }
 
+/* A source with the rate 0 is a current. Any other changes its current by rate * sample * dt; its
+   first step takes the current from zero to the step's middle. */
+static inline double yf_sample_time(const yeefem_stepper *stepper, double rate) {
+    return rate == 0 ? yf_current_time(stepper) : yeefem_stepper_time(stepper);
+}
+
+static inline double yf_sample_weight(const yeefem_stepper *stepper, double rate, bool started) {
+    return rate == 0 ? 1 : rate * stepper->op->time_step * (started ? 1 : 0.5);
+}
+
 static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
     return yf_arena_make(yf_space_runtime(stepper->plan->space));
 }
@@ -20,6 +31,18 @@ static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
 /* The last step of adding a source: makes its feed, and hands the stepper its arena. */
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
                                yf_arena *arena, yf_feed **feed);
+
+/* Likewise for `load` times a waveform. The load's values lie in the arena. */
+yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
+                               const yeefem_waveform *waveform, double rate, uint64_t signature,
+                               yf_arena *arena);
+
+yeefem_status yf_check_form(yeefem_load_form form);
+yeefem_status yf_check_end_time(double end_time);
+
+/* Checks a host's point or vector, and pads it with zeros. */
+yeefem_status yf_read_vector(const char *name, int64_t length, const double *vector, int dimension,
+                             double out[3]);
 
 /* Gives both ends of each reduced edge their mean. The load has its edges' ends in pairs. */
 void yf_make_direct(const yeefem_space *space, const yf_load *load);

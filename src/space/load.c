@@ -134,7 +134,7 @@ yeefem_status yf_integrator_run(yf_integrator *integrator, yeefem_field_function
     return yf_sweep_run(integrator->sweep, &host, &work);
 }
 
-static yeefem_status copy_support(const yf_load *load, yf_arena *arena, yf_load *out) {
+yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out) {
     yf_index count = 0;
     for (yf_index i = 0; i < load->count; i++)
         count += load->values[i] != 0;
@@ -158,7 +158,7 @@ static yeefem_status load_once(const yeefem_space *space, int32_t tag, bool on_f
     if (status == YEEFEM_OK)
         status = yf_integrator_run(integrator, field->function, field->user, field->time);
     if (status == YEEFEM_OK)
-        status = copy_support(&integrator->load, arena, out);
+        status = yf_load_support(&integrator->load, arena, out);
     yf_arena_release(&scratch);
     return status;
 }

@@ -12,6 +12,9 @@ typedef struct yf_load {
     double *values;
 } yf_load;
 
+/* A copy without the ends whose value is zero. */
+yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out);
+
 /* The integral of field . basis over the cells or the facets of a tag, in the model's lengths.
    Ends whose integral is exactly zero are left out, so the load is as small as its support. */
 yeefem_status yf_load_from_cells(const yeefem_space *space, int32_t tag,

@@ -62,6 +62,16 @@ static void merge(const yf_drive *old, yf_feed *feed, yf_index *moved, yf_drive 
     }
 }
 
+static void split_by_patch(const yf_layout *layout, yf_index count, const yf_index *slots,
+                           yf_index *patch_start) {
+    patch_start[0] = 0;
+    for (yf_index p = 0, i = 0; p < layout->patch_count; p++) {
+        while (i < count && slots[i] < layout->patches[p].end_slot)
+            i++;
+        patch_start[p + 1] = i;
+    }
+}
+
 static yeefem_status add_feed(yeefem_stepper *stepper, yf_index count, const yf_index *ends,
                               yf_arena *arena, yf_feed **out) {
     const yf_layout *layout = &stepper->plan->layout;
@@ -71,8 +81,11 @@ static yeefem_status add_feed(yeefem_stepper *stepper, yf_index count, const yf_
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(list_entries(stepper, count, ends, arena, feed));
     const int64_t most = (int64_t)old->count + feed->count;
-    yf_drive drive = {feed, 0, YF_NEW(arena, yf_index, layout->patch_count + 1),
-                      YF_NEW(arena, yf_index, most), YF_ZEROED(arena, double, most)};
+    yf_drive drive = {.feeds = feed,
+                      .patch_start = YF_NEW(arena, yf_index, layout->patch_count + 1),
+                      .slots = YF_NEW(arena, yf_index, most),
+                      .values = YF_ZEROED(arena, double, most),
+                      .loose = old->loose};
     yf_index *moved = YF_NEW(arena, yf_index, old->count);
     if (!drive.patch_start || !drive.slots || !drive.values || !moved)
         return YEEFEM_ERROR_MEMORY;
@@ -82,12 +95,7 @@ static yeefem_status add_feed(yeefem_stepper *stepper, yf_index count, const yf_
     for (const yf_feed *other = old->feeds; other; other = other->next)
         for (yf_index i = 0; i < other->count; i++)
             other->targets[i] = moved[other->targets[i]];
-    drive.patch_start[0] = 0;
-    for (yf_index p = 0, i = 0; p < layout->patch_count; p++) {
-        while (i < drive.count && drive.slots[i] < layout->patches[p].end_slot)
-            i++;
-        drive.patch_start[p + 1] = i;
-    }
+    split_by_patch(layout, drive.count, drive.slots, drive.patch_start);
     yf_free(arena, moved);
     yf_free(&stepper->arena, old->patch_start);
     yf_free(&stepper->arena, old->slots);
@@ -138,12 +146,88 @@ void yf_feed_add(yeefem_stepper *stepper, const yf_feed *feed, double amplitude,
                            &(addition){feed, amplitude, values, stepper->drive.values});
 }
 
+/* The marks, a bit for each slot, put the entries in order without sorting. */
+struct yf_loose {
+    yf_index word_count;
+    uint64_t *marks;
+    double *sums; /* by slot; only those that are marked count */
+    bool any;
+    yf_index *patch_start, *slots;
+    double *values;
+};
+
+yeefem_status yf_loose_prepare(yeefem_stepper *stepper) {
+    if (stepper->drive.loose)
+        return YEEFEM_OK;
+    const yf_layout *layout = &stepper->plan->layout;
+    const yf_index slot_count =
+        layout->patch_count > 0 ? layout->patches[layout->patch_count - 1].end_slot : 0;
+    yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
+    const struct yf_loose loose = {.word_count = slot_count / 64 + 1,
+                                   .marks = YF_ZEROED(&arena, uint64_t, slot_count / 64 + 1),
+                                   .sums = YF_NEW(&arena, double, slot_count),
+                                   .patch_start = YF_NEW(&arena, yf_index, layout->patch_count + 1),
+                                   .slots = YF_NEW(&arena, yf_index, slot_count),
+                                   .values = YF_NEW(&arena, double, slot_count)};
+    if (loose.marks && loose.sums && loose.patch_start && loose.slots && loose.values)
+        stepper->drive.loose = yf_duplicate(&arena, &loose, 1, sizeof loose);
+    if (stepper->drive.loose)
+        yf_arena_adopt(&stepper->arena, &arena);
+    yf_arena_release(&arena);
+    return stepper->drive.loose ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+static void add_at_slot(struct yf_loose *loose, yf_index slot, double value) {
+    const uint64_t bit = UINT64_C(1) << slot % 64;
+    loose->sums[slot] = (loose->marks[slot / 64] & bit ? loose->sums[slot] : 0) + value;
+    loose->marks[slot / 64] |= bit;
+    loose->any = true;
+}
+
+void yf_loose_add(yeefem_stepper *stepper, yf_index end, double current) {
+    const yf_index slot = stepper->plan->end_slot[yf_master_end(stepper->plan->space, end)];
+    if (slot != YF_NONE)
+        add_at_slot(stepper->drive.loose, slot, factor_of(stepper, end) * current);
+}
+
+static yf_slot_loads join_loose(const yf_layout *layout, const yf_drive *drive) {
+    struct yf_loose *loose = drive->loose;
+    for (yf_index i = 0; i < drive->count; i++)
+        add_at_slot(loose, drive->slots[i], drive->values[i]);
+    yf_index count = 0;
+    for (yf_index word = 0; word < loose->word_count; word++)
+        for (uint64_t bits = loose->marks[word], bit = 0; bits != 0; bits >>= 1, bit++) {
+            const yf_index slot = 64 * word + (yf_index)bit;
+            loose->slots[count] = slot;
+            loose->values[count] = bits & 1 ? loose->sums[slot] : 0;
+            count += (yf_index)(bits & 1);
+        }
+    split_by_patch(layout, count, loose->slots, loose->patch_start);
+    return (yf_slot_loads){loose->patch_start, loose->slots, loose->values};
+}
+
+const yf_slot_loads *yf_drive_currents(yeefem_stepper *stepper) {
+    yf_drive *drive = &stepper->drive;
+    if (drive->loose && drive->loose->any)
+        drive->currents = join_loose(&stepper->plan->layout, drive);
+    else if (drive->count > 0)
+        drive->currents = (yf_slot_loads){drive->patch_start, drive->slots, drive->values};
+    else
+        return NULL;
+    return &drive->currents;
+}
+
 static void clear_range(void *values, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     memset((double *)values + begin, 0, (size_t)(end - begin) * sizeof(double));
 }
 
 void yf_drive_clear(yeefem_stepper *stepper) {
+    struct yf_loose *loose = stepper->drive.loose;
+    if (loose && loose->any) {
+        memset(loose->marks, 0, (size_t)loose->word_count * sizeof *loose->marks);
+        loose->any = false;
+    }
     if (stepper->drive.count > 0)
         yf_parallel_ranges(yf_space_runtime(stepper->plan->space), stepper->drive.count, 4 * GRAIN,
                            clear_range, stepper->drive.values);

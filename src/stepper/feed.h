@@ -16,6 +16,14 @@ yeefem_status yf_feed_create(yeefem_stepper *stepper, yf_index count, const yf_i
 void yf_feed_add(yeefem_stepper *stepper, const yf_feed *feed, double amplitude,
                  const double *values);
 
+/* Loose currents go to any end, and cost a step little more than their number. yf_loose_prepare
+   allocates, once, for all who use them; then j[end] += current. */
+yeefem_status yf_loose_prepare(yeefem_stepper *stepper);
+void yf_loose_add(yeefem_stepper *stepper, yf_index end, double current);
+
+/* All of j, for the kernels; NULL if the stepper has no sources. */
+const yf_slot_loads *yf_drive_currents(yeefem_stepper *stepper);
+
 /* Sets j to zero. */
 void yf_drive_clear(yeefem_stepper *stepper);
 

@@ -4,16 +4,13 @@
 
 /* B += -tau curl E;  E += tau W (curl^T nu B - L E - j) */
 static bool advance_fields(yeefem_stepper *stepper) {
-    const yf_drive *drive = &stepper->drive;
-    const yf_slot_loads currents = {drive->patch_start, drive->slots, drive->values};
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
-    return yf_engine_sweep(&stepper->engine,
-                           (yf_sweep){.field = stepper->state,
-                                      .curl_factor = -tau * tau,
-                                      .loss_factor = -tau,
-                                      .result = stepper->state,
-                                      .slot_loads = drive->count > 0 ? &currents : NULL,
-                                      .state = stepper->state});
+    return yf_engine_sweep(&stepper->engine, (yf_sweep){.field = stepper->state,
+                                                        .curl_factor = -tau * tau,
+                                                        .loss_factor = -tau,
+                                                        .result = stepper->state,
+                                                        .slot_loads = yf_drive_currents(stepper),
+                                                        .state = stepper->state});
 }
 
 static yeefem_status take_step(yeefem_stepper *stepper) {

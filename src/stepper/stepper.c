@@ -1,6 +1,8 @@
 /* A stepper's life and its clock. */
 #include "stepper/stepper.h"
 
+#include "port/port.h"
+
 #include <string.h>
 
 static void clear_state(void *job, int32_t task, int64_t begin, int64_t end) {
@@ -31,7 +33,9 @@ yeefem_status yeefem_stepper_create(yeefem_operator *op, yeefem_stepper **out) {
     *stepper = (yeefem_stepper){.arena = arena, .op = op, .plan = op->plan};
     atomic_init(&stepper->references, 1);
     yf_retain(&op->references);
-    const yeefem_status status = allocate_state(stepper);
+    yeefem_status status = allocate_state(stepper);
+    if (status == YEEFEM_OK)
+        status = yf_ports_create(stepper);
     if (status == YEEFEM_OK)
         *out = stepper;
     else
@@ -43,6 +47,7 @@ void yeefem_stepper_release(yeefem_stepper *stepper) {
     if (!stepper || !yf_drop(&stepper->references))
         return;
     yeefem_operator *op = stepper->op;
+    yf_ports_release(stepper->ports);
     yf_arena_release(&stepper->arena);
     yeefem_operator_release(op);
 }

@@ -36,6 +36,8 @@ typedef struct yf_drive {
     yf_index count;
     yf_index *patch_start, *slots;
     double *values;
+    struct yf_loose *loose; /* currents outside the feeds, or NULL */
+    yf_slot_loads currents; /* what yf_drive_currents points to */
 } yf_drive;
 
 struct yeefem_stepper {
@@ -53,6 +55,7 @@ struct yeefem_stepper {
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_drive drive;
+    struct yf_ports *ports; /* NULL if the model has none */
 
     yeefem_step_function callback;
     void *callback_user;

@@ -2,19 +2,13 @@
 
 #include "support/affine.h"
 #include "support/check.h"
-#include "support/scenes.h"
+#include "support/sources.h"
 
 #include <math.h>
 
 yeefem_stepper *stepper_on_model(yeefem_model *model, yeefem_reduction reduction,
                                  yeefem_precision precision) {
-    yeefem_space *space = space_on(model, reduction);
-    yeefem_operator *op = operator_on(space, precision, 0);
-    yeefem_stepper *stepper = NULL;
-    assert_ok(yeefem_stepper_create(op, &stepper));
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
-    return stepper;
+    return stepper_on_space(space_on(model, reduction), precision, 0);
 }
 
 yeefem_monitor *flux_through(yeefem_stepper *stepper, yeefem_entity entity, int32_t tag) {

@@ -1,0 +1,63 @@
+#include "mesh/anchor.h"
+
+#include "base/error.h"
+#include "base/vector.h"
+
+/* A point is on a facet, edge or vertex if the shape functions of all other corners are below
+   this. */
+static const double NEGLIGIBLE_BLEND = 1e-9;
+
+yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out) {
+    yf_index cell = 0;
+    double reference[3];
+    YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    double blend[YF_MAX_CORNERS];
+    yf_shape_functions(shape, reference, blend, NULL);
+    *out = (yf_anchor){0};
+    double sum = 0;
+    for (int c = 0; c < shape->corner_count; c++)
+        if (blend[c] > NEGLIGIBLE_BLEND) {
+            out->vertices[out->count] = yf_cell_vertices(mesh, cell)[c];
+            out->blend[out->count++] = blend[c];
+            sum += blend[c];
+        }
+    for (int i = 0; i < out->count; i++)
+        out->blend[i] /= sum;
+    return YEEFEM_OK;
+}
+
+/* Whether a cell holds the point, and where. */
+static bool place_in_cell(const yeefem_mesh *mesh, const yf_anchor *point, yf_index cell,
+                          double reference[3]) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    reference[0] = reference[1] = reference[2] = 0;
+    for (int i = 0; i < point->count; i++) {
+        int c = 0;
+        while (c < shape->corner_count && yf_cell_vertices(mesh, cell)[c] != point->vertices[i])
+            c++;
+        if (c == shape->corner_count)
+            return false;
+        yf_add_scaled(reference, point->blend[i], shape->reference[c]);
+    }
+    return true;
+}
+
+yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_anchor *point, int64_t *cursor,
+                        double reference[3]) {
+    const int64_t *start = mesh->vertex_cell_start + point->vertices[0];
+    while (start[0] + *cursor < start[1]) {
+        const yf_index cell = mesh->vertex_cells[start[0] + (*cursor)++];
+        if (place_in_cell(mesh, point, cell, reference))
+            return cell;
+    }
+    return YF_NONE;
+}
+
+int yf_holder_count(const yeefem_mesh *mesh, const yf_anchor *point) {
+    int count = 0;
+    double reference[3];
+    for (int64_t cursor = 0; yf_next_holder(mesh, point, &cursor, reference) != YF_NONE;)
+        count++;
+    return count;
+}

@@ -1,0 +1,33 @@
+/* Ports as a model keeps them. */
+#ifndef YF_MODEL_PORT_H
+#define YF_MODEL_PORT_H
+
+#include "mesh/mesh.h"
+
+enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
+
+/* The profile, at any scale, on the ends of the edges of the facet's outline. */
+typedef struct yf_port_facet {
+    yf_index facet;
+    double profile[YF_MAX_FACET_ENDS];
+} yf_port_facet;
+
+typedef enum { YF_PORT_LUMPED, YF_PORT_COAXIAL, YF_PORT_TE, YF_PORT_TM } yf_port_kind;
+
+typedef struct yf_port {
+    yf_port_kind kind;
+    int32_t tag;
+    double resistance;
+    double conductance;              /* of its sheet */
+    double length_unit;              /* when it was declared */
+    double cutoff, medium_impedance; /* of a waveguide */
+    uint64_t signature;
+    int64_t first_facet; /* among the model's port_facets */
+    yf_index facet_count;
+} yf_port;
+
+static inline bool yf_is_waveguide(const yf_port *port) {
+    return port->kind == YF_PORT_TE || port->kind == YF_PORT_TM;
+}
+
+#endif

@@ -1,0 +1,212 @@
+/* Ports are declared on the model, since their sheets are part of the operator. */
+#include "port/profile.h"
+
+#include "mesh/geometry.h"
+#include "model/facet.h"
+#include "source/source.h"
+
+#include <yeefem/port.h>
+
+typedef struct {
+    yf_port port;
+    yf_port_facet *parts;
+    double vector[3]; /* the direction or the centre */
+    double axis[3];
+    double frequency;
+    yeefem_field_function profile;
+    void *user;
+} declaration;
+
+/* Of a lumped port, at any scale. Its differences are exactly zero along the terminals. */
+static double potential_at(const yeefem_mesh *mesh, const declaration *port, yf_index vertex) {
+    if (port->port.kind == YF_PORT_LUMPED)
+        return yf_dot(port->vector, yf_vertex_position(mesh, vertex));
+    double offset[3], radial[3];
+    yf_subtract(yf_vertex_position(mesh, vertex), port->vector, offset);
+    yf_cross(offset, port->axis, radial);
+    return log(yf_norm(radial));
+}
+
+static void find_axis(const yeefem_mesh *mesh, declaration *port) {
+    const yf_facet_outline outline = yf_outline_of(mesh, port->parts[0].facet);
+    double sides[2][3];
+    yf_edge_direction(mesh, outline.edges[0], sides[0]);
+    yf_edge_direction(mesh, outline.edges[1], sides[1]);
+    yf_cross(sides[0], sides[1], port->axis);
+}
+
+/* The profile is the potential's gradient. Returns the potential's range over the whole port. */
+static double take_gradient(const yeefem_mesh *mesh, const declaration *port, double *longest) {
+    double low = INFINITY, high = -INFINITY;
+    for (yf_index i = 0; i < port->port.facet_count; i++) {
+        const yf_facet_outline outline = yf_outline_of(mesh, port->parts[i].facet);
+        for (size_t k = 0; k < (size_t)outline.edge_count; k++) {
+            const yf_index *ends = mesh->edge_vertices + 2 * (size_t)outline.edges[k];
+            const double from = potential_at(mesh, port, ends[0]);
+            const double to = potential_at(mesh, port, ends[1]);
+            port->parts[i].profile[2 * k] = port->parts[i].profile[2 * k + 1] = to - from;
+            low = fmin(low, fmin(from, to));
+            high = fmax(high, fmax(from, to));
+            *longest = fmax(*longest, yf_distance(yf_vertex_position(mesh, ends[0]),
+                                                  yf_vertex_position(mesh, ends[1])));
+        }
+    }
+    return high - low;
+}
+
+static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) {
+    const bool coaxial = port->port.kind == YF_PORT_COAXIAL;
+    if (coaxial)
+        find_axis(model->mesh, port);
+    double longest = 0;
+    const double range = take_gradient(model->mesh, port, &longest);
+    /* Radii that differ a millionfold mean that a vertex sits on the axis. */
+    if (coaxial && !(range > 0 && range < log(1e6)))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d are no ring around %s",
+                       (int)port->port.tag, yf_point_text(3, port->vector).text);
+    if (!coaxial && !(range > 1e-6 * longest * yf_norm(port->vector) && isfinite(range)))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d have no extent along %s",
+                       (int)port->port.tag,
+                       yf_point_text(model->mesh->dimension, port->vector).text);
+    const double square = yf_profile_square(model, port->port.facet_count, port->parts);
+    port->port.conductance = range * range / (square * port->port.resistance);
+    return YEEFEM_OK;
+}
+
+/* Each edge gets the line through the profile at Gauss's two points. */
+static yeefem_status sample_facet(const yeefem_mesh *mesh, const declaration *port,
+                                  yf_port_facet *part) {
+    const yf_facet_outline outline = yf_outline_of(mesh, part->facet);
+    const int dimension = mesh->dimension, count = 2 * outline.edge_count;
+    double points[3 * YF_MAX_FACET_ENDS], values[3 * YF_MAX_FACET_ENDS] = {0};
+    double tangents[YF_MAX_FACET_ENDS][3], along[YF_MAX_FACET_ENDS] = {0};
+    for (int i = 0; i < count; i++) {
+        const yf_index edge = outline.edges[i / 2];
+        const double *lower = yf_vertex_position(mesh, mesh->edge_vertices[2 * (size_t)edge]);
+        yf_edge_direction(mesh, edge, tangents[i]);
+        for (int k = 0; k < dimension; k++)
+            points[i * dimension + k] = lower[k] + (0.5 + (i % 2 - 0.5) / sqrt(3)) * tangents[i][k];
+    }
+    if (port->profile(port->user, 0, count, points, values) != 0)
+        return YF_FAIL(YEEFEM_STOPPED, "the profile's function stopped the call");
+    for (int i = 0; i < count; i++) {
+        for (int k = 0; k < dimension; k++)
+            along[i] += values[i * dimension + k] * tangents[i][k];
+        if (!isfinite(along[i]))
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the profile is not finite at %s",
+                           yf_point_text(dimension, points + (size_t)i * dimension).text);
+    }
+    for (int i = 0; i < count; i++)
+        part->profile[i] = (along[i] + along[i ^ 1] + sqrt(3) * (along[i] - along[i ^ 1])) / 2;
+    return YEEFEM_OK;
+}
+
+static yeefem_status shape_waveguide(const yeefem_model *model, declaration *guide) {
+    yf_port *port = &guide->port;
+    YF_TRY(yf_guide_impedance(model, port->tag, port->facet_count, guide->parts,
+                              &port->medium_impedance));
+    for (yf_index i = 0; i < port->facet_count; i++)
+        YF_TRY(sample_facet(model->mesh, guide, guide->parts + i));
+    if (!isnormal(yf_profile_square(model, port->facet_count, guide->parts)))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the profile has no tangential part on the facets of tag %d, or its square "
+                       "is out of range",
+                       (int)port->tag);
+    port->resistance = yf_reference_impedance(port, guide->frequency);
+    port->conductance = 1 / port->resistance;
+    return YEEFEM_OK;
+}
+
+static yeefem_status append(yeefem_model *model, const declaration *port, yf_arena *arena) {
+    const int64_t earlier = model->port_facet_count, added = port->port.facet_count;
+    yf_port *ports = YF_NEW(arena, yf_port, model->port_count + 1);
+    yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
+    if (!ports || !parts)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_model_add_conductance(model, port->port.tag, port->port.conductance));
+    if (model->port_count > 0) {
+        memcpy(ports, model->ports, (size_t)model->port_count * sizeof *ports);
+        memcpy(parts, model->port_facets, (size_t)earlier * sizeof *parts);
+    }
+    memcpy(parts + earlier, port->parts, (size_t)added * sizeof *parts);
+    ports[model->port_count] = port->port;
+    ports[model->port_count++].first_facet = earlier;
+    yf_free(&model->arena, model->ports);
+    yf_free(&model->arena, model->port_facets);
+    model->ports = ports;
+    model->port_facets = parts;
+    model->port_facet_count += added;
+    yf_arena_adopt(&model->arena, arena);
+    return YEEFEM_OK;
+}
+
+static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf_arena *scratch) {
+    yf_index *facets = NULL;
+    YF_TRY(yf_mesh_select_facets(model->mesh, port->port.tag, scratch, &port->port.facet_count,
+                                 &facets));
+    port->parts = YF_ZEROED(scratch, yf_port_facet, port->port.facet_count);
+    if (!port->parts)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index i = 0; i < port->port.facet_count; i++)
+        port->parts[i].facet = facets[i];
+    return (yf_is_waveguide(&port->port) ? shape_waveguide : shape_lumped)(model, port);
+}
+
+static yeefem_status declare(yeefem_model *model, declaration *port) {
+    const double settings[] = {port->port.kind,   port->port.tag,  port->port.resistance,
+                               port->port.cutoff, port->frequency, port->vector[0],
+                               port->vector[1],   port->vector[2]};
+    port->port.signature = yf_sign_numbers(yf_sign_kind("port"), 8, settings);
+    port->port.length_unit = model->length_unit;
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime), arena = scratch;
+    yeefem_status status = shape_port(model, port, &scratch);
+    if (status == YEEFEM_OK)
+        status = append(model, port, &arena);
+    yf_arena_release(&scratch);
+    yf_arena_release(&arena);
+    return status;
+}
+
+yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_tag,
+                                           double resistance, int64_t length,
+                                           const double *direction) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+    declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
+    YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
+    return declare(model, &port);
+}
+
+yeefem_status yeefem_model_add_coaxial_port(yeefem_model *model, int32_t facet_tag,
+                                            double resistance, int64_t length,
+                                            const double *centre) {
+    YF_REQUIRE(model);
+    if (model->mesh->dimension != 3)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh");
+    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+    declaration port = {.port = {YF_PORT_COAXIAL, facet_tag, .resistance = resistance}};
+    YF_TRY(yf_read_vector("centre", length, centre, 3, port.vector));
+    return declare(model, &port);
+}
+
+yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet_tag,
+                                              yeefem_mode_kind kind, double cutoff,
+                                              double frequency, yeefem_field_function profile,
+                                              void *user) {
+    YF_REQUIRE(model);
+    YF_REQUIRE(profile);
+    if ((unsigned)kind > YEEFEM_MODE_TM)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_mode_kind",
+                       (int)kind);
+    YF_TRY(yf_check_value("cutoff", cutoff, 0));
+    YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
+    if (frequency <= cutoff)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency is %s and must be above the cut-off, %s",
+                       yf_number_text(frequency, 6).text, yf_number_text(cutoff, 6).text);
+    declaration port = {
+        .port = {kind == YEEFEM_MODE_TE ? YF_PORT_TE : YF_PORT_TM, facet_tag, .cutoff = cutoff},
+        .frequency = frequency,
+        .profile = profile,
+        .user = user};
+    return declare(model, &port);
+}

@@ -1,0 +1,181 @@
+#include "port/network.h"
+
+#include "mesh/geometry.h"
+#include "port/profile.h"
+
+/* Below this part of the integral of |Vs|, its transform is mostly rounding and what is left of
+   the fields. */
+static const double LEAST_EXCITATION = 1e-9;
+
+static yeefem_status check_same(const yeefem_network *network, const yf_ports *ports) {
+    const yf_transform *transform = &ports->spectra->transform;
+    bool same = ports->count == network->port_count;
+    for (int32_t p = 0; same && p < ports->count; p++)
+        same = ports->terminals[p].port->signature == network->ports[p].signature;
+    if (!same)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the run has other ports than the network's first");
+    same = transform->frequency_count == network->frequency_count;
+    for (int64_t f = 0; same && f < network->frequency_count; f++)
+        same = transform->frequencies[f] == network->frequencies[f];
+    if (!same)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the run has other frequencies than the network's first");
+    return YEEFEM_OK;
+}
+
+/* V + impedance I */
+static yf_complex wave_of(const yf_ports *ports, int64_t f, int32_t port, double impedance) {
+    const yf_transform *transform = &ports->spectra->transform;
+    yf_complex sum = yf_transform_get(transform, f, 2 * (int64_t)port);
+    yf_complex_add(&sum, impedance, yf_transform_get(transform, f, 2 * (int64_t)port + 1));
+    return sum;
+}
+
+static yeefem_status find_excited(const yf_ports *ports, int32_t *excited) {
+    const yf_port_spectra *spectra = ports->spectra;
+    int count = 0;
+    for (int32_t p = 0; p < ports->count; p++)
+        if (spectra->strengths[p] > 0) {
+            *excited = p;
+            count++;
+        }
+    if (count != 1)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "the run has excited %d ports since its spectra started; S-parameters "
+                       "need exactly one",
+                       count);
+    for (int64_t f = 0; f < spectra->transform.frequency_count; f++) {
+        const yf_complex source =
+            wave_of(ports, f, *excited, ports->terminals[*excited].port->resistance);
+        if (!(hypot(source.re, source.im) >= LEAST_EXCITATION * spectra->strengths[*excited]))
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "the waveform of port %d has next to nothing at the frequency %s",
+                           (int)*excited,
+                           yf_number_text(spectra->transform.frequencies[f], 6).text);
+    }
+    return YEEFEM_OK;
+}
+
+static yf_complex reciprocal(yf_complex z) {
+    const double size = hypot(z.re, z.im);
+    return (yf_complex){z.re / size / size, -z.im / size / size};
+}
+
+/* Column `to` of an n by n matrix becomes keep * itself + factor * column `from`. */
+static void mix_columns(size_t n, yf_complex *matrix, size_t to, double keep, yf_complex factor,
+                        size_t from) {
+    for (yf_complex *row = matrix; row < matrix + n * n; row += n) {
+        yf_complex sum = yf_complex_product(factor, row[from]);
+        yf_complex_add(&sum, keep, row[to]);
+        row[to] = sum;
+    }
+}
+
+/* Combines the runs until each has a wave into its own port alone. The model and the ports'
+   resistors are passive, so no pivot vanishes. */
+static void solve(const yeefem_network *network, int64_t f) {
+    const size_t n = (size_t)network->port_count, first = yf_network_place(network, f, 0, 0);
+    yf_complex *in = memcpy(network->work, network->incoming + first, n * n * sizeof *in);
+    yf_complex *out = memcpy(network->s + first, network->outgoing + first, n * n * sizeof *out);
+    for (size_t pivot = 0; pivot < n; pivot++) {
+        if (!network->has_run[pivot])
+            continue;
+        const yf_complex scale = reciprocal(in[pivot * n + pivot]);
+        mix_columns(n, in, pivot, 0, scale, pivot);
+        mix_columns(n, out, pivot, 0, scale, pivot);
+        for (size_t run = 0; run < n; run++) {
+            if (run == pivot)
+                continue;
+            const yf_complex factor = {-in[pivot * n + run].re, -in[pivot * n + run].im};
+            mix_columns(n, in, run, 1, factor, pivot);
+            mix_columns(n, out, run, 1, factor, pivot);
+        }
+    }
+}
+
+yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
+    YF_REQUIRE(network);
+    YF_REQUIRE(run);
+    YF_TRY(yf_require_port_spectra(run));
+    YF_TRY(check_same(network, run->ports));
+    int32_t excited = 0;
+    YF_TRY(find_excited(run->ports, &excited));
+    network->has_run[excited] = true;
+    for (int64_t f = 0; f < network->frequency_count; f++) {
+        for (int32_t p = 0; p < network->port_count; p++) {
+            const double z = yf_reference_impedance(network->ports + p, network->frequencies[f]);
+            const yf_complex scale = {0.5 / sqrt(z), 0};
+            const size_t place = yf_network_place(network, f, p, excited);
+            network->incoming[place] = yf_complex_product(scale, wave_of(run->ports, f, p, z));
+            network->outgoing[place] = yf_complex_product(scale, wave_of(run->ports, f, p, -z));
+        }
+        solve(network, f);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
+    const yf_transform *transform = &run->ports->spectra->transform;
+    const int64_t n = network->port_count = run->ports->count;
+    const int64_t count = network->frequency_count = transform->frequency_count;
+    yf_arena *arena = &network->arena;
+    network->ports = yf_duplicate(arena, run->plan->space->model->ports, n, sizeof(yf_port));
+    network->frequencies = yf_duplicate(arena, transform->frequencies, count, sizeof(double));
+    network->has_run = YF_ZEROED(arena, bool, n);
+    network->incoming = yf_allocate_zeroed(arena, n * n, 3 * (size_t)count * sizeof(yf_complex));
+    network->work = YF_NEW(arena, yf_complex, n * n);
+    if (!network->ports || !network->frequencies || !network->has_run || !network->incoming ||
+        !network->work)
+        return YEEFEM_ERROR_MEMORY;
+    network->outgoing = network->incoming + count * n * n;
+    network->s = network->outgoing + count * n * n;
+    for (int32_t p = 0; p < n; p++)
+        if (network->ports[p].cutoff > 0 && network->frequencies[0] <= network->ports[p].cutoff)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "the frequency %s is not above the cut-off of port %d, %s",
+                           yf_number_text(network->frequencies[0], 6).text, (int)p,
+                           yf_number_text(network->ports[p].cutoff, 6).text);
+    return yeefem_network_add_run(network, run);
+}
+
+yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out) {
+    YF_REQUIRE(out);
+    *out = NULL;
+    YF_REQUIRE(run);
+    YF_TRY(yf_require_port_spectra(run));
+    yf_arena arena = yf_source_arena(run);
+    yeefem_network *network = YF_ZEROED(&arena, yeefem_network, 1);
+    if (!network)
+        return YEEFEM_ERROR_MEMORY;
+    network->arena = arena;
+    const yeefem_status status = fill(network, run);
+    if (status == YEEFEM_OK)
+        *out = network;
+    else
+        yeefem_network_release(network);
+    return status;
+}
+
+void yeefem_network_release(yeefem_network *network) {
+    if (network)
+        yf_arena_release(&network->arena);
+}
+
+yeefem_status yf_require_run(const yeefem_network *network, int32_t port) {
+    if (!network->has_run[port])
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the network has no run that excites port %d",
+                       (int)port);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_network_get_s(const yeefem_network *network, int32_t to, int32_t from,
+                                   int64_t length, double *values) {
+    YF_REQUIRE(network);
+    YF_TRY(yf_check_port("to", to, network->port_count));
+    YF_TRY(yf_check_port("from", from, network->port_count));
+    YF_REQUIRE_ARRAY(values, length, 2 * network->frequency_count, "two for each frequency");
+    YF_TRY(yf_require_run(network, from));
+    for (int64_t f = 0; f < network->frequency_count; f++)
+        yf_complex_store(network->s[yf_network_place(network, f, to, from)], values + 2 * f);
+    return YEEFEM_OK;
+}

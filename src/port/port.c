@@ -1,0 +1,178 @@
+#include "port/port.h"
+
+#include "mesh/geometry.h"
+#include "model/facet.h"
+#include "port/profile.h"
+
+static yeefem_status changed(const yf_port *port, const char *what) {
+    return YF_FAIL(YEEFEM_ERROR_STATE,
+                   "%s changed after the port of tag %d was declared; declare ports last", what,
+                   (int)port->tag);
+}
+
+static yeefem_status check_unchanged(const yeefem_model *model, const yf_port *port) {
+    const yf_port_facet *parts = model->port_facets + port->first_facet;
+    for (yf_index i = 0; i < port->facet_count; i++)
+        if (yf_model_boundary(model, parts[i].facet) != YEEFEM_BOUNDARY_PMC ||
+            yf_model_conductance(model, parts[i].facet) < port->conductance)
+            return changed(port, "the condition on its facets");
+    if (!yf_is_waveguide(port))
+        return model->mesh->dimension == 2 && model->length_unit != port->length_unit
+                   ? changed(port, "the length unit")
+                   : YEEFEM_OK;
+    double impedance = 0;
+    YF_TRY(yf_guide_impedance(model, port->tag, port->facet_count, parts, &impedance));
+    return impedance == port->medium_impedance ? YEEFEM_OK : changed(port, "the medium");
+}
+
+/* A curved wall, cut into chords, leaves a little of a right profile along the metal. */
+static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
+                                yf_port_facet *parts) {
+    double strongest = 0, along_metal = 0;
+    for (yf_index i = 0; i < port->facet_count; i++) {
+        const yf_facet_outline outline = yf_outline_of(space->mesh, parts[i].facet);
+        for (size_t k = 0; k < (size_t)outline.edge_count; k++) {
+            double tangent[3], *ends = parts[i].profile + 2 * k;
+            yf_edge_direction(space->mesh, outline.edges[k], tangent);
+            const double field = fabs(ends[0] + ends[1]) / yf_norm(tangent);
+            if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC) {
+                along_metal = fmax(along_metal, field);
+                ends[0] = ends[1] = 0;
+            } else {
+                strongest = fmax(strongest, field);
+            }
+        }
+    }
+    if (!(along_metal < strongest / 2))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the field of the port of tag %d runs along metal, which shorts it; check "
+                       "its direction, centre or profile",
+                       (int)port->tag);
+    return YEEFEM_OK;
+}
+
+static void list_weights(const yeefem_space *space, const yf_port *port, const yf_port_facet *parts,
+                         yf_load *weights) {
+    const double square = yf_profile_square(space->model, port->facet_count, parts);
+    const double scale = sqrt(port->conductance * port->resistance / square);
+    for (yf_index i = 0; i < port->facet_count; i++) {
+        const yf_facet_outline outline = yf_outline_of(space->mesh, parts[i].facet);
+        double weighed[YF_MAX_FACET_ENDS];
+        yf_weigh_profile(space->model, parts + i, weighed);
+        for (int end = 0; end < 2 * outline.edge_count; end++) {
+            weights->ends[weights->count] = 2 * outline.edges[end / 2] + end % 2;
+            weights->values[weights->count++] = scale * weighed[end];
+        }
+    }
+    yf_make_direct(space, weights);
+}
+
+static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_terminal *terminal) {
+    const yeefem_space *space = stepper->plan->space;
+    yf_arena *arena = &stepper->arena;
+    YF_TRY(check_unchanged(space->model, port));
+    const int64_t most = (int64_t)port->facet_count * YF_MAX_FACET_ENDS;
+    yf_port_facet *parts = yf_duplicate(arena, space->model->port_facets + port->first_facet,
+                                        port->facet_count, sizeof *parts);
+    *terminal =
+        (yf_terminal){.port = port,
+                      .weights = {0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)},
+                      .taps = YF_NEW(arena, yf_tap, most)};
+    const yf_load *weights = &terminal->weights;
+    if (!parts || !weights->ends || !weights->values || !terminal->taps)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(drop_metal(space, port, parts));
+    list_weights(space, port, parts, &terminal->weights);
+    yf_free(arena, parts);
+    for (yf_index i = 0; i < weights->count; i++)
+        if (weights->values[i] != 0)
+            terminal->tap_count += yf_end_taps(stepper->plan, weights->ends[i], weights->values[i],
+                                               terminal->taps + terminal->tap_count);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_ports_create(yeefem_stepper *stepper) {
+    const yeefem_model *model = stepper->plan->space->model;
+    if (model->port_count == 0)
+        return YEEFEM_OK;
+    yf_ports *ports = YF_NEW(&stepper->arena, yf_ports, 1);
+    yf_terminal *terminals = YF_NEW(&stepper->arena, yf_terminal, model->port_count);
+    if (!ports || !terminals)
+        return YEEFEM_ERROR_MEMORY;
+    for (int32_t p = 0; p < model->port_count; p++)
+        YF_TRY(connect(stepper, model->ports + p, terminals + p));
+    *ports = (yf_ports){model->port_count, terminals, NULL};
+    stepper->ports = ports;
+    return YEEFEM_OK;
+}
+
+void yf_ports_release(yf_ports *ports) {
+    if (ports && ports->spectra)
+        yf_arena_release(&ports->spectra->arena);
+}
+
+yeefem_status yf_check_port(const char *name, int32_t port, int32_t count) {
+    if (port < 0 || port >= count)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "%s is %d, but the model has %d ports, which are numbered from 0", name,
+                       (int)port, (int)count);
+    return YEEFEM_OK;
+}
+
+double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal) {
+    return yf_read_taps(stepper->plan, stepper->state, terminal->tap_count, terminal->taps);
+}
+
+yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage) {
+    *voltage = 0;
+    for (const yf_excitation *source = terminal->excitations; source; source = source->next) {
+        double value = 0;
+        YF_TRY(yf_waveform_value(&source->waveform, time, &value));
+        *voltage += source->amplitude * value;
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
+                            const yf_excitation *settings, yf_arena *arena) {
+    yf_excitation *excitation = yf_duplicate(arena, settings, 1, sizeof *settings);
+    if (!excitation)
+        return YEEFEM_ERROR_MEMORY;
+    yf_load load;
+    YF_TRY(yf_load_support(&terminal->weights, arena, &load));
+    for (yf_index i = 0; i < load.count; i++)
+        load.values[i] *= -settings->amplitude / terminal->port->resistance;
+    YF_TRY(yf_attach_shaped(stepper, &load, &settings->waveform, 0,
+                            yf_sign_numbers(terminal->port->signature, 1, &settings->amplitude),
+                            arena));
+    excitation->next = terminal->excitations;
+    terminal->excitations = excitation;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, double amplitude,
+                                         const yeefem_waveform *waveform) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(waveform);
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY(yf_check_finite("amplitude", 1, &amplitude));
+    yf_arena arena = yf_source_arena(stepper);
+    const yeefem_status status = excite(stepper, stepper->ports->terminals + port,
+                                        &(yf_excitation){NULL, amplitude, *waveform}, &arena);
+    yf_arena_release(&arena);
+    return status;
+}
+
+yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int32_t port,
+                                              double *voltage, double *current) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(voltage);
+    YF_REQUIRE(current);
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    const yf_terminal *terminal = stepper->ports->terminals + port;
+    double source = 0;
+    YF_TRY(yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
+    *voltage = yf_port_voltage(stepper, terminal);
+    *current = (source - *voltage) / terminal->port->resistance;
+    return YEEFEM_OK;
+}

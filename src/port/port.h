@@ -1,0 +1,61 @@
+/* The ports of a stepper.
+
+   With the sheet's mass matrix S and conductance G, the profile e is scaled so that
+   G e . S e = 1 / R. The weights w = G R S e then give the voltage, V = w . E, and the source's
+   current, j = -w Vs / R. So the sheet and the source together take V (V - Vs) / R from the fields,
+   plus what the sheet absorbs of other profiles. */
+#ifndef YF_PORT_H
+#define YF_PORT_H
+
+#include "model/port.h"
+#include "monitor/transform.h"
+#include "source/source.h"
+
+#include <yeefem/port.h>
+
+typedef struct yf_excitation {
+    struct yf_excitation *next;
+    double amplitude;
+    yeefem_waveform waveform;
+} yf_excitation;
+
+typedef struct yf_terminal {
+    const yf_port *port;
+    yf_load weights;
+    yf_index tap_count;
+    yf_tap *taps;
+    yf_excitation *excitations;
+} yf_terminal;
+
+/* Port p has the channels 2 p, its voltage, and 2 p + 1, its current. The state is the transform's
+   sums, then for each port the integral of |Vs|. */
+typedef struct yf_port_spectra {
+    yf_plugin plugin;
+    yf_arena arena;
+    yf_transform transform;
+    double *strengths;
+    double *samples;
+} yf_port_spectra;
+
+typedef struct yf_ports {
+    int32_t count;
+    yf_terminal *terminals;
+    yf_port_spectra *spectra; /* or NULL */
+} yf_ports;
+
+/* Sets stepper->ports, if the model has any. */
+yeefem_status yf_ports_create(yeefem_stepper *stepper);
+void yf_ports_release(yf_ports *ports);
+
+yeefem_status yf_check_port(const char *name, int32_t port, int32_t count);
+yeefem_status yf_require_port_spectra(const yeefem_stepper *stepper);
+
+/* At the stepper's time. */
+double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal);
+yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage);
+
+static inline int32_t yf_port_count(const yeefem_stepper *stepper) {
+    return stepper->ports ? stepper->ports->count : 0;
+}
+
+#endif

@@ -1,0 +1,93 @@
+#include "port/profile.h"
+
+#include "base/error.h"
+#include "mesh/corner.h"
+#include "mesh/geometry.h"
+#include "model/facet.h"
+#include "source/border.h"
+
+#include <string.h>
+
+/* Where the facet has the end of an edge at a vertex, or -1. */
+static int place_of_end(const yeefem_mesh *mesh, const yf_facet_outline *outline, yf_index edge,
+                        yf_index vertex) {
+    for (int i = 0; i < outline->edge_count; i++)
+        if (outline->edges[i] == edge)
+            return 2 * i + (mesh->edge_vertices[2 * (size_t)edge] != vertex);
+    return -1;
+}
+
+static void weigh_corner(const yeefem_model *model, const yf_port_facet *part,
+                         const yf_facet_outline *outline, yf_index cell, int c, double *out) {
+    const yeefem_mesh *mesh = model->mesh;
+    int places[3] = {-1, -1, -1}, across = 0;
+    for (int k = 0; k < mesh->dimension; k++) {
+        const yf_index edge =
+            yf_cell_edges(mesh, cell)[yf_cell_shape(mesh, cell)->corner_edges[c][k]];
+        places[k] = place_of_end(mesh, outline, edge, yf_cell_vertices(mesh, cell)[c]);
+        across = places[k] < 0 ? k : across;
+    }
+    yf_corner corner;
+    double mass[3][3] = {{0}};
+    yf_corner_geometry(mesh, cell, c, model->length_unit, &corner);
+    yf_corner_add_facet_mass(&corner, across, outline->vertex_count, 1, mass);
+    /* That matrix is for values that point away from the corner: against a higher end's. */
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; places[j] >= 0 && k < 3; k++)
+            if (places[k] >= 0)
+                out[places[j]] +=
+                    ((places[j] ^ places[k]) & 1 ? -1 : 1) * mass[j][k] * part->profile[places[k]];
+}
+
+void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
+                      double out[YF_MAX_FACET_ENDS]) {
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_facet_outline outline = yf_outline_of(mesh, part->facet);
+    const yf_index cell = mesh->facet_cells[2 * (size_t)part->facet];
+    const int side = yf_cell_side(mesh, cell, part->facet);
+    memset(out, 0, YF_MAX_FACET_ENDS * sizeof *out);
+    for (int i = 0; i < outline.vertex_count; i++)
+        weigh_corner(model, part, &outline, cell, yf_cell_shape(mesh, cell)->facet_corners[side][i],
+                     out);
+}
+
+double yf_profile_square(const yeefem_model *model, yf_index count, const yf_port_facet *parts) {
+    double sum = 0;
+    for (yf_index i = 0; i < count; i++) {
+        double weighed[YF_MAX_FACET_ENDS];
+        yf_weigh_profile(model, parts + i, weighed);
+        for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
+            sum += weighed[end] * parts[i].profile[end];
+    }
+    return sum;
+}
+
+yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,
+                                 const yf_port_facet *parts, double *impedance) {
+    const yeefem_mesh *mesh = model->mesh;
+    yf_medium first;
+    yf_model_medium(model, mesh->facet_cells[2 * (size_t)parts[0].facet], &first);
+    for (yf_index i = 0; i < count; i++) {
+        const yf_index cell = mesh->facet_cells[2 * (size_t)parts[i].facet];
+        if (!yf_facet_on_boundary(mesh, parts[i].facet))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "facet %d of tag %d lies inside the mesh, but a waveguide port must be "
+                           "on the outer boundary",
+                           (int)parts[i].facet, (int)tag);
+        const char *fault = yf_plain_medium_fault(model, cell, &first);
+        if (fault)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "cell %d at %s, in front of the waveguide port of tag %d, %s", (int)cell,
+                           yf_cell_place(mesh, cell).text, (int)tag, fault);
+    }
+    *impedance = 1 / sqrt(first.eps.xx * first.nu.zz);
+    return YEEFEM_OK;
+}
+
+double yf_reference_impedance(const yf_port *port, double frequency) {
+    if (!yf_is_waveguide(port))
+        return port->resistance;
+    const double ratio = port->cutoff > 0 ? port->cutoff / frequency : 0;
+    const double cosine = sqrt(1 - ratio * ratio);
+    return port->medium_impedance * (port->kind == YF_PORT_TE ? 1 / cosine : cosine);
+}

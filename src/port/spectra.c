@@ -1,0 +1,118 @@
+/* Running transforms of the ports' signals. They are taken in the middle of each step, where the
+   scheme takes the sheet's current and the source's, so that the powers add up exactly. */
+#include "port/port.h"
+
+/* Leaves each port's voltage before the step and its source voltage in the samples. */
+static yeefem_status sample_start(yf_plugin *plugin, yeefem_stepper *stepper) {
+    double *samples = ((yf_port_spectra *)plugin)->samples;
+    for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
+        const yf_terminal *terminal = stepper->ports->terminals + p;
+        samples[2 * p] = yf_port_voltage(stepper, terminal);
+        YF_TRY(yf_source_voltage(terminal, yf_current_time(stepper), samples + 2 * p + 1));
+    }
+    return YEEFEM_OK;
+}
+
+static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
+    const yf_port_spectra *spectra = (yf_port_spectra *)plugin;
+    const double tau = stepper->op->time_step;
+    for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
+        const yf_terminal *terminal = stepper->ports->terminals + p;
+        double *sample = spectra->samples + 2 * p;
+        spectra->strengths[p] += tau * fabs(sample[1]);
+        sample[0] = (sample[0] + yf_port_voltage(stepper, terminal)) / 2;
+        sample[1] = (sample[1] - sample[0]) / terminal->port->resistance;
+    }
+    yf_transform_add(&spectra->transform, yf_space_runtime(stepper->plan->space),
+                     yeefem_stepper_time(stepper) - tau / 2, tau, spectra->samples);
+}
+
+static const yf_plugin_class spectra_class = {.before_step = sample_start,
+                                              .after_step = sample_end};
+
+static yeefem_status make_spectra(const yf_ports *ports, int64_t length, const double *frequencies,
+                                  yf_arena *arena, yf_port_spectra **out) {
+    yf_transform transform;
+    YF_TRY(yf_transform_init(arena, length, frequencies, 2 * (int64_t)ports->count, &transform));
+    const int64_t state_count = transform.sum_count + ports->count;
+    yf_free(arena, transform.sums);
+    transform.sums = YF_ZEROED(arena, double, state_count);
+    double *samples = YF_NEW(arena, double, transform.channel_count);
+    yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
+    if (!transform.sums || !samples || !spectra)
+        return YEEFEM_ERROR_MEMORY;
+    uint64_t signature = yf_sign_numbers(yf_sign_kind("port spectra"), length, frequencies);
+    for (int32_t p = 0; p < ports->count; p++)
+        signature = yf_sign_integer(signature, (int64_t)ports->terminals[p].port->signature);
+    *spectra = (yf_port_spectra){.plugin = {.class = &spectra_class,
+                                            .state_count = state_count,
+                                            .state = transform.sums,
+                                            .signature = signature,
+                                            .end_time = -INFINITY},
+                                 .arena = *arena,
+                                 .transform = transform,
+                                 .strengths = transform.sums + transform.sum_count,
+                                 .samples = samples};
+    *out = spectra;
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_frequencies(const yeefem_stepper *stepper, int64_t length,
+                                       const double *frequencies) {
+    if (length < 0 || length > INT32_MAX)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "length is %" PRId64 ", which is out of range",
+                       length);
+    if (length > 0 && !frequencies)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequencies is null");
+    YF_TRY(yf_check_frequencies(length, frequencies, stepper->op->time_step));
+    for (int64_t i = 1; i < length; i++)
+        if (frequencies[i] <= frequencies[i - 1])
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "frequencies[%" PRId64 "] is not above the one before it", i);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t length,
+                                                const double *frequencies) {
+    YF_REQUIRE(stepper);
+    yf_ports *ports = stepper->ports;
+    if (!ports)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports");
+    YF_TRY(check_frequencies(stepper, length, frequencies));
+    yf_port_spectra *spectra = NULL;
+    yf_arena arena = yf_source_arena(stepper);
+    const yeefem_status status =
+        length > 0 ? make_spectra(ports, length, frequencies, &arena, &spectra) : YEEFEM_OK;
+    if (status != YEEFEM_OK) {
+        yf_arena_release(&arena);
+        return status;
+    }
+    if (ports->spectra)
+        yf_stepper_detach(stepper, &ports->spectra->plugin);
+    yf_ports_release(ports);
+    ports->spectra = spectra;
+    if (spectra)
+        yf_stepper_attach(stepper, &spectra->plugin);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_require_port_spectra(const yeefem_stepper *stepper) {
+    if (!stepper->ports || !stepper->ports->spectra)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "call yeefem_stepper_start_port_spectra before the run");
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,
+                                               int64_t length, double *voltages, double *currents) {
+    YF_REQUIRE(stepper);
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY(yf_require_port_spectra(stepper));
+    const yf_transform *transform = &stepper->ports->spectra->transform;
+    YF_REQUIRE_ARRAY(voltages, length, 2 * transform->frequency_count, "two for each frequency");
+    YF_REQUIRE(currents);
+    for (int64_t f = 0; f < transform->frequency_count; f++) {
+        yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port), voltages + 2 * f);
+        yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port + 1), currents + 2 * f);
+    }
+    return YEEFEM_OK;
+}

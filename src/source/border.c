@@ -1,0 +1,152 @@
+#include "source/border.h"
+
+#include "base/error.h"
+#include "mesh/geometry.h"
+#include "model/facet.h"
+
+/* The sine of an angle that counts as none. */
+#define ALIGNED 1e-4
+
+static yf_index master_of(const yeefem_space *space, yf_index edge) {
+    return space->edge_master ? space->edge_master[edge] : edge;
+}
+
+static void mark_edges(const yeefem_space *space, yf_index count, const yf_index *cells,
+                       bool *total) {
+    const yeefem_mesh *mesh = space->mesh;
+    for (yf_index i = 0; i < count; i++)
+        for (int k = 0; k < yf_cell_shape(mesh, cells[i])->edge_count; k++)
+            total[master_of(space, yf_cell_edges(mesh, cells[i])[k])] = true;
+    for (yf_index edge = 0; space->edge_master && edge < mesh->edge_count; edge++)
+        total[edge] = total[space->edge_master[edge]];
+}
+
+static int count_total(const bool *total, int count, const yf_index *edges) {
+    int sum = 0;
+    for (int k = 0; k < count; k++)
+        sum += total[edges[k]];
+    return sum;
+}
+
+/* A cell whose edges all hold the total field is as good as inside. */
+static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_border *border) {
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        const int edge_count = yf_cell_shape(mesh, cell)->edge_count;
+        const int inside = count_total(border->total, edge_count, yf_cell_edges(mesh, cell));
+        if (inside == 0 || inside == edge_count)
+            continue;
+        border->cells =
+            yf_reserve(arena, border->cells, border->cell_count + 1, sizeof *border->cells);
+        if (!border->cells)
+            return YEEFEM_ERROR_MEMORY;
+        border->cells[border->cell_count++] = cell;
+    }
+    return YEEFEM_OK;
+}
+
+static bool is_isotropic(const yf_tensor *t, int dimension) {
+    return t->xx == t->yy && t->xy == 0 &&
+           (dimension == 2 || (t->xx == t->zz && t->xz == 0 && t->yz == 0));
+}
+
+const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like) {
+    const int dimension = model->mesh->dimension;
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    if (yf_model_has_memory(model, cell))
+        return medium.pole_count > 0 ? "has poles" : "lies in the PML";
+    if (!yf_tensor_is_zero(&medium.sigma))
+        return "conducts";
+    if (!is_isotropic(&medium.eps, dimension) || (dimension == 3 && !is_isotropic(&medium.nu, 3)))
+        return "is anisotropic";
+    if (medium.eps.xx != like->eps.xx || medium.nu.zz != like->nu.zz)
+        return "has another material than the other such cells";
+    return NULL;
+}
+
+static bool has_part_along(const double unit[3], const double *from, const double *to) {
+    double gap[3];
+    yf_subtract(to, from, gap);
+    return fabs(yf_dot(unit, gap)) > ALIGNED * yf_norm(gap);
+}
+
+static bool has_tangential_part(const yeefem_mesh *mesh, const yf_facet_outline *outline,
+                                const double unit[3]) {
+    for (int i = 1; i < outline->vertex_count; i++)
+        if (has_part_along(unit, yf_vertex_position(mesh, outline->vertices[0]),
+                           yf_vertex_position(mesh, outline->vertices[i])))
+            return true;
+    return mesh->dimension == 2 && fabs(unit[2]) > ALIGNED;
+}
+
+static const char *wall_fault(const yeefem_model *model, yf_index facet, const bool *total,
+                              const double electric[3], const double magnetic[3]) {
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    if (count_total(total, outline.edge_count, outline.edges) == outline.edge_count ||
+        yf_model_partner(model, facet) != YF_NONE)
+        return NULL;
+    const bool metal = yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC;
+    if (metal && has_tangential_part(mesh, &outline, electric))
+        return "meets metal that is not normal to E";
+    if (yf_model_conductance(model, facet) > 0)
+        return "meets an absorbing wall, a resistive sheet or a port";
+    if (!metal && yf_facet_on_boundary(mesh, facet) &&
+        has_tangential_part(mesh, &outline, magnetic))
+        return "meets a magnetic wall that is not normal to H";
+    return NULL;
+}
+
+static const char *period_fault(const yeefem_space *space, yf_index cell,
+                                const double direction[3]) {
+    const yeefem_mesh *mesh = space->mesh;
+    for (int c = 0; space->vertex_next && c < yf_cell_shape(mesh, cell)->corner_count; c++) {
+        const yf_index vertex = yf_cell_vertices(mesh, cell)[c];
+        if (has_part_along(direction, yf_vertex_position(mesh, vertex),
+                           yf_vertex_position(mesh, space->vertex_next[vertex])))
+            return "meets periodic walls at oblique incidence";
+    }
+    return NULL;
+}
+
+static yeefem_status check_cells(const yeefem_space *space, const yf_border *border,
+                                 const double direction[3], const double electric[3]) {
+    const yeefem_mesh *mesh = space->mesh;
+    double magnetic[3];
+    yf_cross(direction, electric, magnetic);
+    for (yf_index i = 0; i < border->cell_count; i++) {
+        const yf_index cell = border->cells[i];
+        const char *fault = yf_plain_medium_fault(space->model, cell, &border->medium);
+        for (int f = 0; !fault && f < yf_cell_shape(mesh, cell)->facet_count; f++)
+            fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], border->total, electric,
+                               magnetic);
+        if (!fault)
+            fault = period_fault(space, cell, direction);
+        if (fault)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "a plane wave cannot enter through cell %d at %s, which borders on the "
+                           "total field and %s",
+                           (int)cell, yf_cell_place(mesh, cell).text, fault);
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const double direction[3],
+                             const double polarisation[3], yf_arena *arena, yf_border *out) {
+    const yeefem_mesh *mesh = space->mesh;
+    yf_index count = 0;
+    yf_index *cells = NULL;
+    YF_TRY(yf_mesh_select_cells(mesh, cell_tag, arena, &count, &cells));
+    *out = (yf_border){.total = YF_ZEROED(arena, bool, mesh->edge_count)};
+    if (!out->total)
+        return YEEFEM_ERROR_MEMORY;
+    mark_edges(space, count, cells, out->total);
+    YF_TRY(list_cells(mesh, arena, out));
+    if (out->cell_count == 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "no cell borders on those of tag %d, so a plane wave has nowhere to enter",
+                       (int)cell_tag);
+    yf_model_medium(space->model, out->cells[0], &out->medium);
+    out->slowness = sqrt(out->medium.eps.xx / out->medium.nu.zz) * space->model->length_unit;
+    return check_cells(space, out, direction, polarisation);
+}

@@ -1,0 +1,23 @@
+/* The border of a region of total field: the cells outside it that share an edge with it. */
+#ifndef YF_BORDER_H
+#define YF_BORDER_H
+
+#include "space/space.h"
+
+typedef struct yf_border {
+    bool *total; /* for each edge: it or a periodic image belongs to a cell of the region */
+    yf_index cell_count;
+    yf_index *cells;
+    yf_medium medium;
+    double slowness; /* the time that light takes for one unit of the mesh's coordinates */
+} yf_border;
+
+/* Fails unless a plane wave with these unit vectors solves Maxwell's equations in the border. */
+yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const double direction[3],
+                             const double polarisation[3], yf_arena *arena, yf_border *out);
+
+/* Why a cell is not isotropic, lossless and `like` another, in words that follow its name; or
+   NULL. */
+const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like);
+
+#endif

@@ -1,0 +1,81 @@
+/* Dipoles. Their loads are moment . v and moment . curl v at the point, which is what a probe reads
+   there: so the two are reciprocal. */
+#include "source/source.h"
+
+#include "mesh/anchor.h"
+#include "space/element.h"
+
+typedef struct {
+    const char *name;
+    void (*basis)(const yf_element *element, double out[YF_MAX_ENDS][3]);
+    double position[3], moment[3];
+} dipole;
+
+/* The cells that meet at the point share the dipole equally. */
+static yeefem_status assemble(const yeefem_space *space, const dipole *source, yf_arena *arena,
+                              yf_load *load) {
+    yf_anchor point;
+    YF_TRY(yf_anchor_point(space->mesh, source->position, &point));
+    const int holders = yf_holder_count(space->mesh, &point);
+    const int64_t most = (int64_t)holders * YF_MAX_ENDS;
+    *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
+    if (!load->ends || !load->values)
+        return YEEFEM_ERROR_MEMORY;
+    int64_t cursor = 0;
+    for (int i = 0; i < holders; i++) {
+        double reference[3], basis[YF_MAX_ENDS][3];
+        yf_element element;
+        yf_element_init(&element, space->model,
+                        yf_next_holder(space->mesh, &point, &cursor, reference));
+        yf_element_move(&element, reference);
+        source->basis(&element, basis);
+        for (int end = 0; end < element.end_count; end++) {
+            load->ends[load->count] = element.ends[end];
+            load->values[load->count++] = yf_dot(source->moment, basis[end]) / holders;
+        }
+    }
+    yf_make_direct(space, load);
+    return YEEFEM_OK;
+}
+
+static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
+                                const yeefem_waveform *waveform) {
+    const uint64_t signature = yf_sign_numbers(
+        yf_sign_numbers(yf_sign_kind(source->name), 3, source->position), 3, source->moment);
+    yf_arena arena = yf_source_arena(stepper);
+    yf_load load = {0};
+    yeefem_status status = assemble(stepper->plan->space, source, &arena, &load);
+    if (status == YEEFEM_OK)
+        status = yf_attach_shaped(stepper, &load, waveform, 0, signature, &arena);
+    yf_arena_release(&arena);
+    return status;
+}
+
+yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_t length,
+                                                 const double *position, const double *moment,
+                                                 const yeefem_waveform *waveform) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(waveform);
+    const int dimension = stepper->plan->space->mesh->dimension;
+    dipole source = {.name = "electric dipole", .basis = yf_element_edge_basis};
+    YF_TRY(yf_read_vector("position", length, position, dimension, source.position));
+    YF_TRY(yf_read_vector("moment", length, moment, dimension, source.moment));
+    return add_dipole(stepper, &source, waveform);
+}
+
+yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_t position_length,
+                                                 const double *position, int64_t moment_length,
+                                                 const double *moment,
+                                                 const yeefem_waveform *waveform) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(waveform);
+    const int dimension = stepper->plan->space->mesh->dimension;
+    dipole source = {.name = "magnetic dipole", .basis = yf_element_curl_basis};
+    YF_TRY(yf_read_vector("position", position_length, position, dimension, source.position));
+    YF_TRY(yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1, source.moment));
+    if (dimension == 2) {
+        source.moment[2] = source.moment[0];
+        source.moment[0] = 0;
+    }
+    return add_dipole(stepper, &source, waveform);
+}
