@@ -18,10 +18,10 @@
 
 enum { CHANNELS = 24, MAX_MODES = 200, PERIODS = 150 };
 
-/* The unit ball's angular frequencies below this one are known here. Any other cavity gets the band
-   of a ball with its volume. */
+/* The band of angular frequencies searched in the unit ball, and its first modes. Any other cavity
+   gets the band of a ball with its volume. */
 static const double ball_band = 4.7;
-static const double ball_modes[] = {2.743707270, 3.870238580, 4.493409458};
+static const double ball_modes[] = {2.743707270, 3.870238580, 4.493409458, 4.973420351};
 
 typedef struct {
     int count;
@@ -51,31 +51,38 @@ static void list_box_modes(const double sides[3], double highest, mode_list *mod
             }
 }
 
-/* The radius, if all vertices of the boundary lie on one sphere about their centre; else 0. */
-static double sphere_radius(const yeefem_mesh *mesh, const double *points, const double centre[3]) {
+/* The radius, if all vertices of the boundary lie on one sphere; else 0. Each round moves `centre`
+   towards that of the sphere that fits them best. */
+static double sphere_radius(const yeefem_mesh *mesh, const double *points, double centre[3]) {
     const int64_t count = yeefem_mesh_facet_count(mesh);
     int64_t *corners = allocate(4 * count, sizeof *corners);
     int64_t *cells = allocate(2 * count, sizeof *cells);
     check(yeefem_mesh_get_facets(mesh, 4 * count, corners));
     check(yeefem_mesh_get_facet_cells(mesh, 2 * count, cells));
-    double least = INFINITY;
-    double most = 0;
-    double sum = 0;
-    double terms = 0;
+    int64_t outer = 0;
     for (int64_t i = 0; i < 4 * count; i++)
-        if (cells[i / 4 * 2 + 1] < 0 && corners[i] >= 0) {
+        if (cells[i / 4 * 2 + 1] < 0 && corners[i] >= 0)
+            corners[outer++] = corners[i];
+    double radius = 0;
+    double misfit = 0;
+    for (int round = 0; round < 60; round++) {
+        double sums[4] = {0};
+        misfit = 0;
+        for (int64_t i = 0; i < outer; i++) {
             const double *x = points + 3 * corners[i];
-            const double radius =
-                hypot(hypot(x[0] - centre[0], x[1] - centre[1]), x[2] - centre[2]);
-            least = fmin(least, radius);
-            most = fmax(most, radius);
-            sum += radius;
-            terms++;
+            const double r = hypot(hypot(x[0] - centre[0], x[1] - centre[1]), x[2] - centre[2]);
+            for (int axis = 0; axis < 3; axis++)
+                sums[axis] += x[axis] - radius * (x[axis] - centre[axis]) / r;
+            sums[3] += r;
+            misfit = fmax(misfit, fabs(r - radius));
         }
+        for (int axis = 0; axis < 3 && round > 0; axis++)
+            centre[axis] = sums[axis] / (double)outer;
+        radius = sums[3] / (double)outer;
+    }
     free(corners);
     free(cells);
-    /* The centre is that of the bounding box, and so a little off on a coarse mesh. */
-    return most < 1.08 * least ? sum / terms : 0;
+    return misfit < 1e-4 * radius ? radius : 0;
 }
 
 static mode_list exact_modes(const yeefem_mesh *mesh, double volume, double highest) {
@@ -99,7 +106,7 @@ static mode_list exact_modes(const yeefem_mesh *mesh, double volume, double high
     if (volume > (1 - 1e-9) * sides[0] * sides[1] * sides[2])
         list_box_modes(sides, 1.5 * highest, &modes);
     else if (radius > 0 && volume > 0.9 * 4 / 3 * PI * pow(radius, 3))
-        for (; modes.count < 3; modes.count++)
+        for (; modes.count < 4; modes.count++)
             modes.frequencies[modes.count] = ball_modes[modes.count] / radius;
     free(points);
     return modes;
