@@ -21,7 +21,7 @@ yeefem_network *run_two_port(yeefem_model *model, const yeefem_waveform *pulse, 
         check(yeefem_stepper_create(op, &run));
         check(yeefem_stepper_excite_port(run, port, 1, pulse));
         check(yeefem_stepper_start_port_spectra(run, count, frequencies));
-        check(yeefem_stepper_advance_until_decayed(run, 1e-8, MOST_STEPS, NULL, &decayed));
+        check(yeefem_stepper_advance_until_decayed(run, 1e-6, MOST_STEPS, NULL, &decayed));
         if (!decayed)
             give_up("the fields did not decay", "is the pulse within the band?");
         check(network ? yeefem_network_add_run(network, run)
