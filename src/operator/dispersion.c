@@ -3,8 +3,8 @@
 #include "operator/operator.h"
 
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed
-   triangles and tetrahedra. docs/dispersion.md says how it was found. */
-static const double space_theta = 0.55;
+   triangles and tetrahedra. docs/dispersion.md says how they were found. */
+static const double space_theta[2] = {0.535, 0.55};
 
 static bool touches(const yeefem_space *space, yf_index cell, const uint8_t *marks) {
     for (int c = 0; c < yf_cell_shape(space->mesh, cell)->corner_count; c++) {
@@ -99,7 +99,7 @@ static double theta_for_step(const yeefem_operator *op, double time_step) {
     const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
     const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
     /* Rounded, so that the order of the sums does not show. */
-    return round(512 * fmax(0, space_theta - done)) / 512;
+    return round(512 * fmax(0, space_theta[mesh->dimension - 2] - done)) / 512;
 }
 
 static void set_theta(yeefem_operator *op, double theta) {

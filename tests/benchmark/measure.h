@@ -1,0 +1,59 @@
+/* What the benchmarks share: meshes, simulations, timing and the lines of the report. */
+#ifndef BENCHMARK_MEASURE_H
+#define BENCHMARK_MEASURE_H
+
+#include "examples/support/support.h"
+#include "support/meshes.h"
+
+#include <stdbool.h>
+
+/* FOLDER/NAME.msh, as tests/benchmark/run makes it. */
+yeefem_mesh *read_mesh(const char *folder, const char *name);
+mesh_arrays read_arrays(const char *folder, const char *name);
+
+/* A cavity in metal, with a random field. Zero is the default of each setting. */
+typedef struct {
+    yeefem_precision precision;
+    yeefem_kernel kernel;
+    double time_step;
+    bool empty;
+    void (*describe)(yeefem_model *model, const void *user); /* changes the model */
+    void (*configure)(yeefem_operator *op);
+    const void *user;
+} settings;
+
+typedef struct {
+    int64_t edges;
+    yeefem_space *space;
+    yeefem_operator *op;
+    yeefem_stepper *stepper;
+} simulation;
+
+/* Releases the mesh. */
+simulation simulation_on(yeefem_mesh *mesh, settings with);
+void simulation_free(simulation run);
+
+/* A mesh from the host's arrays of vertices and cells. The first releases the context. */
+yeefem_mesh *mesh_in_context(yeefem_context *context, const mesh_arrays *arrays);
+yeefem_mesh *mesh_on_threads(const mesh_arrays *arrays, int32_t threads);
+
+typedef struct {
+    void (*run)(void *subject, int64_t count);
+    void *subject;
+} workload;
+
+workload steps_of(simulation run);
+
+/* Seconds for one unit of each workload. They take turns, so that all meet the same noise, and each
+   gets its best turn. */
+void time_workloads(int count, const workload *workloads, double *seconds);
+
+void print_heading(const char *text);
+void print_figure(const char *what, double value, const char *unit);
+void print_at_least(const char *what, double value, double target);
+void print_at_most(const char *what, double value, double target);
+
+/* Whether a section runs: the arguments after the folder name some, or there are none. */
+bool is_chosen(int argc, char **argv, const char *section);
+
+#endif
