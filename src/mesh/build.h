@@ -35,7 +35,8 @@ typedef struct yf_mesh_input {
     int32_t periodic_link_count;
     const yf_periodic_link *periodic_links;
 
-    int source_order; /* the highest order among the file's cells; 0 counts as 1 */
+    bool may_be_empty; /* as a subdomain may */
+    int source_order;  /* the highest order among the file's cells; 0 counts as 1 */
 } yf_mesh_input;
 
 /* Fails if a mesh of these counts would be too large. They are doubles so that a product cannot

@@ -72,6 +72,7 @@ struct yeefem_mesh {
     int64_t corner_count; /* of all cells together */
     int source_order;
     struct yf_locator *locator;
+    struct yf_subdomain *subdomain; /* NULL unless this is one rank's share of a mesh */
 };
 
 /* The search tree, which a const mesh builds on first use. */

@@ -28,6 +28,10 @@ struct yeefem_space {
     yf_index *vertex_master;
     yf_index *vertex_next;
     yf_index *edge_master;
+
+    /* On a subdomain, else NULL: the rank that computes each edge, the same for all its images. */
+    int32_t *edge_ranks;
+    struct yf_shared_edges *shared_edges;
 };
 
 /* An edge end is an unknown of the full space: 2 * edge at the lower vertex, one more at the

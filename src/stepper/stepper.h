@@ -55,6 +55,7 @@ struct yeefem_stepper {
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_drive drive;
+    struct yf_halo *halo;   /* NULL unless the mesh is a subdomain */
     struct yf_ports *ports; /* NULL if the model has none */
 
     yeefem_step_function callback;

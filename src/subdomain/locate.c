@@ -1,0 +1,22 @@
+/* Finding a point among the ranks. */
+#include "mesh/geometry.h"
+#include "mesh/tree.h"
+#include "subdomain/collective.h"
+
+yeefem_status yf_locate_on_ranks(const yeefem_mesh *mesh, const double point[3], yf_index *cell,
+                                 double reference[3], bool *owned) {
+    *owned = true;
+    if (!mesh->subdomain)
+        return yf_mesh_locate(mesh, point, cell, reference);
+    const yf_cell_tree *tree = NULL;
+    YF_TRY(yf_mesh_tree(mesh, &tree));
+    *cell = yf_tree_find(mesh, tree, point, reference);
+    const bool own = *cell != YF_NONE && yf_owns_cell(mesh, *cell);
+    double lowest = own ? (double)yf_global_cell(mesh, *cell) : INFINITY;
+    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &lowest));
+    if (lowest == INFINITY)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the point %s is outside the mesh",
+                       yf_point_text(mesh->dimension, point).text);
+    *owned = own && lowest == (double)yf_global_cell(mesh, *cell);
+    return YEEFEM_OK;
+}
