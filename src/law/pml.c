@@ -148,14 +148,15 @@ static void eliminate_last_flux(flux_matrix matrix) {
             matrix[f][g] += matrix[3][3] - matrix[f][3] - matrix[3][g];
 }
 
-/* Writes a semidefinite matrix as the fewest squares u u^T, by Cholesky's method with pivots. */
+/* Writes a semidefinite matrix as the fewest squares u u^T, by Cholesky's method with pivots. A
+   checkpoint's states go with these squares, so rounding must not decide between equal pivots. */
 static int split_into_squares(flux_matrix matrix, int size, const yf_filter *filter,
                               yf_cell_term *out) {
     double negligible = 0;
     for (int count = 0; count < size; count++) {
         int pivot = 0;
         for (int f = 1; f < size; f++)
-            pivot = matrix[f][f] > matrix[pivot][pivot] ? f : pivot;
+            pivot = matrix[f][f] > 1.0123 * matrix[pivot][pivot] ? f : pivot;
         if (matrix[pivot][pivot] <= negligible)
             return count;
         negligible = fmax(negligible, 1e-12 * matrix[pivot][pivot]);

@@ -79,6 +79,16 @@ static inline void orient(const double signs[3], double matrix[3][3]) {
             matrix[j][k] *= signs[j] * signs[k];
 }
 
+/* On a grid, a term along an edge that is metal acts on nothing but for the rounding of the
+   coordinates. That must not decide whether the vertex has the term's states. */
+static bool is_rounding(const yf_tensor *eps, yf_corner_parts *parts, int term) {
+    if (parts->terms[term].filter.order == 0)
+        return false;
+    const yf_tensor *own = &parts->terms[term].tensor;
+    const double ratio = (own->xx + own->yy + own->zz) / (eps->xx + eps->yy + eps->zz);
+    return yf_trace(parts->matrices[term]) < 1e-22 * ratio * yf_trace(parts->mass);
+}
+
 void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
                         double time_step, yf_corner_parts *out) {
     yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
@@ -98,8 +108,11 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     for (int t = 0; t < out->count; t++)
         yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);
     add_conductance(space, corner, &geometry, out);
-    for (int t = 0; t < out->count; t++)
+    for (int t = 0; t < out->count; t++) {
         orient(signs, out->matrices[t]);
+        if (is_rounding(&site.medium.eps, out, t))
+            memset(out->matrices[t], 0, sizeof out->matrices[t]);
+    }
 }
 
 static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *marks) {
