@@ -47,7 +47,8 @@ typedef enum {
     YEEFEM_ERROR_UNSUPPORTED = 7, /**< The library does not do this, or this combination. */
     YEEFEM_ERROR_TOO_LARGE = 8,   /**< A documented size limit is exceeded. */
     YEEFEM_ERROR_UNSTABLE = 9,    /**< The step is above its limit, or the fields are not finite. */
-    YEEFEM_STOPPED = 10           /**< A callback returned non-zero. */
+    YEEFEM_STOPPED = 10,          /**< A callback returned non-zero. */
+    YEEFEM_ERROR_MISMATCH = 11    /**< A checkpoint is from another problem. */
 } yeefem_status;
 
 /** In place of a tag: every cell, or every facet of the outer boundary. */

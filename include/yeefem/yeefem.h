@@ -7,6 +7,7 @@
 #define YEEFEM_YEEFEM_H
 
 #include <yeefem/base.h>
+#include <yeefem/checkpoint.h>
 #include <yeefem/context.h>
 #include <yeefem/far_field.h>
 #include <yeefem/field.h>

@@ -11,19 +11,11 @@ static yf_stencil_id stencil_id(const yf_builder *builder, yf_index stencil) {
     return (yf_stencil_id){(yf_index)(code / 8), (int)(code % 8) - 1};
 }
 
-/* Sorted by falling order, as a run has them. */
 static int cell_terms(const yf_builder *builder, yf_law_site *site, yf_cell_term *terms) {
     yf_model_medium(site->model, site->cell, &site->medium);
     if (!builder->plan->has_terms || !yf_model_has_memory(site->model, site->cell))
         return 0;
-    const int count = yf_law_cell_terms(site, terms);
-    for (int i = 1; i < count; i++)
-        for (int j = i; j > 0 && terms[j].filter.order > terms[j - 1].filter.order; j--) {
-            const yf_cell_term later = terms[j];
-            terms[j] = terms[j - 1];
-            terms[j - 1] = later;
-        }
-    return count;
+    return yf_sorted_cell_terms(site, terms);
 }
 
 static yf_law_site site_of(const yf_builder *builder, yf_index cell) {
@@ -228,16 +220,14 @@ static void fill_terms(const yf_builder *builder, const yf_run *run, const yf_st
     const yf_plan *plan = builder->plan;
     const int fluxes = yf_stencil_shapes[run->kind].flux_count;
     for (int t = 0; t < count; t++) {
-        double u[YF_MAX_FACETS] = {0}, largest = 0;
+        double u[YF_MAX_FACETS] = {0};
         yf_stencil_weights(stencil, terms[t].u, u);
-        for (int f = 0; f < fluxes; f++) {
-            largest = fmax(largest, fabs(terms[t].u[f]));
+        for (int f = 0; f < fluxes; f++)
             for (int g = 0; g < fluxes; g++)
                 mass[f][g] += terms[t].filter.d * u[f] * u[g];
-        }
         if (t >= run->terms.at_least[0])
             continue;
-        const double size = largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+        const double size = yf_cell_term_scale(&terms[t], fluxes);
         const int order = yf_term_order(&run->terms, t);
         yf_discrete_filter step;
         yf_filter_discretise(&terms[t].filter, builder->options->time_step, &step);

@@ -132,3 +132,21 @@ void yf_stencil_weights(const yf_stencil *stencil, const double weights[YF_MAX_F
     for (int f = 0; f < yf_stencil_shapes[stencil->kind].flux_count; f++)
         out[f] = stencil->sign * (weights[stencil->sides[f]] - implied);
 }
+
+int yf_sorted_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
+    const int count = yf_law_cell_terms(site, out);
+    for (int i = 1; i < count; i++)
+        for (int j = i; j > 0 && out[j].filter.order > out[j - 1].filter.order; j--) {
+            const yf_cell_term later = out[j];
+            out[j] = out[j - 1];
+            out[j - 1] = later;
+        }
+    return count;
+}
+
+double yf_cell_term_scale(const yf_cell_term *term, int flux_count) {
+    double largest = 0;
+    for (int f = 0; f < flux_count; f++)
+        largest = fmax(largest, fabs(term->u[f]));
+    return largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+}

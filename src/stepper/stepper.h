@@ -63,6 +63,7 @@ struct yeefem_stepper {
     int64_t callback_interval;
 
     struct yf_energy_solver *energy_solver; /* made on first use */
+    struct yf_survey *survey;               /* likewise, for checkpoints */
 };
 
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);

@@ -1,0 +1,57 @@
+/**
+ * @file
+ * Checkpoints: all that a stepper changes as it runs. That is E, B, the memory of poles and PML,
+ * the time, the step count, and what its sources, ports and monitors have gathered.
+ *
+ * A checkpoint does not hold the problem. To resume, make the same mesh, model, space and operator,
+ * give a stepper the same sources and monitors in the same order, and read the checkpoint. With the
+ * same build of the library and the same kernel the run then goes on the same to the bit, on any
+ * number of threads. Every later version of the library reads the format.
+ *
+ * The first of these calls on a stepper surveys its problem. Each can fail with
+ * ::YEEFEM_ERROR_MEMORY.
+ */
+#ifndef YEEFEM_CHECKPOINT_H
+#define YEEFEM_CHECKPOINT_H
+
+#include <yeefem/base.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * Writes a checkpoint to @p path, in UTF-8. An earlier file is replaced only when the new one is
+ * complete and on the disk. The step callback may call this. Fails with ::YEEFEM_ERROR_IO, and with
+ * ::YEEFEM_ERROR_UNSTABLE if the fields are not finite.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path);
+
+/**
+ * Puts the stepper in the state of the checkpoint at @p path, or else leaves it as it was. Fails
+ * with ::YEEFEM_ERROR_IO; with ::YEEFEM_ERROR_FORMAT if the file is damaged or no checkpoint; with
+ * ::YEEFEM_ERROR_MISMATCH, saying what differs, if it is from another problem; with
+ * ::YEEFEM_ERROR_UNSUPPORTED if it is in a later format; and with ::YEEFEM_ERROR_STATE in a
+ * callback.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path);
+
+/** The bytes in a checkpoint. Their number changes only with the sources and monitors. */
+YEEFEM_API yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size);
+
+/**
+ * Writes to @p bytes what yeefem_stepper_write_checkpoint() writes to a file. @p length is that of
+ * yeefem_stepper_get_checkpoint_size(). The bytes need no alignment.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper,
+                                                                int64_t length, void *bytes);
+
+/** As yeefem_stepper_read_checkpoint(), from @p length bytes. */
+YEEFEM_API yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper,
+                                                               int64_t length, const void *bytes);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,113 @@
+/* The public calls: a stepper on a whole mesh writes one part, and reads any number. */
+#include "checkpoint/restore.h"
+#include "checkpoint/write.h"
+#include "io/input_file.h"
+#include "io/output_file.h"
+#include "io/system_file.h"
+
+#include <yeefem/checkpoint.h>
+
+static yeefem_status prepare(yeefem_stepper *stepper) {
+    if (stepper->survey)
+        return YEEFEM_OK;
+    return yf_survey_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->survey);
+}
+
+static yf_arena scratch_of(const yeefem_stepper *stepper) {
+    return yf_arena_make(yf_space_runtime(stepper->plan->space));
+}
+
+yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(size);
+    YF_TRY(prepare(stepper));
+    *size = yf_part_size(stepper->survey, 0);
+    return YEEFEM_OK;
+}
+
+static void append_to_file(void *output, const void *bytes, size_t size) {
+    yf_output_bytes(output, bytes, size);
+}
+
+static void append_to_buffer(void *user, const void *bytes, size_t size) {
+    uint8_t **next = user;
+    memcpy(*next, bytes, size);
+    *next += size;
+}
+
+static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_arena *scratch) {
+    yf_part_writer *writer = NULL;
+    yf_output *output = NULL;
+    YF_TRY(yf_part_writer_create(stepper->survey, 0, 1, scratch, &writer));
+    YF_TRY(yf_output_open(scratch, path, &output));
+    yf_write_part(writer, append_to_file, output);
+    return yf_output_commit(output);
+}
+
+yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(path);
+    YF_TRY(prepare(stepper));
+    yf_arena scratch = scratch_of(stepper);
+    const yeefem_status status = write_file(stepper, path, &scratch);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
+                                                     void *bytes) {
+    YF_REQUIRE(stepper);
+    YF_TRY(prepare(stepper));
+    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->survey, 0),
+                     "as many as yeefem_stepper_get_checkpoint_size gives");
+    yf_arena scratch = scratch_of(stepper);
+    yf_part_writer *writer = NULL;
+    const yeefem_status status = yf_part_writer_create(stepper->survey, 0, 1, &scratch, &writer);
+    uint8_t *next = bytes;
+    if (status == YEEFEM_OK)
+        yf_write_part(writer, append_to_buffer, (void *)&next);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+static yeefem_status resume(yeefem_stepper *stepper, const char *name, int64_t length,
+                            const void *bytes, yf_arena *scratch) {
+    yf_restore *restore = NULL;
+    YF_TRY(prepare(stepper));
+    YF_TRY(yf_restore_create(stepper->survey, name, scratch, &restore));
+    YF_TRY(yf_restore_parts(restore, length, bytes));
+    YF_TRY(yf_restore_check(restore));
+    yf_restore_commit(restore);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_start(yf_arena *arena, const char *path, const char *bytes,
+                                 int64_t length) {
+    (void)arena;
+    return yf_check_checkpoint_start(yf_path_tail(path), length, (const uint8_t *)bytes);
+}
+
+yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(path);
+    yf_arena scratch = scratch_of(stepper);
+    char *bytes = NULL;
+    int64_t length = 0;
+    yeefem_status status = yf_read_file(&scratch, path, check_start, &bytes, &length);
+    if (status == YEEFEM_OK)
+        status = resume(stepper, yf_path_tail(path), length, bytes, &scratch);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
+                                                    const void *bytes) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE(bytes);
+    if (length < 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length);
+    yf_arena scratch = scratch_of(stepper);
+    const yeefem_status status = resume(stepper, "the buffer", length, bytes, &scratch);
+    yf_arena_release(&scratch);
+    return status;
+}

@@ -1,0 +1,219 @@
+/* From records to their places in the copy of the state. Nothing in them is trusted. */
+#include "checkpoint/places.h"
+#include "checkpoint/restore.h"
+
+#include <float.h>
+
+typedef struct {
+    int64_t kind, key_count, keys[YF_MAX_CORNERS], value_count;
+    const uint8_t *values;
+} record;
+
+typedef struct {
+    const uint8_t *at, *end;
+} cursor;
+
+/* -1 if there is none, or it has over 63 bits. */
+static inline int64_t take_integer(cursor *in) {
+    int64_t value = 0;
+    for (int shift = 0; shift < 63 && in->at < in->end; shift += 7) {
+        const uint8_t byte = *in->at++;
+        value |= (int64_t)(byte & 127) << shift;
+        if (byte < 128)
+            return value;
+    }
+    return -1;
+}
+
+/* All that follows the kind. */
+static bool take_record(cursor *in, record *out) {
+    out->key_count = take_integer(in);
+    if (out->key_count < 1 || out->key_count > YF_MAX_CORNERS)
+        return false;
+    for (int i = 0; i < out->key_count; i++) {
+        out->keys[i] = take_integer(in);
+        if (out->keys[i] < 0)
+            return false;
+    }
+    out->value_count = take_integer(in);
+    if (out->value_count < 0 || out->value_count > (in->end - in->at) / YF_WORD_BYTES)
+        return false;
+    out->values = in->at;
+    in->at += out->value_count * YF_WORD_BYTES;
+    return true;
+}
+
+static double value_at(const record *from, int64_t i) {
+    return yf_double_of(yf_load_word(from->values + i * YF_WORD_BYTES));
+}
+
+static yf_index find_vertex(const yf_survey *survey, int64_t number) {
+    const yf_index count = survey->stepper->plan->space->mesh->vertex_count;
+    const int64_t *numbers = survey->portion.vertex_numbers;
+    if (!numbers)
+        return number < count ? (yf_index)number : YF_NONE;
+    yf_index low = 0, high = count;
+    while (low < high) {
+        const yf_index middle = low + (high - low) / 2;
+        if (numbers[middle] < number)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < count && numbers[low] == number ? low : YF_NONE;
+}
+
+static bool has_vertices(const yeefem_mesh *mesh, yf_index cell, int count,
+                         const yf_index *vertices) {
+    return yf_cell_shape(mesh, cell)->corner_count == count &&
+           memcmp(yf_cell_vertices(mesh, cell), vertices, (size_t)count * sizeof *vertices) == 0;
+}
+
+static yf_index find_cell(const yeefem_mesh *mesh, yf_index guess, int count,
+                          const yf_index *vertices) {
+    if (guess < mesh->cell_count && has_vertices(mesh, guess, count, vertices))
+        return guess;
+    const int64_t *start = mesh->vertex_cell_start + vertices[0];
+    for (int64_t i = start[0]; i < start[1]; i++)
+        if (has_vertices(mesh, mesh->vertex_cells[i], count, vertices))
+            return mesh->vertex_cells[i];
+    return YF_NONE;
+}
+
+/* The record's cell, or its edge's end at the first vertex; YF_NONE if the mesh has none. */
+static yf_index find_entity(const yf_restore *restore, const record *from) {
+    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
+    yf_index vertices[YF_MAX_CORNERS] = {0};
+    for (int i = 0; i < from->key_count; i++) {
+        vertices[i] = find_vertex(restore->survey, from->keys[i]);
+        if (vertices[i] == YF_NONE)
+            return YF_NONE;
+    }
+    if (from->kind == YF_RECORD_CELL)
+        return find_cell(mesh, restore->next_cell, (int)from->key_count, vertices);
+    const yf_index edge =
+        from->key_count == 2 ? yf_mesh_find_edge(mesh, vertices[0], vertices[1]) : YF_NONE;
+    return edge == YF_NONE ? YF_NONE : 2 * edge + (vertices[0] > vertices[1]);
+}
+
+/* The taps of a record that the stepper needs. An edge's is at its lower end. */
+static int places_of(const yf_survey *survey, int64_t kind, yf_index entity, yf_tap *out) {
+    if (kind == YF_RECORD_CELL)
+        return yf_cell_places(survey, entity, out);
+    if (kind == YF_RECORD_END)
+        return yf_end_places(survey, entity, out);
+    return entity % 2 == 0 ? yf_edge_places(survey, entity / 2, out) : 0;
+}
+
+static yeefem_status damaged(const yf_restore *restore, const record *from, const char *what) {
+    return YF_FAIL(YEEFEM_ERROR_FORMAT,
+                   "%s is damaged: a record of kind %" PRId64 " with the first key %" PRId64 " %s",
+                   restore->name, from->kind, from->keys[0], what);
+}
+
+/* `unit` takes the values from the writer's unit to the plan's. */
+static bool store_values(const yf_restore *restore, const record *from, const yf_tap *taps,
+                         double unit) {
+    const yf_plan *plan = restore->survey->stepper->plan;
+    const double largest = plan->number_bytes == sizeof(float) ? FLT_MAX : DBL_MAX;
+    double scale = unit;
+    for (int i = 0; i < from->value_count; i++) {
+        const double value = value_at(from, i) / taps[i].weight;
+        if (taps[i].place == YF_SCALE_PLACE)
+            scale = unit * value;
+        else if (fabs(value * scale) <= largest)
+            yf_plan_set(plan, restore->state, taps[i].place, value * scale);
+        else
+            return false;
+    }
+    return true;
+}
+
+/* As a step leaves it: the sum of the two shares. */
+static void store_mean(const yf_restore *restore, yf_index end, const yf_tap shares[2]) {
+    const yf_plan *plan = restore->survey->stepper->plan;
+    yf_plan_set(plan, restore->state, (size_t)plan->edge_place[yf_master_end(plan->space, end) / 2],
+                0.0 + yf_plan_get(plan, restore->state, shares[0].place) +
+                    yf_plan_get(plan, restore->state, shares[1].place));
+}
+
+static yeefem_status restore_fields(yf_restore *restore, const record *from) {
+    const yf_survey *survey = restore->survey;
+    const yf_plan *plan = survey->stepper->plan;
+    const yf_index entity = find_entity(restore, from);
+    yf_tap taps[YF_MAX_RECORD_VALUES];
+    const int count = entity == YF_NONE ? 0 : places_of(survey, from->kind, entity, taps);
+    if (count == 0)
+        return survey->portion.owned_vertices ? YEEFEM_OK
+                                              : damaged(restore, from, "is of nothing in the mesh");
+    const bool cell = from->kind == YF_RECORD_CELL;
+    uint8_t *seen = (cell ? restore->seen_cells : restore->seen_ends) + entity;
+    if (*seen >> from->kind & 1)
+        return damaged(restore, from, "comes twice");
+    *seen |= (uint8_t)(1 << from->kind);
+    if (from->value_count != count)
+        return damaged(restore, from, "has the wrong number of values");
+    const double flux_unit =
+        yf_double_of(restore->header[YF_HEADER_FLUX_UNIT]) / (plan->time_unit * plan->time_unit);
+    if (!store_values(restore, from, taps, cell ? flux_unit : 1))
+        return damaged(restore, from, "has a value that is not finite");
+    if (cell)
+        restore->next_cell = entity + 1;
+    if (from->kind == YF_RECORD_EDGE && count == 2)
+        store_mean(restore, entity, taps);
+    return YEEFEM_OK;
+}
+
+/* Any values will do: a plug-in bounds those that it uses as indices. */
+static yeefem_status restore_plugin(yf_restore *restore, const record *from) {
+    const int64_t number = from->keys[0];
+    if (from->key_count != 1 || number >= restore->plugin_count)
+        return damaged(restore, from, "is of no source or monitor");
+    yf_staged_plugin *staged = &restore->plugins[number];
+    if (staged->seen)
+        return damaged(restore, from, "comes twice");
+    staged->seen = true;
+    if (from->value_count != staged->plugin->state_count)
+        return damaged(restore, from, "has the wrong number of values");
+    for (int64_t i = 0; i < from->value_count; i++)
+        staged->state[i] = value_at(from, i);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end) {
+    for (cursor in = {bytes, end}; in.at < in.end;) {
+        record next = {.kind = take_integer(&in)};
+        if (next.kind > YF_RECORD_PLUGIN)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "%s has a record of kind %" PRId64 ", which needs a later yeefem",
+                           restore->name, next.kind);
+        if (next.kind < YF_RECORD_EDGE || !take_record(&in, &next))
+            return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: a record is malformed",
+                           restore->name);
+        YF_TRY(next.kind == YF_RECORD_PLUGIN ? restore_plugin(restore, &next)
+                                             : restore_fields(restore, &next));
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status lacking(const yf_restore *restore, const char *what, int64_t number) {
+    return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: it has no record of %s %" PRId64,
+                   restore->name, what, number);
+}
+
+yeefem_status yf_check_records(const yf_restore *restore) {
+    const yeefem_space *space = restore->survey->stepper->plan->space;
+    yf_tap taps[YF_MAX_RECORD_VALUES];
+    for (yf_index end = 0; end < yf_end_count(space); end++)
+        for (int kind = YF_RECORD_EDGE; kind <= YF_RECORD_END; kind++)
+            if (!(restore->seen_ends[end] >> kind & 1) &&
+                places_of(restore->survey, kind, end, taps) > 0)
+                return lacking(restore, "edge", end / 2);
+    for (yf_index cell = 0; cell < space->mesh->cell_count; cell++)
+        if (!restore->seen_cells[cell])
+            return lacking(restore, "cell", cell);
+    for (int64_t i = 0; i < restore->plugin_count; i++)
+        if (!restore->plugins[i].seen)
+            return lacking(restore, "source or monitor", i + 1);
+    return YEEFEM_OK;
+}

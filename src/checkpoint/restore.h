@@ -1,0 +1,49 @@
+/* Reading a checkpoint, a part at a time, into a copy of the state. Records of what the stepper's
+   mesh does not have are passed over. Only yf_restore_commit changes the stepper. */
+#ifndef YF_CHECKPOINT_RESTORE_H
+#define YF_CHECKPOINT_RESTORE_H
+
+#include "checkpoint/checksum.h"
+#include "checkpoint/format.h"
+#include "checkpoint/survey.h"
+
+typedef struct yf_staged_plugin {
+    yf_plugin *plugin;
+    double *state;
+    bool seen;
+} yf_staged_plugin;
+
+typedef struct yf_restore {
+    const yf_survey *survey;
+    const char *name; /* of the checkpoint, for messages */
+    yf_crc_table table;
+    uint64_t header[YF_HEADER_WORDS]; /* of the part that was read last */
+    uint64_t parts_read;
+
+    void *state;
+    int64_t plugin_count;
+    yf_staged_plugin *plugins;
+    /* A bit for each kind of record that has come: at each edge end and cell. */
+    uint8_t *seen_ends, *seen_cells;
+    yf_index next_cell; /* the likeliest for the next record */
+} yf_restore;
+
+yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_arena *arena,
+                                yf_restore **out);
+
+/* Reads one or more whole parts. */
+yeefem_status yf_restore_parts(yf_restore *restore, int64_t length, const uint8_t *bytes);
+
+/* Fails unless every part has come, and every record that the stepper needs. */
+yeefem_status yf_restore_check(const yf_restore *restore);
+
+void yf_restore_commit(const yf_restore *restore);
+
+/* Fails unless these bytes could start a checkpoint. */
+yeefem_status yf_check_checkpoint_start(const char *name, int64_t length, const uint8_t *bytes);
+
+/* records.c: takes the records of one part; and names one that has not come. */
+yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end);
+yeefem_status yf_check_records(const yf_restore *restore);
+
+#endif

@@ -1,0 +1,141 @@
+#include "checkpoint/write.h"
+
+#include "checkpoint/checksum.h"
+#include "checkpoint/format.h"
+#include "checkpoint/places.h"
+
+enum { CHUNK_BYTES = 1 << 16, LONGEST_INTEGER = 10 };
+
+/* Without a chunk it only counts. */
+typedef struct {
+    int64_t length;
+    uint8_t *chunk;
+    size_t used;
+    const yf_crc_table *table;
+    uint32_t checksum;
+    yf_byte_sink sink;
+    void *user;
+} stream;
+
+struct yf_part_writer {
+    const yf_survey *survey;
+    uint64_t header[YF_HEADER_WORDS];
+    yf_crc_table table;
+    uint8_t chunk[CHUNK_BYTES + LONGEST_INTEGER];
+};
+
+static void flush(stream *out) {
+    out->checksum = yf_crc(out->table, out->checksum, out->chunk, out->used);
+    out->sink(out->user, out->chunk, out->used);
+    out->used = 0;
+}
+
+static inline void put_word(stream *out, uint64_t word) {
+    out->length += YF_WORD_BYTES;
+    if (!out->chunk)
+        return;
+    yf_store_word(word, out->chunk + out->used);
+    out->used += YF_WORD_BYTES;
+    if (out->used >= CHUNK_BYTES)
+        flush(out);
+}
+
+/* Seven bits to a byte, lowest first. The top bit says that more follow. */
+static inline void put_integer(stream *out, int64_t value) {
+    do {
+        out->length++;
+        if (out->chunk)
+            out->chunk[out->used++] = (uint8_t)((value & 127) | (value > 127 ? 128 : 0));
+        value >>= 7;
+    } while (value > 0);
+    if (out->used >= CHUNK_BYTES)
+        flush(out);
+}
+
+static void put_record(const yf_survey *survey, yf_record_kind kind, int vertex_count,
+                       const yf_index *vertices, int count, const yf_tap *taps, stream *out) {
+    const yeefem_stepper *stepper = survey->stepper;
+    if (count == 0)
+        return;
+    put_integer(out, kind);
+    put_integer(out, vertex_count);
+    for (int i = 0; i < vertex_count; i++)
+        put_integer(out, yf_vertex_number(survey, vertices[i]));
+    put_integer(out, count);
+    for (const yf_tap *tap = taps; tap < taps + count; tap++) {
+        const bool read = out->chunk && tap->place != YF_SCALE_PLACE;
+        const double number = read ? yf_plan_get(stepper->plan, stepper->state, tap->place) : 1;
+        put_word(out, yf_bits_of(tap->weight * number));
+    }
+}
+
+static void put_fields(const yf_survey *survey, stream *out) {
+    const yeefem_mesh *mesh = survey->stepper->plan->space->mesh;
+    yf_tap taps[YF_MAX_RECORD_VALUES];
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        const yf_index *vertices = mesh->edge_vertices + 2 * (size_t)edge;
+        if (yf_owns(survey, 2, vertices))
+            put_record(survey, YF_RECORD_EDGE, 2, vertices, yf_edge_places(survey, edge, taps),
+                       taps, out);
+        for (int i = 0; survey->vertex_terms && i < 2; i++)
+            put_record(survey, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
+                       yf_end_places(survey, 2 * edge + i, taps), taps, out);
+    }
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        const int corners = yf_cell_shape(mesh, cell)->corner_count;
+        if (yf_owns(survey, corners, yf_cell_vertices(mesh, cell)))
+            put_record(survey, YF_RECORD_CELL, corners, yf_cell_vertices(mesh, cell),
+                       yf_cell_places(survey, cell, taps), taps, out);
+    }
+}
+
+static void put_plugins(const yeefem_stepper *stepper, int64_t part, stream *out) {
+    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
+        put_word(out, plugin->signature);
+    int64_t number = 0;
+    for (const yf_plugin *plugin = stepper->plugins; plugin && part == 0; plugin = plugin->next) {
+        put_integer(out, YF_RECORD_PLUGIN);
+        put_integer(out, 1);
+        put_integer(out, number++);
+        put_integer(out, plugin->state_count);
+        for (int64_t i = 0; i < plugin->state_count; i++)
+            put_word(out, yf_bits_of(plugin->state[i]));
+    }
+}
+
+int64_t yf_part_size(yf_survey *survey, int64_t part) {
+    stream counter = {.length = survey->field_bytes};
+    if (survey->field_bytes == 0)
+        put_fields(survey, &counter);
+    survey->field_bytes = counter.length;
+    put_plugins(survey->stepper, part, &counter);
+    return (int64_t)YF_HEADER_WORDS * YF_WORD_BYTES + counter.length + YF_CHECKSUM_BYTES;
+}
+
+yeefem_status yf_part_writer_create(yf_survey *survey, int64_t part, int64_t part_count,
+                                    yf_arena *arena, yf_part_writer **out) {
+    if (survey->stepper->blown_up)
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and make no checkpoint");
+    yf_part_writer *writer = YF_NEW(arena, yf_part_writer, 1);
+    if (!writer)
+        return YEEFEM_ERROR_MEMORY;
+    writer->survey = survey;
+    yf_header_of(survey->stepper, &survey->fingerprint, writer->header);
+    writer->header[YF_HEADER_LENGTH] = (uint64_t)yf_part_size(survey, part);
+    writer->header[YF_HEADER_PART] = (uint64_t)part;
+    writer->header[YF_HEADER_PART_COUNT] = (uint64_t)part_count;
+    yf_crc_init(&writer->table);
+    *out = writer;
+    return YEEFEM_OK;
+}
+
+void yf_write_part(yf_part_writer *writer, yf_byte_sink sink, void *user) {
+    stream out = {.chunk = writer->chunk, .table = &writer->table, .sink = sink, .user = user};
+    for (int i = 0; i < YF_HEADER_WORDS; i++)
+        put_word(&out, writer->header[i]);
+    put_plugins(writer->survey->stepper, (int64_t)writer->header[YF_HEADER_PART], &out);
+    put_fields(writer->survey, &out);
+    flush(&out);
+    yf_store_half_word(out.checksum, out.chunk);
+    sink(user, out.chunk, YF_CHECKSUM_BYTES);
+}
