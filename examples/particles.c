@@ -14,8 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* At this speed an electron swings by 0.07, so that many cross from cell to cell. */
-static const double SIDE = 8, SPEED = 0.05, DURATION = 4.25 * PI;
+static const double SIDE = 8, SPEED = 0.005, DURATION = 4.25 * PI;
 
 enum { PER_AXIS = 4, MOST_PIECES = 8 };
 
@@ -24,7 +23,7 @@ typedef struct {
 } particle;
 
 typedef struct {
-    int64_t divisions, vertex_count, edge_count, count;
+    int64_t divisions, across, vertex_count, edge_count, count;
     int64_t *cell_vertices, *cell_edges, *edges;
     double *points;
     particle *particles;
@@ -210,14 +209,16 @@ static void make_mesh(plasma *run) {
 
 /* Electrons start on a lattice, and swing along the diagonal with sin(2 pi (x + y) / SIDE). */
 static double swing_of(const plasma *run, int64_t i, double home[2]) {
-    const int64_t across = PER_AXIS * run->divisions, row = i / across;
+    const int64_t across = run->across, row = i / across;
     home[0] = ((double)(i % across) + 0.3) * SIDE / (double)across;
     home[1] = ((double)row + 0.6) * SIDE / (double)across;
     return sin(2 * PI * (home[0] + home[1]) / SIDE);
 }
 
 static void make_electrons(plasma *run) {
-    run->count = run->divisions * run->divisions * PER_AXIS * PER_AXIS;
+    /* The lattice is out of step with the mesh, so that some electrons cross from cell to cell. */
+    run->across = PER_AXIS * run->divisions + 1;
+    run->count = run->across * run->across;
     run->charge = -SIDE * SIDE / (double)run->count;
     run->particles = allocate(run->count, sizeof(particle));
     for (int64_t i = 0; i < run->count; i++) {
@@ -258,10 +259,10 @@ static double ring(const plasma *run) {
 }
 
 int main(int argc, char **argv) {
-    const int64_t refinement = argc > 1 ? integer_argument(argv[1], "REFINEMENT", 1, 8) : 2;
+    const int64_t refinement = argc > 1 ? integer_argument(argv[1], "REFINEMENT", 1, 4) : 2;
 
     /* 1. Vacuum in a periodic square. */
-    plasma run = {.divisions = 16 * refinement};
+    plasma run = {.divisions = 24 * refinement};
     make_mesh(&run);
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;

@@ -2,9 +2,9 @@
 #include "support/affine.h"
 #include "support/check.h"
 #include "support/scenes.h"
+#include "support/sources.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* E = (0, a(x - t)), which enters through x = 0. There n x curl E = (0, a'(-t)). */
 static double pulse(double s) {
@@ -32,21 +32,13 @@ static double error_of_entering_wave(int divisions, yeefem_load_form form) {
     yeefem_model *model = vacuum_on(rough_mesh(NULL, SAMPLE_TRIANGLES, divisions, 1));
     assert_ok(yeefem_model_set_boundary(model, 3, YEEFEM_BOUNDARY_PEC));
     assert_ok(yeefem_model_set_boundary(model, 4, YEEFEM_BOUNDARY_PEC));
-    yeefem_space *space = space_on(model, YEEFEM_REDUCE_ALL);
-    yeefem_operator *op = operator_on(space, YEEFEM_DOUBLE, 0.2 / divisions);
-    yeefem_stepper *stepper = NULL;
-    assert_ok(yeefem_stepper_create(op, &stepper));
+    yeefem_stepper *stepper =
+        stepper_on_space(space_on(model, YEEFEM_REDUCE_ALL), YEEFEM_DOUBLE, 0.2 / divisions);
     assert_ok(yeefem_stepper_add_source(stepper, YEEFEM_SOURCE_BOUNDARY_LOAD, form, 1,
                                         entering_load, &dimension, INFINITY));
     assert_ok(yeefem_stepper_advance(stepper, 6 * (int64_t)divisions));
-    double *dofs = electric_of(stepper), error = 0;
-    assert_ok(yeefem_space_get_error_norm(space, YEEFEM_FIELD_E, yeefem_space_dof_count(space),
-                                          dofs, YEEFEM_ALL_TAGS, travelling_wave, &dimension, 1.2,
-                                          &error));
-    free(dofs);
+    const double error = electric_norm(stepper, YEEFEM_ALL_TAGS, travelling_wave, &dimension);
     yeefem_stepper_release(stepper);
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
     return error;
 }
 
@@ -59,9 +51,39 @@ static void boundary_load_launches_the_wave_that_it_belongs_to(void **state) {
     }
 }
 
+/* A uniform field between magnetic walls has no curl, so eps E' = -J and eps E'' = f. The scheme
+   is exact for these, the second only if it starts with a half step. */
+static void uniform_current_and_load_drive_the_exact_field_in_si(void **state) {
+    (void)state;
+    for (int choice = 0; choice < 4; choice++) {
+        const int dimension = 2 + choice % 2;
+        const yeefem_source_kind kind =
+            choice < 2 ? YEEFEM_SOURCE_CURRENT : YEEFEM_SOURCE_VOLUME_LOAD;
+        yeefem_mesh *mesh =
+            rough_mesh(NULL, choice % 2 ? SAMPLE_TETRAHEDRA : SAMPLE_TRIANGLES, 3, 1);
+        yeefem_model *model = NULL;
+        assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_SI, &model));
+        yeefem_mesh_release(mesh);
+        assert_ok(yeefem_model_set_length_unit(model, 1e-6));
+        yeefem_stepper *stepper = stepper_on_model(model, YEEFEM_REDUCE_AUTO, YEEFEM_DOUBLE);
+        affine_field source = affine_random(dimension, 0, 2), exact = source;
+        assert_ok(yeefem_stepper_add_source(stepper, kind, YEEFEM_LOAD_LIFTED, YEEFEM_ALL_TAGS,
+                                            affine_values, &source, INFINITY));
+        assert_ok(yeefem_stepper_advance(stepper, 5));
+        const double time = yeefem_stepper_time(stepper);
+        for (int k = 0; k < dimension; k++)
+            exact.constant[k] *= (choice < 2 ? -time : time * time / 2) / YEEFEM_EPS0;
+        assert_near(electric_norm(stepper, YEEFEM_ALL_TAGS, affine_values, &exact) /
+                        electric_norm(stepper, YEEFEM_ALL_TAGS, NULL, NULL),
+                    0, 1e-12);
+        yeefem_stepper_release(stepper);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(boundary_load_launches_the_wave_that_it_belongs_to),
+        cmocka_unit_test(uniform_current_and_load_drive_the_exact_field_in_si),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -174,16 +174,14 @@ static void dipole_pulse_of_zero_mean_leaves_no_static_field(void **state) {
 static double probe_line(yeefem_stepper *stepper, yeefem_field field, const double *point,
                          const double *along, int count) {
     yeefem_monitor *probe = NULL;
-    double values[3], sum = 0;
+    double values[3] = {0};
     assert_ok(yeefem_monitor_create_probe(stepper, field, stepper->op->space->mesh->dimension,
                                           point, &probe));
     assert_ok(yeefem_stepper_advance(stepper, 20));
     assert_ok(yeefem_monitor_get_values(probe, count, values));
-    for (int i = 0; i < count; i++)
-        sum += values[i] * along[i];
     yeefem_monitor_release(probe);
     yeefem_stepper_release(stepper);
-    return sum;
+    return yf_dot(values, along);
 }
 
 /* p . E of the magnetic dipole m equals m . curl E of the electric dipole p. */
