@@ -147,6 +147,25 @@ void a_callable_lives_as_long_as_the_children_of_its_handle(void **) {
     assert_int_equal(loops.use_count(), 1);
 }
 
+void a_stepper_keeps_the_callable_of_its_waveform(void **) {
+    const auto samples = std::make_shared<int64_t>(0);
+    const auto current = [samples](int64_t count, const double *, double *values) {
+        *samples += count;
+        std::fill_n(values, count, 1.0);
+    };
+    auto stepper = make_stepper();
+    const std::vector position{0.51, 0.52};
+    const std::vector moment{1.0, 0.0};
+    call(yeefem_stepper_add_electric_dipole, stepper, sized(position), moment,
+         make(yeefem_waveform_create, nullptr, current, 0.0, 1.0));
+    assert_int_equal(samples.use_count(), 3);
+    *samples = 0;
+    call(yeefem_stepper_advance, stepper, 5);
+    assert_true(*samples > 0);
+    stepper = {};
+    assert_int_equal(samples.use_count(), 2);
+}
+
 void a_refused_callable_is_dropped(void **) {
     const auto stepper = make_stepper();
     const auto token = std::make_shared<int>();
@@ -166,6 +185,7 @@ int main() {
         cmocka_unit_test(a_callback_stops_the_run_by_its_result),
         cmocka_unit_test(an_exception_passes_around_the_library),
         cmocka_unit_test(a_callable_lives_as_long_as_the_children_of_its_handle),
+        cmocka_unit_test(a_stepper_keeps_the_callable_of_its_waveform),
         cmocka_unit_test(a_refused_callable_is_dropped),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
