@@ -74,6 +74,35 @@ YEEFEM_API yeefem_status yeefem_operator_get_dispersion_theta(const yeefem_opera
                                                               int64_t length, double *theta);
 
 /**
+ * Switches local time stepping on or off; it is off by default. With it the cells are sorted into
+ * levels, and a cell of level l is updated 2^l times in a step. The time step and its limit are
+ * then those of level 0, and W is modified so that the scheme keeps its form and its energy. There
+ * is a single level if more would save nothing, or if the host's step needs no more. Cells at a PML
+ * stay in level 0. Together with the dispersion correction, the step limit and assembly fail with
+ * ::YEEFEM_ERROR_UNSUPPORTED; so does the export of W if there are several levels.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_local_time_stepping(yeefem_operator *op,
+                                                                 int32_t enabled);
+
+/** The number of levels: 1 without local time stepping, and 0 until assembly. */
+YEEFEM_API int32_t yeefem_operator_level_count(const yeefem_operator *op);
+
+/** Copies out how many cells each level has, the coarsest first. A level may have none. */
+YEEFEM_API yeefem_status yeefem_operator_get_level_cell_counts(const yeefem_operator *op,
+                                                               int64_t length, int64_t *counts);
+
+/** Copies out the level of each cell of an assembled operator. */
+YEEFEM_API yeefem_status yeefem_operator_get_cell_levels(const yeefem_operator *op, int64_t length,
+                                                         int32_t *levels);
+
+/**
+ * How many times sooner an assembled operator should cover a span of time than a single level with
+ * its automatic step, by a count of the work. It is 1 if there is a single level.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_expected_saving(const yeefem_operator *op,
+                                                             double *saving);
+
+/**
  * Fixes the time step and builds the matrices. A step above the limit fails with
  * ::YEEFEM_ERROR_UNSTABLE, with the limit in the message; another step can then be set. A second
  * call does nothing.

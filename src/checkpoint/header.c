@@ -2,7 +2,8 @@
 
 static uint64_t options_of(const yeefem_operator *op) {
     return (op->precision == YEEFEM_SINGLE ? YF_OPTION_SINGLE : 0) |
-           (op->corrected_cells ? YF_OPTION_CORRECTION : 0);
+           (op->corrected_cells ? YF_OPTION_CORRECTION : 0) |
+           (op->levels ? YF_OPTION_LOCAL_STEPS : 0);
 }
 
 void yf_header_of(const yeefem_stepper *stepper, const yf_fingerprint *fingerprint,

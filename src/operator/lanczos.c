@@ -1,6 +1,7 @@
 #include "operator/lanczos.h"
 
 #include "base/error.h"
+#include "levels/substeps.h"
 
 #include <float.h>
 
@@ -80,6 +81,7 @@ static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) 
 static void apply(const yf_lanczos *lanczos) {
     yf_engine_sweep(&lanczos->engine,
                     (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
+    yf_substeps_filter(lanczos->substeps, 0, lanczos->field);
     yf_engine_sweep(&lanczos->engine, (yf_sweep){.field = lanczos->field,
                                                  .curl_factor = lanczos->curl_factor,
                                                  .loss_factor = lanczos->loss_factor});

@@ -10,6 +10,7 @@ typedef struct yf_lanczos {
     yf_engine engine;
     void *field, *load, *previous;
     double curl_factor, loss_factor;
+    struct yf_substeps *substeps; /* NULL, or the levels that modify W */
 } yf_lanczos;
 
 yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out);

@@ -6,6 +6,7 @@
    That is the same as W (tau/2 L + tau^2/4 K) <= 1, but a good conductor's eigenvalues do not crowd
    up to the bound. The second term, the defect, is zero unless a reduced edge conducts. The paper's
    (A4) takes its absolute value, and halves the right side. */
+#include "levels/stepping.h"
 #include "operator/lanczos.h"
 #include "operator/operator.h"
 #include "operator/strongest_cell.h"
@@ -65,6 +66,10 @@ static double solve_for_step(problem *at, int sign, double bound, double step) {
     }
 }
 
+double yf_limit_with_loss(const yf_lanczos *lanczos, double guess) {
+    return solve_for_step(&(problem){.lanczos = *lanczos}, 1, 1, guess);
+}
+
 yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op) {
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
@@ -109,9 +114,7 @@ yeefem_status yf_operator_find_limit(yeefem_operator *op) {
 yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit) {
     YF_REQUIRE(op);
     YF_REQUIRE(limit);
-    YF_TRY(yf_operator_find_limit(op));
-    *limit = op->step_limit;
-    return YEEFEM_OK;
+    return yf_stepping_limit(op, limit);
 }
 
 yeefem_status yeefem_operator_get_paper_step_limit(yeefem_operator *op, double *limit) {

@@ -1,6 +1,7 @@
 /* The operator's options and its assembly. */
 #include "operator/operator.h"
 
+#include "levels/stepping.h"
 #include "mesh/geometry.h"
 
 yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
@@ -16,6 +17,7 @@ yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out)
     *op = (yeefem_operator){.arena = arena,
                             .space = space,
                             .step_check = true,
+                            .grades_arena = yf_arena_make(yf_space_runtime(space)),
                             .given_theta = -1,
                             .kernel = yf_widest_kernel(),
                             .products = products};
@@ -30,6 +32,7 @@ void yeefem_operator_release(yeefem_operator *op) {
         return;
     yeefem_space *space = op->space;
     yf_products_release(op->products);
+    yf_stepping_forget(op);
     yf_plan_release(op->plan);
     yf_arena_release(&op->arena);
     yeefem_space_release(space);
@@ -51,6 +54,7 @@ static void drop_plan(yeefem_operator *op) {
 
 void yf_operator_forget(yeefem_operator *op) {
     drop_plan(op);
+    yf_stepping_forget(op);
     op->lossless_limit = op->step_limit = 0;
     op->theta_chosen = false;
 }
@@ -75,8 +79,10 @@ yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precisio
     YF_TRY(yf_operator_check_open(__func__, op));
     if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
-    if (precision != op->precision)
+    if (precision != op->precision) {
         drop_plan(op);
+        yf_stepping_forget(op);
+    }
     op->precision = precision;
     return YEEFEM_OK;
 }
@@ -90,6 +96,7 @@ yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kern
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "this processor cannot run the %s kernel",
                        kernel == YEEFEM_KERNEL_AVX2 ? "AVX2" : "AVX-512");
     op->kernel = kernel == YEEFEM_KERNEL_AUTO ? widest : kernel;
+    yf_stepping_forget(op);
     if (op->plan)
         op->plan->kernels = yf_kernels_for(op->kernel, op->precision);
     return YEEFEM_OK;
@@ -124,20 +131,24 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
     if (op->assembled)
         return YEEFEM_OK;
     YF_TRY(yf_operator_choose_theta(op));
-    if (op->time_step == 0 || op->step_check)
-        YF_TRY(yf_operator_find_limit(op));
-    if (op->step_check && op->time_step > op->step_limit)
+    double limit = INFINITY;
+    if (op->time_step == 0 || op->step_check || op->local_stepping)
+        YF_TRY(yf_stepping_limit(op, &limit));
+    if (op->step_check && op->time_step > limit)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
                        "the time step %s is above the step limit %s; set a smaller one, or none",
-                       yf_number_text(op->time_step, 6).text,
-                       yf_number_text(op->step_limit, 6).text);
+                       yf_number_text(op->time_step, 6).text, yf_number_text(limit, 6).text);
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
-    options.time_step =
-        op->time_step > 0 ? op->time_step : yf_automatic_step(op->space, op->step_limit);
+    options.time_step = op->time_step > 0 ? op->time_step : yf_automatic_step(op->space, limit);
     if (op->plan && op->plan->has_terms)
         drop_plan(op);
-    if (!op->plan)
-        YF_TRY(yf_plan_create(op->space, &options, &op->plan));
+    yeefem_status status = yf_stepping_assemble(op, &options.time_step);
+    if (status == YEEFEM_OK && !op->plan)
+        status = yf_plan_create(op->space, &options, &op->plan);
+    if (status != YEEFEM_OK) {
+        yf_stepping_forget(op);
+        return status;
+    }
     op->time_step = options.time_step;
     op->plan->theta = op->theta;
     op->assembled = true;

@@ -21,6 +21,13 @@ struct yeefem_operator {
     bool theta_chosen;
     double theta; /* the one that the limits and the plan have */
 
+    /* Local time stepping: see levels/stepping.h. The limits below stay those of a single level. */
+    bool local_stepping;
+    double coarse_limit;      /* 0 until the levels are chosen */
+    struct yf_levels *levels; /* NULL for a single level */
+    struct yf_grades *grades; /* from that choice until assembly */
+    yf_arena grades_arena;
+
     bool assembled;
     yf_plan *plan; /* before assembly, a lossless one that found the limit, or NULL */
 
@@ -37,6 +44,9 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
 /* The step limit without conductors, for the theta that the operator has now. */
 yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op);
+/* The step limit of a YF_PLAN_LOSS_DEFECT, from a guess. */
+struct yf_lanczos;
+double yf_limit_with_loss(const struct yf_lanczos *lanczos, double guess);
 double yf_automatic_step(const yeefem_space *space, double limit);
 
 /* Sets op->theta for the host's step, or for the automatic one. */

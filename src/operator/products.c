@@ -1,4 +1,5 @@
 /* The operator's matrices for a host's own loop: products with them, and their export. */
+#include "levels/substeps.h"
 #include "matrix/matrix.h"
 #include "operator/engine.h"
 #include "operator/operator.h"
@@ -10,6 +11,7 @@ typedef struct {
     bool ready;
     yf_arena arena;
     yf_engine engine;
+    yf_substeps *substeps;
     void *field;
 } kernel_product;
 
@@ -61,6 +63,8 @@ static yeefem_status prepare(const yeefem_operator *op, bool curl, kernel_produc
         YF_TRY(make_bare_plan(op, &product->arena));
     YF_TRY(yf_engine_init(curl ? op->products->bare_plan : op->plan, &product->arena,
                           &product->engine));
+    YF_TRY(yf_substeps_create(curl ? NULL : op->levels, 0, op->plan, &product->arena,
+                              &product->substeps));
     product->field = yf_engine_vector(&product->engine, &product->arena);
     product->ready = product->field != NULL;
     return product->ready ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
@@ -143,6 +147,7 @@ static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int6
     }
     yf_store_load(op->plan, x, scale, product->engine.load);
     yf_engine_sweep(&product->engine, (yf_sweep){.result = product->field});
+    yf_substeps_filter(product->substeps, 0, product->field);
     yf_fetch_field(op->plan, product->field, 1 / (scale * op->plan->mass_unit), y);
     return YEEFEM_OK;
 }
@@ -191,6 +196,11 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);
     YF_TRY(yf_operator_check_kind(op, kind));
+    if (op->levels &&
+        (kind == YEEFEM_MATRIX_MASS_INVERSE || kind == YEEFEM_MATRIX_FULL_MASS_INVERSE))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "with local time stepping the inverse mass is not assembled; apply W with "
+                       "yeefem_operator_apply");
     const yf_index cells = op->corrected_cells ? op->space->mesh->cell_count : 0;
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     double *theta = YF_NEW(&scratch, double, cells);

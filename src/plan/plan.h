@@ -34,6 +34,9 @@ typedef struct yf_plan_options {
     const uint8_t *late_vertices;
     /* The simplices with the dispersion correction, or NULL. None has a vertex with a law. */
     const uint8_t *corrected_cells;
+    /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
+     */
+    const struct yf_plan *shares_like;
 } yf_plan_options;
 
 /* Where a batch or a run has an item. */

@@ -209,6 +209,9 @@ static void choose_unreduced(yf_builder *builder) {
     for (yf_index edge = 0; edge < builder->mesh->edge_count; edge++)
         builder->unreduced[edge] = (purpose == YF_PLAN_STEP || !builder->plan->has_terms) &&
                                    !(builder->space->edge_flags[edge] & YF_EDGE_REDUCED);
+    const yf_plan *like = builder->options->shares_like;
+    for (yf_index edge = 0; like && edge < builder->mesh->edge_count; edge++)
+        builder->unreduced[edge] = like->end_share && like->end_share[2 * (size_t)edge] != YF_NONE;
     for (yf_index rank = 0; purpose == YF_PLAN_LOSS_DEFECT && rank < builder->vertex_count;
          rank++) {
         const yf_vertex_info *info = &builder->info[rank];

@@ -1,5 +1,6 @@
 /* The discrete energy. Its electric part needs E . inverse(W) E, which conjugate gradients give
    with the square of their error. W is a mass matrix, so they take few steps on any mesh. */
+#include "levels/substeps.h"
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
 
@@ -122,6 +123,7 @@ double yf_energy(yeefem_stepper *stepper, double tolerance) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
     const double rounding = stepper->op->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
     double sum = electric_square(stepper, fmax(tolerance, rounding));
+    sum = yf_substeps_square(stepper->substeps, stepper->state, sum, fmax(tolerance, rounding));
     sum += yf_engine_energy(engine, stepper->state, 1 / (tau * tau));
     /* The load is tau curl^T nu B + tau/2 L E. */
     yf_engine_sweep(engine, (yf_sweep){.field = stepper->state,

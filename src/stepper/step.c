@@ -1,4 +1,5 @@
 /* One time step, from top to bottom. */
+#include "levels/substeps.h"
 #include "mesh/geometry.h"
 #include "stepper/feed.h"
 
@@ -19,7 +20,9 @@ static yeefem_status take_step(yeefem_stepper *stepper) {
         if (plugin->class->before_step)
             YF_TRY(plugin->class->before_step(plugin, stepper));
 
-    stepper->blown_up = !advance_fields(stepper);
+    yf_substeps_begin(stepper->substeps, stepper->state);
+    const bool finite = advance_fields(stepper);
+    stepper->blown_up = !yf_substeps_finish(stepper->substeps, stepper->state) || !finite;
     stepper->step_count++;
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE,

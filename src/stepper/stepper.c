@@ -1,6 +1,7 @@
 /* A stepper's life and its clock. */
 #include "stepper/stepper.h"
 
+#include "levels/substeps.h"
 #include "port/port.h"
 
 #include <string.h>
@@ -16,6 +17,8 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const int64_t size = (int64_t)plan->layout.state_size;
     YF_TRY(yf_engine_init(plan, &stepper->arena, &stepper->engine));
+    YF_TRY(yf_substeps_create_for_steps(stepper->op->levels, plan, &stepper->arena,
+                                        &stepper->substeps));
     stepper->state = yf_allocate(&stepper->arena, size, plan->number_bytes);
     if (!stepper->state)
         return YEEFEM_ERROR_MEMORY;

@@ -46,7 +46,8 @@ struct yeefem_stepper {
     yeefem_operator *op;
     const yf_plan *plan;
     yf_engine engine;
-    void *state; /* starts with E */
+    struct yf_substeps *substeps; /* NULL for a single level */
+    void *state;                  /* starts with E */
 
     double start_time;
     int64_t step_count;

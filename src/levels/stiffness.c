@@ -1,0 +1,206 @@
+#include "levels/stiffness.h"
+
+#include "plan/star.h"
+
+#include <string.h>
+
+enum { GRAIN = 256, MOST_ENDS = 64, ROUNDS = 8 };
+
+typedef struct {
+    yf_star_corner *corners;
+    yf_corner_parts parts;
+    int size;
+    yf_index ends[MOST_ENDS];
+    double mass[MOST_ENDS][MOST_ENDS], stiffness[MOST_ENDS][MOST_ENDS];
+} workspace;
+
+typedef struct {
+    const yeefem_space *space;
+    const uint8_t *has_law;
+    workspace *workspaces;
+    yf_vertex_demand *demands;
+} survey;
+
+/* The cell's K over the corner's ends, times the number of corners. An end is half its edge. */
+static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at,
+                             double out[3][3]) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, at->cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, at->cell);
+    const yf_tensor nu = yf_model_coefficient(space->model, at->cell, YEEFEM_PERMEABILITY);
+    const int fluxes = yf_flux_count(shape);
+    int curl[YF_MAX_FACETS][YF_MAX_EDGES];
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};
+    yf_cell_curl(mesh, at->cell, curl);
+    yf_cell_flux_mass(mesh, at->cell, space->model->length_unit, &nu, mass);
+    for (int k = 0; k < shape->dimension; k++) {
+        const int edge = shape->corner_edges[at->corner][k];
+        const bool higher =
+            vertices[yf_shape_other_corner(shape, edge, at->corner)] < vertices[at->corner];
+        for (int f = 0; f < fluxes; f++)
+            columns[k][f] = curl[f][edge] * (higher == (at->ends[k] & 1) ? 0.5 : -0.5);
+    }
+    memset(out, 0, 3 * sizeof *out);
+    for (int j = 0; j < 3; j++)
+        for (int f = 0; f < fluxes; f++) {
+            double force = 0;
+            for (int g = 0; g < fluxes; g++)
+                force += mass[f][g] * columns[j][g];
+            for (int k = 0; k < 3; k++)
+                out[j][k] += shape->corner_count * force * columns[k][f];
+        }
+}
+
+/* The end's row, which is added if it is new; YF_NONE on metal and if there is no room. */
+static int row_of(workspace *work, yf_index end) {
+    int row = 0;
+    while (row < work->size && work->ends[row] != end)
+        row++;
+    if (end == YF_NONE || row == MOST_ENDS)
+        return YF_NONE;
+    if (row == work->size) {
+        work->ends[work->size++] = end;
+        for (int k = 0; k <= row; k++)
+            work->mass[row][k] = work->mass[k][row] = work->stiffness[row][k] =
+                work->stiffness[k][row] = 0;
+    }
+    return row;
+}
+
+static double loss_rate(const yf_corner_parts *parts) {
+    double largest = 0;
+    for (int k = 0; k < 3; k++) {
+        double sum = 0;
+        for (int t = 0; t < parts->count; t++)
+            if (parts->matrices[t][k][k] != 0)
+                sum += parts->terms[t].filter.order > 0
+                           ? INFINITY
+                           : parts->terms[t].filter.d * parts->matrices[t][k][k];
+        if (sum > 0)
+            largest = fmax(largest, sum / parts->mass[k][k]);
+    }
+    return largest;
+}
+
+/* False if the block has no room for the corner's ends. */
+static bool add_corner(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                       workspace *work, yf_vertex_demand *demand) {
+    int rows[3];
+    for (int k = 0; k < 3; k++) {
+        rows[k] = row_of(work, corner->ends[k]);
+        if (rows[k] == YF_NONE && corner->ends[k] != YF_NONE)
+            return false;
+    }
+    double stiffness[3][3];
+    corner_stiffness(space, corner, stiffness);
+    yf_corner_parts_of(space, corner, laws, 0, &work->parts);
+    demand->loss_rate = fmax(demand->loss_rate, loss_rate(&work->parts));
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < 3 && rows[j] != YF_NONE; k++)
+            if (rows[k] != YF_NONE) {
+                work->mass[rows[j]][rows[k]] += work->parts.mass[j][k];
+                work->stiffness[rows[j]][rows[k]] += stiffness[j][k];
+            }
+    return true;
+}
+
+/* Gaussian elimination. The upper triangle becomes D L^T, with 1 / D on the diagonal. */
+static void factorise_mass(workspace *work) {
+    for (int k = 0; k < work->size; k++) {
+        double *pivot_row = work->mass[k];
+        pivot_row[k] = 1 / pivot_row[k];
+        for (int i = k + 1; i < work->size; i++) {
+            const double factor = pivot_row[i] * pivot_row[k];
+            for (int j = i; j < work->size && factor != 0; j++)
+                work->mass[i][j] -= factor * pivot_row[j];
+        }
+    }
+}
+
+/* x = inverse(M) x. Returns x . inverse(M) x of the x that was given. */
+static double solve_mass(const workspace *work, double *x) {
+    double square = 0;
+    for (int k = 0; k < work->size; k++) {
+        const double scaled = x[k] * work->mass[k][k];
+        square += scaled * x[k];
+        for (int j = k + 1; j < work->size; j++)
+            x[j] -= scaled * work->mass[k][j];
+    }
+    for (int k = work->size - 1; k >= 0; k--) {
+        for (int j = k + 1; j < work->size; j++)
+            x[k] -= work->mass[k][j] * x[j];
+        x[k] *= work->mass[k][k];
+    }
+    return square;
+}
+
+/* A few rounds of power iteration. It need not be close: the levels are measured afterwards. */
+static double block_stiffness(workspace *work) {
+    double x[MOST_ENDS], force[MOST_ENDS], value = 0;
+    factorise_mass(work);
+    for (int k = 0; k < work->size; k++)
+        x[k] = (double)((uint32_t)((k + 1) * (k + 2)) * 2654435761U) * 0x1p-31 - 1;
+    for (int round = 0; round < ROUNDS; round++) {
+        double energy = 0;
+        memset(force, 0, (size_t)work->size * sizeof *force);
+        for (int j = 0; j < work->size; j++)
+            for (int k = 0; k < work->size; k++)
+                force[k] += work->stiffness[j][k] * x[j];
+        for (int k = 0; k < work->size; k++)
+            energy += force[k] * x[k];
+        const double next = solve_mass(work, force) / energy;
+        if (!(next > 0 && next < INFINITY))
+            break;
+        value = next;
+        for (int k = 0; k < work->size; k++)
+            x[k] = force[k] / value;
+    }
+    return value;
+}
+
+/* A star with very many ends is cut into pieces, whose largest eigenvalue bounds the whole's. */
+static yf_vertex_demand demand_of(const survey *job, yf_index vertex, workspace *work) {
+    yf_vertex_demand demand = {0, 0};
+    const int32_t count = yf_star_corners(job->space, vertex, work->corners);
+    for (int32_t c = 0; c < count;) {
+        work->size = 0;
+        int whole = 0;
+        for (; c < count; c++, whole = work->size)
+            if (!add_corner(job->space, &work->corners[c], job->has_law[vertex], work, &demand))
+                break;
+        work->size = whole;
+        demand.stiffness = fmax(demand.stiffness, block_stiffness(work));
+    }
+    return demand;
+}
+
+static void survey_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+    const survey *job = argument;
+    for (yf_index vertex = (yf_index)begin; vertex < end; vertex++)
+        if (yf_master_vertex(job->space, vertex) == vertex)
+            job->demands[vertex] = demand_of(job, vertex, &job->workspaces[task]);
+}
+
+yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_vertex_demand **out) {
+    const yf_index count = space->mesh->vertex_count;
+    const int32_t tasks = yf_task_count(yf_space_runtime(space), count, GRAIN);
+    uint8_t *has_law = YF_ZEROED(arena, uint8_t, count);
+    survey job = {space, has_law, YF_NEW(arena, workspace, tasks),
+                  YF_ZEROED(arena, yf_vertex_demand, count)};
+    if (!has_law || !job.workspaces || !job.demands)
+        return YEEFEM_ERROR_MEMORY;
+    yf_mark_law_vertices(space, has_law);
+    int32_t most = 0;
+    for (yf_index vertex = 0; vertex < count; vertex++) {
+        const int32_t corners = yf_star_corners(space, vertex, NULL);
+        most = corners > most ? corners : most;
+    }
+    for (int32_t task = 0; task < tasks; task++) {
+        job.workspaces[task].corners = YF_NEW(arena, yf_star_corner, most);
+        if (!job.workspaces[task].corners)
+            return YEEFEM_ERROR_MEMORY;
+    }
+    yf_parallel_ranges(yf_space_runtime(space), count, GRAIN, survey_range, &job);
+    *out = job.demands;
+    return YEEFEM_OK;
+}

@@ -1,0 +1,44 @@
+/* One user's room to run the levels. They act after an ordinary sweep, on fields alone: given
+   u = W r, they turn it into W_0 r. They keep nothing from one step to the next. */
+#ifndef YF_SUBSTEPS_H
+#define YF_SUBSTEPS_H
+
+#include "levels/levels.h"
+#include "operator/engine.h"
+
+typedef struct yf_rung {
+    yf_engine engine;
+    const yf_plan *parent; /* the plan of the level above, or the host */
+    yf_index *places;      /* for each place of a vector, the parent's, or YF_NONE */
+    double cap;
+    void *field, *change, *direction;
+} yf_rung;
+
+typedef struct yf_substeps {
+    int count;
+    yf_rung rungs[YF_MOST_LEVELS];
+    struct yf_step_repairs *repairs; /* NULL unless it serves a stepper */
+    void *before;                    /* likewise; E before the sweep, a vector of the first rung */
+} yf_substeps;
+
+/* Runs levels->fine[first] and those below it on vectors of `host`, whose vertices include theirs
+   and whose edges have shares where theirs do. Gives NULL if there are none; `levels` may be NULL.
+   The calls below do nothing with that. */
+yeefem_status yf_substeps_create(const yf_levels *levels, int first, const yf_plan *host,
+                                 yf_arena *arena, yf_substeps **out);
+yeefem_status yf_substeps_create_for_steps(const yf_levels *levels, const yf_plan *host,
+                                           yf_arena *arena, yf_substeps **out);
+
+/* Turns W r into W_0 r. With `first` above 0, the field is of the rung before that one, and only
+   the rungs from there on act. False if the result is not finite. */
+bool yf_substeps_filter(const yf_substeps *substeps, int first, void *field);
+
+/* Before and after the sweep of a step. */
+void yf_substeps_begin(const yf_substeps *substeps, const void *state);
+bool yf_substeps_finish(const yf_substeps *substeps, void *state);
+
+/* From `square` = E . inverse(W) E to E . inverse(W_0) E, to about `tolerance`, relative. */
+double yf_substeps_square(const yf_substeps *substeps, const void *field, double square,
+                          double tolerance);
+
+#endif
