@@ -4,10 +4,12 @@
 #include "io/input_file.h"
 #include "io/output_file.h"
 #include "io/system_file.h"
+#include "subdomain/subdomain.h"
 
 #include <yeefem/checkpoint.h>
 
 static yeefem_status prepare(yeefem_stepper *stepper) {
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a checkpoint"));
     if (stepper->survey)
         return YEEFEM_OK;
     return yf_survey_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->survey);

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "io/xml.h"
+#include "subdomain/subdomain.h"
 
 #include <string.h>
 
@@ -11,6 +12,7 @@ yeefem_status yeefem_vtk_create(yeefem_mesh *mesh, yeefem_vtk **out) {
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(mesh);
+    YF_TRY(yf_refuse_subdomain(mesh, "VTK output"));
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_vtk *vtk = YF_NEW(&arena, yeefem_vtk, 1);
     if (!vtk)

@@ -1,6 +1,7 @@
 /* Running until the energy has decayed. */
 #include "mesh/geometry.h"
 #include "stepper/stepper.h"
+#include "subdomain/subdomain.h"
 
 #include <yeefem/monitor.h>
 
@@ -36,6 +37,7 @@ yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, doub
                                                    int32_t *decayed) {
     YF_REQUIRE(stepper);
     YF_REQUIRE(decayed);
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "the stop on decay"));
     if (!(fraction > 0 && fraction < 1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",
                        yf_number_text(fraction, 6).text);

@@ -2,11 +2,13 @@
 #include "monitor/monitor.h"
 
 #include "monitor/flux.h"
+#include "subdomain/subdomain.h"
 
 enum { GRAIN = 4096 };
 
 yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, const void *settings,
                                 yeefem_monitor **out) {
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a monitor"));
     const yeefem_space *space = stepper->plan->space;
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
     yf_arena scratch = arena;

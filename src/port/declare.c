@@ -4,6 +4,7 @@
 #include "mesh/geometry.h"
 #include "model/facet.h"
 #include "source/source.h"
+#include "subdomain/subdomain.h"
 
 #include <yeefem/port.h>
 
@@ -153,6 +154,7 @@ static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf
 }
 
 static yeefem_status declare(yeefem_model *model, declaration *port) {
+    YF_TRY(yf_refuse_subdomain(model->mesh, "a port"));
     const double settings[] = {port->port.kind,   port->port.tag,  port->port.resistance,
                                port->port.cutoff, port->frequency, port->vector[0],
                                port->vector[1],   port->vector[2]};

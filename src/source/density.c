@@ -1,6 +1,8 @@
 /* Sources that the host gives as a field on cells or facets. */
 #include "source/source.h"
 
+#include "subdomain/subdomain.h"
+
 /* The rates are those of source.h: f = -dJ/dt, and g enters the weak form as -<g, v>. */
 static const struct {
     bool on_facets;
@@ -93,6 +95,7 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
     YF_REQUIRE(field);
     YF_TRY(check_choices(kind, form));
     YF_TRY(yf_check_end_time(end_time));
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a source"));
     const uint64_t signature =
         yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
     const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
@@ -126,6 +129,7 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
     YF_REQUIRE(shape);
     YF_REQUIRE(waveform);
     YF_TRY(check_choices(kind, form));
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a source"));
     const density_source settings = {
         .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
     yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);

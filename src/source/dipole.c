@@ -4,6 +4,7 @@
 
 #include "mesh/anchor.h"
 #include "space/element.h"
+#include "subdomain/subdomain.h"
 
 typedef struct {
     const char *name;
@@ -40,6 +41,7 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
 
 static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
                                 const yeefem_waveform *waveform) {
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a dipole"));
     const uint64_t signature = yf_sign_numbers(
         yf_sign_numbers(yf_sign_kind(source->name), 3, source->position), 3, source->moment);
     yf_arena arena = yf_source_arena(stepper);

@@ -2,6 +2,7 @@
 #include "source/source.h"
 
 #include "mesh/geometry.h"
+#include "subdomain/subdomain.h"
 
 typedef struct {
     yf_plugin plugin;
@@ -113,6 +114,7 @@ static yeefem_status attach_sparse(yeefem_stepper *stepper, host_load *load, yf_
 }
 
 static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, double end_time) {
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a host's load"));
     YF_TRY(yf_check_form(settings.form));
     YF_TRY(yf_check_end_time(end_time));
     const yeefem_space *space = stepper->plan->space;

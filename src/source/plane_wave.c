@@ -15,6 +15,7 @@
 
 #include "mesh/geometry.h"
 #include "space/element.h"
+#include "subdomain/subdomain.h"
 
 enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
 
@@ -319,6 +320,7 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
                                             const yeefem_waveform *waveform, double *delay) {
     YF_REQUIRE(stepper);
     YF_REQUIRE(waveform);
+    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a plane wave"));
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
     const int dimension = setting.space->mesh->dimension;
     YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));
