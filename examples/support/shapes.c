@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-enum { MAX_COARSE = 20, MAX_PARTS = 1000, WEIGHT_BITS = 10, KEY_BITS = 16 };
+enum { MAX_COARSE = 48, MAX_PARTS = 1000, WEIGHT_BITS = 10, KEY_BITS = 16 };
 
 /* Each cell's vertices ascend, so that neighbours cut their common facet alike. A round shape is a
    fan about vertex 0. */
@@ -191,6 +191,35 @@ shape_arrays shape_disc_in_square(int layers, int core_layers, double radius) {
         x[0] *= factor;
         x[1] *= factor;
     }
+    return shape;
+}
+
+/* A fan of six cells in each octant. Vertex i + 3 j + 9 k has the coordinates 0, 1 and -1 for the
+   digits 0, 1 and 2. */
+shape_arrays shape_ball_in_cube(int layers, int core_layers) {
+    if (core_layers < 1 || 2 * core_layers > layers)
+        give_up("shapes", "the ball needs a layer, and the cube twice as many as the ball");
+    static const int strides[3] = {1, 3, 9};
+    coarse_mesh fan = {.dimension = 3, .cell_count = 48};
+    for (int v = 0; v < 27; v++)
+        for (int i = 0; i < 3; i++)
+            fan.vertices[v][i] = (v / strides[i] + 1) % 3 - 1;
+    for (int cell = 0; cell < 48; cell++)
+        for (int c = 0; c < 3; c++) {
+            const int axis = axis_orders[cell % 6][c];
+            fan.cells[cell][c + 1] =
+                fan.cells[cell][c] + strides[axis] * (1 + (cell / 6 >> axis & 1));
+        }
+    int *layer = NULL;
+    const shape_arrays shape = subdivide(&fan, layers, core_layers, &layer);
+    for (int64_t v = 0; v < shape.vertex_count; v++) {
+        double *x = shape.coordinates + 3 * v;
+        const double roundness = fmin(2 - (double)layer[v] / core_layers, 1);
+        const double length = length_of(3, x);
+        for (int i = 0; i < 3 && layer[v] > 0 && roundness > 0; i++)
+            x[i] *= 1 - roundness + roundness * layer[v] / (layers * length);
+    }
+    free(layer);
     return shape;
 }
 

@@ -25,6 +25,10 @@ shape_arrays shape_disc(int layers, int core_layers);
    best with core_layers / layers near the radius. */
 shape_arrays shape_disc_in_square(int layers, int core_layers, double radius);
 
+/* The cube (-1, 1)^3 in 48 layers^3 cells, around a ball of the radius core_layers / layers with
+   TAG_CORE. From twice that distance outwards the vertices are those of a regular grid. */
+shape_arrays shape_ball_in_cube(int layers, int core_layers);
+
 /* (-1, 1)^2 less the quadrant x > 0, y < 0; in three dimensions, that times (0, 1). `parts` edges
    span a unit length. A vertex at the distance d from the inner corner, in the maximum norm, moves
    to d^grading, so that 1 gives a uniform mesh. */

@@ -30,8 +30,4 @@ yf_complex yf_line_current(const yf_spectral_line *line, yf_index unknown);
 /* A vector of the host's as a unit vector. False if it is zero or not finite. */
 bool yf_unit_vector(int dimension, const double *vector, double unit[3]);
 
-static inline bool yf_cell_in_pml(const yeefem_model *model, yf_index cell) {
-    return model->pml_slots && model->pml_slots[cell] != YF_NONE;
-}
-
 #endif

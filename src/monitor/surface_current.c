@@ -1,6 +1,7 @@
 /* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
 #include "base/radix.h"
 #include "model/facet.h"
+#include "model/pml.h"
 #include "monitor/flux.h"
 
 /* An edge of the surface, and the facets of the surface that have it. */
@@ -56,7 +57,7 @@ static bool next_cell(const seam *at, wedge *walk) {
 static const double POLE_DOUBT = 1e100, SHEET_DOUBT = 1e200, NO_VIEW = INFINITY;
 
 static double doubt_about_cell(const yeefem_model *model, yf_index cell) {
-    if (cell == YF_NONE || yf_cell_in_pml(model, cell))
+    if (cell == YF_NONE || yf_in_pml(model, cell))
         return NO_VIEW;
     yf_medium medium;
     yf_model_medium(model, cell, &medium);

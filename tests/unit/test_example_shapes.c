@@ -34,6 +34,7 @@ static void check_shape(shape_arrays shape, int64_t boundary_facets, double volu
 static void round_shapes_fill_their_circles_and_spheres(void **state) {
     (void)state;
     check_shape(shape_ball(8, 4), 20 * 64, 4 * PI / 3, PI / 6, 0.04);
+    check_shape(shape_ball_in_cube(8, 4), 48 * 64, 8, PI / 6, 0.01);
     check_shape(shape_disc(20, 10), 6 * 20, PI, PI / 4, 0.002);
     check_shape(shape_disc_in_square(20, 6, 0.3), 8 * 20, 4, PI * 0.09, 0.001);
 }

@@ -1,0 +1,156 @@
+/* The bistatic radar cross-section of a metal and of a dielectric sphere with k a = 1, beside
+   Mie's series. Light has speed 1, and the wave runs along z with E along x.
+
+       mie [REFINEMENT]
+
+   The sphere's radius has REFINEMENT cells; the default is 4. Writes mie_metal.svg and
+   mie_dielectric.svg. */
+#include "support/open_space.h"
+#include "support/picture.h"
+#include "support/shapes.h"
+#include "support/support.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* The angles go from forward to backward, in the plane of E and then in that of H. */
+enum { TAG_LIT = 3, TAG_NEAR = 4, ANGLES = 37, DIRECTIONS = 2 * ANGLES, TERMS = 7 };
+
+/* The radius and the wavenumber are 1. */
+static const double half_width = 4;
+static const double frequency = 1 / (2 * PI);
+static const double permittivity = 4;
+
+/* x h_n(x), with the spherical Hankel function of the first kind, and its derivative. The real
+   parts are those of x j_n(x). */
+static void riccati_bessel(int n, double x, double complex *value, double complex *slope) {
+    double complex lower = cexp(I * x);
+    *value = -I * lower;
+    for (int k = 0; k < n; k++) {
+        const double complex next = (2 * k + 1) / x * *value - lower;
+        lower = *value;
+        *value = next;
+    }
+    *slope = lower - n / x * *value;
+}
+
+/* Mie's coefficients of the electric and the magnetic multipole n. */
+static void multipoles(bool metal, int n, double complex *electric, double complex *magnetic) {
+    const double index = sqrt(permittivity);
+    double complex outer;
+    double complex outer_slope;
+    double complex inner;
+    double complex inner_slope;
+    riccati_bessel(n, 1, &outer, &outer_slope);
+    riccati_bessel(n, index, &inner, &inner_slope);
+    const double ratio = creal(inner_slope) / creal(inner);
+    const double complex a = metal ? outer_slope : outer_slope - ratio / index * outer;
+    const double complex b = metal ? outer : outer_slope - ratio * index * outer;
+    *electric = creal(a) / a;
+    *magnetic = creal(b) / b;
+}
+
+static double exact_cross_section(bool metal, double angle, bool in_plane_of_e) {
+    double complex amplitude = 0;
+    double lower = 0;
+    double angular = 1; /* P_n^1 / sin(angle) */
+    for (int n = 1; n <= TERMS; n++) {
+        double complex a;
+        double complex b;
+        multipoles(metal, n, &a, &b);
+        const double slope = n * cos(angle) * angular - (n + 1) * lower;
+        amplitude += (2.0 * n + 1) / (n * (n + 1)) *
+                     (in_plane_of_e ? a * slope + b * angular : a * angular + b * slope);
+        const double next = ((2 * n + 1) * cos(angle) * angular - (n + 1) * lower) / n;
+        lower = angular;
+        angular = next;
+    }
+    return 4 * PI * pow(cabs(amplitude), 2);
+}
+
+static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
+                     double *cross_sections) {
+    /* 2. The sphere in vacuum, inside a PML. A conductor as good as this costs no time step. */
+    yeefem_model *model = NULL;
+    check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
+    check(yeefem_model_set_length_unit(model, half_width));
+    check(yeefem_model_set_material(model, TAG_CORE, metal ? 1 : permittivity, 1, metal ? 1e9 : 0));
+    check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    check(yeefem_model_set_pml_shell(model, 1, (double[]){0.375}));
+    double time_step = 0;
+    yeefem_stepper *stepper = default_stepper(model, &time_step);
+
+    /* 3. The cells of TAG_LIT hold the total field, and the others what is scattered. */
+    yeefem_waveform *pulse = NULL;
+    check(yeefem_waveform_create_ricker(NULL, frequency, 0, &pulse));
+    check(yeefem_stepper_add_plane_wave(stepper, TAG_LIT, 3, (double[]){0, 0, 1},
+                                        (double[]){1, 0, 0}, pulse, NULL));
+
+    /* 4. Transform the scattered field on a closed surface, and take it to infinity. */
+    yeefem_monitor *flux = NULL;
+    check(yeefem_monitor_create_flux(stepper, YEEFEM_CELLS, TAG_NEAR, 0, NULL, &flux));
+    check(yeefem_far_field_check(flux));
+    check(yeefem_monitor_start_spectrum(flux, 0, 1, &frequency));
+    run_until_decayed(stepper, 1e-5, (int64_t)(15 / frequency / time_step));
+    yeefem_far_field *far_field = NULL;
+    check(yeefem_far_field_create(flux, 0, &far_field));
+    check(yeefem_far_field_get_cross_section(far_field, spectral_amplitude(pulse, frequency),
+                                             3 * DIRECTIONS, directions, DIRECTIONS,
+                                             cross_sections));
+
+    yeefem_far_field_release(far_field);
+    yeefem_monitor_release(flux);
+    yeefem_waveform_release(pulse);
+    yeefem_stepper_release(stepper);
+    yeefem_model_release(model);
+}
+
+/* Plots one sphere's cross-section, and returns its relative L2 error over both planes. */
+static double compare(yeefem_mesh *mesh, bool metal) {
+    double degrees[DIRECTIONS];
+    double directions[3 * DIRECTIONS] = {0};
+    double exact[DIRECTIONS];
+    double found[DIRECTIONS];
+    for (int i = 0; i < DIRECTIONS; i++) {
+        const double angle = PI * (i % ANGLES) / (ANGLES - 1);
+        degrees[i] = angle * 180 / PI;
+        directions[3 * i + i / ANGLES] = sin(angle);
+        directions[3 * i + 2] = cos(angle);
+        exact[i] = exact_cross_section(metal, angle, i < ANGLES);
+    }
+    simulate(mesh, metal, directions, found);
+    write_plot(metal ? "mie_metal.svg" : "mie_dielectric.svg",
+               metal ? "A metal sphere, ka = 1" : "A sphere of permittivity 4, ka = 1",
+               "scattering angle (degrees)", "cross-section / radius squared", 4,
+               (plot_series[]){{"Mie, plane of E", ANGLES, degrees, exact, false},
+                               {"Mie, plane of H", ANGLES, degrees, exact + ANGLES, false},
+                               {"yeefem, plane of E", ANGLES, degrees, found, true},
+                               {"yeefem, plane of H", ANGLES, degrees, found + ANGLES, true}});
+    double error = 0;
+    double norm = 0;
+    for (int i = 0; i < DIRECTIONS; i++) {
+        error = hypot(error, found[i] - exact[i]);
+        norm = hypot(norm, exact[i]);
+    }
+    return error / norm;
+}
+
+int main(int argc, char **argv) {
+    if (argc > 2)
+        give_up("usage", "mie [REFINEMENT]");
+    const int refinement = argc == 2 ? integer_argument(argv[1], "REFINEMENT", 3, 16) : 4;
+
+    /* 1. A ball of tetrahedra, a quarter as wide as the cube around it. */
+    yeefem_mesh *mesh = shape_to_mesh(NULL, shape_ball_in_cube(4 * refinement, refinement));
+    tag_cube(mesh, TAG_LIT, 0.27);
+    tag_cube(mesh, TAG_NEAR, 0.57);
+
+    const double metal = compare(mesh, true);
+    const double dielectric = compare(mesh, false);
+    printf("\nmetal_error=%.6f\ndielectric_error=%.6f\n", metal, dielectric);
+    printf("error=%.6f\n", fmax(metal, dielectric));
+    yeefem_mesh_release(mesh);
+    return 0;
+}
