@@ -2,6 +2,7 @@
 #include "stepper/stepper.h"
 #include "support/affine.h"
 #include "support/check.h"
+#include "support/levels.h"
 #include "support/monitors.h"
 #include "support/resumable.h"
 #include "support/runs.h"
@@ -103,6 +104,19 @@ static void the_dispersion_correction_resumes_to_the_bit(void **state) {
         } else {
             assert_int_equal(which, SCENE_RANDOM_MASK); /* it is lossy everywhere */
         }
+        yeefem_operator_release(op);
+        yeefem_space_release(space);
+    }
+}
+
+static void local_time_stepping_resumes_to_the_bit(void **state) {
+    (void)state;
+    for (scene which = SCENE_CAVITY; which <= SCENE_TENSORS; which++) {
+        yeefem_space *space =
+            scene_space(pinched_mesh(NULL, SAMPLE_TETRAHEDRA, 10, 0.5, 10), which);
+        yeefem_operator *op = levelled_at(space, 0);
+        assert_true(yeefem_operator_level_count(op) > 1);
+        assert_resumes(op, op);
         yeefem_operator_release(op);
         yeefem_space_release(space);
     }
@@ -240,6 +254,7 @@ int main(void) {
         cmocka_unit_test(every_scene_resumes_to_the_bit),
         cmocka_unit_test(poles_and_layers_resume_to_the_bit),
         cmocka_unit_test(the_dispersion_correction_resumes_to_the_bit),
+        cmocka_unit_test(local_time_stepping_resumes_to_the_bit),
         cmocka_unit_test(a_run_resumes_on_any_number_of_threads),
         cmocka_unit_test(plane_waves_and_ports_resume_to_the_bit),
         cmocka_unit_test(the_smallest_fields_resume_to_the_bit),
