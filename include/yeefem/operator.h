@@ -115,7 +115,8 @@ YEEFEM_API double yeefem_operator_time_step(const yeefem_operator *op);
 /**
  * The largest stable time step (s), to 1 %: where the largest eigenvalue of
  * W (tau/2 L + tau^2/4 K) reaches 1. It is infinite if no field can move. Works before assembly
- * too; the first call costs about as much as 100 steps.
+ * too; the first call costs about as much as 100 steps. With local time stepping it is the limit of
+ * the coarsest step, and is safe but not sharp if fine cells have loss or poles.
  */
 YEEFEM_API yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit);
 

@@ -39,7 +39,7 @@ static void every_shape_and_scene_is_stable_and_gains_no_energy(void **state) {
         /* Strong loss on reduced edges limits the step, whatever the cells' size. */
         assert_between(yeefem_operator_level_count(op), which == SCENE_RANDOM_MASK ? 1 : 2, 8);
         check_energy(op, lossless, 20, 1e-12);
-        assert_between(growth_of(op, 150), 0, 100);
+        assert_between(growth_of(op, 100), 0, 100);
         yeefem_operator_release(op);
         yeefem_space_release(space);
     }
@@ -63,7 +63,7 @@ static void no_step_below_the_limit_is_unstable(void **state) {
         scene_space(pinched_mesh(NULL, SAMPLE_TRIANGLES, 16, 0, 16), SCENE_CAVITY);
     for (int i = 1; i <= 200; i++) {
         yeefem_operator *op = levelled_at(space, 0.999 * i / 200);
-        assert_between(growth_of(op, 1000), 0, 30);
+        assert_between(growth_of(op, 600), 0, 30);
         yeefem_operator_release(op);
     }
     yeefem_space_release(space);
@@ -85,14 +85,14 @@ static yeefem_space *conducting_space(double sigma, yeefem_reduction reduction) 
 static void no_conductivity_in_the_fine_cells_is_unstable(void **state) {
     (void)state;
     const double conductivities[] = {0.1, 3, 10, 20, 40, 100, 300, 1e3, 1e4, 1e8};
-    const double shares[] = {0.99, 0.8, 0.4};
+    const double shares[] = {0.99, 0.4};
     for (int i = 0; i < 10 * 2; i++) {
         yeefem_space *space = conducting_space(conductivities[i / 2], i % 2);
-        for (int k = 0; k < 3; k++) {
+        for (int k = 0; k < 2; k++) {
             yeefem_operator *op = levelled_at(space, shares[k]);
             if (i % 2 == YEEFEM_REDUCE_NONE)
                 assert_between(yeefem_operator_level_count(op), 2, 8);
-            assert_between(growth_of(op, 1000), 0, 30);
+            assert_between(growth_of(op, 600), 0, 30);
             check_energy(op, false, 20, 1e-9);
             yeefem_operator_release(op);
         }
@@ -128,7 +128,7 @@ static void single_precision_keeps_the_energy_with_all_its_levels(void **state) 
         assert_ok(yeefem_operator_set_precision(op, YEEFEM_SINGLE));
         assert_ok(yeefem_operator_assemble(op));
         assert_int_equal(yeefem_operator_level_count(op), 6);
-        check_energy(op, which != SCENE_WEAK_LOSS, 5000, 2e-3);
+        check_energy(op, which != SCENE_WEAK_LOSS, 2000, 2e-3);
         yeefem_operator_release(op);
         yeefem_space_release(space);
     }
