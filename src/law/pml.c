@@ -2,7 +2,7 @@
    and mu are multiplied by the factor s_y s_z / s_x, and so on. Every factor is 1 at infinite
    frequency, where the step limit is decided.
 
-   The factor for E is taken at the vertex and that for H at the cell's centre. */
+   The factor for E is taken at the vertex and that for H in the cell. */
 #include "law/pml.h"
 
 #include "mesh/corner.h"
@@ -16,7 +16,8 @@ static const double guard_strength = 0.005;
 static const double guard_rate = 16;
 
 /* A surface plasmon's phase can run against its energy, and then the stretch amplifies it at up to
-   the stretch's rate. A pole's amplitude decays at half its collision rate. */
+   the stretch's rate. A pole's amplitude decays at half its collision rate. A side that holds one
+   medium has no such surface, and is spared the reflection that these collisions bring. */
 static const double least_collision_rate = 2;
 
 /* The product of the sections (s + shift + zeros[k]) / (s + shift + poles[k]). */
@@ -27,13 +28,8 @@ typedef struct {
 
 static factor factor_along(const yf_stretch *stretch, int axis) {
     const double first = stretch->rates[(axis + 1) % 3], second = stretch->rates[(axis + 2) % 3];
-    const double own = stretch->rates[axis];
-    double zeros[2] = {fmin(first, second), fmax(first, second)};
-    if (zeros[0] == own) {
-        zeros[0] = zeros[1];
-        zeros[1] = own;
-    }
-    const double poles[2] = {0, own};
+    const double zeros[2] = {fmin(first, second), fmax(first, second)};
+    const double poles[2] = {0, stretch->gains[axis]};
     factor product = {.shift = stretch->shift};
     for (int k = 0; k < 2; k++)
         if (zeros[k] != poles[k]) {
@@ -68,22 +64,19 @@ static yf_filter excess_of(factor f) {
     return filter;
 }
 
-/* The current that a permittivity of 1 draws beyond dE/dt: s (factor - 1), and the guard's. */
+/* The current that a permittivity of 1 draws beyond dE/dt: s ((1 + guard) factor - 1). */
 static yf_filter displacement_filter(factor f, const yf_stretch *stretch) {
-    const yf_filter excess = excess_of(f);
-    yf_filter filter = excess;
-    for (int j = 0; j < excess.order; j++) {
-        filter.d += excess.c[j] * excess.b[j];
-        filter.c[j] = 0;
-        for (int i = 0; i < excess.order; i++)
-            filter.c[j] += excess.c[i] * excess.a[i][j];
-    }
-    const int n = filter.order++;
     const double rate = guard_rate * stretch->crossing_rate;
-    filter.a[n][n] = -rate;
-    filter.b[n] = rate;
-    filter.c[n] = -guard_strength * rate;
-    filter.d += guard_strength * rate;
+    yf_filter filter = {.order = 1, .d = 1, .a = {{-rate}}, .b = {rate}, .c = {guard_strength}};
+    multiply(&filter, f);
+    filter.d = 0;
+    /* Since s z = a z + b x. The matrix is lower triangular, so c can change in place. */
+    for (int j = 0; j < filter.order; j++) {
+        filter.d += filter.c[j] * filter.b[j];
+        filter.c[j] *= filter.a[j][j];
+        for (int i = j + 1; i < filter.order; i++)
+            filter.c[j] += filter.c[i] * filter.a[i][j];
+    }
     return filter;
 }
 
@@ -92,7 +85,9 @@ static yf_filter displacement_filter(factor f, const yf_stretch *stretch) {
 static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
-        like |= (unsigned)(stretch->rates[other] == stretch->rates[axis]) << other;
+        like |= (unsigned)(stretch->rates[other] == stretch->rates[axis] &&
+                           stretch->gains[other] == stretch->gains[axis])
+                << other;
     like &= axes;
     return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;
 }
@@ -104,8 +99,7 @@ static yf_tensor part_along(const yf_tensor *tensor, unsigned axes) {
 }
 
 static yf_corner_term pole_term(yf_pole pole, const yf_stretch *stretch, double time_step) {
-    const double rate = stretch->rates[0] + stretch->rates[1] + stretch->rates[2];
-    pole.damping = fmax(pole.damping, least_collision_rate * rate * pole.inertia);
+    pole.damping = fmax(pole.damping, least_collision_rate * stretch->mixed_rate * pole.inertia);
     yf_corner_term term = {.tensor = yf_tensor_isotropic(pole.strength)};
     yf_pole_filter(&pole, time_step, &term.filter);
     return term;
@@ -171,13 +165,33 @@ static int split_into_squares(flux_matrix matrix, int size, const yf_filter *fil
     return size;
 }
 
+/* The stretch at the centre, moved towards loss by shares of what the corners' mean exceeds it. A
+   whole share off the gain gives each facet of a box the gain of its own vertices; the quarters
+   reflect least on test meshes. */
+static yf_stretch cell_stretch(const yeefem_model *model, yf_index cell) {
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    double centre[3], excess[3] = {0};
+    yf_cell_centre(mesh, cell, centre);
+    yf_stretch stretch = yf_pml_stretch(model, centre);
+    for (int c = 0; c < shape->corner_count; c++) {
+        const yf_stretch corner =
+            yf_pml_stretch(model, yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]));
+        yf_add_scaled(excess, 1.0 / shape->corner_count, corner.rates);
+    }
+    yf_subtract(excess, stretch.rates, excess);
+    for (int i = 0; i < 3; i++) {
+        stretch.rates[i] += excess[i] / 4;
+        stretch.gains[i] = fmax(0, stretch.gains[i] - excess[i] / (shape->simplex ? 4 : 1));
+    }
+    return stretch;
+}
+
 int yf_pml_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
     const yeefem_mesh *mesh = site->model->mesh;
     const bool tetrahedron = mesh->cell_types[site->cell] == YEEFEM_TETRAHEDRON;
     const int size = yf_flux_count(yf_cell_shape(mesh, site->cell)) - tetrahedron;
-    double centre[3];
-    yf_cell_centre(mesh, site->cell, centre);
-    const yf_stretch stretch = yf_pml_stretch(site->model, centre);
+    const yf_stretch stretch = cell_stretch(site->model, site->cell);
     int count = 0;
     for (int axis = 0; axis < 3; axis++) {
         const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 4);

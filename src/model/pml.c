@@ -10,6 +10,10 @@
 static const double default_reflection = 1e-4;
 static const double default_shift = 0.05; /* of the lowest crossing rate */
 
+/* The most that the rate may be, times the time in which a wave crosses a cell. Tetrahedra that are
+   stretched much further have modes that grow. */
+static const double strongest_cell = 2.5;
+
 /* Depths are rounded to this share of the thickness. So a vertex that a mesher put on the layer's
    face is outside it, and the periodic images of a vertex share their filters. */
 static const double depth_grain = 1.0 / 65536;
@@ -22,8 +26,9 @@ static double outward(int side) {
 static double depth_in(const yf_pml *pml, int side, const double point[3]) {
     if (pml->thickness[side] == 0)
         return -INFINITY;
-    const double depth = outward(side) * (point[side / 2] - pml->start[side]);
-    return round(depth / pml->thickness[side] / depth_grain) * depth_grain;
+    const double depth =
+        outward(side) * (point[side / 2] - pml->start[side]) / pml->thickness[side];
+    return depth > -depth_grain ? round(depth / depth_grain) * depth_grain : depth;
 }
 
 /* A bit for each side into whose layer the cell reaches. */
@@ -221,35 +226,92 @@ static double highest_speed(const yf_medium *medium) {
     return sqrt(fmax(nu->xx, fmax(nu->yy, nu->zz)) / fmin(eps->xx, fmin(eps->yy, eps->zz)));
 }
 
+static bool same_medium(const yf_medium *a, const yf_medium *b) {
+    bool same = yf_tensor_equal(&a->eps, &b->eps) && yf_tensor_equal(&a->nu, &b->nu) &&
+                yf_tensor_equal(&a->sigma, &b->sigma) && a->pole_count == b->pole_count;
+    for (int i = 0; same && i < a->pole_count; i++) {
+        const yf_pole *p = &a->poles[i], *q = &b->poles[i];
+        same = p->strength == q->strength && p->stiffness == q->stiffness &&
+               p->damping == q->damping && p->inertia == q->inertia;
+    }
+    return same;
+}
+
+/* The cells of one side's layer. */
+typedef struct {
+    yf_medium first;
+    bool mixed;
+    double speed;          /* the highest */
+    double volume, moment; /* sums of each cell's volume, and of that times its extent in depth */
+} side_survey;
+
+static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
+        const double x = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c])[axis];
+        low = x < low ? x : low;
+        high = x > high ? x : high;
+    }
+    return high - low;
+}
+
+static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
+                                 side_survey surveys[YF_PML_SIDES]) {
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    YF_TRY(check_medium(model->mesh, cell, &medium));
+    YF_TRY(check_periodic(model, cell));
+    const unsigned sides = sides_of(model->pml_data, model->mesh, cell);
+    const double volume = yf_cell_volume(model->mesh, cell);
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        side_survey *survey = &surveys[side];
+        if (!(sides >> side & 1))
+            continue;
+        if (survey->volume == 0)
+            survey->first = medium;
+        survey->mixed = survey->mixed || !same_medium(&survey->first, &medium);
+        survey->speed = fmax(survey->speed, highest_speed(&medium));
+        survey->volume += volume;
+        survey->moment += volume * extent_along(model->mesh, cell, side / 2);
+    }
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_pml_prepare(yeefem_model *model) {
     if (!model->pml_slots)
         return YEEFEM_OK;
+    side_survey surveys[YF_PML_SIDES] = {{.mixed = false}};
+    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++)
+        if (yf_in_pml(model, cell))
+            YF_TRY(survey_cell(model, cell, surveys));
     yf_pml *pml = model->pml_data;
-    memset(pml->crossing_rate, 0, sizeof pml->crossing_rate);
-    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++) {
-        if (!yf_in_pml(model, cell))
-            continue;
-        yf_medium medium;
-        yf_model_medium(model, cell, &medium);
-        YF_TRY(check_medium(model->mesh, cell, &medium));
-        YF_TRY(check_periodic(model, cell));
-        const unsigned sides = sides_of(pml, model->mesh, cell);
-        const double speed = highest_speed(&medium) / model->length_unit;
-        for (int side = 0; side < YF_PML_SIDES; side++)
-            if (sides >> side & 1)
-                pml->crossing_rate[side] =
-                    fmax(pml->crossing_rate[side], speed / pml->thickness[side]);
-    }
-    double slowest = HUGE_VAL;
-    for (int side = 0; side < YF_PML_SIDES; side++)
-        if (pml->crossing_rate[side] > 0)
-            slowest = fmin(slowest, pml->crossing_rate[side]);
-    pml->shift =
-        pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
     /* The rate goes with the square of the depth, so its mean is a third of that at the back, and
        a wave crosses the layer twice. */
-    pml->strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
+    const double strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
+    double slowest = HUGE_VAL;
+    pml->mixed_sides = 0;
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        const side_survey *survey = &surveys[side];
+        pml->crossing_rate[side] = pml->back_rate[side] = 0;
+        if (survey->volume == 0)
+            continue;
+        const double rate = survey->speed / model->length_unit / pml->thickness[side];
+        const double cells_across = pml->thickness[side] * survey->volume / survey->moment;
+        pml->crossing_rate[side] = rate;
+        pml->back_rate[side] = rate * fmin(strength, strongest_cell * cells_across);
+        pml->mixed_sides |= (unsigned)survey->mixed << side;
+        slowest = fmin(slowest, rate);
+    }
+    pml->shift =
+        pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
     return YEEFEM_OK;
+}
+
+/* A wave that runs along the layer gains as much as it loses, so the mesh's error would decide
+   whether it grows. Near the back, which other waves hardly reach, the gain falls to a half. */
+static double gain_share(double depth) {
+    const double fourth = (depth * depth) * (depth * depth);
+    return 1 - fourth * fourth / 2;
 }
 
 yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
@@ -258,8 +320,12 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
     double deepest = -HUGE_VAL;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const double depth = depth_in(pml, side, point);
-        if (depth > 0)
-            stretch.rates[side / 2] = pml->strength * pml->crossing_rate[side] * depth * depth;
+        if (depth > 0) {
+            const double rate = pml->back_rate[side] * depth * depth;
+            stretch.rates[side / 2] = rate;
+            stretch.gains[side / 2] = rate * gain_share(depth);
+            stretch.mixed_rate += pml->mixed_sides >> side & 1 ? rate : 0;
+        }
         if (depth > deepest && pml->crossing_rate[side] > 0) {
             deepest = depth;
             stretch.crossing_rate = pml->crossing_rate[side];

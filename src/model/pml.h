@@ -15,13 +15,16 @@ typedef struct yf_pml {
     /* From yf_pml_prepare. */
     double
         crossing_rate[YF_PML_SIDES]; /* the speed of the side's fastest wave over its thickness */
-    double strength;                 /* the rate at the back, over the crossing rate */
+    double back_rate[YF_PML_SIDES];
     double shift;
+    unsigned mixed_sides; /* a bit for each side whose layer holds more than one medium */
 } yf_pml;
 
 typedef struct yf_stretch {
     double rates[3];
+    double gains[3]; /* stand in for the rates where the stretch amplifies; no higher than those */
     double shift;
+    double mixed_rate;    /* the sum of the rates of mixed sides */
     double crossing_rate; /* of the side in whose layer the point lies deepest */
 } yf_stretch;
 
