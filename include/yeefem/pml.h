@@ -52,7 +52,8 @@ YEEFEM_API yeefem_status yeefem_model_set_pml(yeefem_model *model, int64_t count
  * @param model The model.
  * @param reflection The amplitude that would come back at normal incidence on an infinitely fine
  *   mesh: from 1e-12 to 0.1, or 0 for the default of 1e-4. A lower value helps at grazing
- *   incidence, and needs more cells across the layer.
+ *   incidence. A layer of n cells does not go below `exp(-5 n / 3)`, and one with coarse cells in
+ *   a dense dielectric stops sooner, since it would not be stable.
  * @param lowest_frequency The frequency, in Hz, at which the layer absorbs half as many decibels.
  *   Below it the layer is soon transparent. With 0 it is that of a wave whose length is 125 times
  *   the layer's thickness.

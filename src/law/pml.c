@@ -98,11 +98,10 @@ static yf_tensor part_along(const yf_tensor *tensor, unsigned axes) {
                        .zz = axes & 4 ? tensor->zz : 0};
 }
 
-static yf_corner_term pole_term(yf_pole pole, const yf_stretch *stretch, double time_step) {
+static void damped_pole_filter(yf_pole pole, const yf_stretch *stretch, double time_step,
+                               yf_filter *out) {
     pole.damping = fmax(pole.damping, least_collision_rate * stretch->mixed_rate * pole.inertia);
-    yf_corner_term term = {.tensor = yf_tensor_isotropic(pole.strength)};
-    yf_pole_filter(&pole, time_step, &term.filter);
-    return term;
+    yf_pole_filter(&pole, time_step, out);
 }
 
 int yf_pml_corner_terms(const yf_law_site *site, int corner,
@@ -119,14 +118,20 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
         const factor along = factor_along(&stretch, axis);
         out[count++] =
             (yf_corner_term){displacement_filter(along, &stretch), part_along(&medium->eps, axes)};
-        const int first = count;
-        if (!yf_tensor_is_zero(&medium->sigma))
-            out[count++] = (yf_corner_term){yf_conduction, medium->sigma};
-        for (int i = 0; i < medium->pole_count; i++)
-            out[count++] = pole_term(medium->poles[i], &stretch, site->time_step);
-        for (int t = first; t < count; t++) {
-            multiply(&out[t].filter, along);
-            out[t].tensor = part_along(&out[t].tensor, axes);
+        /* Free charges slow the fields without bound, so in skew cells they get no gain. */
+        yf_stretch damped = stretch;
+        damped.gains[axis] = stretch.skew_axes >> axis & 1 ? 0 : stretch.gains[axis];
+        const factor of_charges = factor_along(&damped, axis);
+        if (!yf_tensor_is_zero(&medium->sigma)) {
+            out[count] = (yf_corner_term){yf_conduction, part_along(&medium->sigma, axes)};
+            multiply(&out[count++].filter, of_charges);
+        }
+        for (int i = 0; i < medium->pole_count; i++) {
+            const yf_pole *pole = &medium->poles[i];
+            const yf_tensor strength = yf_tensor_isotropic(pole->strength);
+            out[count].tensor = part_along(&strength, axes);
+            damped_pole_filter(*pole, &stretch, site->time_step, &out[count].filter);
+            multiply(&out[count++].filter, pole->stiffness == 0 ? of_charges : along);
         }
     }
     return count;

@@ -17,20 +17,29 @@ typedef struct yf_pml {
         crossing_rate[YF_PML_SIDES]; /* the speed of the side's fastest wave over its thickness */
     double back_rate[YF_PML_SIDES];
     double shift;
-    unsigned mixed_sides; /* a bit for each side whose layer holds more than one medium */
+    /* A bit for each side whose layer holds more than one medium, and for each with skew cells:
+       prisms or hexahedra that have an edge neither along its normal nor across it. */
+    unsigned mixed_sides, skew_sides;
 } yf_pml;
 
 typedef struct yf_stretch {
     double rates[3];
     double gains[3]; /* stand in for the rates where the stretch amplifies; no higher than those */
     double shift;
-    double mixed_rate;    /* the sum of the rates of mixed sides */
+    double mixed_rate;    /* the sum of the rates of mixed and skew sides */
+    unsigned skew_axes;   /* a bit for each axis along which a skew side stretches */
     double crossing_rate; /* of the side in whose layer the point lies deepest */
 } yf_stretch;
 
 static inline bool yf_in_pml(const yeefem_model *model, yf_index cell) {
     return model->pml_slots && model->pml_slots[cell] != YF_NONE;
 }
+
+/* 0 on the face of a side's layer, 1 at its back, and negative in front of it. */
+double yf_pml_depth(const yf_pml *pml, int side, const double point[3]);
+
+/* A bit for each side into whose layer the cell reaches. */
+unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell);
 
 /* Fits the PML, if there is one, to the materials and the length unit of a model that will not
    change any more. Refuses what the layer cannot hold. */

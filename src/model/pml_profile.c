@@ -1,0 +1,214 @@
+/* How strong the PML is: as strong as the host asks, or as its cells can bear. */
+#include "model/pml.h"
+
+#include "base/error.h"
+#include "mesh/geometry.h"
+
+static const double default_reflection = 1e-4;
+static const double default_shift = 0.05; /* of the lowest crossing rate */
+
+/* The most that the rate may be, times the time in which a wave crosses a cell. Tetrahedra that are
+   stretched much further have modes that grow. */
+static const double strongest_cell = 2.5;
+
+/* In a skew cell E along the normal makes some B along it, and the stretch amplifies both. The loss
+   across the normal outweighs that up to this rate, times the cell's crossing time and its skew. */
+static const double strongest_skew_cell = 4;
+
+/* Tetrahedra count as this skew, since coarse ones in a dense dielectric have such modes too. */
+static const double tetrahedron_skew = 0.45;
+
+/* To the rounding of a tensor that was turned by a right angle. */
+static bool is_diagonal(const yf_tensor *t) {
+    return fabs(t->xy) <= 1e-9 * sqrt(t->xx * t->yy) && fabs(t->xz) <= 1e-9 * sqrt(t->xx * t->zz) &&
+           fabs(t->yz) <= 1e-9 * sqrt(t->yy * t->zz);
+}
+
+/* A medium with tilted axes has waves whose phase and energy cross the layer in opposite
+   directions, and the stretch amplifies those. */
+static yeefem_status check_medium(const yeefem_mesh *mesh, yf_index cell, const yf_medium *medium) {
+    const char *tilted = !is_diagonal(&medium->eps)     ? "permittivity"
+                         : !is_diagonal(&medium->nu)    ? "permeability"
+                         : !is_diagonal(&medium->sigma) ? "conductivity"
+                                                        : NULL;
+    if (tilted)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "cell %d at %s lies in the PML and its %s has entries off the diagonal, for "
+                       "which a PML is unstable; end that material at an absorbing wall",
+                       (int)cell, yf_cell_place(mesh, cell).text, tilted);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_periodic(const yeefem_model *model, yf_index cell) {
+    const yeefem_mesh *mesh = model->mesh;
+    for (int f = 0; f < yf_cell_shape(mesh, cell)->facet_count; f++) {
+        const yf_index facet = yf_cell_facets(mesh, cell)[f];
+        if (yf_model_partner(model, facet) == YF_NONE)
+            continue;
+        double here[3], there[3];
+        yf_facet_centre(mesh, facet, here);
+        yf_facet_centre(mesh, yf_model_partner(model, facet), there);
+        for (int side = 0; side < YF_PML_SIDES; side++)
+            if (fabs(fmax(yf_pml_depth(model->pml_data, side, here), 0) -
+                     fmax(yf_pml_depth(model->pml_data, side, there), 0)) > 1e-3)
+                return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                               "the periodic wall at %s lies behind the PML of side %c%s; give "
+                               "periodic sides a thickness of 0",
+                               yf_point_text(mesh->dimension, here).text, "xyz"[side / 2],
+                               side % 2 ? "max" : "min");
+    }
+    return YEEFEM_OK;
+}
+
+static double highest_speed(const yf_medium *medium) {
+    const yf_tensor *eps = &medium->eps, *nu = &medium->nu;
+    return sqrt(fmax(nu->xx, fmax(nu->yy, nu->zz)) / fmin(eps->xx, fmin(eps->yy, eps->zz)));
+}
+
+static bool same_medium(const yf_medium *a, const yf_medium *b) {
+    bool same = yf_tensor_equal(&a->eps, &b->eps) && yf_tensor_equal(&a->nu, &b->nu) &&
+                yf_tensor_equal(&a->sigma, &b->sigma) && a->pole_count == b->pole_count;
+    for (int i = 0; same && i < a->pole_count; i++) {
+        const yf_pole *p = &a->poles[i], *q = &b->poles[i];
+        same = p->strength == q->strength && p->stiffness == q->stiffness &&
+               p->damping == q->damping && p->inertia == q->inertia;
+    }
+    return same;
+}
+
+/* The cells of one side's layer. */
+typedef struct {
+    yf_medium first;
+    bool mixed, skew;
+    double skew_time;      /* the longest crossing time of a cell, times its skew */
+    double speed;          /* the highest */
+    double volume, moment; /* sums of each cell's volume, and of that times its extent in depth */
+} side_survey;
+
+static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
+        const double x = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c])[axis];
+        low = x < low ? x : low;
+        high = x > high ? x : high;
+    }
+    return high - low;
+}
+
+/* The largest sine of twice the angle between an edge and the axis. 0 for triangles,
+   quadrilaterals and tetrahedra, in which E along an axis makes no B along it. */
+static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    double square = 0;
+    for (int k = 0; shape->dimension == 3 && !shape->simplex && k < shape->edge_count; k++) {
+        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)yf_cell_edges(mesh, cell)[k];
+        double edge[3];
+        yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), edge);
+        const double along = edge[axis] * edge[axis] / yf_dot(edge, edge);
+        square = fmax(square, 4 * along * (1 - along));
+    }
+    return sqrt(square);
+}
+
+/* One over the speed of the slowest wave at low frequency; 0 if conduction stops waves within a
+   fraction of `length`. */
+static double slowness_of(const yf_medium *medium, double length) {
+    double eps = fmax(medium->eps.xx, fmax(medium->eps.yy, medium->eps.zz));
+    for (int i = 0; i < medium->pole_count; i++)
+        if (medium->poles[i].stiffness > 0)
+            eps += medium->poles[i].strength / medium->poles[i].stiffness;
+    const double slowness = sqrt(eps / fmin(medium->nu.xx, fmin(medium->nu.yy, medium->nu.zz)));
+    const double sigma = fmin(medium->sigma.xx, fmin(medium->sigma.yy, medium->sigma.zz));
+    return sigma * length * slowness > 10 * eps ? 0 : slowness;
+}
+
+static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
+                                 side_survey surveys[YF_PML_SIDES]) {
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    YF_TRY(check_medium(model->mesh, cell, &medium));
+    YF_TRY(check_periodic(model, cell));
+    const unsigned sides = yf_pml_sides(model->pml_data, model->mesh, cell);
+    const double volume = yf_cell_volume(model->mesh, cell);
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        side_survey *survey = &surveys[side];
+        if (!(sides >> side & 1))
+            continue;
+        if (survey->volume == 0)
+            survey->first = medium;
+        survey->mixed = survey->mixed || !same_medium(&survey->first, &medium);
+        survey->speed = fmax(survey->speed, highest_speed(&medium));
+        survey->volume += volume;
+        const double extent = extent_along(model->mesh, cell, side / 2);
+        survey->moment += volume * extent;
+        const double skew = skew_along(model->mesh, cell, side / 2);
+        const double weight =
+            model->mesh->cell_types[cell] == YEEFEM_TETRAHEDRON ? tetrahedron_skew : skew;
+        const double length = extent * model->length_unit;
+        survey->skew = survey->skew || skew > 1e-4;
+        survey->skew_time = fmax(survey->skew_time, weight * length * slowness_of(&medium, length));
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_pml_prepare(yeefem_model *model) {
+    if (!model->pml_slots)
+        return YEEFEM_OK;
+    side_survey surveys[YF_PML_SIDES] = {{.mixed = false}};
+    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++)
+        if (yf_in_pml(model, cell))
+            YF_TRY(survey_cell(model, cell, surveys));
+    yf_pml *pml = model->pml_data;
+    /* The rate goes with the square of the depth, so its mean is a third of that at the back, and
+       a wave crosses the layer twice. */
+    const double strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
+    double slowest = HUGE_VAL;
+    pml->mixed_sides = pml->skew_sides = 0;
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        const side_survey *survey = &surveys[side];
+        pml->crossing_rate[side] = pml->back_rate[side] = 0;
+        if (survey->volume == 0)
+            continue;
+        const double rate = survey->speed / model->length_unit / pml->thickness[side];
+        const double cells_across = pml->thickness[side] * survey->volume / survey->moment;
+        pml->crossing_rate[side] = rate;
+        pml->back_rate[side] = rate * fmin(strength, strongest_cell * cells_across);
+        if (survey->skew_time > 0)
+            pml->back_rate[side] =
+                fmin(pml->back_rate[side], strongest_skew_cell / survey->skew_time);
+        pml->skew_sides |= (unsigned)survey->skew << side;
+        pml->mixed_sides |= (unsigned)survey->mixed << side;
+        slowest = fmin(slowest, rate);
+    }
+    pml->shift =
+        pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
+    return YEEFEM_OK;
+}
+
+/* A wave that runs along the layer gains as much as it loses, so the mesh's error would decide
+   whether it grows. Near the back, which other waves hardly reach, the gain falls to a half. */
+static double gain_share(double depth) {
+    const double fourth = (depth * depth) * (depth * depth);
+    return 1 - fourth * fourth / 2;
+}
+
+yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
+    const yf_pml *pml = model->pml_data;
+    yf_stretch stretch = {.shift = pml->shift};
+    double deepest = -HUGE_VAL;
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        const double depth = yf_pml_depth(pml, side, point);
+        if (depth > 0) {
+            const double rate = pml->back_rate[side] * depth * depth;
+            stretch.rates[side / 2] = rate;
+            stretch.gains[side / 2] = rate * gain_share(depth);
+            stretch.mixed_rate += (pml->mixed_sides | pml->skew_sides) >> side & 1 ? rate : 0;
+            stretch.skew_axes |= (pml->skew_sides >> side & 1) << side / 2;
+        }
+        if (depth > deepest && pml->crossing_rate[side] > 0) {
+            deepest = depth;
+            stretch.crossing_rate = pml->crossing_rate[side];
+        }
+    }
+    return stretch;
+}
