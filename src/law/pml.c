@@ -26,13 +26,18 @@ typedef struct {
     double shift, zeros[2], poles[2];
 } factor;
 
+/* Rounding must not decide which states there are, or a checkpoint would not resume elsewhere. */
+static bool same_rate(const yf_stretch *stretch, double a, double b) {
+    return fabs(a - b) <= 1e-9 * (a + b + stretch->crossing_rate);
+}
+
 static factor factor_along(const yf_stretch *stretch, int axis) {
     const double first = stretch->rates[(axis + 1) % 3], second = stretch->rates[(axis + 2) % 3];
     const double zeros[2] = {fmin(first, second), fmax(first, second)};
     const double poles[2] = {0, stretch->gains[axis]};
     factor product = {.shift = stretch->shift};
     for (int k = 0; k < 2; k++)
-        if (zeros[k] != poles[k]) {
+        if (!same_rate(stretch, zeros[k], poles[k])) {
             product.zeros[product.count] = zeros[k];
             product.poles[product.count++] = poles[k];
         }
@@ -85,8 +90,8 @@ static yf_filter displacement_filter(factor f, const yf_stretch *stretch) {
 static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
-        like |= (unsigned)(stretch->rates[other] == stretch->rates[axis] &&
-                           stretch->gains[other] == stretch->gains[axis])
+        like |= (unsigned)(same_rate(stretch, stretch->rates[other], stretch->rates[axis]) &&
+                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]))
                 << other;
     like &= axes;
     return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;
