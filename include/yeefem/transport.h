@@ -52,6 +52,12 @@ typedef struct yeefem_transport {
     void (*release)(void *user);
 } yeefem_transport;
 
+/**
+ * Sets the text of yeefem_last_error() to a copy of @p message, so that a library which supplies a
+ * transport can report its own failures as the core does.
+ */
+YEEFEM_API void yeefem_set_last_error(const char *message);
+
 #ifdef __cplusplus
 }
 #endif

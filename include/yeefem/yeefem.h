@@ -22,6 +22,7 @@
 #include <yeefem/source.h>
 #include <yeefem/space.h>
 #include <yeefem/stepper.h>
+#include <yeefem/subdomain.h>
 #include <yeefem/transport.h>
 #include <yeefem/version.h>
 #include <yeefem/vtk.h>

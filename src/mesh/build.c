@@ -168,7 +168,7 @@ static yeefem_status fill(yeefem_mesh *mesh, const yf_mesh_input *input, yf_aren
 }
 
 static yeefem_status check_counts(const yf_mesh_input *input) {
-    if (input->cell_count < 1 || input->vertex_count < 1)
+    if ((input->cell_count < 1 || input->vertex_count < 1) && !input->may_be_empty)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "a mesh needs cells and vertices, but the counts are %" PRId64
                        " and %" PRId64,

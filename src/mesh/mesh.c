@@ -3,6 +3,7 @@
 #include "mesh/build.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
+#include "subdomain/subdomain.h"
 
 #include <string.h>
 
@@ -79,6 +80,7 @@ yeefem_status yeefem_mesh_create_mixed(yeefem_context *context, int64_t vertex_c
 void yeefem_mesh_release(yeefem_mesh *mesh) {
     if (!mesh || !yf_drop(&mesh->references))
         return;
+    yf_subdomain_release(mesh->subdomain);
     yf_runtime_release(&mesh->runtime);
     yf_arena_release(&mesh->locator->arena);
     yf_arena_release(&mesh->arena);

@@ -5,6 +5,7 @@
 #include "mesh/geometry.h"
 #include "mesh/links.h"
 #include "mesh/tags.h"
+#include "subdomain/subdomain.h"
 
 enum { GRAIN = 2048, CORNER_SETS = 1 << YF_MAX_CORNERS };
 
@@ -213,6 +214,7 @@ yeefem_status yeefem_mesh_refine(const yeefem_mesh *mesh, yeefem_mesh **out) {
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(mesh);
+    YF_TRY(yf_refuse_subdomain(mesh, "refinement"));
     yf_arena scratch = yf_arena_make(&mesh->runtime);
     refinement work = {.coarse = mesh, .scratch = &scratch, .child_count = 1 << mesh->dimension};
     yeefem_mesh *fine = NULL;

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/tree.h"
+#include "subdomain/subdomain.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -181,6 +182,7 @@ static yeefem_status examine(const yeefem_mesh *mesh, yf_arena *scratch,
 
 yeefem_status yeefem_mesh_get_report(const yeefem_mesh *mesh, yeefem_mesh_report *report) {
     YF_REQUIRE(mesh);
+    YF_TRY(yf_refuse_subdomain(mesh, "the mesh report"));
     YF_REQUIRE(report);
     if (report->size < (int64_t)sizeof *report)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "mesh/sort.h"
 #include "mesh/tags.h"
+#include "subdomain/collective.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -58,7 +59,7 @@ static yeefem_status check_present(const yeefem_mesh *mesh, yeefem_entity entity
 static bool is_selected(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag, yf_index item) {
     if (tag != YEEFEM_ALL_TAGS)
         return yf_has_tag(yf_entity_tags(mesh, entity), item, tag);
-    return entity == YEEFEM_CELLS || mesh->facet_cells[2 * (size_t)item + 1] == YF_NONE;
+    return entity == YEEFEM_CELLS || yf_is_outer(mesh, item);
 }
 
 int64_t yeefem_mesh_tagged_count(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag) {
@@ -167,6 +168,7 @@ yeefem_status yeefem_mesh_find_tag(const yeefem_mesh *mesh, yeefem_entity entity
 yeefem_status yeefem_mesh_set_tag_name(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
                                        const char *name) {
     YF_REQUIRE(mesh);
+    YF_ON_ALL_RANKS(mesh, yeefem_mesh_set_tag_name(mesh, entity, tag, name));
     YF_REQUIRE(name);
     YF_TRY(yf_check_entity(entity));
     YF_TRY(check_present(mesh, entity, tag));
@@ -183,6 +185,7 @@ yeefem_status yeefem_mesh_set_tag_name(yeefem_mesh *mesh, yeefem_entity entity, 
     const char *copy = yf_duplicate(&mesh->arena, name, (int64_t)strlen(name) + 1, 1);
     if (!copy)
         return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_agree(mesh, YEEFEM_OK));
     yf_tag_name *entry = name_entry(mesh, entity, tag);
     if (!entry)
         entry = &names[mesh->name_count++];

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
+#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -26,6 +27,7 @@ static yeefem_status check_count(int64_t count) {
 yeefem_status yeefem_mesh_tag_facets(yeefem_mesh *mesh, int32_t corner_count, int64_t count,
                                      const int64_t *facet_vertices, const int32_t *tags) {
     YF_REQUIRE(mesh);
+    YF_TRY(yf_refuse_subdomain(mesh, "tagging by numbers"));
     YF_TRY(check_count(count));
     YF_REQUIRE_ARRAY(facet_vertices, count, count, "");
     YF_REQUIRE_ARRAY(tags, count, count, "");
@@ -53,6 +55,7 @@ static yeefem_status tag_list(yf_tag_editor *editor, const yeefem_mesh *mesh, co
 yeefem_status yeefem_mesh_add_tag(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
                                   int64_t count, const int64_t *numbers) {
     YF_REQUIRE(mesh);
+    YF_TRY(yf_refuse_subdomain(mesh, "tagging by numbers"));
     YF_TRY(check_new_tag(entity, tag));
     YF_TRY(check_count(count));
     YF_REQUIRE_ARRAY(numbers, count, count, "");
@@ -94,7 +97,7 @@ static yeefem_status tag_region(yf_tag_editor *editor, const yeefem_mesh *mesh,
     yf_index items[BATCH];
     int count = 0;
     for (yf_index item = 0; item < item_count; item++) {
-        if (!job->boundary_only || mesh->facet_cells[2 * (size_t)item + 1] == YF_NONE)
+        if (!job->boundary_only || yf_is_outer(mesh, item))
             items[count++] = item;
         if (count == BATCH || (count > 0 && item + 1 == item_count)) {
             YF_TRY(tag_batch(editor, mesh, job, count, items));
@@ -112,6 +115,7 @@ static yeefem_status edit_region(yeefem_mesh *mesh, region_job job) {
 yeefem_status yeefem_mesh_tag_cells_in(yeefem_mesh *mesh, int32_t tag,
                                        yeefem_region_function region, void *user) {
     YF_REQUIRE(mesh);
+    YF_ON_ALL_RANKS(mesh, yeefem_mesh_tag_cells_in(mesh, tag, region, user));
     YF_REQUIRE(region);
     return edit_region(mesh, (region_job){YEEFEM_CELLS, tag, false, region, user});
 }
@@ -119,6 +123,7 @@ yeefem_status yeefem_mesh_tag_cells_in(yeefem_mesh *mesh, int32_t tag,
 yeefem_status yeefem_mesh_tag_facets_in(yeefem_mesh *mesh, int32_t tag, int32_t boundary_only,
                                         yeefem_region_function region, void *user) {
     YF_REQUIRE(mesh);
+    YF_ON_ALL_RANKS(mesh, yeefem_mesh_tag_facets_in(mesh, tag, boundary_only, region, user));
     YF_REQUIRE(region);
     return edit_region(mesh, (region_job){YEEFEM_FACETS, tag, boundary_only != 0, region, user});
 }

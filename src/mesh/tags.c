@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
+#include "subdomain/cells.h"
 
 #include <string.h>
 
@@ -145,6 +146,7 @@ static yeefem_status edit(yeefem_mesh *mesh, yf_tag_editor *editor, yf_tag_chang
     YF_TRY(copy_tags(editor, tags));
     YF_TRY(change(editor, mesh, job));
     YF_TRY(list_tags_in_use(editor));
+    YF_TRY(yf_share_tag_list(mesh, &editor->arena, &editor->tags));
     yf_free(&editor->arena, editor->steps);
     yf_free(&mesh->arena, tags->group_of);
     yf_free(&mesh->arena, tags->group_start);

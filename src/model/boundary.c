@@ -3,6 +3,8 @@
 #include "model/model.h"
 
 #include "base/error.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
 
 static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {
     return 2 * (size_t)mesh->facet_tags.group_of[facet] + yf_facet_on_boundary(mesh, facet);
@@ -77,6 +79,8 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
                            "facet %d of tag %d lies inside the mesh, where a magnetic wall (PMC) "
                            "is not supported; cut the mesh open there",
                            (int)facets[i], (int)tag);
+    const double settings[] = {tag, surface.boundary, surface.conductance};
+    YF_TRY(yf_agree_on(mesh, yf_sign_numbers(0, 3, settings), "a boundary condition"));
     for (yf_index i = 0; i < count; i++) {
         const size_t number = surface_number(mesh, facets[i]);
         if (!done[number]) {
@@ -100,6 +104,7 @@ static yeefem_status set_surface(yeefem_model *model, int32_t tag, yf_surface su
 yeefem_status yeefem_model_set_boundary(yeefem_model *model, int32_t facet_tag,
                                         yeefem_boundary boundary) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_boundary(model, facet_tag, boundary));
     if ((unsigned)boundary > YEEFEM_BOUNDARY_ABSORBING)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "boundary is %d, which is no yeefem_boundary",
                        (int)boundary);
@@ -109,6 +114,7 @@ yeefem_status yeefem_model_set_boundary(yeefem_model *model, int32_t facet_tag,
 yeefem_status yeefem_model_set_resistive_sheet(yeefem_model *model, int32_t facet_tag,
                                                double resistance) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_resistive_sheet(model, facet_tag, resistance));
     YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     return set_surface(model, facet_tag, (yf_surface){YEEFEM_BOUNDARY_PMC, 1 / resistance}, false);
 }

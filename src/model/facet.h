@@ -2,7 +2,7 @@
 #ifndef YF_FACET_H
 #define YF_FACET_H
 
-#include "mesh/mesh.h"
+#include "subdomain/subdomain.h"
 
 /* Edge i joins vertex i to the next. In 2D there are two vertices and one edge. */
 typedef struct yf_facet_outline {
@@ -13,8 +13,9 @@ typedef struct yf_facet_outline {
 
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet);
 
+/* On a subdomain a cut facet is not, though it has only one cell there. */
 static inline bool yf_facet_on_boundary(const yeefem_mesh *mesh, yf_index facet) {
-    return mesh->facet_cells[2 * (size_t)facet + 1] == YF_NONE;
+    return yf_is_outer(mesh, facet);
 }
 
 #endif

@@ -5,6 +5,7 @@
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
 #include "model/facet.h"
+#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -36,6 +37,7 @@ yeefem_status yf_joining_commit(yeefem_model *model, const yf_joining *job) {
         model->facet_partner = new_unset(&model->arena, job->mesh->facet_count);
     if (!model->facet_partner)
         return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_agree(job->mesh, YEEFEM_OK));
     for (yf_index facet = 0; facet < job->mesh->facet_count; facet++) {
         const yf_index partner = job->partner[facet];
         if (partner > facet) {
@@ -50,9 +52,9 @@ yeefem_status yf_joining_commit(yeefem_model *model, const yf_joining *job) {
 
 yeefem_status yf_fail_at_vertex(const yeefem_mesh *mesh, yf_index vertex, const char *fault) {
     return YF_FAIL(YEEFEM_ERROR_MESH,
-                   "the periodic sides do not match: vertex %d at %s %s; mesh one side "
+                   "the periodic sides do not match: vertex %" PRId64 " at %s %s; mesh one side "
                    "as a copy of the other",
-                   (int)vertex,
+                   yf_global_vertex(mesh, vertex),
                    yf_point_text(mesh->dimension, yf_vertex_position(mesh, vertex)).text, fault);
 }
 
@@ -137,12 +139,11 @@ yeefem_status yf_side_set_facets(yf_joining *job, int32_t tag, yf_side *out) {
         const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
         out->tolerance = fmin(out->tolerance, MATCH_TOLERANCE * shortest_edge(job->mesh, &outline));
     }
-    return YEEFEM_OK;
+    return yf_reduce(job->mesh, YEEFEM_MINIMUM, 1, &out->tolerance);
 }
 
-/* The vertex of a side within `tolerance`, at most the side's own, of a point; or YF_NONE. */
-static yf_index vertex_near(const yeefem_mesh *mesh, const yf_side *side, const double point[3],
-                            double tolerance) {
+yf_index yf_vertex_near(const yeefem_mesh *mesh, const yf_side *side, const double point[3],
+                        double tolerance) {
     for (int sign = -1; sign <= 1; sign += 2) {
         yf_index i = side->bucket_first[bucket_of(side, point, 0.5 * sign)];
         for (; i != YF_NONE; i = side->bucket_next[i])
@@ -150,6 +151,13 @@ static yf_index vertex_near(const yeefem_mesh *mesh, const yf_side *side, const 
                 return side->vertices[i];
     }
     return YF_NONE;
+}
+
+/* Ghosts are in the order of their layers. */
+static bool has_all_cells(const yeefem_mesh *mesh, yf_index vertex) {
+    const int64_t *start = mesh->vertex_cell_start + vertex;
+    return start[0] == start[1] ||
+           yf_cell_layer(mesh, mesh->vertex_cells[start[0]]) < YF_GHOST_LAYERS;
 }
 
 yf_index yf_match_vertices(yf_joining *job, const yf_side *from, const yf_side *to,
@@ -161,8 +169,8 @@ yf_index yf_match_vertices(yf_joining *job, const yf_side *from, const yf_side *
         memcpy(point, yf_vertex_position(job->mesh, vertex), sizeof point);
         yf_add_scaled(point, 1, translation);
         job->image[vertex] =
-            vertex_near(job->mesh, to, point, fmin(from->tolerance, to->tolerance));
-        if (job->image[vertex] == YF_NONE)
+            yf_vertex_near(job->mesh, to, point, fmin(from->tolerance, to->tolerance));
+        if (job->image[vertex] == YF_NONE && has_all_cells(job->mesh, vertex))
             orphan = vertex;
     }
     return orphan;
@@ -177,6 +185,9 @@ yeefem_status yf_match_facets(yf_joining *job, const yf_side *from, const yf_sid
         if (!find_images(job, &outline, images))
             continue;
         const yf_index partner = yf_mesh_find_facet(mesh, outline.vertex_count, images);
+        if (partner == YF_NONE &&
+            yf_cell_layer(mesh, mesh->facet_cells[2 * (size_t)facet]) == YF_GHOST_LAYERS)
+            continue;
         const yf_index place = yf_lower_bound(to->facet_count, to->facets, partner);
         if (place == to->facet_count || to->facets[place] != partner)
             return yf_fail_at_vertex(mesh, outline.vertices[0],

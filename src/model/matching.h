@@ -28,7 +28,12 @@ yeefem_status yf_joining_commit(yeefem_model *model, const yf_joining *job);
 yeefem_status yf_side_set_facets(yf_joining *job, int32_t tag, yf_side *out);
 yeefem_status yf_side_set_vertices(yf_joining *job, const bool *marked, yf_side *out);
 
-/* Sets the image of each vertex of `from`. Returns one that has none, or YF_NONE. */
+/* The vertex of a side within `tolerance`, at most the side's own, of a point; or YF_NONE. */
+yf_index yf_vertex_near(const yeefem_mesh *mesh, const yf_side *side, const double point[3],
+                        double tolerance);
+
+/* Sets the image of each vertex of `from`. Returns one that has none, or YF_NONE. On a subdomain,
+   the partners of the last layer's vertices and facets may be missing. */
 yf_index yf_match_vertices(yf_joining *job, const yf_side *from, const yf_side *to,
                            const double translation[3]);
 

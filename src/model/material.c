@@ -2,6 +2,8 @@
 #include "model/coefficient.h"
 
 #include "base/error.h"
+#include "stepper/signature.h"
+#include "subdomain/cells.h"
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
                                yeefem_coefficient coefficient) {
@@ -32,6 +34,19 @@ typedef struct material_change {
     bool drop_poles;
     const yf_pole *new_pole;
 } material_change;
+
+static uint64_t signature_of(int32_t tag, const material_change *change) {
+    uint64_t signature = yf_sign_integer(0, tag);
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
+        const yf_tensor *t = change->coefficients[i];
+        if (t)
+            signature = yf_sign_numbers(signature + (uint64_t)i, 6,
+                                        (double[]){t->xx, t->yy, t->zz, t->xy, t->xz, t->yz});
+    }
+    const yf_pole pole = change->new_pole ? *change->new_pole : (yf_pole){0};
+    return yf_sign_numbers(signature, 4,
+                           (double[]){pole.strength, pole.stiffness, pole.damping, pole.inertia});
+}
 
 static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {
     yf_material *material = &model->materials[group];
@@ -67,6 +82,7 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
         if (!model->poles)
             return YEEFEM_ERROR_MEMORY;
     }
+    YF_TRY(yf_agree_on(model->mesh, signature_of(tag, change), "a material"));
     for (int32_t group = 0; group < tags->group_count; group++)
         if (chosen[group])
             apply_change(model, group, change);
@@ -84,6 +100,7 @@ static yeefem_status change_materials(yeefem_model *model, int32_t tag,
 yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t cell_tag, double eps_r,
                                         double mu_r, double sigma) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_material(model, cell_tag, eps_r, mu_r, sigma));
     double values[YF_COEFFICIENT_COUNT] = {eps_r, mu_r, sigma};
     yf_tensor tensors[YF_COEFFICIENT_COUNT];
     material_change change = {.drop_poles = true};
@@ -99,6 +116,8 @@ yeefem_status yeefem_model_set_tensor(yeefem_model *model, int32_t cell_tag,
                                       yeefem_coefficient coefficient, int64_t length,
                                       const double *tensor) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_set_tensor(model, cell_tag, coefficient, length, tensor));
     YF_TRY(yf_check_coefficient(coefficient));
     YF_REQUIRE_ARRAY(tensor, length, 9, "three rows of three");
     yf_tensor converted;
@@ -118,7 +137,7 @@ static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient
                                          const double *given, yf_cell_values fresh) {
     if (!fresh.scalars && !fresh.tensors)
         return YEEFEM_ERROR_MEMORY;
-    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++) {
+    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++) {
         const yeefem_status status =
             fresh.scalars ? yf_convert_scalar(model, coefficient, given[cell], &fresh.scalars[cell])
                           : yf_convert_tensor(model, coefficient, given + 9 * (size_t)cell,
@@ -127,6 +146,13 @@ static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient
             free_cell_values(model, fresh);
             return YF_FAIL(status, "cell %d: %s", (int)cell, yeefem_last_error());
         }
+    }
+    const yeefem_status status =
+        fresh.scalars ? yf_fill_ghosts(model->mesh, sizeof *fresh.scalars, fresh.scalars)
+                      : yf_fill_ghosts(model->mesh, sizeof *fresh.tensors, fresh.tensors);
+    if (status != YEEFEM_OK) {
+        free_cell_values(model, fresh);
+        return status;
     }
     free_cell_values(model, model->cell_values[coefficient]);
     model->cell_values[coefficient] = fresh;
@@ -138,6 +164,7 @@ static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient
 yeefem_status yeefem_model_set_cell_values(yeefem_model *model, yeefem_coefficient coefficient,
                                            int64_t length, const double *values) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_cell_values(model, coefficient, length, values));
     YF_TRY(yf_check_coefficient(coefficient));
     YF_REQUIRE_ARRAY(values, length, model->mesh->cell_count, "one for each cell");
     const yf_cell_values fresh = {.scalars = YF_NEW(&model->arena, double, length)};
@@ -147,6 +174,8 @@ yeefem_status yeefem_model_set_cell_values(yeefem_model *model, yeefem_coefficie
 yeefem_status yeefem_model_set_cell_tensors(yeefem_model *model, yeefem_coefficient coefficient,
                                             int64_t length, const double *tensors) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_set_cell_tensors(model, coefficient, length, tensors));
     YF_TRY(yf_check_coefficient(coefficient));
     YF_REQUIRE_ARRAY(tensors, length, 9 * (int64_t)model->mesh->cell_count, "nine for each cell");
     const yf_cell_values fresh = {.tensors = YF_NEW(&model->arena, yf_tensor, length / 9)};
@@ -161,6 +190,8 @@ static yeefem_status add_pole(yeefem_model *model, int32_t tag, yf_pole relative
 yeefem_status yeefem_model_add_debye_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
                                           double relaxation_time) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_add_debye_pole(model, cell_tag, delta_eps, relaxation_time));
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("relaxation_time", relaxation_time, YF_SMALLEST_VALUE));
     return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0});
@@ -169,6 +200,7 @@ yeefem_status yeefem_model_add_debye_pole(yeefem_model *model, int32_t cell_tag,
 yeefem_status yeefem_model_add_drude_pole(yeefem_model *model, int32_t cell_tag, double omega_p,
                                           double gamma) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_add_drude_pole(model, cell_tag, omega_p, gamma));
     YF_TRY(yf_check_value("omega_p", omega_p, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
     return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1});
@@ -177,6 +209,8 @@ yeefem_status yeefem_model_add_drude_pole(yeefem_model *model, int32_t cell_tag,
 yeefem_status yeefem_model_add_lorentz_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
                                             double omega_0, double gamma) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_add_lorentz_pole(model, cell_tag, delta_eps, omega_0, gamma));
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("omega_0", omega_0, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));

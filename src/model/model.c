@@ -4,6 +4,8 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "model/port.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {
     if (!(value >= lowest && value <= YF_LARGEST_VALUE))
@@ -28,8 +30,10 @@ static yeefem_model *new_model(const yeefem_model *contents) {
 }
 
 yeefem_status yeefem_model_create(yeefem_mesh *mesh, yeefem_units units, yeefem_model **out) {
+    if (out)
+        *out = NULL;
+    YF_ON_ALL_RANKS(mesh, yeefem_model_create(mesh, units, out));
     YF_REQUIRE(out);
-    *out = NULL;
     YF_REQUIRE(mesh);
     if (units != YEEFEM_UNITS_NATURAL && units != YEEFEM_UNITS_SI)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "units is %d, which is no yeefem_units", (int)units);
@@ -41,9 +45,12 @@ yeefem_status yeefem_model_create(yeefem_mesh *mesh, yeefem_units units, yeefem_
     model->materials = YF_NEW(&model->arena, yf_material, mesh->cell_tags.group_count);
     model->surfaces =
         YF_ZEROED(&model->arena, yf_surface, 2 * (int64_t)mesh->facet_tags.group_count);
-    if (!model->materials || !model->surfaces) {
+    const yeefem_status status = model->materials && model->surfaces
+                                     ? yf_agree_on(mesh, units, "their units")
+                                     : YEEFEM_ERROR_MEMORY;
+    if (status != YEEFEM_OK) {
         yeefem_model_release(model);
-        return YEEFEM_ERROR_MEMORY;
+        return status;
     }
     const yf_material vacuum = {
         .coefficients = {yf_tensor_isotropic(model->eps0), yf_tensor_isotropic(1 / model->mu0)}};
@@ -97,7 +104,9 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
 
 yeefem_status yeefem_model_set_length_unit(yeefem_model *model, double length_unit) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_length_unit(model, length_unit));
     YF_TRY(yf_check_value("length_unit", length_unit, YF_SMALLEST_VALUE));
+    YF_TRY(yf_agree_on(model->mesh, yf_sign_numbers(0, 1, &length_unit), "the length unit"));
     model->length_unit = length_unit;
     return YEEFEM_OK;
 }

@@ -3,6 +3,8 @@
 #include "model/matching.h"
 
 #include "base/error.h"
+#include "mesh/geometry.h"
+#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -36,6 +38,21 @@ static void lowest_corner(const yeefem_mesh *mesh, const yf_side *where, double 
     }
 }
 
+static yeefem_status check_ghosts_reach(const yeefem_mesh *mesh, const double translation[3],
+                                        double tolerance) {
+    const yf_subdomain *part = mesh->subdomain;
+    const double reverse[3] = {-translation[0], -translation[1], -translation[2]};
+    for (int32_t i = 0; part && i < part->translation_count; i++)
+        if (yf_distance(part->translations[i], translation) <= tolerance ||
+            yf_distance(part->translations[i], reverse) <= tolerance)
+            return YEEFEM_OK;
+    return part ? YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                          "the periodic sides are %s apart; name that translation when the mesh "
+                          "is split or joined",
+                          yf_point_text(mesh->dimension, translation).text)
+                : YEEFEM_OK;
+}
+
 static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag, int64_t length,
                                const double *given) {
     yf_side from;
@@ -49,8 +66,11 @@ static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag
         double corners[2][3];
         lowest_corner(job->mesh, &from, corners[0]);
         lowest_corner(job->mesh, &to, corners[1]);
+        for (int side = 0; side < 2; side++)
+            YF_TRY(yf_reduce(job->mesh, YEEFEM_MINIMUM, 3, corners[side]));
         yf_subtract(corners[1], corners[0], translation);
     }
+    YF_TRY(check_ghosts_reach(job->mesh, translation, fmin(from.tolerance, to.tolerance)));
     YF_TRY(map_side(job, &from, &to, translation));
     return map_side(job, &to, &from,
                     (const double[3]){-translation[0], -translation[1], -translation[2]});
@@ -59,6 +79,8 @@ static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag
 yeefem_status yeefem_model_set_periodic(yeefem_model *model, int32_t from_tag, int32_t to_tag,
                                         int64_t length, const double *translation) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_set_periodic(model, from_tag, to_tag, length, translation));
     if (length != 0)
         YF_REQUIRE_ARRAY(translation, length, model->mesh->dimension, "one vector; or 0");
     YF_TRY(yf_check_finite("translation", length, translation));
@@ -139,6 +161,7 @@ static yeefem_status join_links(yf_joining *job) {
 
 yeefem_status yeefem_model_set_periodic_from_mesh(yeefem_model *model) {
     YF_REQUIRE(model);
+    YF_TRY(yf_refuse_subdomain(model->mesh, "taking the periodic walls from a file's links"));
     yf_joining job;
     yeefem_status status = yf_joining_begin(model->mesh, &job);
     if (status == YEEFEM_OK)

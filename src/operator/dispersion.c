@@ -1,6 +1,8 @@
 /* The dispersion correction: where it acts, and how strongly. */
 #include "mesh/geometry.h"
 #include "operator/operator.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
 
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed
    triangles and tetrahedra. docs/dispersion.md says how they were found. */
@@ -21,18 +23,23 @@ static yeefem_status choose_cells(yeefem_operator *op) {
     const yeefem_mesh *mesh = op->space->mesh;
     uint8_t *marks = YF_ZEROED(&op->arena, uint8_t, mesh->vertex_count);
     uint8_t *cells = marks ? YF_NEW(&op->arena, uint8_t, mesh->cell_count) : NULL;
-    if (cells) {
+    const yeefem_status status = cells ? yf_agree(mesh, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
+    if (status == YEEFEM_OK) {
         yf_mark_law_vertices(op->space, marks);
         for (yf_index cell = 0; cell < mesh->cell_count; cell++)
             cells[cell] = yf_cell_shape(mesh, cell)->simplex && !touches(op->space, cell, marks);
         op->corrected_cells = cells;
+    } else {
+        yf_free(&op->arena, cells);
     }
     yf_free(&op->arena, marks);
-    return cells ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+    return status;
 }
 
 yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op, int32_t enabled) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_dispersion_correction(op, enabled));
     YF_TRY(yf_operator_check_open(__func__, op));
+    YF_TRY(yf_agree_on(op->space->mesh, enabled != 0, "the dispersion correction"));
     if (!enabled == !op->corrected_cells)
         return YEEFEM_OK;
     if (enabled) {
@@ -46,10 +53,12 @@ yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op, int
 }
 
 yeefem_status yeefem_operator_set_dispersion_theta(yeefem_operator *op, double theta) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_dispersion_theta(op, theta));
     YF_TRY(yf_operator_check_open(__func__, op));
     if (!(theta >= 0 && theta <= 4))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "theta is %s; it must be from 0 to 4",
                        yf_number_text(theta, 6).text);
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     op->given_theta = theta;
     op->theta_chosen = false;
     return YEEFEM_OK;
@@ -85,23 +94,6 @@ static double square_delay(const yeefem_space *space, yf_index cell) {
     return sum / (dimension + 1) / dimension * unit * unit * eps / nu;
 }
 
-/* Leapfrog raises a frequency by (omega tau)^2 / 24 of itself, and the correction by
-   theta / 2 * (d + 1) / (d + 2) * omega^2 * the square delay. So the step does part of its work. */
-static double theta_for_step(const yeefem_operator *op, double time_step) {
-    const yeefem_mesh *mesh = op->space->mesh;
-    double volume = 0, delay = 0;
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        if (op->corrected_cells[cell]) {
-            const double own = yf_cell_volume(mesh, cell);
-            volume += own;
-            delay += own * square_delay(op->space, cell);
-        }
-    const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
-    const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
-    /* Rounded, so that the order of the sums does not show. */
-    return round(512 * fmax(0, space_theta[mesh->dimension - 2] - done)) / 512;
-}
-
 static void set_theta(yeefem_operator *op, double theta) {
     if (theta != op->theta)
         op->lossless_limit = op->step_limit = 0;
@@ -110,18 +102,40 @@ static void set_theta(yeefem_operator *op, double theta) {
         op->plan->theta = theta;
 }
 
+/* Leapfrog raises a frequency by (omega tau)^2 / 24 of itself, and the correction by
+   theta / 2 * (d + 1) / (d + 2) * omega^2 * the square delay. So the step does part of its work. */
+static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
+    const yeefem_mesh *mesh = op->space->mesh;
+    double volume = 0, delay = 0;
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
+        if (op->corrected_cells[cell]) {
+            const double own = yf_cell_volume(mesh, cell);
+            volume += own;
+            delay += own * square_delay(op->space, cell);
+        }
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &volume));
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &delay));
+    const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
+    const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
+    /* Rounded, so that the order of the sums does not show. */
+    set_theta(op, round(512 * fmax(0, space_theta[mesh->dimension - 2] - done)) / 512);
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
+    const double options[] = {op->time_step, op->step_check, op->precision, op->given_theta};
+    YF_TRY(yf_agree_on(op->space->mesh, yf_sign_numbers(0, 4, options), "the operator's options"));
     if (op->theta_chosen)
         return YEEFEM_OK;
     if (!op->corrected_cells || op->given_theta >= 0) {
         set_theta(op, op->corrected_cells ? op->given_theta : 0);
     } else if (op->time_step > 0) {
-        set_theta(op, theta_for_step(op, op->time_step));
+        YF_TRY(fit_theta(op, op->time_step));
     } else {
         /* The automatic step depends on theta only a little, so a first guess will do. */
-        set_theta(op, theta_for_step(op, 0));
+        YF_TRY(fit_theta(op, 0));
         YF_TRY(yf_operator_find_lossless_limit(op));
-        set_theta(op, theta_for_step(op, yf_automatic_step(op->space, op->lossless_limit)));
+        YF_TRY(fit_theta(op, yf_automatic_step(op->space, op->lossless_limit)));
     }
     op->theta_chosen = true;
     return YEEFEM_OK;

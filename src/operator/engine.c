@@ -125,14 +125,10 @@ static bool sweep_range(const yf_engine *engine, yf_sweep sweep, const yf_schedu
     all.failed = &failed;
     all.sweep = sweep;
 
-    if (schedule->starts[0] < schedule->starts[engine->task_count]) {
-        job rest = all;
-        rest.first = schedule->starts[0];
-        rest.count -= rest.first;
-        if (sweep.loss)
-            run(rest, find_loss);
+    if (!last && sweep.loss)
+        run(all, find_loss);
+    if (schedule->starts[0] < schedule->starts[engine->task_count])
         run_both_halves(all, schedule);
-    }
     if (last && sweep.result && all.layout->ends) {
         job correction = all;
         correction.correction = true;

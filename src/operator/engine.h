@@ -34,7 +34,7 @@ void *yf_engine_vector(const yf_engine *engine, yf_arena *arena);
    not 0. False if the result is not finite. */
 bool yf_engine_sweep(const yf_engine *engine, yf_sweep sweep);
 
-/* The same in two calls. The first reads and writes no edge of a cell with only late vertices. */
+/* The same in two calls. The first solves all but the late vertices. */
 bool yf_engine_sweep_early(const yf_engine *engine, yf_sweep sweep);
 bool yf_engine_sweep_late(const yf_engine *engine, yf_sweep sweep);
 

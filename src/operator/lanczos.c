@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "levels/substeps.h"
+#include "subdomain/subdomain.h"
 
 #include <float.h>
 
@@ -79,8 +80,9 @@ static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) 
 /* Moves the engine's load to `load`, and sets field = W load. The engine's load then becomes
    (curl_factor K + loss_factor L) field. */
 static void apply(const yf_lanczos *lanczos) {
-    yf_engine_sweep(&lanczos->engine,
-                    (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
+    yf_halo_sweep(lanczos->halo, &lanczos->engine,
+                  (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
+    yf_halo_exchange(lanczos->halo, lanczos->load);
     yf_substeps_filter(lanczos->substeps, 0, lanczos->field);
     yf_engine_sweep(&lanczos->engine, (yf_sweep){.field = lanczos->field,
                                                  .curl_factor = lanczos->curl_factor,
@@ -90,8 +92,9 @@ static void apply(const yf_lanczos *lanczos) {
 static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const yf_lanczos *lanczos = job;
+    const int64_t seed = ((int64_t)yf_rank(lanczos->engine.plan->space->mesh) << 32) + 1;
     for (int64_t i = begin; i < end; i++) {
-        uint64_t bits = (uint64_t)(i + 1) * UINT64_C(0x9e3779b97f4a7c15);
+        uint64_t bits = (uint64_t)(i + seed) * UINT64_C(0x9e3779b97f4a7c15);
         bits = (bits ^ bits >> 29) * UINT64_C(0xbf58476d1ce4e5b9);
         bits = (bits ^ bits >> 32) * UINT64_C(0x94d049bb133111eb);
         yf_plan_set(lanczos->engine.plan, lanczos->engine.load, (size_t)i,
@@ -114,7 +117,8 @@ static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
     const int j = t->size;
     apply(lanczos);
     double dots[2];
-    yf_engine_dots(engine, lanczos->field, 2, (void *[]){lanczos->load, engine->load}, dots);
+    yf_halo_dots(lanczos->halo, engine, lanczos->field, 2, (void *[]){lanczos->load, engine->load},
+                 dots);
     const double rounding = engine->plan->number_bytes == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
     const double beta = sqrt(dots[0]);
     if (!(beta > 100 * rounding * norm_bound(t)))
@@ -142,7 +146,7 @@ static void find_mode(yf_lanczos *lanczos, tridiagonal *t, double eigenvalue, vo
 }
 
 double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
-    const double size = lanczos->engine.plan->layout.vector_size + 1.0;
+    const double size = yf_halo_sum(lanczos->halo, lanczos->engine.plan->layout.vector_size) + 1;
     tridiagonal t = {0};
     double estimates[MOST_STEPS], top = 0, estimate = 0;
     start(lanczos);
@@ -162,6 +166,7 @@ double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
 yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out) {
     *out = (yf_lanczos){0};
     YF_TRY(yf_engine_init(plan, arena, &out->engine));
+    YF_TRY(yf_halo_create(plan, arena, &out->halo));
     out->field = yf_engine_vector(&out->engine, arena);
     out->load = yf_engine_vector(&out->engine, arena);
     out->previous = yf_engine_vector(&out->engine, arena);

@@ -4,10 +4,11 @@
 #ifndef YF_LANCZOS_H
 #define YF_LANCZOS_H
 
-#include "operator/engine.h"
+#include "subdomain/halo.h"
 
 typedef struct yf_lanczos {
     yf_engine engine;
+    yf_halo *halo;
     void *field, *load, *previous;
     double curl_factor, loss_factor;
     struct yf_substeps *substeps; /* NULL, or the levels that modify W */

@@ -10,6 +10,7 @@
 #include "operator/lanczos.h"
 #include "operator/operator.h"
 #include "operator/strongest_cell.h"
+#include "subdomain/collective.h"
 
 /* A plan, with room for Lanczos's method. */
 typedef struct {
@@ -18,7 +19,7 @@ typedef struct {
     yf_lanczos lanczos;
 } problem;
 
-static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
+static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
     *out = (problem){.arena = yf_arena_make(yf_space_runtime(op->space))};
     const bool lossless = purpose == YF_PLAN_LOSSLESS;
     if (lossless && op->plan && (op->plan->purpose == purpose || !op->plan->has_terms))
@@ -29,6 +30,10 @@ static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, 
     YF_TRY(yf_plan_create(op->space, &options, &out->own));
     out->own->theta = op->theta;
     return yf_lanczos_init(out->own, &out->arena, &out->lanczos);
+}
+
+static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
+    return yf_agree(op->space->mesh, set_up(op, purpose, out));
 }
 
 /* Keeps a plan that the steps can use. */
@@ -79,7 +84,7 @@ yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op) {
         const yf_plan *plan = lossless.lanczos.engine.plan;
         const double value = left_side(&lossless, plan->time_unit, 0, NULL);
         op->lossless_limit = value > 0 ? plan->time_unit / sqrt(value) : INFINITY;
-        op->has_reduced_loss = plan->has_reduced_loss;
+        op->has_reduced_loss = yf_halo_sum(lossless.lanczos.halo, plan->has_reduced_loss) > 0;
     }
     close_problem(op, &lossless);
     return status;
@@ -113,12 +118,14 @@ yeefem_status yf_operator_find_limit(yeefem_operator *op) {
 
 yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit) {
     YF_REQUIRE(op);
+    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_step_limit(op, limit));
     YF_REQUIRE(limit);
     return yf_stepping_limit(op, limit);
 }
 
 yeefem_status yeefem_operator_get_paper_step_limit(yeefem_operator *op, double *limit) {
     YF_REQUIRE(op);
+    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_paper_step_limit(op, limit));
     YF_REQUIRE(limit);
     return find_limit(op, true, limit);
 }
@@ -127,13 +134,14 @@ static yeefem_status find_cell(const yeefem_operator *op, problem *at, int64_t *
     void *mode = yf_engine_vector(&at->lanczos.engine, &at->arena);
     if (!mode)
         return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     left_side(at, op->step_limit, op->has_reduced_loss, mode);
-    *cell = yf_strongest_cell(at->lanczos.engine.plan, mode, op->step_limit);
-    return YEEFEM_OK;
+    return yf_strongest_cell(at->lanczos.engine.plan, mode, op->step_limit, cell);
 }
 
 yeefem_status yeefem_operator_get_limiting_cell(yeefem_operator *op, int64_t *cell) {
     YF_REQUIRE(op);
+    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_limiting_cell(op, cell));
     YF_REQUIRE(cell);
     YF_TRY(yf_operator_find_limit(op));
     if (op->step_limit == INFINITY) {

@@ -3,16 +3,20 @@
 
 #include "levels/stepping.h"
 #include "mesh/geometry.h"
+#include "subdomain/collective.h"
+#include "subdomain/edges.h"
 
 yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_operator_create(space, out));
     YF_REQUIRE(out);
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
     yeefem_operator *op = YF_NEW(&arena, yeefem_operator, 1);
     struct yf_products *products = op ? yf_products_create(&arena) : NULL;
-    if (!products) {
+    const yeefem_status status = products ? yf_agree(space->mesh, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
+    if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
+        return status;
     }
     *op = (yeefem_operator){.arena = arena,
                             .space = space,
@@ -60,25 +64,30 @@ void yf_operator_forget(yeefem_operator *op) {
 }
 
 yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_time_step(op, time_step));
     YF_TRY(yf_operator_check_open(__func__, op));
     if (!(time_step > 0 && time_step < INFINITY))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time step is %s; it must be positive and finite",
                        yf_number_text(time_step, 6).text);
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     op->time_step = time_step;
     op->theta_chosen = false;
     return YEEFEM_OK;
 }
 
 yeefem_status yeefem_operator_set_step_check(yeefem_operator *op, int32_t enabled) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_step_check(op, enabled));
     YF_TRY(yf_operator_check_open(__func__, op));
     op->step_check = enabled != 0;
     return YEEFEM_OK;
 }
 
 yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precision precision) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_precision(op, precision));
     YF_TRY(yf_operator_check_open(__func__, op));
     if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     if (precision != op->precision) {
         drop_plan(op);
         yf_stepping_forget(op);
@@ -88,6 +97,7 @@ yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precisio
 }
 
 yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kernel) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_kernel(op, kernel));
     YF_TRY(yf_operator_check_open(__func__, op));
     if ((unsigned)kernel > YEEFEM_KERNEL_AVX512)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_kernel", (int)kernel);
@@ -95,6 +105,7 @@ yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kern
     if (kernel > widest)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "this processor cannot run the %s kernel",
                        kernel == YEEFEM_KERNEL_AVX2 ? "AVX2" : "AVX-512");
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     op->kernel = kernel == YEEFEM_KERNEL_AUTO ? widest : kernel;
     yf_stepping_forget(op);
     if (op->plan)
@@ -111,7 +122,9 @@ double yeefem_operator_time_step(const yeefem_operator *op) {
 }
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose) {
+    const yf_shared_edges *shared = op->space->shared_edges;
     return (yf_plan_options){.purpose = purpose,
+                             .late_vertices = shared ? shared->inner_vertices : NULL,
                              .precision = op->precision,
                              .kernel = op->kernel,
                              .corrected_cells = op->corrected_cells};
@@ -128,6 +141,7 @@ double yf_automatic_step(const yeefem_space *space, double limit) {
 
 yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
     YF_REQUIRE(op);
+    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_assemble(op));
     if (op->assembled)
         return YEEFEM_OK;
     YF_TRY(yf_operator_choose_theta(op));
@@ -149,6 +163,7 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
         yf_stepping_forget(op);
         return status;
     }
+    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
     op->time_step = options.time_step;
     op->plan->theta = op->theta;
     op->assembled = true;

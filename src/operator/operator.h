@@ -38,6 +38,10 @@ struct yeefem_operator {
     struct yf_products *products; /* what yeefem_operator_apply builds on first use */
 };
 
+static inline const yeefem_mesh *yf_operator_mesh(const yeefem_operator *op) {
+    return op ? op->space->mesh : NULL;
+}
+
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);
 
 /* Sets op->step_limit, and theta before it. */

@@ -4,6 +4,8 @@
 #include "operator/engine.h"
 #include "operator/operator.h"
 #include "plan/taps.h"
+#include "subdomain/collective.h"
+#include "subdomain/edges.h"
 
 #include <string.h>
 
@@ -152,11 +154,25 @@ static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int6
     return YEEFEM_OK;
 }
 
+static yeefem_status assemble_matrix(const yeefem_operator *op, yeefem_matrix_kind kind,
+                                     yeefem_matrix **out) {
+    const yf_index cells = op->corrected_cells ? op->space->mesh->cell_count : 0;
+    yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
+    double *theta = YF_NEW(&scratch, double, cells);
+    for (yf_index cell = 0; theta && cell < cells; cell++)
+        theta[cell] = op->corrected_cells[cell] ? op->theta : 0;
+    const yeefem_status status =
+        theta ? yf_matrix_assemble(op->space, kind, op->time_step, cells ? theta : NULL, out)
+              : YEEFEM_ERROR_MEMORY;
+    yf_arena_release(&scratch);
+    return status;
+}
+
 static yeefem_status apply_by_rows(const yeefem_operator *op, yeefem_matrix_kind kind,
                                    int64_t length, const double *x, double *y) {
     yeefem_matrix **matrix = &op->products->matrices[kind];
     if (!*matrix)
-        YF_TRY(yeefem_operator_export_matrix(op, kind, matrix));
+        YF_TRY(assemble_matrix(op, kind, matrix));
     YF_TRY(check_length(x, length, (*matrix)->csr.column_count));
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     const double *input = x == y ? yf_duplicate(&scratch, x, length, sizeof *x) : x;
@@ -179,16 +195,20 @@ yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_ki
 
 yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kind kind,
                                     int64_t length, const double *x, double *y) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_apply(op, kind, length, x, y));
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(y);
     YF_TRY(yf_operator_check_kind(op, kind));
+    if (kind > YEEFEM_MATRIX_LOSS)
+        YF_TRY(
+            yf_refuse_subdomain(op->space->mesh, "a product with a matrix other than W, K and L"));
     yf_lock_acquire(&op->products->lock);
     const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
     const yeefem_status status = curl || kind == YEEFEM_MATRIX_MASS_INVERSE
                                      ? apply_by_kernels(op, curl, length, x, y)
                                      : apply_by_rows(op, kind, length, x, y);
     yf_lock_release(&op->products->lock);
-    return status;
+    return status == YEEFEM_OK ? yf_share_unknowns(op->space, y) : status;
 }
 
 yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_matrix_kind kind,
@@ -201,14 +221,6 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "with local time stepping the inverse mass is not assembled; apply W with "
                        "yeefem_operator_apply");
-    const yf_index cells = op->corrected_cells ? op->space->mesh->cell_count : 0;
-    yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
-    double *theta = YF_NEW(&scratch, double, cells);
-    for (yf_index cell = 0; theta && cell < cells; cell++)
-        theta[cell] = op->corrected_cells[cell] ? op->theta : 0;
-    const yeefem_status status =
-        theta ? yf_matrix_assemble(op->space, kind, op->time_step, cells ? theta : NULL, out)
-              : YEEFEM_ERROR_MEMORY;
-    yf_arena_release(&scratch);
-    return status;
+    YF_TRY(yf_refuse_subdomain(op->space->mesh, "the export of a matrix"));
+    return assemble_matrix(op, kind, out);
 }

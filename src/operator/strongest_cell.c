@@ -2,6 +2,7 @@
 
 #include "plan/stencil.h"
 #include "plan/taps.h"
+#include "subdomain/collective.h"
 
 /* The line integral along the cell's edge k, from its lower vertex. */
 static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
@@ -53,10 +54,11 @@ static double loss_square(const yf_plan *plan, const void *mode, yf_index cell,
     return sum;
 }
 
-yf_index yf_strongest_cell(const yf_plan *plan, const void *mode, double time_step) {
-    yf_index strongest = 0;
-    double most = 0;
-    for (yf_index cell = 0; cell < plan->space->mesh->cell_count; cell++) {
+yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double time_step,
+                                int64_t *out) {
+    const yeefem_mesh *mesh = plan->space->mesh;
+    double strongest = 0, most = 0;
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {
         yf_medium medium;
         yf_model_medium(plan->space->model, cell, &medium);
         double part = time_step / 2 * curl_square(plan, mode, cell, &medium.nu);
@@ -64,8 +66,13 @@ yf_index yf_strongest_cell(const yf_plan *plan, const void *mode, double time_st
             part += loss_square(plan, mode, cell, &medium.sigma);
         if (part > most) {
             most = part;
-            strongest = cell;
+            strongest = (double)yf_global_cell(mesh, cell);
         }
     }
-    return strongest;
+    double overall = most;
+    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &overall));
+    strongest = most == overall ? strongest : INFINITY;
+    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &strongest));
+    *out = (int64_t)strongest;
+    return YEEFEM_OK;
 }

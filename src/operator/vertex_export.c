@@ -1,10 +1,12 @@
 /* The inverted vertex blocks, one at a time, for a host that keeps them in a layout of its own. */
 #include "matrix/matrix.h"
 #include "operator/operator.h"
+#include "subdomain/subdomain.h"
 
 #include <string.h>
 
 static yeefem_status check_vertex(const yeefem_operator *op, int64_t vertex) {
+    YF_TRY(yf_refuse_subdomain(op->space->mesh, "the export of a vertex block"));
     const yf_index count = op->space->mesh->vertex_count;
     if (vertex < 0 || vertex >= count)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the vertex is %" PRId64 " and must be from 0 to %d",

@@ -1,5 +1,6 @@
 /* Makes a plan, stage by stage. */
 #include "plan/builder.h"
+#include "subdomain/subdomain.h"
 
 /* A patch's field and load should stay in the second-level cache. A small mesh gets smaller
    patches, so that threads can share it. None of this depends on their number. */
@@ -15,6 +16,10 @@ typedef struct {
 
 static lengths edge_lengths(const yeefem_space *space) {
     const yeefem_mesh *mesh = space->mesh;
+    const double unit = space->model->length_unit;
+    if (mesh->subdomain)
+        return (lengths){mesh->subdomain->shortest_edge * unit,
+                         mesh->subdomain->longest_edge * unit};
     double shortest = INFINITY, longest = 0;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
         const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
@@ -24,7 +29,6 @@ static lengths edge_lengths(const yeefem_space *space) {
         shortest = square < shortest ? square : shortest;
         longest = square > longest ? square : longest;
     }
-    const double unit = space->model->length_unit;
     return (lengths){sqrt(shortest) * unit, sqrt(longest) * unit};
 }
 

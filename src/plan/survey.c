@@ -3,6 +3,7 @@
 #include "plan/bandwidth.h"
 #include "plan/builder.h"
 #include "plan/star.h"
+#include "subdomain/edges.h"
 
 enum { GRAIN = 512 };
 
@@ -202,6 +203,18 @@ static yeefem_status count_ends(yf_builder *builder) {
     return builder->ends ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
+/* Ranks must lay out the edges that they share alike, whatever each has around them. */
+static void lay_out_shared_edges(yf_builder *builder) {
+    const yeefem_space *space = builder->space;
+    const yf_shared_edges *shared = space->shared_edges;
+    for (int way = 0; shared && way < 2; way++)
+        for (int64_t i = 0; i < shared->starts[way][yf_rank_count(space->mesh)]; i++) {
+            const yf_index edge = yf_master_end(space, 2 * shared->edges[way][i]) / 2;
+            builder->unreduced[edge] = builder->options->purpose == YF_PLAN_LOSS_DEFECT ||
+                                       !(space->edge_flags[edge] & YF_EDGE_REDUCED);
+        }
+}
+
 /* W K has the same eigenvalues for any reduced set, so a plan for the step limit reduces what it
    can, unless it will serve for the steps too. */
 static void choose_unreduced(yf_builder *builder) {
@@ -267,6 +280,7 @@ yeefem_status yf_survey_vertices(yf_builder *builder) {
         YF_TRY(mark_laws(builder));
     yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, survey_range, &job);
     choose_unreduced(builder);
+    lay_out_shared_edges(builder);
     for (yf_index rank = 0; rank < builder->vertex_count; rank++)
         YF_TRY(classify(builder, rank));
     return YEEFEM_OK;

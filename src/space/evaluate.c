@@ -3,6 +3,9 @@
 #include "space/sweep.h"
 
 #include "base/error.h"
+#include "mesh/sort.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 
@@ -88,7 +91,7 @@ static void write_value(const discrete_field *field, yf_index cell, const double
 static yeefem_status evaluate_points(const discrete_field *field, int64_t count,
                                      const double *points, yf_arena *scratch, double *values) {
     const yeefem_mesh *mesh = field->space->mesh;
-    double *result = YF_NEW(scratch, double, count * field->components);
+    double *result = YF_ZEROED(scratch, double, count * field->components);
     if (!result)
         return YEEFEM_ERROR_MEMORY;
     for (int64_t i = 0; i < count; i++) {
@@ -96,11 +99,14 @@ static yeefem_status evaluate_points(const discrete_field *field, int64_t count,
         memcpy(point, points + i * mesh->dimension, mesh->dimension * sizeof *points);
         yf_index cell = 0;
         double reference[3];
-        const yeefem_status status = yf_mesh_locate(mesh, point, &cell, reference);
+        bool owned = true;
+        const yeefem_status status = yf_locate_on_ranks(mesh, point, &cell, reference, &owned);
         if (status != YEEFEM_OK)
             return YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
-        write_value(field, cell, reference, result + i * field->components);
+        if (owned)
+            write_value(field, cell, reference, result + i * field->components);
     }
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, count * field->components, result));
     if (count > 0)
         memcpy(values, result, (size_t)count * field->components * sizeof *values);
     return YEEFEM_OK;
@@ -110,6 +116,8 @@ yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem_field fiel
                                     const double *vector, int64_t points_length,
                                     const double *points, int64_t values_length, double *values) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_space_evaluate(space, field, length, vector, points_length,
+                                                       points, values_length, values));
     discrete_field discrete;
     YF_TRY(check_field(__func__, space, field, length, vector, &discrete));
     const int64_t count = points_length > 0 ? points_length / space->mesh->dimension : 0;
@@ -118,6 +126,8 @@ yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem_field fiel
     YF_REQUIRE_ARRAY(values, values_length, count * discrete.components,
                      "the field's components at each point");
     YF_TRY(yf_check_finite("points", points_length, points));
+    if (space->mesh->subdomain)
+        YF_TRY(yf_agree_on(space->mesh, yf_sign_numbers(0, points_length, points), "the points"));
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yeefem_status status = evaluate_points(&discrete, count, points, &scratch, values);
     yf_arena_release(&scratch);
@@ -185,10 +195,12 @@ static yeefem_status sum_errors(norm_job *job, int32_t tag, const yf_host_field 
     yf_index count = 0;
     yf_index *cells = NULL;
     YF_TRY(yf_mesh_select_cells(space->mesh, tag, scratch, &count, &cells));
+    count = yf_lower_bound(count, cells, yf_own_cell_count(space->mesh));
     yf_sweep *sweep = yf_sweep_create(space->model, false, count, cells, scratch);
     if (!sweep)
         return YEEFEM_ERROR_MEMORY;
-    return yf_sweep_run(sweep, exact, &(yf_sweep_work){integrate_error, add_error, job});
+    YF_TRY(yf_sweep_run(sweep, exact, &(yf_sweep_work){integrate_error, add_error, job}));
+    return yf_reduce(space->mesh, YEEFEM_SUM, 1, &job->squared);
 }
 
 yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, yeefem_field field,
@@ -196,6 +208,8 @@ yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, yeefem_fiel
                                           yeefem_field_function exact, void *user, double time,
                                           double *norm) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_error_norm(space, field, length, vector, cell_tag,
+                                                             exact, user, time, norm));
     YF_REQUIRE(norm);
     norm_job job = {.squared = 0};
     YF_TRY(check_field(__func__, space, field, length, vector, &job.field));

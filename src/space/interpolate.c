@@ -3,6 +3,7 @@
 #include "space/sweep.h"
 
 #include "base/error.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 
@@ -84,6 +85,8 @@ yeefem_status yeefem_space_interpolate_electric(const yeefem_space *space,
                                                 yeefem_field_function electric, void *user,
                                                 double time, int64_t length, double *dofs) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh,
+                    yeefem_space_interpolate_electric(space, electric, user, time, length, dofs));
     YF_REQUIRE(electric);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
@@ -135,6 +138,8 @@ yeefem_status yeefem_space_interpolate_magnetic(const yeefem_space *space,
                                                 yeefem_field_function flux_density, void *user,
                                                 double time, int64_t length, double *fluxes) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_space_interpolate_magnetic(space, flux_density, user, time,
+                                                                   length, fluxes));
     YF_REQUIRE(flux_density);
     YF_REQUIRE_ARRAY(fluxes, length, yeefem_space_flux_count(space), "one for each flux");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));

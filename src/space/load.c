@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "space/sweep.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 
@@ -192,6 +193,8 @@ yeefem_status yeefem_space_get_cell_load(const yeefem_space *space, int32_t cell
                                          yeefem_field_function density, void *user, double time,
                                          int64_t full_length, double *full_load) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_cell_load(space, cell_tag, density, user, time,
+                                                            full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
     return write_load(space, cell_tag, false, &(yf_host_field){density, user, time, 0}, full_load);
@@ -201,6 +204,8 @@ yeefem_status yeefem_space_get_facet_load(const yeefem_space *space, int32_t fac
                                           yeefem_field_function density, void *user, double time,
                                           int64_t full_length, double *full_load) {
     YF_REQUIRE(space);
+    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_facet_load(space, facet_tag, density, user, time,
+                                                             full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
     return write_load(space, facet_tag, true, &(yf_host_field){density, user, time, 0}, full_load);

@@ -6,6 +6,8 @@
 #include "model/pml.h"
 #include "space/identify.h"
 #include "space/reduction.h"
+#include "subdomain/collective.h"
+#include "subdomain/edges.h"
 
 _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 
@@ -84,17 +86,20 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     } else {
         YF_TRY(yf_choose_reduced(space->model, reduction, space->edge_master, flags));
     }
+    mark_metal(space);
+    YF_TRY(yf_share_edges(space));
     YF_TRY(check_memory_cells(space));
     offsets[0] = 0;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++)
-        offsets[edge + 1] = offsets[edge] + (flags[edge] ? 1 : 2);
+        offsets[edge + 1] = offsets[edge] + (flags[edge] & YF_EDGE_REDUCED ? 1 : 2);
     space->dof_count = offsets[mesh->edge_count];
-    mark_metal(space);
     return space->edge_master ? mark_images(space) : YEEFEM_OK;
 }
 
 static yeefem_status create(const yeefem_model *model, yeefem_reduction reduction,
                             const uint8_t *mask, yeefem_space **out) {
+    if (model->pml_data)
+        YF_TRY(yf_refuse_subdomain(model->mesh, "a PML"));
     yf_arena arena = yf_arena_make(&model->mesh->runtime);
     yeefem_space *space = YF_ZEROED(&arena, yeefem_space, 1);
     if (!space)
@@ -107,6 +112,7 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
         status = yf_pml_prepare(space->model);
     if (status == YEEFEM_OK)
         status = build(space, reduction, mask);
+    status = yf_agree(space->mesh, status);
     if (status == YEEFEM_OK)
         *out = space;
     else
@@ -116,8 +122,10 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
 
 yeefem_status yeefem_space_create(yeefem_model *model, yeefem_reduction reduction,
                                   yeefem_space **out) {
+    if (out)
+        *out = NULL;
+    YF_ON_ALL_RANKS(model ? model->mesh : NULL, yeefem_space_create(model, reduction, out));
     YF_REQUIRE(out);
-    *out = NULL;
     YF_REQUIRE(model);
     YF_TRY(yf_check_reduction(reduction));
     return create(model, reduction, NULL, out);
@@ -125,8 +133,11 @@ yeefem_status yeefem_space_create(yeefem_model *model, yeefem_reduction reductio
 
 yeefem_status yeefem_space_create_from_mask(yeefem_model *model, int64_t length,
                                             const uint8_t *reduced, yeefem_space **out) {
+    if (out)
+        *out = NULL;
+    YF_ON_ALL_RANKS(model ? model->mesh : NULL,
+                    yeefem_space_create_from_mask(model, length, reduced, out));
     YF_REQUIRE(out);
-    *out = NULL;
     YF_REQUIRE(model);
     YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
     return create(model, YEEFEM_REDUCE_NONE, reduced, out);

@@ -3,6 +3,8 @@
 #include "levels/substeps.h"
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
+#include "subdomain/collective.h"
+#include "subdomain/halo.h"
 
 #include <float.h>
 
@@ -49,21 +51,34 @@ static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
     }
 }
 
+/* It travels as a field, whose sign a periodic wall may turn. */
+static void share_scaling(const yeefem_stepper *stepper, void *scaling) {
+    const yf_plan *plan = stepper->plan;
+    yf_halo_exchange(stepper->halo, scaling);
+    for (size_t i = 0; stepper->halo && i < (size_t)plan->layout.vector_size; i++)
+        yf_plan_set(plan, scaling, i, fabs(yf_plan_get(plan, scaling, i)));
+}
+
 yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     if (stepper->energy_solver)
-        return YEEFEM_OK;
+        return yf_agree(stepper->op->space->mesh, YEEFEM_OK);
     yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
     const yf_engine *engine = &stepper->engine;
     const struct yf_energy_solver solver = {
         yf_engine_vector(engine, &arena), yf_engine_vector(engine, &arena),
         yf_engine_vector(engine, &arena), yf_engine_vector(engine, &arena)};
-    if (solver.scaling && solver.residual && solver.direction && solver.image)
-        stepper->energy_solver = yf_duplicate(&arena, &solver, 1, sizeof solver);
-    if (!stepper->energy_solver) {
+    struct yf_energy_solver *kept = yf_duplicate(&arena, &solver, 1, sizeof solver);
+    yeefem_status status = YEEFEM_ERROR_MEMORY;
+    if (kept && solver.scaling && solver.residual && solver.direction && solver.image)
+        status = yf_halo_prepare_energy(stepper->halo, &arena);
+    status = yf_agree(stepper->op->space->mesh, status);
+    if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
+        return status;
     }
     find_scaling(stepper->plan, solver.image, solver.scaling);
+    share_scaling(stepper, solver.scaling);
+    stepper->energy_solver = kept;
     yf_arena_adopt(&stepper->arena, &arena);
     return YEEFEM_OK;
 }
@@ -75,20 +90,22 @@ static double electric_square(yeefem_stepper *stepper, double tolerance) {
     const struct yf_energy_solver *solver = stepper->energy_solver;
     void *scaled = engine->load;
     yf_engine_multiply(engine, solver->scaling, stepper->state, scaled);
-    const double size = sqrt(yf_engine_dot(engine, stepper->state, scaled));
+    const double size = sqrt(yf_halo_dot(stepper->halo, engine, stepper->state, scaled));
     if (!(size > 0 && size < INFINITY))
         return size;
     yf_engine_combine(engine, 1 / size, stepper->state, 0, solver->residual, 0, stepper->state);
     double sum = 0, last = 1;
     for (int step = 0, small = 0; step < MOST_STEPS && small < SETTLING_STEPS; step++) {
         yf_engine_multiply(engine, solver->scaling, solver->residual, scaled);
-        const double square = yf_engine_dot(engine, solver->residual, scaled);
+        const double square = yf_halo_dot(stepper->halo, engine, solver->residual, scaled);
         if (!(square > DBL_EPSILON * DBL_EPSILON))
             break;
         yf_engine_combine(engine, 1, scaled, step > 0 ? square / last : 0, solver->direction, 0,
                           scaled);
-        yf_engine_sweep(engine, (yf_sweep){.load = solver->direction, .result = solver->image});
-        const double length = square / yf_engine_dot(engine, solver->image, solver->direction);
+        yf_halo_sweep(stepper->halo, engine,
+                      (yf_sweep){.load = solver->direction, .result = solver->image});
+        const double length =
+            square / yf_halo_dot(stepper->halo, engine, solver->image, solver->direction);
         yf_engine_combine(engine, -length, solver->image, 1, solver->residual, 0, solver->image);
         sum += length * square;
         small = length * square <= tolerance * sum ? small + 1 : 0;
@@ -102,7 +119,7 @@ static double remainder_square(const yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const yeefem_model *model = plan->space->model;
     double sum = 0;
-    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++) {
+    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++) {
         const double flux = yf_plan_get(plan, stepper->state, plan->remainders + (size_t)cell) /
                             yf_flux_scale(stepper);
         if (flux == 0)
@@ -124,18 +141,21 @@ double yf_energy(yeefem_stepper *stepper, double tolerance) {
     const double rounding = stepper->op->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
     double sum = electric_square(stepper, fmax(tolerance, rounding));
     sum = yf_substeps_square(stepper->substeps, stepper->state, sum, fmax(tolerance, rounding));
-    sum += yf_engine_energy(engine, stepper->state, 1 / (tau * tau));
+    sum += yf_halo_energy(stepper->halo, engine, stepper->state, 1 / (tau * tau));
     /* The load is tau curl^T nu B + tau/2 L E. */
     yf_engine_sweep(engine, (yf_sweep){.field = stepper->state,
                                        .loss_factor = tau / 2,
                                        .state = stepper->state,
                                        .hold_filters = true});
-    sum -= yf_engine_dot(engine, stepper->state, engine->load);
-    return (sum * stepper->plan->mass_unit + remainder_square(stepper)) / 2;
+    sum -= yf_halo_dot(stepper->halo, engine, stepper->state, engine->load);
+    return (sum * stepper->plan->mass_unit +
+            yf_halo_sum(stepper->halo, remainder_square(stepper))) /
+           2;
 }
 
 yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy) {
     YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_get_energy(stepper, energy));
     YF_REQUIRE(energy);
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and have no energy");

@@ -1,6 +1,9 @@
 /* Setting and getting E and B. The state has B(t - tau/2) = B(t) + tau/2 curl E(t). */
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
+#include "subdomain/collective.h"
+#include "subdomain/edges.h"
+#include "subdomain/halo.h"
 
 #include <float.h>
 #include <string.h>
@@ -37,16 +40,20 @@ static void forget_if_not_finite(yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_set_electric(yeefem_stepper *stepper, int64_t length,
                                           const double *dofs) {
     YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_electric(stepper, length, dofs));
     const yf_plan *plan = stepper->plan;
     YF_REQUIRE_ARRAY(dofs, length, plan->space->dof_count, "one for each unknown");
     YF_TRY(check_range(stepper, "dofs", length, dofs, 1));
+    YF_TRY(yf_agree(plan->space->mesh, YEEFEM_OK));
     yf_store_field(plan, dofs, 1, stepper->engine.load);
+    yf_halo_exchange(stepper->halo, stepper->engine.load);
     forget_if_not_finite(stepper);
     /* B moves by the change of E, so that setting what was got changes nothing. */
     yf_engine_combine(&stepper->engine, 1, stepper->engine.load, -1, stepper->state, 0,
                       stepper->state);
     shift_fluxes(stepper, stepper->state);
     yf_store_field(plan, dofs, 1, stepper->state);
+    yf_halo_exchange(stepper->halo, stepper->state);
     return YEEFEM_OK;
 }
 
@@ -124,19 +131,35 @@ static void store_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
     }
 }
 
-static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D";
-
-yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
-                                          const double *fluxes) {
-    YF_REQUIRE(stepper);
-    YF_REQUIRE_ARRAY(fluxes, length, flux_count(stepper), flux_layout);
-    YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
+static void set_fluxes(yeefem_stepper *stepper, const double *fluxes) {
     const yeefem_space *space = stepper->plan->space;
     forget_if_not_finite(stepper);
     yf_parallel_ranges(yf_space_runtime(space), space->mesh->cell_count, GRAIN, store_fluxes,
                        &(transfer){.stepper = stepper, .from = fluxes});
     shift_fluxes(stepper, stepper->state);
-    return YEEFEM_OK;
+}
+
+static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D";
+
+yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
+                                          const double *fluxes) {
+    YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_magnetic(stepper, length, fluxes));
+    YF_REQUIRE_ARRAY(fluxes, length, flux_count(stepper), flux_layout);
+    YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
+    const yeefem_space *space = stepper->plan->space;
+    if (!stepper->halo) {
+        set_fluxes(stepper, fluxes);
+        return YEEFEM_OK;
+    }
+    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
+    double *shared = yf_duplicate(&scratch, fluxes, length, sizeof *fluxes);
+    const yeefem_status status =
+        shared ? yf_share_fluxes(space->mesh, shared) : YEEFEM_ERROR_MEMORY;
+    if (status == YEEFEM_OK)
+        set_fluxes(stepper, shared);
+    yf_arena_release(&scratch);
+    return status;
 }
 
 static yeefem_status get_fluxes(const char *function, transfer copy, int64_t length) {

@@ -2,56 +2,94 @@
 #include "levels/substeps.h"
 #include "mesh/geometry.h"
 #include "stepper/feed.h"
+#include "subdomain/halo.h"
+#include "subdomain/ranks.h"
+
+/* Ranks ask each other this often whether their fields are finite, since that makes all wait. */
+enum { CHECK_INTERVAL = 16 };
 
 /* B += -tau curl E;  E += tau W (curl^T nu B - L E - j) */
 static bool advance_fields(yeefem_stepper *stepper) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
-    return yf_engine_sweep(&stepper->engine, (yf_sweep){.field = stepper->state,
-                                                        .curl_factor = -tau * tau,
-                                                        .loss_factor = -tau,
-                                                        .result = stepper->state,
-                                                        .slot_loads = yf_drive_currents(stepper),
-                                                        .state = stepper->state});
+    return yf_halo_sweep(stepper->halo, &stepper->engine,
+                         (yf_sweep){.field = stepper->state,
+                                    .curl_factor = -tau * tau,
+                                    .loss_factor = -tau,
+                                    .result = stepper->state,
+                                    .slot_loads = yf_drive_currents(stepper),
+                                    .state = stepper->state});
 }
 
-static yeefem_status take_step(yeefem_stepper *stepper) {
+/* A source may fail on one rank alone, and then none takes the step. */
+static yeefem_status gather_currents(yeefem_stepper *stepper) {
+    bool any = false;
     yf_drive_clear(stepper);
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
-        if (plugin->class->before_step)
+        if (plugin->class->before_step) {
             YF_TRY(plugin->class->before_step(plugin, stepper));
+            any = true;
+        }
+    return any ? yf_agree(stepper->op->space->mesh, YEEFEM_OK) : YEEFEM_OK;
+}
 
-    yf_substeps_begin(stepper->substeps, stepper->state);
-    const bool finite = advance_fields(stepper);
-    stepper->blown_up = !yf_substeps_finish(stepper->substeps, stepper->state) || !finite;
-    stepper->step_count++;
+static yeefem_status check_finite(yeefem_stepper *stepper) {
+    stepper->blown_up = yf_halo_sum(stepper->halo, stepper->blown_up) > 0;
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
                        "the fields are not finite at time %s, step %" PRId64
                        "; check the time step against its limit, and the sources",
                        yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
+    return yf_ranks_check(stepper->op->space->mesh);
+}
 
+/* The host's calls from within are its own affair, and so are their failures. */
+static yeefem_status call_host(yeefem_stepper *stepper) {
+    const yeefem_mesh *mesh = stepper->op->space->mesh;
+    const int depth = yf_set_depth(mesh, 0);
+    const int32_t answer = stepper->callback(stepper->callback_user, stepper);
+    yf_set_depth(mesh, depth);
+    if (answer != 0)
+        return YF_FAIL(YEEFEM_STOPPED, "the callback stopped the run at time %s, step %" PRId64,
+                       yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
+    return yf_agree(mesh, YEEFEM_OK);
+}
+
+static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
+    YF_TRY(gather_currents(stepper));
+    yf_substeps_begin(stepper->substeps, stepper->state);
+    const bool finite = advance_fields(stepper);
+    stepper->blown_up |= !yf_substeps_finish(stepper->substeps, stepper->state) || !finite;
+    stepper->step_count++;
+
+    const bool callback =
+        stepper->callback && stepper->step_count % stepper->callback_interval == 0;
+    if (!stepper->halo || last || callback || stepper->step_count % CHECK_INTERVAL == 0)
+        YF_TRY(check_finite(stepper));
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         if (plugin->class->after_step)
             plugin->class->after_step(plugin, stepper);
-    if (stepper->callback && stepper->step_count % stepper->callback_interval == 0 &&
-        stepper->callback(stepper->callback_user, stepper) != 0)
-        return YF_FAIL(YEEFEM_STOPPED, "the callback stopped the run at time %s, step %" PRId64,
-                       yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
-    return YEEFEM_OK;
+    return callback ? call_host(stepper) : YEEFEM_OK;
 }
 
 yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
     YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_advance(stepper, steps));
     if (steps < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the number of steps, %" PRId64 ", is negative",
                        steps);
     if (stepper->stepping)
         return YF_FAIL(YEEFEM_ERROR_STATE, "a callback cannot step the stepper that called it");
+    YF_TRY(yf_agree_on(stepper->op->space->mesh, (uint64_t)steps, "the number of steps"));
     stepper->stepping = true;
     yeefem_status status = YEEFEM_OK;
     for (int64_t i = 0; i < steps && status == YEEFEM_OK; i++)
-        status = take_step(stepper);
+        status = take_step(stepper, i + 1 == steps);
     stepper->stepping = false;
+    /* A source may have failed between two checks. */
+    if (status != YEEFEM_OK) {
+        status = yf_agree(stepper->op->space->mesh, status);
+        stepper->blown_up = yf_halo_sum(stepper->halo, stepper->blown_up) > 0;
+    }
     return status;
 }
 

@@ -3,6 +3,9 @@
 
 #include "levels/substeps.h"
 #include "port/port.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
+#include "subdomain/halo.h"
 
 #include <string.h>
 
@@ -19,6 +22,7 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
     YF_TRY(yf_engine_init(plan, &stepper->arena, &stepper->engine));
     YF_TRY(yf_substeps_create_for_steps(stepper->op->levels, plan, &stepper->arena,
                                         &stepper->substeps));
+    YF_TRY(yf_halo_create(plan, &stepper->arena, &stepper->halo));
     stepper->state = yf_allocate(&stepper->arena, size, plan->number_bytes);
     if (!stepper->state)
         return YEEFEM_ERROR_MEMORY;
@@ -27,6 +31,7 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
 }
 
 yeefem_status yeefem_stepper_create(yeefem_operator *op, yeefem_stepper **out) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_stepper_create(op, out));
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);
     yf_arena arena = yf_arena_make(yf_space_runtime(op->space));
@@ -39,6 +44,7 @@ yeefem_status yeefem_stepper_create(yeefem_operator *op, yeefem_stepper **out) {
     yeefem_status status = allocate_state(stepper);
     if (status == YEEFEM_OK)
         status = yf_ports_create(stepper);
+    status = yf_agree(op->space->mesh, status);
     if (status == YEEFEM_OK)
         *out = stepper;
     else
@@ -57,9 +63,11 @@ void yeefem_stepper_release(yeefem_stepper *stepper) {
 
 yeefem_status yeefem_stepper_set_start_time(yeefem_stepper *stepper, double time) {
     YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_start_time(stepper, time));
     YF_TRY(yf_check_finite("time", 1, &time));
     if (stepper->step_count > 0)
         return YF_FAIL(YEEFEM_ERROR_STATE, "the start time cannot change after the first step");
+    YF_TRY(yf_agree_on(stepper->op->space->mesh, yf_sign_numbers(0, 1, &time), "the start time"));
     stepper->start_time = time;
     return YEEFEM_OK;
 }
@@ -75,9 +83,13 @@ int64_t yeefem_stepper_step_count(const yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_set_callback(yeefem_stepper *stepper, int64_t interval,
                                           yeefem_step_function function, void *user) {
     YF_REQUIRE(stepper);
+    YF_ON_ALL_RANKS(stepper->op->space->mesh,
+                    yeefem_stepper_set_callback(stepper, interval, function, user));
     if (function && interval < 1)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the callback's interval is %" PRId64 "; it must be at least 1", interval);
+    YF_TRY(yf_agree_on(stepper->op->space->mesh, function ? (uint64_t)interval : 0,
+                       "the callback's interval"));
     stepper->callback = function;
     stepper->callback_user = user;
     stepper->callback_interval = interval;

@@ -21,6 +21,17 @@
 /* The status of `call`, the same on all ranks. It may be nested. */
 #define YF_COLLECTIVE(mesh, call) (yf_enter(mesh), yf_leave(mesh, call))
 
+/* The same as one line at the top of a public function, which `call` names with its own arguments.
+   On a subdomain the function then runs within YF_COLLECTIVE, checks and all. `mesh` may be NULL.
+ */
+#define YF_ON_ALL_RANKS(mesh, call)              \
+    do {                                         \
+        const yeefem_mesh *yf_team = (mesh);     \
+        if (yf_is_outermost(yf_team))            \
+            return YF_COLLECTIVE(yf_team, call); \
+    } while (0)
+
+bool yf_is_outermost(const yeefem_mesh *mesh);
 void yf_enter(const yeefem_mesh *mesh);
 yeefem_status yf_leave(const yeefem_mesh *mesh, yeefem_status status);
 

@@ -49,7 +49,7 @@ static yeefem_status deliver(const yeefem_mesh *mesh, const outbox *out, yf_aren
     yf_ranks *ranks = mesh->subdomain->ranks;
     yf_ranks_begin_exchange(ranks, &messages);
     yf_ranks_end_exchange(ranks);
-    return ranks->broken ? yf_agree(mesh, YEEFEM_OK) : YEEFEM_OK;
+    return yf_ranks_check(mesh);
 }
 
 static yeefem_status make_outbox(const yeefem_mesh *mesh, size_t size, const void *items,

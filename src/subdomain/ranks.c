@@ -5,6 +5,10 @@
 
 enum { MESSAGE_LENGTH = 480 };
 
+void yeefem_set_last_error(const char *message) {
+    yf_set_error("%s", message ? message : "");
+}
+
 void yf_ranks_reduce(yf_ranks *ranks, yeefem_combination combination, int64_t count,
                      double *values) {
     const yeefem_transport *transport = &ranks->transport;
@@ -112,6 +116,23 @@ yeefem_status yf_agree_on(const yeefem_mesh *mesh, uint64_t value, const char *w
                           "the ranks differ in %s; all must make the same calls", what);
 }
 
+yeefem_status yf_ranks_check(const yeefem_mesh *mesh) {
+    return mesh->subdomain && mesh->subdomain->ranks->broken ? yf_agree(mesh, YEEFEM_OK)
+                                                             : YEEFEM_OK;
+}
+
+int yf_set_depth(const yeefem_mesh *mesh, int depth) {
+    if (!mesh->subdomain)
+        return 0;
+    const int was = mesh->subdomain->ranks->depth;
+    mesh->subdomain->ranks->depth = depth;
+    return was;
+}
+
+bool yf_is_outermost(const yeefem_mesh *mesh) {
+    return mesh && mesh->subdomain && mesh->subdomain->ranks->depth == 0;
+}
+
 void yf_enter(const yeefem_mesh *mesh) {
     if (mesh->subdomain)
         mesh->subdomain->ranks->depth++;
@@ -131,5 +152,5 @@ yeefem_status yf_reduce(const yeefem_mesh *mesh, yeefem_combination combination,
     YF_TRY(yf_agree_on(mesh, (uint64_t)count * 4 + combination, "the number of values"));
     yf_ranks *ranks = mesh->subdomain->ranks;
     yf_ranks_reduce(ranks, combination, count, values);
-    return ranks->broken ? yf_agree(mesh, YEEFEM_OK) : YEEFEM_OK;
+    return yf_ranks_check(mesh);
 }

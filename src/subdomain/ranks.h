@@ -11,6 +11,12 @@ typedef struct yf_ranks {
     bool broken;           /* the transport itself has failed */
 } yf_ranks;
 
+/* Returns the depth of YF_COLLECTIVE that was. It is 0 while the host has the word. */
+int yf_set_depth(const yeefem_mesh *mesh, int depth);
+
+/* Fails if the transport has broken down. */
+yeefem_status yf_ranks_check(const yeefem_mesh *mesh);
+
 /* The arguments of the transport's begin_exchange. */
 typedef struct yf_messages {
     int32_t peer_count;

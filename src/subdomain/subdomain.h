@@ -13,7 +13,7 @@
 
 #include "mesh/mesh.h"
 
-enum { YF_GHOST_LAYERS = 2 };
+enum { YF_GHOST_LAYERS = 2, YF_MAX_TRANSLATIONS = 8 };
 
 typedef struct yf_subdomain {
     struct yf_ranks *ranks;
@@ -29,7 +29,13 @@ typedef struct yf_subdomain {
     /* Of the whole mesh. */
     int64_t total_cell_count;
     double lower[3], upper[3];
+    double shortest_edge, longest_edge;
+    int32_t translation_count; /* across which the ghosts were gathered */
+    double translations[YF_MAX_TRANSLATIONS][3];
 } yf_subdomain;
+
+/* Releases the transport. NULL is allowed. */
+void yf_subdomain_release(const yf_subdomain *part);
 
 static inline int32_t yf_rank(const yeefem_mesh *mesh) {
     return mesh->subdomain ? mesh->subdomain->rank : 0;
