@@ -16,6 +16,10 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     endif()
 endif()
 
+if(YEEFEM_SANITIZE)
+    list(APPEND kernel_flags -DYF_SANITIZED)
+endif()
+
 target_sources(yeefem_objects PRIVATE kernels/processor.c)
 foreach(set ${kernel_sets})
     set(sources kernels/double_${set}.c kernels/single_${set}.c)

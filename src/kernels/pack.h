@@ -22,9 +22,6 @@ typedef uint32_t real_bits;
 typedef real pack __attribute__((vector_size(PACK_BYTES)));
 typedef real_bits pack_bits __attribute__((vector_size(PACK_BYTES)));
 #define LANE(value, lane) (value)[lane]
-/* Marks a function that is compiled anew for the constants that its caller passes. */
-#define TEMPLATE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
 #define PREFETCH(address) __builtin_prefetch(address)
 /* Has the compiler read through a pointer again, where it would spill what it read before. */
 #define FORGET(pointer) __asm__("" : "+r"(pointer))
@@ -33,10 +30,18 @@ typedef real_bits pack_bits __attribute__((vector_size(PACK_BYTES)));
 typedef real pack;
 typedef real_bits pack_bits;
 #define LANE(value, lane) (value)
-#define TEMPLATE static inline
-#define UNROLL
 #define PREFETCH(address) ((void)(address))
 #define FORGET(pointer) ((void)(pointer))
+#endif
+
+/* TEMPLATE marks a function that is compiled anew for the constants that its caller passes. A build
+   for debugging is better off without the copies. */
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(YF_SANITIZED)
+#define TEMPLATE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+#else
+#define TEMPLATE static inline
+#define UNROLL
 #endif
 
 enum { LANES = YF_ROW_BYTES / REAL_BYTES, PARTS = LANES / WIDTH };
@@ -44,7 +49,7 @@ enum { LANES = YF_ROW_BYTES / REAL_BYTES, PARTS = LANES / WIDTH };
 typedef pack row[PARTS];
 typedef yf_local index_row[PARTS][WIDTH];
 
-#define LIST_1(a, i, k) a[i[k]]
+#define LIST_1(a, i, k) (a)[(i)[k]]
 #define LIST_2(a, i, k) LIST_1(a, i, k), LIST_1(a, i, (k) + 1)
 #define LIST_4(a, i, k) LIST_2(a, i, k), LIST_2(a, i, (k) + 2)
 #define LIST_8(a, i, k) LIST_4(a, i, k), LIST_4(a, i, (k) + 4)

@@ -80,7 +80,7 @@ static void survey_range(void *argument, int32_t task, int64_t begin, int64_t en
             job->out[i] = job->scale * intensity(job->far_field, direction);
             continue;
         }
-        yf_complex pattern[3];
+        yf_complex pattern[3] = {{0}};
         find_pattern(job->far_field, direction, pattern);
         for (int k = 0; k < dimension; k++)
             yf_complex_store(pattern[k], job->out + 2 * (i * dimension + k));

@@ -75,8 +75,9 @@ def refine(name: str, run: Callable[[str], Result], settings: Iterable[str]) -> 
     goals = [0.02, 0.01]
     for setting in settings:
         result = run(setting)
-        reached = "".join(f", within {100 * goal:g} %" for goal in goals if abs(result.error) <= goal)
-        goals = [goal for goal in goals if abs(result.error) > goal]
+        met = [goal for goal in goals if abs(result.error) <= goal]
+        reached = "".join(f", within {100 * goal:g} %" for goal in met)
+        goals = goals[len(met):]
         print(f"  {name} {setting}: {100 * result.error:+.2f} %, {result.seconds:.3g} s, "
               f"{result.rate / 1e6:.0f} million edge updates/s{reached}", flush=True)
         if not goals:
