@@ -148,7 +148,9 @@ static double exit_from_cell(const segment *line, double inside) {
 static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
     yf_quadrature rule;
     yf_line_quadrature(&rule);
-    for (double begin = 0, end = 0; begin < 1; begin = end) {
+    double end = 0;
+    while (end < 1) {
+        const double begin = end;
         end = exit_from_cell(line, begin);
         for (int q = 0; q < rule.count; q++) {
             double point[3];

@@ -118,7 +118,7 @@ static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
     const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
     const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
     /* Rounded, so that the order of the sums does not show. */
-    set_theta(op, round(512 * fmax(0, space_theta[mesh->dimension - 2] - done)) / 512);
+    set_theta(op, round(512 * fmax(0, space_theta[mesh->dimension == 3] - done)) / 512);
     return YEEFEM_OK;
 }
 

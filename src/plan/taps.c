@@ -1,5 +1,6 @@
 #include "plan/taps.h"
 
+#include "mesh/prefetch.h"
 #include "plan/stencil.h"
 
 #include <string.h>
@@ -134,17 +135,32 @@ static void store_field_range(void *job, int32_t task, int64_t begin, int64_t en
     }
 }
 
+/* The host's order of edges jumps about in the plan's. */
+static YF_KEPT_INLINE void prefetch_edge(const yf_plan *plan, const void *vector, yf_index edge) {
+    const yf_index share = plan->end_share ? plan->end_share[2 * edge] : YF_NONE;
+    const char *bytes = vector;
+    if (share != YF_NONE && plan->end_share[2 * edge + 1] != YF_NONE) {
+        YF_PREFETCH(bytes + (size_t)share * plan->number_bytes);
+        YF_PREFETCH(bytes + (size_t)plan->end_share[2 * edge + 1] * plan->number_bytes);
+    } else if (plan->edge_place[edge] != YF_NONE) {
+        YF_PREFETCH(bytes + (size_t)plan->edge_place[edge] * plan->number_bytes);
+    }
+}
+
 static void fetch_range(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const transfer *copy = job;
     const yf_index *offsets = copy->plan->space->edge_offsets;
-    for (yf_index edge = (yf_index)begin; edge < end; edge++)
+    for (yf_index edge = (yf_index)begin; edge < end; edge++) {
+        if (edge + 2 * YF_LOOK_AHEAD < end)
+            prefetch_edge(copy->plan, copy->from, edge + 2 * YF_LOOK_AHEAD);
         for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
             yf_tap tap;
             const int count =
                 yf_end_taps(copy->plan, 2 * edge + dof - offsets[edge], copy->scale, &tap);
             ((double *)copy->to)[dof] = yf_read_taps(copy->plan, copy->from, count, &tap);
         }
+    }
 }
 
 static void add_edge_load(const transfer *copy, yf_index edge) {
