@@ -39,7 +39,7 @@ static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
     for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
          patch++) {
         for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_halo - patch->at.inner; i++)
-            yf_plan_set(plan, diagonal, (size_t)(patch->base + patch->at.inner + i),
+            yf_plan_set(plan, diagonal, (size_t)patch->base + patch->at.inner + i,
                         yf_plan_get(plan, layout->coefficients, patch->diagonal + i));
         for (int32_t i = 0; i < patch->batch_count; i++)
             add_pivots(plan, patch, &patch->batches[i], diagonal);

@@ -96,7 +96,8 @@ static void transform_run(yeefem_space *space, guide_mode mode, guide_probe prob
     assert_ok(yeefem_stepper_create(op, &stepper));
     double *field = interpolant_of(space, starting_pulse, &mode);
     assert_ok(yeefem_stepper_set_electric(stepper, count, field));
-    for (double phase = 0; phase < 150; phase = omega * yeefem_stepper_time(stepper)) {
+    while (omega * yeefem_stepper_time(stepper) < 150) {
+        const double phase = omega * yeefem_stepper_time(stepper);
         const double complex weight = cexp(I * phase) * erfc((phase - 90) / 22);
         assert_ok(yeefem_stepper_get_electric(stepper, count, field));
         for (int64_t i = 0; i < count; i++) {

@@ -162,7 +162,7 @@ static void the_voltage_of_an_affine_field_is_its_line_integral(void **state) {
             double ends[2][3];
             affine_values(&field, 0, 1, path[i], ends[0]);
             affine_values(&field, 0, 1, path[i + 1], ends[1]);
-            for (int k = 0; k < dimension; k++)
+            for (int k = 0; k < (dimension == 2 ? 2 : 3); k++)
                 exact += 1e-3 * (path[i + 1][k] - path[i][k]) * (ends[0][k] + ends[1][k]) / 2;
         }
         assert_near(voltage_along_path(stepper, dimension), exact, 1e-14);
