@@ -2,7 +2,7 @@
 #include "model/coefficient.h"
 
 #include "base/error.h"
-#include "stepper/signature.h"
+#include "model/signature.h"
 #include "subdomain/cells.h"
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
@@ -37,15 +37,10 @@ typedef struct material_change {
 
 static uint64_t signature_of(int32_t tag, const material_change *change) {
     uint64_t signature = yf_sign_integer(0, tag);
-    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
-        const yf_tensor *t = change->coefficients[i];
-        if (t)
-            signature = yf_sign_numbers(signature + (uint64_t)i, 6,
-                                        (double[]){t->xx, t->yy, t->zz, t->xy, t->xz, t->yz});
-    }
-    const yf_pole pole = change->new_pole ? *change->new_pole : (yf_pole){0};
-    return yf_sign_numbers(signature, 4,
-                           (double[]){pole.strength, pole.stiffness, pole.damping, pole.inertia});
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
+        if (change->coefficients[i])
+            signature = yf_sign_tensor(yf_sign_integer(signature, i), change->coefficients[i]);
+    return change->new_pole ? yf_sign_pole(signature, change->new_pole) : signature;
 }
 
 static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {

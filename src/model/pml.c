@@ -3,10 +3,10 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
+#include "stepper/signature.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/pml.h>
-
-#include <string.h>
 
 /* Depths are rounded to this share of the thickness. So a vertex that a mesher put on the layer's
    face is outside it, and the periodic images of a vertex share their filters. */
@@ -34,9 +34,9 @@ unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell)
     return sides;
 }
 
-/* The bounding box of the cells that are not `left_out`, which may be NULL. False if none is. */
-static bool bound_cells(const yeefem_mesh *mesh, const uint8_t *left_out,
-                        double box[YF_PML_SIDES]) {
+/* The bounding box of the cells that are not `left_out`, which may be NULL. Infinite if none is. */
+static yeefem_status bound_cells(const yeefem_mesh *mesh, const uint8_t *left_out,
+                                 double box[YF_PML_SIDES]) {
     for (int side = 0; side < YF_PML_SIDES; side++)
         box[side] = -outward(side) * HUGE_VAL;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
@@ -49,7 +49,9 @@ static bool bound_cells(const yeefem_mesh *mesh, const uint8_t *left_out,
                     box[side] = point[side / 2];
         }
     }
-    return isfinite(box[0]);
+    for (int side = 0; side < YF_PML_SIDES; side++)
+        YF_TRY(yf_reduce(mesh, side % 2 ? YEEFEM_MAXIMUM : YEEFEM_MINIMUM, 1, &box[side]));
+    return YEEFEM_OK;
 }
 
 static yf_pml settings_of(const yeefem_model *model) {
@@ -57,11 +59,14 @@ static yf_pml settings_of(const yeefem_model *model) {
 }
 
 static yeefem_status store_settings(yeefem_model *model, const yf_pml *pml) {
-    if (!model->pml_data)
-        model->pml_data = YF_NEW(&model->arena, yf_pml, 1);
-    if (!model->pml_data)
-        return YEEFEM_ERROR_MEMORY;
-    memcpy(model->pml_data, pml, sizeof *pml);
+    yf_pml *copy = yf_duplicate(&model->arena, pml, 1, sizeof *pml);
+    uint64_t signature = yf_sign_numbers(0, YF_PML_SIDES, pml->thickness);
+    signature = yf_sign_numbers(signature, 2, (double[]){pml->reflection, pml->lowest_frequency});
+    const yeefem_status status =
+        copy ? yf_agree_on(model->mesh, signature, "the PML") : YEEFEM_ERROR_MEMORY;
+    yf_free(&model->arena, status == YEEFEM_OK ? model->pml_data : copy);
+    YF_TRY(status);
+    model->pml_data = copy;
     model->pml_bytes = sizeof *pml;
     return YEEFEM_OK;
 }
@@ -70,27 +75,33 @@ static yeefem_status store_settings(yeefem_model *model, const yf_pml *pml) {
 static yeefem_status place(yeefem_model *model, const yf_pml *pml) {
     const yeefem_mesh *mesh = model->mesh;
     yf_index *slots = YF_NEW(&model->arena, yf_index, mesh->cell_count);
-    if (!slots || store_settings(model, pml) != YEEFEM_OK) {
-        yf_free(&model->arena, slots);
+    if (!slots)
         return YEEFEM_ERROR_MEMORY;
-    }
     yf_index count = 0;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         slots[cell] = yf_pml_sides(pml, mesh, cell) ? count++ : YF_NONE;
-    yf_free(&model->arena, model->pml_slots);
-    model->pml_slots = count > 0 ? slots : NULL;
-    if (count == 0)
+    /* All ranks have a PML if one has. */
+    double most = count;
+    yeefem_status status = yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &most);
+    if (status == YEEFEM_OK)
+        status = store_settings(model, pml);
+    if (status == YEEFEM_OK) {
+        yf_free(&model->arena, model->pml_slots);
+        model->pml_slots = most > 0 ? slots : NULL;
+    }
+    if (model->pml_slots != slots)
         yf_free(&model->arena, slots);
-    return YEEFEM_OK;
+    return status;
 }
 
 yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t length,
                                          const double *thickness) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml_shell(model, length, thickness));
     const int sides = 2 * model->mesh->dimension;
     YF_REQUIRE_ARRAY(thickness, length, length == 1 ? 1 : sides, "one for each side, or just one");
     double box[YF_PML_SIDES];
-    bound_cells(model->mesh, NULL, box);
+    YF_TRY(bound_cells(model->mesh, NULL, box));
     yf_pml pml = settings_of(model);
     for (int side = 0; side < sides; side++) {
         const double value = thickness[length == 1 ? 0 : side];
@@ -108,10 +119,11 @@ yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t length,
 
 /* The layers between the bounding boxes of the untagged cells and of all. */
 static yeefem_status fit_to_tagged(const yeefem_mesh *mesh, const uint8_t *tagged, yf_pml *pml) {
-    if (!bound_cells(mesh, tagged, pml->start))
+    YF_TRY(bound_cells(mesh, tagged, pml->start));
+    if (!isfinite(pml->start[0]))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the PML's tags cover every cell of the mesh");
     double box[YF_PML_SIDES];
-    bound_cells(mesh, NULL, box);
+    YF_TRY(bound_cells(mesh, NULL, box));
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const double gap = fabs(box[side] - pml->start[side]);
         /* A side that both boxes share may differ by the rounding of a mesh file. */
@@ -146,6 +158,7 @@ static yeefem_status place_on_tags(yeefem_model *model, int64_t tag_count, const
 
 yeefem_status yeefem_model_set_pml(yeefem_model *model, int64_t count, const int32_t *cell_tags) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml(model, count, cell_tags));
     YF_REQUIRE(cell_tags);
     if (count < 1)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "count is %" PRId64 ", and a PML needs a tag", count);
@@ -158,6 +171,7 @@ yeefem_status yeefem_model_set_pml(yeefem_model *model, int64_t count, const int
 yeefem_status yeefem_model_set_pml_profile(yeefem_model *model, double reflection,
                                            double lowest_frequency) {
     YF_REQUIRE(model);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml_profile(model, reflection, lowest_frequency));
     if (reflection != 0 && !(reflection >= 1e-12 && reflection <= 0.1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "reflection is %s and must be an amplitude from 1e-12 to 0.1, or 0 for the "

@@ -3,6 +3,8 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
+#include "model/signature.h"
+#include "subdomain/collective.h"
 
 static const double default_reflection = 1e-4;
 static const double default_shift = 0.05; /* of the lowest crossing rate */
@@ -151,13 +153,42 @@ static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
     return YEEFEM_OK;
 }
 
+static double medium_hash(const yf_medium *medium) {
+    const yf_tensor *tensors[] = {&medium->eps, &medium->nu, &medium->sigma};
+    uint64_t hash = 0;
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
+        hash = yf_sign_tensor(hash, tensors[i]);
+    for (int i = 0; i < medium->pole_count; i++)
+        hash = yf_sign_pole(hash, &medium->poles[i]);
+    return (double)(hash >> 12);
+}
+
+static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_survey *survey) {
+    const bool any = survey->volume > 0;
+    const double hash = any ? medium_hash(&survey->first) : 0;
+    double sums[] = {survey->volume, survey->moment};
+    double most[] = {survey->mixed, survey->skew, survey->skew_time,
+                     survey->speed, hash,         any ? -hash : -HUGE_VAL};
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 2, sums));
+    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 6, most));
+    *survey = (side_survey){.mixed = most[0] > 0 || most[4] > -most[5],
+                            .skew = most[1] > 0,
+                            .skew_time = most[2],
+                            .speed = most[3],
+                            .volume = sums[0],
+                            .moment = sums[1]};
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_pml_prepare(yeefem_model *model) {
     if (!model->pml_slots)
         return YEEFEM_OK;
     side_survey surveys[YF_PML_SIDES] = {{.mixed = false}};
-    for (yf_index cell = 0; cell < model->mesh->cell_count; cell++)
+    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++)
         if (yf_in_pml(model, cell))
             YF_TRY(survey_cell(model, cell, surveys));
+    for (int side = 0; model->mesh->subdomain && side < YF_PML_SIDES; side++)
+        YF_TRY(merge_ranks(model->mesh, &surveys[side]));
     yf_pml *pml = model->pml_data;
     /* The rate goes with the square of the depth, so its mean is a third of that at the back, and
        a wave crosses the layer twice. */

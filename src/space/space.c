@@ -98,8 +98,6 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
 
 static yeefem_status create(const yeefem_model *model, yeefem_reduction reduction,
                             const uint8_t *mask, yeefem_space **out) {
-    if (model->pml_data)
-        YF_TRY(yf_refuse_subdomain(model->mesh, "a PML"));
     yf_arena arena = yf_arena_make(&model->mesh->runtime);
     yeefem_space *space = YF_ZEROED(&arena, yeefem_space, 1);
     if (!space)

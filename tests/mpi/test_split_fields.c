@@ -118,6 +118,18 @@ static void poles(yeefem_model *model) {
     assert_ok(yeefem_model_add_debye_pole(model, 2, 2, 0.3));
 }
 
+/* On two sides, so that some ranks have none of it. */
+static void layers(yeefem_model *model) {
+    metal_walls(model);
+    assert_ok(yeefem_model_set_pml_shell(model, 2 * model->mesh->dimension,
+                                         (double[]){0, 0.4, 0.4, 0, 0, 0}));
+}
+
+static void tagged_layer(yeefem_model *model) {
+    metal_walls(model);
+    assert_ok(yeefem_model_set_pml(model, 1, (int32_t[]){2}));
+}
+
 static void test_every_shape_and_mixture_crosses_cuts(void **state) {
     (void)state;
     for (int sample = 0; sample < SAMPLE_COUNT; sample++)
@@ -137,6 +149,13 @@ static void test_poles_cross_cuts(void **state) {
     (void)state;
     compare((setting){SAMPLE_TETRAHEDRA, 6, .describe = poles});
     compare((setting){SAMPLE_QUADRILATERALS, 12, .describe = poles});
+}
+
+static void test_a_pml_crosses_cuts(void **state) {
+    (void)state;
+    compare((setting){SAMPLE_TETRAHEDRA, 6, .describe = layers});
+    compare((setting){SAMPLE_HEXAHEDRA, 6, .describe = layers});
+    compare((setting){SAMPLE_TRIANGLES_AND_QUADRILATERALS, 12, .describe = tagged_layer});
 }
 
 static void test_periodic_walls_cross_cuts(void **state) {
@@ -168,6 +187,7 @@ int main(void) {
         cmocka_unit_test(test_periodic_walls_cross_cuts),
         cmocka_unit_test(test_the_dispersion_correction_crosses_cuts),
         cmocka_unit_test(test_single_precision_agrees_to_its_rounding),
+        cmocka_unit_test(test_a_pml_crosses_cuts),
     };
     return RUN_ON_RANKS(tests);
 }
