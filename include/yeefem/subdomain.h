@@ -49,7 +49,8 @@ YEEFEM_API yeefem_status yeefem_mesh_join(yeefem_context *context,
 /**
  * Makes subdomains from one mesh, whose numbers become the global ones. @p whole, @p length and
  * @p parts are read on rank 0 alone. @p parts has the rank of each cell; if it is NULL, and
- * @p length 0, the ranks are those of yeefem_mesh_get_partition() without costs. The rest is as for
+ * @p length 0, the ranks are those of yeefem_mesh_get_partition() without costs. The periodic links
+ * of a mesh file carry over, and their translations need not be named. The rest is as for
  * yeefem_mesh_join(). Collective.
  */
 YEEFEM_API yeefem_status yeefem_mesh_split(yeefem_context *context,

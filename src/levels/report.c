@@ -1,9 +1,11 @@
 /* The host's calls: the switch, and what came of it. */
 #include "levels/levels.h"
 #include "levels/stepping.h"
+#include "subdomain/collective.h"
 #include "subdomain/subdomain.h"
 
 yeefem_status yeefem_operator_set_local_time_stepping(yeefem_operator *op, int32_t enabled) {
+    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_local_time_stepping(op, enabled));
     YF_TRY(yf_operator_check_open(__func__, op));
     if (enabled)
         YF_TRY(yf_refuse_subdomain(op->space->mesh, "local time stepping"));

@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
-#include "subdomain/collective.h"
+#include "subdomain/links.h"
 
 #include <string.h>
 
@@ -40,17 +40,12 @@ static void lowest_corner(const yeefem_mesh *mesh, const yf_side *where, double 
 
 static yeefem_status check_ghosts_reach(const yeefem_mesh *mesh, const double translation[3],
                                         double tolerance) {
-    const yf_subdomain *part = mesh->subdomain;
-    const double reverse[3] = {-translation[0], -translation[1], -translation[2]};
-    for (int32_t i = 0; part && i < part->translation_count; i++)
-        if (yf_distance(part->translations[i], translation) <= tolerance ||
-            yf_distance(part->translations[i], reverse) <= tolerance)
-            return YEEFEM_OK;
-    return part ? YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                          "the periodic sides are %s apart; name that translation when the mesh "
-                          "is split or joined",
-                          yf_point_text(mesh->dimension, translation).text)
-                : YEEFEM_OK;
+    if (!mesh->subdomain || yf_has_translation(mesh->subdomain, translation, tolerance))
+        return YEEFEM_OK;
+    return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                   "the periodic sides are %s apart; name that translation when the mesh is split "
+                   "or joined",
+                   yf_point_text(mesh->dimension, translation).text);
 }
 
 static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag, int64_t length,
@@ -126,6 +121,35 @@ static yeefem_status read_link(const yeefem_mesh *mesh, const yf_periodic_link *
     return YEEFEM_OK;
 }
 
+/* Whether translation i is neither zero nor one of those before it. */
+static bool is_fresh(double (*translations)[3], int32_t i, double tolerance) {
+    bool fresh = yf_norm(translations[i]) > tolerance;
+    for (int32_t j = 0; fresh && j < i; j++)
+        fresh = yf_distance(translations[j], translations[i]) > tolerance;
+    return fresh;
+}
+
+static yeefem_status check_pairs(const yf_joining *job, const yf_side *outer) {
+    double count = 0;
+    for (const yf_index *facet = outer->facets; facet < outer->facets + outer->facet_count;
+         facet++) {
+        if (job->partner[*facet] == YF_NONE)
+            continue;
+        double here[3], there[3], translation[3];
+        yf_facet_centre(job->mesh, *facet, here);
+        yf_facet_centre(job->mesh, job->partner[*facet], there);
+        yf_subtract(there, here, translation);
+        YF_TRY(check_ghosts_reach(job->mesh, translation, 2 * outer->tolerance));
+        count++;
+    }
+    YF_TRY(yf_reduce(job->mesh, YEEFEM_SUM, 1, &count));
+    if (count == 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the mesh has no periodic links between outer facets; name the sides with "
+                       "yeefem_model_set_periodic");
+    return YEEFEM_OK;
+}
+
 /* A file may spread one side's vertices over the links of its surfaces, curves and points. So the
    links give only the vertices and the translations, and each of these is tried on all of those. */
 static yeefem_status join_links(yf_joining *job) {
@@ -139,29 +163,30 @@ static yeefem_status join_links(yf_joining *job) {
         return YEEFEM_ERROR_MEMORY;
     int32_t count = 0;
     for (int32_t i = 0; i < mesh->periodic_link_count; i++) {
-        double *translation = translations[count];
-        YF_TRY(read_link(mesh, &mesh->periodic_links[i], outer.tolerance, linked, translation));
-        bool fresh = yf_norm(translation) > outer.tolerance;
-        for (int32_t j = 0; fresh && j < count; j++)
-            fresh = yf_distance(translations[j], translation) > outer.tolerance;
-        count += fresh;
+        YF_TRY(read_link(mesh, &mesh->periodic_links[i], outer.tolerance, linked,
+                         translations[count]));
+        count += is_fresh(translations, count, outer.tolerance);
     }
     YF_TRY(yf_side_set_vertices(job, linked, &outer));
+    /* Another rank may have the only pairs of a translation that acts here. */
+    yf_inbox all;
+    YF_TRY(yf_gather(mesh, count, sizeof *translations, translations, &job->scratch, &all));
+    translations = all.items;
+    count = 0;
+    for (int64_t i = 0; i < all.count; i++) {
+        memmove(translations[count], translations[i], sizeof *translations);
+        count += is_fresh(translations, count, outer.tolerance);
+    }
     for (int32_t i = 0; i < count; i++) {
         yf_match_vertices(job, &outer, &outer, translations[i]);
         YF_TRY(yf_match_facets(job, &outer, &outer));
     }
-    for (yf_index i = 0; i < outer.facet_count; i++)
-        if (job->partner[outer.facets[i]] != YF_NONE)
-            return YEEFEM_OK;
-    return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                   "the mesh has no periodic links between outer facets; name the sides with "
-                   "yeefem_model_set_periodic");
+    return check_pairs(job, &outer);
 }
 
 yeefem_status yeefem_model_set_periodic_from_mesh(yeefem_model *model) {
     YF_REQUIRE(model);
-    YF_TRY(yf_refuse_subdomain(model->mesh, "taking the periodic walls from a file's links"));
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_periodic_from_mesh(model));
     yf_joining job;
     yeefem_status status = yf_joining_begin(model->mesh, &job);
     if (status == YEEFEM_OK)

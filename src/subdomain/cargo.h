@@ -54,6 +54,13 @@ static inline int64_t yf_find_number(int64_t count, const int64_t *numbers, int6
     return first;
 }
 
+/* A subdomain's vertex with this global number, or YF_NONE. */
+static inline yf_index yf_local_vertex(const yeefem_mesh *mesh, int64_t number) {
+    const int64_t *numbers = mesh->subdomain->vertex_numbers;
+    const int64_t place = yf_find_number(mesh->vertex_count, numbers, number);
+    return place < mesh->vertex_count && numbers[place] == number ? (yf_index)place : YF_NONE;
+}
+
 static inline int64_t yf_piece_vertex(const yf_piece *piece, yf_index vertex) {
     return piece->vertex_numbers ? piece->vertex_numbers[vertex] : vertex;
 }

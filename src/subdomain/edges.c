@@ -81,14 +81,8 @@ static yeefem_status list_received(yeefem_space *space, yf_shared_edges *shared)
 }
 
 static yf_index find_by_global_numbers(const yeefem_mesh *mesh, const int64_t pair[2]) {
-    yf_index ends[2];
-    for (int i = 0; i < 2; i++) {
-        ends[i] =
-            (yf_index)yf_find_number(mesh->vertex_count, mesh->subdomain->vertex_numbers, pair[i]);
-        if (ends[i] == mesh->vertex_count || yf_global_vertex(mesh, ends[i]) != pair[i])
-            return YF_NONE;
-    }
-    return yf_mesh_find_edge(mesh, ends[0], ends[1]);
+    const yf_index a = yf_local_vertex(mesh, pair[0]), b = yf_local_vertex(mesh, pair[1]);
+    return a == YF_NONE || b == YF_NONE ? YF_NONE : yf_mesh_find_edge(mesh, a, b);
 }
 
 static yeefem_status list_sent(yeefem_space *space, const yf_inbox *orders, yf_shared_edges *shared,

@@ -4,6 +4,7 @@
 #include "stepper/signature.h"
 #include "subdomain/cargo.h"
 #include "subdomain/cells.h"
+#include "subdomain/links.h"
 
 #include <yeefem/subdomain.h>
 
@@ -190,8 +191,11 @@ static yeefem_status split(making *job, const request *given) {
     yf_subdomain numbers = {0};
     YF_TRY(yf_ship(&job->team, &(yf_piece){.mesh = whole}, &manifest, &numbers, &job->piece));
     yf_arena_release(&job->scratch);
-    return surround(job, &(yf_piece){job->piece, numbers.vertex_numbers, numbers.cell_numbers},
-                    whole);
+    yf_inbox links;
+    YF_TRY(yf_spread_links(&job->team, whole, &job->scratch, &links));
+    YF_TRY(surround(job, &(yf_piece){job->piece, numbers.vertex_numbers, numbers.cell_numbers},
+                    whole));
+    return yf_keep_links(job->result, &links);
 }
 
 static yeefem_status check_transport(const yeefem_transport *transport) {

@@ -166,6 +166,22 @@ static void test_periodic_walls_cross_cuts(void **state) {
     compare((setting){SAMPLE_PRISMS, 1, loss_by_cell, YEEFEM_REDUCE_NONE, .periodic = true});
 }
 
+static void linked_walls(yeefem_model *model) {
+    assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    assert_ok(yeefem_model_set_periodic_from_mesh(model));
+}
+
+static void test_the_periodic_links_of_a_file_cross_cuts(void **state) {
+    (void)state;
+    yeefem_mesh *coarse = NULL, *whole = NULL;
+    assert_ok(yeefem_mesh_read_gmsh(NULL, TEST_DATA_DIR "/gmsh/blocks-41-ascii.msh", &coarse));
+    assert_ok(yeefem_mesh_refine(coarse, &whole));
+    for (int kind = 0; kind < PARTITION_COUNT; kind++)
+        compare_runs(whole, &(setting){.describe = linked_walls}, (partition)kind);
+    yeefem_mesh_release(coarse);
+    yeefem_mesh_release(whole);
+}
+
 static void test_the_dispersion_correction_crosses_cuts(void **state) {
     (void)state;
     compare((setting){SAMPLE_TETRAHEDRA, 6, metal_walls, .corrected = true});
@@ -185,6 +201,7 @@ int main(void) {
         cmocka_unit_test(test_conductors_cross_cuts),
         cmocka_unit_test(test_poles_cross_cuts),
         cmocka_unit_test(test_periodic_walls_cross_cuts),
+        cmocka_unit_test(test_the_periodic_links_of_a_file_cross_cuts),
         cmocka_unit_test(test_the_dispersion_correction_crosses_cuts),
         cmocka_unit_test(test_single_precision_agrees_to_its_rounding),
         cmocka_unit_test(test_a_pml_crosses_cuts),
