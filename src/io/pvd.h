@@ -1,4 +1,4 @@
-/* A time series: numbered frames, and ParaView's index of them. */
+/* A time series: numbered frames, and ParaView's index of them. The calls are collective. */
 #ifndef YF_PVD_H
 #define YF_PVD_H
 
@@ -14,7 +14,7 @@ typedef struct yf_series {
 } yf_series;
 
 /* Writes an empty index. On success this series takes the place of the one in `series`. */
-yeefem_status yf_series_start(yf_series *series, const yf_runtime *runtime, const char *path);
+yeefem_status yf_series_start(yf_series *series, const yeefem_mesh *mesh, const char *path);
 
 /* Writes a frame, and then the index, which so never lists a file that is missing. */
 yeefem_status yf_series_add(yf_series *series, double time, const yeefem_mesh *mesh,

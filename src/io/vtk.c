@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "io/xml.h"
-#include "subdomain/subdomain.h"
+#include "subdomain/arguments.h"
 
 #include <string.h>
 
@@ -12,11 +12,13 @@ yeefem_status yeefem_vtk_create(yeefem_mesh *mesh, yeefem_vtk **out) {
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(mesh);
-    YF_TRY(yf_refuse_subdomain(mesh, "VTK output"));
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_vtk *vtk = YF_NEW(&arena, yeefem_vtk, 1);
-    if (!vtk)
-        return YEEFEM_ERROR_MEMORY;
+    const yeefem_status status = YF_COLLECTIVE(mesh, vtk ? YEEFEM_OK : YEEFEM_ERROR_MEMORY);
+    if (!vtk || status != YEEFEM_OK) {
+        yf_arena_release(&arena);
+        return status;
+    }
     *vtk = (yeefem_vtk){.arena = arena, .mesh = mesh};
     yf_retain(&mesh->references);
     *out = vtk;
@@ -62,8 +64,13 @@ static yeefem_status set_array(const char *function, yeefem_vtk *vtk, bool on_ce
     double *copy = yf_allocate(&vtk->arena, (int64_t)(size + name_size), 1);
     if (!copy)
         return YEEFEM_ERROR_MEMORY;
+    const yeefem_status status = yf_agree(vtk->mesh, YEEFEM_OK);
+    if (status != YEEFEM_OK) {
+        yf_free(&vtk->arena, copy);
+        return status;
+    }
     const yf_vtu_array array = {memcpy(copy + length, name, name_size), on_cells, components,
-                                memcpy(copy, values, size)};
+                                size > 0 ? memcpy(copy, values, size) : copy};
     const int64_t place = yf_vtk_find_array(vtk->array_count, arrays, &array);
     if (place < vtk->array_count)
         yf_free(&vtk->arena, arrays[place].values);
@@ -76,30 +83,36 @@ static yeefem_status set_array(const char *function, yeefem_vtk *vtk, bool on_ce
 yeefem_status yeefem_vtk_set_point_array(yeefem_vtk *vtk, const char *name, int32_t components,
                                          int64_t length, const double *values) {
     YF_REQUIRE(vtk);
-    YF_REQUIRE(name);
-    return set_array(__func__, vtk, false, name, components, length, values);
+    const yeefem_mesh *mesh = vtk->mesh;
+    YF_REQUIRE_ALL(mesh, name);
+    return YF_COLLECTIVE(mesh, set_array(__func__, vtk, false, name, components, length, values));
 }
 
 yeefem_status yeefem_vtk_set_cell_array(yeefem_vtk *vtk, const char *name, int32_t components,
                                         int64_t length, const double *values) {
     YF_REQUIRE(vtk);
-    YF_REQUIRE(name);
-    return set_array(__func__, vtk, true, name, components, length, values);
+    const yeefem_mesh *mesh = vtk->mesh;
+    YF_REQUIRE_ALL(mesh, name);
+    return YF_COLLECTIVE(mesh, set_array(__func__, vtk, true, name, components, length, values));
 }
 
 yeefem_status yeefem_vtk_write(const yeefem_vtk *vtk, const char *path) {
     YF_REQUIRE(vtk);
-    YF_REQUIRE(path);
-    return yf_vtu_write(vtk->mesh, vtk->array_count, vtk->arrays, path);
+    const yeefem_mesh *mesh = vtk->mesh;
+    YF_REQUIRE_ALL(mesh, path);
+    return YF_COLLECTIVE(mesh, yf_vtu_write(vtk->mesh, vtk->array_count, vtk->arrays, path));
 }
 
 yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *path) {
     YF_REQUIRE(vtk);
-    YF_REQUIRE(path);
-    return yf_series_start(&vtk->series, &vtk->mesh->runtime, path);
+    const yeefem_mesh *mesh = vtk->mesh;
+    YF_REQUIRE_ALL(mesh, path);
+    return YF_COLLECTIVE(mesh, yf_series_start(&vtk->series, vtk->mesh, path));
 }
 
 yeefem_status yeefem_vtk_add_frame(yeefem_vtk *vtk, double time) {
     YF_REQUIRE(vtk);
-    return yf_series_add(&vtk->series, time, vtk->mesh, vtk->array_count, vtk->arrays);
+    const yeefem_mesh *mesh = vtk->mesh;
+    return YF_COLLECTIVE(
+        mesh, yf_series_add(&vtk->series, time, vtk->mesh, vtk->array_count, vtk->arrays));
 }

@@ -11,6 +11,8 @@ typedef struct yf_vtu_array {
     double *values;
 } yf_vtu_array;
 
+/* Collective. A path that ends in ".pvtu", as it must for a subdomain, gets the index of a piece
+   for each rank. */
 yeefem_status yf_vtu_write(const yeefem_mesh *mesh, int64_t array_count, const yf_vtu_array *arrays,
                            const char *path);
 

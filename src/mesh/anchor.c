@@ -2,19 +2,19 @@
 
 #include "base/error.h"
 #include "base/vector.h"
+#include "mesh/geometry.h"
+#include "mesh/tree.h"
+#include "subdomain/subdomain.h"
 
 /* A point is on a facet, edge or vertex if the shape functions of all other corners are below
    this. */
 static const double NEGLIGIBLE_BLEND = 1e-9;
 
-yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out) {
-    yf_index cell = 0;
-    double reference[3];
-    YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
+static void anchor_in_cell(const yeefem_mesh *mesh, yf_index cell, const double reference[3],
+                           yf_anchor *out) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     double blend[YF_MAX_CORNERS];
     yf_shape_functions(shape, reference, blend, NULL);
-    *out = (yf_anchor){0};
     double sum = 0;
     for (int c = 0; c < shape->corner_count; c++)
         if (blend[c] > NEGLIGIBLE_BLEND) {
@@ -24,7 +24,29 @@ yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf
         }
     for (int i = 0; i < out->count; i++)
         out->blend[i] /= sum;
+}
+
+yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out,
+                              bool *owned) {
+    yf_index cell = 0;
+    double reference[3];
+    if (mesh->subdomain) {
+        const yf_cell_tree *tree = NULL;
+        YF_TRY(yf_mesh_tree(mesh, &tree));
+        cell = yf_tree_find_first(mesh, tree, point, reference);
+    } else {
+        YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
+    }
+    *out = (yf_anchor){0};
+    *owned = cell != YF_NONE && yf_owns_cell(mesh, cell);
+    if (cell != YF_NONE)
+        anchor_in_cell(mesh, cell, reference, out);
     return YEEFEM_OK;
+}
+
+yeefem_status yf_point_outside(const yeefem_mesh *mesh, const double point[3]) {
+    return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the point %s is outside the mesh",
+                   yf_point_text(mesh->dimension, point).text);
 }
 
 /* Whether a cell holds the point, and where. */
@@ -45,6 +67,8 @@ static bool place_in_cell(const yeefem_mesh *mesh, const yf_anchor *point, yf_in
 
 yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_anchor *point, int64_t *cursor,
                         double reference[3]) {
+    if (point->count == 0)
+        return YF_NONE;
     const int64_t *start = mesh->vertex_cell_start + point->vertices[0];
     while (start[0] + *cursor < start[1]) {
         const yf_index cell = mesh->vertex_cells[start[0] + (*cursor)++];

@@ -10,8 +10,13 @@ typedef struct yf_anchor {
     double blend[YF_MAX_CORNERS];
 } yf_anchor;
 
-/* Fails as yf_mesh_locate does. */
-yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out);
+/* Fails as yf_mesh_locate does. But on a subdomain a point that is not here has no vertices and no
+   holders. `owned` is true on one rank for a point of the mesh, and that rank has all holders. */
+yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out,
+                              bool *owned);
+
+/* The failure for a point that no rank owns. */
+yeefem_status yf_point_outside(const yeefem_mesh *mesh, const double point[3]);
 
 /* The next cell that holds the point, and the reference coordinates there; or YF_NONE. `cursor`
    starts at 0. */

@@ -1,6 +1,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/tree.h"
+#include "subdomain/subdomain.h"
 
 #include <float.h>
 #include <string.h>
@@ -69,13 +70,15 @@ static bool cell_holds(const yeefem_mesh *mesh, yf_index cell, const double poin
     return false;
 }
 
-/* The lowest cell of the leaf that holds the point and is below `found`; else `found`. */
+/* The lowest cell of the leaf that holds the point and is below `found`; else `found`. Cells go
+   by their `numbers`, if there are any. */
 static yf_index search_leaf(const yeefem_mesh *mesh, const yf_cell_tree *tree, int64_t leaf,
-                            const double point[3], yf_index found, double reference[3]) {
+                            const int64_t *numbers, const double point[3], yf_index found,
+                            double reference[3]) {
     const int64_t end = yf_part_start(mesh->cell_count, leaf + 1, tree->leaf_count);
     for (int64_t i = yf_part_start(mesh->cell_count, leaf, tree->leaf_count); i < end; i++) {
         const yf_index cell = tree->cells[i];
-        if (cell > found)
+        if (numbers && found < mesh->cell_count ? numbers[cell] > numbers[found] : cell > found)
             continue;
         const yf_box box = yf_cell_box(mesh, cell);
         double candidate[3];
@@ -87,8 +90,8 @@ static yf_index search_leaf(const yeefem_mesh *mesh, const yf_cell_tree *tree, i
     return found;
 }
 
-yf_index yf_tree_find(const yeefem_mesh *mesh, const yf_cell_tree *tree, const double point[3],
-                      double reference[3]) {
+static yf_index search_tree(const yeefem_mesh *mesh, const yf_cell_tree *tree,
+                            const int64_t *numbers, const double point[3], double reference[3]) {
     const double target[3] = {point[0], point[1], mesh->dimension == 3 ? point[2] : 0};
     yf_index found = mesh->cell_count;
     int64_t pending[DEEPEST_TREE] = {1};
@@ -97,13 +100,25 @@ yf_index yf_tree_find(const yeefem_mesh *mesh, const yf_cell_tree *tree, const d
         if (!yf_box_holds(&tree->boxes[node], target))
             continue;
         if (node >= tree->leaf_count) {
-            found = search_leaf(mesh, tree, node - tree->leaf_count, target, found, reference);
+            found =
+                search_leaf(mesh, tree, node - tree->leaf_count, numbers, target, found, reference);
         } else {
             pending[count++] = 2 * node + 1;
             pending[count++] = 2 * node;
         }
     }
     return found < mesh->cell_count ? found : YF_NONE;
+}
+
+yf_index yf_tree_find(const yeefem_mesh *mesh, const yf_cell_tree *tree, const double point[3],
+                      double reference[3]) {
+    return search_tree(mesh, tree, NULL, point, reference);
+}
+
+yf_index yf_tree_find_first(const yeefem_mesh *mesh, const yf_cell_tree *tree,
+                            const double point[3], double reference[3]) {
+    return search_tree(mesh, tree, mesh->subdomain ? mesh->subdomain->cell_numbers : NULL, point,
+                       reference);
 }
 
 yeefem_status yf_mesh_locate(const yeefem_mesh *mesh, const double point[3], yf_index *cell,

@@ -38,4 +38,9 @@ yeefem_status yf_mesh_tree(const yeefem_mesh *mesh, const yf_cell_tree **tree);
 yf_index yf_tree_find(const yeefem_mesh *mesh, const yf_cell_tree *tree, const double point[3],
                       double reference[3]);
 
+/* Likewise, but on a subdomain the cell with the lowest global number wins. If that is an own cell,
+   the whole mesh would give it too. */
+yf_index yf_tree_find_first(const yeefem_mesh *mesh, const yf_cell_tree *tree,
+                            const double point[3], double reference[3]);
+
 #endif

@@ -1,7 +1,8 @@
 /* Running until the energy has decayed. */
 #include "mesh/geometry.h"
+#include "stepper/signature.h"
 #include "stepper/stepper.h"
-#include "subdomain/subdomain.h"
+#include "subdomain/arguments.h"
 
 #include <yeefem/monitor.h>
 
@@ -32,24 +33,13 @@ static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) 
     return sources_have_ended(stepper) && fabs(energy) <= fraction * *peak;
 }
 
-yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, double fraction,
-                                                   int64_t max_steps, double *peak,
-                                                   int32_t *decayed) {
-    YF_REQUIRE(stepper);
-    YF_REQUIRE(decayed);
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "the stop on decay"));
-    if (!(fraction > 0 && fraction < 1))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",
-                       yf_number_text(fraction, 6).text);
-    if (max_steps < 0)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "max_steps, %" PRId64 ", is negative", max_steps);
-    double own_peak = 0;
-    peak = peak ? peak : &own_peak;
-    if (!(*peak >= 0 && *peak < INFINITY))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "peak is %s; set it to 0 before the first call",
-                       yf_number_text(*peak, 6).text);
+static yeefem_status advance(yeefem_stepper *stepper, double fraction, int64_t max_steps,
+                             double *peak, int32_t *decayed) {
+    const uint64_t settings = yf_sign_numbers((uint64_t)max_steps, 2, (double[]){fraction, *peak});
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_TRY(yf_agree_on(mesh, settings, "fraction, max_steps or peak"));
     YF_TRY(yeefem_stepper_advance(stepper, 0)); /* fails in a callback */
-    YF_TRY(yf_energy_prepare(stepper));
+    YF_TRY(yf_agree(mesh, yf_energy_prepare(stepper)));
 
     *decayed = 0;
     for (int64_t left = max_steps;;) {
@@ -63,4 +53,26 @@ yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, doub
         YF_TRY(yeefem_stepper_advance(stepper, steps));
         left -= steps;
     }
+}
+
+yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, double fraction,
+                                                   int64_t max_steps, double *peak,
+                                                   int32_t *decayed) {
+    YF_REQUIRE(stepper);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, decayed);
+    if (!(fraction > 0 && fraction < 1))
+        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                                           "fraction is %s; it must lie between 0 and 1",
+                                           yf_number_text(fraction, 6).text));
+    if (max_steps < 0)
+        return YF_COLLECTIVE(
+            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT, "max_steps, %" PRId64 ", is negative", max_steps));
+    double own_peak = 0;
+    peak = peak ? peak : &own_peak;
+    if (!(*peak >= 0 && *peak < INFINITY))
+        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                                           "peak is %s; set it to 0 before the first call",
+                                           yf_number_text(*peak, 6).text));
+    return YF_COLLECTIVE(mesh, advance(stepper, fraction, max_steps, peak, decayed));
 }

@@ -4,6 +4,7 @@
 #include "model/facet.h"
 #include "monitor/far_field.h"
 #include "monitor/flux.h"
+#include "subdomain/edges.h"
 
 static bool is_multiple_of_one(const yf_tensor *tensor, int dimension) {
     return tensor->xx == tensor->yy && tensor->xy == 0 &&
@@ -53,6 +54,19 @@ static const char *fault_of_facet(const yeefem_space *space, yf_index facet, dou
     return fault;
 }
 
+/* Each rank has found one medium, or with an `eps` of 0 none. */
+static yeefem_status join_media(const yeefem_mesh *mesh, double *eps, double *nu) {
+    double most[] = {*eps, *nu, *eps > 0 ? -*eps : -INFINITY, *eps > 0 ? -*nu : -INFINITY};
+    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 4, most));
+    *eps = most[0];
+    *nu = most[1];
+    if (!(*eps / -most[2] - 1 < 1e-9 && *nu / -most[3] - 1 < 1e-9))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "a far field needs a surface in a uniform, lossless medium, but this one "
+                       "touches a second material");
+    return YEEFEM_OK;
+}
+
 static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, double *nu) {
     if (!flux->surface)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
@@ -71,14 +85,14 @@ static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, doub
                            "touches %s",
                            yf_facet_place(space->mesh, flux->surface->facets[i]).text, fault);
     }
-    return YEEFEM_OK;
+    return join_media(space->mesh, eps, nu);
 }
 
 yeefem_status yeefem_far_field_check(const yeefem_monitor *flux) {
     YF_REQUIRE(flux);
     double eps = 0;
     double nu = 0;
-    return check_surface(flux, &eps, &nu);
+    return YF_COLLECTIVE(yf_monitor_mesh(flux), check_surface(flux, &eps, &nu));
 }
 
 /* n x H, tested with an unknown's basis function, acts along its edge. */
@@ -156,10 +170,39 @@ static void centre_currents(yeefem_far_field *far_field, double length_unit) {
         far_field->radius = fmax(far_field->radius, yf_norm(far_field->currents[i].position));
 }
 
-yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
-                                      yeefem_far_field **out) {
-    YF_REQUIRE(flux);
-    YF_REQUIRE(out);
+/* Every rank gets the currents of all: first those of the unknowns, then those of the facets. */
+static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_spectral_line *line,
+                                     yf_arena *scratch, yeefem_far_field *far_field) {
+    const yeefem_space *space = flux->stepper->plan->space;
+    const yf_flux_surface *surface = flux->surface;
+    yf_point_current *own =
+        YF_NEW(scratch, yf_point_current, (int64_t)surface->unknown_count + surface->count);
+    if (!own)
+        return YEEFEM_ERROR_MEMORY;
+    int64_t unknowns = 0, facets = 0;
+    for (yf_index i = 0; i < surface->unknown_count; i++)
+        if (yf_owns_edge(space, surface->ends[i] / 2))
+            own[unknowns++] = electric_current(flux, line, i);
+    for (yf_index i = 0; i < surface->count; i++)
+        if (yf_owns_facet(space->mesh, surface->facets[i]))
+            own[unknowns + facets++] = magnetic_current(flux, line, i);
+    yf_inbox electric, magnetic;
+    YF_TRY(yf_gather(space->mesh, unknowns, sizeof *own, own, scratch, &electric));
+    YF_TRY(yf_gather(space->mesh, facets, sizeof *own, own + unknowns, scratch, &magnetic));
+    yf_free(scratch, own);
+    far_field->electric_count = electric.count;
+    far_field->count = electric.count + magnetic.count;
+    far_field->currents = YF_NEW(&far_field->arena, yf_point_current, far_field->count);
+    if (!far_field->currents)
+        return YEEFEM_ERROR_MEMORY;
+    memcpy(far_field->currents, electric.items, (size_t)electric.count * sizeof *own);
+    memcpy(far_field->currents + electric.count, magnetic.items,
+           (size_t)magnetic.count * sizeof *own);
+    centre_currents(far_field, space->model->length_unit);
+    return YEEFEM_OK;
+}
+
+static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yeefem_far_field *far_field) {
     double eps = 0;
     double nu = 0;
     YF_TRY(check_surface(flux, &eps, &nu));
@@ -168,33 +211,34 @@ yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
     if (line.frequency == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency %" PRId64 " is 0, and has no far field",
                        index);
+    YF_TRY(yf_agree_on(yf_monitor_mesh(flux), (uint64_t)index, "the frequency"));
+    far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(eps / nu);
+    far_field->impedance = 1 / sqrt(eps * nu);
+    yf_arena scratch = yf_arena_make(&far_field->runtime);
+    const yeefem_status status = gather_currents(flux, &line, &scratch, far_field);
+    yf_arena_release(&scratch);
+    return status;
+}
 
-    const yeefem_space *space = flux->stepper->plan->space;
-    const yf_index unknowns = flux->surface->unknown_count;
-    const int64_t count = (int64_t)unknowns + flux->surface->count;
-    yf_arena arena = yf_arena_make(yf_space_runtime(space));
+yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
+                                      yeefem_far_field **out) {
+    YF_REQUIRE(flux);
+    const yeefem_mesh *mesh = yf_monitor_mesh(flux);
+    YF_REQUIRE_ALL(mesh, out);
+    yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_far_field *far_field = YF_NEW(&arena, yeefem_far_field, 1);
-    yf_point_current *currents = YF_NEW(&arena, yf_point_current, count);
-    if (!far_field || !currents) {
-        yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
-    }
-    for (yf_index i = 0; i < unknowns; i++)
-        currents[i] = electric_current(flux, &line, i);
-    for (yf_index i = 0; i < flux->surface->count; i++)
-        currents[unknowns + i] = magnetic_current(flux, &line, i);
+    if (!far_field)
+        return YF_COLLECTIVE(mesh, YEEFEM_ERROR_MEMORY);
     *far_field = (yeefem_far_field){.arena = arena,
-                                    .runtime = yf_runtime_hold(yf_space_runtime(space)),
-                                    .dimension = space->mesh->dimension,
-                                    .wavenumber = 2 * YF_PI * line.frequency * sqrt(eps / nu),
-                                    .impedance = 1 / sqrt(eps * nu),
-                                    .electric_count = unknowns,
-                                    .count = count,
-                                    .currents = currents,
+                                    .runtime = yf_runtime_hold(&mesh->runtime),
+                                    .dimension = mesh->dimension,
                                     .power = -1};
-    centre_currents(far_field, space->model->length_unit);
-    *out = far_field;
-    return YEEFEM_OK;
+    const yeefem_status status = YF_COLLECTIVE(mesh, fill(flux, index, far_field));
+    if (status == YEEFEM_OK)
+        *out = far_field;
+    else
+        yeefem_far_field_release(far_field);
+    return status;
 }
 
 void yeefem_far_field_release(yeefem_far_field *far_field) {

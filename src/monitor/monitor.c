@@ -2,26 +2,28 @@
 #include "monitor/monitor.h"
 
 #include "monitor/flux.h"
-#include "subdomain/subdomain.h"
 
 enum { GRAIN = 4096 };
 
 yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, const void *settings,
                                 yeefem_monitor **out) {
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a monitor"));
     const yeefem_space *space = stepper->plan->space;
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
     yf_arena scratch = arena;
     yeefem_monitor *monitor = YF_NEW(&arena, yeefem_monitor, 1);
     if (!monitor)
-        return YEEFEM_ERROR_MEMORY;
+        return YF_COLLECTIVE(space->mesh, YEEFEM_ERROR_MEMORY);
     *monitor = (yeefem_monitor){.arena = arena, .stepper = stepper};
     yf_retain(&stepper->references);
     yf_row_writer writer = {.space = space, .arena = &monitor->arena};
+    yf_enter(space->mesh);
     yeefem_status status = kind(monitor, settings, &writer, &scratch);
     yf_arena_release(&scratch);
     if (status == YEEFEM_OK)
         status = yf_readout_init(stepper, &writer, &monitor->readout);
+    if (status == YEEFEM_OK)
+        status = yf_agree_on(space->mesh, monitor->signature, "the monitor's settings");
+    status = yf_leave(space->mesh, status);
     if (status == YEEFEM_OK)
         *out = monitor;
     else
@@ -37,6 +39,19 @@ void yf_monitor_replace(yeefem_monitor *monitor, yf_sampler **place, yf_sampler 
     *place = sampler;
     if (sampler)
         yf_stepper_attach(monitor->stepper, &sampler->plugin);
+}
+
+yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler,
+                               yeefem_status status) {
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_TRY_ALL(mesh, status);
+    status = YF_COLLECTIVE(mesh, yf_agree_on(mesh, sampler ? sampler->plugin.signature : 0,
+                                             "the settings of a record or spectrum"));
+    if (status == YEEFEM_OK)
+        yf_monitor_replace(monitor, place, sampler);
+    else if (sampler)
+        yf_arena_release(&sampler->arena);
+    return status;
 }
 
 void yeefem_monitor_release(yeefem_monitor *monitor) {
@@ -77,9 +92,17 @@ void yf_monitor_read(const yeefem_monitor *monitor, double *values) {
                            &(reading){readout, values});
 }
 
+yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values) {
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    return YF_COLLECTIVE(mesh,
+                         monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_SUM, count, values));
+}
+
 yeefem_status yeefem_monitor_get_values(yeefem_monitor *monitor, int64_t length, double *values) {
     YF_REQUIRE(monitor);
-    YF_REQUIRE_ARRAY(values, length, yeefem_monitor_value_count(monitor), "one for each value");
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_REQUIRE_ARRAY_ALL(mesh, values, length, yeefem_monitor_value_count(monitor),
+                         "one for each value");
     yf_monitor_read(monitor, values);
-    return YEEFEM_OK;
+    return yf_monitor_sum(monitor, length, values);
 }

@@ -7,6 +7,8 @@
 #include "monitor/surface.h"
 #include "monitor/transform.h"
 #include "stepper/signature.h"
+#include "stepper/state_layout.h"
+#include "subdomain/arguments.h"
 
 #include <yeefem/monitor.h>
 
@@ -27,6 +29,11 @@ struct yeefem_monitor {
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */
     yf_flux_surface *surface;
+    /* For a probe on a tag, whose values are those of the rank: its cells or facets, with `width`
+       values each. Otherwise `items` is NULL, and the rank has one term of each value. */
+    yf_item_kind item_kind;
+    yf_index item_count, *items;
+    int width;
     yf_sampler *record, *spectrum; /* or NULL */
 };
 
@@ -41,11 +48,23 @@ static inline const yf_runtime *yf_monitor_runtime(const yeefem_monitor *monitor
     return yf_space_runtime(monitor->stepper->plan->space);
 }
 
-/* The values at the stepper's time. */
+static inline const yeefem_mesh *yf_monitor_mesh(const yeefem_monitor *monitor) {
+    return monitor->stepper->plan->space->mesh;
+}
+
+/* Ends a collective reading: adds up the ranks' terms. */
+yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values);
+
+/* The values, or this rank's terms of them, at the stepper's time. */
 void yf_monitor_read(const yeefem_monitor *monitor, double *values);
 
 /* Puts `sampler`, which may be NULL, in the place of the one that is there. */
 void yf_monitor_replace(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler);
+
+/* Likewise, to end a collective call that has made `sampler` if `status` is YEEFEM_OK. If a rank
+   has failed, the sampler is freed instead. */
+yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler,
+                               yeefem_status status);
 
 /* One frequency of a monitor's transforms. */
 typedef struct yf_spectral_line {

@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+static const yf_anchor nowhere = {0};
+
 static yf_anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_index item) {
     yf_anchor centre = {0};
     if (entity == YEEFEM_FACETS) {
@@ -44,14 +46,15 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
 }
 
 /* A row for each component. The mean of the cells that meet there does not depend on their
-   numbers, and on a regular grid it is of second order. */
+   numbers, and on a regular grid it is of second order. The rows of a point without vertices are
+   empty. */
 static void write_point(yf_row_writer *writer, yeefem_field field, const yf_anchor *point) {
     const yeefem_mesh *mesh = writer->space->mesh;
     const int holders = yf_holder_count(mesh, point);
     const bool along_z = mesh->dimension == 2 && field != YEEFEM_FIELD_E;
     for (int axis = along_z ? 2 : 0; axis < (along_z ? 3 : mesh->dimension); axis++) {
         double weights[3] = {0, 0, 0};
-        weights[axis] = 1.0 / holders;
+        weights[axis] = holders > 0 ? 1.0 / holders : 0;
         int64_t cursor = 0;
         for (int i = 0; i < holders; i++) {
             double reference[3];
@@ -76,38 +79,55 @@ static void get_point(const yeefem_mesh *mesh, const probe_settings *probe, int6
     memcpy(point, probe->points + i * mesh->dimension, mesh->dimension * sizeof *point);
 }
 
+static yeefem_status name_point(int64_t i, yeefem_status status) {
+    return status == YEEFEM_OK ? status
+                               : YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
+}
+
 static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
                                  yf_row_writer *writer, yf_arena *scratch) {
-    (void)scratch;
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
     monitor->signature = yf_sign_numbers(yf_sign_integer(yf_sign_kind("probe"), probe->field),
                                          probe->length, probe->points);
-    for (int64_t i = 0; i < probe->length / mesh->dimension; i++) {
-        double point[3];
+    const int64_t count = probe->length / mesh->dimension;
+    double *owners = YF_NEW(scratch, double, count);
+    if (!owners)
+        return YEEFEM_ERROR_MEMORY;
+    double point[3];
+    for (int64_t i = 0; i < count; i++) {
         get_point(mesh, probe, i, point);
         yf_anchor place;
-        const yeefem_status status = yf_anchor_point(mesh, point, &place);
-        if (status != YEEFEM_OK)
-            return YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
-        write_point(writer, probe->field, &place);
+        bool owned = false;
+        YF_TRY(name_point(i, yf_anchor_point(mesh, point, &place, &owned)));
+        write_point(writer, probe->field, owned ? &place : &nowhere);
+        owners[i] = owned;
     }
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, count, owners));
+    for (int64_t i = 0; i < count; i++)
+        if (owners[i] == 0) {
+            get_point(mesh, probe, i, point);
+            return name_point(i, yf_point_outside(mesh, point));
+        }
     return YEEFEM_OK;
 }
 
 static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settings,
                                      yf_row_writer *writer, yf_arena *scratch) {
+    (void)scratch;
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
     const double choice[] = {probe->field, probe->entity, probe->tag};
     monitor->signature = yf_sign_numbers(yf_sign_kind("tag probe"), 3, choice);
-    yf_index count = 0;
-    yf_index *items = NULL;
-    YF_TRY((probe->entity == YEEFEM_CELLS ? yf_mesh_select_cells : yf_mesh_select_facets)(
-        mesh, probe->tag, scratch, &count, &items));
-    for (yf_index i = 0; i < count; i++) {
-        const yf_anchor centre = anchor_centre(mesh, probe->entity, items[i]);
-        write_point(writer, probe->field, &centre);
+    const bool facets = probe->entity == YEEFEM_FACETS;
+    monitor->item_kind = facets ? YF_ITEMS_FACETS : YF_ITEMS_CELLS;
+    monitor->width = mesh->dimension == 2 && probe->field != YEEFEM_FIELD_E ? 1 : mesh->dimension;
+    YF_TRY((facets ? yf_mesh_select_facets : yf_mesh_select_cells)(
+        mesh, probe->tag, writer->arena, &monitor->item_count, &monitor->items));
+    for (yf_index i = 0; i < monitor->item_count; i++) {
+        const yf_index item = monitor->items[i];
+        const yf_anchor centre = anchor_centre(mesh, probe->entity, item);
+        write_point(writer, probe->field, yf_is_near(mesh, facets, item) ? &centre : &nowhere);
     }
     return YEEFEM_OK;
 }
@@ -128,7 +148,7 @@ static yf_index cell_at(const segment *line, double t) {
     double point[3];
     double reference[3];
     segment_point(line, t, point);
-    return yf_tree_find(line->mesh, line->tree, point, reference);
+    return yf_tree_find_first(line->mesh, line->tree, point, reference);
 }
 
 /* Where the line leaves the cell that it is in at `inside`: the first t beyond, or 1. Bisection
@@ -145,23 +165,46 @@ static double exit_from_cell(const segment *line, double inside) {
     return outside;
 }
 
-static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
+static yeefem_status write_piece(yf_row_writer *writer, const segment *line, double begin,
+                                 double end) {
     yf_quadrature rule;
     yf_line_quadrature(&rule);
-    double end = 0;
-    while (end < 1) {
-        const double begin = end;
-        end = exit_from_cell(line, begin);
-        for (int q = 0; q < rule.count; q++) {
+    for (int q = 0; q < rule.count; q++) {
+        double point[3];
+        segment_point(line, begin + rule.points[q][0] * (end - begin), point);
+        double reference[3];
+        yf_index cell = yf_tree_find_first(line->mesh, line->tree, point, reference);
+        if (cell == YF_NONE)
+            YF_TRY(yf_mesh_locate(line->mesh, point, &cell, reference)); /* for its message */
+        double step[3] = {0, 0, 0};
+        yf_add_scaled(step, rule.weights[q] * (end - begin) * writer->space->model->length_unit,
+                      line->span);
+        write_field(writer, YEEFEM_FIELD_E, cell, reference, step);
+    }
+    return YEEFEM_OK;
+}
+
+static bool is_here(const segment *line, double t) {
+    if (!line->mesh->subdomain)
+        return true;
+    const yf_index cell = cell_at(line, t);
+    return cell != YF_NONE && yf_owns_cell(line->mesh, cell);
+}
+
+/* One rank after another follows the line through its own cells. */
+static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
+    for (double reached = 0; reached < 1;) {
+        const double start = reached;
+        while (reached < 1 && is_here(line, reached)) {
+            const double begin = reached;
+            reached = exit_from_cell(line, begin);
+            YF_TRY(write_piece(writer, line, begin, reached));
+        }
+        YF_TRY(yf_reduce(line->mesh, YEEFEM_MAXIMUM, 1, &reached));
+        if (reached == start) {
             double point[3];
-            segment_point(line, begin + rule.points[q][0] * (end - begin), point);
-            yf_index cell = 0;
-            double reference[3];
-            YF_TRY(yf_mesh_locate(line->mesh, point, &cell, reference));
-            double step[3] = {0, 0, 0};
-            yf_add_scaled(step, rule.weights[q] * (end - begin) * writer->space->model->length_unit,
-                          line->span);
-            write_field(writer, YEEFEM_FIELD_E, cell, reference, step);
+            segment_point(line, start, point);
+            return yf_point_outside(line->mesh, point);
         }
     }
     return YEEFEM_OK;
@@ -173,6 +216,7 @@ static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings
     const probe_settings *path = settings;
     monitor->signature = yf_sign_numbers(yf_sign_kind("voltage"), path->length, path->points);
     segment line = {.mesh = writer->space->mesh};
+    YF_TRY(yf_agree_on(line.mesh, monitor->signature, "the path"));
     YF_TRY(yf_mesh_tree(line.mesh, &line.tree));
     for (int64_t i = 0; i + 1 < path->length / line.mesh->dimension; i++) {
         double to[3];
@@ -209,10 +253,11 @@ yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field 
                                           int64_t length, const double *points,
                                           yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(points);
-    YF_REQUIRE(out);
-    YF_TRY(check_field(field));
-    YF_TRY(check_points(stepper, 1, length, points));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, points);
+    YF_REQUIRE_ALL(mesh, out);
+    YF_TRY_ALL(mesh, check_field(field));
+    YF_TRY_ALL(mesh, check_points(stepper, 1, length, points));
     const probe_settings probe = {.field = field, .length = length, .points = points};
     return yf_monitor_create(stepper, write_probe, &probe, out);
 }
@@ -221,9 +266,10 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
                                               yeefem_entity entity, int32_t tag,
                                               yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(out);
-    YF_TRY(check_field(field));
-    YF_TRY(yf_check_entity(entity));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, out);
+    YF_TRY_ALL(mesh, check_field(field));
+    YF_TRY_ALL(mesh, yf_check_entity(entity));
     const probe_settings probe = {.field = field, .entity = entity, .tag = tag};
     return yf_monitor_create(stepper, write_tag_probe, &probe, out);
 }
@@ -231,9 +277,10 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
 yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
                                             const double *points, yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(points);
-    YF_REQUIRE(out);
-    YF_TRY(check_points(stepper, 2, length, points));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, points);
+    YF_REQUIRE_ALL(mesh, out);
+    YF_TRY_ALL(mesh, check_points(stepper, 2, length, points));
     const probe_settings path = {.length = length, .points = points};
     return yf_monitor_create(stepper, write_voltage, &path, out);
 }

@@ -21,7 +21,25 @@ static void take_sample(yf_plugin *plugin, yeefem_stepper *stepper) {
     plugin->state[0] = (double)(count + 1);
 }
 
-static const yf_plugin_class record_class = {.after_step = take_sample};
+static void describe_record(const yf_plugin *plugin, yf_state_layout *out) {
+    const record *self = (const record *)plugin;
+    const yeefem_monitor *monitor = self->sampler.monitor;
+    *out = (yf_state_layout){.head = 1 + self->capacity, .blocks = self->capacity};
+    if (monitor->items) {
+        out->kind = monitor->item_kind;
+        out->count = monitor->item_count;
+        out->width = monitor->width;
+        out->keys = monitor->items;
+    } else {
+        out->kind = YF_ITEMS_SUMMED;
+        out->count = yeefem_monitor_value_count(monitor);
+        out->width = 1;
+        out->starts = monitor->surface ? NULL : monitor->readout.rows.start;
+    }
+}
+
+static const yf_plugin_class record_class = {.after_step = take_sample,
+                                             .describe = describe_record};
 
 static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval, int64_t capacity,
                                  yf_sampler **out) {
@@ -50,16 +68,18 @@ static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval
 yeefem_status yeefem_monitor_start_record(yeefem_monitor *monitor, int64_t interval,
                                           int64_t capacity) {
     YF_REQUIRE(monitor);
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     if (capacity < 0 || (capacity > 0 && interval < 1))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "a record's interval must be at least 1 and its capacity at least 0; they "
-                       "are %" PRId64 " and %" PRId64,
-                       interval, capacity);
+        return YF_COLLECTIVE(
+            mesh,
+            YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                    "a record's interval must be at least 1 and its capacity at least 0; they "
+                    "are %" PRId64 " and %" PRId64,
+                    interval, capacity));
     yf_sampler *sampler = NULL;
-    if (capacity > 0)
-        YF_TRY(make_record(monitor, interval, capacity, &sampler));
-    yf_monitor_replace(monitor, &monitor->record, sampler);
-    return YEEFEM_OK;
+    const yeefem_status status =
+        capacity > 0 ? make_record(monitor, interval, capacity, &sampler) : YEEFEM_OK;
+    return yf_monitor_start(monitor, &monitor->record, sampler, status);
 }
 
 /* The count may come from a checkpoint's file, so it is kept within the room that there is. */
@@ -73,18 +93,20 @@ int64_t yeefem_monitor_sample_count(const yeefem_monitor *monitor) {
 yeefem_status yeefem_monitor_get_record(const yeefem_monitor *monitor, int64_t times_length,
                                         double *times, int64_t values_length, double *values) {
     YF_REQUIRE(monitor);
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     const record *self = (const record *)monitor->record;
     if (!self)
-        return YF_FAIL(
-            YEEFEM_ERROR_STATE,
-            "the monitor has no record; call yeefem_monitor_start_record before the run");
+        return YF_COLLECTIVE(
+            mesh,
+            YF_FAIL(YEEFEM_ERROR_STATE,
+                    "the monitor has no record; call yeefem_monitor_start_record before the run"));
     const int64_t count = yeefem_monitor_sample_count(monitor);
-    YF_REQUIRE_ARRAY(times, times_length, count, "one for each sample");
-    YF_REQUIRE_ARRAY(values, values_length, count * yeefem_monitor_value_count(monitor),
-                     "the monitor's values for each sample");
+    YF_REQUIRE_ARRAY_ALL(mesh, times, times_length, count, "one for each sample");
+    YF_REQUIRE_ARRAY_ALL(mesh, values, values_length, count * yeefem_monitor_value_count(monitor),
+                         "the monitor's values for each sample");
     if (times_length > 0)
         memcpy(times, self->times, (size_t)times_length * sizeof *times);
     if (values_length > 0)
         memcpy(values, self->values, (size_t)values_length * sizeof *values);
-    return YEEFEM_OK;
+    return yf_monitor_sum(monitor, values_length, values);
 }

@@ -21,7 +21,18 @@ static void take_sample(yf_plugin *plugin, yeefem_stepper *stepper) {
                      monitor->readout.channels);
 }
 
-static const yf_plugin_class spectrum_class = {.after_step = take_sample};
+static void describe_spectrum(const yf_plugin *plugin, yf_state_layout *out) {
+    const spectrum *self = (const spectrum *)plugin;
+    const yf_readout *readout = &self->sampler.monitor->readout;
+    *out = (yf_state_layout){.kind = YF_ITEMS_CHANNELS,
+                             .blocks = 2 * self->transform.frequency_count,
+                             .count = readout->channel_count,
+                             .width = 1,
+                             .keys = readout->keys};
+}
+
+static const yf_plugin_class spectrum_class = {.after_step = take_sample,
+                                               .describe = describe_spectrum};
 
 static int64_t automatic_interval(double time_step, int64_t count, const double *frequencies) {
     double highest = 0;
@@ -55,29 +66,27 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
 yeefem_status yeefem_monitor_start_spectrum(yeefem_monitor *monitor, int64_t interval,
                                             int64_t length, const double *frequencies) {
     YF_REQUIRE(monitor);
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     if (interval < 0 || length < 0)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "a spectrum's interval and length cannot be negative; they are %" PRId64
-                       " and %" PRId64,
-                       interval, length);
-    if (length == 0) {
-        yf_monitor_replace(monitor, &monitor->spectrum, NULL);
-        return YEEFEM_OK;
-    }
-    YF_REQUIRE(frequencies);
+        return YF_COLLECTIVE(
+            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                          "a spectrum's interval and length cannot be negative; they are %" PRId64
+                          " and %" PRId64,
+                          interval, length));
+    if (length == 0)
+        return yf_monitor_start(monitor, &monitor->spectrum, NULL, YEEFEM_OK);
+    YF_REQUIRE_ALL(mesh, frequencies);
     const double time_step = monitor->stepper->op->time_step;
     if (interval == 0)
         interval = automatic_interval(time_step, length, frequencies);
-    YF_TRY(yf_check_frequencies(length, frequencies, (double)interval * time_step));
+    YF_TRY_ALL(mesh, yf_check_frequencies(length, frequencies, (double)interval * time_step));
     yf_arena arena = yf_arena_make(yf_monitor_runtime(monitor));
     yf_sampler *sampler = NULL;
     const yeefem_status status =
         make_spectrum(monitor, interval, length, frequencies, &arena, &sampler);
-    if (status == YEEFEM_OK)
-        yf_monitor_replace(monitor, &monitor->spectrum, sampler);
-    else
+    if (status != YEEFEM_OK)
         yf_arena_release(&arena);
-    return status;
+    return yf_monitor_start(monitor, &monitor->spectrum, sampler, status);
 }
 
 yeefem_status yf_monitor_line(const yeefem_monitor *monitor, int64_t index, yf_spectral_line *out) {
@@ -126,13 +135,15 @@ static void read_rows(void *argument, int32_t task, int64_t begin, int64_t end) 
 yeefem_status yeefem_monitor_get_spectrum(const yeefem_monitor *monitor, int64_t index,
                                           int64_t length, double *values) {
     YF_REQUIRE(monitor);
+    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     yf_spectral_line line;
-    YF_TRY(yf_monitor_line(monitor, index, &line));
-    YF_REQUIRE_ARRAY(values, length, 2 * yeefem_monitor_value_count(monitor), "two for each value");
+    YF_TRY_ALL(mesh, yf_monitor_line(monitor, index, &line));
+    YF_REQUIRE_ARRAY_ALL(mesh, values, length, 2 * yeefem_monitor_value_count(monitor),
+                         "two for each value");
     if (monitor->surface)
         yf_complex_store(yf_complex_power(monitor, &line), values);
     else
         yf_parallel_ranges(yf_monitor_runtime(monitor), length / 2, GRAIN, read_rows,
                            &(reading){&line, values});
-    return YEEFEM_OK;
+    return yf_monitor_sum(monitor, length, values);
 }

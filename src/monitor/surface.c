@@ -1,10 +1,10 @@
 #include "monitor/surface.h"
 
 #include "base/error.h"
-#include "base/radix.h"
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
 #include "model/facet.h"
+#include "subdomain/collective.h"
 
 #include <stdio.h>
 
@@ -13,17 +13,20 @@ yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet) {
     return i < surface->count && surface->facets[i] == facet ? i : YF_NONE;
 }
 
-yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet) {
-    double centre[3];
-    yf_facet_centre(mesh, facet, centre);
+yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]) {
     yf_facet_text place;
     (void)snprintf(place.text, sizeof place.text, "facet %" PRId32 " at %s", facet,
-                   yf_point_text(mesh->dimension, centre).text);
+                   yf_point_text(dimension, centre).text);
     return place;
 }
 
-/* Twice the area vector in 3D, and the area vector in 2D; out of the lower cell. */
-static void facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]) {
+yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet) {
+    double centre[3];
+    yf_facet_centre(mesh, facet, centre);
+    return yf_facet_text_at(mesh->dimension, facet, centre);
+}
+
+void yf_facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]) {
     yf_index vertices[YF_MAX_FACET_CORNERS];
     const int count = yf_facet_vertices(mesh, facet, vertices);
     double first[3];
@@ -36,108 +39,11 @@ static void facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[
     yf_cross(first, second, normal);
 }
 
-/* Facet i's part of the enclosed volume, up to a constant factor. */
-static double cone_volume(const yeefem_mesh *mesh, const yf_flux_surface *surface, yf_index i) {
-    double apex[3];
-    double arm[3];
-    double normal[3];
-    yf_facet_centre(mesh, surface->facets[0], apex);
-    yf_facet_centre(mesh, surface->facets[i], arm);
-    yf_subtract(arm, apex, arm);
-    facet_normal(mesh, surface->facets[i], normal);
-    return (surface->flipped[i] ? -1 : 1) * yf_dot(arm, normal);
-}
-
-/* Facets meet in ridges: edges in 3D, vertices in 2D. Two neighbours face the same way if they run
-   through their ridge in opposite senses. */
-typedef struct {
-    yf_index count;
-    uint64_t *ridges;  /* ascending */
-    yf_index *members; /* twice the position in the surface, plus the sense */
-    yf_index *parents; /* a forest for joining, with a node for each side of each facet */
-} ridge_list;
-
-static yeefem_status list_ridges(const yeefem_mesh *mesh, const yf_flux_surface *surface,
-                                 yf_arena *scratch, ridge_list *list) {
-    const int64_t most = YF_MAX_FACET_CORNERS * (int64_t)surface->count;
-    *list = (ridge_list){0, YF_NEW(scratch, uint64_t, most), YF_NEW(scratch, yf_index, most),
-                         YF_NEW(scratch, yf_index, 2 * surface->count)};
-    if (!list->ridges || !list->members || !list->parents)
-        return YEEFEM_ERROR_MEMORY;
-    for (yf_index i = 0; i < surface->count; i++) {
-        yf_index vertices[YF_MAX_FACET_CORNERS];
-        const int count = yf_facet_vertices(mesh, surface->facets[i], vertices);
-        for (int k = 0; k < count; k++) {
-            const yf_index from = vertices[k];
-            const yf_index to = vertices[(k + 1) % count];
-            const int sense = count == 2 ? k : from < to;
-            list->ridges[list->count] =
-                (uint64_t)(count == 2 ? from : yf_mesh_find_edge(mesh, from, to));
-            list->members[list->count++] = 2 * i + (sense ^ surface->flipped[i]);
-        }
-        list->parents[2 * i] = 2 * i;
-        list->parents[2 * i + 1] = 2 * i + 1;
-    }
-    return yf_radix_sort(scratch, list->count, list->ridges, list->members);
-}
-
-/* Where the members of the ridge that starts at `first` end. */
-static yf_index ridge_end(const ridge_list *list, yf_index first) {
-    yf_index end = first;
-    while (end < list->count && list->ridges[end] == list->ridges[first])
-        end++;
-    return end;
-}
-
-/* The lowest node of those that are joined to this one. */
-static yf_index root_of(yf_index *parents, yf_index node) {
-    while (parents[node] != node)
-        node = parents[node] = parents[parents[node]];
-    return node;
-}
-
-static void join(yf_index *parents, yf_index a, yf_index b) {
-    a = root_of(parents, a);
-    b = root_of(parents, b);
-    parents[a > b ? a : b] = a > b ? b : a;
-}
-
-/* Turns the facets of each connected piece alike, and then the piece so that it has a positive
-   volume. */
-static yeefem_status turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_arena *scratch,
-                                  yf_flux_surface *surface) {
-    ridge_list list;
-    YF_TRY(list_ridges(mesh, surface, scratch, &list));
-    for (yf_index i = 0; i < list.count; i += 2) {
-        const yf_index meeting = ridge_end(&list, i) - i;
-        if (meeting != 2)
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "the surface of facet tag %" PRId32
-                           " %s at %s, so it has no outside; give a direction or a cell tag",
-                           tag, meeting == 1 ? "is open" : "branches",
-                           yf_facet_place(mesh, surface->facets[list.members[i] / 2]).text);
-        join(list.parents, list.members[i], list.members[i + 1] ^ 1);
-        join(list.parents, list.members[i] ^ 1, list.members[i + 1]);
-    }
-    double *volumes = YF_ZEROED(scratch, double, surface->count);
-    if (!volumes)
-        return YEEFEM_ERROR_MEMORY;
-    for (yf_index i = 0; i < surface->count; i++) {
-        const yf_index root = root_of(list.parents, 2 * i);
-        surface->flipped[i] = (uint8_t)(root % 2);
-        volumes[root / 2] += cone_volume(mesh, surface, i);
-    }
-    for (yf_index i = 0; i < surface->count; i++)
-        if (volumes[root_of(list.parents, 2 * i) / 2] < 0)
-            surface->flipped[i] = !surface->flipped[i];
-    return YEEFEM_OK;
-}
-
 static yeefem_status turn_towards(const yeefem_mesh *mesh, const double direction[3],
                                   yf_flux_surface *surface) {
     for (yf_index i = 0; i < surface->count; i++) {
         double normal[3];
-        facet_normal(mesh, surface->facets[i], normal);
+        yf_facet_normal(mesh, surface->facets[i], normal);
         const double cosine = yf_dot(normal, direction) / yf_norm(normal);
         if (!(fabs(cosine) > 1e-6))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
@@ -185,6 +91,18 @@ static yeefem_status select_boundary(const yeefem_model *model, int32_t tag, yf_
     return YEEFEM_OK;
 }
 
+/* Those that only the last layer of ghosts has: it may lack their other side. */
+static void drop_far_facets(const yeefem_mesh *mesh, yf_flux_surface *surface) {
+    yf_index kept = 0;
+    for (yf_index i = 0; i < surface->count; i++) {
+        const yf_index *cells = mesh->facet_cells + 2 * (size_t)surface->facets[i];
+        if (yf_cell_layer(mesh, cells[0]) < YF_GHOST_LAYERS ||
+            (cells[1] != YF_NONE && yf_cell_layer(mesh, cells[1]) < YF_GHOST_LAYERS))
+            surface->facets[kept++] = surface->facets[i];
+    }
+    surface->count = kept;
+}
+
 yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity, int32_t tag,
                                 const double *direction, yf_arena *arena, yf_arena *scratch,
                                 yf_flux_surface *out) {
@@ -193,6 +111,7 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
     YF_TRY(entity == YEEFEM_CELLS
                ? select_boundary(model, tag, arena, scratch, out)
                : yf_mesh_select_facets(mesh, tag, arena, &out->count, &out->facets));
+    drop_far_facets(mesh, out);
     out->flipped = YF_ZEROED(arena, uint8_t, out->count);
     if (!out->flipped)
         return YEEFEM_ERROR_MEMORY;
@@ -203,42 +122,9 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
     }
     if (direction)
         return turn_towards(mesh, direction, out);
+    double inner = 0;
     for (yf_index i = 0; i < out->count; i++)
-        if (!yf_facet_on_boundary(mesh, out->facets[i]))
-            return turn_outward(mesh, tag, scratch, out);
-    return YEEFEM_OK;
-}
-
-yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_surface *surface,
-                                         yf_arena *scratch) {
-    ridge_list list;
-    YF_TRY(list_ridges(mesh, surface, scratch, &list));
-    for (yf_index first = 0, end = 0; first < list.count; first = end) {
-        end = ridge_end(&list, first);
-        yf_index forward = 0;
-        for (yf_index i = first; i < end; i++) {
-            forward += list.members[i] % 2;
-            join(list.parents, list.members[first] / 2, list.members[i] / 2);
-        }
-        if (2 * forward != end - first)
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "a far field needs a closed surface, and this one is open at %s",
-                           yf_facet_place(mesh, surface->facets[list.members[first] / 2]).text);
-    }
-    double volume = 0;
-    for (yf_index i = 0; i < surface->count; i++) {
-        if (root_of(list.parents, i) != 0)
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "a far field needs a surface in one piece, but %s is not joined to %s; "
-                           "a cell tag must cover all that it surrounds",
-                           yf_facet_place(mesh, surface->facets[i]).text,
-                           yf_facet_place(mesh, surface->facets[0]).text);
-        volume += cone_volume(mesh, surface, i);
-    }
-    if (!(volume > 0))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "a far field needs a closed surface that faces "
-                       "outward, and this one %s",
-                       surface->count > 0 ? "faces inward" : "has no facets");
-    return YEEFEM_OK;
+        inner += !yf_facet_on_boundary(mesh, out->facets[i]);
+    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &inner));
+    return inner > 0 ? yf_surface_turn_outward(mesh, tag, scratch, out) : YEEFEM_OK;
 }

@@ -1,4 +1,5 @@
-/* A set of facets, each with a side that counts as ahead. */
+/* A set of facets, each with a side that counts as ahead. A subdomain has those of its own cells
+   and its first ghosts, and the calls that can fail are collective. */
 #ifndef YF_SURFACE_H
 #define YF_SURFACE_H
 
@@ -21,6 +22,10 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
                                 const double *direction, yf_arena *arena, yf_arena *scratch,
                                 yf_flux_surface *out);
 
+/* Sets the sides of a surface in closed pieces, so that each has its outside ahead. */
+yeefem_status yf_surface_turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_arena *scratch,
+                                      yf_flux_surface *surface);
+
 /* Fails, saying where, unless it is one closed surface whose outside is ahead. */
 yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_surface *surface,
                                          yf_arena *scratch);
@@ -34,11 +39,15 @@ static inline yf_index yf_surface_cell(const yeefem_mesh *mesh, const yf_flux_su
 /* The position of a facet in the surface, or YF_NONE. */
 yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet);
 
+/* Twice the area vector in 3D, and the area vector in 2D; out of the lower cell. */
+void yf_facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]);
+
 /* For messages: "facet 12 at (0, 0.5)". */
 typedef struct yf_facet_text {
     char text[112];
 } yf_facet_text;
 
 yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet);
+yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]);
 
 #endif

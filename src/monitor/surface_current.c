@@ -3,6 +3,7 @@
 #include "model/facet.h"
 #include "model/pml.h"
 #include "monitor/flux.h"
+#include "subdomain/edges.h"
 
 /* An edge of the surface, and the facets of the surface that have it. */
 typedef struct {
@@ -212,12 +213,14 @@ static yeefem_status write_traces(const seam *at, yf_index first, yf_index last)
     return YEEFEM_OK;
 }
 
+/* The current is on the rank that owns the edge. Other ranks need E for their facets. */
 static yeefem_status write_unknown(const seam *at, yf_index first, yf_index last) {
     yf_write_end(at->writer, first, 1);
     yf_close_row(at->writer);
     double shares[2];
-    const bool parted = share_wedges(at, shares);
-    if (!parted)
+    const bool owned = yf_owns_edge(at->writer->space, at->edge);
+    const bool parted = owned && share_wedges(at, shares);
+    if (owned && !parted)
         YF_TRY(write_traces(at, first, last));
     for (int row = YF_ROW_CURRENT; row <= YF_ROW_CHARGE; row++) {
         for (yf_index i = 0; parted && i < at->facet_count; i++)

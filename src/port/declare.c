@@ -4,7 +4,6 @@
 #include "mesh/geometry.h"
 #include "model/facet.h"
 #include "source/source.h"
-#include "subdomain/subdomain.h"
 
 #include <yeefem/port.h>
 
@@ -28,16 +27,23 @@ static double potential_at(const yeefem_mesh *mesh, const declaration *port, yf_
     return log(yf_norm(radial));
 }
 
-static void find_axis(const yeefem_mesh *mesh, declaration *port) {
-    const yf_facet_outline outline = yf_outline_of(mesh, port->parts[0].facet);
-    double sides[2][3];
-    yf_edge_direction(mesh, outline.edges[0], sides[0]);
-    yf_edge_direction(mesh, outline.edges[1], sides[1]);
-    yf_cross(sides[0], sides[1], port->axis);
+/* The normal of the first facet of the lowest rank that has one. */
+static yeefem_status find_axis(const yeefem_mesh *mesh, declaration *port) {
+    double lowest = port->port.facet_count > 0 ? yf_rank(mesh) : yf_rank_count(mesh);
+    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &lowest));
+    if (lowest == yf_rank(mesh)) {
+        const yf_facet_outline outline = yf_outline_of(mesh, port->parts[0].facet);
+        double sides[2][3];
+        yf_edge_direction(mesh, outline.edges[0], sides[0]);
+        yf_edge_direction(mesh, outline.edges[1], sides[1]);
+        yf_cross(sides[0], sides[1], port->axis);
+    }
+    return yf_reduce(mesh, YEEFEM_SUM, 3, port->axis);
 }
 
-/* The profile is the potential's gradient. Returns the potential's range over the whole port. */
-static double take_gradient(const yeefem_mesh *mesh, const declaration *port, double *longest) {
+/* The profile is the potential's gradient. Gives the potential's range over the whole port. */
+static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *port, double *range,
+                                   double *longest) {
     double low = INFINITY, high = -INFINITY;
     for (yf_index i = 0; i < port->port.facet_count; i++) {
         const yf_facet_outline outline = yf_outline_of(mesh, port->parts[i].facet);
@@ -52,15 +58,19 @@ static double take_gradient(const yeefem_mesh *mesh, const declaration *port, do
                                                   yf_vertex_position(mesh, ends[1])));
         }
     }
-    return high - low;
+    double bounds[] = {-low, high, *longest};
+    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 3, bounds));
+    *range = bounds[0] + bounds[1];
+    *longest = bounds[2];
+    return YEEFEM_OK;
 }
 
 static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) {
     const bool coaxial = port->port.kind == YF_PORT_COAXIAL;
     if (coaxial)
-        find_axis(model->mesh, port);
-    double longest = 0;
-    const double range = take_gradient(model->mesh, port, &longest);
+        YF_TRY(find_axis(model->mesh, port));
+    double range = 0, longest = 0, square = 0;
+    YF_TRY(take_gradient(model->mesh, port, &range, &longest));
     /* Radii that differ a millionfold mean that a vertex sits on the axis. */
     if (coaxial && !(range > 0 && range < log(1e6)))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d are no ring around %s",
@@ -69,7 +79,7 @@ static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) 
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d have no extent along %s",
                        (int)port->port.tag,
                        yf_point_text(model->mesh->dimension, port->vector).text);
-    const double square = yf_profile_square(model, port->port.facet_count, port->parts);
+    YF_TRY(yf_profile_square(model, port->port.facet_count, port->parts, &square));
     port->port.conductance = range * range / (square * port->port.resistance);
     return YEEFEM_OK;
 }
@@ -108,7 +118,9 @@ static yeefem_status shape_waveguide(const yeefem_model *model, declaration *gui
                               &port->medium_impedance));
     for (yf_index i = 0; i < port->facet_count; i++)
         YF_TRY(sample_facet(model->mesh, guide, guide->parts + i));
-    if (!isnormal(yf_profile_square(model, port->facet_count, guide->parts)))
+    double square = 0;
+    YF_TRY(yf_profile_square(model, port->facet_count, guide->parts, &square));
+    if (!isnormal(square))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the profile has no tangential part on the facets of tag %d, or its square "
                        "is out of range",
@@ -124,7 +136,9 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
     yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
     if (!ports || !parts)
         return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_model_add_conductance(model, port->port.tag, port->port.conductance));
+    YF_TRY(yf_agree_on(model->mesh, port->port.signature, "the port's settings"));
+    YF_TRY(yf_agree(model->mesh,
+                    yf_model_add_conductance(model, port->port.tag, port->port.conductance)));
     if (model->port_count > 0) {
         memcpy(ports, model->ports, (size_t)model->port_count * sizeof *ports);
         memcpy(parts, model->port_facets, (size_t)earlier * sizeof *parts);
@@ -154,7 +168,6 @@ static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf
 }
 
 static yeefem_status declare(yeefem_model *model, declaration *port) {
-    YF_TRY(yf_refuse_subdomain(model->mesh, "a port"));
     const double settings[] = {port->port.kind,   port->port.tag,  port->port.resistance,
                                port->port.cutoff, port->frequency, port->vector[0],
                                port->vector[1],   port->vector[2]};
@@ -173,22 +186,26 @@ yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_ta
                                            double resistance, int64_t length,
                                            const double *direction) {
     YF_REQUIRE(model);
-    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+    const yeefem_mesh *mesh = model->mesh;
+    YF_TRY_ALL(mesh, yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
-    YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
-    return declare(model, &port);
+    YF_TRY_ALL(mesh,
+               yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
+    return YF_COLLECTIVE(mesh, declare(model, &port));
 }
 
 yeefem_status yeefem_model_add_coaxial_port(yeefem_model *model, int32_t facet_tag,
                                             double resistance, int64_t length,
                                             const double *centre) {
     YF_REQUIRE(model);
+    const yeefem_mesh *mesh = model->mesh;
     if (model->mesh->dimension != 3)
-        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh");
-    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+        return YF_COLLECTIVE(mesh,
+                             YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh"));
+    YF_TRY_ALL(mesh, yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_COAXIAL, facet_tag, .resistance = resistance}};
-    YF_TRY(yf_read_vector("centre", length, centre, 3, port.vector));
-    return declare(model, &port);
+    YF_TRY_ALL(mesh, yf_read_vector("centre", length, centre, 3, port.vector));
+    return YF_COLLECTIVE(mesh, declare(model, &port));
 }
 
 yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet_tag,
@@ -196,19 +213,22 @@ yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet
                                               double frequency, yeefem_field_function profile,
                                               void *user) {
     YF_REQUIRE(model);
-    YF_REQUIRE(profile);
+    const yeefem_mesh *mesh = model->mesh;
+    YF_REQUIRE_ALL(mesh, profile);
     if ((unsigned)kind > YEEFEM_MODE_TM)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_mode_kind",
-                       (int)kind);
-    YF_TRY(yf_check_value("cutoff", cutoff, 0));
-    YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
+        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                                           "kind is %d, which is no yeefem_mode_kind", (int)kind));
+    YF_TRY_ALL(mesh, yf_check_value("cutoff", cutoff, 0));
+    YF_TRY_ALL(mesh, yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     if (frequency <= cutoff)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency is %s and must be above the cut-off, %s",
-                       yf_number_text(frequency, 6).text, yf_number_text(cutoff, 6).text);
+        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                                           "frequency is %s and must be above the cut-off, %s",
+                                           yf_number_text(frequency, 6).text,
+                                           yf_number_text(cutoff, 6).text));
     declaration port = {
         .port = {kind == YEEFEM_MODE_TE ? YF_PORT_TE : YF_PORT_TM, facet_tag, .cutoff = cutoff},
         .frequency = frequency,
         .profile = profile,
         .user = user};
-    return declare(model, &port);
+    return YF_COLLECTIVE(mesh, declare(model, &port));
 }

@@ -8,7 +8,7 @@
 static const double LEAST_EXCITATION = 1e-9;
 
 static yeefem_status check_same(const yeefem_network *network, const yf_ports *ports) {
-    const yf_transform *transform = &ports->spectra->transform;
+    const yf_transform *transform = &ports->spectra->total;
     bool same = ports->count == network->port_count;
     for (int32_t p = 0; same && p < ports->count; p++)
         same = ports->terminals[p].port->signature == network->ports[p].signature;
@@ -25,7 +25,7 @@ static yeefem_status check_same(const yeefem_network *network, const yf_ports *p
 
 /* V + impedance I */
 static yf_complex wave_of(const yf_ports *ports, int64_t f, int32_t port, double impedance) {
-    const yf_transform *transform = &ports->spectra->transform;
+    const yf_transform *transform = &ports->spectra->total;
     yf_complex sum = yf_transform_get(transform, f, 2 * (int64_t)port);
     yf_complex_add(&sum, impedance, yf_transform_get(transform, f, 2 * (int64_t)port + 1));
     return sum;
@@ -44,14 +44,13 @@ static yeefem_status find_excited(const yf_ports *ports, int32_t *excited) {
                        "the run has excited %d ports since its spectra started; S-parameters "
                        "need exactly one",
                        count);
-    for (int64_t f = 0; f < spectra->transform.frequency_count; f++) {
+    for (int64_t f = 0; f < spectra->total.frequency_count; f++) {
         const yf_complex source =
             wave_of(ports, f, *excited, ports->terminals[*excited].port->resistance);
         if (!(hypot(source.re, source.im) >= LEAST_EXCITATION * spectra->strengths[*excited]))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                            "the waveform of port %d has next to nothing at the frequency %s",
-                           (int)*excited,
-                           yf_number_text(spectra->transform.frequencies[f], 6).text);
+                           (int)*excited, yf_number_text(spectra->total.frequencies[f], 6).text);
     }
     return YEEFEM_OK;
 }
@@ -93,13 +92,11 @@ static void solve(const yeefem_network *network, int64_t f) {
     }
 }
 
-yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
-    YF_REQUIRE(network);
-    YF_REQUIRE(run);
-    YF_TRY(yf_require_port_spectra(run));
+/* The run's spectra have been summed. */
+static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_TRY(check_same(network, run->ports));
     int32_t excited = 0;
-    YF_TRY(find_excited(run->ports, &excited));
+    YF_TRY(yf_agree(run->plan->space->mesh, find_excited(run->ports, &excited)));
     network->has_run[excited] = true;
     for (int64_t f = 0; f < network->frequency_count; f++) {
         for (int32_t p = 0; p < network->port_count; p++) {
@@ -114,8 +111,16 @@ yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepp
     return YEEFEM_OK;
 }
 
+yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
+    YF_REQUIRE(network);
+    YF_REQUIRE(run);
+    const yeefem_mesh *mesh = run->plan->space->mesh;
+    YF_TRY_ALL(mesh, yf_sum_port_spectra(run));
+    return YF_COLLECTIVE(mesh, add_run(network, run));
+}
+
 static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
-    const yf_transform *transform = &run->ports->spectra->transform;
+    const yf_transform *transform = &run->ports->spectra->total;
     const int64_t n = network->port_count = run->ports->count;
     const int64_t count = network->frequency_count = transform->frequency_count;
     yf_arena *arena = &network->arena;
@@ -135,20 +140,21 @@ static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
                            "the frequency %s is not above the cut-off of port %d, %s",
                            yf_number_text(network->frequencies[0], 6).text, (int)p,
                            yf_number_text(network->ports[p].cutoff, 6).text);
-    return yeefem_network_add_run(network, run);
+    return add_run(network, run);
 }
 
 yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out) {
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(run);
-    YF_TRY(yf_require_port_spectra(run));
+    const yeefem_mesh *mesh = run->plan->space->mesh;
+    YF_TRY_ALL(mesh, yf_sum_port_spectra(run));
     yf_arena arena = yf_source_arena(run);
     yeefem_network *network = YF_ZEROED(&arena, yeefem_network, 1);
     if (!network)
-        return YEEFEM_ERROR_MEMORY;
+        return YF_COLLECTIVE(mesh, YEEFEM_ERROR_MEMORY);
     network->arena = arena;
-    const yeefem_status status = fill(network, run);
+    const yeefem_status status = YF_COLLECTIVE(mesh, fill(network, run));
     if (status == YEEFEM_OK)
         *out = network;
     else

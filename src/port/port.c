@@ -43,7 +43,9 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
             }
         }
     }
-    if (!(along_metal < strongest / 2))
+    double fields[] = {along_metal, strongest};
+    YF_TRY(yf_reduce(space->mesh, YEEFEM_MAXIMUM, 2, fields));
+    if (!(fields[0] < fields[1] / 2))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the field of the port of tag %d runs along metal, which shorts it; check "
                        "its direction, centre or profile",
@@ -51,20 +53,26 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
     return YEEFEM_OK;
 }
 
-static void list_weights(const yeefem_space *space, const yf_port *port, const yf_port_facet *parts,
-                         yf_load *weights) {
-    const double square = yf_profile_square(space->model, port->facet_count, parts);
-    const double scale = sqrt(port->conductance * port->resistance / square);
-    for (yf_index i = 0; i < port->facet_count; i++) {
-        const yf_facet_outline outline = yf_outline_of(space->mesh, parts[i].facet);
-        double weighed[YF_MAX_FACET_ENDS];
-        yf_weigh_profile(space->model, parts + i, weighed);
-        for (int end = 0; end < 2 * outline.edge_count; end++) {
-            weights->ends[weights->count] = 2 * outline.edges[end / 2] + end % 2;
-            weights->values[weights->count++] = scale * weighed[end];
-        }
+/* Every facet has weights, for the source. Only those that the rank owns have taps. */
+static void weigh_facet(const yf_plan *plan, const yf_port_facet *part, double scale,
+                        yf_terminal *terminal) {
+    const yeefem_space *space = plan->space;
+    const yf_facet_outline outline = yf_outline_of(space->mesh, part->facet);
+    yf_load *weights = &terminal->weights;
+    const yf_load added = {2 * outline.edge_count, weights->ends + weights->count,
+                           weights->values + weights->count};
+    double weighed[YF_MAX_FACET_ENDS];
+    yf_weigh_profile(space->model, part, weighed);
+    for (int end = 0; end < added.count; end++) {
+        added.ends[end] = 2 * outline.edges[end / 2] + end % 2;
+        added.values[end] = scale * weighed[end];
     }
-    yf_make_direct(space, weights);
+    yf_make_direct(space, &added);
+    weights->count += added.count;
+    for (int end = 0; end < added.count && yf_owns_facet(space->mesh, part->facet); end++)
+        if (added.values[end] != 0)
+            terminal->tap_count += yf_end_taps(plan, added.ends[end], added.values[end],
+                                               terminal->taps + terminal->tap_count);
 }
 
 static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_terminal *terminal) {
@@ -82,12 +90,12 @@ static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_te
     if (!parts || !weights->ends || !weights->values || !terminal->taps)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(drop_metal(space, port, parts));
-    list_weights(space, port, parts, &terminal->weights);
+    double square = 0;
+    YF_TRY(yf_profile_square(space->model, port->facet_count, parts, &square));
+    for (yf_index i = 0; i < port->facet_count; i++)
+        weigh_facet(stepper->plan, parts + i, sqrt(port->conductance * port->resistance / square),
+                    terminal);
     yf_free(arena, parts);
-    for (yf_index i = 0; i < weights->count; i++)
-        if (weights->values[i] != 0)
-            terminal->tap_count += yf_end_taps(stepper->plan, weights->ends[i], weights->values[i],
-                                               terminal->taps + terminal->tap_count);
     return YEEFEM_OK;
 }
 
@@ -153,26 +161,30 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
 yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, double amplitude,
                                          const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(waveform);
-    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
-    YF_TRY(yf_check_finite("amplitude", 1, &amplitude));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, waveform);
+    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY_ALL(mesh, yf_check_finite("amplitude", 1, &amplitude));
     yf_arena arena = yf_source_arena(stepper);
     const yeefem_status status = excite(stepper, stepper->ports->terminals + port,
                                         &(yf_excitation){NULL, amplitude, *waveform}, &arena);
     yf_arena_release(&arena);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }
 
 yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int32_t port,
                                               double *voltage, double *current) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(voltage);
-    YF_REQUIRE(current);
-    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, voltage);
+    YF_REQUIRE_ALL(mesh, current);
+    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
     const yf_terminal *terminal = stepper->ports->terminals + port;
     double source = 0;
-    YF_TRY(yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
-    *voltage = yf_port_voltage(stepper, terminal);
-    *current = (source - *voltage) / terminal->port->resistance;
+    YF_TRY_ALL(mesh, yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
+    double sum = yf_port_voltage(stepper, terminal);
+    YF_TRY(YF_COLLECTIVE(mesh, yf_reduce(mesh, YEEFEM_SUM, 1, &sum)));
+    *voltage = sum;
+    *current = (source - sum) / terminal->port->resistance;
     return YEEFEM_OK;
 }

@@ -28,13 +28,16 @@ typedef struct yf_terminal {
 } yf_terminal;
 
 /* Port p has the channels 2 p, its voltage, and 2 p + 1, its current. The state is the transform's
-   sums, then for each port the integral of |Vs|. */
+   sums, then for each port the integral of |Vs|. On a subdomain it is one term of a sum over the
+   ranks, and rank 0 has the sources' part. */
 typedef struct yf_port_spectra {
     yf_plugin plugin;
     yf_arena arena;
     yf_transform transform;
-    double *strengths;
     double *samples;
+    /* The state of the whole mesh, as yf_sum_port_spectra left it. */
+    yf_transform total;
+    const double *strengths;
 } yf_port_spectra;
 
 typedef struct yf_ports {
@@ -48,9 +51,11 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper);
 void yf_ports_release(yf_ports *ports);
 
 yeefem_status yf_check_port(const char *name, int32_t port, int32_t count);
-yeefem_status yf_require_port_spectra(const yeefem_stepper *stepper);
 
-/* At the stepper's time. */
+/* Collective. Fails if the stepper has no spectra. */
+yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper);
+
+/* At the stepper's time; on a subdomain, this rank's term of it. */
 double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal);
 yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage);
 

@@ -5,6 +5,7 @@
 #include "mesh/geometry.h"
 #include "model/facet.h"
 #include "source/border.h"
+#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -51,22 +52,27 @@ void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
                      out);
 }
 
-double yf_profile_square(const yeefem_model *model, yf_index count, const yf_port_facet *parts) {
+yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
+                                const yf_port_facet *parts, double *square) {
     double sum = 0;
     for (yf_index i = 0; i < count; i++) {
+        if (!yf_owns_facet(model->mesh, parts[i].facet))
+            continue;
         double weighed[YF_MAX_FACET_ENDS];
         yf_weigh_profile(model, parts + i, weighed);
         for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
             sum += weighed[end] * parts[i].profile[end];
     }
-    return sum;
+    *square = sum;
+    return yf_reduce(model->mesh, YEEFEM_SUM, 1, square);
 }
 
 yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,
                                  const yf_port_facet *parts, double *impedance) {
     const yeefem_mesh *mesh = model->mesh;
     yf_medium first;
-    yf_model_medium(model, mesh->facet_cells[2 * (size_t)parts[0].facet], &first);
+    YF_TRY(yf_common_medium(
+        model, count > 0 ? mesh->facet_cells[2 * (size_t)parts[0].facet] : YF_NONE, &first));
     for (yf_index i = 0; i < count; i++) {
         const yf_index cell = mesh->facet_cells[2 * (size_t)parts[i].facet];
         if (!yf_facet_on_boundary(mesh, parts[i].facet))

@@ -9,8 +9,9 @@
 void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
                       double out[YF_MAX_FACET_ENDS]);
 
-/* The integral of the profile's square over a whole port. */
-double yf_profile_square(const yeefem_model *model, yf_index count, const yf_port_facet *parts);
+/* The integral of the profile's square over a whole port. Collective, as is the next. */
+yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
+                                const yf_port_facet *parts, double *square);
 
 /* sqrt(mu / eps) in front of a waveguide port; fails unless that is one number. */
 yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,

@@ -2,6 +2,8 @@
    scheme takes the sheet's current and the source's, so that the powers add up exactly. */
 #include "port/port.h"
 
+#include "stepper/state_layout.h"
+
 /* Leaves each port's voltage before the step and its source voltage in the samples. */
 static yeefem_status sample_start(yf_plugin *plugin, yeefem_stepper *stepper) {
     double *samples = ((yf_port_spectra *)plugin)->samples;
@@ -19,7 +21,9 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
         double *sample = spectra->samples + 2 * p;
-        spectra->strengths[p] += tau * fabs(sample[1]);
+        if (yf_rank(stepper->plan->space->mesh) > 0)
+            sample[1] = 0;
+        plugin->state[(size_t)spectra->transform.sum_count + p] += tau * fabs(sample[1]);
         sample[0] = (sample[0] + yf_port_voltage(stepper, terminal)) / 2;
         sample[1] = (sample[1] - sample[0]) / terminal->port->resistance;
     }
@@ -27,19 +31,28 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
                      yeefem_stepper_time(stepper) - tau / 2, tau, spectra->samples);
 }
 
-static const yf_plugin_class spectra_class = {.before_step = sample_start,
-                                              .after_step = sample_end};
+static void describe_spectra(const yf_plugin *plugin, yf_state_layout *out) {
+    *out = (yf_state_layout){YF_ITEMS_SUMMED, 0, 1, 1, plugin->state_count, NULL, NULL};
+}
 
-static yeefem_status make_spectra(const yf_ports *ports, int64_t length, const double *frequencies,
-                                  yf_arena *arena, yf_port_spectra **out) {
+static const yf_plugin_class spectra_class = {
+    .before_step = sample_start, .after_step = sample_end, .describe = describe_spectra};
+
+static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
+                                  const double *frequencies, yf_arena *arena,
+                                  yf_port_spectra **out) {
+    const yf_ports *ports = stepper->ports;
     yf_transform transform;
     YF_TRY(yf_transform_init(arena, length, frequencies, 2 * (int64_t)ports->count, &transform));
     const int64_t state_count = transform.sum_count + ports->count;
     yf_free(arena, transform.sums);
     transform.sums = YF_ZEROED(arena, double, state_count);
+    yf_transform total = transform;
+    if (stepper->plan->space->mesh->subdomain)
+        total.sums = YF_NEW(arena, double, state_count);
     double *samples = YF_NEW(arena, double, transform.channel_count);
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
-    if (!transform.sums || !samples || !spectra)
+    if (!transform.sums || !total.sums || !samples || !spectra)
         return YEEFEM_ERROR_MEMORY;
     uint64_t signature = yf_sign_numbers(yf_sign_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
@@ -51,7 +64,8 @@ static yeefem_status make_spectra(const yf_ports *ports, int64_t length, const d
                                             .end_time = -INFINITY},
                                  .arena = *arena,
                                  .transform = transform,
-                                 .strengths = transform.sums + transform.sum_count,
+                                 .total = total,
+                                 .strengths = total.sums + transform.sum_count,
                                  .samples = samples};
     *out = spectra;
     return YEEFEM_OK;
@@ -75,14 +89,18 @@ static yeefem_status check_frequencies(const yeefem_stepper *stepper, int64_t le
 yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t length,
                                                 const double *frequencies) {
     YF_REQUIRE(stepper);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
     yf_ports *ports = stepper->ports;
     if (!ports)
-        return YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports");
-    YF_TRY(check_frequencies(stepper, length, frequencies));
+        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports"));
+    YF_TRY_ALL(mesh, check_frequencies(stepper, length, frequencies));
     yf_port_spectra *spectra = NULL;
     yf_arena arena = yf_source_arena(stepper);
-    const yeefem_status status =
-        length > 0 ? make_spectra(ports, length, frequencies, &arena, &spectra) : YEEFEM_OK;
+    yeefem_status status =
+        length > 0 ? make_spectra(stepper, length, frequencies, &arena, &spectra) : YEEFEM_OK;
+    if (status == YEEFEM_OK)
+        status = yf_agree_on(mesh, spectra ? spectra->plugin.signature : 0, "the frequencies");
+    status = YF_COLLECTIVE(mesh, status);
     if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
         return status;
@@ -96,20 +114,27 @@ yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t
     return YEEFEM_OK;
 }
 
-yeefem_status yf_require_port_spectra(const yeefem_stepper *stepper) {
+yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper) {
     if (!stepper->ports || !stepper->ports->spectra)
         return YF_FAIL(YEEFEM_ERROR_STATE, "call yeefem_stepper_start_port_spectra before the run");
-    return YEEFEM_OK;
+    const yf_port_spectra *spectra = stepper->ports->spectra;
+    const int64_t count = spectra->plugin.state_count;
+    if (spectra->total.sums != spectra->plugin.state)
+        memcpy(spectra->total.sums, spectra->plugin.state, (size_t)count * sizeof(double));
+    return yf_reduce(stepper->plan->space->mesh, YEEFEM_SUM, count, spectra->total.sums);
 }
 
 yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,
                                                int64_t length, double *voltages, double *currents) {
     YF_REQUIRE(stepper);
-    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
-    YF_TRY(yf_require_port_spectra(stepper));
-    const yf_transform *transform = &stepper->ports->spectra->transform;
-    YF_REQUIRE_ARRAY(voltages, length, 2 * transform->frequency_count, "two for each frequency");
-    YF_REQUIRE(currents);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY_ALL(mesh, yf_sum_port_spectra(stepper));
+    const yf_transform *transform = &stepper->ports->spectra->total;
+    YF_REQUIRE_ARRAY_ALL(mesh, voltages, length, 2 * transform->frequency_count,
+                         "two for each frequency");
+    YF_REQUIRE_ALL(mesh, currents);
+    YF_TRY(YF_COLLECTIVE(mesh, YEEFEM_OK));
     for (int64_t f = 0; f < transform->frequency_count; f++) {
         yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port), voltages + 2 * f);
         yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port + 1), currents + 2 * f);

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "model/facet.h"
+#include "subdomain/collective.h"
 
 /* The sine of an angle that counts as none. */
 #define ALIGNED 1e-4
@@ -28,12 +29,13 @@ static int count_total(const bool *total, int count, const yf_index *edges) {
     return sum;
 }
 
-/* A cell whose edges all hold the total field is as good as inside. */
+/* A cell whose edges all hold the total field is as good as inside. The last layer of ghosts may
+   not know its edges' fields, and its currents do not reach this rank's unknowns. */
 static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_border *border) {
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int edge_count = yf_cell_shape(mesh, cell)->edge_count;
         const int inside = count_total(border->total, edge_count, yf_cell_edges(mesh, cell));
-        if (inside == 0 || inside == edge_count)
+        if (inside == 0 || inside == edge_count || yf_cell_layer(mesh, cell) == YF_GHOST_LAYERS)
             continue;
         border->cells =
             yf_reserve(arena, border->cells, border->cell_count + 1, sizeof *border->cells);
@@ -62,6 +64,17 @@ const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, cons
     if (medium.eps.xx != like->eps.xx || medium.nu.zz != like->nu.zz)
         return "has another material than the other such cells";
     return NULL;
+}
+
+yeefem_status yf_common_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
+    *out = (yf_medium){.eps.xx = INFINITY, .nu.zz = INFINITY};
+    if (cell != YF_NONE)
+        yf_model_medium(model, cell, out);
+    double least[] = {out->eps.xx, out->nu.zz};
+    YF_TRY(yf_reduce(model->mesh, YEEFEM_MINIMUM, 2, least));
+    out->eps.xx = least[0];
+    out->nu.zz = least[1];
+    return YEEFEM_OK;
 }
 
 static bool has_part_along(const double unit[3], const double *from, const double *to) {
@@ -142,11 +155,12 @@ yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const 
         return YEEFEM_ERROR_MEMORY;
     mark_edges(space, count, cells, out->total);
     YF_TRY(list_cells(mesh, arena, out));
-    if (out->cell_count == 0)
+    YF_TRY(yf_common_medium(space->model, out->cell_count > 0 ? out->cells[0] : YF_NONE,
+                            &out->medium));
+    if (out->medium.eps.xx == INFINITY)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "no cell borders on those of tag %d, so a plane wave has nowhere to enter",
                        (int)cell_tag);
-    yf_model_medium(space->model, out->cells[0], &out->medium);
     out->slowness = sqrt(out->medium.eps.xx / out->medium.nu.zz) * space->model->length_unit;
     return check_cells(space, out, direction, polarisation);
 }

@@ -20,4 +20,8 @@ yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const 
    NULL. */
 const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like);
 
+/* Collective. The medium of a cell, or of YF_NONE, with the least eps.xx and nu.zz of the ranks'
+   cells: one that all must be like. They are infinite if no rank has a cell. */
+yeefem_status yf_common_medium(const yeefem_model *model, yf_index cell, yf_medium *out);
+
 #endif

@@ -1,7 +1,7 @@
 /* Sources that the host gives as a field on cells or facets. */
 #include "source/source.h"
 
-#include "subdomain/subdomain.h"
+#include "stepper/state_layout.h"
 
 /* The rates are those of source.h: f = -dJ/dt, and g enters the weak form as -<g, v>. */
 static const struct {
@@ -53,8 +53,14 @@ static void keep_current(yf_plugin *plugin, yeefem_stepper *stepper) {
         plugin->state[i + 1] += source->weight * load->values[i];
 }
 
+static void describe_current(const yf_plugin *plugin, yf_state_layout *out) {
+    const yf_load *load = yf_integrator_load(((const density_source *)plugin)->integrator);
+    *out = (yf_state_layout){YF_ITEMS_ENDS, 1, 1, load->count, 1, load->ends, NULL};
+}
+
 static const yf_plugin_class current_class = {.before_step = add_density};
-static const yf_plugin_class load_class = {.before_step = add_density, .after_step = keep_current};
+static const yf_plugin_class load_class = {
+    .before_step = add_density, .after_step = keep_current, .describe = describe_current};
 
 static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form form) {
     if ((unsigned)kind > YEEFEM_SOURCE_BOUNDARY_LOAD)
@@ -92,10 +98,10 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
                                         yeefem_load_form form, int32_t tag,
                                         yeefem_field_function field, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(field);
-    YF_TRY(check_choices(kind, form));
-    YF_TRY(yf_check_end_time(end_time));
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a source"));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, field);
+    YF_TRY_ALL(mesh, check_choices(kind, form));
+    YF_TRY_ALL(mesh, yf_check_end_time(end_time));
     const uint64_t signature =
         yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
     const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
@@ -107,7 +113,7 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
     yf_arena arena = yf_source_arena(stepper);
     const yeefem_status status = attach_density(stepper, &settings, &arena);
     yf_arena_release(&arena);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }
 
 static yeefem_status assemble_shape(const yeefem_space *space, const density_source *shape,
@@ -126,10 +132,10 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
                                                yeefem_field_function shape, void *user,
                                                const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(shape);
-    YF_REQUIRE(waveform);
-    YF_TRY(check_choices(kind, form));
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a source"));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, shape);
+    YF_REQUIRE_ALL(mesh, waveform);
+    YF_TRY_ALL(mesh, check_choices(kind, form));
     const density_source settings = {
         .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
     yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
@@ -140,5 +146,5 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
         status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
                                   sign_choices("shaped source", kind, form, tag), &arena);
     yf_arena_release(&arena);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }

@@ -4,7 +4,6 @@
 
 #include "mesh/anchor.h"
 #include "space/element.h"
-#include "subdomain/subdomain.h"
 
 typedef struct {
     const char *name;
@@ -16,7 +15,12 @@ typedef struct {
 static yeefem_status assemble(const yeefem_space *space, const dipole *source, yf_arena *arena,
                               yf_load *load) {
     yf_anchor point;
-    YF_TRY(yf_anchor_point(space->mesh, source->position, &point));
+    bool owned = false;
+    YF_TRY(yf_anchor_point(space->mesh, source->position, &point, &owned));
+    double owners = owned;
+    YF_TRY(yf_reduce(space->mesh, YEEFEM_SUM, 1, &owners));
+    if (owners == 0)
+        return yf_point_outside(space->mesh, source->position);
     const int holders = yf_holder_count(space->mesh, &point);
     const int64_t most = (int64_t)holders * YF_MAX_ENDS;
     *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
@@ -41,7 +45,6 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
 
 static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
                                 const yeefem_waveform *waveform) {
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a dipole"));
     const uint64_t signature = yf_sign_numbers(
         yf_sign_numbers(yf_sign_kind(source->name), 3, source->position), 3, source->moment);
     yf_arena arena = yf_source_arena(stepper);
@@ -57,12 +60,13 @@ yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_
                                                  const double *position, const double *moment,
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(waveform);
-    const int dimension = stepper->plan->space->mesh->dimension;
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, waveform);
+    const int dimension = mesh->dimension;
     dipole source = {.name = "electric dipole", .basis = yf_element_edge_basis};
-    YF_TRY(yf_read_vector("position", length, position, dimension, source.position));
-    YF_TRY(yf_read_vector("moment", length, moment, dimension, source.moment));
-    return add_dipole(stepper, &source, waveform);
+    YF_TRY_ALL(mesh, yf_read_vector("position", length, position, dimension, source.position));
+    YF_TRY_ALL(mesh, yf_read_vector("moment", length, moment, dimension, source.moment));
+    return YF_COLLECTIVE(mesh, add_dipole(stepper, &source, waveform));
 }
 
 yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_t position_length,
@@ -70,14 +74,17 @@ yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_
                                                  const double *moment,
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(waveform);
-    const int dimension = stepper->plan->space->mesh->dimension;
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, waveform);
+    const int dimension = mesh->dimension;
     dipole source = {.name = "magnetic dipole", .basis = yf_element_curl_basis};
-    YF_TRY(yf_read_vector("position", position_length, position, dimension, source.position));
-    YF_TRY(yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1, source.moment));
+    YF_TRY_ALL(mesh,
+               yf_read_vector("position", position_length, position, dimension, source.position));
+    YF_TRY_ALL(mesh, yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1,
+                                    source.moment));
     if (dimension == 2) {
         source.moment[2] = source.moment[0];
         source.moment[0] = 0;
     }
-    return add_dipole(stepper, &source, waveform);
+    return YF_COLLECTIVE(mesh, add_dipole(stepper, &source, waveform));
 }

@@ -2,7 +2,6 @@
 #include "source/source.h"
 
 #include "mesh/geometry.h"
-#include "subdomain/subdomain.h"
 
 typedef struct {
     yf_plugin plugin;
@@ -108,13 +107,10 @@ static yeefem_status attach_sparse(yeefem_stepper *stepper, host_load *load, yf_
     for (yf_index end = yf_end_count(space) - 1; direct && end >= 0; end--)
         load->first_ends[yf_end_dof(space, end)] = end;
     YF_TRY(yf_loose_prepare(stepper));
-    yf_arena_adopt(&stepper->arena, arena);
-    yf_stepper_attach(stepper, &load->plugin);
-    return YEEFEM_OK;
+    return yf_source_attach(stepper, &load->plugin, NULL, arena, NULL);
 }
 
 static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, double end_time) {
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a host's load"));
     YF_TRY(yf_check_form(settings.form));
     YF_TRY(yf_check_end_time(end_time));
     const yeefem_space *space = stepper->plan->space;
@@ -135,20 +131,24 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
 yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
                                       yeefem_load_function function, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(function);
-    return add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
-                         end_time);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, function);
+    return YF_COLLECTIVE(
+        mesh, add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
+                            end_time));
 }
 
 yeefem_status yeefem_stepper_add_sparse_load(yeefem_stepper *stepper, yeefem_load_form form,
                                              int64_t capacity, yeefem_sparse_load_function function,
                                              void *user, double end_time) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(function);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, function);
     if (capacity < 1)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "capacity is %" PRId64 "; it must be at least 1",
-                       capacity);
+        return YF_COLLECTIVE(mesh,
+                             YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                                     "capacity is %" PRId64 "; it must be at least 1", capacity));
     const host_load settings = {
         .form = form, .user = user, .sparse = function, .capacity = capacity};
-    return add_host_load(stepper, settings, end_time);
+    return YF_COLLECTIVE(mesh, add_host_load(stepper, settings, end_time));
 }

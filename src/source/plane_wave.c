@@ -15,7 +15,6 @@
 
 #include "mesh/geometry.h"
 #include "space/element.h"
-#include "subdomain/subdomain.h"
 
 enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
 
@@ -213,7 +212,10 @@ static wave_extent extent_of(const wave_setting *setting) {
 
 /* An end's nodes span the cells at its edge, with the edge's middle between the central two. */
 static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
-    const wave_extent extent = extent_of(setting);
+    const wave_extent own = extent_of(setting);
+    double bounds[] = {-own.low, own.high, own.widest};
+    YF_TRY(yf_reduce(setting->space->mesh, YEEFEM_MAXIMUM, 3, bounds));
+    const wave_extent extent = {-bounds[0], bounds[1], bounds[2]};
     const double steps_per_length = setting->border.slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);
     const double scale = steps_per_length / stride;
@@ -319,12 +321,12 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
                                             const double *amplitude,
                                             const yeefem_waveform *waveform, double *delay) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(waveform);
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a plane wave"));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, waveform);
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
-    const int dimension = setting.space->mesh->dimension;
-    YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));
-    YF_TRY(yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
+    const int dimension = mesh->dimension;
+    YF_TRY_ALL(mesh, yf_read_vector("direction", length, direction, dimension, setting.direction));
+    YF_TRY_ALL(mesh, yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
     yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
     const yeefem_status status =
         attach_wave(stepper, cell_tag, &setting, waveform, &scratch, &arena);
@@ -332,5 +334,5 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
     yf_arena_release(&arena);
     if (status == YEEFEM_OK && delay)
         *delay = setting.offset / setting.step * setting.time_step;
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }

@@ -2,7 +2,11 @@
 
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
                                yf_arena *arena, yf_feed **feed) {
-    YF_TRY(yf_feed_create(stepper, load->count, load->ends, feed));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_TRY(yf_agree_on(mesh, plugin->signature, "the source's settings"));
+    /* If another rank fails here, this one is left with a feed that adds nothing. */
+    YF_TRY(
+        yf_agree(mesh, load ? yf_feed_create(stepper, load->count, load->ends, feed) : YEEFEM_OK));
     yf_arena_adopt(&stepper->arena, arena);
     yf_stepper_attach(stepper, plugin);
     return YEEFEM_OK;

@@ -6,6 +6,7 @@
 #include "space/load.h"
 #include "stepper/feed.h"
 #include "stepper/signature.h"
+#include "subdomain/arguments.h"
 
 #include <yeefem/source.h>
 
@@ -28,7 +29,8 @@ static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
     return yf_arena_make(yf_space_runtime(stepper->plan->space));
 }
 
-/* The last step of adding a source: makes its feed, and hands the stepper its arena. */
+/* The last step of adding a source: makes its feed, and hands the stepper its arena. Collective.
+   Without a `load` there is no feed. */
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
                                yf_arena *arena, yf_feed **feed);
 

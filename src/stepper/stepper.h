@@ -9,6 +9,7 @@
 #include <yeefem/stepper.h>
 
 typedef struct yf_plugin yf_plugin;
+struct yf_state_layout;
 
 /* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, the step
    count, every after_step, the host's callback. */
@@ -17,6 +18,8 @@ typedef struct yf_plugin_class {
        not taken, so it must not change the plug-in's state. */
     yeefem_status (*before_step)(yf_plugin *plugin, yeefem_stepper *stepper);
     void (*after_step)(yf_plugin *plugin, yeefem_stepper *stepper);
+    /* NULL if all ranks of a mesh have the same state. */
+    void (*describe)(const yf_plugin *plugin, struct yf_state_layout *out);
 } yf_plugin_class;
 
 /* The first member of a source or monitor, whose memory the stepper's arena adopts. */
