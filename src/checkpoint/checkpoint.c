@@ -1,17 +1,19 @@
-/* The public calls: a stepper on a whole mesh writes one part, and reads any number. */
+/* The public calls: a stepper writes one part, and reads any number. */
+#include "checkpoint/ranks.h"
 #include "checkpoint/restore.h"
 #include "checkpoint/write.h"
 #include "io/input_file.h"
 #include "io/output_file.h"
 #include "io/system_file.h"
-#include "subdomain/subdomain.h"
+#include "subdomain/arguments.h"
 
 #include <yeefem/checkpoint.h>
 
 static yeefem_status prepare(yeefem_stepper *stepper) {
-    YF_TRY(yf_refuse_subdomain(stepper->plan->space->mesh, "a checkpoint"));
     if (stepper->survey)
         return YEEFEM_OK;
+    if (stepper->plan->space->mesh->subdomain)
+        return yf_survey_ranks(stepper);
     return yf_survey_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->survey);
 }
 
@@ -21,23 +23,20 @@ static yf_arena scratch_of(const yeefem_stepper *stepper) {
 
 yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(size);
-    YF_TRY(prepare(stepper));
-    *size = yf_part_size(stepper->survey, 0);
-    return YEEFEM_OK;
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, size);
+    YF_TRY_ALL(mesh, prepare(stepper));
+    *size = yf_part_size(stepper->survey, yf_rank(mesh));
+    return YF_COLLECTIVE(mesh, YEEFEM_OK);
 }
 
 static void append_to_file(void *output, const void *bytes, size_t size) {
     yf_output_bytes(output, bytes, size);
 }
 
-static void append_to_buffer(void *user, const void *bytes, size_t size) {
-    uint8_t **next = user;
-    memcpy(*next, bytes, size);
-    *next += size;
-}
-
 static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_arena *scratch) {
+    if (stepper->plan->space->mesh->subdomain)
+        return yf_write_from_ranks(stepper->survey, path, scratch);
     yf_part_writer *writer = NULL;
     yf_output *output = NULL;
     YF_TRY(yf_part_writer_create(stepper->survey, 0, 1, scratch, &writer));
@@ -48,37 +47,47 @@ static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_ar
 
 yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(path);
-    YF_TRY(prepare(stepper));
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, path);
+    YF_TRY_ALL(mesh, prepare(stepper));
     yf_arena scratch = scratch_of(stepper);
     const yeefem_status status = write_file(stepper, path, &scratch);
     yf_arena_release(&scratch);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }
 
 yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                      void *bytes) {
     YF_REQUIRE(stepper);
-    YF_TRY(prepare(stepper));
-    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->survey, 0),
-                     "as many as yeefem_stepper_get_checkpoint_size gives");
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_TRY_ALL(mesh, prepare(stepper));
+    YF_REQUIRE_ARRAY_ALL(mesh, bytes, length, yf_part_size(stepper->survey, yf_rank(mesh)),
+                         "as many as yeefem_stepper_get_checkpoint_size gives");
     yf_arena scratch = scratch_of(stepper);
     yf_part_writer *writer = NULL;
-    const yeefem_status status = yf_part_writer_create(stepper->survey, 0, 1, &scratch, &writer);
-    uint8_t *next = bytes;
+    const yeefem_status status = yf_part_writer_create(stepper->survey, yf_rank(mesh),
+                                                       yf_rank_count(mesh), &scratch, &writer);
     if (status == YEEFEM_OK)
-        yf_write_part(writer, append_to_buffer, (void *)&next);
+        yf_write_part_to(writer, bytes);
     yf_arena_release(&scratch);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }
 
-static yeefem_status resume(yeefem_stepper *stepper, const char *name, int64_t length,
+/* From `bytes`, or on a subdomain from a `path` that is not NULL. */
+static yeefem_status resume(yeefem_stepper *stepper, const char *path, int64_t length,
                             const void *bytes, yf_arena *scratch) {
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
     yf_restore *restore = NULL;
     YF_TRY(prepare(stepper));
-    YF_TRY(yf_restore_create(stepper->survey, name, scratch, &restore));
-    YF_TRY(yf_restore_parts(restore, length, bytes));
-    YF_TRY(yf_restore_check(restore));
+    YF_TRY(yf_restore_create(stepper->survey, path ? yf_path_tail(path) : "the buffer", scratch,
+                             &restore));
+    if (!mesh->subdomain)
+        YF_TRY(yf_restore_parts(restore, length, bytes));
+    else if (path)
+        YF_TRY(yf_restore_file_on_ranks(restore, path, scratch));
+    else
+        YF_TRY(yf_restore_buffers_on_ranks(restore, length, bytes, scratch));
+    YF_TRY(yf_agree(mesh, yf_restore_check(restore)));
     yf_restore_commit(restore);
     return YEEFEM_OK;
 }
@@ -91,25 +100,30 @@ static yeefem_status check_start(yf_arena *arena, const char *path, const char *
 
 yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(path);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_REQUIRE_ALL(mesh, path);
     yf_arena scratch = scratch_of(stepper);
     char *bytes = NULL;
     int64_t length = 0;
-    yeefem_status status = yf_read_file(&scratch, path, check_start, &bytes, &length);
+    yeefem_status status =
+        mesh->subdomain ? YEEFEM_OK : yf_read_file(&scratch, path, check_start, &bytes, &length);
     if (status == YEEFEM_OK)
-        status = resume(stepper, yf_path_tail(path), length, bytes, &scratch);
+        status = resume(stepper, path, length, bytes, &scratch);
     yf_arena_release(&scratch);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }
 
 yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                     const void *bytes) {
     YF_REQUIRE(stepper);
-    YF_REQUIRE(bytes);
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    if (length != 0 || !mesh->subdomain)
+        YF_REQUIRE_ALL(mesh, bytes);
     if (length < 0)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length);
+        return YF_COLLECTIVE(
+            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length));
     yf_arena scratch = scratch_of(stepper);
-    const yeefem_status status = resume(stepper, "the buffer", length, bytes, &scratch);
+    const yeefem_status status = resume(stepper, NULL, length, bytes, &scratch);
     yf_arena_release(&scratch);
-    return status;
+    return YF_COLLECTIVE(mesh, status);
 }

@@ -36,8 +36,14 @@ typedef enum {
     YF_RECORD_EDGE = 1,
     YF_RECORD_END = 2,
     YF_RECORD_CELL = 3,
-    YF_RECORD_PLUGIN = 4
+    YF_RECORD_PLUGIN = 4,
+    YF_RECORD_SHARE = 5
 } yf_record_kind;
+
+/* The second key of a share: what part of a plug-in's state it holds. */
+enum { YF_SHARE_HEAD, YF_SHARE_TERM, YF_SHARE_END, YF_SHARE_FACET, YF_SHARE_CELL };
+
+enum { YF_MAX_KEYS = 2 + YF_MAX_CORNERS };
 
 /* The header of a stepper's checkpoint, with 0 for the length, the part and the part count. */
 void yf_header_of(const yeefem_stepper *stepper, const yf_fingerprint *fingerprint,

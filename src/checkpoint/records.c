@@ -1,11 +1,13 @@
 /* From records to their places in the copy of the state. Nothing in them is trusted. */
+#include "checkpoint/items.h"
 #include "checkpoint/places.h"
 #include "checkpoint/restore.h"
+#include "mesh/geometry.h"
 
 #include <float.h>
 
 typedef struct {
-    int64_t kind, key_count, keys[YF_MAX_CORNERS], value_count;
+    int64_t kind, key_count, keys[YF_MAX_KEYS], value_count;
     const uint8_t *values;
 } record;
 
@@ -28,7 +30,8 @@ static inline int64_t take_integer(cursor *in) {
 /* All that follows the kind. */
 static bool take_record(cursor *in, record *out) {
     out->key_count = take_integer(in);
-    if (out->key_count < 1 || out->key_count > YF_MAX_CORNERS)
+    if (out->key_count < 1 ||
+        out->key_count > (out->kind == YF_RECORD_SHARE ? YF_MAX_KEYS : YF_MAX_CORNERS))
         return false;
     for (int i = 0; i < out->key_count; i++) {
         out->keys[i] = take_integer(in);
@@ -80,19 +83,28 @@ static yf_index find_cell(const yeefem_mesh *mesh, yf_index guess, int count,
     return YF_NONE;
 }
 
-/* The record's cell, or its edge's end at the first vertex; YF_NONE if the mesh has none. */
-static yf_index find_entity(const yf_restore *restore, const record *from) {
-    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
-    yf_index vertices[YF_MAX_CORNERS] = {0};
-    for (int i = 0; i < from->key_count; i++) {
-        vertices[i] = find_vertex(restore->survey, from->keys[i]);
-        if (vertices[i] == YF_NONE)
-            return YF_NONE;
+static bool find_vertices(const yf_survey *survey, int count, const int64_t *keys, yf_index *out) {
+    for (int i = 0; i < count; i++) {
+        out[i] = find_vertex(survey, keys[i]);
+        if (out[i] == YF_NONE)
+            return false;
     }
-    if (from->kind == YF_RECORD_CELL)
-        return find_cell(mesh, restore->next_cell, (int)from->key_count, vertices);
-    const yf_index edge =
-        from->key_count == 2 ? yf_mesh_find_edge(mesh, vertices[0], vertices[1]) : YF_NONE;
+    return true;
+}
+
+/* A cell, a facet, or an edge's end at the first vertex; YF_NONE if the mesh has none. */
+static yf_index find_entity(const yf_restore *restore, int share, int count, const int64_t *keys,
+                            yf_index vertices[YF_MAX_CORNERS]) {
+    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
+    if (count < 2 || !find_vertices(restore->survey, count, keys, vertices))
+        return YF_NONE;
+    if (share == YF_SHARE_CELL)
+        return find_cell(mesh, restore->next_cell, count, vertices);
+    if (share == YF_SHARE_FACET)
+        return count >= mesh->dimension && count <= 2 * mesh->dimension - 2
+                   ? yf_mesh_find_facet(mesh, count, vertices)
+                   : YF_NONE;
+    const yf_index edge = count == 2 ? yf_mesh_find_edge(mesh, vertices[0], vertices[1]) : YF_NONE;
     return edge == YF_NONE ? YF_NONE : 2 * edge + (vertices[0] > vertices[1]);
 }
 
@@ -140,13 +152,15 @@ static void store_mean(const yf_restore *restore, yf_index end, const yf_tap sha
 static yeefem_status restore_fields(yf_restore *restore, const record *from) {
     const yf_survey *survey = restore->survey;
     const yf_plan *plan = survey->stepper->plan;
-    const yf_index entity = find_entity(restore, from);
+    const bool cell = from->kind == YF_RECORD_CELL;
+    yf_index vertices[YF_MAX_CORNERS];
+    const yf_index entity = find_entity(restore, cell ? YF_SHARE_CELL : YF_SHARE_END,
+                                        (int)from->key_count, from->keys, vertices);
     yf_tap taps[YF_MAX_RECORD_VALUES];
     const int count = entity == YF_NONE ? 0 : places_of(survey, from->kind, entity, taps);
     if (count == 0)
         return survey->portion.owned_vertices ? YEEFEM_OK
                                               : damaged(restore, from, "is of nothing in the mesh");
-    const bool cell = from->kind == YF_RECORD_CELL;
     uint8_t *seen = (cell ? restore->seen_cells : restore->seen_ends) + entity;
     if (*seen >> from->kind & 1)
         return damaged(restore, from, "comes twice");
@@ -165,32 +179,130 @@ static yeefem_status restore_fields(yf_restore *restore, const record *from) {
 }
 
 /* Any values will do: a plug-in bounds those that it uses as indices. */
+static yeefem_status take_values(const yf_restore *restore, const record *from, int64_t expected,
+                                 int64_t taken, double *state) {
+    if (from->value_count != expected)
+        return damaged(restore, from, "has the wrong number of values");
+    for (int64_t i = 0; i < taken; i++)
+        state[i] = value_at(from, i);
+    return YEEFEM_OK;
+}
+
+static bool is_flux_through_facet(const yf_state_layout *layout, yf_item item) {
+    return layout->kind == YF_ITEMS_CHANNELS && item.share == YF_SHARE_FACET;
+}
+
+/* A subdomain's items, from the state of a whole mesh. Collective. */
+static yeefem_status take_items(const yf_restore *restore, const record *from,
+                                const yf_state_layout *layout, yf_arena *scratch, double *state) {
+    const yeefem_space *space = restore->survey->stepper->plan->space;
+    const uint64_t order =
+        restore->header[YF_HEADER_FINGERPRINT + YF_ASPECT_CELL_ORDER * YF_SUM_COUNT + YF_SUM_HASH];
+    if (layout->kind != YF_ITEMS_ENDS && order != restore->survey->cell_order)
+        return YF_FAIL(YEEFEM_ERROR_MISMATCH,
+                       "%s has a monitor's values in the order of a whole mesh's cells, and the "
+                       "global numbers of the ranks' cells are in another",
+                       restore->name);
+    int64_t *places = YF_NEW(scratch, int64_t, layout->count), count = 0;
+    if (!places)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(yf_whole_places(space, layout, scratch, places, &count));
+    const int64_t size = layout->blocks * layout->width;
+    YF_TRY(take_values(restore, from, layout->head + count * size, layout->head, state));
+    for (int64_t i = 0; i < layout->count; i++) {
+        const yf_item item = yf_item_at(space, layout, i);
+        const bool turned = is_flux_through_facet(layout, item) &&
+                            yf_first_cell(space->mesh, item.number) !=
+                                space->mesh->facet_cells[2 * (size_t)item.number];
+        for (int64_t v = 0; places[i] >= 0 && v < size; v++)
+            state[yf_value_place(layout, layout->count, i, v)] =
+                (turned ? -1 : 1) * value_at(from, yf_value_place(layout, count, places[i], v));
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status take_state(const yf_restore *restore, const record *from,
+                                const yf_plugin *plugin, double *state) {
+    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
+    if (!mesh->subdomain || !plugin->class->describe)
+        return take_values(restore, from, plugin->state_count, plugin->state_count, state);
+    yf_state_layout layout;
+    plugin->class->describe(plugin, &layout);
+    if (layout.kind == YF_ITEMS_SUMMED)
+        return take_values(restore, from, plugin->state_count,
+                           yf_rank(mesh) == 0 ? plugin->state_count : layout.head, state);
+    yf_arena scratch = yf_arena_make(&mesh->runtime);
+    const yeefem_status status = take_items(restore, from, &layout, &scratch, state);
+    yf_arena_release(&scratch);
+    return status;
+}
+
+/* Whether a facet's vertices, in this order, turn against its normal. */
+static bool is_turned(const yeefem_mesh *mesh, yf_index facet, const yf_index *vertices) {
+    yf_index own[YF_MAX_FACET_CORNERS];
+    const int count = yf_facet_vertices(mesh, facet, own);
+    for (int k = 0; k < count; k++)
+        if (own[k] == vertices[0])
+            return own[(k + 1) % count] != vertices[1];
+    return false;
+}
+
+/* A spectrum may lack a channel, or have one more, whose weight is rounding: that depends on the
+   order of the cells. So an item that is not here is passed over. */
+static yeefem_status take_share(const yf_restore *restore, const record *from,
+                                const yf_state_layout *layout, double *state) {
+    const yeefem_space *space = restore->survey->stepper->plan->space;
+    const bool term = from->keys[1] == YF_SHARE_TERM;
+    if (from->keys[1] > YF_SHARE_CELL || term != (layout->kind == YF_ITEMS_SUMMED) ||
+        (term && (from->key_count != 3 || from->keys[2] >= layout->count)))
+        return damaged(restore, from, "is of no part of its source or monitor");
+    YF_TRY(take_values(restore, from, layout->blocks * layout->width, 0, NULL));
+    yf_index vertices[YF_MAX_CORNERS] = {0};
+    yf_item item = {(int)from->keys[1], 0};
+    if (!term)
+        item.number =
+            find_entity(restore, item.share, (int)from->key_count - 2, from->keys + 2, vertices);
+    const int64_t i = term ? from->keys[2] : yf_item_place(space, layout, item);
+    if (i < 0 || !yf_reads_item(space, layout, i))
+        return YEEFEM_OK;
+    const bool turned =
+        is_flux_through_facet(layout, item) && is_turned(space->mesh, item.number, vertices);
+    for (int64_t v = 0; v < from->value_count; v++) {
+        double *value = state + yf_value_place(layout, layout->count, i, v);
+        *value = (term ? *value : 0) + (turned ? -1 : 1) * value_at(from, v);
+    }
+    return YEEFEM_OK;
+}
+
 static yeefem_status restore_plugin(yf_restore *restore, const record *from) {
-    const int64_t number = from->keys[0];
-    if (from->key_count != 1 || number >= restore->plugin_count)
+    const bool share = from->kind == YF_RECORD_SHARE;
+    yf_staged_plugin *staged =
+        from->keys[0] < restore->plugin_count ? restore->plugins + from->keys[0] : NULL;
+    if (!staged || share != (from->key_count > 1) || (share && !staged->plugin->class->describe))
         return damaged(restore, from, "is of no source or monitor");
-    yf_staged_plugin *staged = &restore->plugins[number];
+    yf_state_layout layout = {0};
+    if (share)
+        staged->plugin->class->describe(staged->plugin, &layout);
+    if (share && from->keys[1] != YF_SHARE_HEAD)
+        return take_share(restore, from, &layout, staged->state);
     if (staged->seen)
         return damaged(restore, from, "comes twice");
     staged->seen = true;
-    if (from->value_count != staged->plugin->state_count)
-        return damaged(restore, from, "has the wrong number of values");
-    for (int64_t i = 0; i < from->value_count; i++)
-        staged->state[i] = value_at(from, i);
-    return YEEFEM_OK;
+    return share ? take_values(restore, from, layout.head, layout.head, staged->state)
+                 : take_state(restore, from, staged->plugin, staged->state);
 }
 
 yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end) {
     for (cursor in = {bytes, end}; in.at < in.end;) {
         record next = {.kind = take_integer(&in)};
-        if (next.kind > YF_RECORD_PLUGIN)
+        if (next.kind > YF_RECORD_SHARE)
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "%s has a record of kind %" PRId64 ", which needs a later yeefem",
                            restore->name, next.kind);
         if (next.kind < YF_RECORD_EDGE || !take_record(&in, &next))
             return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: a record is malformed",
                            restore->name);
-        YF_TRY(next.kind == YF_RECORD_PLUGIN ? restore_plugin(restore, &next)
+        YF_TRY(next.kind >= YF_RECORD_PLUGIN ? restore_plugin(restore, &next)
                                              : restore_fields(restore, &next));
     }
     return YEEFEM_OK;

@@ -5,6 +5,7 @@
 #include "checkpoint/places.h"
 #include "model/pml.h"
 #include "plan/star.h"
+#include "subdomain/subdomain.h"
 
 enum { GRAIN = 2048 };
 
@@ -99,8 +100,8 @@ static void print_cell(const yf_survey *survey, yf_index cell, uint64_t key,
     const yeefem_model *model = survey->stepper->plan->space->model;
     const yeefem_mesh *mesh = model->mesh;
     yf_print_integer(print->sums[YF_ASPECT_CELLS], key, mesh->cell_types[cell]);
-    if (!survey->portion.owned_vertices)
-        yf_print_integer(print->sums[YF_ASPECT_CELL_ORDER], key, cell);
+    if (!survey->portion.owned_vertices || mesh->subdomain)
+        yf_print_integer(print->sums[YF_ASPECT_CELL_ORDER], key, yf_global_cell(mesh, cell));
     print_coordinates(mesh, cell, key, print->sums[YF_ASPECT_COORDINATES]);
     print_tags(&mesh->cell_tags, cell, key, print->sums[YF_ASPECT_TAGS]);
     yf_print_sizes(print->sums[YF_ASPECT_UNITS], key, 3,
@@ -149,7 +150,9 @@ static void survey_cells(void *argument, int32_t task, int64_t begin, int64_t en
 
 static bool may_have_states(const yf_survey *survey, yf_index vertex) {
     const yf_plan *plan = survey->stepper->plan;
-    if (!yf_owns(survey, 1, &vertex) || yf_master_vertex_of(plan->space, vertex) != vertex)
+    const uint8_t *needed = survey->portion.needed_vertices;
+    if (!(needed ? needed[vertex] : yf_owns(survey, 1, &vertex)) ||
+        yf_master_vertex_of(plan->space, vertex) != vertex)
         return false;
     const yf_seat seat = plan->vertex_seat[vertex];
     return seat.group != YF_NONE && plan->batches[seat.group].terms.at_least[1] > 0;
@@ -170,7 +173,8 @@ static void survey_terms(const surveying *job, yf_index vertex, uint64_t key, wo
     for (int t = 0; t < work->filters.count; t++) {
         const yf_filter *filter = &work->filters.filters[t];
         yf_count_term(&job->survey->vertex_terms[vertex], filter->order);
-        print_filter(filter, yf_sign_integer(key, t), work->print.sums[YF_ASPECT_FILTERS]);
+        if (yf_owns(job->survey, 1, &vertex))
+            print_filter(filter, yf_sign_integer(key, t), work->print.sums[YF_ASPECT_FILTERS]);
     }
 }
 
@@ -180,9 +184,11 @@ static void survey_vertices(void *argument, int32_t task, int64_t begin, int64_t
     const yeefem_mesh *mesh = job->space->mesh;
     workspace *work = &job->workspaces[task];
     for (yf_index vertex = (yf_index)begin; vertex < end; vertex++) {
+        const uint64_t key = key_of(survey, 1, &vertex);
+        if (may_have_states(survey, vertex))
+            survey_terms(job, vertex, key, work);
         if (!yf_owns(survey, 1, &vertex))
             continue;
-        const uint64_t key = key_of(survey, 1, &vertex);
         const yf_index master = yf_master_vertex_of(job->space, vertex);
         if (master != vertex)
             yf_print_integer(work->print.sums[YF_ASPECT_WALLS], key,
@@ -191,8 +197,6 @@ static void survey_vertices(void *argument, int32_t task, int64_t begin, int64_t
             if (!(job->space->edge_flags[edge] & (YF_EDGE_REDUCED | YF_EDGE_PEC)))
                 yf_print_integer(work->print.sums[YF_ASPECT_REDUCTION], key,
                                  yf_vertex_number(survey, mesh->edge_vertices[2 * edge + 1]));
-        if (may_have_states(survey, vertex))
-            survey_terms(job, vertex, key, work);
     }
 }
 

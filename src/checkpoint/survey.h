@@ -10,6 +10,8 @@
 typedef struct yf_portion {
     const int64_t *vertex_numbers; /* in the whole mesh, ascending; NULL for its own */
     const uint8_t *owned_vertices; /* NULL for all */
+    /* Those whose filters' states it needs, the owned ones among them; NULL for just those. */
+    const uint8_t *needed_vertices;
 } yf_portion;
 
 typedef struct yf_survey {
@@ -17,7 +19,8 @@ typedef struct yf_survey {
     yf_portion portion;
     /* Of what the portion owns. With several, put the sum of all here before any other call. */
     yf_fingerprint fingerprint;
-    /* Each owned master vertex's own terms, without its batch's padding; NULL if none has any. */
+    uint64_t cell_order; /* on a subdomain: that aspect's hash, by the global numbers */
+    /* Each needed master vertex's own terms, without its batch's padding; NULL if none has any. */
     yf_term_counts *vertex_terms;
     int64_t field_bytes; /* of the edges', ends' and cells' records; 0 until they are counted */
 } yf_survey;

@@ -2,6 +2,7 @@
 
 #include "checkpoint/checksum.h"
 #include "checkpoint/format.h"
+#include "checkpoint/items.h"
 #include "checkpoint/places.h"
 
 enum { CHUNK_BYTES = 1 << 16, LONGEST_INTEGER = 10 };
@@ -78,8 +79,9 @@ static void put_fields(const yf_survey *survey, stream *out) {
             put_record(survey, YF_RECORD_EDGE, 2, vertices, yf_edge_places(survey, edge, taps),
                        taps, out);
         for (int i = 0; survey->vertex_terms && i < 2; i++)
-            put_record(survey, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
-                       yf_end_places(survey, 2 * edge + i, taps), taps, out);
+            if (yf_owns(survey, 1, vertices + i))
+                put_record(survey, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
+                           yf_end_places(survey, 2 * edge + i, taps), taps, out);
     }
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int corners = yf_cell_shape(mesh, cell)->corner_count;
@@ -89,18 +91,58 @@ static void put_fields(const yf_survey *survey, stream *out) {
     }
 }
 
+static void put_keys(yf_record_kind kind, int key_count, const int64_t *keys, int64_t value_count,
+                     stream *out) {
+    put_integer(out, kind);
+    put_integer(out, key_count);
+    for (int i = 0; i < key_count; i++)
+        put_integer(out, keys[i]);
+    put_integer(out, value_count);
+}
+
+static void put_values(int64_t count, const double *values, stream *out) {
+    for (int64_t i = 0; i < count; i++)
+        put_word(out, yf_bits_of(values[i]));
+}
+
+static void put_shares(const yeefem_space *space, const yf_plugin *plugin, int64_t number,
+                       stream *out) {
+    yf_state_layout layout;
+    plugin->class->describe(plugin, &layout);
+    if (yf_rank(space->mesh) == 0) {
+        put_keys(YF_RECORD_SHARE, 2, (int64_t[]){number, YF_SHARE_HEAD}, layout.head, out);
+        put_values(layout.head, plugin->state, out);
+    }
+    for (int64_t i = 0; i < layout.count; i++) {
+        if (!yf_writes_item(space, &layout, i))
+            continue;
+        const yf_item item = yf_item_at(space, &layout, i);
+        int64_t keys[YF_MAX_KEYS] = {number, item.share, i};
+        yf_index vertices[YF_MAX_CORNERS];
+        const int count =
+            item.share == YF_SHARE_TERM ? 0 : yf_item_vertices(space->mesh, item, vertices);
+        for (int k = 0; k < count; k++)
+            keys[2 + k] = yf_global_vertex(space->mesh, vertices[k]);
+        put_keys(YF_RECORD_SHARE, count > 0 ? 2 + count : 3, keys, layout.blocks * layout.width,
+                 out);
+        for (int64_t v = 0; v < layout.blocks * layout.width; v += layout.width)
+            put_values(layout.width, plugin->state + yf_value_place(&layout, layout.count, i, v),
+                       out);
+    }
+}
+
 static void put_plugins(const yeefem_stepper *stepper, int64_t part, stream *out) {
+    const yeefem_space *space = stepper->plan->space;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         put_word(out, plugin->signature);
     int64_t number = 0;
-    for (const yf_plugin *plugin = stepper->plugins; plugin && part == 0; plugin = plugin->next) {
-        put_integer(out, YF_RECORD_PLUGIN);
-        put_integer(out, 1);
-        put_integer(out, number++);
-        put_integer(out, plugin->state_count);
-        for (int64_t i = 0; i < plugin->state_count; i++)
-            put_word(out, yf_bits_of(plugin->state[i]));
-    }
+    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next, number++)
+        if (space->mesh->subdomain && plugin->class->describe) {
+            put_shares(space, plugin, number, out);
+        } else if (part == 0) {
+            put_keys(YF_RECORD_PLUGIN, 1, &number, plugin->state_count, out);
+            put_values(plugin->state_count, plugin->state, out);
+        }
 }
 
 int64_t yf_part_size(yf_survey *survey, int64_t part) {
@@ -138,4 +180,15 @@ void yf_write_part(yf_part_writer *writer, yf_byte_sink sink, void *user) {
     flush(&out);
     yf_store_half_word(out.checksum, out.chunk);
     sink(user, out.chunk, YF_CHECKSUM_BYTES);
+}
+
+static void append_to_buffer(void *user, const void *bytes, size_t size) {
+    uint8_t **next = user;
+    memcpy(*next, bytes, size);
+    *next += size;
+}
+
+void yf_write_part_to(yf_part_writer *writer, void *bytes) {
+    uint8_t *next = bytes;
+    yf_write_part(writer, append_to_buffer, (void *)&next);
 }

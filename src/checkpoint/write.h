@@ -1,5 +1,6 @@
 /* Writing one part of a checkpoint: the records of all that a portion owns. Part 0 also has the
-   plug-ins' states. The parts, one after another in any order, are the checkpoint. */
+   plug-ins' states, as far as they are not divided. The parts, one after another in any order, are
+   the checkpoint. */
 #ifndef YF_CHECKPOINT_WRITE_H
 #define YF_CHECKPOINT_WRITE_H
 
@@ -14,6 +15,8 @@ typedef struct yf_part_writer yf_part_writer;
 yeefem_status yf_part_writer_create(yf_survey *survey, int64_t part, int64_t part_count,
                                     yf_arena *arena, yf_part_writer **out);
 void yf_write_part(yf_part_writer *writer, yf_byte_sink sink, void *user);
+/* `bytes` has room for yf_part_size. */
+void yf_write_part_to(yf_part_writer *writer, void *bytes);
 
 int64_t yf_part_size(yf_survey *survey, int64_t part);
 

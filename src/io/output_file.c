@@ -121,3 +121,9 @@ yeefem_status yf_output_commit(yf_output *output) {
     yf_set_file_error("write", output->path, error);
     return YEEFEM_ERROR_IO;
 }
+
+void yf_output_abandon(yf_output *output) {
+    (void)yf_file_close(output->descriptor);
+    if (output->temporary[0] != '\0')
+        yf_file_remove(output->temporary);
+}

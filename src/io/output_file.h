@@ -27,4 +27,7 @@ void yf_output_real(yf_output *output, double value);
 /* Closes the file and puts it in place, or removes it and fails with YEEFEM_ERROR_IO. */
 yeefem_status yf_output_commit(yf_output *output);
 
+/* In place of yf_output_commit: closes the file and removes it. Sets no message. */
+void yf_output_abandon(yf_output *output);
+
 #endif

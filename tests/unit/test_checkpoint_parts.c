@@ -100,8 +100,9 @@ static void check_sample(mesh_sample sample) {
     for (int part = 0; part < PARTS; part++) {
         portion *piece = &pieces[part];
         cut_out(whole.space->mesh, part, piece);
-        assert_ok(yf_survey_create(piece->run.stepper, (yf_portion){piece->numbers, piece->owned},
-                                   &arena, &piece->survey));
+        assert_ok(yf_survey_create(piece->run.stepper,
+                                   (yf_portion){piece->numbers, piece->owned, NULL}, &arena,
+                                   &piece->survey));
         yf_fingerprint_add(&sum, &piece->survey->fingerprint);
     }
     snapshot parts = {0};

@@ -1,0 +1,188 @@
+#include "checkpoint/ranks.h"
+
+#include "checkpoint/write.h"
+#include "io/output_file.h"
+#include "io/system_file.h"
+#include "subdomain/collective.h"
+
+enum { PAGE_BYTES = 4096, LEAD_BYTES = YF_HEADER_PART * YF_WORD_BYTES };
+
+static const yeefem_mesh *mesh_of(const yf_survey *survey) {
+    return survey->stepper->plan->space->mesh;
+}
+
+/* A vertex and its images belong to the lowest rank among their cells. Each of those ranks needs
+   their states. */
+static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *owned,
+                        uint8_t *needed) {
+    const yeefem_mesh *mesh = space->mesh;
+    bool lower = false;
+    yf_index image = vertex;
+    do {
+        for (int64_t i = mesh->vertex_cell_start[image]; i < mesh->vertex_cell_start[image + 1];
+             i++) {
+            lower |= mesh->subdomain->cell_ranks[mesh->vertex_cells[i]] < yf_rank(mesh);
+            needed[vertex] |= yf_cell_layer(mesh, mesh->vertex_cells[i]) == 0;
+        }
+        image = space->vertex_next ? space->vertex_next[image] : vertex;
+    } while (image != vertex);
+    owned[vertex] = needed[vertex] && !lower;
+}
+
+static yeefem_status make_survey(yeefem_stepper *stepper, yf_arena *arena, yf_survey **out) {
+    const yeefem_space *space = stepper->plan->space;
+    const yeefem_mesh *mesh = space->mesh;
+    uint8_t *owned = YF_NEW(arena, uint8_t, mesh->vertex_count);
+    uint8_t *needed = YF_ZEROED(arena, uint8_t, mesh->vertex_count);
+    if (!owned || !needed)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
+        mark_vertex(space, vertex, owned, needed);
+    YF_TRY(yf_survey_create(stepper, (yf_portion){mesh->subdomain->vertex_numbers, owned, needed},
+                            arena, out));
+    yf_fingerprint *sum = &(*out)->fingerprint;
+    yf_inbox all;
+    YF_TRY(yf_gather(mesh, 1, sizeof *sum, sum, arena, &all));
+    *sum = (yf_fingerprint){0};
+    for (int64_t i = 0; i < all.count; i++)
+        yf_fingerprint_add(sum, (const yf_fingerprint *)all.items + i);
+    yf_free(arena, all.items);
+    (*out)->cell_order = sum->sums[YF_ASPECT_CELL_ORDER][YF_SUM_HASH];
+    sum->sums[YF_ASPECT_CELL_ORDER][YF_SUM_HASH] = 0;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_survey_ranks(yeefem_stepper *stepper) {
+    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    yf_arena arena = yf_arena_make(&mesh->runtime);
+    yf_survey *survey = NULL;
+    const yeefem_status status = yf_agree(mesh, make_survey(stepper, &arena, &survey));
+    if (status == YEEFEM_OK) {
+        stepper->survey = survey;
+        yf_arena_adopt(&stepper->arena, &arena);
+    }
+    yf_arena_release(&arena);
+    return status;
+}
+
+static int64_t part_length(const uint8_t *bytes) {
+    return (int64_t)(yf_load_word(bytes + (size_t)YF_HEADER_LENGTH * YF_WORD_BYTES) & INT64_MAX);
+}
+
+/* The parts go to rank 0 in turn, so that it never holds more than one beside its own. */
+static yeefem_status collect_parts(yf_survey *survey, yf_output *output, yf_arena *scratch) {
+    const yeefem_mesh *mesh = mesh_of(survey);
+    const int64_t pages = (yf_part_size(survey, yf_rank(mesh)) + PAGE_BYTES - 1) / PAGE_BYTES;
+    uint8_t *part = yf_allocate_zeroed(scratch, pages, PAGE_BYTES);
+    const int32_t *destinations = YF_ZEROED(scratch, int32_t, pages);
+    if (!part || !destinations)
+        return YEEFEM_ERROR_MEMORY;
+    yf_part_writer *writer = NULL;
+    YF_TRY(yf_part_writer_create(survey, yf_rank(mesh), yf_rank_count(mesh), scratch, &writer));
+    yf_write_part_to(writer, part);
+    for (int32_t rank = 0; rank < yf_rank_count(mesh); rank++) {
+        yf_inbox inbox;
+        YF_TRY(yf_send(mesh, rank == yf_rank(mesh) ? pages : 0, PAGE_BYTES, part, destinations,
+                       scratch, &inbox));
+        if (output)
+            yf_output_bytes(output, inbox.items, (size_t)part_length(inbox.items));
+        yf_free(scratch, inbox.items);
+        yf_free(scratch, inbox.starts);
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_write_from_ranks(yf_survey *survey, const char *path, yf_arena *scratch) {
+    const yeefem_mesh *mesh = mesh_of(survey);
+    yf_output *output = NULL;
+    if (yf_rank(mesh) == 0)
+        YF_TRY(yf_output_open(scratch, path, &output));
+    const yeefem_status status = yf_agree(mesh, collect_parts(survey, output, scratch));
+    if (output && status == YEEFEM_OK)
+        return yf_output_commit(output);
+    if (output)
+        yf_output_abandon(output);
+    return status;
+}
+
+/* All ranks read the bytes that one of them gives. */
+static yeefem_status share_parts(yf_restore *restore, int64_t length, const void *bytes,
+                                 yf_arena *scratch, bool *any) {
+    yf_inbox inbox;
+    YF_TRY(yf_gather(mesh_of(restore->survey), length, 1, bytes, scratch, &inbox));
+    *any = inbox.count > 0;
+    if (*any)
+        YF_TRY(yf_restore_parts(restore, inbox.count, inbox.items));
+    yf_free(scratch, inbox.items);
+    yf_free(scratch, inbox.starts);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_not_empty(const yf_restore *restore) {
+    return restore->parts_read > 0 ? YEEFEM_OK : yf_check_checkpoint_start(restore->name, 0, NULL);
+}
+
+yeefem_status yf_restore_buffers_on_ranks(yf_restore *restore, int64_t length, const void *bytes,
+                                          yf_arena *scratch) {
+    const yeefem_mesh *mesh = mesh_of(restore->survey);
+    bool any = false;
+    for (int32_t rank = 0; rank < yf_rank_count(mesh); rank++)
+        YF_TRY(share_parts(restore, rank == yf_rank(mesh) ? length : 0, bytes, scratch, &any));
+    return check_not_empty(restore);
+}
+
+typedef struct {
+    const char *path;
+    int descriptor;
+    int64_t size; /* 0 if it is not known */
+} part_file;
+
+static yeefem_status check_read(const part_file *file, int error) {
+    if (error)
+        yf_set_file_error("read", file->path, error);
+    return error ? YEEFEM_ERROR_IO : YEEFEM_OK;
+}
+
+/* Of what is no whole part it gives enough for yf_restore_parts to say what is wrong. */
+static yeefem_status read_part(const part_file *file, yf_arena *scratch, uint8_t **bytes,
+                               int64_t *length) {
+    uint8_t lead[LEAD_BYTES] = {0};
+    YF_TRY(check_read(file, yf_file_read(file->descriptor, (char *)lead, LEAD_BYTES, length)));
+    const int64_t claimed = part_length(lead);
+    const bool possible = *length == LEAD_BYTES &&
+                          memcmp(lead, YF_CHECKPOINT_MAGIC, YF_WORD_BYTES) == 0 &&
+                          claimed > LEAD_BYTES && (file->size == 0 || claimed <= file->size);
+    *bytes = YF_NEW(scratch, uint8_t, possible ? claimed : LEAD_BYTES);
+    if (!*bytes)
+        return YEEFEM_ERROR_MEMORY;
+    memcpy(*bytes, lead, LEAD_BYTES);
+    int64_t rest = 0;
+    if (possible)
+        YF_TRY(check_read(file, yf_file_read(file->descriptor, (char *)*bytes + LEAD_BYTES,
+                                             claimed - LEAD_BYTES, &rest)));
+    *length += rest;
+    return YEEFEM_OK;
+}
+
+/* `file` is NULL but on rank 0. */
+static yeefem_status share_file(yf_restore *restore, const part_file *file, yf_arena *scratch) {
+    for (bool any = true; any;) {
+        uint8_t *bytes = NULL;
+        int64_t length = 0;
+        if (file)
+            YF_TRY(read_part(file, scratch, &bytes, &length));
+        YF_TRY(share_parts(restore, length, bytes, scratch, &any));
+        yf_free(scratch, bytes);
+    }
+    return check_not_empty(restore);
+}
+
+yeefem_status yf_restore_file_on_ranks(yf_restore *restore, const char *path, yf_arena *scratch) {
+    if (yf_rank(mesh_of(restore->survey)) > 0)
+        return share_file(restore, NULL, scratch);
+    part_file file = {.path = path};
+    YF_TRY(check_read(&file, yf_file_open_to_read(path, &file.descriptor, &file.size)));
+    const yeefem_status status = share_file(restore, &file, scratch);
+    (void)yf_file_close(file.descriptor);
+    return status;
+}
