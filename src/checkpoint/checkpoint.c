@@ -5,7 +5,7 @@
 #include "io/input_file.h"
 #include "io/output_file.h"
 #include "io/system_file.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/checkpoint.h>
 
@@ -24,10 +24,11 @@ static yf_arena scratch_of(const yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, size);
-    YF_TRY_ALL(mesh, prepare(stepper));
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_checkpoint_size(stepper, size));
+    YF_REQUIRE(size);
+    YF_TRY(prepare(stepper));
     *size = yf_part_size(stepper->survey, yf_rank(mesh));
-    return YF_COLLECTIVE(mesh, YEEFEM_OK);
+    return YEEFEM_OK;
 }
 
 static void append_to_file(void *output, const void *bytes, size_t size) {
@@ -47,22 +48,23 @@ static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_ar
 
 yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, path);
-    YF_TRY_ALL(mesh, prepare(stepper));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh, yeefem_stepper_write_checkpoint(stepper, path));
+    YF_REQUIRE(path);
+    YF_TRY(prepare(stepper));
     yf_arena scratch = scratch_of(stepper);
     const yeefem_status status = write_file(stepper, path, &scratch);
     yf_arena_release(&scratch);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }
 
 yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                      void *bytes) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_TRY_ALL(mesh, prepare(stepper));
-    YF_REQUIRE_ARRAY_ALL(mesh, bytes, length, yf_part_size(stepper->survey, yf_rank(mesh)),
-                         "as many as yeefem_stepper_get_checkpoint_size gives");
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_write_checkpoint_buffer(stepper, length, bytes));
+    YF_TRY(prepare(stepper));
+    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->survey, yf_rank(mesh)),
+                     "as many as yeefem_stepper_get_checkpoint_size gives");
     yf_arena scratch = scratch_of(stepper);
     yf_part_writer *writer = NULL;
     const yeefem_status status = yf_part_writer_create(stepper->survey, yf_rank(mesh),
@@ -70,7 +72,7 @@ yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, in
     if (status == YEEFEM_OK)
         yf_write_part_to(writer, bytes);
     yf_arena_release(&scratch);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }
 
 /* From `bytes`, or on a subdomain from a `path` that is not NULL. */
@@ -101,7 +103,8 @@ static yeefem_status check_start(yf_arena *arena, const char *path, const char *
 yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, path);
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint(stepper, path));
+    YF_REQUIRE(path);
     yf_arena scratch = scratch_of(stepper);
     char *bytes = NULL;
     int64_t length = 0;
@@ -110,20 +113,20 @@ yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char
     if (status == YEEFEM_OK)
         status = resume(stepper, path, length, bytes, &scratch);
     yf_arena_release(&scratch);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }
 
 yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                     const void *bytes) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint_buffer(stepper, length, bytes));
     if (length != 0 || !mesh->subdomain)
-        YF_REQUIRE_ALL(mesh, bytes);
+        YF_REQUIRE(bytes);
     if (length < 0)
-        return YF_COLLECTIVE(
-            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length);
     yf_arena scratch = scratch_of(stepper);
     const yeefem_status status = resume(stepper, NULL, length, bytes, &scratch);
     yf_arena_release(&scratch);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }

@@ -4,6 +4,7 @@
 #include "io/output_file.h"
 #include "io/system_file.h"
 #include "subdomain/collective.h"
+#include "subdomain/edges.h"
 
 enum { PAGE_BYTES = 4096, LEAD_BYTES = YF_HEADER_PART * YF_WORD_BYTES };
 
@@ -11,33 +12,30 @@ static const yeefem_mesh *mesh_of(const yf_survey *survey) {
     return survey->stepper->plan->space->mesh;
 }
 
-/* A vertex and its images belong to the lowest rank among their cells. Each of those ranks needs
-   their states. */
-static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *owned,
-                        uint8_t *needed) {
+/* Whether an own cell has the vertex or one of its images. */
+static bool is_needed(const yeefem_space *space, yf_index vertex) {
     const yeefem_mesh *mesh = space->mesh;
-    bool lower = false;
     yf_index image = vertex;
     do {
-        for (int64_t i = mesh->vertex_cell_start[image]; i < mesh->vertex_cell_start[image + 1];
-             i++) {
-            lower |= mesh->subdomain->cell_ranks[mesh->vertex_cells[i]] < yf_rank(mesh);
-            needed[vertex] |= yf_cell_layer(mesh, mesh->vertex_cells[i]) == 0;
-        }
+        const int64_t *start = mesh->vertex_cell_start + image;
+        if (start[0] < start[1] && yf_owns_cell(mesh, mesh->vertex_cells[start[0]]))
+            return true;
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);
-    owned[vertex] = needed[vertex] && !lower;
+    return false;
 }
 
 static yeefem_status make_survey(yeefem_stepper *stepper, yf_arena *arena, yf_survey **out) {
     const yeefem_space *space = stepper->plan->space;
     const yeefem_mesh *mesh = space->mesh;
     uint8_t *owned = YF_NEW(arena, uint8_t, mesh->vertex_count);
-    uint8_t *needed = YF_ZEROED(arena, uint8_t, mesh->vertex_count);
+    uint8_t *needed = YF_NEW(arena, uint8_t, mesh->vertex_count);
     if (!owned || !needed)
         return YEEFEM_ERROR_MEMORY;
-    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-        mark_vertex(space, vertex, owned, needed);
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        owned[vertex] = yf_owns_vertex(space, vertex);
+        needed[vertex] = is_needed(space, vertex);
+    }
     YF_TRY(yf_survey_create(stepper, (yf_portion){mesh->subdomain->vertex_numbers, owned, needed},
                             arena, out));
     yf_fingerprint *sum = &(*out)->fingerprint;

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "io/xml.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -12,9 +12,10 @@ yeefem_status yeefem_vtk_create(yeefem_mesh *mesh, yeefem_vtk **out) {
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(mesh);
+    YF_ON_ALL_RANKS(mesh, yeefem_vtk_create(mesh, out));
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_vtk *vtk = YF_NEW(&arena, yeefem_vtk, 1);
-    const yeefem_status status = YF_COLLECTIVE(mesh, vtk ? YEEFEM_OK : YEEFEM_ERROR_MEMORY);
+    const yeefem_status status = yf_agree(mesh, vtk ? YEEFEM_OK : YEEFEM_ERROR_MEMORY);
     if (!vtk || status != YEEFEM_OK) {
         yf_arena_release(&arena);
         return status;
@@ -83,36 +84,35 @@ static yeefem_status set_array(const char *function, yeefem_vtk *vtk, bool on_ce
 yeefem_status yeefem_vtk_set_point_array(yeefem_vtk *vtk, const char *name, int32_t components,
                                          int64_t length, const double *values) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, name);
-    return YF_COLLECTIVE(mesh, set_array(__func__, vtk, false, name, components, length, values));
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_set_point_array(vtk, name, components, length, values));
+    YF_REQUIRE(name);
+    return set_array(__func__, vtk, false, name, components, length, values);
 }
 
 yeefem_status yeefem_vtk_set_cell_array(yeefem_vtk *vtk, const char *name, int32_t components,
                                         int64_t length, const double *values) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, name);
-    return YF_COLLECTIVE(mesh, set_array(__func__, vtk, true, name, components, length, values));
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_set_cell_array(vtk, name, components, length, values));
+    YF_REQUIRE(name);
+    return set_array(__func__, vtk, true, name, components, length, values);
 }
 
 yeefem_status yeefem_vtk_write(const yeefem_vtk *vtk, const char *path) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, path);
-    return YF_COLLECTIVE(mesh, yf_vtu_write(vtk->mesh, vtk->array_count, vtk->arrays, path));
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_write(vtk, path));
+    YF_REQUIRE(path);
+    return yf_vtu_write(vtk->mesh, vtk->array_count, vtk->arrays, path);
 }
 
 yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *path) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, path);
-    return YF_COLLECTIVE(mesh, yf_series_start(&vtk->series, vtk->mesh, path));
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_start_series(vtk, path));
+    YF_REQUIRE(path);
+    return yf_series_start(&vtk->series, vtk->mesh, path);
 }
 
 yeefem_status yeefem_vtk_add_frame(yeefem_vtk *vtk, double time) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    return YF_COLLECTIVE(
-        mesh, yf_series_add(&vtk->series, time, vtk->mesh, vtk->array_count, vtk->arrays));
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_add_frame(vtk, time));
+    return yf_series_add(&vtk->series, time, vtk->mesh, vtk->array_count, vtk->arrays);
 }

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "space/space.h"
 #include "stepper/stepper.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 #include <yeefem/space.h>
@@ -70,9 +70,10 @@ static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_steppe
 yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
     YF_REQUIRE(vtk);
     const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, stepper);
+    YF_ON_ALL_RANKS(mesh, yeefem_vtk_set_fields(vtk, stepper));
+    YF_REQUIRE(stepper);
     array_list list;
-    const yeefem_status status = YF_COLLECTIVE(mesh, list_with_fields(vtk, stepper, &list));
+    const yeefem_status status = yf_agree(mesh, list_with_fields(vtk, stepper, &list));
     if (status == YEEFEM_OK) {
         for (int64_t i = 0; i < vtk->array_count; i++)
             if (vtk->arrays[i].values != list.arrays[i].values)
@@ -88,13 +89,13 @@ yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepp
 
 yeefem_status yeefem_vtk_add_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
     YF_REQUIRE(vtk);
-    const yeefem_mesh *mesh = vtk->mesh;
-    YF_REQUIRE_ALL(mesh, stepper);
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_add_fields(vtk, stepper));
+    YF_REQUIRE(stepper);
     array_list list;
     yeefem_status status = list_with_fields(vtk, stepper, &list);
     if (status == YEEFEM_OK)
         status = yf_series_add(&vtk->series, yeefem_stepper_time(stepper), vtk->mesh, list.count,
                                list.arrays);
     yf_arena_release(&list.arena);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }

@@ -2,7 +2,7 @@
 #include "mesh/geometry.h"
 #include "stepper/signature.h"
 #include "stepper/stepper.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/monitor.h>
 
@@ -59,20 +59,18 @@ yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, doub
                                                    int64_t max_steps, double *peak,
                                                    int32_t *decayed) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, decayed);
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh, yeefem_stepper_advance_until_decayed(
+                                                    stepper, fraction, max_steps, peak, decayed));
+    YF_REQUIRE(decayed);
     if (!(fraction > 0 && fraction < 1))
-        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                                           "fraction is %s; it must lie between 0 and 1",
-                                           yf_number_text(fraction, 6).text));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",
+                       yf_number_text(fraction, 6).text);
     if (max_steps < 0)
-        return YF_COLLECTIVE(
-            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT, "max_steps, %" PRId64 ", is negative", max_steps));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "max_steps, %" PRId64 ", is negative", max_steps);
     double own_peak = 0;
     peak = peak ? peak : &own_peak;
     if (!(*peak >= 0 && *peak < INFINITY))
-        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                                           "peak is %s; set it to 0 before the first call",
-                                           yf_number_text(*peak, 6).text));
-    return YF_COLLECTIVE(mesh, advance(stepper, fraction, max_steps, peak, decayed));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "peak is %s; set it to 0 before the first call",
+                       yf_number_text(*peak, 6).text);
+    return advance(stepper, fraction, max_steps, peak, decayed);
 }

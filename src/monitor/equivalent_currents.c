@@ -90,9 +90,10 @@ static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, doub
 
 yeefem_status yeefem_far_field_check(const yeefem_monitor *flux) {
     YF_REQUIRE(flux);
+    YF_ON_ALL_RANKS(yf_monitor_mesh(flux), yeefem_far_field_check(flux));
     double eps = 0;
     double nu = 0;
-    return YF_COLLECTIVE(yf_monitor_mesh(flux), check_surface(flux, &eps, &nu));
+    return check_surface(flux, &eps, &nu);
 }
 
 /* n x H, tested with an unknown's basis function, acts along its edge. */
@@ -224,16 +225,17 @@ yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
                                       yeefem_far_field **out) {
     YF_REQUIRE(flux);
     const yeefem_mesh *mesh = yf_monitor_mesh(flux);
-    YF_REQUIRE_ALL(mesh, out);
+    YF_ON_ALL_RANKS(mesh, yeefem_far_field_create(flux, index, out));
+    YF_REQUIRE(out);
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_far_field *far_field = YF_NEW(&arena, yeefem_far_field, 1);
     if (!far_field)
-        return YF_COLLECTIVE(mesh, YEEFEM_ERROR_MEMORY);
+        return YEEFEM_ERROR_MEMORY;
     *far_field = (yeefem_far_field){.arena = arena,
                                     .runtime = yf_runtime_hold(&mesh->runtime),
                                     .dimension = mesh->dimension,
                                     .power = -1};
-    const yeefem_status status = YF_COLLECTIVE(mesh, fill(flux, index, far_field));
+    const yeefem_status status = yf_agree(mesh, fill(flux, index, far_field));
     if (status == YEEFEM_OK)
         *out = far_field;
     else

@@ -102,21 +102,20 @@ yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity 
                                          yeefem_monitor **out) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, out);
-    YF_TRY_ALL(mesh, yf_check_entity(entity));
+    YF_ON_ALL_RANKS(mesh, yeefem_monitor_create_flux(stepper, entity, tag, length, direction, out));
+    YF_REQUIRE(out);
+    YF_TRY(yf_check_entity(entity));
     if (length == 0)
         return yf_monitor_create(stepper, write_flux, &(flux_settings){entity, tag, NULL, NULL},
                                  out);
     if (entity == YEEFEM_CELLS)
-        return YF_COLLECTIVE(
-            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                          "the flux out of cells takes no direction; give the length 0"));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the flux out of cells takes no direction; give the length 0");
     const int dimension = mesh->dimension;
-    YF_REQUIRE_ARRAY_ALL(mesh, direction, length, dimension, "one for each dimension");
+    YF_REQUIRE_ARRAY(direction, length, dimension, "one for each dimension");
     double unit[3];
     if (!yf_unit_vector(dimension, direction, unit))
-        return YF_COLLECTIVE(mesh,
-                             YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the direction is zero or not finite"));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the direction is zero or not finite");
     return yf_monitor_create(stepper, write_flux, &(flux_settings){entity, tag, direction, unit},
                              out);
 }

@@ -12,18 +12,17 @@ yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, c
     yf_arena scratch = arena;
     yeefem_monitor *monitor = YF_NEW(&arena, yeefem_monitor, 1);
     if (!monitor)
-        return YF_COLLECTIVE(space->mesh, YEEFEM_ERROR_MEMORY);
+        return YEEFEM_ERROR_MEMORY;
     *monitor = (yeefem_monitor){.arena = arena, .stepper = stepper};
     yf_retain(&stepper->references);
     yf_row_writer writer = {.space = space, .arena = &monitor->arena};
-    yf_enter(space->mesh);
     yeefem_status status = kind(monitor, settings, &writer, &scratch);
     yf_arena_release(&scratch);
     if (status == YEEFEM_OK)
         status = yf_readout_init(stepper, &writer, &monitor->readout);
     if (status == YEEFEM_OK)
         status = yf_agree_on(space->mesh, monitor->signature, "the monitor's settings");
-    status = yf_leave(space->mesh, status);
+    status = yf_agree(space->mesh, status);
     if (status == YEEFEM_OK)
         *out = monitor;
     else
@@ -44,9 +43,9 @@ void yf_monitor_replace(yeefem_monitor *monitor, yf_sampler **place, yf_sampler 
 yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler,
                                yeefem_status status) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
-    YF_TRY_ALL(mesh, status);
-    status = YF_COLLECTIVE(mesh, yf_agree_on(mesh, sampler ? sampler->plugin.signature : 0,
-                                             "the settings of a record or spectrum"));
+    YF_TRY(status);
+    status = yf_agree_on(mesh, sampler ? sampler->plugin.signature : 0,
+                         "the settings of a record or spectrum");
     if (status == YEEFEM_OK)
         yf_monitor_replace(monitor, place, sampler);
     else if (sampler)
@@ -94,15 +93,13 @@ void yf_monitor_read(const yeefem_monitor *monitor, double *values) {
 
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
-    return YF_COLLECTIVE(mesh,
-                         monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_SUM, count, values));
+    return monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_SUM, count, values);
 }
 
 yeefem_status yeefem_monitor_get_values(yeefem_monitor *monitor, int64_t length, double *values) {
     YF_REQUIRE(monitor);
-    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
-    YF_REQUIRE_ARRAY_ALL(mesh, values, length, yeefem_monitor_value_count(monitor),
-                         "one for each value");
+    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor), yeefem_monitor_get_values(monitor, length, values));
+    YF_REQUIRE_ARRAY(values, length, yeefem_monitor_value_count(monitor), "one for each value");
     yf_monitor_read(monitor, values);
     return yf_monitor_sum(monitor, length, values);
 }

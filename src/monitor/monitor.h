@@ -8,7 +8,7 @@
 #include "monitor/transform.h"
 #include "stepper/signature.h"
 #include "stepper/state_layout.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/monitor.h>
 
@@ -52,7 +52,7 @@ static inline const yeefem_mesh *yf_monitor_mesh(const yeefem_monitor *monitor) 
     return monitor->stepper->plan->space->mesh;
 }
 
-/* Ends a collective reading: adds up the ranks' terms. */
+/* Collective. Adds up the ranks' terms. */
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values);
 
 /* The values, or this rank's terms of them, at the stepper's time. */

@@ -253,11 +253,12 @@ yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field 
                                           int64_t length, const double *points,
                                           yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, points);
-    YF_REQUIRE_ALL(mesh, out);
-    YF_TRY_ALL(mesh, check_field(field));
-    YF_TRY_ALL(mesh, check_points(stepper, 1, length, points));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_monitor_create_probe(stepper, field, length, points, out));
+    YF_REQUIRE(points);
+    YF_REQUIRE(out);
+    YF_TRY(check_field(field));
+    YF_TRY(check_points(stepper, 1, length, points));
     const probe_settings probe = {.field = field, .length = length, .points = points};
     return yf_monitor_create(stepper, write_probe, &probe, out);
 }
@@ -266,10 +267,11 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
                                               yeefem_entity entity, int32_t tag,
                                               yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, out);
-    YF_TRY_ALL(mesh, check_field(field));
-    YF_TRY_ALL(mesh, yf_check_entity(entity));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_monitor_create_tag_probe(stepper, field, entity, tag, out));
+    YF_REQUIRE(out);
+    YF_TRY(check_field(field));
+    YF_TRY(yf_check_entity(entity));
     const probe_settings probe = {.field = field, .entity = entity, .tag = tag};
     return yf_monitor_create(stepper, write_tag_probe, &probe, out);
 }
@@ -277,10 +279,11 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
 yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
                                             const double *points, yeefem_monitor **out) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, points);
-    YF_REQUIRE_ALL(mesh, out);
-    YF_TRY_ALL(mesh, check_points(stepper, 2, length, points));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_monitor_create_voltage(stepper, length, points, out));
+    YF_REQUIRE(points);
+    YF_REQUIRE(out);
+    YF_TRY(check_points(stepper, 2, length, points));
     const probe_settings path = {.length = length, .points = points};
     return yf_monitor_create(stepper, write_voltage, &path, out);
 }

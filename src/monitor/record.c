@@ -68,14 +68,13 @@ static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval
 yeefem_status yeefem_monitor_start_record(yeefem_monitor *monitor, int64_t interval,
                                           int64_t capacity) {
     YF_REQUIRE(monitor);
-    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
+                    yeefem_monitor_start_record(monitor, interval, capacity));
     if (capacity < 0 || (capacity > 0 && interval < 1))
-        return YF_COLLECTIVE(
-            mesh,
-            YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                    "a record's interval must be at least 1 and its capacity at least 0; they "
-                    "are %" PRId64 " and %" PRId64,
-                    interval, capacity));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "a record's interval must be at least 1 and its capacity at least 0; they "
+                       "are %" PRId64 " and %" PRId64,
+                       interval, capacity);
     yf_sampler *sampler = NULL;
     const yeefem_status status =
         capacity > 0 ? make_record(monitor, interval, capacity, &sampler) : YEEFEM_OK;
@@ -93,17 +92,17 @@ int64_t yeefem_monitor_sample_count(const yeefem_monitor *monitor) {
 yeefem_status yeefem_monitor_get_record(const yeefem_monitor *monitor, int64_t times_length,
                                         double *times, int64_t values_length, double *values) {
     YF_REQUIRE(monitor);
-    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
+                    yeefem_monitor_get_record(monitor, times_length, times, values_length, values));
     const record *self = (const record *)monitor->record;
     if (!self)
-        return YF_COLLECTIVE(
-            mesh,
-            YF_FAIL(YEEFEM_ERROR_STATE,
-                    "the monitor has no record; call yeefem_monitor_start_record before the run"));
+        return YF_FAIL(
+            YEEFEM_ERROR_STATE,
+            "the monitor has no record; call yeefem_monitor_start_record before the run");
     const int64_t count = yeefem_monitor_sample_count(monitor);
-    YF_REQUIRE_ARRAY_ALL(mesh, times, times_length, count, "one for each sample");
-    YF_REQUIRE_ARRAY_ALL(mesh, values, values_length, count * yeefem_monitor_value_count(monitor),
-                         "the monitor's values for each sample");
+    YF_REQUIRE_ARRAY(times, times_length, count, "one for each sample");
+    YF_REQUIRE_ARRAY(values, values_length, count * yeefem_monitor_value_count(monitor),
+                     "the monitor's values for each sample");
     if (times_length > 0)
         memcpy(times, self->times, (size_t)times_length * sizeof *times);
     if (values_length > 0)

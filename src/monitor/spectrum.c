@@ -66,20 +66,20 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
 yeefem_status yeefem_monitor_start_spectrum(yeefem_monitor *monitor, int64_t interval,
                                             int64_t length, const double *frequencies) {
     YF_REQUIRE(monitor);
-    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
+                    yeefem_monitor_start_spectrum(monitor, interval, length, frequencies));
     if (interval < 0 || length < 0)
-        return YF_COLLECTIVE(
-            mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                          "a spectrum's interval and length cannot be negative; they are %" PRId64
-                          " and %" PRId64,
-                          interval, length));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "a spectrum's interval and length cannot be negative; they are %" PRId64
+                       " and %" PRId64,
+                       interval, length);
     if (length == 0)
         return yf_monitor_start(monitor, &monitor->spectrum, NULL, YEEFEM_OK);
-    YF_REQUIRE_ALL(mesh, frequencies);
+    YF_REQUIRE(frequencies);
     const double time_step = monitor->stepper->op->time_step;
     if (interval == 0)
         interval = automatic_interval(time_step, length, frequencies);
-    YF_TRY_ALL(mesh, yf_check_frequencies(length, frequencies, (double)interval * time_step));
+    YF_TRY(yf_check_frequencies(length, frequencies, (double)interval * time_step));
     yf_arena arena = yf_arena_make(yf_monitor_runtime(monitor));
     yf_sampler *sampler = NULL;
     const yeefem_status status =
@@ -135,11 +135,11 @@ static void read_rows(void *argument, int32_t task, int64_t begin, int64_t end) 
 yeefem_status yeefem_monitor_get_spectrum(const yeefem_monitor *monitor, int64_t index,
                                           int64_t length, double *values) {
     YF_REQUIRE(monitor);
-    const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
+    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
+                    yeefem_monitor_get_spectrum(monitor, index, length, values));
     yf_spectral_line line;
-    YF_TRY_ALL(mesh, yf_monitor_line(monitor, index, &line));
-    YF_REQUIRE_ARRAY_ALL(mesh, values, length, 2 * yeefem_monitor_value_count(monitor),
-                         "two for each value");
+    YF_TRY(yf_monitor_line(monitor, index, &line));
+    YF_REQUIRE_ARRAY(values, length, 2 * yeefem_monitor_value_count(monitor), "two for each value");
     if (monitor->surface)
         yf_complex_store(yf_complex_power(monitor, &line), values);
     else

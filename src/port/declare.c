@@ -186,26 +186,26 @@ yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_ta
                                            double resistance, int64_t length,
                                            const double *direction) {
     YF_REQUIRE(model);
-    const yeefem_mesh *mesh = model->mesh;
-    YF_TRY_ALL(mesh, yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_add_lumped_port(model, facet_tag, resistance, length, direction));
+    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
-    YF_TRY_ALL(mesh,
-               yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
-    return YF_COLLECTIVE(mesh, declare(model, &port));
+    YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
+    return declare(model, &port);
 }
 
 yeefem_status yeefem_model_add_coaxial_port(yeefem_model *model, int32_t facet_tag,
                                             double resistance, int64_t length,
                                             const double *centre) {
     YF_REQUIRE(model);
-    const yeefem_mesh *mesh = model->mesh;
+    YF_ON_ALL_RANKS(model->mesh,
+                    yeefem_model_add_coaxial_port(model, facet_tag, resistance, length, centre));
     if (model->mesh->dimension != 3)
-        return YF_COLLECTIVE(mesh,
-                             YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh"));
-    YF_TRY_ALL(mesh, yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh");
+    YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_COAXIAL, facet_tag, .resistance = resistance}};
-    YF_TRY_ALL(mesh, yf_read_vector("centre", length, centre, 3, port.vector));
-    return YF_COLLECTIVE(mesh, declare(model, &port));
+    YF_TRY(yf_read_vector("centre", length, centre, 3, port.vector));
+    return declare(model, &port);
 }
 
 yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet_tag,
@@ -213,22 +213,21 @@ yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet
                                               double frequency, yeefem_field_function profile,
                                               void *user) {
     YF_REQUIRE(model);
-    const yeefem_mesh *mesh = model->mesh;
-    YF_REQUIRE_ALL(mesh, profile);
+    YF_ON_ALL_RANKS(model->mesh, yeefem_model_add_waveguide_port(model, facet_tag, kind, cutoff,
+                                                                 frequency, profile, user));
+    YF_REQUIRE(profile);
     if ((unsigned)kind > YEEFEM_MODE_TM)
-        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                                           "kind is %d, which is no yeefem_mode_kind", (int)kind));
-    YF_TRY_ALL(mesh, yf_check_value("cutoff", cutoff, 0));
-    YF_TRY_ALL(mesh, yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_mode_kind",
+                       (int)kind);
+    YF_TRY(yf_check_value("cutoff", cutoff, 0));
+    YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     if (frequency <= cutoff)
-        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                                           "frequency is %s and must be above the cut-off, %s",
-                                           yf_number_text(frequency, 6).text,
-                                           yf_number_text(cutoff, 6).text));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency is %s and must be above the cut-off, %s",
+                       yf_number_text(frequency, 6).text, yf_number_text(cutoff, 6).text);
     declaration port = {
         .port = {kind == YEEFEM_MODE_TE ? YF_PORT_TE : YF_PORT_TM, facet_tag, .cutoff = cutoff},
         .frequency = frequency,
         .profile = profile,
         .user = user};
-    return YF_COLLECTIVE(mesh, declare(model, &port));
+    return declare(model, &port);
 }

@@ -114,9 +114,9 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
 yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_REQUIRE(network);
     YF_REQUIRE(run);
-    const yeefem_mesh *mesh = run->plan->space->mesh;
-    YF_TRY_ALL(mesh, yf_sum_port_spectra(run));
-    return YF_COLLECTIVE(mesh, add_run(network, run));
+    YF_ON_ALL_RANKS(run->plan->space->mesh, yeefem_network_add_run(network, run));
+    YF_TRY(yf_sum_port_spectra(run));
+    return add_run(network, run);
 }
 
 static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
@@ -148,13 +148,14 @@ yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **
     *out = NULL;
     YF_REQUIRE(run);
     const yeefem_mesh *mesh = run->plan->space->mesh;
-    YF_TRY_ALL(mesh, yf_sum_port_spectra(run));
+    YF_ON_ALL_RANKS(mesh, yeefem_network_create(run, out));
+    YF_TRY(yf_sum_port_spectra(run));
     yf_arena arena = yf_source_arena(run);
     yeefem_network *network = YF_ZEROED(&arena, yeefem_network, 1);
     if (!network)
-        return YF_COLLECTIVE(mesh, YEEFEM_ERROR_MEMORY);
+        return YEEFEM_ERROR_MEMORY;
     network->arena = arena;
-    const yeefem_status status = YF_COLLECTIVE(mesh, fill(network, run));
+    const yeefem_status status = yf_agree(mesh, fill(network, run));
     if (status == YEEFEM_OK)
         *out = network;
     else

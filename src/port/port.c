@@ -161,29 +161,31 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
 yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, double amplitude,
                                          const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, waveform);
-    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
-    YF_TRY_ALL(mesh, yf_check_finite("amplitude", 1, &amplitude));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_stepper_excite_port(stepper, port, amplitude, waveform));
+    YF_REQUIRE(waveform);
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY(yf_check_finite("amplitude", 1, &amplitude));
     yf_arena arena = yf_source_arena(stepper);
     const yeefem_status status = excite(stepper, stepper->ports->terminals + port,
                                         &(yf_excitation){NULL, amplitude, *waveform}, &arena);
     yf_arena_release(&arena);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }
 
 yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int32_t port,
                                               double *voltage, double *current) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, voltage);
-    YF_REQUIRE_ALL(mesh, current);
-    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_port_signals(stepper, port, voltage, current));
+    YF_REQUIRE(voltage);
+    YF_REQUIRE(current);
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
     const yf_terminal *terminal = stepper->ports->terminals + port;
     double source = 0;
-    YF_TRY_ALL(mesh, yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
+    YF_TRY(yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
     double sum = yf_port_voltage(stepper, terminal);
-    YF_TRY(YF_COLLECTIVE(mesh, yf_reduce(mesh, YEEFEM_SUM, 1, &sum)));
+    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &sum));
     *voltage = sum;
     *current = (source - sum) / terminal->port->resistance;
     return YEEFEM_OK;

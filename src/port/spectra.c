@@ -90,17 +90,18 @@ yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t
                                                 const double *frequencies) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_start_port_spectra(stepper, length, frequencies));
     yf_ports *ports = stepper->ports;
     if (!ports)
-        return YF_COLLECTIVE(mesh, YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports"));
-    YF_TRY_ALL(mesh, check_frequencies(stepper, length, frequencies));
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports");
+    YF_TRY(check_frequencies(stepper, length, frequencies));
     yf_port_spectra *spectra = NULL;
     yf_arena arena = yf_source_arena(stepper);
     yeefem_status status =
         length > 0 ? make_spectra(stepper, length, frequencies, &arena, &spectra) : YEEFEM_OK;
     if (status == YEEFEM_OK)
         status = yf_agree_on(mesh, spectra ? spectra->plugin.signature : 0, "the frequencies");
-    status = YF_COLLECTIVE(mesh, status);
+    status = yf_agree(mesh, status);
     if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
         return status;
@@ -127,14 +128,13 @@ yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,
                                                int64_t length, double *voltages, double *currents) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_TRY_ALL(mesh, yf_check_port("port", port, yf_port_count(stepper)));
-    YF_TRY_ALL(mesh, yf_sum_port_spectra(stepper));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_stepper_get_port_spectrum(stepper, port, length, voltages, currents));
+    YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
+    YF_TRY(yf_sum_port_spectra(stepper));
     const yf_transform *transform = &stepper->ports->spectra->total;
-    YF_REQUIRE_ARRAY_ALL(mesh, voltages, length, 2 * transform->frequency_count,
-                         "two for each frequency");
-    YF_REQUIRE_ALL(mesh, currents);
-    YF_TRY(YF_COLLECTIVE(mesh, YEEFEM_OK));
+    YF_REQUIRE_ARRAY(voltages, length, 2 * transform->frequency_count, "two for each frequency");
+    YF_REQUIRE(currents);
     for (int64_t f = 0; f < transform->frequency_count; f++) {
         yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port), voltages + 2 * f);
         yf_complex_store(yf_transform_get(transform, f, 2 * (int64_t)port + 1), currents + 2 * f);

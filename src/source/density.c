@@ -98,10 +98,11 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
                                         yeefem_load_form form, int32_t tag,
                                         yeefem_field_function field, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, field);
-    YF_TRY_ALL(mesh, check_choices(kind, form));
-    YF_TRY_ALL(mesh, yf_check_end_time(end_time));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_stepper_add_source(stepper, kind, form, tag, field, user, end_time));
+    YF_REQUIRE(field);
+    YF_TRY(check_choices(kind, form));
+    YF_TRY(yf_check_end_time(end_time));
     const uint64_t signature =
         yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
     const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
@@ -113,7 +114,7 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
     yf_arena arena = yf_source_arena(stepper);
     const yeefem_status status = attach_density(stepper, &settings, &arena);
     yf_arena_release(&arena);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }
 
 static yeefem_status assemble_shape(const yeefem_space *space, const density_source *shape,
@@ -132,10 +133,12 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
                                                yeefem_field_function shape, void *user,
                                                const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, shape);
-    YF_REQUIRE_ALL(mesh, waveform);
-    YF_TRY_ALL(mesh, check_choices(kind, form));
+    YF_ON_ALL_RANKS(
+        stepper->plan->space->mesh,
+        yeefem_stepper_add_shaped_source(stepper, kind, form, tag, shape, user, waveform));
+    YF_REQUIRE(shape);
+    YF_REQUIRE(waveform);
+    YF_TRY(check_choices(kind, form));
     const density_source settings = {
         .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
     yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
@@ -146,5 +149,5 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
         status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
                                   sign_choices("shaped source", kind, form, tag), &arena);
     yf_arena_release(&arena);
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }

@@ -61,12 +61,14 @@ yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, waveform);
+    YF_ON_ALL_RANKS(
+        mesh, yeefem_stepper_add_electric_dipole(stepper, length, position, moment, waveform));
+    YF_REQUIRE(waveform);
     const int dimension = mesh->dimension;
     dipole source = {.name = "electric dipole", .basis = yf_element_edge_basis};
-    YF_TRY_ALL(mesh, yf_read_vector("position", length, position, dimension, source.position));
-    YF_TRY_ALL(mesh, yf_read_vector("moment", length, moment, dimension, source.moment));
-    return YF_COLLECTIVE(mesh, add_dipole(stepper, &source, waveform));
+    YF_TRY(yf_read_vector("position", length, position, dimension, source.position));
+    YF_TRY(yf_read_vector("moment", length, moment, dimension, source.moment));
+    return add_dipole(stepper, &source, waveform);
 }
 
 yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_t position_length,
@@ -75,16 +77,16 @@ yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, waveform);
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_magnetic_dipole(stepper, position_length, position,
+                                                             moment_length, moment, waveform));
+    YF_REQUIRE(waveform);
     const int dimension = mesh->dimension;
     dipole source = {.name = "magnetic dipole", .basis = yf_element_curl_basis};
-    YF_TRY_ALL(mesh,
-               yf_read_vector("position", position_length, position, dimension, source.position));
-    YF_TRY_ALL(mesh, yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1,
-                                    source.moment));
+    YF_TRY(yf_read_vector("position", position_length, position, dimension, source.position));
+    YF_TRY(yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1, source.moment));
     if (dimension == 2) {
         source.moment[2] = source.moment[0];
         source.moment[0] = 0;
     }
-    return YF_COLLECTIVE(mesh, add_dipole(stepper, &source, waveform));
+    return add_dipole(stepper, &source, waveform);
 }

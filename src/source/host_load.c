@@ -131,24 +131,25 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
 yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
                                       yeefem_load_function function, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, function);
-    return YF_COLLECTIVE(
-        mesh, add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
-                            end_time));
+    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+                    yeefem_stepper_add_load(stepper, form, function, user, end_time));
+    YF_REQUIRE(function);
+    return add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
+                         end_time);
 }
 
 yeefem_status yeefem_stepper_add_sparse_load(yeefem_stepper *stepper, yeefem_load_form form,
                                              int64_t capacity, yeefem_sparse_load_function function,
                                              void *user, double end_time) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, function);
+    YF_ON_ALL_RANKS(
+        stepper->plan->space->mesh,
+        yeefem_stepper_add_sparse_load(stepper, form, capacity, function, user, end_time));
+    YF_REQUIRE(function);
     if (capacity < 1)
-        return YF_COLLECTIVE(mesh,
-                             YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                                     "capacity is %" PRId64 "; it must be at least 1", capacity));
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "capacity is %" PRId64 "; it must be at least 1",
+                       capacity);
     const host_load settings = {
         .form = form, .user = user, .sparse = function, .capacity = capacity};
-    return YF_COLLECTIVE(mesh, add_host_load(stepper, settings, end_time));
+    return add_host_load(stepper, settings, end_time);
 }

@@ -322,11 +322,13 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
                                             const yeefem_waveform *waveform, double *delay) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_REQUIRE_ALL(mesh, waveform);
+    YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_plane_wave(stepper, cell_tag, length, direction,
+                                                        amplitude, waveform, delay));
+    YF_REQUIRE(waveform);
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
     const int dimension = mesh->dimension;
-    YF_TRY_ALL(mesh, yf_read_vector("direction", length, direction, dimension, setting.direction));
-    YF_TRY_ALL(mesh, yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
+    YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));
+    YF_TRY(yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
     yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
     const yeefem_status status =
         attach_wave(stepper, cell_tag, &setting, waveform, &scratch, &arena);
@@ -334,5 +336,5 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
     yf_arena_release(&arena);
     if (status == YEEFEM_OK && delay)
         *delay = setting.offset / setting.step * setting.time_step;
-    return YF_COLLECTIVE(mesh, status);
+    return status;
 }

@@ -6,7 +6,7 @@
 #include "space/load.h"
 #include "stepper/feed.h"
 #include "stepper/signature.h"
-#include "subdomain/arguments.h"
+#include "subdomain/collective.h"
 
 #include <yeefem/source.h>
 

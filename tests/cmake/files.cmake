@@ -20,4 +20,12 @@ if(VTK_PYTHON AND NOT CMAKE_CROSSCOMPILING)
         ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_files.py $<TARGET_FILE:write_vtk_files>)
     set_tests_properties(vtk_reads_the_files PROPERTIES
         SKIP_REGULAR_EXPRESSION "No module named 'vtkmodules'")
+    if(TARGET test_split_vtk)
+        yeefem_add_test(vtk_reads_the_pieces mpi ${VTK_PYTHON} -B
+            ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_pieces.py
+            ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_split_vtk>)
+        yeefem_set_ranks(vtk_reads_the_pieces 3)
+        set_tests_properties(vtk_reads_the_pieces PROPERTIES
+            SKIP_REGULAR_EXPRESSION "No module named 'vtkmodules'")
+    endif()
 endif()

@@ -16,9 +16,9 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 
-def read(path):
+def read(path, make_reader=vtkXMLUnstructuredGridReader):
     problems = []
-    reader = vtkXMLUnstructuredGridReader()
+    reader = make_reader()
     for event in ("ErrorEvent", "WarningEvent"):
         reader.AddObserver(event, lambda _, name: problems.append(name))
     reader.SetFileName(path)
