@@ -193,7 +193,8 @@ static bool is_here(const segment *line, double t) {
 
 /* One rank after another follows the line through its own cells. */
 static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
-    for (double reached = 0; reached < 1;) {
+    double reached = 0;
+    while (reached < 1) {
         const double start = reached;
         while (reached < 1 && is_here(line, reached)) {
             const double begin = reached;

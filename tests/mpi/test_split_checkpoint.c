@@ -43,10 +43,10 @@ typedef struct {
     yeefem_monitor *monitors[MONITORS];
 } busy_run;
 
-static busy_run start(twin_problem problem, yeefem_mesh *mesh, double time_step) {
+static busy_run start(twin_problem problem, yeefem_mesh *mesh) {
     const int64_t dimension = mesh->dimension;
     const double points[] = {0.5, 0.5, 0.5, 0.91, 0.83, 0.37};
-    busy_run run = {.stepper = twin_stepper(problem, mesh, time_step)};
+    busy_run run = {.stepper = twin_stepper(problem, mesh)};
     yeefem_stepper *stepper = run.stepper;
     yeefem_waveform *pulse = ricker_at(6);
     assert_ok(yeefem_stepper_add_source(stepper, YEEFEM_SOURCE_VOLUME_LOAD, YEEFEM_LOAD_LIFTED, BOX,
@@ -79,15 +79,17 @@ static void end(busy_run run) {
 
 static busy_run start_split(twin_problem problem, partition kind, busy_run like) {
     return start(problem,
-                 split_mesh(mesh_of(like.stepper), kind, problem.periodic, (double[]){0, 1, 0}),
-                 like.stepper->op->time_step);
+                 split_mesh(mesh_of(like.stepper), kind, problem.periodic, (double[]){0, 1, 0}));
 }
 
+/* A run that is not split has been through other cell numbers. Where a voltage's path changes cells
+   depends on those, within the tolerance of locating a point. */
 static void assert_same_state(busy_run run, busy_run whole) {
+    const bool split = mesh_of(run.stepper)->subdomain;
     assert_int_equal(run.stepper->step_count, whole.stepper->step_count);
     assert_same_fields((twins){{whole.stepper, run.stepper}});
     for (int m = 0; m < MONITORS; m++)
-        assert_same_monitor(run.monitors[m], whole.monitors[m]);
+        assert_same_monitor(run.monitors[m], whole.monitors[m], m == 1 && !split ? 1e-8 : 1e-12);
     double found[4], expected[4];
     assert_ok(yeefem_stepper_get_port_spectrum(run.stepper, 0, 2, found, found + 2));
     assert_ok(yeefem_stepper_get_port_spectrum(whole.stepper, 0, 2, expected, expected + 2));
@@ -101,7 +103,7 @@ static void take_turn(busy_run run) {
 }
 
 /* On half of the ranks, and with other global numbers for the cells. */
-static void take_turn_on_fewer_ranks(twin_problem problem, double time_step) {
+static void take_turn_on_fewer_ranks(twin_problem problem) {
     MPI_Comm some = MPI_COMM_NULL;
     MPI_Comm_split(MPI_COMM_WORLD, this_rank() % 2 ? MPI_UNDEFINED : 0, 0, &some);
     if (some != MPI_COMM_NULL) {
@@ -110,7 +112,7 @@ static void take_turn_on_fewer_ranks(twin_problem problem, double time_step) {
                                         problem.periodic ? whole->dimension : 0,
                                         (double[]){0, 1, 0}, &part));
         yeefem_mesh_release(whole);
-        const busy_run run = start(problem, part, time_step);
+        const busy_run run = start(problem, part);
         take_turn(run);
         end(run);
         MPI_Comm_free(&some);
@@ -121,8 +123,7 @@ static void take_turn_on_fewer_ranks(twin_problem problem, double time_step) {
 static void a_run_passes_from_one_machine_through_any_ranks_and_back(void **state) {
     (void)state;
     for (size_t i = 0; i < sizeof PROBLEMS / sizeof *PROBLEMS; i++) {
-        const busy_run whole = start(PROBLEMS[i], twin_mesh(PROBLEMS[i], false), 0);
-        const double time_step = whole.stepper->op->time_step;
+        const busy_run whole = start(PROBLEMS[i], twin_mesh(PROBLEMS[i], false));
         stir(whole.stepper, 4);
         assert_ok(yeefem_stepper_advance(whole.stepper, STEPS));
         if (this_rank() == 0)
@@ -134,8 +135,8 @@ static void a_run_passes_from_one_machine_through_any_ranks_and_back(void **stat
             assert_same_state(part, whole);
             end(part);
         }
-        take_turn_on_fewer_ranks(PROBLEMS[i], time_step);
-        const busy_run alone = start(PROBLEMS[i], twin_mesh(PROBLEMS[i], false), time_step);
+        take_turn_on_fewer_ranks(PROBLEMS[i]);
+        const busy_run alone = start(PROBLEMS[i], twin_mesh(PROBLEMS[i], false));
         assert_ok(yeefem_stepper_read_checkpoint(alone.stepper, file_path()));
         assert_ok(yeefem_stepper_advance(alone.stepper, STEPS));
         assert_ok(yeefem_stepper_advance(whole.stepper, 2 * (int64_t)STEPS));
@@ -147,7 +148,7 @@ static void a_run_passes_from_one_machine_through_any_ranks_and_back(void **stat
 
 static void buffers_hold_a_part_each_and_may_come_back_on_any_rank(void **state) {
     (void)state;
-    const busy_run whole = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], false), 0);
+    const busy_run whole = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], false));
     const busy_run first = start_split(PROBLEMS[0], PARTITION_RANDOM, whole);
     const busy_run second = start_split(PROBLEMS[0], PARTITION_WITH_EMPTY_RANKS, whole);
     start_alike(first.stepper, whole.stepper, 2);
@@ -159,7 +160,7 @@ static void buffers_hold_a_part_each_and_may_come_back_on_any_rank(void **state)
     assert_ok(read_snapshot(second.stepper, is_last_rank() ? all : (snapshot){0}));
     assert_refused(read_snapshot(second.stepper, this_rank() > 0 ? parts : (snapshot){0}),
                    YEEFEM_ERROR_FORMAT, rank_count() > 1 ? "should have" : "empty");
-    parts.bytes[parts.size / 2] ^= is_last_rank();
+    parts.bytes[parts.size / 2] ^= (uint8_t)is_last_rank();
     assert_refused(read_snapshot(second.stepper, parts), YEEFEM_ERROR_FORMAT, "checksum");
     assert_same_state(second, whole);
     free(parts.bytes);
@@ -171,9 +172,8 @@ static void buffers_hold_a_part_each_and_may_come_back_on_any_rank(void **state)
 
 static void a_file_that_will_not_do_is_refused_on_all_ranks(void **state) {
     (void)state;
-    const busy_run other = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], true), 0);
-    const busy_run whole =
-        start(PROBLEMS[0], twin_mesh(PROBLEMS[0], false), other.stepper->op->time_step);
+    const busy_run other = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], true));
+    const busy_run whole = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], false));
     const busy_run part = start_split(PROBLEMS[0], PARTITION_BUILT_IN, whole);
     assert_refused(yeefem_stepper_write_checkpoint(part.stepper, "absent/run.yfc"), YEEFEM_ERROR_IO,
                    "absent");

@@ -33,7 +33,7 @@ static void compare_monitors(int (*make)(yeefem_stepper *, yeefem_monitor **)) {
         }
         twins_advance(pair, 12);
         for (int m = 0; m < count; m++) {
-            assert_same_monitor(monitors[PART][m], monitors[WHOLE][m]);
+            assert_same_monitor(monitors[PART][m], monitors[WHOLE][m], 1e-12);
             yeefem_monitor_release(monitors[PART][m]);
             yeefem_monitor_release(monitors[WHOLE][m]);
         }

@@ -4,8 +4,6 @@
 #include "subdomain/subdomain.h"
 #include "support/sources.h"
 
-#include <stdlib.h>
-
 static const twin_problem PROBLEMS[] = {
     {.sample = SAMPLE_TRIANGLES_AND_QUADRILATERALS, .divisions = 12},
     {.sample = SAMPLE_TRIANGLES, .divisions = 12, .periodic = true, .corrected = true},
@@ -61,7 +59,7 @@ static void add_waves(yeefem_stepper *run, const yeefem_waveform *pulse) {
     const int dimension = mesh_of(run)->dimension;
     assert_ok(yeefem_stepper_add_plane_wave(run, BOX, dimension, (double[]){3, 4, 0},
                                             (double[]){-4, 3, 1}, pulse, NULL));
-    if (run->op->space->vertex_next)
+    if (most_over_ranks(run->op->space->vertex_next != NULL) > 0)
         assert_ok(yeefem_stepper_add_plane_wave(run, 2, dimension, (double[]){1, 0},
                                                 (double[]){0, 1}, pulse, NULL));
 }

@@ -41,7 +41,7 @@ yeefem_mesh *twin_mesh(twin_problem problem, bool reversed) {
     return mesh;
 }
 
-yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh, double time_step) {
+yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh) {
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
@@ -54,8 +54,7 @@ yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh, double tim
     assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     assert_ok(yeefem_operator_create(space, &op));
     assert_ok(yeefem_operator_set_dispersion_correction(op, problem.corrected));
-    if (time_step > 0)
-        assert_ok(yeefem_operator_set_time_step(op, time_step));
+    assert_ok(yeefem_operator_set_time_step(op, 0.3 / problem.divisions));
     assert_ok(yeefem_operator_assemble(op));
     assert_ok(yeefem_stepper_create(op, &stepper));
     yeefem_operator_release(op);
@@ -68,8 +67,8 @@ yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh, double tim
 twins twins_start(twin_problem problem, partition kind) {
     yeefem_mesh *whole = twin_mesh(problem, false);
     yeefem_mesh *part = split_mesh(whole, kind, problem.periodic, (double[]){0, 1, 0});
-    yeefem_stepper *alone = twin_stepper(problem, whole, 0);
-    return (twins){{alone, twin_stepper(problem, part, alone->op->time_step)}};
+    yeefem_stepper *alone = twin_stepper(problem, whole);
+    return (twins){{alone, twin_stepper(problem, part)}};
 }
 
 void twins_advance(twins pair, int64_t steps) {
@@ -131,7 +130,7 @@ static double *readings_of(yeefem_monitor *monitor) {
     return all;
 }
 
-void assert_same_monitor(yeefem_monitor *part, yeefem_monitor *whole) {
+void assert_same_monitor(yeefem_monitor *part, yeefem_monitor *whole, double tolerance) {
     const int64_t own = yeefem_monitor_value_count(part), all = yeefem_monitor_value_count(whole);
     const int64_t samples = yeefem_monitor_sample_count(whole);
     assert_true(samples > 0 && (part->items || own == all));
@@ -149,7 +148,7 @@ void assert_same_monitor(yeefem_monitor *part, yeefem_monitor *whole) {
             const bool line = row == 1 || row == 2;
             const double value = found[line ? own + 2 * i + row - 1 : row * own + i];
             assert_near(value, j < 0 ? 0 : expected[line ? all + 2 * j + row - 1 : row * all + j],
-                        1e-12 * sizes[line]);
+                        tolerance * sizes[line]);
         }
     }
     assert_memory_equal(found + (3 + samples) * own, expected + (3 + samples) * all,

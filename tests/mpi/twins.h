@@ -4,6 +4,8 @@
 
 #include "mpi/ranks.h"
 
+#include <stdbool.h>
+
 enum { WHOLE, PART };
 
 /* Beside a sample's tags: the cells of a box about the middle, its surface, and the plane x = 1/2.
@@ -25,8 +27,8 @@ typedef struct {
 /* With shuffled numbers. `reversed` turns the order of the cells round, and nothing else. */
 yeefem_mesh *twin_mesh(twin_problem problem, bool reversed);
 
-/* Releases the mesh. A time step of 0 is automatic. */
-yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh, double time_step);
+/* Releases the mesh. */
+yeefem_stepper *twin_stepper(twin_problem problem, yeefem_mesh *mesh);
 
 twins twins_start(twin_problem problem, partition kind);
 void twins_advance(twins pair, int64_t steps);
@@ -43,7 +45,7 @@ void assert_same_fields(twins pair);
 double values_difference(int64_t count, const double *part, const double *whole);
 
 /* The values, the record and the first spectral line of a monitor that has all three. */
-void assert_same_monitor(yeefem_monitor *part, yeefem_monitor *whole);
+void assert_same_monitor(yeefem_monitor *part, yeefem_monitor *whole, double tolerance);
 
 /* A smooth field that changes with time; `user` is the mesh. */
 int32_t ripple(void *user, double time, int64_t count, const double *points, double *values);
