@@ -8,6 +8,10 @@
  * same build of the library and the same kernel the run then goes on the same to the bit, on any
  * number of threads. Every later version of the library reads the format.
  *
+ * On a subdomain the calls are collective. There is one file, which rank 0 opens, and it resumes on
+ * any number of ranks or on a whole mesh. A buffer gets one rank's part of it. To read buffers, the
+ * ranks together give each part once; a rank with none gives the length 0.
+ *
  * The first of these calls on a stepper surveys its problem. Each can fail with
  * ::YEEFEM_ERROR_MEMORY.
  */

@@ -7,6 +7,8 @@
  *
  * A monitor is part of its stepper as far as threads go. Calls that make or set something can fail
  * with ::YEEFEM_ERROR_MEMORY; reading and stepping allocate nothing.
+ *
+ * On a subdomain the values are those of the whole mesh, and reading them is collective.
  */
 #ifndef YEEFEM_MONITOR_H
 #define YEEFEM_MONITOR_H
@@ -32,7 +34,8 @@ YEEFEM_API yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, ye
 
 /**
  * As yeefem_monitor_create_probe(), at the centres of the cells or facets of a tag, in the order of
- * yeefem_mesh_get_tagged(): a field over a region or a surface.
+ * yeefem_mesh_get_tagged(): a field over a region or a surface. On a subdomain those are the
+ * subdomain's, and the values are 0 except at own cells and their facets.
  */
 YEEFEM_API yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper,
                                                          yeefem_field field, yeefem_entity entity,

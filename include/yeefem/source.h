@@ -121,7 +121,8 @@ typedef int32_t (*yeefem_sparse_load_function)(void *user, double time, int64_t 
 /**
  * Adds a load vector that the host fills for each step up to @p end_time (s), which may be
  * infinite. A direct load has one entry for each unknown, and a lifted one two for each edge. An
- * entry that is not finite ends the run with ::YEEFEM_ERROR_ARGUMENT.
+ * entry that is not finite ends the run with ::YEEFEM_ERROR_ARGUMENT. On a subdomain each rank
+ * gives the whole load, on ghosts too; the loads of the ranks are not added up.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
                                                  yeefem_load_function function, void *user,

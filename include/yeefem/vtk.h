@@ -45,13 +45,18 @@ YEEFEM_API yeefem_status yeefem_vtk_set_cell_array(yeefem_vtk *vtk, const char *
  */
 YEEFEM_API yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper);
 
-/** Writes the mesh and the arrays to @p path, which should end in ".vtu". */
+/**
+ * Writes the mesh and the arrays to @p path, which should end in ".vtu" or ".pvtu". For a subdomain
+ * it must be the second, or the call is ::YEEFEM_ERROR_ARGUMENT: "field.pvtu" is the index of the
+ * pieces "field_0.vtu" and so on, each with one rank's own cells.
+ */
 YEEFEM_API yeefem_status yeefem_vtk_write(const yeefem_vtk *vtk, const char *path);
 
 /**
  * Writes the index of an empty series to @p path, which must end in ".pvd", and ends any earlier
  * series. The frames of "run.pvd" go beside it, as "run_000000.vtu" and so on, over files of those
- * names. The index is complete after each frame, so a series needs no closing.
+ * names. The index is complete after each frame, so a series needs no closing. The frames of a
+ * subdomain end in ".pvtu".
  */
 YEEFEM_API yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *path);
 

@@ -83,8 +83,9 @@ yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_inde
         const char *fault = yf_plain_medium_fault(model, cell, &first);
         if (fault)
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "cell %d at %s, in front of the waveguide port of tag %d, %s", (int)cell,
-                           yf_cell_place(mesh, cell).text, (int)tag, fault);
+                           "cell %" PRId64 " at %s, in front of the waveguide port of tag %d, %s",
+                           yf_global_cell(mesh, cell), yf_cell_place(mesh, cell).text, (int)tag,
+                           fault);
     }
     *impedance = 1 / sqrt(first.eps.xx * first.nu.zz);
     return YEEFEM_OK;

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "mesh/geometry.h"
 #include "model/facet.h"
-#include "subdomain/collective.h"
+#include "subdomain/cells.h"
 
 /* The sine of an angle that counts as none. */
 #define ALIGNED 1e-4
@@ -29,13 +29,28 @@ static int count_total(const bool *total, int count, const yf_index *edges) {
     return sum;
 }
 
-/* A cell whose edges all hold the total field is as good as inside. The last layer of ghosts may
-   not know its edges' fields, and its currents do not reach this rank's unknowns. */
+/* An edge of the last layer of ghosts may lack some of its cells here, but not on their ranks. */
+static yeefem_status mark_ghosts(const yeefem_mesh *mesh, yf_arena *scratch, bool *total) {
+    bool(*marks)[YF_MAX_EDGES] = yf_allocate_zeroed(scratch, mesh->cell_count, sizeof *marks);
+    if (!marks)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
+        for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
+            marks[cell][k] = total[yf_cell_edges(mesh, cell)[k]];
+    YF_TRY(yf_fill_ghosts(mesh, sizeof *marks, marks));
+    for (yf_index cell = yf_own_cell_count(mesh); cell < mesh->cell_count; cell++)
+        for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
+            total[yf_cell_edges(mesh, cell)[k]] = marks[cell][k];
+    yf_free(scratch, marks);
+    return YEEFEM_OK;
+}
+
+/* A cell whose edges all hold the total field is as good as inside. */
 static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_border *border) {
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int edge_count = yf_cell_shape(mesh, cell)->edge_count;
         const int inside = count_total(border->total, edge_count, yf_cell_edges(mesh, cell));
-        if (inside == 0 || inside == edge_count || yf_cell_layer(mesh, cell) == YF_GHOST_LAYERS)
+        if (inside == 0 || inside == edge_count)
             continue;
         border->cells =
             yf_reserve(arena, border->cells, border->cell_count + 1, sizeof *border->cells);
@@ -129,6 +144,8 @@ static yeefem_status check_cells(const yeefem_space *space, const yf_border *bor
     yf_cross(direction, electric, magnetic);
     for (yf_index i = 0; i < border->cell_count; i++) {
         const yf_index cell = border->cells[i];
+        if (!yf_owns_cell(mesh, cell))
+            continue;
         const char *fault = yf_plain_medium_fault(space->model, cell, &border->medium);
         for (int f = 0; !fault && f < yf_cell_shape(mesh, cell)->facet_count; f++)
             fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], border->total, electric,
@@ -137,9 +154,10 @@ static yeefem_status check_cells(const yeefem_space *space, const yf_border *bor
             fault = period_fault(space, cell, direction);
         if (fault)
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "a plane wave cannot enter through cell %d at %s, which borders on the "
+                           "a plane wave cannot enter through cell %" PRId64
+                           " at %s, which borders on the "
                            "total field and %s",
-                           (int)cell, yf_cell_place(mesh, cell).text, fault);
+                           yf_global_cell(mesh, cell), yf_cell_place(mesh, cell).text, fault);
     }
     return YEEFEM_OK;
 }
@@ -154,6 +172,8 @@ yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const 
     if (!out->total)
         return YEEFEM_ERROR_MEMORY;
     mark_edges(space, count, cells, out->total);
+    if (mesh->subdomain)
+        YF_TRY(mark_ghosts(mesh, arena, out->total));
     YF_TRY(list_cells(mesh, arena, out));
     YF_TRY(yf_common_medium(space->model, out->cell_count > 0 ? out->cells[0] : YF_NONE,
                             &out->medium));

@@ -17,17 +17,18 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
     yf_anchor point;
     bool owned = false;
     YF_TRY(yf_anchor_point(space->mesh, source->position, &point, &owned));
-    double owners = owned;
-    YF_TRY(yf_reduce(space->mesh, YEEFEM_SUM, 1, &owners));
-    if (owners == 0)
+    /* The last layer of ghosts may lack some of the holders. */
+    const int here = yf_holder_count(space->mesh, &point);
+    double holders = owned ? here : 0;
+    YF_TRY(yf_reduce(space->mesh, YEEFEM_SUM, 1, &holders));
+    if (holders == 0)
         return yf_point_outside(space->mesh, source->position);
-    const int holders = yf_holder_count(space->mesh, &point);
-    const int64_t most = (int64_t)holders * YF_MAX_ENDS;
+    const int64_t most = (int64_t)here * YF_MAX_ENDS;
     *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
     if (!load->ends || !load->values)
         return YEEFEM_ERROR_MEMORY;
     int64_t cursor = 0;
-    for (int i = 0; i < holders; i++) {
+    for (int i = 0; i < here; i++) {
         double reference[3], basis[YF_MAX_ENDS][3];
         yf_element element;
         yf_element_init(&element, space->model,

@@ -7,16 +7,16 @@
 static const twin_problem PROBLEMS[] = {
     {.sample = SAMPLE_TRIANGLES_AND_QUADRILATERALS, .divisions = 12},
     {.sample = SAMPLE_TRIANGLES, .divisions = 12, .periodic = true, .corrected = true},
-    {.sample = SAMPLE_PRISMS_AND_TETRAHEDRA, .divisions = 4}};
+    {.sample = SAMPLE_PRISMS_AND_HEXAHEDRA, .divisions = 8}};
 enum { CASES = 3 * PARTITION_COUNT };
 
 static void compare_source(void (*add)(yeefem_stepper *, const yeefem_waveform *)) {
-    yeefem_waveform *pulse = ricker_at(3);
+    yeefem_waveform *pulse = ricker_at(4);
     for (int i = 0; i < CASES; i++) {
         const twins pair = twins_start(PROBLEMS[i / PARTITION_COUNT], i % PARTITION_COUNT);
         add(pair.runs[WHOLE], pulse);
         add(pair.runs[PART], pulse);
-        twins_advance(pair, 30);
+        twins_advance(pair, 16);
         assert_same_fields(pair);
         twins_end(pair);
     }
@@ -43,6 +43,10 @@ static void add_dipoles(yeefem_stepper *run, const yeefem_waveform *pulse) {
     const double places[][3] = {
         {0.5, 0.5, 0.5}, {0.5, 0.41, 0.5}, {0.13, 0.77, 0.3}, {0.4, 1, 0.6}};
     const double moment[] = {1, -2, 0.5};
+    /* On the vertices of a diagonal, so that some lie on the rim of a rank's ghosts. */
+    for (int i = 1; i < 12; i++)
+        assert_ok(yeefem_stepper_add_magnetic_dipole(
+            run, dimension, (double[]){i / 12.0, i / 12.0, 0.5}, 2 * dimension - 3, moment, pulse));
     for (int i = 0; i < 4; i++) {
         assert_ok(yeefem_stepper_add_electric_dipole(run, dimension, places[i], moment, pulse));
         assert_ok(yeefem_stepper_add_magnetic_dipole(run, dimension, places[i], 2 * dimension - 3,
