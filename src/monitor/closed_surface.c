@@ -4,6 +4,7 @@
 
 #include "base/radix.h"
 #include "mesh/geometry.h"
+#include "subdomain/cargo.h"
 #include "subdomain/collective.h"
 
 /* A facet without its mesh. The normal and the order of the vertices go together. */
@@ -139,16 +140,6 @@ static void join(yf_index *parents, yf_index a, yf_index b) {
     parents[a > b ? a : b] = a > b ? b : a;
 }
 
-/* The place of a key that is among ascending ones. */
-static yf_index find_key(yf_index count, const uint64_t *keys, uint64_t key) {
-    yf_index low = 0;
-    for (yf_index high = count; high - low > 1;) {
-        const yf_index middle = low + (high - low) / 2;
-        *(keys[middle] <= key ? &low : &high) = middle;
-    }
-    return low;
-}
-
 /* Gives the rank's facets the sides of their tiles. */
 static yeefem_status take_sides(const yeefem_mesh *mesh, const tiling *all, yf_arena *scratch,
                                 yf_flux_surface *surface) {
@@ -163,7 +154,8 @@ static yeefem_status take_sides(const yeefem_mesh *mesh, const tiling *all, yf_a
     YF_TRY(yf_radix_sort(scratch, all->count, names, order));
     for (yf_index i = 0; i < surface->count; i++) {
         const tile own = tile_of(mesh, surface->facets[i], false);
-        const tile *turned = all->tiles + order[find_key(all->count, names, (uint64_t)own.name)];
+        const tile *turned =
+            all->tiles + order[yf_find_number(all->count, (const int64_t *)names, own.name)];
         surface->flipped[i] = (uint8_t)(turned->flipped ^ (yf_dot(own.normal, turned->normal) < 0));
     }
     return YEEFEM_OK;
