@@ -70,6 +70,8 @@ static void find_loss(const job *work, const yf_patch *patch, int32_t task) {
 
 static void solve(const job *work, const yf_patch *patch, int32_t task) {
     const yf_layout *layout = &work->engine->plan->layout;
+    if (patch - work->layout->patches >= work->engine->plan->first_patches[YF_STAGE_IDLE])
+        return;
     if (!(work->correction ? work->kernels->correct : work->kernels->solve)(
             layout, &layout->patches[patch - work->layout->patches], &work->sweep,
             work->engine->scratch[task]))
@@ -266,9 +268,10 @@ yeefem_status yf_engine_init(const yf_plan *plan, yf_arena *arena, yf_engine *ou
         if (!out->scratch[task])
             return YEEFEM_ERROR_MEMORY;
     }
-    YF_TRY(yf_schedule_create(plan, false, 0, plan->first_late_patch, tasks, arena, &out->early));
-    YF_TRY(yf_schedule_create(plan, false, plan->first_late_patch, layout->patch_count, tasks,
-                              arena, &out->late));
+    const int32_t first_late = plan->first_patches[YF_STAGE_LATE];
+    YF_TRY(yf_schedule_create(plan, false, 0, first_late, tasks, arena, &out->early));
+    YF_TRY(
+        yf_schedule_create(plan, false, first_late, layout->patch_count, tasks, arena, &out->late));
     if (layout->ends)
         YF_TRY(prepare_correction(arena, out));
     const bool loss = plan->has_reduced_loss && plan->purpose != YF_PLAN_LOSSLESS;

@@ -122,9 +122,10 @@ double yeefem_operator_time_step(const yeefem_operator *op) {
 }
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose) {
-    const yf_shared_edges *shared = op->space->shared_edges;
+    /* The dispersion correction needs every vertex solved before it changes an edge. */
+    const yf_shared_edges *shared = op->corrected_cells ? NULL : op->space->shared_edges;
     return (yf_plan_options){.purpose = purpose,
-                             .late_vertices = shared ? shared->inner_vertices : NULL,
+                             .vertex_stages = shared ? shared->vertex_stages : NULL,
                              .precision = op->precision,
                              .kernel = op->kernel,
                              .corrected_cells = op->corrected_cells};

@@ -62,6 +62,8 @@ yeefem_status yf_schedule_create(const yf_plan *plan, bool correction, int32_t f
         if (correction && patches[p].at.cut > 0)
             costs[p].second_half =
                 cost_of(&plan->layout.patches[p], plan->layout.lanes).second_half;
+        if (p >= plan->first_patches[YF_STAGE_IDLE])
+            costs[p].second_half = 0;
         high += costs[p].first_half + costs[p].second_half;
     }
     while (low < high) {

@@ -45,7 +45,7 @@ typedef struct yf_builder {
     yf_arena attempt; /* for one size of patches */
 
     /* The plan's master vertices, in the order of the patches. */
-    yf_index vertex_count, early_count;
+    yf_index vertex_count, stage_starts[YF_STAGE_COUNT + 1];
     yf_index *vertices;
     yf_index *rank; /* in that order, for each vertex of the mesh; an image has its master's */
     yf_vertex_info *info; /* by rank */

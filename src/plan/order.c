@@ -128,18 +128,18 @@ yeefem_status yf_order_vertices(yf_builder *builder) {
     if (!points || !builder->vertices || !builder->rank)
         return YEEFEM_ERROR_MEMORY;
 
-    const uint8_t *late = builder->options->late_vertices;
-    yf_index count = 0;
-    for (int pass = 0; pass < 2; pass++) {
-        builder->early_count = count;
+    const uint8_t *stages = builder->options->vertex_stages;
+    yf_index count = 0, *starts = builder->stage_starts;
+    for (int stage = 0; stage < YF_STAGE_COUNT; stage++) {
         for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-            if ((late && late[vertex]) == pass && has_block(builder, vertex))
+            if ((stages ? stages[vertex] : YF_STAGE_EARLY) == stage && has_block(builder, vertex))
                 points[count++].vertex = vertex;
+        starts[stage + 1] = count;
     }
     builder->vertex_count = count;
     scale_points(mesh, points, count);
-    sort_points(builder->runtime, points, builder->early_count);
-    sort_points(builder->runtime, points + builder->early_count, count - builder->early_count);
+    for (int stage = 0; stage < YF_STAGE_COUNT; stage++)
+        sort_points(builder->runtime, points + starts[stage], starts[stage + 1] - starts[stage]);
 
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
         builder->rank[vertex] = YF_NONE;
@@ -169,19 +169,21 @@ static void list_patches(yf_index first, yf_index count, yf_index limit, yf_inde
 
 yeefem_status yf_cut_patches(yf_builder *builder, yf_index patch_vertices) {
     yf_plan *plan = builder->plan;
-    const yf_index early = builder->early_count, late = builder->vertex_count - early;
+    const yf_index *stages = builder->stage_starts;
     int32_t count = 0;
-    list_patches(0, early, patch_vertices, NULL, &count);
-    list_patches(early, late, patch_vertices, NULL, &count);
+    for (int i = 0; i < YF_STAGE_COUNT; i++)
+        list_patches(stages[i], stages[i + 1] - stages[i], patch_vertices, NULL, &count);
     yf_index *starts = YF_NEW(&builder->attempt, yf_index, count + 1);
     yf_free(&plan->arena, plan->layout.patches);
     plan->layout.patches = YF_ZEROED(&plan->arena, yf_patch, count);
     if (!starts || !plan->layout.patches)
         return YEEFEM_ERROR_MEMORY;
     plan->layout.patch_count = 0;
-    list_patches(0, early, patch_vertices, starts, &plan->layout.patch_count);
-    plan->first_late_patch = plan->layout.patch_count;
-    list_patches(early, late, patch_vertices, starts, &plan->layout.patch_count);
+    for (int i = 0; i < YF_STAGE_COUNT; i++) {
+        plan->first_patches[i] = plan->layout.patch_count;
+        list_patches(stages[i], stages[i + 1] - stages[i], patch_vertices, starts,
+                     &plan->layout.patch_count);
+    }
     starts[count] = builder->vertex_count;
     builder->patch_vertex_start = starts;
     for (int32_t patch = 0; patch < count; patch++)

@@ -22,6 +22,10 @@ typedef enum {
     YF_PLAN_CURL /* K, with 1 in place of W */
 } yf_plan_purpose;
 
+/* The vertices of each stage get patches of their own, in this order. An idle vertex is never
+   solved: another rank sends all its edges. */
+typedef enum { YF_STAGE_EARLY, YF_STAGE_LATE, YF_STAGE_IDLE, YF_STAGE_COUNT } yf_stage;
+
 typedef struct yf_plan_options {
     yf_plan_purpose purpose;
     double time_step; /* 0 unless for steps */
@@ -30,8 +34,7 @@ typedef struct yf_plan_options {
     /* A plan of a part: the cells and vertices that are non-zero here. A cell's vertices are among
        them. NULL means all. */
     const uint8_t *cell_mask, *vertex_mask;
-    /* Vertices that get patches of their own, after all others; or NULL. */
-    const uint8_t *late_vertices;
+    const uint8_t *vertex_stages; /* a yf_stage for each; NULL: all early */
     /* The simplices with the dispersion correction, or NULL. None has a vertex with a law. */
     const uint8_t *corrected_cells;
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
@@ -56,7 +59,7 @@ typedef struct yf_plan {
     bool has_terms; /* if not, a lossless plan serves for steps of any size */
     bool has_reduced_loss;
     double theta; /* of the dispersion correction; the operator sets it */
-    int32_t first_late_patch;
+    int32_t first_patches[YF_STAGE_COUNT];
     size_t step_bytes; /* what a step reads from memory */
 
     yf_run *runs;

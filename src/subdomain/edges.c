@@ -1,5 +1,6 @@
 #include "subdomain/edges.h"
 
+#include "plan/plan.h"
 #include "subdomain/cargo.h"
 #include "subdomain/cells.h"
 
@@ -132,21 +133,30 @@ static yeefem_status order_edges(yeefem_space *space, yf_shared_edges *shared, y
     return YEEFEM_OK;
 }
 
-static yeefem_status share(yeefem_space *space, yf_arena *scratch) {
+static void find_stages(const yeefem_space *space, const yf_shared_edges *shared) {
     const yeefem_mesh *mesh = space->mesh;
+    uint8_t *stages = memset(shared->vertex_stages, YF_STAGE_IDLE, (size_t)mesh->vertex_count);
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
+        for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+            stages[master_of(space->vertex_master, yf_cell_vertices(mesh, cell)[c])] =
+                YF_STAGE_LATE;
+    for (int64_t i = 0; i < shared->starts[YEEFEM_SENT][yf_rank_count(mesh)]; i++) {
+        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)shared->edges[YEEFEM_SENT][i];
+        for (int k = 0; k < 2; k++)
+            stages[master_of(space->vertex_master, ends[k])] = YF_STAGE_EARLY;
+    }
+}
+
+static yeefem_status share(yeefem_space *space, yf_arena *scratch) {
     yf_shared_edges *shared = space->shared_edges = YF_ZEROED(&space->arena, yf_shared_edges, 1);
-    uint8_t *inner = YF_NEW(&space->arena, uint8_t, mesh->vertex_count);
-    if (!shared || !inner)
+    uint8_t *stages = YF_NEW(&space->arena, uint8_t, space->mesh->vertex_count);
+    if (!shared || !stages)
         return YEEFEM_ERROR_MEMORY;
+    shared->vertex_stages = stages;
     YF_TRY(find_owners(space, scratch));
     YF_TRY(list_received(space, shared));
     YF_TRY(order_edges(space, shared, scratch));
-    shared->inner_vertices = memset(inner, 1, (size_t)mesh->vertex_count);
-    for (int way = 0; way < 2; way++)
-        for (int64_t i = 0; i < shared->starts[way][yf_rank_count(mesh)]; i++)
-            for (size_t k = 0; k < 2; k++)
-                inner[master_of(space->vertex_master,
-                                mesh->edge_vertices[2 * (size_t)shared->edges[way][i] + k])] = 0;
+    find_stages(space, shared);
     return YEEFEM_OK;
 }
 

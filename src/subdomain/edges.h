@@ -2,7 +2,7 @@
 
    The copies of E are current whenever a plug-in or a getter runs. B, and the memory of material
    laws, are computed on every rank that has the cell or vertex: B is right in all ghosts, and what
-   belongs to a vertex is right where the vertex has all its cells. A source acts alike in own
+   belongs to a vertex is right at the vertices of own cells. A source acts alike in own
    cells and in ghosts. */
 #ifndef YF_SUBDOMAIN_EDGES_H
 #define YF_SUBDOMAIN_EDGES_H
@@ -15,7 +15,7 @@
 typedef struct yf_shared_edges {
     int64_t *starts[2];
     yf_index *edges[2];
-    uint8_t *inner_vertices; /* masters that are at no such edge */
+    uint8_t *vertex_stages; /* of the masters: early at a sent edge, idle outside the own cells */
 } yf_shared_edges;
 
 /* True on one rank for each edge and its periodic images: the lowest rank among their cells. That

@@ -198,7 +198,7 @@ static void list_ghost_state(const yf_plan *plan, ghost_state *ghosts) {
         add_cell(plan, cell, ghosts);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
         const yf_seat seat = plan->vertex_seat[vertex];
-        if (seat.group != YF_NONE && !space->shared_edges->inner_vertices[vertex] &&
+        if (seat.group != YF_NONE && yf_state_count(&plan->batches[seat.group].terms) > 0 &&
             !yf_owns_vertex(space, vertex)) {
             const yf_batch *batch = &plan->batches[seat.group];
             add_rows(plan, batch->state + (size_t)seat.number,

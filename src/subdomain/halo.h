@@ -15,7 +15,7 @@ yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out
 /* The copies in a field, or in a collected load, become their owners' values. */
 void yf_halo_exchange(yf_halo *halo, void *vector);
 
-/* yf_engine_sweep, then the exchange of its result. The vertices at shared edges are solved first,
+/* yf_engine_sweep, then the exchange of its result. The vertices at sent edges are solved first,
    so the messages travel while the others are. */
 bool yf_halo_sweep(yf_halo *halo, const yf_engine *engine, yf_sweep sweep);
 
