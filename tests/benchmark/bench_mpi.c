@@ -35,6 +35,11 @@ static void wait_asleep(void) {
         nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
 }
 
+static double ghost_percentage(const yeefem_mesh *mesh) {
+    return 100 -
+           100 * (double)yeefem_mesh_own_cell_count(mesh) / (double)yeefem_mesh_cell_count(mesh);
+}
+
 static double time_steps(yeefem_stepper *stepper, int64_t steps) {
     const double start = seconds_now();
     check(yeefem_stepper_advance(stepper, steps));
@@ -47,7 +52,10 @@ static void compare_speeds(const char *folder) {
     const bool first = rank_of_world() == 0;
     yeefem_mesh *whole = first ? read_mesh(folder, mesh_name) : NULL, *part = NULL;
     check(yeefem_mpi_mesh_split(NULL, MPI_COMM_WORLD, whole, 0, NULL, 0, NULL, &part));
+    const double ghosts = over_ranks(MPI_MAX, ghost_percentage(part));
     const simulation shared = simulation_on(part, (settings){0});
+    const double received = over_ranks(
+        MPI_MAX, (double)yeefem_space_shared_count(shared.space, first, YEEFEM_RECEIVED));
     const settings same_step = {.time_step = yeefem_operator_time_step(shared.op)};
     const simulation alone = first ? simulation_on(whole, same_step) : (simulation){0};
     double one = INFINITY, all = INFINITY;
@@ -61,6 +69,8 @@ static void compare_speeds(const char *folder) {
     if (first) {
         print_heading("MPI");
         print_figure("edges of the mesh", (double)alone.edges / 1e6, "million");
+        print_figure("ghosts among a rank's cells", ghosts, "%");
+        print_figure("received in a step", received * sizeof(double) / 1e3, "kB");
         print_figure("a step on one rank", one * 1e3, "ms");
         print_figure("a step on two", all * 1e3, "ms");
         print_at_least("two ranks over one", one / all, 1.7);
@@ -128,6 +138,7 @@ static void measure_size(int ranks) {
     yeefem_context_release(context);
     const double cells = (double)yeefem_mesh_cell_count(mesh);
     const double own = (double)yeefem_mesh_own_cell_count(mesh);
+    const double ghosts = ghost_percentage(mesh);
     const simulation run = simulation_on(mesh, (settings){.time_step = 0.25, .empty = true});
     double received = 0, neighbours = 0;
     for (int32_t rank = 0; rank < ranks; rank++) {
@@ -137,7 +148,7 @@ static void measure_size(int ranks) {
     }
     /* An upper bound: edges on metal are not sent. */
     const double figures[] = {over_ranks(MPI_MAX, own),
-                              over_ranks(MPI_MAX, 100 * (cells - own) / cells),
+                              over_ranks(MPI_MAX, ghosts),
                               over_ranks(MPI_MAX, (double)bytes.live / 1e6),
                               over_ranks(MPI_MAX, (double)bytes.peak / 1e6),
                               over_ranks(MPI_MAX, (double)bytes.live / cells),
