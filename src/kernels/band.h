@@ -56,8 +56,9 @@ typedef struct {
     const index_row *indices;
     const row *extra; /* added to the load, or NULL */
     const row *band;
-    row *work;    /* holds the solution afterwards if there is no `result` */
-    real *result; /* the solution is added to it */
+    row *work;       /* holds the solution afterwards if there is no `result` */
+    real *result;    /* the solution is added to it */
+    size_t *fetched; /* bytes of the band, while it is solved with */
 } band_system;
 
 TEMPLATE pack right_side(const band_system *system, int32_t k, int part) {
@@ -75,18 +76,20 @@ TEMPLATE void deliver(const band_system *system, int32_t k, int part, pack value
     *sum += value;
 }
 
-/* Each part passes over the band twice, and each pass fetches its share of what lies ahead. */
-TEMPLATE void fetch_share(const row *entries, int width, int pass) {
+/* Each part passes over the band twice, and each pass fetches its share of what lies ahead. The
+   requests go in rising order, so that the hardware's own fetching runs ahead of them. */
+TEMPLATE void fetch_share(const band_system *system, int width) {
     const int share = (width + 2 * PARTS) / (2 * PARTS);
     UNROLL
     for (int i = 0; i < share; i++)
-        fetch_ahead(entries, (size_t)(pass * share + i) * sizeof(row));
+        fetch_ahead(system->band, *system->fetched + (size_t)i * sizeof(row));
+    *system->fetched += (size_t)(width + 1) * sizeof(row) / (2 * PARTS);
 }
 
 /* recent[j] is entry k - 1 - j of inverse(L) load. */
 TEMPLATE void forward_row(int bandwidth, int width, const band_system *system, const row *entries,
                           int32_t k, int part, pack *recent) {
-    fetch_share(entries, width, part);
+    fetch_share(system, width);
     pack value = right_side(system, k, part);
     UNROLL
     for (int j = 0; j < width; j++)
@@ -101,7 +104,7 @@ TEMPLATE void forward_row(int bandwidth, int width, const band_system *system, c
 /* pending[j] is entry k - j of the solution, but for what rows up to k will take from it. */
 TEMPLATE void backward_row(int width, const band_system *system, const row *entries, int32_t k,
                            int part, pack *pending, pack *sum) {
-    fetch_share(entries, width, PARTS + part);
+    fetch_share(system, width);
     const pack value = pending[0];
     UNROLL
     for (int j = 0; j < width; j++)
@@ -143,8 +146,10 @@ static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *syste
         const row *entry = system->band;
         for (int32_t k = 0; k < size; k++, entry++) {
             pack value = right_side(system, k, part);
-            for (int32_t j = k > bandwidth ? k - bandwidth : 0; j < k; j++, entry++)
+            for (int32_t j = k > bandwidth ? k - bandwidth : 0; j < k; j++, entry++) {
+                fetch_ahead(entry, 0);
                 value -= (*entry)[part] * x[j][part];
+            }
             x[k][part] = value;
         }
         for (int32_t k = 0; k < size; k++)
@@ -162,7 +167,9 @@ static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *syste
 
 /* Returns the sum of the solution's rows, which is finite if they are. */
 static pack solve_band(const yf_batch *batch, const band_system *given) {
-    const band_system copy = *given, *system = &copy; /* which no store can change */
+    size_t fetched = 0;
+    band_system copy = *given, *system = &copy; /* which no store can change */
+    copy.fetched = &fetched;
     switch (batch->bandwidth) {
     case 0:
         return solve_narrow(0, batch->size, system);
@@ -185,7 +192,7 @@ static pack solve_band(const yf_batch *batch, const band_system *given) {
     case NARROW:
         return solve_narrow(NARROW, batch->size, system);
     default:
-        return solve_wide(batch->bandwidth, batch->size, system);
+        return solve_wide(batch->bandwidth, batch->size, given);
     }
 }
 

@@ -103,7 +103,7 @@ TEMPLATE double add_lanes(pack value) {
 }
 
 /* Tables are read once a step, and asked for this many bytes before their use. */
-enum { LOOK_AHEAD = 5120 };
+enum { LOOK_AHEAD = 8192 };
 
 /* The address may lie past the table, where a pointer must not go. */
 TEMPLATE void fetch_ahead(const void *table, size_t offset) {

@@ -32,7 +32,8 @@ static void fetch_indices(const yf_layout *layout, const yf_batch *batch) {
 static band_system system_of(const vertex_pass *pass, const yf_batch *batch) {
     return (band_system){pass->load, index_rows(pass->layout, batch->indices),
                          NULL,       coefficient_rows(pass->layout, batch->coefficients),
-                         pass->work, pass->result};
+                         pass->work, pass->result,
+                         NULL};
 }
 
 /* Adds the change to the shares, and those to their edges' means, which start from zero if the
@@ -92,6 +93,8 @@ static void solve_plainly(vertex_pass *pass, const yf_batch *batch, yf_index slo
     band_system system = system_of(pass, batch);
     if (batch->shares != YF_NONE || has_slot_load_below(pass, end))
         system.extra = (const row *)extra_load(pass, batch, slot);
+    for (int32_t k = 0; k < batch->size; k++)
+        fetch_ahead(pass->plain, k * sizeof(row));
     system.work = pass->plain;
     system.result = NULL;
     solve_band(batch, &system);

@@ -111,6 +111,26 @@ uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge);
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table);
 yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge);
 
+/* Neighbours among a run's items go to separate batches, so that a scatter seldom waits for the one
+   before; but only within a tile, whose edges stay in the first-level cache. */
+enum { YF_TILE_BATCHES = 32 };
+
+static inline int32_t yf_tile_span(const yf_run *run, int32_t top) {
+    return top + YF_TILE_BATCHES < run->batch_count ? YF_TILE_BATCHES : run->batch_count - top;
+}
+
+/* The item in seat batch * lanes + lane, and the reverse. */
+static inline int32_t yf_item_in(const yf_run *run, int32_t lanes, int32_t seat) {
+    const int32_t top = seat / lanes / YF_TILE_BATCHES * YF_TILE_BATCHES;
+    return top * lanes + seat % lanes * yf_tile_span(run, top) + seat / lanes - top;
+}
+
+static inline int32_t yf_seat_of(const yf_run *run, int32_t lanes, int32_t item) {
+    const int32_t top = item / lanes / YF_TILE_BATCHES * YF_TILE_BATCHES;
+    const int32_t rest = item - top * lanes, span = yf_tile_span(run, top);
+    return (top + rest % span) * lanes + rest / span;
+}
+
 /* Stencil i in the order of the runs. */
 yf_stencil_id yf_run_stencil(const yf_builder *builder, yf_index i);
 void yf_fill_runs(const yf_patch_view *view);

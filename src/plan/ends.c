@@ -59,14 +59,13 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
                             mass[toward[stencil->corners[f + 1]]][toward[stencil->corners[g + 1]]]);
 }
 
-/* Item i of the patch's run, spread over the batches like those of the curl. */
 static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_table *halo,
                        int32_t *halo_end, yf_index cell, int32_t item) {
     const yf_run *run = patch->runs;
     const int count = yf_stencil_shapes[run->kind].edge_count;
     const size_t lanes = (size_t)job->layout->lanes;
-    const size_t batch = job->fill ? (size_t)(item % run->batch_count) : 0;
-    const size_t lane = job->fill ? (size_t)(item / run->batch_count) : 0;
+    const size_t seat = job->fill ? (size_t)yf_seat_of(run, job->layout->lanes, item) : 0;
+    const size_t batch = seat / lanes, lane = seat % lanes;
     const size_t first = run->indices + batch * (count + run->flipped) * lanes + lane;
     yf_stencil stencil;
     yf_stencil_edges(job->builder->space, cell, -1, &stencil);

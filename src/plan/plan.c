@@ -2,9 +2,10 @@
 #include "plan/builder.h"
 #include "subdomain/subdomain.h"
 
-/* A patch's field and load should stay in the second-level cache. A small mesh gets smaller
+/* A patch's field and load, which have about one number for each end, should stay in the
+   second-level cache. A small mesh gets smaller
    patches, so that threads can share it. None of this depends on their number. */
-enum { PATCH_ENDS = 26000, FEWEST_PATCHES = 8, SMALLEST_PATCH_ENDS = 8192 };
+enum { PATCH_BYTES = 104000, FEWEST_PATCHES = 8, SMALLEST_PATCH_ENDS = 8192 };
 
 static double power_of_two_near(double value) {
     return ldexp(1, ilogb(value));
@@ -52,10 +53,11 @@ static yf_index patch_vertices(const yf_builder *builder) {
     int64_t weight = 1;
     for (yf_index rank = 0; rank < builder->vertex_count; rank++)
         weight += builder->info[rank].size;
+    const int64_t most = PATCH_BYTES / (int64_t)builder->plan->number_bytes;
     int64_t ends = weight / FEWEST_PATCHES * 2;
-    ends = ends < SMALLEST_PATCH_ENDS ? SMALLEST_PATCH_ENDS : ends > PATCH_ENDS ? PATCH_ENDS : ends;
+    ends = ends < SMALLEST_PATCH_ENDS ? SMALLEST_PATCH_ENDS : ends > most ? most : ends;
     const int64_t vertices = ends * builder->vertex_count / weight;
-    return (yf_index)(vertices < 1 ? 1 : vertices > PATCH_ENDS ? PATCH_ENDS : vertices);
+    return (yf_index)(vertices < 1 ? 1 : vertices > most ? most : vertices);
 }
 
 static yeefem_status build(yf_builder *builder) {

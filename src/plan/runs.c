@@ -275,8 +275,7 @@ static void fill_run(const yf_patch_view *view, const yf_run *run) {
         yf_local *indices =
             plan->layout.indices + run->indices + batch * (edges + run->flipped) * lanes + lane;
         yf_stencil stencil = {.flips = 0};
-        /* Neighbours go to separate batches, so that a scatter seldom waits for the one before. */
-        const int32_t item = (int32_t)(lane * run->batch_count + batch);
+        const int32_t item = yf_item_in(run, lanes, number);
         if (item + 2 < count) {
             const yf_index later = yf_run_stencil(builder, first + item + 2).cell;
             yf_prefetch_cell(builder->mesh, later);

@@ -89,9 +89,47 @@ static double thread_gain(const char *folder, const char *name) {
     return gain;
 }
 
+typedef struct {
+    const yf_runtime *runtime;
+    simulation runs[2];
+    int64_t steps;
+} pair;
+
+static void advance_one(void *job, int32_t index) {
+    check(yeefem_stepper_advance(((pair *)job)->runs[index].stepper, ((pair *)job)->steps));
+}
+
+static void advance_both(void *subject, int64_t steps) {
+    ((pair *)subject)->steps = steps;
+    yf_parallel(((pair *)subject)->runtime, 2, advance_one, subject);
+}
+
+/* Two runs that share nothing show what the second core is worth on this machine. */
+static void compare_with_separate_runs(const char *folder) {
+    mesh_arrays arrays = read_arrays(folder, large);
+    const simulation shared = cavity_on(&arrays, 2, (settings){0});
+    const settings with = {.time_step = yeefem_operator_time_step(shared.op)};
+    pair both = {yf_space_runtime(shared.space),
+                 {cavity_on(&arrays, 1, with), cavity_on(&arrays, 1, with)},
+                 0};
+    double t[4];
+    time_workloads(4,
+                   (workload[]){steps_of(shared),
+                                {advance_both, &both},
+                                steps_of(both.runs[0]),
+                                steps_of(both.runs[1])},
+                   t);
+    print_at_least(large, (t[2] + t[3]) / 2 / t[0], 1.7);
+    print_figure("  two separate runs at once", (t[2] + t[3]) / t[1], "");
+    simulation_free(shared);
+    simulation_free(both.runs[0]);
+    simulation_free(both.runs[1]);
+    arrays_free(&arrays);
+}
+
 static void compare_threads(const char *folder) {
     print_heading("Two threads over one");
-    print_at_least(large, thread_gain(folder, large), 1.7);
+    compare_with_separate_runs(folder);
     print_figure(medium, thread_gain(folder, medium), "");
     print_figure(small, thread_gain(folder, small), "");
     print_figure("ball-0.125", thread_gain(folder, "ball-0.125"), "");

@@ -88,8 +88,8 @@ static double time_once(workload work, int64_t count) {
 }
 
 void time_workloads(int count, const workload *workloads, double *seconds) {
-    enum { TURNS = 7 };
-    const double turn_seconds = 0.15;
+    enum { TURNS = 21 };
+    const double turn_seconds = 0.05;
     for (int i = 0; i < count; i++)
         seconds[i] = time_once(workloads[i], 2);
     for (int turn = 0; turn < TURNS; turn++)
