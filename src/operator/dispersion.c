@@ -134,9 +134,17 @@ yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
     } else {
         /* The automatic step depends on theta only a little, so a first guess will do. */
         YF_TRY(fit_theta(op, 0));
-        YF_TRY(yf_operator_find_lossless_limit(op));
-        YF_TRY(fit_theta(op, yf_automatic_step(op->space, op->lossless_limit)));
+        op->theta_chosen = true;
+        const yeefem_status status = yf_operator_find_limit(op);
+        op->theta_chosen = false;
+        YF_TRY(status);
+        YF_TRY(fit_theta(op, yf_automatic_step(op->space, op->step_limit)));
     }
     op->theta_chosen = true;
     return YEEFEM_OK;
+}
+
+/* The step is no smaller than the guess that theta had, so theta falls and the limit rises. */
+yeefem_status yf_operator_settle_theta(yeefem_operator *op, double automatic_step) {
+    return op->corrected_cells && op->given_theta < 0 ? fit_theta(op, automatic_step) : YEEFEM_OK;
 }

@@ -75,7 +75,7 @@ double yf_limit_with_loss(const yf_lanczos *lanczos, double guess) {
     return solve_for_step(&(problem){.lanczos = *lanczos}, 1, 1, guess);
 }
 
-yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op) {
+static yeefem_status find_lossless_limit(yeefem_operator *op) {
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
     problem lossless;
@@ -92,7 +92,7 @@ yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op) {
 
 static yeefem_status find_limit(yeefem_operator *op, bool paper, double *limit) {
     YF_TRY(yf_operator_choose_theta(op));
-    YF_TRY(yf_operator_find_lossless_limit(op));
+    YF_TRY(find_lossless_limit(op));
     const double bound = paper ? 0.5 : 1;
     double step = op->lossless_limit * sqrt(bound);
     if (!op->has_reduced_loss) {

@@ -155,6 +155,8 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
                        yf_number_text(op->time_step, 6).text, yf_number_text(limit, 6).text);
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
     options.time_step = op->time_step > 0 ? op->time_step : yf_automatic_step(op->space, limit);
+    if (op->time_step == 0)
+        YF_TRY(yf_operator_settle_theta(op, options.time_step));
     if (op->plan && op->plan->has_terms)
         drop_plan(op);
     yeefem_status status = yf_stepping_assemble(op, &options.time_step);

@@ -46,8 +46,6 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
 
 /* Sets op->step_limit, and theta before it. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
-/* The step limit without conductors, for the theta that the operator has now. */
-yeefem_status yf_operator_find_lossless_limit(yeefem_operator *op);
 /* The step limit of a YF_PLAN_LOSS_DEFECT, from a guess. */
 struct yf_lanczos;
 double yf_limit_with_loss(const struct yf_lanczos *lanczos, double guess);
@@ -55,6 +53,8 @@ double yf_automatic_step(const yeefem_space *space, double limit);
 
 /* Sets op->theta for the host's step, or for the automatic one. */
 yeefem_status yf_operator_choose_theta(yeefem_operator *op);
+/* Sets the theta that the automatic step would get if the host gave it. */
+yeefem_status yf_operator_settle_theta(yeefem_operator *op, double automatic_step);
 
 /* For a setter: fails unless the operator is there and not yet assembled. */
 yeefem_status yf_operator_check_open(const char *function, const yeefem_operator *op);

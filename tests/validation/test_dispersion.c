@@ -145,6 +145,20 @@ static void the_step_limit_follows_it(void **state) {
     }
 }
 
+static void theta_depends_on_the_step_and_not_on_who_chose_it(void **state) {
+    (void)state;
+    yeefem_space *space = scene_space(rough_mesh(NULL, SAMPLE_TRIANGLES, 8, 1), SCENE_CAVITY);
+    yeefem_operator *automatic = corrected_on(space, 0);
+    yeefem_operator *given = corrected_on(space, yeefem_operator_time_step(automatic));
+    double first[128], second[128];
+    assert_ok(yeefem_operator_get_dispersion_theta(automatic, 128, first));
+    assert_ok(yeefem_operator_get_dispersion_theta(given, 128, second));
+    assert_true(first[0] > 0 && first[0] == second[0]);
+    yeefem_operator_release(automatic);
+    yeefem_operator_release(given);
+    yeefem_space_release(space);
+}
+
 static void nothing_grows_beside_a_pml(void **state) {
     (void)state;
     yeefem_model *model = vacuum_on(rough_mesh(NULL, SAMPLE_TRIANGLES, 24, 1));
@@ -162,6 +176,7 @@ int main(void) {
         cmocka_unit_test(a_resonance_is_six_times_closer),
         cmocka_unit_test(beside_any_law_it_is_definite_and_the_energy_never_grows),
         cmocka_unit_test(the_step_limit_follows_it),
+        cmocka_unit_test(theta_depends_on_the_step_and_not_on_who_chose_it),
         cmocka_unit_test(nothing_grows_beside_a_pml),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
