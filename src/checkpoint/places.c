@@ -32,7 +32,7 @@ int yf_end_places(const yf_survey *survey, yf_index end, yf_tap out[YF_MAX_RECOR
     if (!survey->vertex_terms || space->edge_flags[end / 2] & YF_EDGE_REDUCED ||
         !yf_end_taps(plan, end, 1, &share))
         return 0;
-    const yf_index vertex = yf_master_vertex_of(space, space->mesh->edge_vertices[end]);
+    const yf_index vertex = yf_master_vertex(space, space->mesh->edge_vertices[end]);
     const yf_term_counts *own = &survey->vertex_terms[vertex];
     if (own->at_least[1] == 0)
         return 0;

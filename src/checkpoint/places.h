@@ -20,8 +20,4 @@ int yf_cell_places(const yf_survey *survey, yf_index cell, yf_tap out[YF_MAX_REC
 int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
                            yf_cell_term out[YF_MAX_CELL_TERMS]);
 
-static inline yf_index yf_master_vertex_of(const yeefem_space *space, yf_index vertex) {
-    return space->vertex_master ? space->vertex_master[vertex] : vertex;
-}
-
 #endif

@@ -152,7 +152,7 @@ static bool may_have_states(const yf_survey *survey, yf_index vertex) {
     const yf_plan *plan = survey->stepper->plan;
     const uint8_t *needed = survey->portion.needed_vertices;
     if (!(needed ? needed[vertex] : yf_owns(survey, 1, &vertex)) ||
-        yf_master_vertex_of(plan->space, vertex) != vertex)
+        yf_master_vertex(plan->space, vertex) != vertex)
         return false;
     const yf_seat seat = plan->vertex_seat[vertex];
     return seat.group != YF_NONE && plan->batches[seat.group].terms.at_least[1] > 0;
@@ -189,7 +189,7 @@ static void survey_vertices(void *argument, int32_t task, int64_t begin, int64_t
             survey_terms(job, vertex, key, work);
         if (!yf_owns(survey, 1, &vertex))
             continue;
-        const yf_index master = yf_master_vertex_of(job->space, vertex);
+        const yf_index master = yf_master_vertex(job->space, vertex);
         if (master != vertex)
             yf_print_integer(work->print.sums[YF_ASPECT_WALLS], key,
                              yf_vertex_number(survey, master));

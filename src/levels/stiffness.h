@@ -15,8 +15,4 @@ typedef struct yf_vertex_demand {
 /* One for each vertex of the mesh. An image has zeros. */
 yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_vertex_demand **out);
 
-static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {
-    return space->vertex_master ? space->vertex_master[vertex] : vertex;
-}
-
 #endif

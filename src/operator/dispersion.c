@@ -11,7 +11,7 @@ static const double space_theta[2] = {0.535, 0.55};
 static bool touches(const yeefem_space *space, yf_index cell, const uint8_t *marks) {
     for (int c = 0; c < yf_cell_shape(space->mesh, cell)->corner_count; c++) {
         const yf_index vertex = yf_cell_vertices(space->mesh, cell)[c];
-        if (marks[space->vertex_master ? space->vertex_master[vertex] : vertex])
+        if (marks[yf_master_vertex(space, vertex)])
             return true;
     }
     return false;

@@ -108,6 +108,10 @@ static inline double yf_flux_mass_scale(const yf_plan *plan) {
     return plan->time_unit * plan->time_unit / plan->mass_unit;
 }
 
+static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {
+    return space->vertex_master ? space->vertex_master[vertex] : vertex;
+}
+
 /* The end that stands for this one across periodic walls. If its parity differs, the two ends'
    unknowns have opposite signs. */
 static inline yf_index yf_master_end(const yeefem_space *space, yf_index end) {

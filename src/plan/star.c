@@ -116,7 +116,7 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
 }
 
 static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *marks) {
-    marks[vertex] = marks[space->vertex_master ? space->vertex_master[vertex] : vertex] = 1;
+    marks[vertex] = marks[yf_master_vertex(space, vertex)] = 1;
 }
 
 bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
