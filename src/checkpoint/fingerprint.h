@@ -7,7 +7,7 @@
 #ifndef YF_FINGERPRINT_H
 #define YF_FINGERPRINT_H
 
-#include "stepper/signature.h"
+#include "base/signature.h"
 #include "stepper/stepper.h"
 
 typedef enum {

@@ -1,10 +1,10 @@
 #include "io/vtu.h"
 
 #include "base/error.h"
+#include "base/signature.h"
 #include "io/system_file.h"
 #include "io/xml.h"
 #include "mesh/corner.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 #include <stdio.h>

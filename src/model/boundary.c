@@ -3,7 +3,7 @@
 #include "model/model.h"
 
 #include "base/error.h"
-#include "stepper/signature.h"
+#include "base/signature.h"
 #include "subdomain/collective.h"
 
 static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {

@@ -2,9 +2,9 @@
 #include "model/model.h"
 
 #include "base/error.h"
+#include "base/signature.h"
 #include "mesh/geometry.h"
 #include "model/port.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {

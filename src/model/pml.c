@@ -2,8 +2,8 @@
 #include "model/pml.h"
 
 #include "base/error.h"
+#include "base/signature.h"
 #include "mesh/geometry.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 #include <yeefem/pml.h>

@@ -2,8 +2,8 @@
 #ifndef YF_MODEL_SIGNATURE_H
 #define YF_MODEL_SIGNATURE_H
 
+#include "base/signature.h"
 #include "model/model.h"
-#include "stepper/signature.h"
 
 static inline uint64_t yf_sign_tensor(uint64_t signature, const yf_tensor *t) {
     return yf_sign_numbers(signature, 6, (double[]){t->xx, t->yy, t->zz, t->xy, t->xz, t->yz});

@@ -1,6 +1,6 @@
 /* Running until the energy has decayed. */
+#include "base/signature.h"
 #include "mesh/geometry.h"
-#include "stepper/signature.h"
 #include "stepper/stepper.h"
 #include "subdomain/collective.h"
 

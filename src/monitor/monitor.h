@@ -3,10 +3,10 @@
 #ifndef YF_MONITOR_H
 #define YF_MONITOR_H
 
+#include "base/signature.h"
 #include "monitor/readout.h"
 #include "monitor/surface.h"
 #include "monitor/transform.h"
-#include "stepper/signature.h"
 #include "stepper/state_layout.h"
 #include "subdomain/collective.h"
 

@@ -1,7 +1,7 @@
 /* The dispersion correction: where it acts, and how strongly. */
+#include "base/signature.h"
 #include "mesh/geometry.h"
 #include "operator/operator.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed

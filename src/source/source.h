@@ -2,10 +2,10 @@
 #ifndef YF_SOURCE_H
 #define YF_SOURCE_H
 
+#include "base/signature.h"
 #include "source/waveform.h"
 #include "space/load.h"
 #include "stepper/feed.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 #include <yeefem/source.h>

@@ -1,10 +1,10 @@
 #include "source/waveform.h"
 
+#include "base/signature.h"
 #include "mesh/geometry.h"
 #include "model/model.h"
 #include "monitor/transform.h"
 #include "space/quadrature.h"
-#include "stepper/signature.h"
 
 #include "base/error.h"
 

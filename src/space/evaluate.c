@@ -3,8 +3,8 @@
 #include "space/sweep.h"
 
 #include "base/error.h"
+#include "base/signature.h"
 #include "mesh/sort.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 
 #include <yeefem/field.h>

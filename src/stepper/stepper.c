@@ -1,9 +1,9 @@
 /* A stepper's life and its clock. */
 #include "stepper/stepper.h"
 
+#include "base/signature.h"
 #include "levels/substeps.h"
 #include "port/port.h"
-#include "stepper/signature.h"
 #include "subdomain/collective.h"
 #include "subdomain/halo.h"
 

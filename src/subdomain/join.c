@@ -1,7 +1,7 @@
 /* The two ways to a subdomain: from each rank's piece, and from one mesh. */
 #include "base/radix.h"
+#include "base/signature.h"
 #include "mesh/geometry.h"
-#include "stepper/signature.h"
 #include "subdomain/cargo.h"
 #include "subdomain/cells.h"
 #include "subdomain/links.h"
