@@ -18,7 +18,7 @@ static void arm(int64_t attempt) {
 /* Every rank must have the same status. */
 static bool has_passed(yeefem_status status) {
     allocator.failing = 0;
-    assert_true(most_over_ranks(status) == status);
+    assert_true(most_over_ranks(status) == (double)status);
     if (status != YEEFEM_ERROR_MEMORY)
         assert_ok(status);
     return status == YEEFEM_OK;
