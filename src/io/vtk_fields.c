@@ -73,8 +73,9 @@ yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepp
     YF_ON_ALL_RANKS(mesh, yeefem_vtk_set_fields(vtk, stepper));
     YF_REQUIRE(stepper);
     array_list list;
-    const yeefem_status status = yf_agree(mesh, list_with_fields(vtk, stepper, &list));
-    if (status == YEEFEM_OK) {
+    const yeefem_status listed = list_with_fields(vtk, stepper, &list);
+    const yeefem_status status = yf_agree(mesh, listed);
+    if (listed == YEEFEM_OK && status == YEEFEM_OK) {
         for (int64_t i = 0; i < vtk->array_count; i++)
             if (vtk->arrays[i].values != list.arrays[i].values)
                 yf_free(&vtk->arena, vtk->arrays[i].values);
