@@ -36,7 +36,7 @@ static double exact_pattern(int dimension, const double u[3], double complex pat
     const double k = 2 * YF_PI / WAVELENGTH;
     double complex factor = -I * k / UNIT * impedance();
     factor *= dimension == 3 ? 1 / (4 * YF_PI) : cexp(-I * YF_PI / 4) / sqrt(8 * YF_PI * k / UNIT);
-    for (int i = 0; i < dimension; i++) {
+    for (int i = 0; i < (dimension == 3 ? 3 : 2); i++) {
         const double x = k * u[i] * HALF_WIDTH;
         factor *= UNIT * HALF_WIDTH * sin(x) / x / (1 - pow(x / YF_PI, 2)) * cexp(I * k * u[i] / 2);
     }
@@ -92,8 +92,7 @@ static errors errors_of(const yeefem_monitor *flux, int dimension, double comple
                         fabs(power * 2 * impedance() / (pow(cabs(drive), 2) * sphere * mean) - 1)};
     for (int d = 0; d < DIRECTIONS; d++) {
         double u[3] = {0, 0, 0};
-        for (int i = 0; i < dimension; i++)
-            u[i] = directions[d * dimension + i];
+        memcpy(u, directions + d * dimension, (size_t)dimension * sizeof *u);
         yf_add_scaled(u, 1 / yf_norm(u) - 1, u);
         double complex exact[3];
         const double directivity = exact_pattern(dimension, u, exact) / mean;

@@ -102,7 +102,7 @@ static const double annulus_root = 0.677336005136584, annulus_height = 3;
 static double frequency_of(mode which) {
     const bool solid = which.dimension == 3;
     double across = 0;
-    for (int i = 0; i < which.dimension; i++)
+    for (int i = 0; i < (solid ? 3 : 2); i++)
         across = hypot(across, i == which.axis ? 0 : YF_PI / sides[i]);
     if (which.kind == BOX)
         return across;
