@@ -6,6 +6,8 @@
 #include "support/meshes.h"
 #include "support/monitors.h"
 
+#include <string.h>
+
 enum { NEAR = 10, DIRECTIONS = 12 };
 
 /* In the unit square or cube, whose side is 5 mm of a magnetic dielectric. */
@@ -41,7 +43,7 @@ static double exact_pattern(int dimension, const double u[3], double complex pat
         factor *= UNIT * HALF_WIDTH * sin(x) / x / (1 - pow(x / YF_PI, 2)) * cexp(I * k * u[i] / 2);
     }
     double square = 0;
-    for (int i = 0; i < dimension; i++) {
+    for (int i = 0; i < (dimension == 3 ? 3 : 2); i++) {
         pattern[i] = factor * (polarisation[i] - u[i] * yf_dot(u, polarisation));
         square += pow(cabs(pattern[i]), 2);
     }
