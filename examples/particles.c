@@ -43,7 +43,7 @@ static place place_of(const plasma *run, const double position[2]) {
     const double x[2] = {position[0] - SIDE * floor(position[0] / SIDE),
                          position[1] - SIDE * floor(position[1] / SIDE)};
     place at = {0};
-    check(yeefem_mesh_find_cells(run->mesh, 1, x, &at.cell));
+    check(yeefem_mesh_find_cells(run->mesh, 2, x, 1, &at.cell));
     const double *corners[3];
     for (int i = 0; i < 3; i++)
         corners[i] = run->points + 2 * run->cell_vertices[3 * at.cell + i];

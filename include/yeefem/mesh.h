@@ -166,12 +166,13 @@ YEEFEM_API yeefem_status yeefem_mesh_get_cell_volumes(const yeefem_mesh *mesh, i
                                                       double *volumes);
 
 /**
- * Finds the cell that holds each of @p count @p points, in logarithmic time, or -1 for a point
+ * Finds the cell that holds each of some @p points, in logarithmic time, or -1 for a point
  * outside the mesh. Where cells meet the lowest number wins. The first call builds a search tree,
  * and can fail with ::YEEFEM_ERROR_MEMORY.
  */
-YEEFEM_API yeefem_status yeefem_mesh_find_cells(const yeefem_mesh *mesh, int64_t count,
-                                                const double *points, int64_t *cells);
+YEEFEM_API yeefem_status yeefem_mesh_find_cells(const yeefem_mesh *mesh, int64_t points_length,
+                                                const double *points, int64_t length,
+                                                int64_t *cells);
 
 /**
  * Gives `tags[i]` to the facet whose corners are the i-th @p corner_count numbers of

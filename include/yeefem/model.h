@@ -43,8 +43,7 @@ typedef enum {
 
 /** One of the three coefficients of a material. */
 typedef enum {
-    YEEFEM_PERMITTIVITY =
-        0, /**< Relative, from 1e-30 to 1e30; with poles, at infinite frequency. */
+    YEEFEM_PERMITTIVITY = 0, /**< Relative, from 1e-30 to 1e30, and without the poles. */
     YEEFEM_PERMEABILITY = 1, /**< Relative, from 1e-30 to 1e30. */
     YEEFEM_CONDUCTIVITY = 2  /**< In S/m, from 0 to 1e30. */
 } yeefem_coefficient;
@@ -92,22 +91,22 @@ YEEFEM_API yeefem_status yeefem_model_set_cell_tensors(yeefem_model *model,
                                                        int64_t length, const double *tensors);
 
 /**
- * Adds `delta_eps / (1 - i omega relaxation_time)` to the relative permittivity of a tag, for
- * fields that go as `exp(-i omega t)`. Both are positive, and the time is in s. A cell can have 8
- * poles of all kinds together; one more fails with ::YEEFEM_ERROR_TOO_LARGE.
+ * Adds `delta_eps / (1 + i omega relaxation_time)` to the relative permittivity of a tag, for
+ * fields that go as `exp(+i omega t)`, as in all spectra. Both are positive, and the time is in s.
+ * A cell can have 8 poles of all kinds together; one more fails with ::YEEFEM_ERROR_TOO_LARGE.
  */
 YEEFEM_API yeefem_status yeefem_model_add_debye_pole(yeefem_model *model, int32_t cell_tag,
                                                      double delta_eps, double relaxation_time);
 
 /**
- * Adds `-omega_p^2 / (omega^2 + i gamma omega)`, as yeefem_model_add_debye_pole() does. The plasma
+ * Adds `-omega_p^2 / (omega^2 - i gamma omega)`, as yeefem_model_add_debye_pole() does. The plasma
  * frequency @p omega_p is positive, in rad/s. The collision rate @p gamma, in 1/s, may be zero.
  */
 YEEFEM_API yeefem_status yeefem_model_add_drude_pole(yeefem_model *model, int32_t cell_tag,
                                                      double omega_p, double gamma);
 
 /**
- * Adds `delta_eps omega_0^2 / (omega_0^2 - omega^2 - i gamma omega)`, as
+ * Adds `delta_eps omega_0^2 / (omega_0^2 - omega^2 + i gamma omega)`, as
  * yeefem_model_add_debye_pole() does. @p delta_eps and the resonance @p omega_0, in rad/s, are
  * positive. The damping rate @p gamma, in 1/s, may be zero.
  */

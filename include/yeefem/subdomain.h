@@ -90,20 +90,20 @@ YEEFEM_API yeefem_status yeefem_mesh_get_global_cells(const yeefem_mesh *mesh, i
 
 /** Which way unknowns go between this rank and another. */
 typedef enum {
-    YEEFEM_SENT = 0,    /**< This rank computes them, and the other has copies. */
-    YEEFEM_RECEIVED = 1 /**< The other rank computes them. */
-} yeefem_direction;
+    YEEFEM_SHARE_SENT = 0,    /**< This rank computes them, and the other has copies. */
+    YEEFEM_SHARE_RECEIVED = 1 /**< The other rank computes them. */
+} yeefem_share_direction;
 
 /** The number of unknowns that are sent to @p rank, or received from it, in each step. */
 YEEFEM_API int64_t yeefem_space_shared_count(const yeefem_space *space, int32_t rank,
-                                             yeefem_direction direction);
+                                             yeefem_share_direction direction);
 
 /**
  * Copies the numbers of those unknowns, in the order in which @p rank lists them too. An unknown
  * that is received from no rank is this rank's own.
  */
 YEEFEM_API yeefem_status yeefem_space_get_shared(const yeefem_space *space, int32_t rank,
-                                                 yeefem_direction direction, int64_t length,
+                                                 yeefem_share_direction direction, int64_t length,
                                                  int64_t *unknowns);
 
 /** Replaces each received unknown of a host's vector by its owner's value. Collective. */

@@ -16,11 +16,11 @@
 extern "C" {
 #endif
 
-/** How the ranks' values become one. */
+/** How the ranks' values become one. No later version adds to these. */
 typedef enum {
-    YEEFEM_SUM = 0,     /**< Their sum. */
-    YEEFEM_MINIMUM = 1, /**< The least. */
-    YEEFEM_MAXIMUM = 2  /**< The greatest. */
+    YEEFEM_COMBINE_SUM = 0, /**< Their sum. */
+    YEEFEM_COMBINE_MIN = 1, /**< The least. */
+    YEEFEM_COMBINE_MAX = 2  /**< The greatest. */
 } yeefem_combination;
 
 /** The functions that pass messages, and this rank's place among the others. */

@@ -61,7 +61,7 @@ yeefem_status yf_gmsh_check_facets(const yf_gmsh_file *file, const yeefem_mesh *
         if (mesh->dimension == 2 && (centre[2] < file->z_range[0] || centre[2] > file->z_range[1]))
             continue;
         int64_t cell;
-        YF_TRY(yeefem_mesh_find_cells(mesh, 1, centre, &cell));
+        YF_TRY(yeefem_mesh_find_cells(mesh, mesh->dimension, centre, 1, &cell));
         if (cell != YF_NONE)
             return YF_FAIL(YEEFEM_ERROR_MESH,
                            "the element of physical group %" PRId32

@@ -160,16 +160,16 @@ static void find_range(void *argument, int32_t task, int64_t begin, int64_t end)
     }
 }
 
-yeefem_status yeefem_mesh_find_cells(const yeefem_mesh *mesh, int64_t count, const double *points,
-                                     int64_t *cells) {
+yeefem_status yeefem_mesh_find_cells(const yeefem_mesh *mesh, int64_t points_length,
+                                     const double *points, int64_t length, int64_t *cells) {
     YF_REQUIRE(mesh);
-    if (count < 0 || count > INT64_MAX / 4096)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the count %" PRId64 " is out of range", count);
+    const int64_t count = points_length > 0 ? points_length / mesh->dimension : 0;
+    YF_REQUIRE_ARRAY(points, points_length, count * mesh->dimension,
+                     "whole points of the mesh's dimension");
+    YF_REQUIRE_ARRAY(cells, length, count, "one for each point");
     if (count == 0)
         return YEEFEM_OK;
-    YF_REQUIRE(points);
-    YF_REQUIRE(cells);
-    YF_TRY(yf_check_finite("points", count * mesh->dimension, points));
+    YF_TRY(yf_check_finite("points", points_length, points));
     find_job job = {.mesh = mesh, .points = points};
     job.cells = cells;
     YF_TRY(yf_mesh_tree(mesh, &job.tree));

@@ -139,7 +139,7 @@ yeefem_status yf_side_set_facets(yf_joining *job, int32_t tag, yf_side *out) {
         const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
         out->tolerance = fmin(out->tolerance, MATCH_TOLERANCE * shortest_edge(job->mesh, &outline));
     }
-    return yf_reduce(job->mesh, YEEFEM_MINIMUM, 1, &out->tolerance);
+    return yf_reduce(job->mesh, YEEFEM_COMBINE_MIN, 1, &out->tolerance);
 }
 
 yf_index yf_vertex_near(const yeefem_mesh *mesh, const yf_side *side, const double point[3],

@@ -62,7 +62,7 @@ static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag
         lowest_corner(job->mesh, &from, corners[0]);
         lowest_corner(job->mesh, &to, corners[1]);
         for (int side = 0; side < 2; side++)
-            YF_TRY(yf_reduce(job->mesh, YEEFEM_MINIMUM, 3, corners[side]));
+            YF_TRY(yf_reduce(job->mesh, YEEFEM_COMBINE_MIN, 3, corners[side]));
         yf_subtract(corners[1], corners[0], translation);
     }
     YF_TRY(check_ghosts_reach(job->mesh, translation, fmin(from.tolerance, to.tolerance)));
@@ -142,7 +142,7 @@ static yeefem_status check_pairs(const yf_joining *job, const yf_side *outer) {
         YF_TRY(check_ghosts_reach(job->mesh, translation, 2 * outer->tolerance));
         count++;
     }
-    YF_TRY(yf_reduce(job->mesh, YEEFEM_SUM, 1, &count));
+    YF_TRY(yf_reduce(job->mesh, YEEFEM_COMBINE_SUM, 1, &count));
     if (count == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the mesh has no periodic links between outer facets; name the sides with "

@@ -50,7 +50,7 @@ static yeefem_status bound_cells(const yeefem_mesh *mesh, const uint8_t *left_ou
         }
     }
     for (int side = 0; side < YF_PML_SIDES; side++)
-        YF_TRY(yf_reduce(mesh, side % 2 ? YEEFEM_MAXIMUM : YEEFEM_MINIMUM, 1, &box[side]));
+        YF_TRY(yf_reduce(mesh, side % 2 ? YEEFEM_COMBINE_MAX : YEEFEM_COMBINE_MIN, 1, &box[side]));
     return YEEFEM_OK;
 }
 
@@ -82,7 +82,7 @@ static yeefem_status place(yeefem_model *model, const yf_pml *pml) {
         slots[cell] = yf_pml_sides(pml, mesh, cell) ? count++ : YF_NONE;
     /* All ranks have a PML if one has. */
     double most = count;
-    yeefem_status status = yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &most);
+    yeefem_status status = yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &most);
     if (status == YEEFEM_OK)
         status = store_settings(model, pml);
     if (status == YEEFEM_OK) {

@@ -169,8 +169,8 @@ static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_survey *survey) {
     double sums[] = {survey->volume, survey->moment};
     double most[] = {survey->mixed, survey->skew, survey->skew_time,
                      survey->speed, hash,         any ? -hash : -HUGE_VAL};
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 2, sums));
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 6, most));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 2, sums));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 6, most));
     *survey = (side_survey){.mixed = most[0] > 0 || most[4] > -most[5],
                             .skew = most[1] > 0,
                             .skew_time = most[2],

@@ -57,7 +57,7 @@ static const char *fault_of_facet(const yeefem_space *space, yf_index facet, dou
 /* Each rank has found one medium, or with an `eps` of 0 none. */
 static yeefem_status join_media(const yeefem_mesh *mesh, double *eps, double *nu) {
     double most[] = {*eps, *nu, *eps > 0 ? -*eps : -INFINITY, *eps > 0 ? -*nu : -INFINITY};
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 4, most));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 4, most));
     *eps = most[0];
     *nu = most[1];
     if (!(*eps / -most[2] - 1 < 1e-9 && *nu / -most[3] - 1 < 1e-9))

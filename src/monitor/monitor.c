@@ -93,7 +93,7 @@ void yf_monitor_read(const yeefem_monitor *monitor, double *values) {
 
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
-    return monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_SUM, count, values);
+    return monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_COMBINE_SUM, count, values);
 }
 
 yeefem_status yeefem_monitor_get_values(yeefem_monitor *monitor, int64_t length, double *values) {

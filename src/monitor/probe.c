@@ -103,7 +103,7 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
         write_point(writer, probe->field, owned ? &place : &nowhere);
         owners[i] = owned;
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, count, owners));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, count, owners));
     for (int64_t i = 0; i < count; i++)
         if (owners[i] == 0) {
             get_point(mesh, probe, i, point);
@@ -201,7 +201,7 @@ static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
             reached = exit_from_cell(line, begin);
             YF_TRY(write_piece(writer, line, begin, reached));
         }
-        YF_TRY(yf_reduce(line->mesh, YEEFEM_MAXIMUM, 1, &reached));
+        YF_TRY(yf_reduce(line->mesh, YEEFEM_COMBINE_MAX, 1, &reached));
         if (reached == start) {
             double point[3];
             segment_point(line, start, point);

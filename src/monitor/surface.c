@@ -125,6 +125,6 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
     double inner = 0;
     for (yf_index i = 0; i < out->count; i++)
         inner += !yf_facet_on_boundary(mesh, out->facets[i]);
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &inner));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &inner));
     return inner > 0 ? yf_surface_turn_outward(mesh, tag, scratch, out) : YEEFEM_OK;
 }

@@ -15,9 +15,9 @@ typedef struct {
 
 static int32_t reduce(void *user, yeefem_combination combination, int64_t count, double *values) {
     const channel *link = user;
-    MPI_Op operation = combination == YEEFEM_SUM       ? MPI_SUM
-                       : combination == YEEFEM_MINIMUM ? MPI_MIN
-                                                       : MPI_MAX;
+    MPI_Op operation = combination == YEEFEM_COMBINE_SUM   ? MPI_SUM
+                       : combination == YEEFEM_COMBINE_MIN ? MPI_MIN
+                                                           : MPI_MAX;
     for (int64_t done = 0; done < count; done += CHUNK)
         if (MPI_Allreduce(MPI_IN_PLACE, values + done,
                           (int)(count - done < CHUNK ? count - done : CHUNK), MPI_DOUBLE, operation,

@@ -113,8 +113,8 @@ static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
             volume += own;
             delay += own * square_delay(op->space, cell);
         }
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &volume));
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &delay));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &volume));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &delay));
     const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
     const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
     /* Rounded, so that the order of the sums does not show. */

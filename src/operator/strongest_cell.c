@@ -70,9 +70,9 @@ yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double ti
         }
     }
     double overall = most;
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &overall));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &overall));
     strongest = most == overall ? strongest : INFINITY;
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &strongest));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &strongest));
     *out = (int64_t)strongest;
     return YEEFEM_OK;
 }

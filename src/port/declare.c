@@ -30,7 +30,7 @@ static double potential_at(const yeefem_mesh *mesh, const declaration *port, yf_
 /* The normal of the first facet of the lowest rank that has one. */
 static yeefem_status find_axis(const yeefem_mesh *mesh, declaration *port) {
     double lowest = port->port.facet_count > 0 ? yf_rank(mesh) : yf_rank_count(mesh);
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &lowest));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &lowest));
     if (lowest == yf_rank(mesh)) {
         const yf_facet_outline outline = yf_outline_of(mesh, port->parts[0].facet);
         double sides[2][3];
@@ -38,7 +38,7 @@ static yeefem_status find_axis(const yeefem_mesh *mesh, declaration *port) {
         yf_edge_direction(mesh, outline.edges[1], sides[1]);
         yf_cross(sides[0], sides[1], port->axis);
     }
-    return yf_reduce(mesh, YEEFEM_SUM, 3, port->axis);
+    return yf_reduce(mesh, YEEFEM_COMBINE_SUM, 3, port->axis);
 }
 
 /* The profile is the potential's gradient. Gives the potential's range over the whole port. */
@@ -59,7 +59,7 @@ static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *p
         }
     }
     double bounds[] = {-low, high, *longest};
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 3, bounds));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 3, bounds));
     *range = bounds[0] + bounds[1];
     *longest = bounds[2];
     return YEEFEM_OK;

@@ -44,7 +44,7 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
         }
     }
     double fields[] = {along_metal, strongest};
-    YF_TRY(yf_reduce(space->mesh, YEEFEM_MAXIMUM, 2, fields));
+    YF_TRY(yf_reduce(space->mesh, YEEFEM_COMBINE_MAX, 2, fields));
     if (!(fields[0] < fields[1] / 2))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the field of the port of tag %d runs along metal, which shorts it; check "
@@ -185,7 +185,7 @@ yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int
     double source = 0;
     YF_TRY(yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
     double sum = yf_port_voltage(stepper, terminal);
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &sum));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &sum));
     *voltage = sum;
     *current = (source - sum) / terminal->port->resistance;
     return YEEFEM_OK;

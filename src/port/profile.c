@@ -64,7 +64,7 @@ yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
             sum += weighed[end] * parts[i].profile[end];
     }
     *square = sum;
-    return yf_reduce(model->mesh, YEEFEM_SUM, 1, square);
+    return yf_reduce(model->mesh, YEEFEM_COMBINE_SUM, 1, square);
 }
 
 yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,

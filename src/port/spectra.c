@@ -122,7 +122,7 @@ yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper) {
     const int64_t count = spectra->plugin.state_count;
     if (spectra->total.sums != spectra->plugin.state)
         memcpy(spectra->total.sums, spectra->plugin.state, (size_t)count * sizeof(double));
-    return yf_reduce(stepper->plan->space->mesh, YEEFEM_SUM, count, spectra->total.sums);
+    return yf_reduce(stepper->plan->space->mesh, YEEFEM_COMBINE_SUM, count, spectra->total.sums);
 }
 
 yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,

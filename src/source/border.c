@@ -86,7 +86,7 @@ yeefem_status yf_common_medium(const yeefem_model *model, yf_index cell, yf_medi
     if (cell != YF_NONE)
         yf_model_medium(model, cell, out);
     double least[] = {out->eps.xx, out->nu.zz};
-    YF_TRY(yf_reduce(model->mesh, YEEFEM_MINIMUM, 2, least));
+    YF_TRY(yf_reduce(model->mesh, YEEFEM_COMBINE_MIN, 2, least));
     out->eps.xx = least[0];
     out->nu.zz = least[1];
     return YEEFEM_OK;

@@ -20,7 +20,7 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
     /* The last layer of ghosts may lack some of the holders. */
     const int here = yf_holder_count(space->mesh, &point);
     double holders = owned ? here : 0;
-    YF_TRY(yf_reduce(space->mesh, YEEFEM_SUM, 1, &holders));
+    YF_TRY(yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, &holders));
     if (holders == 0)
         return yf_point_outside(space->mesh, source->position);
     const int64_t most = (int64_t)here * YF_MAX_ENDS;

@@ -214,7 +214,7 @@ static wave_extent extent_of(const wave_setting *setting) {
 static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     const wave_extent own = extent_of(setting);
     double bounds[] = {-own.low, own.high, own.widest};
-    YF_TRY(yf_reduce(setting->space->mesh, YEEFEM_MAXIMUM, 3, bounds));
+    YF_TRY(yf_reduce(setting->space->mesh, YEEFEM_COMBINE_MAX, 3, bounds));
     const wave_extent extent = {-bounds[0], bounds[1], bounds[2]};
     const double steps_per_length = setting->border.slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);

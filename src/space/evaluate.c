@@ -106,7 +106,7 @@ static yeefem_status evaluate_points(const discrete_field *field, int64_t count,
         if (owned)
             write_value(field, cell, reference, result + i * field->components);
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, count * field->components, result));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, count * field->components, result));
     if (count > 0)
         memcpy(values, result, (size_t)count * field->components * sizeof *values);
     return YEEFEM_OK;
@@ -200,7 +200,7 @@ static yeefem_status sum_errors(norm_job *job, int32_t tag, const yf_host_field 
     if (!sweep)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(yf_sweep_run(sweep, exact, &(yf_sweep_work){integrate_error, add_error, job}));
-    return yf_reduce(space->mesh, YEEFEM_SUM, 1, &job->squared);
+    return yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, &job->squared);
 }
 
 yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, yeefem_field field,

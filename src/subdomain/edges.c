@@ -76,8 +76,8 @@ static yeefem_status list_received(yeefem_space *space, yf_shared_edges *shared)
     for (yf_index edge = 0; edge < space->mesh->edge_count; edge++)
         if (!yf_owns_edge(space, edge))
             edges[starts[space->edge_ranks[edge] + 1]++] = edge;
-    shared->starts[YEEFEM_RECEIVED] = starts;
-    shared->edges[YEEFEM_RECEIVED] = edges;
+    shared->starts[YEEFEM_SHARE_RECEIVED] = starts;
+    shared->edges[YEEFEM_SHARE_RECEIVED] = edges;
     return YEEFEM_OK;
 }
 
@@ -89,10 +89,11 @@ static yf_index find_by_global_numbers(const yeefem_mesh *mesh, const int64_t pa
 static yeefem_status list_sent(yeefem_space *space, const yf_inbox *orders, yf_shared_edges *shared,
                                uint8_t *flags) {
     const yeefem_mesh *mesh = space->mesh;
-    yf_index *edges = shared->edges[YEEFEM_SENT] = YF_NEW(&space->arena, yf_index, orders->count);
-    shared->starts[YEEFEM_SENT] =
+    yf_index *edges = shared->edges[YEEFEM_SHARE_SENT] =
+        YF_NEW(&space->arena, yf_index, orders->count);
+    shared->starts[YEEFEM_SHARE_SENT] =
         yf_duplicate(&space->arena, orders->starts, yf_rank_count(mesh) + 1, sizeof(int64_t));
-    if (!edges || !shared->starts[YEEFEM_SENT])
+    if (!edges || !shared->starts[YEEFEM_SHARE_SENT])
         return YEEFEM_ERROR_MEMORY;
     for (int64_t i = 0; i < orders->count; i++) {
         const int64_t *pair = (const int64_t *)orders->items + 2 * i;
@@ -109,8 +110,8 @@ static yeefem_status list_sent(yeefem_space *space, const yf_inbox *orders, yf_s
 
 static yeefem_status order_edges(yeefem_space *space, yf_shared_edges *shared, yf_arena *scratch) {
     const yeefem_mesh *mesh = space->mesh;
-    const int64_t count = shared->starts[YEEFEM_RECEIVED][yf_rank_count(mesh)];
-    const yf_index *edges = shared->edges[YEEFEM_RECEIVED];
+    const int64_t count = shared->starts[YEEFEM_SHARE_RECEIVED][yf_rank_count(mesh)];
+    const yf_index *edges = shared->edges[YEEFEM_SHARE_RECEIVED];
     int64_t(*pairs)[2] = yf_allocate(scratch, count, sizeof *pairs);
     int32_t *owners = YF_NEW(scratch, int32_t, count);
     uint8_t *flags = YF_NEW(scratch, uint8_t, count);
@@ -140,8 +141,9 @@ static void find_stages(const yeefem_space *space, const yf_shared_edges *shared
         for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
             stages[master_of(space->vertex_master, yf_cell_vertices(mesh, cell)[c])] =
                 YF_STAGE_LATE;
-    for (int64_t i = 0; i < shared->starts[YEEFEM_SENT][yf_rank_count(mesh)]; i++) {
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)shared->edges[YEEFEM_SENT][i];
+    for (int64_t i = 0; i < shared->starts[YEEFEM_SHARE_SENT][yf_rank_count(mesh)]; i++) {
+        const yf_index *ends =
+            mesh->edge_vertices + 2 * (size_t)shared->edges[YEEFEM_SHARE_SENT][i];
         for (int k = 0; k < 2; k++)
             stages[master_of(space->vertex_master, ends[k])] = YF_STAGE_EARLY;
     }

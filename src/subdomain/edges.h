@@ -10,8 +10,8 @@
 #include "space/space.h"
 #include "subdomain/subdomain.h"
 
-/* By yeefem_direction. Rank r has the edges from starts[r] up to starts[r + 1], in the order in
-   which it lists them too. Each periodic image travels for itself. */
+/* By yeefem_share_direction. Rank r has the edges from starts[r] up to starts[r + 1], in the order
+   in which it lists them too. Each periodic image travels for itself. */
 typedef struct yf_shared_edges {
     int64_t *starts[2];
     yf_index *edges[2];

@@ -23,7 +23,7 @@ typedef struct {
 struct yf_halo {
     const yf_plan *plan;
     yf_ranks *ranks;
-    /* By yeefem_direction. */
+    /* By yeefem_share_direction. */
     int64_t counts[2];
     entry *entries[2];
     void *buffers[2];
@@ -57,7 +57,7 @@ static int list_entries(const yf_plan *plan, yf_index edge, entry out[3]) {
 }
 
 /* Appends the entries for one rank, and returns the bytes of their message. */
-static int64_t add_entries(yf_halo *halo, yeefem_direction way, int32_t rank) {
+static int64_t add_entries(yf_halo *halo, yeefem_share_direction way, int32_t rank) {
     const yf_shared_edges *shared = halo->plan->space->shared_edges;
     const int64_t first = halo->counts[way];
     for (int64_t i = shared->starts[way][rank]; i < shared->starts[way][rank + 1]; i++) {
@@ -80,7 +80,7 @@ yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out
     *halo = (yf_halo){.plan = plan, .ranks = part->ranks};
     for (int way = 0; way < 2; way++) {
         for (int32_t rank = 0; rank < part->rank_count; rank++)
-            add_entries(halo, (yeefem_direction)way, rank);
+            add_entries(halo, (yeefem_share_direction)way, rank);
         halo->entries[way] = YF_NEW(arena, entry, halo->counts[way]);
         halo->buffers[way] = yf_allocate(arena, halo->counts[way], plan->number_bytes);
         if (!halo->entries[way] || !halo->buffers[way])
@@ -93,16 +93,17 @@ yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out
         int64_t sizes[2];
         for (int way = 0; way < 2; way++) {
             starts[way] = yf_plan_at(plan, halo->buffers[way], (size_t)halo->counts[way]);
-            sizes[way] = add_entries(halo, (yeefem_direction)way, rank);
+            sizes[way] = add_entries(halo, (yeefem_share_direction)way, rank);
         }
-        yf_messages_add(&halo->messages, rank, sizes[YEEFEM_SENT], starts[YEEFEM_SENT],
-                        sizes[YEEFEM_RECEIVED], starts[YEEFEM_RECEIVED]);
+        yf_messages_add(&halo->messages, rank, sizes[YEEFEM_SHARE_SENT], starts[YEEFEM_SHARE_SENT],
+                        sizes[YEEFEM_SHARE_RECEIVED], starts[YEEFEM_SHARE_RECEIVED]);
     }
     *out = halo;
     return YEEFEM_OK;
 }
 
-static void pack(const yf_halo *halo, yeefem_direction way, const void *vector, bool mid_sweep) {
+static void pack(const yf_halo *halo, yeefem_share_direction way, const void *vector,
+                 bool mid_sweep) {
     const yf_plan *plan = halo->plan;
     for (int64_t i = 0; i < halo->counts[way]; i++) {
         const entry *item = &halo->entries[way][i];
@@ -115,9 +116,9 @@ static void pack(const yf_halo *halo, yeefem_direction way, const void *vector, 
 
 static void unpack(const yf_halo *halo, void *vector) {
     const yf_plan *plan = halo->plan;
-    for (int64_t i = 0; i < halo->counts[YEEFEM_RECEIVED]; i++) {
-        const entry *item = &halo->entries[YEEFEM_RECEIVED][i];
-        const double value = yf_plan_get(plan, halo->buffers[YEEFEM_RECEIVED], (size_t)i);
+    for (int64_t i = 0; i < halo->counts[YEEFEM_SHARE_RECEIVED]; i++) {
+        const entry *item = &halo->entries[YEEFEM_SHARE_RECEIVED][i];
+        const double value = yf_plan_get(plan, halo->buffers[YEEFEM_SHARE_RECEIVED], (size_t)i);
         yf_plan_set(plan, vector, (size_t)item->place, item->negated ? -value : value);
     }
 }
@@ -125,7 +126,7 @@ static void unpack(const yf_halo *halo, void *vector) {
 void yf_halo_exchange(yf_halo *halo, void *vector) {
     if (!halo)
         return;
-    pack(halo, YEEFEM_SENT, vector, false);
+    pack(halo, YEEFEM_SHARE_SENT, vector, false);
     yf_ranks_begin_exchange(halo->ranks, &halo->messages);
     yf_ranks_end_exchange(halo->ranks);
     unpack(halo, vector);
@@ -139,7 +140,7 @@ bool yf_halo_sweep(yf_halo *halo, const yf_engine *engine, yf_sweep sweep) {
         return finite;
     }
     const bool early = yf_engine_sweep_early(engine, sweep);
-    pack(halo, YEEFEM_SENT, sweep.result, true);
+    pack(halo, YEEFEM_SHARE_SENT, sweep.result, true);
     yf_ranks_begin_exchange(halo->ranks, &halo->messages);
     const bool late = yf_engine_sweep_late(engine, sweep);
     yf_ranks_end_exchange(halo->ranks);
@@ -153,17 +154,17 @@ void yf_halo_dots(yf_halo *halo, const yf_engine *engine, void *field, int count
         yf_engine_dots(engine, field, count, loads, out);
         return;
     }
-    pack(halo, YEEFEM_RECEIVED, field, false);
-    for (int64_t i = 0; i < halo->counts[YEEFEM_RECEIVED]; i++)
-        yf_plan_set(halo->plan, field, (size_t)halo->entries[YEEFEM_RECEIVED][i].place, 0);
+    pack(halo, YEEFEM_SHARE_RECEIVED, field, false);
+    for (int64_t i = 0; i < halo->counts[YEEFEM_SHARE_RECEIVED]; i++)
+        yf_plan_set(halo->plan, field, (size_t)halo->entries[YEEFEM_SHARE_RECEIVED][i].place, 0);
     yf_engine_dots(engine, field, count, loads, out);
     unpack(halo, field);
-    yf_ranks_reduce(halo->ranks, YEEFEM_SUM, count, out);
+    yf_ranks_reduce(halo->ranks, YEEFEM_COMBINE_SUM, count, out);
 }
 
 double yf_halo_sum(yf_halo *halo, double value) {
     if (halo)
-        yf_ranks_reduce(halo->ranks, YEEFEM_SUM, 1, &value);
+        yf_ranks_reduce(halo->ranks, YEEFEM_COMBINE_SUM, 1, &value);
     return value;
 }
 

@@ -30,7 +30,7 @@ static yeefem_status find_boundary(labelling *job, const yf_piece *piece) {
     if (mesh)
         YF_TRY(yf_side_set_facets(&job->joining, YEEFEM_ALL_TAGS, &job->boundary));
     job->boundary.tolerance *= LENIENCE;
-    YF_TRY(yf_reduce(job->team, YEEFEM_MINIMUM, 1, &job->boundary.tolerance));
+    YF_TRY(yf_reduce(job->team, YEEFEM_COMBINE_MIN, 1, &job->boundary.tolerance));
     if (!mesh)
         return YEEFEM_OK;
     for (yf_index i = 0; i < job->boundary.facet_count; i++) {
@@ -97,7 +97,7 @@ static yeefem_status spread_labels(labelling *job) {
                 changed = 1;
             }
         }
-        YF_TRY(yf_reduce(job->team, YEEFEM_MAXIMUM, 1, &changed));
+        YF_TRY(yf_reduce(job->team, YEEFEM_COMBINE_MAX, 1, &changed));
     }
     return YEEFEM_OK;
 }

@@ -33,7 +33,7 @@ static yeefem_status agree_on_dimension(making *job, const yeefem_mesh *mesh) {
     if (mesh && mesh->subdomain)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the mesh is split among ranks already");
     double most[2] = {mesh ? mesh->dimension : 0, mesh ? -mesh->dimension : -3};
-    YF_TRY(yf_reduce(&job->team, YEEFEM_MAXIMUM, 2, most));
+    YF_TRY(yf_reduce(&job->team, YEEFEM_COMBINE_MAX, 2, most));
     if (most[0] == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the mesh is null on every rank that must give one");
     if (most[0] != -most[1])
@@ -102,10 +102,10 @@ static yeefem_status measure(yeefem_mesh *mesh) {
         least.shortest = fmin(least.shortest, yf_dot(span, span));
         least.longest = fmin(least.longest, -yf_dot(span, span));
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 3, least.lower));
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 3, least.upper));
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &least.shortest));
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &least.longest));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 3, least.lower));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 3, least.upper));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &least.shortest));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &least.longest));
     for (int k = 0; k < 3; k++) {
         part->lower[k] = least.lower[k];
         part->upper[k] = -least.upper[k];
@@ -113,7 +113,7 @@ static yeefem_status measure(yeefem_mesh *mesh) {
     part->shortest_edge = sqrt(least.shortest);
     part->longest_edge = sqrt(-least.longest);
     double total = part->own_cell_count;
-    YF_TRY(yf_reduce(mesh, YEEFEM_SUM, 1, &total));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &total));
     part->total_cell_count = (int64_t)total;
     return YEEFEM_OK;
 }
@@ -128,7 +128,7 @@ static yeefem_status surround(making *job, const yf_piece *piece, const yeefem_m
     YF_TRY(find_cuts(mesh, &job->scratch));
     YF_TRY(measure(mesh));
     double order = source ? source->source_order : 1;
-    YF_TRY(yf_reduce(mesh, YEEFEM_MAXIMUM, 1, &order));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &order));
     mesh->source_order = (int)order;
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->cell_tags));
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->facet_tags));

@@ -13,7 +13,7 @@ yeefem_status yf_locate_on_ranks(const yeefem_mesh *mesh, const double point[3],
     *cell = yf_tree_find(mesh, tree, point, reference);
     const bool own = *cell != YF_NONE && yf_owns_cell(mesh, *cell);
     double lowest = own ? (double)yf_global_cell(mesh, *cell) : INFINITY;
-    YF_TRY(yf_reduce(mesh, YEEFEM_MINIMUM, 1, &lowest));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &lowest));
     if (lowest == INFINITY)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the point %s is outside the mesh",
                        yf_point_text(mesh->dimension, point).text);

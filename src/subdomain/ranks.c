@@ -72,7 +72,7 @@ static yeefem_status spread_failure(yf_ranks *ranks, int32_t source, yeefem_stat
             codes[i] = (unsigned char)own[i];
         codes[MESSAGE_LENGTH] = status;
     }
-    yf_ranks_reduce(ranks, YEEFEM_SUM, MESSAGE_LENGTH + 1, codes);
+    yf_ranks_reduce(ranks, YEEFEM_COMBINE_SUM, MESSAGE_LENGTH + 1, codes);
     unsigned char text[MESSAGE_LENGTH];
     for (int i = 0; i < MESSAGE_LENGTH; i++)
         text[i] = (unsigned char)codes[i];
@@ -90,7 +90,7 @@ static yeefem_status agree(yf_ranks *ranks, yeefem_status status, double value, 
     const int32_t count = ranks->transport.rank_count;
     const bool failed = status != YEEFEM_OK;
     double least[4] = {failed ? ranks->transport.rank : count, failed, value, -value};
-    yf_ranks_reduce(ranks, YEEFEM_MINIMUM, 4, least);
+    yf_ranks_reduce(ranks, YEEFEM_COMBINE_MIN, 4, least);
     *same = least[2] == -least[3];
     if (least[0] < count)
         ranks->failure = spread_failure(ranks, (int32_t)least[0], status, least[1] > 0);

@@ -7,7 +7,7 @@
 /* Counts the unknowns that go one way between this rank and those from `first` up to `end`, and
    lists them if there is a list. */
 static int64_t list_unknowns(const yeefem_space *space, int32_t first, int32_t end,
-                             yeefem_direction way, int64_t *unknowns) {
+                             yeefem_share_direction way, int64_t *unknowns) {
     const yf_shared_edges *shared = space->shared_edges;
     int64_t count = 0;
     for (int64_t i = shared ? shared->starts[way][first] : 0;
@@ -20,25 +20,27 @@ static int64_t list_unknowns(const yeefem_space *space, int32_t first, int32_t e
     return count;
 }
 
-static bool names_a_list(const yeefem_space *space, int32_t rank, yeefem_direction direction) {
-    return rank >= 0 && rank < yf_rank_count(space->mesh) && (unsigned)direction <= YEEFEM_RECEIVED;
+static bool names_a_list(const yeefem_space *space, int32_t rank,
+                         yeefem_share_direction direction) {
+    return rank >= 0 && rank < yf_rank_count(space->mesh) &&
+           (unsigned)direction <= YEEFEM_SHARE_RECEIVED;
 }
 
 int64_t yeefem_space_shared_count(const yeefem_space *space, int32_t rank,
-                                  yeefem_direction direction) {
+                                  yeefem_share_direction direction) {
     return space && names_a_list(space, rank, direction)
                ? list_unknowns(space, rank, rank + 1, direction, NULL)
                : 0;
 }
 
 yeefem_status yeefem_space_get_shared(const yeefem_space *space, int32_t rank,
-                                      yeefem_direction direction, int64_t length,
+                                      yeefem_share_direction direction, int64_t length,
                                       int64_t *unknowns) {
     YF_REQUIRE(space);
     if (!names_a_list(space, rank, direction))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "rank is %d and must be from 0 to %d; direction is %d and must be "
-                       "YEEFEM_SENT or YEEFEM_RECEIVED",
+                       "YEEFEM_SHARE_SENT or YEEFEM_SHARE_RECEIVED",
                        rank, yf_rank_count(space->mesh) - 1, (int)direction);
     YF_REQUIRE_ARRAY(unknowns, length, yeefem_space_shared_count(space, rank, direction),
                      "yeefem_space_shared_count");
@@ -48,24 +50,25 @@ yeefem_status yeefem_space_get_shared(const yeefem_space *space, int32_t rank,
 
 static yeefem_status send_unknowns(const yeefem_space *space, yf_arena *scratch, double *dofs) {
     const int32_t rank_count = yf_rank_count(space->mesh);
-    const int64_t count = list_unknowns(space, 0, rank_count, YEEFEM_SENT, NULL);
+    const int64_t count = list_unknowns(space, 0, rank_count, YEEFEM_SHARE_SENT, NULL);
     int64_t *sent = YF_NEW(scratch, int64_t, count);
     int64_t *received =
-        YF_NEW(scratch, int64_t, list_unknowns(space, 0, rank_count, YEEFEM_RECEIVED, NULL));
+        YF_NEW(scratch, int64_t, list_unknowns(space, 0, rank_count, YEEFEM_SHARE_RECEIVED, NULL));
     double *values = YF_NEW(scratch, double, count);
     int32_t *ranks = YF_NEW(scratch, int32_t, count);
     if (!sent || !received || !values || !ranks)
         return YEEFEM_ERROR_MEMORY;
     int64_t i = 0;
     for (int32_t rank = 0; rank < rank_count; rank++)
-        for (const int64_t end = i + list_unknowns(space, rank, rank + 1, YEEFEM_SENT, sent + i);
+        for (const int64_t end =
+                 i + list_unknowns(space, rank, rank + 1, YEEFEM_SHARE_SENT, sent + i);
              i < end; i++) {
             values[i] = dofs[sent[i]];
             ranks[i] = rank;
         }
     yf_inbox inbox;
     YF_TRY(yf_send(space->mesh, count, sizeof *values, values, ranks, scratch, &inbox));
-    if (list_unknowns(space, 0, rank_count, YEEFEM_RECEIVED, received) != inbox.count)
+    if (list_unknowns(space, 0, rank_count, YEEFEM_SHARE_RECEIVED, received) != inbox.count)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the ranks gave different spaces");
     for (i = 0; i < inbox.count; i++)
         dofs[received[i]] = ((const double *)inbox.items)[i];

@@ -55,7 +55,7 @@ static void compare_speeds(const char *folder) {
     const double ghosts = over_ranks(MPI_MAX, ghost_percentage(part));
     const simulation shared = simulation_on(part, (settings){0});
     const double received = over_ranks(
-        MPI_MAX, (double)yeefem_space_shared_count(shared.space, first, YEEFEM_RECEIVED));
+        MPI_MAX, (double)yeefem_space_shared_count(shared.space, first, YEEFEM_SHARE_RECEIVED));
     const settings same_step = {.time_step = yeefem_operator_time_step(shared.op)};
     const simulation alone = first ? simulation_on(whole, same_step) : (simulation){0};
     double one = INFINITY, all = INFINITY;
@@ -142,7 +142,7 @@ static void measure_size(int ranks) {
     const simulation run = simulation_on(mesh, (settings){.time_step = 0.25, .empty = true});
     double received = 0, neighbours = 0;
     for (int32_t rank = 0; rank < ranks; rank++) {
-        const int64_t count = yeefem_space_shared_count(run.space, rank, YEEFEM_RECEIVED);
+        const int64_t count = yeefem_space_shared_count(run.space, rank, YEEFEM_SHARE_RECEIVED);
         received += (double)count;
         neighbours += count > 0;
     }

@@ -140,15 +140,15 @@ static void test_each_unknown_has_one_owner_and_the_lists_pair_up(void **state) 
     for (int shift = 1; shift < rank_count(); shift++) {
         const int to = (this_rank() + shift) % rank_count();
         const int from = (this_rank() + rank_count() - shift) % rank_count();
-        const int64_t sent = yeefem_space_shared_count(part, to, YEEFEM_SENT);
-        const int64_t received = yeefem_space_shared_count(part, from, YEEFEM_RECEIVED);
+        const int64_t sent = yeefem_space_shared_count(part, to, YEEFEM_SHARE_SENT);
+        const int64_t received = yeefem_space_shared_count(part, from, YEEFEM_SHARE_RECEIVED);
         double *message = new_doubles(sent + received);
-        assert_ok(yeefem_space_get_shared(part, to, YEEFEM_SENT, sent, list));
+        assert_ok(yeefem_space_get_shared(part, to, YEEFEM_SHARE_SENT, sent, list));
         for (int64_t i = 0; i < sent; i++)
             message[i] = values[list[i]];
         MPI_Sendrecv(message, (int)sent, MPI_DOUBLE, to, 0, message + sent, (int)received,
                      MPI_DOUBLE, from, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-        assert_ok(yeefem_space_get_shared(part, from, YEEFEM_RECEIVED, received, list));
+        assert_ok(yeefem_space_get_shared(part, from, YEEFEM_SHARE_RECEIVED, received, list));
         for (int64_t i = 0; i < received; i++) {
             assert_near(message[sent + i], expected[list[i]], 0);
             values[list[i]] = NAN;
@@ -159,7 +159,7 @@ static void test_each_unknown_has_one_owner_and_the_lists_pair_up(void **state) 
     assert_int_equal(sum_over_ranks((double)own), whole->dof_count);
     assert_ok(yeefem_space_exchange(part, part->dof_count, values));
     assert_memory_equal(values, expected, (size_t)part->dof_count * sizeof *values);
-    assert_refused(yeefem_space_get_shared(part, rank_count(), YEEFEM_SENT, 0, list),
+    assert_refused(yeefem_space_get_shared(part, rank_count(), YEEFEM_SHARE_SENT, 0, list),
                    YEEFEM_ERROR_ARGUMENT, "rank");
     test_free(list);
     free(all), free(expected), free(values);

@@ -59,7 +59,7 @@ static void points_are_found_in_strongly_distorted_hexahedra(void **state) {
             reference[i] = fmin(1, fmax(0, 0.5 + 0.6 * random_signed(&seed)));
         yf_cell_map(mesh, 0, reference, point, derivatives);
         int64_t cell = -1;
-        assert_ok(yeefem_mesh_find_cells(mesh, 1, point, &cell));
+        assert_ok(yeefem_mesh_find_cells(mesh, mesh->dimension, point, 1, &cell));
         assert_int_equal(cell, 0);
         valid++;
         yeefem_mesh_release(mesh);
@@ -78,7 +78,8 @@ static void a_shared_vertex_belongs_to_its_lowest_cell_at_any_scale(void **state
                          (const double[]){1e-3, -1e-3, 1e-3});
         yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
         int64_t cells[125];
-        assert_ok(yeefem_mesh_find_cells(mesh, arrays.vertex_count, arrays.coordinates, cells));
+        assert_ok(yeefem_mesh_find_cells(mesh, mesh->dimension * arrays.vertex_count,
+                                         arrays.coordinates, arrays.vertex_count, cells));
         for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
             assert_int_equal(cells[vertex], mesh->vertex_cells[mesh->vertex_cell_start[vertex]]);
         check_round_trips(mesh, 1e-6);
@@ -97,7 +98,7 @@ static void a_point_outside_has_no_cell(void **state) {
         for (int outside = 0; outside < 2; outside++) {
             int64_t cell = 0;
             const double point[3] = {0.4 - (outside ? 1e-7 : 1e-13), 0.4, 0.3};
-            assert_ok(yeefem_mesh_find_cells(mesh, 1, point, &cell));
+            assert_ok(yeefem_mesh_find_cells(mesh, mesh->dimension, point, 1, &cell));
             assert_int_equal(cell == -1, outside);
         }
         yeefem_mesh_release(mesh);
@@ -117,11 +118,15 @@ static void bad_points_are_refused_with_their_place(void **state) {
     assert_refused(yf_mesh_locate(mesh, (const double[]){NAN, 0, 0}, &cell, reference),
                    YEEFEM_ERROR_ARGUMENT, "outside");
     const double points[] = {0, 0, 0, INFINITY};
-    assert_refused(yeefem_mesh_find_cells(mesh, 2, points, cells), YEEFEM_ERROR_ARGUMENT,
+    assert_refused(yeefem_mesh_find_cells(mesh, 4, points, 2, cells), YEEFEM_ERROR_ARGUMENT,
                    "points[3] is not finite");
-    assert_refused(yeefem_mesh_find_cells(mesh, -1, points, cells), YEEFEM_ERROR_ARGUMENT, "-1");
-    assert_refused(yeefem_mesh_find_cells(mesh, 1, points, NULL), YEEFEM_ERROR_ARGUMENT, "null");
-    assert_ok(yeefem_mesh_find_cells(mesh, 0, NULL, NULL));
+    assert_refused(yeefem_mesh_find_cells(mesh, -1, points, 0, cells), YEEFEM_ERROR_ARGUMENT, "-1");
+    assert_refused(yeefem_mesh_find_cells(mesh, 3, points, 1, cells), YEEFEM_ERROR_ARGUMENT,
+                   "whole points");
+    assert_refused(yeefem_mesh_find_cells(mesh, 2, points, 2, cells), YEEFEM_ERROR_ARGUMENT,
+                   "one for each point");
+    assert_refused(yeefem_mesh_find_cells(mesh, 2, points, 1, NULL), YEEFEM_ERROR_ARGUMENT, "null");
+    assert_ok(yeefem_mesh_find_cells(mesh, 0, NULL, 0, NULL));
     yeefem_mesh_release(mesh);
 }
 
@@ -156,8 +161,9 @@ typedef struct {
 
 static void find_all_centres(void *argument) {
     search *job = argument;
-    job->status =
-        yeefem_mesh_find_cells(job->mesh, job->mesh->cell_count, job->centres, job->cells);
+    const int64_t count = job->mesh->cell_count;
+    job->status = yeefem_mesh_find_cells(job->mesh, job->mesh->dimension * count, job->centres,
+                                         count, job->cells);
 }
 
 static void threads_may_make_the_first_search_together(void **state) {

@@ -25,7 +25,7 @@ static void check_children(const yeefem_mesh *coarse, const yeefem_mesh *fine, y
         double centre[3];
         int64_t parent = -1;
         yf_cell_centre(fine, child, centre);
-        assert_ok(yeefem_mesh_find_cells(coarse, 1, centre, &parent));
+        assert_ok(yeefem_mesh_find_cells(coarse, coarse->dimension, centre, 1, &parent));
         assert_int_equal(parent, cell);
         assert_int_equal(fine->cell_types[child], coarse->cell_types[cell]);
         assert_int_equal(is_mirrored(fine, child), is_mirrored(coarse, cell));
@@ -156,7 +156,7 @@ static void a_refined_box_has_the_cells_of_a_finer_box(void **state) {
             double twin_centre[3];
             int64_t twin = -1;
             yf_cell_centre(box, cell, centre);
-            assert_ok(yeefem_mesh_find_cells(mesh, 1, centre, &twin));
+            assert_ok(yeefem_mesh_find_cells(mesh, mesh->dimension, centre, 1, &twin));
             yf_cell_centre(mesh, (yf_index)twin, twin_centre);
             assert_memory_equal(centre, twin_centre, sizeof centre);
         }
