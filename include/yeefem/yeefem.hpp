@@ -13,10 +13,11 @@
  * | a lambda or other callable | a callback and the `void *user` that follows it |
  *
  * A callable has the callback's parameters without `user`. It may return nothing in place of 0.
- * What it throws stops the library's call, and is thrown again from there. It is copied. The copy
- * belongs to the handle that the call makes, or else to the call's first argument unless that is
- * `const`, and lives as long as that handle, its children and the handles that it is passed to.
- * The thread rules are those of the C interface.
+ * What it throws stops the library's call, and is thrown again from there; only a parallel-for
+ * cannot stop a call, and must not throw. A callable is copied. The copy belongs to the handle that
+ * the call makes, or else to the call's first argument unless that is `const`, and lives as long as
+ * that handle, its children and the handles that it is passed to. The thread rules are those of the
+ * C interface.
  */
 #ifndef YEEFEM_YEEFEM_HPP
 #define YEEFEM_YEEFEM_HPP
@@ -25,7 +26,6 @@
 
 #include <exception>
 #include <iterator>
-#include <limits>
 #include <memory>
 #include <set>
 #include <stdexcept>
@@ -102,22 +102,22 @@ inline thread_local std::exception_ptr pending;
 
 template <class Callable, class R, class... As> R trampoline(void *user, As... arguments) noexcept {
     Callable &callable = *static_cast<Callable *>(user);
-    try {
-        if (!pending) {
+    if constexpr (std::is_void_v<R>) {
+        /* A parallel-for: the library goes on from its results, so it is never skipped. */
+        callable(arguments...);
+    } else {
+        try {
+            if (pending)
+                return 1;
             if constexpr (std::is_void_v<decltype(callable(arguments...))>)
-                return callable(arguments...), R();
+                return callable(arguments...), 0;
             else
-                return static_cast<R>(callable(arguments...));
+                return callable(arguments...) != 0;
+        } catch (...) {
+            pending = std::current_exception();
+            return 1;
         }
-    } catch (...) {
-        pending = std::current_exception();
     }
-    if constexpr (std::is_floating_point_v<R>)
-        return std::numeric_limits<R>::quiet_NaN();
-    else if constexpr (std::is_integral_v<R>)
-        return 1;
-    else
-        return R();
 }
 
 template <class Callable, class R, class... As> auto trampoline_for(R (*)(void *, As...)) {
@@ -198,8 +198,7 @@ template <class T> class handle {
     /** An empty handle. */
     handle() = default;
 
-    /** Takes over the caller's hold on @p pointer, and releases it if `std::bad_alloc` is thrown.
-     */
+    /** Takes over the caller's hold on @p pointer, even if `std::bad_alloc` is thrown. */
     explicit handle(T *pointer) : pointer_(pointer) {
         keeper_ = std::make_shared<detail::keeper>();
     }
@@ -274,10 +273,12 @@ void call(yeefem_status (*function)(P, Ps...), A &&first, As &&...rest) {
     check(status);
 }
 
-/** As call(), but returns the value that @p function writes through its last parameter. */
+/** As call(), but returns what @p function writes through its last parameter. */
 template <class... Ps, class... As> auto get(yeefem_status (*function)(Ps...), As &&...arguments) {
     static_assert(!detail::is_handle_pointer<detail::result<Ps...>>, "use yeefem::make");
     detail::result<Ps...> value{};
+    if constexpr (std::is_class_v<decltype(value)>)
+        value.size = sizeof value;
     call(function, std::forward<As>(arguments)..., &value);
     return value;
 }

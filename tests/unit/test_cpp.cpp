@@ -147,6 +147,38 @@ void a_callable_lives_as_long_as_the_children_of_its_handle(void **) {
     assert_int_equal(loops.use_count(), 1);
 }
 
+void a_parallel_for_runs_while_an_exception_waits(void **) {
+    int loops = 0;
+    const auto context = make(yeefem_context_create);
+    call(yeefem_context_set_parallel_for, context, 2,
+         [&](int32_t count, yeefem_task_function task, void *job) {
+             loops++;
+             for (int32_t i = 0; i < count; i++)
+                 task(job, i);
+         });
+    const auto stepper = make_stepper();
+    call(yeefem_stepper_set_callback, stepper, 1, [](yeefem_stepper *) { throw host_failure{3}; });
+    const yeefem_status status = yeefem_stepper_step(stepper);
+
+    const double lower[] = {0, 0};
+    const double upper[] = {1, 1};
+    const int64_t n = 100;
+    const int64_t divisions[] = {n, n};
+    yeefem_mesh *mesh = nullptr;
+    assert_ok(yeefem_mesh_create_box(context, YEEFEM_TRIANGLE, lower, upper, divisions, &mesh));
+    assert_true(loops > 0);
+    assert_int_equal(yeefem_mesh_edge_count(mesh), 3 * n * n + 2 * n);
+    yeefem_mesh_release(mesh);
+    assert_int_equal(thrown_by<host_failure>([&] { yeefem::check(status); }).number, 3);
+}
+
+void a_struct_comes_back_with_its_size_set(void **) {
+    const std::vector lines{0.0, 1.0, 2.0};
+    const auto mesh = make(yeefem_mesh_create_grid, nullptr, YEEFEM_QUADRILATERAL, sized(lines),
+                           sized(lines), 0, nullptr);
+    assert_int_equal(get(yeefem_mesh_get_report, mesh).boundary_facet_count, 8);
+}
+
 void a_stepper_keeps_the_callable_of_its_waveform(void **) {
     const auto samples = std::make_shared<int64_t>(0);
     const auto current = [samples](int64_t count, const double *, double *values) {
@@ -185,6 +217,8 @@ int main() {
         cmocka_unit_test(a_callback_stops_the_run_by_its_result),
         cmocka_unit_test(an_exception_passes_around_the_library),
         cmocka_unit_test(a_callable_lives_as_long_as_the_children_of_its_handle),
+        cmocka_unit_test(a_parallel_for_runs_while_an_exception_waits),
+        cmocka_unit_test(a_struct_comes_back_with_its_size_set),
         cmocka_unit_test(a_stepper_keeps_the_callable_of_its_waveform),
         cmocka_unit_test(a_refused_callable_is_dropped),
     };
