@@ -1,5 +1,5 @@
-/* A plug-in's signature is a hash of its kind and settings, the same on every machine. Hash what
-   the host gave, not what was computed from it, which may differ by rounding. */
+/* Hashes of bits, the same on every machine. Checkpoints hold them, so they may not change. Real
+   numbers that may differ by rounding go into base/imprint.h instead. */
 #ifndef YF_SIGNATURE_H
 #define YF_SIGNATURE_H
 

@@ -7,12 +7,11 @@
 #ifndef YF_FINGERPRINT_H
 #define YF_FINGERPRINT_H
 
-#include "base/signature.h"
+#include "base/imprint.h"
 #include "stepper/stepper.h"
 
 typedef enum {
     YF_ASPECT_CELLS,
-    YF_ASPECT_CELL_ORDER, /* zero for a mesh in parts, whose cells have no common numbers */
     YF_ASPECT_COORDINATES,
     YF_ASPECT_TAGS,
     YF_ASPECT_UNITS,
@@ -36,6 +35,9 @@ void yf_print_integer(uint64_t sums[YF_SUM_COUNT], uint64_t key, int64_t value);
 void yf_print_sizes(uint64_t sums[YF_SUM_COUNT], uint64_t key, int count, const double *values);
 
 void yf_fingerprint_add(yf_fingerprint *sum, const yf_fingerprint *part);
+
+/* Whether a plug-in has the settings of which a checkpoint kept these sums. */
+bool yf_has_settings(const yf_plugin *plugin, const uint64_t kept[YF_SUM_COUNT]);
 
 const char *yf_difference_text(yf_aspect aspect);
 

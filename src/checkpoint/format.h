@@ -1,5 +1,5 @@
-/* The bytes of a checkpoint, which docs/checkpoints.md describes. Files of this format exist, so
-   nothing here may change: it grows by new kinds of record, new options and new versions. */
+/* The bytes of a checkpoint, which docs/checkpoint-format.md describes. Files of this format exist,
+   so nothing here may change: it grows by new kinds of record, new options and new versions. */
 #ifndef YF_CHECKPOINT_FORMAT_H
 #define YF_CHECKPOINT_FORMAT_H
 

@@ -1,9 +1,7 @@
 #include "checkpoint/items.h"
 
-#include "base/radix.h"
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
-#include "subdomain/collective.h"
 #include "subdomain/edges.h"
 
 /* What a flux of B belongs to. */
@@ -65,85 +63,4 @@ int yf_item_vertices(const yeefem_mesh *mesh, yf_item item, yf_index out[YF_MAX_
     const int count = yf_cell_shape(mesh, item.number)->corner_count;
     memcpy(out, yf_cell_vertices(mesh, item.number), (size_t)count * sizeof *out);
     return count;
-}
-
-/* Items are in the order of these words, of which the first counts most. */
-enum { ORDER_WORDS = 4 };
-typedef struct {
-    int64_t words[ORDER_WORDS];
-} order_key;
-
-/* As mesh/topology.c numbers them: by the lowest vertex, and then as its cells come to them. */
-static order_key facet_order(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index cell = yf_first_cell(mesh, facet);
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(mesh, cell);
-    const int side = yf_cell_side(mesh, cell, facet);
-    int corner = shape->facet_corners[side][0], k = 0;
-    for (int i = 1; i < shape->facet_corner_count[side]; i++)
-        if (vertices[shape->facet_corners[side][i]] < vertices[corner])
-            corner = shape->facet_corners[side][i];
-    while (shape->corner_facets[corner][k] != side)
-        k++;
-    return (order_key){
-        {YF_SHARE_FACET, yf_global_vertex(mesh, vertices[corner]), yf_global_cell(mesh, cell), k}};
-}
-
-static order_key order_of(const yeefem_mesh *mesh, yf_item item) {
-    if (item.share == YF_SHARE_CELL)
-        return (order_key){{YF_SHARE_CELL, yf_global_cell(mesh, item.number)}};
-    if (item.share == YF_SHARE_FACET && mesh->dimension == 3)
-        return facet_order(mesh, item.number);
-    const yf_index end = item.share == YF_SHARE_END ? item.number : 2 * item.number;
-    const yf_index *vertices = mesh->edge_vertices + (end - end % 2);
-    return (order_key){{item.share, yf_global_vertex(mesh, vertices[0]),
-                        yf_global_vertex(mesh, vertices[1]), end % 2}};
-}
-
-/* Numbers the distinct keys in ascending order. */
-static yeefem_status number_keys(yf_index count, const order_key *keys, yf_arena *scratch,
-                                 yf_index *numbers, int64_t *distinct) {
-    uint64_t *words = YF_NEW(scratch, uint64_t, count);
-    yf_index *order = YF_NEW(scratch, yf_index, count);
-    if (!words || !order)
-        return YEEFEM_ERROR_MEMORY;
-    for (yf_index i = 0; i < count; i++)
-        order[i] = i;
-    for (int word = ORDER_WORDS - 1; word >= 0; word--) {
-        for (yf_index i = 0; i < count; i++)
-            words[i] = (uint64_t)keys[order[i]].words[word];
-        YF_TRY(yf_radix_sort(scratch, count, words, order));
-    }
-    *distinct = 0;
-    for (yf_index i = 0; i < count; i++) {
-        *distinct += i == 0 || memcmp(keys + order[i], keys + order[i - 1], sizeof *keys) != 0;
-        numbers[order[i]] = (yf_index)*distinct - 1;
-    }
-    return YEEFEM_OK;
-}
-
-/* Only a checkpoint of a whole mesh needs this, so the keys of all ranks fit on one. */
-yeefem_status yf_whole_places(const yeefem_space *space, const yf_state_layout *layout,
-                              yf_arena *scratch, int64_t *places, int64_t *count) {
-    order_key *keys = YF_NEW(scratch, order_key, layout->count);
-    if (!keys)
-        return YEEFEM_ERROR_MEMORY;
-    int64_t known = 0;
-    for (int64_t i = 0; i < layout->count; i++) {
-        places[i] = yf_reads_item(space, layout, i) ? known++ : -1;
-        if (places[i] >= 0)
-            keys[places[i]] = order_of(space->mesh, yf_item_at(space, layout, i));
-    }
-    yf_inbox all;
-    YF_TRY(yf_gather(space->mesh, known, sizeof *keys, keys, scratch, &all));
-    if (all.count > INT32_MAX)
-        return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "a source or monitor is too large to be divided");
-    yf_index *numbers = YF_NEW(scratch, yf_index, all.count);
-    if (!numbers)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(number_keys((yf_index)all.count, all.items, scratch, numbers, count));
-    for (int64_t i = 0; i < layout->count; i++)
-        if (places[i] >= 0)
-            places[i] = numbers[all.starts[yf_rank(space->mesh)] + places[i]];
-    return YEEFEM_OK;
 }

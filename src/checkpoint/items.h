@@ -23,15 +23,10 @@ bool yf_reads_item(const yeefem_space *space, const yf_state_layout *layout, int
    number. */
 int yf_item_vertices(const yeefem_mesh *mesh, yf_item item, yf_index out[YF_MAX_CORNERS]);
 
-/* Where the state has value v of item i, of `count` items. */
-static inline int64_t yf_value_place(const yf_state_layout *layout, int64_t count, int64_t i,
-                                     int64_t v) {
-    return layout->head + (v / layout->width * count + i) * layout->width + v % layout->width;
+/* Where the state has value v of item i. */
+static inline int64_t yf_value_place(const yf_state_layout *layout, int64_t i, int64_t v) {
+    return layout->head + (v / layout->width * layout->count + i) * layout->width +
+           v % layout->width;
 }
-
-/* Collective. Finds each item's place among the `count` items of the same plug-in on the whole
-   mesh, or -1 for one that the rank does not read. */
-yeefem_status yf_whole_places(const yeefem_space *space, const yf_state_layout *layout,
-                              yf_arena *scratch, int64_t *places, int64_t *count);
 
 #endif

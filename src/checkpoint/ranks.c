@@ -45,8 +45,6 @@ static yeefem_status make_survey(yeefem_stepper *stepper, yf_arena *arena, yf_su
     for (int64_t i = 0; i < all.count; i++)
         yf_fingerprint_add(sum, (const yf_fingerprint *)all.items + i);
     yf_free(arena, all.items);
-    (*out)->cell_order = sum->sums[YF_ASPECT_CELL_ORDER][YF_SUM_HASH];
-    sum->sums[YF_ASPECT_CELL_ORDER][YF_SUM_HASH] = 0;
     return YEEFEM_OK;
 }
 

@@ -3,6 +3,8 @@
 #include "checkpoint/places.h"
 #include "checkpoint/restore.h"
 #include "mesh/geometry.h"
+#include "monitor/readout.h"
+#include "subdomain/collective.h"
 
 #include <float.h>
 
@@ -178,63 +180,14 @@ static yeefem_status restore_fields(yf_restore *restore, const record *from) {
     return YEEFEM_OK;
 }
 
-/* Any values will do: a plug-in bounds those that it uses as indices. */
+/* Any values will do: a plug-in bounds those that it uses as indices. `state` may be NULL. */
 static yeefem_status take_values(const yf_restore *restore, const record *from, int64_t expected,
-                                 int64_t taken, double *state) {
+                                 double *state) {
     if (from->value_count != expected)
         return damaged(restore, from, "has the wrong number of values");
-    for (int64_t i = 0; i < taken; i++)
+    for (int64_t i = 0; state && i < expected; i++)
         state[i] = value_at(from, i);
     return YEEFEM_OK;
-}
-
-static bool is_flux_through_facet(const yf_state_layout *layout, yf_item item) {
-    return layout->kind == YF_ITEMS_CHANNELS && item.share == YF_SHARE_FACET;
-}
-
-/* A subdomain's items, from the state of a whole mesh. Collective. */
-static yeefem_status take_items(const yf_restore *restore, const record *from,
-                                const yf_state_layout *layout, yf_arena *scratch, double *state) {
-    const yeefem_space *space = restore->survey->stepper->plan->space;
-    const uint64_t order =
-        restore->header[YF_HEADER_FINGERPRINT + YF_ASPECT_CELL_ORDER * YF_SUM_COUNT + YF_SUM_HASH];
-    if (layout->kind != YF_ITEMS_ENDS && order != restore->survey->cell_order)
-        return YF_FAIL(YEEFEM_ERROR_MISMATCH,
-                       "%s has a monitor's values in the order of a whole mesh's cells, and the "
-                       "global numbers of the ranks' cells are in another",
-                       restore->name);
-    int64_t *places = YF_NEW(scratch, int64_t, layout->count), count = 0;
-    if (!places)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_whole_places(space, layout, scratch, places, &count));
-    const int64_t size = layout->blocks * layout->width;
-    YF_TRY(take_values(restore, from, layout->head + count * size, layout->head, state));
-    for (int64_t i = 0; i < layout->count; i++) {
-        const yf_item item = yf_item_at(space, layout, i);
-        const bool turned = is_flux_through_facet(layout, item) &&
-                            yf_first_cell(space->mesh, item.number) !=
-                                space->mesh->facet_cells[2 * (size_t)item.number];
-        for (int64_t v = 0; places[i] >= 0 && v < size; v++)
-            state[yf_value_place(layout, layout->count, i, v)] =
-                (turned ? -1 : 1) * value_at(from, yf_value_place(layout, count, places[i], v));
-    }
-    return YEEFEM_OK;
-}
-
-static yeefem_status take_state(const yf_restore *restore, const record *from,
-                                const yf_plugin *plugin, double *state) {
-    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
-    if (!mesh->subdomain || !plugin->class->describe)
-        return take_values(restore, from, plugin->state_count, plugin->state_count, state);
-    yf_state_layout layout;
-    plugin->class->describe(plugin, &layout);
-    if (layout.kind == YF_ITEMS_SUMMED)
-        return take_values(restore, from, plugin->state_count,
-                           yf_rank(mesh) == 0 ? plugin->state_count : layout.head, state);
-    yf_arena scratch = yf_arena_make(&mesh->runtime);
-    const yeefem_status status = take_items(restore, from, &layout, &scratch, state);
-    yf_arena_release(&scratch);
-    return status;
 }
 
 /* Whether a facet's vertices, in this order, turn against its normal. */
@@ -247,30 +200,35 @@ static bool is_turned(const yeefem_mesh *mesh, yf_index facet, const yf_index *v
     return false;
 }
 
-/* A spectrum may lack a channel, or have one more, whose weight is rounding: that depends on the
-   order of the cells. So an item that is not here is passed over. */
+/* An item that is not here is passed over: it is another rank's, or a channel whose weight is zero
+   here and rounding where it was written. */
 static yeefem_status take_share(const yf_restore *restore, const record *from,
-                                const yf_state_layout *layout, double *state) {
+                                const yf_staged_plugin *staged) {
     const yeefem_space *space = restore->survey->stepper->plan->space;
+    const yf_state_layout *layout = &staged->layout;
     const bool term = from->keys[1] == YF_SHARE_TERM;
     if (from->keys[1] > YF_SHARE_CELL || term != (layout->kind == YF_ITEMS_SUMMED) ||
         (term && (from->key_count != 3 || from->keys[2] >= layout->count)))
         return damaged(restore, from, "is of no part of its source or monitor");
-    YF_TRY(take_values(restore, from, layout->blocks * layout->width, 0, NULL));
+    YF_TRY(take_values(restore, from, layout->blocks * layout->width, NULL));
     yf_index vertices[YF_MAX_CORNERS] = {0};
     yf_item item = {(int)from->keys[1], 0};
     if (!term)
         item.number =
             find_entity(restore, item.share, (int)from->key_count - 2, from->keys + 2, vertices);
+    if (item.number == YF_NONE && !restore->survey->portion.owned_vertices)
+        return damaged(restore, from, "is of nothing in the mesh");
     const int64_t i = term ? from->keys[2] : yf_item_place(space, layout, item);
     if (i < 0 || !yf_reads_item(space, layout, i))
         return YEEFEM_OK;
-    const bool turned =
-        is_flux_through_facet(layout, item) && is_turned(space->mesh, item.number, vertices);
+    const bool turned = layout->kind == YF_ITEMS_CHANNELS && item.share == YF_SHARE_FACET &&
+                        is_turned(space->mesh, item.number, vertices);
     for (int64_t v = 0; v < from->value_count; v++) {
-        double *value = state + yf_value_place(layout, layout->count, i, v);
-        *value = (term ? *value : 0) + (turned ? -1 : 1) * value_at(from, v);
+        double *place = staged->state + yf_value_place(layout, i, v);
+        const double value = turned ? -value_at(from, v) : value_at(from, v);
+        *place = term && staged->seen_items[i] ? *place + value : value;
     }
+    staged->seen_items[i] = true;
     return YEEFEM_OK;
 }
 
@@ -278,18 +236,16 @@ static yeefem_status restore_plugin(yf_restore *restore, const record *from) {
     const bool share = from->kind == YF_RECORD_SHARE;
     yf_staged_plugin *staged =
         from->keys[0] < restore->plugin_count ? restore->plugins + from->keys[0] : NULL;
-    if (!staged || share != (from->key_count > 1) || (share && !staged->plugin->class->describe))
+    if (!staged || share != (from->key_count > 1) ||
+        share != (staged->plugin->class->describe != NULL))
         return damaged(restore, from, "is of no source or monitor");
-    yf_state_layout layout = {0};
-    if (share)
-        staged->plugin->class->describe(staged->plugin, &layout);
     if (share && from->keys[1] != YF_SHARE_HEAD)
-        return take_share(restore, from, &layout, staged->state);
+        return take_share(restore, from, staged);
     if (staged->seen)
         return damaged(restore, from, "comes twice");
     staged->seen = true;
-    return share ? take_values(restore, from, layout.head, layout.head, staged->state)
-                 : take_state(restore, from, staged->plugin, staged->state);
+    return take_values(restore, from, share ? staged->layout.head : staged->plugin->state_count,
+                       staged->state);
 }
 
 yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end) {
@@ -313,6 +269,36 @@ static yeefem_status lacking(const yf_restore *restore, const char *what, int64_
                    restore->name, what, number);
 }
 
+/* Which channels have a weight depends on rounding, and on the cells that a path takes within the
+   tolerance of locating a point. So those with next to none may be lacking. Collective. */
+static yeefem_status check_channels(const yf_restore *restore, int64_t number) {
+    const yf_staged_plugin *staged = restore->plugins + number;
+    const yf_readout *readout = staged->layout.readout;
+    const yf_tap_rows *rows = &readout->rows;
+    double largest[2] = {readout->largest[0], readout->largest[1]};
+    YF_TRY(yf_reduce(restore->survey->stepper->plan->space->mesh, YEEFEM_COMBINE_MAX, 2, largest));
+    for (int64_t i = 0; rows->count > 0 && i < rows->start[rows->count]; i++) {
+        const yf_tap tap = rows->taps[i];
+        if (!staged->seen_items[tap.place] &&
+            fabs(tap.weight) > 1e-6 * largest[tap.place >= (size_t)readout->electric_count])
+            return lacking(restore, "a part of source or monitor", number + 1);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_plugin(const yf_restore *restore, int64_t number) {
+    const yf_staged_plugin *staged = restore->plugins + number;
+    if (!staged->seen)
+        return lacking(restore, "source or monitor", number + 1);
+    if (staged->layout.readout)
+        return check_channels(restore, number);
+    for (int64_t i = 0; i < staged->layout.count; i++)
+        if (!staged->seen_items[i] &&
+            yf_reads_item(restore->survey->stepper->plan->space, &staged->layout, i))
+            return lacking(restore, "a part of source or monitor", number + 1);
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_check_records(const yf_restore *restore) {
     const yeefem_space *space = restore->survey->stepper->plan->space;
     yf_tap taps[YF_MAX_RECORD_VALUES];
@@ -325,7 +311,6 @@ yeefem_status yf_check_records(const yf_restore *restore) {
         if (!restore->seen_cells[cell])
             return lacking(restore, "cell", cell);
     for (int64_t i = 0; i < restore->plugin_count; i++)
-        if (!restore->plugins[i].seen)
-            return lacking(restore, "source or monitor", i + 1);
+        YF_TRY(check_plugin(restore, i));
     return YEEFEM_OK;
 }

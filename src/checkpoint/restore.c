@@ -41,8 +41,12 @@ yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_ar
         return YEEFEM_ERROR_MEMORY;
     yf_staged_plugin *staged = restore->plugins;
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next, staged++) {
-        *staged = (yf_staged_plugin){plugin, YF_ZEROED(arena, double, plugin->state_count), false};
-        if (!staged->state)
+        *staged = (yf_staged_plugin){.plugin = plugin};
+        if (plugin->class->describe)
+            plugin->class->describe(plugin, &staged->layout);
+        staged->state = YF_ZEROED(arena, double, plugin->state_count);
+        staged->seen_items = YF_ZEROED(arena, bool, staged->layout.count);
+        if (!staged->state || !staged->seen_items)
             return YEEFEM_ERROR_MEMORY;
     }
     *out = restore;
@@ -92,7 +96,7 @@ static bool is_possible(const uint64_t header[YF_HEADER_WORDS]) {
            isfinite(yf_double_of(header[YF_HEADER_THETA])) && flux_unit > 0 &&
            isfinite(flux_unit) &&
            header[YF_HEADER_PLUGIN_COUNT] <=
-               (header[YF_HEADER_LENGTH] - SHORTEST_PART) / YF_WORD_BYTES;
+               (header[YF_HEADER_LENGTH] - SHORTEST_PART) / YF_WORD_BYTES / YF_SUM_COUNT;
 }
 
 static yeefem_status compare_setting(const char *name, const char *what, uint64_t kept_bits,
@@ -127,15 +131,19 @@ static yeefem_status compare_plugins(const yf_restore *restore, const uint8_t *b
                        restore->name, count, restore->plugin_count);
     int64_t i = 0;
     for (const yf_plugin *plugin = restore->survey->stepper->plugins; plugin;
-         plugin = plugin->next, i++)
-        if (word_at(bytes, YF_HEADER_WORDS + i) != plugin->signature)
+         plugin = plugin->next, i++) {
+        uint64_t kept[YF_SUM_COUNT];
+        for (int k = 0; k < YF_SUM_COUNT; k++)
+            kept[k] = word_at(bytes, YF_HEADER_WORDS + i * YF_SUM_COUNT + k);
+        if (!yf_has_settings(plugin, kept))
             return YF_FAIL(YEEFEM_ERROR_MISMATCH,
                            "%s is from another problem: number %" PRId64
                            " of the stepper's %" PRId64
                            " sources, ports, records and spectra, a %s, has other settings or "
                            "another place in their order",
                            restore->name, i + 1, restore->plugin_count,
-                           plugin->class->before_step ? "source" : "monitor");
+                           plugin->end_time == -INFINITY ? "record or spectrum" : "source");
+    }
     return YEEFEM_OK;
 }
 
@@ -178,8 +186,9 @@ static yeefem_status restore_part(yf_restore *restore, int64_t length, const uin
     if (restore->parts_read++ > 0 && !is_same_moment(header, restore->header))
         return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s has parts of different checkpoints", restore->name);
     memcpy(restore->header, header, sizeof header);
-    return yf_restore_records(restore,
-                              bytes + (YF_HEADER_WORDS + restore->plugin_count) * YF_WORD_BYTES,
+    restore->part_hashes += yf_scatter(0, (int64_t)header[YF_HEADER_PART]);
+    const int64_t words = YF_HEADER_WORDS + restore->plugin_count * YF_SUM_COUNT;
+    return yf_restore_records(restore, bytes + words * YF_WORD_BYTES,
                               bytes + length - YF_CHECKSUM_BYTES);
 }
 
@@ -202,6 +211,12 @@ yeefem_status yf_restore_check(const yf_restore *restore) {
     if (restore->parts_read != restore->header[YF_HEADER_PART_COUNT])
         return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s has %" PRIu64 " parts, and should have %" PRIu64,
                        restore->name, restore->parts_read, restore->header[YF_HEADER_PART_COUNT]);
+    uint64_t hashes = 0;
+    for (uint64_t part = 0; part < restore->parts_read; part++)
+        hashes += yf_scatter(0, (int64_t)part);
+    if (hashes != restore->part_hashes)
+        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s has one part twice, and lacks another",
+                       restore->name);
     return yf_check_records(restore);
 }
 

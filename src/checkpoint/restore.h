@@ -6,11 +6,13 @@
 #include "checkpoint/checksum.h"
 #include "checkpoint/format.h"
 #include "checkpoint/survey.h"
+#include "stepper/state_layout.h"
 
 typedef struct yf_staged_plugin {
     yf_plugin *plugin;
+    yf_state_layout layout; /* all zero unless the plug-in describes one */
     double *state;
-    bool seen;
+    bool seen, *seen_items;
 } yf_staged_plugin;
 
 typedef struct yf_restore {
@@ -18,7 +20,7 @@ typedef struct yf_restore {
     const char *name; /* of the checkpoint, for messages */
     yf_crc_table table;
     uint64_t header[YF_HEADER_WORDS]; /* of the part that was read last */
-    uint64_t parts_read;
+    uint64_t parts_read, part_hashes; /* their number, and the sum of their numbers' hashes */
 
     void *state;
     int64_t plugin_count;
@@ -34,7 +36,7 @@ yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_ar
 /* Reads one or more whole parts. */
 yeefem_status yf_restore_parts(yf_restore *restore, int64_t length, const uint8_t *bytes);
 
-/* Fails unless every part has come, and every record that the stepper needs. */
+/* Collective. Fails unless every part has come once, and every record that the stepper needs. */
 yeefem_status yf_restore_check(const yf_restore *restore);
 
 void yf_restore_commit(const yf_restore *restore);

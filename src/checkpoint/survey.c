@@ -100,8 +100,6 @@ static void print_cell(const yf_survey *survey, yf_index cell, uint64_t key,
     const yeefem_model *model = survey->stepper->plan->space->model;
     const yeefem_mesh *mesh = model->mesh;
     yf_print_integer(print->sums[YF_ASPECT_CELLS], key, mesh->cell_types[cell]);
-    if (!survey->portion.owned_vertices || mesh->subdomain)
-        yf_print_integer(print->sums[YF_ASPECT_CELL_ORDER], key, yf_global_cell(mesh, cell));
     print_coordinates(mesh, cell, key, print->sums[YF_ASPECT_COORDINATES]);
     print_tags(&mesh->cell_tags, cell, key, print->sums[YF_ASPECT_TAGS]);
     yf_print_sizes(print->sums[YF_ASPECT_UNITS], key, 3,

@@ -19,7 +19,6 @@ typedef struct yf_survey {
     yf_portion portion;
     /* Of what the portion owns. With several, put the sum of all here before any other call. */
     yf_fingerprint fingerprint;
-    uint64_t cell_order; /* on a subdomain: that aspect's hash, by the global numbers */
     /* Each needed master vertex's own terms, without its batch's padding; NULL if none has any. */
     yf_term_counts *vertex_terms;
     int64_t field_bytes; /* of the edges', ends' and cells' records; 0 until they are counted */

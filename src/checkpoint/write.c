@@ -126,18 +126,20 @@ static void put_shares(const yeefem_space *space, const yf_plugin *plugin, int64
         put_keys(YF_RECORD_SHARE, count > 0 ? 2 + count : 3, keys, layout.blocks * layout.width,
                  out);
         for (int64_t v = 0; v < layout.blocks * layout.width; v += layout.width)
-            put_values(layout.width, plugin->state + yf_value_place(&layout, layout.count, i, v),
-                       out);
+            put_values(layout.width, plugin->state + yf_value_place(&layout, i, v), out);
     }
 }
 
 static void put_plugins(const yeefem_stepper *stepper, int64_t part, stream *out) {
     const yeefem_space *space = stepper->plan->space;
-    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
-        put_word(out, plugin->signature);
+    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next) {
+        put_word(out, plugin->signature.hash);
+        put_word(out, plugin->signature.measure);
+        put_word(out, plugin->signature.terms);
+    }
     int64_t number = 0;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next, number++)
-        if (space->mesh->subdomain && plugin->class->describe) {
+        if (plugin->class->describe) {
             put_shares(space, plugin, number, out);
         } else if (part == 0) {
             put_keys(YF_RECORD_PLUGIN, 1, &number, plugin->state_count, out);

@@ -1,5 +1,5 @@
 /* Writing one part of a checkpoint: the records of all that a portion owns. Part 0 also has the
-   plug-ins' states, as far as they are not divided. The parts, one after another in any order, are
+   plug-ins' states, as far as they have no items. The parts, one after another in any order, are
    the checkpoint. */
 #ifndef YF_CHECKPOINT_WRITE_H
 #define YF_CHECKPOINT_WRITE_H

@@ -2,6 +2,7 @@
 #ifndef YF_MODEL_PORT_H
 #define YF_MODEL_PORT_H
 
+#include "base/imprint.h"
 #include "mesh/mesh.h"
 
 enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
@@ -12,6 +13,7 @@ typedef struct yf_port_facet {
     double profile[YF_MAX_FACET_ENDS];
 } yf_port_facet;
 
+/* Checkpoints hold these numbers. */
 typedef enum { YF_PORT_LUMPED, YF_PORT_COAXIAL, YF_PORT_TE, YF_PORT_TM } yf_port_kind;
 
 typedef struct yf_port {
@@ -21,7 +23,7 @@ typedef struct yf_port {
     double conductance;              /* of its sheet */
     double length_unit;              /* when it was declared */
     double cutoff, medium_impedance; /* of a waveguide */
-    uint64_t signature;
+    yf_imprint signature;
     int64_t first_facet; /* among the model's port_facets */
     yf_index facet_count;
 } yf_port;

@@ -86,9 +86,9 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
                                 yf_row_writer *writer, yf_arena *scratch) {
     const flux_settings *flux = settings;
     const yeefem_model *model = writer->space->model;
-    const uint64_t kind = yf_sign_integer(yf_sign_kind("flux"), flux->entity);
-    monitor->signature = yf_sign_numbers(yf_sign_integer(kind, flux->tag),
-                                         flux->given ? model->mesh->dimension : 0, flux->given);
+    const yf_imprint kind = yf_imprint_integer(yf_imprint_kind("flux"), flux->entity);
+    monitor->signature = yf_imprint_numbers(yf_imprint_integer(kind, flux->tag),
+                                            flux->given ? model->mesh->dimension : 0, flux->given);
     monitor->surface = YF_NEW(writer->arena, yf_flux_surface, 1);
     if (!monitor->surface)
         return YEEFEM_ERROR_MEMORY;

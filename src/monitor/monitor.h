@@ -3,7 +3,7 @@
 #ifndef YF_MONITOR_H
 #define YF_MONITOR_H
 
-#include "base/signature.h"
+#include "base/imprint.h"
 #include "monitor/readout.h"
 #include "monitor/surface.h"
 #include "monitor/transform.h"
@@ -24,7 +24,7 @@ typedef struct yf_sampler {
 struct yeefem_monitor {
     yf_arena arena;
     yeefem_stepper *stepper;
-    uint64_t signature;
+    yf_imprint signature;
     yf_readout readout;
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */

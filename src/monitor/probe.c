@@ -88,8 +88,8 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
                                  yf_row_writer *writer, yf_arena *scratch) {
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
-    monitor->signature = yf_sign_numbers(yf_sign_integer(yf_sign_kind("probe"), probe->field),
-                                         probe->length, probe->points);
+    monitor->signature = yf_imprint_numbers(
+        yf_imprint_integer(yf_imprint_kind("probe"), probe->field), probe->length, probe->points);
     const int64_t count = probe->length / mesh->dimension;
     double *owners = YF_NEW(scratch, double, count);
     if (!owners)
@@ -117,8 +117,8 @@ static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settin
     (void)scratch;
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
-    const double choice[] = {probe->field, probe->entity, probe->tag};
-    monitor->signature = yf_sign_numbers(yf_sign_kind("tag probe"), 3, choice);
+    const yf_imprint kind = yf_imprint_integer(yf_imprint_kind("tag probe"), probe->field);
+    monitor->signature = yf_imprint_integer(yf_imprint_integer(kind, probe->entity), probe->tag);
     const bool facets = probe->entity == YEEFEM_FACETS;
     monitor->item_kind = facets ? YF_ITEMS_FACETS : YF_ITEMS_CELLS;
     monitor->width = mesh->dimension == 2 && probe->field != YEEFEM_FIELD_E ? 1 : mesh->dimension;
@@ -215,9 +215,9 @@ static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings
                                    yf_row_writer *writer, yf_arena *scratch) {
     (void)scratch;
     const probe_settings *path = settings;
-    monitor->signature = yf_sign_numbers(yf_sign_kind("voltage"), path->length, path->points);
+    monitor->signature = yf_imprint_numbers(yf_imprint_kind("voltage"), path->length, path->points);
     segment line = {.mesh = writer->space->mesh};
-    YF_TRY(yf_agree_on(line.mesh, monitor->signature, "the path"));
+    YF_TRY(yf_agree_on(line.mesh, monitor->signature.exact, "the path"));
     YF_TRY(yf_mesh_tree(line.mesh, &line.tree));
     for (int64_t i = 0; i + 1 < path->length / line.mesh->dimension; i++) {
         double to[3];

@@ -30,12 +30,14 @@ static void write_term(yf_row_writer *writer, size_t key, double weight) {
 
 void yf_write_end(yf_row_writer *writer, yf_index end, double weight) {
     const uint8_t flags = writer->space->edge_flags[end / 2];
+    writer->largest[0] = fmax(writer->largest[0], fabs(weight));
     if (!(flags & YF_EDGE_PEC))
         write_term(writer, (size_t)(flags & YF_EDGE_REDUCED ? end - end % 2 : end), weight);
 }
 
 void yf_write_flux(yf_row_writer *writer, yf_index cell, int flux, double weight) {
     int sign = 0;
+    writer->largest[1] = fmax(writer->largest[1], fabs(weight));
     const yf_index number = yf_flux_number(writer->space->mesh, cell, flux, &sign);
     write_term(writer, (size_t)yf_end_count(writer->space) + (size_t)number, sign * weight);
 }
@@ -110,7 +112,7 @@ yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writ
                               yf_readout *out) {
     if (writer->failed)
         return YEEFEM_ERROR_MEMORY;
-    *out = (yf_readout){.rows = writer->rows};
+    *out = (yf_readout){.rows = writer->rows, .largest = {writer->largest[0], writer->largest[1]}};
     YF_TRY(number_channels(writer, out));
     out->channels = YF_NEW(writer->arena, double, out->channel_count);
     if (!out->channels)

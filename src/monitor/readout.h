@@ -20,6 +20,7 @@ typedef struct yf_row_writer {
     yf_arena *arena;
     yf_tap_rows rows;
     int64_t tap_count, row_start;
+    double largest[2]; /* of the terms of E, those on metal too, and of B */
     bool failed;
 } yf_row_writer;
 
@@ -35,6 +36,7 @@ typedef struct yf_readout {
     yf_index *keys;      /* an edge end, or the number of ends plus that of a flux */
     yf_tap_rows present; /* each channel from the state, at the stepper's time */
     double *channels;    /* as yf_readout_fetch left them */
+    double largest[2];   /* the writer's */
 } yf_readout;
 
 /* Takes over the writer's rows, in its arena. */

@@ -28,7 +28,8 @@ static void describe_spectrum(const yf_plugin *plugin, yf_state_layout *out) {
                              .blocks = 2 * self->transform.frequency_count,
                              .count = readout->channel_count,
                              .width = 1,
-                             .keys = readout->keys};
+                             .keys = readout->keys,
+                             .readout = readout};
 }
 
 static const yf_plugin_class spectrum_class = {.after_step = take_sample,
@@ -39,7 +40,8 @@ static int64_t automatic_interval(double time_step, int64_t count, const double 
     for (int64_t i = 0; i < count; i++)
         highest = fmax(highest, frequencies[i]);
     const double steps = highest > 0 ? 1 / (SAMPLES_PER_PERIOD * highest * time_step) : 1;
-    return (int64_t)fmin(fmax(steps, 1), INT32_MAX);
+    /* With round settings `steps` is whole, and rounding must not decide. */
+    return (int64_t)fmin(fmax(steps * (1 + 1e-9), 1), INT32_MAX);
 }
 
 static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interval, int64_t count,
@@ -50,14 +52,13 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
     const yf_readout *readout = &monitor->readout;
     YF_TRY(yf_readout_staggered(monitor->stepper, readout, arena, &self->staggered));
     YF_TRY(yf_transform_init(arena, count, frequencies, readout->channel_count, &self->transform));
-    const uint64_t signature =
-        yf_sign_integer(yf_sign_kind("spectrum"), (int64_t)monitor->signature);
-    const yf_plugin plugin = {
-        .class = &spectrum_class,
-        .state_count = self->transform.sum_count,
-        .state = self->transform.sums,
-        .signature = yf_sign_numbers(yf_sign_integer(signature, interval), count, frequencies),
-        .end_time = -INFINITY};
+    const yf_imprint signature = yf_imprint_join(yf_imprint_kind("spectrum"), monitor->signature);
+    const yf_plugin plugin = {.class = &spectrum_class,
+                              .state_count = self->transform.sum_count,
+                              .state = self->transform.sums,
+                              .signature = yf_imprint_numbers(
+                                  yf_imprint_integer(signature, interval), count, frequencies),
+                              .end_time = -INFINITY};
     self->sampler = (yf_sampler){plugin, *arena, monitor, interval};
     *out = &self->sampler;
     return YEEFEM_OK;

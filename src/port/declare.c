@@ -136,7 +136,7 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
     yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
     if (!ports || !parts)
         return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree_on(model->mesh, port->port.signature, "the port's settings"));
+    YF_TRY(yf_agree_on(model->mesh, port->port.signature.exact, "the port's settings"));
     YF_TRY(yf_agree(model->mesh,
                     yf_model_add_conductance(model, port->port.tag, port->port.conductance)));
     if (model->port_count > 0) {
@@ -168,10 +168,11 @@ static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf
 }
 
 static yeefem_status declare(yeefem_model *model, declaration *port) {
-    const double settings[] = {port->port.kind,   port->port.tag,  port->port.resistance,
-                               port->port.cutoff, port->frequency, port->vector[0],
-                               port->vector[1],   port->vector[2]};
-    port->port.signature = yf_sign_numbers(yf_sign_kind("port"), 8, settings);
+    yf_imprint signature = yf_imprint_integer(yf_imprint_kind("port"), port->port.kind);
+    signature = yf_imprint_integer(signature, port->port.tag);
+    signature = yf_imprint_numbers(signature, 1, &port->port.resistance);
+    signature = yf_imprint_numbers(signature, 2, (double[]){port->port.cutoff, port->frequency});
+    port->port.signature = yf_imprint_numbers(signature, 3, port->vector);
     port->port.length_unit = model->length_unit;
     yf_arena scratch = yf_arena_make(&model->mesh->runtime), arena = scratch;
     yeefem_status status = shape_port(model, port, &scratch);

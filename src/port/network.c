@@ -11,7 +11,7 @@ static yeefem_status check_same(const yeefem_network *network, const yf_ports *p
     const yf_transform *transform = &ports->spectra->total;
     bool same = ports->count == network->port_count;
     for (int32_t p = 0; same && p < ports->count; p++)
-        same = ports->terminals[p].port->signature == network->ports[p].signature;
+        same = ports->terminals[p].port->signature.exact == network->ports[p].signature.exact;
     if (!same)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the run has other ports than the network's first");
     same = transform->frequency_count == network->frequency_count;

@@ -151,7 +151,7 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
     for (yf_index i = 0; i < load.count; i++)
         load.values[i] *= -settings->amplitude / terminal->port->resistance;
     YF_TRY(yf_attach_shaped(stepper, &load, &settings->waveform, 0,
-                            yf_sign_numbers(terminal->port->signature, 1, &settings->amplitude),
+                            yf_imprint_numbers(terminal->port->signature, 1, &settings->amplitude),
                             arena));
     excitation->next = terminal->excitations;
     terminal->excitations = excitation;

@@ -32,7 +32,8 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
 }
 
 static void describe_spectra(const yf_plugin *plugin, yf_state_layout *out) {
-    *out = (yf_state_layout){YF_ITEMS_SUMMED, 0, 1, 1, plugin->state_count, NULL, NULL};
+    *out = (yf_state_layout){
+        .kind = YF_ITEMS_SUMMED, .blocks = 1, .count = 1, .width = plugin->state_count};
 }
 
 static const yf_plugin_class spectra_class = {
@@ -54,9 +55,9 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
     if (!transform.sums || !total.sums || !samples || !spectra)
         return YEEFEM_ERROR_MEMORY;
-    uint64_t signature = yf_sign_numbers(yf_sign_kind("port spectra"), length, frequencies);
+    yf_imprint signature = yf_imprint_numbers(yf_imprint_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
-        signature = yf_sign_integer(signature, (int64_t)ports->terminals[p].port->signature);
+        signature = yf_imprint_join(signature, ports->terminals[p].port->signature);
     *spectra = (yf_port_spectra){.plugin = {.class = &spectra_class,
                                             .state_count = state_count,
                                             .state = transform.sums,
@@ -100,7 +101,8 @@ yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t
     yeefem_status status =
         length > 0 ? make_spectra(stepper, length, frequencies, &arena, &spectra) : YEEFEM_OK;
     if (status == YEEFEM_OK)
-        status = yf_agree_on(mesh, spectra ? spectra->plugin.signature : 0, "the frequencies");
+        status =
+            yf_agree_on(mesh, spectra ? spectra->plugin.signature.exact : 0, "the frequencies");
     status = yf_agree(mesh, status);
     if (status != YEEFEM_OK) {
         yf_arena_release(&arena);

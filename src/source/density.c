@@ -55,7 +55,12 @@ static void keep_current(yf_plugin *plugin, yeefem_stepper *stepper) {
 
 static void describe_current(const yf_plugin *plugin, yf_state_layout *out) {
     const yf_load *load = yf_integrator_load(((const density_source *)plugin)->integrator);
-    *out = (yf_state_layout){YF_ITEMS_ENDS, 1, 1, load->count, 1, load->ends, NULL};
+    *out = (yf_state_layout){.kind = YF_ITEMS_ENDS,
+                             .head = 1,
+                             .blocks = 1,
+                             .count = load->count,
+                             .width = 1,
+                             .keys = load->ends};
 }
 
 static const yf_plugin_class current_class = {.before_step = add_density};
@@ -69,9 +74,10 @@ static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form for
     return yf_check_form(form);
 }
 
-static uint64_t sign_choices(const char *name, yeefem_source_kind kind, yeefem_load_form form,
-                             int32_t tag) {
-    return yf_sign_integer(yf_sign_integer(yf_sign_integer(yf_sign_kind(name), kind), form), tag);
+static yf_imprint sign_choices(const char *name, yeefem_source_kind kind, yeefem_load_form form,
+                               int32_t tag) {
+    return yf_imprint_integer(
+        yf_imprint_integer(yf_imprint_integer(yf_imprint_kind(name), kind), form), tag);
 }
 
 static yeefem_status attach_density(yeefem_stepper *stepper, const density_source *settings,
@@ -103,8 +109,8 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
     YF_REQUIRE(field);
     YF_TRY(check_choices(kind, form));
     YF_TRY(yf_check_end_time(end_time));
-    const uint64_t signature =
-        yf_sign_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
+    const yf_imprint signature =
+        yf_imprint_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
     const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
                                      .kind = kind,
                                      .form = form,

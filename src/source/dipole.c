@@ -46,8 +46,8 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
 
 static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
                                 const yeefem_waveform *waveform) {
-    const uint64_t signature = yf_sign_numbers(
-        yf_sign_numbers(yf_sign_kind(source->name), 3, source->position), 3, source->moment);
+    const yf_imprint signature = yf_imprint_numbers(
+        yf_imprint_numbers(yf_imprint_kind(source->name), 3, source->position), 3, source->moment);
     yf_arena arena = yf_source_arena(stepper);
     yf_load load = {0};
     yeefem_status status = assemble(stepper->plan->space, source, &arena, &load);

@@ -114,9 +114,9 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
     YF_TRY(yf_check_form(settings.form));
     YF_TRY(yf_check_end_time(end_time));
     const yeefem_space *space = stepper->plan->space;
-    const uint64_t signature = yf_sign_integer(yf_sign_kind("host load"), settings.form);
+    const yf_imprint signature = yf_imprint_integer(yf_imprint_kind("host load"), settings.form);
     settings.plugin = (yf_plugin){.class = settings.whole ? &whole_class : &sparse_class,
-                                  .signature = yf_sign_numbers(signature, 1, &end_time),
+                                  .signature = yf_imprint_numbers(signature, 1, &end_time),
                                   .end_time = end_time};
     settings.length = settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space);
     yf_arena arena = yf_source_arena(stepper);

@@ -210,6 +210,11 @@ static wave_extent extent_of(const wave_setting *setting) {
     return extent;
 }
 
+/* On a grid many delays are whole numbers, and rounding must not choose their nodes. */
+static double node_before(double delay) {
+    return floor(delay + 1.23e-6);
+}
+
 /* An end's nodes span the cells at its edge, with the edge's middle between the central two. */
 static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     const wave_extent own = extent_of(setting);
@@ -219,7 +224,7 @@ static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     const double steps_per_length = setting->border.slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);
     const double scale = steps_per_length / stride;
-    const double node_count = floor((extent.high - extent.low) * scale) + NODES + 1;
+    const double node_count = node_before((extent.high - extent.low) * scale) + NODES + 1;
     if (!(node_count * stride <= LONGEST_LINE))
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
                        "the plane wave takes more than %d steps to cross its region", LONGEST_LINE);
@@ -252,7 +257,7 @@ static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_aren
             continue;
         const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
         const double middle = (delay_at(setting, ends[0]) + delay_at(setting, ends[1])) / 2;
-        const double first = fmin(floor(middle) + 1 - NODES / 2.0, wave->node_count - NODES);
+        const double first = fmin(node_before(middle) + 1 - NODES / 2.0, wave->node_count - NODES);
         places[edge] = wave->load.count / 2;
         for (int end = 0; end < 2; end++) {
             wave->taps[wave->load.count] = (line_taps){.first = (yf_index)first};
@@ -299,9 +304,9 @@ static yeefem_status orient(wave_setting *setting, double polarisation[3]) {
 static yeefem_status attach_wave(yeefem_stepper *stepper, int32_t cell_tag, wave_setting *setting,
                                  const yeefem_waveform *waveform, yf_arena *scratch,
                                  yf_arena *arena) {
-    uint64_t signature = yf_sign_integer(yf_sign_kind("plane wave"), cell_tag);
-    signature = yf_sign_numbers(yf_sign_waveform(signature, waveform), 3, setting->direction);
-    signature = yf_sign_numbers(signature, 3, setting->amplitude);
+    yf_imprint signature = yf_imprint_integer(yf_imprint_kind("plane wave"), cell_tag);
+    signature = yf_imprint_numbers(yf_imprint_waveform(signature, waveform), 3, setting->direction);
+    signature = yf_imprint_numbers(signature, 3, setting->amplitude);
     double polarisation[3];
     YF_TRY(orient(setting, polarisation));
     YF_TRY(yf_border_find(setting->space, cell_tag, setting->direction, polarisation, scratch,

@@ -32,7 +32,7 @@ static const yf_plugin_class current_class = {.before_step = add_shaped};
 static const yf_plugin_class load_class = {.before_step = add_shaped, .after_step = keep_amplitude};
 
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
-                               const yeefem_waveform *waveform, double rate, uint64_t signature,
+                               const yeefem_waveform *waveform, double rate, yf_imprint signature,
                                yf_arena *arena) {
     shaped_source *source = YF_NEW(arena, shaped_source, 1);
     if (!source)
@@ -40,7 +40,7 @@ yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
     *source = (shaped_source){.plugin = {.class = rate != 0 ? &load_class : &current_class,
                                          .state_count = rate != 0 ? 2 : 0,
                                          .state = source->state,
-                                         .signature = yf_sign_waveform(signature, waveform),
+                                         .signature = yf_imprint_waveform(signature, waveform),
                                          .end_time = waveform->end},
                               .waveform = *waveform,
                               .rate = rate,

@@ -3,7 +3,7 @@
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
                                yf_arena *arena, yf_feed **feed) {
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    YF_TRY(yf_agree_on(mesh, plugin->signature, "the source's settings"));
+    YF_TRY(yf_agree_on(mesh, plugin->signature.exact, "the source's settings"));
     /* If another rank fails here, this one is left with a feed that adds nothing. */
     YF_TRY(
         yf_agree(mesh, load ? yf_feed_create(stepper, load->count, load->ends, feed) : YEEFEM_OK));

@@ -2,7 +2,7 @@
 #ifndef YF_SOURCE_H
 #define YF_SOURCE_H
 
-#include "base/signature.h"
+#include "base/imprint.h"
 #include "source/waveform.h"
 #include "space/load.h"
 #include "stepper/feed.h"
@@ -36,7 +36,7 @@ yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const
 
 /* Likewise for `load` times a waveform. The load's values lie in the arena. */
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
-                               const yeefem_waveform *waveform, double rate, uint64_t signature,
+                               const yeefem_waveform *waveform, double rate, yf_imprint signature,
                                yf_arena *arena);
 
 yeefem_status yf_check_form(yeefem_load_form form);

@@ -1,6 +1,5 @@
 #include "source/waveform.h"
 
-#include "base/signature.h"
 #include "mesh/geometry.h"
 #include "model/model.h"
 #include "monitor/transform.h"
@@ -55,10 +54,11 @@ yeefem_status yf_waveform_value(const yeefem_waveform *waveform, double time, do
     return YEEFEM_OK;
 }
 
-uint64_t yf_sign_waveform(uint64_t signature, const yeefem_waveform *waveform) {
-    const double settings[] = {waveform->start, waveform->end, waveform->frequency,
-                               waveform->width};
-    return yf_sign_numbers(yf_sign_integer(signature, waveform->kind), 4, settings);
+yf_imprint yf_imprint_waveform(yf_imprint imprint, const yeefem_waveform *waveform) {
+    imprint = yf_imprint_integer(imprint, waveform->kind);
+    imprint = yf_imprint_numbers(imprint, 2, (double[]){waveform->start, waveform->width});
+    imprint = yf_imprint_numbers(imprint, 1, &waveform->end);
+    return yf_imprint_numbers(imprint, 1, &waveform->frequency);
 }
 
 static yeefem_status create(yeefem_context *context, yeefem_waveform settings,

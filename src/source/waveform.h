@@ -3,9 +3,11 @@
 #define YF_WAVEFORM_H
 
 #include "base/arena.h"
+#include "base/imprint.h"
 
 #include <yeefem/waveform.h>
 
+/* Checkpoints hold these numbers. */
 typedef enum {
     YF_GAUSSIAN,
     YF_MODULATED_GAUSSIAN,
@@ -27,6 +29,6 @@ struct yeefem_waveform {
 /* Only a host's waveform can fail. */
 yeefem_status yf_waveform_value(const yeefem_waveform *waveform, double time, double *value);
 
-uint64_t yf_sign_waveform(uint64_t signature, const yeefem_waveform *waveform);
+yf_imprint yf_imprint_waveform(yf_imprint imprint, const yeefem_waveform *waveform);
 
 #endif

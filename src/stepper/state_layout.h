@@ -1,4 +1,4 @@
-/* How the state of a plug-in is divided among the ranks of a mesh, for checkpoints. */
+/* The items of a plug-in's state, by which a checkpoint holds it and ranks divide it. */
 #ifndef YF_STATE_LAYOUT_H
 #define YF_STATE_LAYOUT_H
 
@@ -21,6 +21,7 @@ typedef struct yf_state_layout {
     const yf_index *keys; /* ascending; NULL for sums */
     /* NULL, or for sums: this rank's term of item i is zero if starts[i] == starts[i + 1]. */
     const int64_t *starts;
+    const struct yf_readout *readout; /* of channels */
 } yf_state_layout;
 
 /* Whether this is an own cell, or a facet of one. */

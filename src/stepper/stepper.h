@@ -2,6 +2,7 @@
 #ifndef YF_STEPPER_H
 #define YF_STEPPER_H
 
+#include "base/imprint.h"
 #include "operator/engine.h"
 #include "operator/operator.h"
 #include "plan/taps.h"
@@ -29,8 +30,8 @@ struct yf_plugin {
     /* All that changes as it runs, which a checkpoint keeps. */
     int64_t state_count;
     double *state;
-    uint64_t signature; /* of its kind and settings: a checkpoint resumes only with the same */
-    double end_time;    /* after this a source adds nothing; -INFINITY for a monitor */
+    yf_imprint signature; /* of its kind and settings: a checkpoint resumes only with the same */
+    double end_time;      /* after this a source adds nothing; -INFINITY for a monitor */
 };
 
 /* The union of all sources' supports, in the kernels' order. */

@@ -1,6 +1,6 @@
 /* Any bytes either put a stepper in a state from which it steps and can be read, or are refused
-   with a message and change nothing. Each input is tried as it is, and with the length and checksum
-   of one whole part, so that the fuzzer gets past them. */
+   with a message and change nothing. Each input is tried as it is, and with lengths and checksums
+   that fit, so that the fuzzer gets past them. */
 #include "../../src/checkpoint/checksum.h"
 #include "../support/kept_problems.h"
 
@@ -9,7 +9,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
-enum { ROOM = 1 << 14, LENGTH_AT = 16, HEADER_BYTES = 24 };
+enum { ROOM = 1 << 15, LENGTH_AT = 16, SHORTEST = 28 };
 
 typedef struct {
     kept_run run;
@@ -23,12 +23,15 @@ static void require(int condition) {
 }
 
 static void use_state(const kept_run *run) {
-    double times[4], values[12];
+    double times[KEPT_SAMPLES], values[16 * KEPT_SAMPLES];
     (void)yeefem_stepper_advance(run->stepper, 5);
-    const int64_t count = yeefem_monitor_sample_count(run->probe);
-    require(yeefem_monitor_get_record(run->probe, count, times,
-                                      count * yeefem_monitor_value_count(run->probe),
-                                      values) == YEEFEM_OK);
+    for (int m = 0; m < KEPT_MONITORS && run->monitors[m]; m++) {
+        const int64_t count = yeefem_monitor_sample_count(run->monitors[m]);
+        const int64_t width = yeefem_monitor_value_count(run->monitors[m]);
+        require(yeefem_monitor_get_record(run->monitors[m], count, times, count * width, values) ==
+                YEEFEM_OK);
+        require(yeefem_monitor_get_spectrum(run->monitors[m], 0, 2 * width, values) == YEEFEM_OK);
+    }
 }
 
 static void try_bytes(const target *at, const uint8_t *bytes, size_t size) {
@@ -48,7 +51,8 @@ static void require_unchanged(const target *at) {
 }
 
 static void prepare(target *at, const kept_problem *problem) {
-    require(kept_start(NULL, problem, &at->run) == YEEFEM_OK);
+    at->run.problem = problem;
+    require(kept_start(&at->run) == YEEFEM_OK);
     require(yeefem_stepper_advance(at->run.stepper, 3) == YEEFEM_OK);
     require(yeefem_stepper_get_checkpoint_size(at->run.stepper, &at->size) == YEEFEM_OK);
     require(at->size <= ROOM);
@@ -56,7 +60,7 @@ static void prepare(target *at, const kept_problem *problem) {
             YEEFEM_OK);
 }
 
-static void seal(uint8_t *bytes, size_t size) {
+static void seal_part(uint8_t *bytes, size_t size) {
     static yf_crc_table table;
     if (table.after[0][1] == 0)
         yf_crc_init(&table);
@@ -67,11 +71,22 @@ static void seal(uint8_t *bytes, size_t size) {
         bytes[size - 4 + i] = (uint8_t)(crc >> 8 * i);
 }
 
-/* The problem whose fingerprint starts with the input's byte, or else the first. */
+/* A part ends where the next starts, or with the input. */
+static void seal(uint8_t *bytes, size_t size) {
+    size_t start = 0;
+    for (size_t at = SHORTEST; at + SHORTEST <= size; at++)
+        if (at >= start + SHORTEST && memcmp(bytes + at, "\x89YFC", 4) == 0) {
+            seal_part(bytes + start, at - start);
+            start = at;
+        }
+    seal_part(bytes + start, size - start);
+}
+
+/* The problem whose fingerprint starts with the input's two bytes, or else the first. */
 static const target *target_for(const target *targets, const uint8_t *bytes, size_t size) {
     enum { FINGERPRINT_AT = 96 };
-    for (int i = 1; size > FINGERPRINT_AT && i < KEPT_COUNT; i++)
-        if (bytes[FINGERPRINT_AT] == targets[i].start[FINGERPRINT_AT])
+    for (int i = 1; size > FINGERPRINT_AT + 1 && i < KEPT_COUNT; i++)
+        if (memcmp(bytes + FINGERPRINT_AT, targets[i].start + FINGERPRINT_AT, 2) == 0)
             return &targets[i];
     return targets;
 }
@@ -82,7 +97,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         prepare(&targets[i], &kept_problems[i]);
     const target *at = target_for(targets, bytes, size);
     try_bytes(at, bytes, size);
-    if (size >= HEADER_BYTES + 4) {
+    if (size >= SHORTEST) {
         uint8_t *sealed = malloc(size);
         require(sealed != NULL);
         memcpy(sealed, bytes, size);

@@ -172,7 +172,7 @@ static void buffers_hold_a_part_each_and_may_come_back_on_any_rank(void **state)
 
 static void a_file_that_will_not_do_is_refused_on_all_ranks(void **state) {
     (void)state;
-    const busy_run other = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], true));
+    const busy_run other = start(PROBLEMS[1], twin_mesh(PROBLEMS[1], false));
     const busy_run whole = start(PROBLEMS[0], twin_mesh(PROBLEMS[0], false));
     const busy_run part = start_split(PROBLEMS[0], PARTITION_BUILT_IN, whole);
     assert_refused(yeefem_stepper_write_checkpoint(part.stepper, "absent/run.yfc"), YEEFEM_ERROR_IO,
@@ -187,7 +187,7 @@ static void a_file_that_will_not_do_is_refused_on_all_ranks(void **state) {
     } files[] = {{0, YEEFEM_ERROR_FORMAT, "empty"},
                  {20, YEEFEM_ERROR_FORMAT, "cut short"},
                  {saved.size - 1, YEEFEM_ERROR_FORMAT, "cut short"},
-                 {saved.size, YEEFEM_ERROR_MISMATCH, "order"}};
+                 {saved.size, YEEFEM_ERROR_MISMATCH, "other cells"}};
     for (int i = 0; i < 4; i++) {
         if (this_rank() == 0)
             write_whole_file(file_path(), saved.bytes, (size_t)files[i].size);

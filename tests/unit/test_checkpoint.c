@@ -12,8 +12,8 @@
 
 typedef enum {
     SAME,
-    OTHER_CELLS,
     SWAPPED_CELLS,
+    OTHER_CELLS,
     MOVED_VERTEX,
     DOUBLED_MESH,
     MOVED_TAG,
@@ -30,13 +30,13 @@ typedef enum {
     CORRECTED,
     OTHER_STEP,
     OTHER_RECORD,
+    OTHER_FREQUENCY,
     ONE_MONITOR_LESS,
     CHANGE_COUNT
 } change;
 
 static const char *const causes[CHANGE_COUNT] = {
     [OTHER_CELLS] = "the mesh has other cells",
-    [SWAPPED_CELLS] = "cells in another order",
     [MOVED_VERTEX] = "other coordinates",
     [DOUBLED_MESH] = "other coordinates",
     [MOVED_TAG] = "other tags",
@@ -52,7 +52,8 @@ static const char *const causes[CHANGE_COUNT] = {
     [OTHER_PRECISION] = "it has double precision and the operator has single precision",
     [CORRECTED] = "the operator has the dispersion correction",
     [OTHER_STEP] = "its time step is 0.03125 and the operator's is 0.015625",
-    [OTHER_RECORD] = "number 3 of the stepper's 4 sources, ports, records and spectra, a monitor",
+    [OTHER_RECORD] = "number 3 of the stepper's 4 sources, ports, records and spectra, a record",
+    [OTHER_FREQUENCY] = "number 4 of the stepper's 4",
     [ONE_MONITOR_LESS] = "it has 4 sources, ports, records and spectra, and the stepper has 3"};
 
 static yeefem_mesh *mesh_with(change what) {
@@ -78,7 +79,7 @@ static yeefem_space *space_with(change what) {
     yeefem_model *model = NULL;
     assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     assert_ok(yeefem_model_set_length_unit(model, what == OTHER_UNIT ? 2 : 1));
-    const double eps = what == OTHER_EPS ? 2 + 1e-9 : what == DOUBLED_EPS ? 4 : 2;
+    const double eps = what == OTHER_EPS ? 2 + 1e-8 : what == DOUBLED_EPS ? 4 : 2;
     assert_ok(yeefem_model_set_material(model, 1, eps, 1, 0));
     assert_ok(yeefem_model_add_drude_pole(model, 2, 4, what == OTHER_POLE ? 0 : 0.2));
     assert_ok(yeefem_model_set_boundary(
@@ -108,6 +109,8 @@ static watched_run run_with(change what, int64_t steps) {
     const watched_run run = watched_start(op);
     if (what == OTHER_RECORD || what == ONE_MONITOR_LESS)
         assert_ok(yeefem_monitor_start_record(run.probe, 3, what == OTHER_RECORD ? 12 : 0));
+    if (what == OTHER_FREQUENCY)
+        assert_ok(yeefem_monitor_start_spectrum(run.probe, 1, 1, (double[]){0.3 + 1e-9}));
     stir(run.stepper, (uint64_t)steps);
     assert_ok(yeefem_stepper_advance(run.stepper, steps));
     yeefem_operator_release(op);
@@ -134,6 +137,23 @@ static void another_problem_is_refused_by_what_differs(void **state) {
         watched_end(run);
     }
     free(saved.bytes);
+}
+
+static void the_cells_may_come_in_another_order(void **state) {
+    (void)state;
+    const watched_run first = run_with(SAME, 6), swapped = run_with(SWAPPED_CELLS, 0);
+    const snapshot saved = snapshot_of(first.stepper);
+    assert_ok(read_snapshot(swapped.stepper, saved));
+    double *fields[2];
+    for (int i = 0; i < 2; i++) {
+        assert_ok(yeefem_stepper_advance((i ? swapped : first).stepper, 5));
+        fields[i] = electric_of((i ? swapped : first).stepper);
+    }
+    assert_between(relative_difference(first.stepper->op->space->dof_count, fields[0], fields[1]),
+                   0, 1e-13);
+    free(fields[0]), free(fields[1]), free(saved.bytes);
+    watched_end(first);
+    watched_end(swapped);
 }
 
 static void damage_anywhere_is_refused_and_changes_nothing(void **state) {
@@ -175,7 +195,7 @@ static void wrong_contents_under_a_right_checksum_are_refused(void **state) {
     const watched_run run = run_with(SAME, 3);
     const snapshot before = snapshot_of(run.stepper);
     /* The first record is the current's, without values. The last is a triangle's in the PML. */
-    const int64_t first = 8 * (YF_HEADER_WORDS + 4), last = 6 + 3 * 8;
+    const int64_t first = 8 * (YF_HEADER_WORDS + 4 * YF_SUM_COUNT), last = 6 + 3 * 8;
     const struct {
         int64_t at;
         const char *bytes;
@@ -191,7 +211,7 @@ static void wrong_contents_under_a_right_checksum_are_refused(void **state) {
         {8 * YF_HEADER_PART_COUNT, "\2", 0, YEEFEM_ERROR_FORMAT, "should have 2"},
         {first + 1, "\x09", 0, YEEFEM_ERROR_FORMAT, "malformed"},
         {first + 2, "\x04", 0, YEEFEM_ERROR_FORMAT, "of no source or monitor"},
-        {first + 2, "\x01", 0, YEEFEM_ERROR_FORMAT, "wrong number of values"},
+        {first + 3, "\x01", 0, YEEFEM_ERROR_FORMAT, "wrong number of values"},
         {-4 - last + 2, "\x7f", 0, YEEFEM_ERROR_FORMAT, "of nothing in the mesh"},
         {-6, "\xf8\x7f", 0, YEEFEM_ERROR_FORMAT, "not finite"},
         {0, "", 1, YEEFEM_ERROR_FORMAT, "malformed"},
@@ -283,6 +303,7 @@ static void bad_arguments_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(another_problem_is_refused_by_what_differs),
+        cmocka_unit_test(the_cells_may_come_in_another_order),
         cmocka_unit_test(damage_anywhere_is_refused_and_changes_nothing),
         cmocka_unit_test(wrong_contents_under_a_right_checksum_are_refused),
         cmocka_unit_test(a_callback_writes_a_file_from_which_a_run_resumes),

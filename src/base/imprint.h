@@ -1,0 +1,43 @@
+/* What stands for the kind and settings of a source, port or monitor. A checkpoint keeps all of it
+   but `exact`, and resumes where the integers are equal and the real numbers near. So what goes
+   into one, and in which order, may not change: docs/checkpoint-format.md lists it. */
+#ifndef YF_IMPRINT_H
+#define YF_IMPRINT_H
+
+#include "base/signature.h"
+
+#include <math.h>
+
+typedef struct yf_imprint {
+    uint64_t exact;          /* a hash of every bit, on which the ranks of one run must agree */
+    uint64_t hash;           /* of the integers */
+    uint64_t measure, terms; /* the sum of yf_measure over the real numbers, and their count */
+} yf_imprint;
+
+yf_imprint yf_imprint_kind(const char *name);
+yf_imprint yf_imprint_integer(yf_imprint imprint, int64_t value);
+/* Numbers of one unit, such as a point: the largest says what is rounding in the others. */
+yf_imprint yf_imprint_numbers(yf_imprint imprint, int64_t count, const double *values);
+yf_imprint yf_imprint_join(yf_imprint first, yf_imprint second);
+
+/* A size's level is its bits over the step: 3e-14 to 6e-14 of it. With a power of two, the levels
+   of 1 and 2 would differ by a number that a sum modulo 2^64 can lose. Weights lie between half of
+   the greatest and that, with either sign. */
+enum { YF_LEVEL_STEP = 257, YF_GREATEST_WEIGHT = 1 << 16 };
+
+static inline uint64_t yf_scatter(uint64_t key, int64_t value) {
+    return yf_sign_integer(yf_sign_integer(key, value), 1);
+}
+
+/* The logarithm of a size in fixed point, times a weight that `key` and `index` scatter. */
+static inline uint64_t yf_measure(uint64_t key, int64_t index, double size) {
+    const uint64_t random = yf_scatter(key, index);
+    const uint64_t weight = YF_GREATEST_WEIGHT / 2 + (random >> 32) % (YF_GREATEST_WEIGHT / 2);
+    uint64_t bits;
+    size = fabs(size);
+    memcpy(&bits, &size, sizeof bits);
+    const uint64_t term = weight * (bits / YF_LEVEL_STEP);
+    return random >> 63 ? 0 - term : term;
+}
+
+#endif
