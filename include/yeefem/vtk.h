@@ -3,8 +3,9 @@
  * Output for ParaView, VisIt and VTK: single `.vtu` files, and time series with a `.pvd` index.
  *
  * A file replaces an earlier one only when it is complete. A write that fails, as on a full disk,
- * is ::YEEFEM_ERROR_IO and leaves the earlier file whole. On Windows paths are UTF-8. Every call
- * here can fail with ::YEEFEM_ERROR_MEMORY.
+ * is ::YEEFEM_ERROR_IO and leaves the earlier file whole. On Windows paths are UTF-8, and so is
+ * the name of a `.pvd` or `.pvtu` file everywhere. Every call here can fail with
+ * ::YEEFEM_ERROR_MEMORY. On a subdomain all but yeefem_vtk_release() are collective.
  */
 #ifndef YEEFEM_VTK_H
 #define YEEFEM_VTK_H
@@ -61,9 +62,21 @@ YEEFEM_API yeefem_status yeefem_vtk_write(const yeefem_vtk *vtk, const char *pat
 YEEFEM_API yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *path);
 
 /**
+ * As yeefem_vtk_start_series(), but goes on with the series at @p path, as a run does that has read
+ * a checkpoint. The frames up to and including @p time stay; INFINITY keeps all. Later ones leave
+ * the index at once, and new frames take their numbers and overwrite their files. The next frame
+ * may have the time of the last one that stays, and then replaces it.
+ *
+ * The series may have been written on another number of ranks; only rank 0 reads the index. Fails
+ * with ::YEEFEM_ERROR_IO if there is none, and with ::YEEFEM_ERROR_FORMAT, naming the line, if it
+ * is damaged or lists other files than the frames of its own name. The file then stays as it was.
+ */
+YEEFEM_API yeefem_status yeefem_vtk_resume_series(yeefem_vtk *vtk, const char *path, double time);
+
+/**
  * Writes the mesh and the arrays as the next frame of the series. A @p time that is not finite or
  * not after the last frame's is ::YEEFEM_ERROR_ARGUMENT. Fails with ::YEEFEM_ERROR_STATE if no
- * series was started.
+ * series was started or resumed.
  */
 YEEFEM_API yeefem_status yeefem_vtk_add_frame(yeefem_vtk *vtk, double time);
 

@@ -4,7 +4,6 @@
 #include "io/gmsh_file.h"
 #include "io/input_file.h"
 #include "io/system_file.h"
-#include "io/unicode.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -136,11 +135,8 @@ static void read_section(yf_gmsh_file *file) {
 
 static yeefem_status open_scanner(yf_arena *arena, const char *name, const char *bytes,
                                   int64_t length, yf_scanner *scanner) {
-    YF_TRY(yf_decode_text(arena, &bytes, &length));
-    *scanner = (yf_scanner){.name = name, .start = bytes, .at = bytes, .end = bytes + length};
+    YF_TRY(yf_scan_open(arena, name, bytes, length, scanner));
     const int first = yf_scan_peek(scanner);
-    if (first == EOF)
-        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is empty", name);
     if (yf_scan_accept(scanner, "$NOD"))
         yf_scan_fail(scanner, YEEFEM_ERROR_UNSUPPORTED, "this is MSH version 1; %s",
                      how_to_convert);

@@ -2,9 +2,9 @@
 #ifndef YF_GMSH_FILE_H
 #define YF_GMSH_FILE_H
 
-#include "io/gmsh_scanner.h"
 #include "io/gmsh_types.h"
 #include "io/key_index.h"
+#include "io/scanner.h"
 #include "mesh/build.h"
 
 typedef struct yf_gmsh_entity {

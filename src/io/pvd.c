@@ -1,91 +1,129 @@
 #include "io/pvd.h"
 
 #include "base/error.h"
-#include "io/system_file.h"
+#include "base/signature.h"
 #include "io/xml.h"
 #include "subdomain/collective.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-static const char extension[] = ".pvd";
-
-/* The index has been written, so its path is shorter than YF_PATH_SIZE. */
-enum { FRAME_PATH_SIZE = YF_PATH_SIZE + 32 };
-
-static void frame_path(const yf_series *series, const yeefem_mesh *mesh, int64_t frame,
-                       char path[FRAME_PATH_SIZE]) {
-    (void)snprintf(path, FRAME_PATH_SIZE, "%.*s_%06" PRId64 ".%s",
-                   (int)(strlen(series->path) - strlen(extension)), series->path, frame,
-                   mesh->subdomain ? "pvtu" : "vtu");
+static yeefem_status write_index(const yf_pvd_index *index, const yeefem_mesh *mesh) {
+    yf_arena scratch = yf_arena_make(&mesh->runtime);
+    const yeefem_status status = yf_rank(mesh) == 0 ? yf_pvd_write(index, &scratch) : YEEFEM_OK;
+    yf_arena_release(&scratch);
+    return yf_agree(mesh, status);
 }
 
-static yeefem_status write_index(const yf_series *series, const yeefem_mesh *mesh,
-                                 int64_t frame_count) {
-    if (yf_rank(mesh) > 0)
-        return YEEFEM_OK;
-    yf_arena scratch = yf_arena_make(&mesh->runtime);
-    yf_output *output = NULL;
-    yeefem_status status = yf_output_open(&scratch, series->path, &output);
-    if (status == YEEFEM_OK) {
-        yf_output_text(output, "<?xml version=\"1.0\"?>\n"
-                               "<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>\n");
-        for (int64_t frame = 0; frame < frame_count; frame++) {
-            char path[FRAME_PATH_SIZE];
-            frame_path(series, mesh, frame, path);
-            yf_output_text(output, "    <DataSet timestep=\"");
-            yf_output_text(output, series->times[frame]);
-            yf_output_text(output, "\" part=\"0\" file=\"");
-            yf_xml_write(output, yf_path_name(path));
-            yf_output_text(output, "\"/>\n");
-        }
-        yf_output_text(output, "  </Collection>\n</VTKFile>\n");
-        status = yf_output_commit(output);
-    }
-    yf_arena_release(&scratch);
+static yeefem_status set_path(yf_series *fresh, const char *path) {
+    const char *extension = strrchr(path, '.');
+    if (!extension || strcmp(extension, YF_PVD_EXTENSION) != 0)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the path of a series must end in %s, and %s does not", YF_PVD_EXTENSION,
+                       yf_path_tail(path));
+    YF_TRY(yf_xml_check_file_name("the file name of the series", yf_path_name(path)));
+    fresh->index.path = yf_duplicate(&fresh->arena, path, (int64_t)strlen(path) + 1, 1);
+    return fresh->index.path ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+/* The file is touched only if all ranks have prepared `fresh`; `status` says if this one has. */
+static yeefem_status take_over(yf_series *series, const yeefem_mesh *mesh, yf_series *fresh,
+                               yeefem_status status) {
+    status = yf_agree(mesh, status);
+    if (status == YEEFEM_OK)
+        status = write_index(&fresh->index, mesh);
+    yf_arena_release(status == YEEFEM_OK ? &series->arena : &fresh->arena);
+    if (status == YEEFEM_OK)
+        *series = *fresh;
     return status;
 }
 
 yeefem_status yf_series_start(yf_series *series, const yeefem_mesh *mesh, const char *path) {
-    const size_t length = strlen(path);
-    if (length < strlen(extension) || strcmp(path + length - strlen(extension), extension) != 0)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the path of a series must end in %s, and %s does not", extension,
-                       yf_path_tail(path));
-    YF_TRY(yf_xml_check("the file name of the series", yf_path_name(path)));
     yf_series fresh = {.arena = yf_arena_make(&mesh->runtime)};
-    fresh.path = yf_duplicate(&fresh.arena, path, (int64_t)length + 1, 1);
+    return take_over(series, mesh, &fresh, set_path(&fresh, path));
+}
+
+static const yf_frame *last_frame(const yf_pvd_index *index) {
+    return index->frame_count > 0 ? &index->frames[index->frame_count - 1] : NULL;
+}
+
+/* From rank 0 to the others, which have no frames yet. */
+static yeefem_status share_last_frame(yf_series *fresh, const yeefem_mesh *mesh) {
+    enum { EXISTS, TIME, NUMBER, COUNT };
+    const yf_frame *own = last_frame(&fresh->index);
+    double sums[COUNT] = {own != NULL, own ? own->time : 0, own ? (double)own->number : 0};
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, COUNT, sums));
+    if (own || sums[EXISTS] == 0)
+        return YEEFEM_OK;
+    const yf_frame last = yf_make_frame(sums[TIME], (int64_t)sums[NUMBER], true);
+    fresh->index.frames = yf_duplicate(&fresh->arena, &last, 1, sizeof last);
+    fresh->index.frame_count = 1;
+    return fresh->index.frames ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+static yeefem_status read_up_to(yf_series *fresh, const yeefem_mesh *mesh, const char *path,
+                                double time, yf_arena *scratch) {
+    if (isnan(time))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time at which to resume a series is NaN");
+    YF_TRY(set_path(fresh, path));
+    YF_TRY(yf_agree_on(mesh, yf_sign_numbers(yf_sign_kind(yf_path_name(path)), 1, &time),
+                       "the name of the series to resume, or its time"));
+    yf_pvd_index *index = &fresh->index;
+    if (yf_rank(mesh) == 0)
+        YF_TRY(yf_pvd_read(index, &fresh->arena, scratch));
+    while (index->frame_count > 0 && index->frames[index->frame_count - 1].time > time)
+        index->frame_count--;
+    return share_last_frame(fresh, mesh);
+}
+
+yeefem_status yf_series_resume(yf_series *series, const yeefem_mesh *mesh, const char *path,
+                               double time) {
+    yf_series fresh = {.arena = yf_arena_make(&mesh->runtime), .just_resumed = true};
+    yf_arena scratch = yf_arena_make(&mesh->runtime);
+    const yeefem_status status = read_up_to(&fresh, mesh, path, time, &scratch);
+    yf_arena_release(&scratch);
+    return take_over(series, mesh, &fresh, status);
+}
+
+/* Makes `frame` the last of `count`, in the file and in `index`, which has room for them. */
+static yeefem_status end_index_with(yf_pvd_index *index, const yeefem_mesh *mesh, int64_t count,
+                                    const yf_frame *frame) {
+    const yf_frame earlier = count > index->frame_count ? *frame : index->frames[count - 1];
+    index->frames[count - 1] = *frame;
     const yeefem_status status =
-        yf_agree(mesh, fresh.path ? write_index(&fresh, mesh, 0) : YEEFEM_ERROR_MEMORY);
-    yf_arena_release(status == YEEFEM_OK ? &series->arena : &fresh.arena);
+        write_index(&(yf_pvd_index){index->path, count, index->frames}, mesh);
     if (status == YEEFEM_OK)
-        *series = fresh;
+        index->frame_count = count;
+    else
+        index->frames[count - 1] = earlier;
     return status;
 }
 
 yeefem_status yf_series_add(yf_series *series, double time, const yeefem_mesh *mesh,
                             int64_t array_count, const yf_vtu_array *arrays) {
-    if (!series->path)
-        return YF_FAIL(YEEFEM_ERROR_STATE,
-                       "a frame needs a series: call yeefem_vtk_start_series first");
+    yf_pvd_index *index = &series->index;
+    if (!index->path)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "a frame needs a series: call yeefem_vtk_start_series "
+                                           "or yeefem_vtk_resume_series first");
     if (!isfinite(time))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time of a frame is not finite");
-    const int64_t frame = series->frame_count;
-    void *times = yf_reserve(&series->arena, series->times, frame + 1, sizeof *series->times);
-    if (!times)
+    yf_frame *frames =
+        yf_reserve(&series->arena, index->frames, index->frame_count + 1, sizeof *frames);
+    if (!frames)
         return YEEFEM_ERROR_MEMORY;
-    series->times = times;
-    yf_format_decimal(time, series->times[frame]);
-    if (frame > 0 && time <= series->last_time)
+    index->frames = frames;
+    const yf_frame *last = last_frame(index);
+    const bool repeated = last && series->just_resumed && time == last->time;
+    const yf_frame frame =
+        yf_make_frame(time, last ? last->number + !repeated : 0, mesh->subdomain != NULL);
+    if (last && !repeated && time <= last->time)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the frame's time %s is not after the last one's, %s",
-                       series->times[frame], series->times[frame - 1]);
+                       frame.time_text, last->time_text);
 
-    char path[FRAME_PATH_SIZE];
-    frame_path(series, mesh, frame, path);
+    char path[YF_FRAME_PATH_SIZE];
+    yf_frame_path(index, &frame, path);
     YF_TRY(yf_vtu_write(mesh, array_count, arrays, path));
-    YF_TRY(yf_agree(mesh, write_index(series, mesh, frame + 1)));
-    series->frame_count++;
-    series->last_time = time;
+    YF_TRY(end_index_with(index, mesh, index->frame_count + !repeated, &frame));
+    series->just_resumed = false;
     return YEEFEM_OK;
 }

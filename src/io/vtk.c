@@ -111,6 +111,13 @@ yeefem_status yeefem_vtk_start_series(yeefem_vtk *vtk, const char *path) {
     return yf_series_start(&vtk->series, vtk->mesh, path);
 }
 
+yeefem_status yeefem_vtk_resume_series(yeefem_vtk *vtk, const char *path, double time) {
+    YF_REQUIRE(vtk);
+    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_resume_series(vtk, path, time));
+    YF_REQUIRE(path);
+    return yf_series_resume(&vtk->series, vtk->mesh, path, time);
+}
+
 yeefem_status yeefem_vtk_add_frame(yeefem_vtk *vtk, double time) {
     YF_REQUIRE(vtk);
     YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_add_frame(vtk, time));

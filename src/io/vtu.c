@@ -228,7 +228,7 @@ static yeefem_status write_index(int32_t rank_count, int64_t block_count, const 
 static yeefem_status write_pieces(const vtu_piece *piece, int64_t block_count,
                                   const vtu_block *blocks, const char *path, yf_arena *scratch) {
     const yeefem_mesh *mesh = piece->mesh;
-    YF_TRY(yf_xml_check("the file name", yf_path_name(path)));
+    YF_TRY(yf_xml_check_file_name("the file name", yf_path_name(path)));
     uint64_t contents = yf_sign_kind(yf_path_name(path));
     for (const vtu_block *block = blocks; block < blocks + block_count; block++)
         contents = yf_sign_integer(contents ^ yf_sign_kind(block->name),

@@ -19,6 +19,19 @@ yeefem_status yf_xml_check(const char *what, const char *text) {
     return YEEFEM_OK;
 }
 
+yeefem_status yf_xml_check_file_name(const char *what, const char *name) {
+    YF_TRY(yf_xml_check(what, name));
+    for (const char *at = name; *at;) {
+        const char *start = at;
+        if (yf_next_character(&at) >= 0x80 && at == start + 1)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "%s is not UTF-8 at byte %" PRId64
+                           ", so its index could not name the files beside it",
+                           what, (int64_t)(start - name));
+    }
+    return YEEFEM_OK;
+}
+
 void yf_xml_write(yf_output *output, const char *text) {
     while (*text) {
         const char *start = text;

@@ -97,9 +97,46 @@ static void output_that_fails_on_one_rank_fails_on_all(void **state) {
     twins_end(pair);
 }
 
+static void a_series_from_a_whole_mesh_goes_on_in_pieces(void **state) {
+    (void)state;
+    const twins pair =
+        twins_start((twin_problem){.sample = SAMPLE_TRIANGLES, .divisions = 4}, PARTITION_BUILT_IN);
+    const file_name index = name_of("resumed", 0, ".pvd");
+    yeefem_vtk *vtk = writer_with_numbers(mesh_of(pair.runs[WHOLE]));
+    if (this_rank() == 0)
+        assert_ok(yeefem_vtk_start_series(vtk, index.text));
+    for (int frame = 0; this_rank() == 0 && frame < 4; frame++)
+        assert_ok(yeefem_vtk_add_frame(vtk, frame));
+    yeefem_vtk_release(vtk);
+
+    vtk = writer_with_numbers(mesh_of(pair.runs[PART]));
+    assert_refused(yeefem_vtk_resume_series(vtk, "absent.pvd", 2), YEEFEM_ERROR_IO, "absent.pvd");
+    if (rank_count() > 1)
+        assert_refused(yeefem_vtk_resume_series(vtk, index.text, is_last_rank()),
+                       YEEFEM_ERROR_ARGUMENT, "ranks differ");
+    assert_ok(yeefem_vtk_resume_series(vtk, index.text, 2));
+    assert_refused(yeefem_vtk_add_frame(vtk, 1), YEEFEM_ERROR_ARGUMENT, "last one's, 2");
+    assert_ok(yeefem_vtk_add_frame(vtk, 2));
+    assert_ok(yeefem_vtk_add_frame(vtk, 2.5));
+    const char *entries[][2] = {
+        {"0", "_000000.vtu"}, {"1", "_000001.vtu"}, {"2", "_000002.pvtu"}, {"2.5", "_000003.pvtu"}};
+    char expected[512] = "";
+    for (int i = 0, length = 0; i < 4; i++)
+        length +=
+            snprintf(expected + length, sizeof expected - length,
+                     "    <DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n%s", entries[i][0],
+                     name_of("resumed", 0, entries[i][1]).text, i == 3 ? "  </Collection>" : "");
+    char *text = read_whole_file(index.text, NULL);
+    assert_non_null(strstr(text, expected));
+    free(text);
+    yeefem_vtk_release(vtk);
+    twins_end(pair);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_rank_writes_its_own_cells),
+        cmocka_unit_test(a_series_from_a_whole_mesh_goes_on_in_pieces),
         cmocka_unit_test(output_that_fails_on_one_rank_fails_on_all),
     };
     return RUN_ON_RANKS(tests);

@@ -81,6 +81,8 @@ static void bad_arguments_are_named(void **state) {
     assert_refused(yeefem_vtk_set_point_array(vtk, "a", 0, 0, values), bad, "components");
     assert_refused(yeefem_vtk_set_point_array(vtk, "a", 1, 4, NULL), bad, "values");
     assert_refused(yeefem_vtk_start_series(vtk, "a.vtu"), bad, "must end in .pvd");
+    assert_refused(yeefem_vtk_start_series(vtk, "W\xe4rme.pvd"), bad, "not UTF-8 at byte 1");
+    assert_refused(yeefem_vtk_write(vtk, "W\xe4rme.pvtu"), bad, "not UTF-8 at byte 1");
     assert_refused(yeefem_vtk_write(vtk, "absent/a.vtu"), YEEFEM_ERROR_IO, "absent/a.vtu");
     yeefem_vtk_release(vtk);
 }

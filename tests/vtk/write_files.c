@@ -54,6 +54,10 @@ static void write_awkward_names_and_a_series(void **state) {
 
     assert_ok(yeefem_vtk_start_series(vtk, "./a&b.pvd"));
     for (int frame = 1; frame <= 3; frame++) {
+        if (frame == 3) {
+            assert_ok(yeefem_vtk_add_frame(vtk, 1));
+            assert_ok(yeefem_vtk_resume_series(vtk, "./a&b.pvd", 2 * 1e-12 / 3));
+        }
         assert_ok(yeefem_vtk_set_cell_array(vtk, "frame", 1, 1, &(double){frame}));
         assert_ok(yeefem_vtk_add_frame(vtk, frame * 1e-12 / 3));
     }

@@ -1,6 +1,7 @@
-#include "io/gmsh_scanner.h"
+#include "io/scanner.h"
 
 #include "io/decimal.h"
+#include "io/unicode.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -26,6 +27,15 @@ static int64_t line_number(const yf_scanner *scanner) {
     for (const char *c = scanner->start; c < scanner->token; c++)
         line += *c == '\n' || (*c == '\r' && (c + 1 == scanner->end || !is_line_end(c[1])));
     return line;
+}
+
+yeefem_status yf_scan_open(yf_arena *arena, const char *name, const char *bytes, int64_t length,
+                           yf_scanner *scanner) {
+    YF_TRY(yf_decode_text(arena, &bytes, &length));
+    *scanner = (yf_scanner){.name = name, .start = bytes, .at = bytes, .end = bytes + length};
+    if (yf_scan_peek(scanner) == EOF)
+        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is empty", name);
+    return YEEFEM_OK;
 }
 
 void yf_scan_fail(yf_scanner *scanner, yeefem_status status, const char *format, ...) {

@@ -1,11 +1,12 @@
-/* The numbers of an MSH file, as text or binary.
+/* The words and numbers of a file: text, or the binary parts of an MSH file.
 
    The first failure sets the message and `status`, and moves to the end of the input. Every later
    read gives 0, so a parser needs to look at the status only in its loops. Each `what` says, for
    the message, what is expected: "a node tag". */
-#ifndef YF_GMSH_SCANNER_H
-#define YF_GMSH_SCANNER_H
+#ifndef YF_SCANNER_H
+#define YF_SCANNER_H
 
+#include "base/arena.h"
 #include "base/error.h"
 
 #include <stdbool.h>
@@ -22,6 +23,10 @@ typedef struct yf_scanner {
     int size_bytes; /* of a count, node tag or element tag in binary */
     bool in_record; /* reads stay on the line */
 } yf_scanner;
+
+/* Starts at the first word, in text. UTF-16 is decoded into `arena`. An empty file fails. */
+yeefem_status yf_scan_open(yf_arena *arena, const char *name, const char *bytes, int64_t length,
+                           yf_scanner *scanner);
 
 static inline bool yf_scan_ok(const yf_scanner *scanner) {
     return scanner->status == YEEFEM_OK;
