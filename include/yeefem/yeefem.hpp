@@ -16,8 +16,8 @@
  * What it throws stops the library's call, and is thrown again from there; only a parallel-for
  * cannot stop a call, and must not throw. A callable is copied. The copy belongs to the handle that
  * the call makes, or else to the call's first argument unless that is `const`, and lives as long as
- * that handle, its children and the handles that it is passed to. The thread rules are those of the
- * C interface.
+ * that handle and its children; a waveform's lives as long as the steppers that call() gives it to.
+ * The thread rules are those of the C interface.
  */
 #ifndef YEEFEM_YEEFEM_HPP
 #define YEEFEM_YEEFEM_HPP
@@ -82,6 +82,17 @@ template <class T> inline constexpr bool is_callback = std::is_function_v<std::r
 /* The type that a function's last parameter points to. */
 template <class... Ps>
 using result = std::remove_pointer_t<std::tuple_element_t<sizeof...(Ps) - 1, std::tuple<Ps...>>>;
+
+/* Whether the last parameter is an array: its length comes before it, or before a second array. */
+template <class... Ps> constexpr bool ends_in_array() {
+    using padded = std::tuple<void *, void *, Ps...>;
+    using second_last = std::tuple_element_t<sizeof...(Ps), padded>;
+    using third_last = std::tuple_element_t<sizeof...(Ps) - 1, padded>;
+    constexpr bool is_flag = /* of yeefem_stepper_advance_until_decayed() */
+        std::is_same_v<second_last, double *> && std::is_same_v<result<Ps...>, int32_t>;
+    return std::is_same_v<second_last, int64_t> ||
+           (std::is_same_v<third_last, int64_t> && std::is_pointer_v<second_last> && !is_flag);
+}
 
 using holds = std::set<std::shared_ptr<void>>;
 
@@ -176,9 +187,9 @@ template <class A> void add_parent([[maybe_unused]] holds &parents, const A &arg
         parents.insert(access::keeper_of(argument));
 }
 
-/* A stepper, say, keeps a waveform that it is given, and so needs that waveform's callable. */
+/* A stepper copies a waveform that it is given, and so needs that waveform's callable. */
 template <class A> void add_callables([[maybe_unused]] holds &callables, const A &argument) {
-    if constexpr (is_handle<A>) {
+    if constexpr (std::is_same_v<A, handle<yeefem_waveform>>) {
         if (const auto &other = access::keeper_of(argument))
             callables.insert(other->callables.begin(), other->callables.end());
     }
@@ -218,7 +229,7 @@ template <class T> class handle {
         return pointer_.get();
     }
 
-    /** The same as get(). */
+    /** The same as get(). The pointer does not keep this handle's callables alive. */
     operator T *() const &noexcept {
         return get();
     }
@@ -255,7 +266,10 @@ template <class Container> auto sized(Container &&container) {
                                         std::data(container)};
 }
 
-/** Calls @p function, and throws as check() does. It allocates only where callables take part. */
+/**
+ * Calls @p function, and throws as check() does. It allocates only where callables take part. If a
+ * plain pointer would have to keep a callable alive, it throws `std::invalid_argument` instead.
+ */
 template <class P, class... Ps, class A, class... As>
 void call(yeefem_status (*function)(P, Ps...), A &&first, As &&...rest) {
     constexpr bool changes_first = detail::is_handle_pointer<P>;
@@ -263,8 +277,12 @@ void call(yeefem_status (*function)(P, Ps...), A &&first, As &&...rest) {
     static_assert(has_owner || !changes_first || !(detail::is_callback<Ps> || ...),
                   "a callback needs a yeefem::handle as the first argument, to keep it alive");
     detail::holds callables;
-    if constexpr (changes_first && has_owner)
+    if constexpr (changes_first) {
         (detail::add_callables(callables, rest), ...);
+        if (!has_owner && !callables.empty())
+            throw std::invalid_argument("the waveform has a callable, which needs a yeefem::handle "
+                                        "as the first argument, to keep it alive");
+    }
     const auto status = detail::invoke(callables, function, first, std::forward<As>(rest)...);
     if constexpr (changes_first && has_owner) {
         if (status == YEEFEM_OK && first.get())
@@ -276,6 +294,7 @@ void call(yeefem_status (*function)(P, Ps...), A &&first, As &&...rest) {
 /** As call(), but returns what @p function writes through its last parameter. */
 template <class... Ps, class... As> auto get(yeefem_status (*function)(Ps...), As &&...arguments) {
     static_assert(!detail::is_handle_pointer<detail::result<Ps...>>, "use yeefem::make");
+    static_assert(!detail::ends_in_array<Ps...>(), "this may write an array: use yeefem::call");
     detail::result<Ps...> value{};
     if constexpr (std::is_class_v<decltype(value)>)
         value.size = sizeof value;

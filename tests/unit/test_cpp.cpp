@@ -23,6 +23,14 @@ static_assert(std::is_nothrow_move_constructible_v<handle<yeefem_mesh>>);
 static_assert(!std::is_convertible_v<handle<yeefem_mesh>, yeefem_mesh *>, "it would dangle");
 static_assert(!std::is_convertible_v<handle<yeefem_mesh> &, yeefem_model *>);
 
+template <class... Ps> constexpr bool ends_in_array(yeefem_status (*)(Ps...)) {
+    return yeefem::detail::ends_in_array<Ps...>();
+}
+static_assert(ends_in_array(yeefem_monitor_get_values) && ends_in_array(yeefem_operator_apply));
+static_assert(ends_in_array(yeefem_stepper_get_port_spectrum));
+static_assert(!ends_in_array(yeefem_stepper_get_energy));
+static_assert(!ends_in_array(yeefem_stepper_advance_until_decayed));
+
 namespace {
 
 struct host_failure {
@@ -198,6 +206,22 @@ void a_stepper_keeps_the_callable_of_its_waveform(void **) {
     assert_int_equal(samples.use_count(), 2);
 }
 
+void a_plain_pointer_cannot_take_a_callable(void **) {
+    const auto stepper = make_stepper();
+    const std::vector position{0.51, 0.52};
+    const auto add = [&](const handle<yeefem_waveform> &waveform) {
+        call(yeefem_stepper_add_electric_dipole, stepper.get(), sized(position), position,
+             waveform);
+    };
+    add(make(yeefem_waveform_create_ricker, nullptr, 1.0, 0.0));
+    const auto zero = [](int64_t count, const double *, double *values) {
+        std::fill_n(values, count, 0.0);
+    };
+    const auto refusal = thrown_by<std::invalid_argument>(
+        [&] { add(make(yeefem_waveform_create, nullptr, zero, 0.0, 1.0)); });
+    assert_non_null(strstr(refusal.what(), "yeefem::handle"));
+}
+
 void a_refused_callable_is_dropped(void **) {
     const auto stepper = make_stepper();
     const auto token = std::make_shared<int>();
@@ -220,6 +244,7 @@ int main() {
         cmocka_unit_test(a_parallel_for_runs_while_an_exception_waits),
         cmocka_unit_test(a_struct_comes_back_with_its_size_set),
         cmocka_unit_test(a_stepper_keeps_the_callable_of_its_waveform),
+        cmocka_unit_test(a_plain_pointer_cannot_take_a_callable),
         cmocka_unit_test(a_refused_callable_is_dropped),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
