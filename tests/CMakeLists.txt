@@ -28,8 +28,13 @@ function(yeefem_set_ranks name ranks)
         OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
         OMPI_MCA_btl_vader_single_copy_mechanism=none
         OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+    set(seconds 300)
+    if(YEEFEM_SANITIZE)
+        set(seconds 3000)
+        list(APPEND environment ASAN_OPTIONS=detect_leaks=0) # Open MPI leaks
+    endif()
     set_tests_properties(${name} PROPERTIES
-        PROCESSORS ${ranks} TIMEOUT 300 ENVIRONMENT "${environment}")
+        PROCESSORS ${ranks} TIMEOUT ${seconds} ENVIRONMENT "${environment}")
 endfunction()
 
 # One program for each FOLDER/test_*.c. All are built, so that none rots; ctest runs them if the
