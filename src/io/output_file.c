@@ -13,7 +13,7 @@ enum { BUFFER_SIZE = 1 << 16, MAX_ATTEMPTS = 10000 };
 struct yf_output {
     const char *path;
     char target[YF_PATH_SIZE];    /* where the path's links lead */
-    char temporary[YF_PATH_SIZE]; /* empty for a device or a pipe */
+    char temporary[YF_PATH_SIZE]; /* empty if the target is written directly */
     int descriptor;
     int error;
     int64_t room; /* before the process's limit on file sizes */
@@ -39,11 +39,9 @@ static int open_descriptor(yf_output *output) {
     const int error = yf_file_resolve(output->path, output->target, &kind);
     if (error)
         return error;
-    if (kind == YF_PATH_STREAM) {
-        output->room = INT64_MAX;
+    output->room = kind == YF_PATH_STREAM ? INT64_MAX : yf_file_size_limit();
+    if (kind == YF_PATH_STREAM || kind == YF_PATH_NAMELESS)
         return yf_file_open_stream(output->target, &output->descriptor);
-    }
-    output->room = yf_file_size_limit();
     return kind == YF_PATH_FOLDER ? EISDIR : create_temporary(output);
 }
 
@@ -67,8 +65,12 @@ static void write_through(yf_output *output, const char *bytes, size_t size) {
     if (output->error)
         return;
     output->room -= (int64_t)size;
-    output->error =
-        output->room < 0 ? EFBIG : yf_file_write(output->descriptor, bytes, (int64_t)size);
+    if (output->room < 0)
+        output->error = EFBIG;
+    else if (output->temporary[0] != '\0')
+        output->error = yf_file_write(output->descriptor, bytes, (int64_t)size);
+    else
+        output->error = yf_file_write_stream(output->descriptor, bytes, (int64_t)size);
 }
 
 static void flush(yf_output *output) {

@@ -41,11 +41,11 @@ static bool widen(const char *path, wchar_t wide[YF_PATH_SIZE]) {
            MultiByteToWideChar(CP_ACP, 0, path, -1, wide, YF_PATH_SIZE);
 }
 
-static int open_file(const char *path, int flags, int *descriptor) {
+static int open_file(const char *path, int flags, int mode, int *descriptor) {
     wchar_t wide[YF_PATH_SIZE];
     if (!widen(path, wide))
         return ENAMETOOLONG;
-    *descriptor = _wopen(wide, flags | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE);
+    *descriptor = _wopen(wide, flags | _O_BINARY | _O_NOINHERIT, mode);
     return error_of(*descriptor);
 }
 
@@ -68,7 +68,11 @@ int yf_file_resolve(const char *path, char resolved[YF_PATH_SIZE], yf_path_kind 
 
 int yf_file_create(const char *path, const char *replaced, int *descriptor) {
     (void)replaced; /* permissions come from the folder */
-    return open_file(path, O_WRONLY | O_CREAT | O_EXCL, descriptor);
+    return open_file(path, O_WRONLY | O_CREAT | O_EXCL, _S_IREAD | _S_IWRITE, descriptor);
+}
+
+int yf_file_write_stream(int descriptor, const char *bytes, int64_t size) {
+    return yf_file_write(descriptor, bytes, size);
 }
 
 int yf_file_sync(int descriptor) {
@@ -100,14 +104,15 @@ int64_t yf_process_number(void) {
 
 #else
 
+#include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 static const char separators[] = "/";
 
-static int open_file(const char *path, int flags, int *descriptor) {
+static int open_file(const char *path, int flags, mode_t mode, int *descriptor) {
     do
-        *descriptor = open(path, flags | O_CLOEXEC, 0666);
+        *descriptor = open(path, flags | O_CLOEXEC, mode);
     while (*descriptor < 0 && errno == EINTR);
     return error_of(*descriptor);
 }
@@ -141,8 +146,25 @@ int yf_file_resolve(const char *path, char resolved[YF_PATH_SIZE], yf_path_kind 
         *kind = YF_PATH_FILE;
     else
         *kind = S_ISDIR(about.st_mode) ? YF_PATH_FOLDER : YF_PATH_STREAM;
-    const int error = copy_path(resolved, path);
-    return error || *kind == YF_PATH_STREAM ? error : follow_links(resolved);
+    int error = copy_path(resolved, path);
+    if (!error && *kind != YF_PATH_STREAM)
+        error = follow_links(resolved);
+    /* A link such as /dev/fd/3 can lead to an open file that has no name to be replaced. */
+    if (!error && *kind == YF_PATH_FILE && strcmp(resolved, path) != 0 &&
+        stat(resolved, &about) != 0) {
+        *kind = YF_PATH_NAMELESS;
+        return copy_path(resolved, path);
+    }
+    return error;
+}
+
+/* As far as the system allows: only root may give a file away, but others may choose its group. */
+static void copy_permissions(int descriptor, const struct stat *about) {
+    const uid_t owners[] = {about->st_uid, (uid_t)-1};
+    for (int i = 0; i < 2; i++)
+        if (fchown(descriptor, owners[i], about->st_gid) == 0)
+            break;
+    (void)fchmod(descriptor, about->st_mode & 0777);
 }
 
 int yf_file_create(const char *path, const char *replaced, int *descriptor) {
@@ -151,9 +173,27 @@ int yf_file_create(const char *path, const char *replaced, int *descriptor) {
     /* A rename would get round the write protection. */
     if (exists && access(replaced, W_OK) != 0)
         return errno;
-    const int error = open_file(path, O_WRONLY | O_CREAT | O_EXCL, descriptor);
+    /* Nobody else may open it before it has its permissions. */
+    const int error =
+        open_file(path, O_WRONLY | O_CREAT | O_EXCL, exists ? 0600 : 0666, descriptor);
     if (!error && exists)
-        (void)fchmod(*descriptor, about.st_mode & 0777);
+        copy_permissions(*descriptor, &about);
+    return error;
+}
+
+/* A pipe without a reader raises SIGPIPE, which would end the process. It is held back for this
+   thread and taken; a host that holds it back itself finds it pending, as after its own writes. */
+int yf_file_write_stream(int descriptor, const char *bytes, int64_t size) {
+    sigset_t broken_pipe, earlier, pending;
+    (void)sigemptyset(&broken_pipe);
+    (void)sigaddset(&broken_pipe, SIGPIPE);
+    (void)pthread_sigmask(SIG_BLOCK, &broken_pipe, &earlier);
+    const int error = yf_file_write(descriptor, bytes, size);
+    int taken;
+    if (error == EPIPE && !sigismember(&earlier, SIGPIPE) && sigpending(&pending) == 0 &&
+        sigismember(&pending, SIGPIPE))
+        (void)sigwait(&broken_pipe, &taken);
+    (void)pthread_sigmask(SIG_SETMASK, &earlier, NULL);
     return error;
 }
 
@@ -186,13 +226,13 @@ int64_t yf_process_number(void) {
 #endif
 
 int yf_file_open_to_read(const char *path, int *descriptor, int64_t *size) {
-    const int error = open_file(path, O_RDONLY, descriptor);
+    const int error = open_file(path, O_RDONLY, 0, descriptor);
     *size = error ? 0 : size_of(*descriptor);
     return error;
 }
 
 int yf_file_open_stream(const char *path, int *descriptor) {
-    return open_file(path, O_WRONLY, descriptor);
+    return open_file(path, O_WRONLY | O_TRUNC, 0, descriptor);
 }
 
 static unsigned transfer_size(int64_t size) {
@@ -261,6 +301,7 @@ static const struct {
     {ENAMETOOLONG, "the path is too long"},
     {ELOOP, "its symbolic links form a loop"},
     {EMFILE, "too many files are open"},
+    {EPIPE, "its reader has gone"},
     {EIO, "the device failed"},
 };
 

@@ -9,20 +9,29 @@
 
 enum { YF_PATH_SIZE = 4096 };
 
-typedef enum { YF_PATH_ABSENT, YF_PATH_FILE, YF_PATH_FOLDER, YF_PATH_STREAM } yf_path_kind;
+typedef enum {
+    YF_PATH_ABSENT,
+    YF_PATH_FILE,
+    YF_PATH_FOLDER,
+    YF_PATH_STREAM,  /* a device or a pipe */
+    YF_PATH_NAMELESS /* a file that is open but in no folder */
+} yf_path_kind;
 
-/* What `path` is, and where its symbolic links lead. A stream is a device or a pipe. */
+/* What `path` is, and where its symbolic links lead. */
 int yf_file_resolve(const char *path, char resolved[YF_PATH_SIZE], yf_path_kind *kind);
 
 /* `size` is 0 where it is not known, as for a pipe. */
 int yf_file_open_to_read(const char *path, int *descriptor, int64_t *size);
 int yf_file_open_stream(const char *path, int *descriptor);
-/* Makes a new file with the permissions of `replaced`, if that exists. EEXIST if `path` does. */
+/* Makes a new file with the permissions and owners of `replaced`, if that exists. EEXIST if `path`
+   does. */
 int yf_file_create(const char *path, const char *replaced, int *descriptor);
 
 /* Reads fewer than `size` bytes only at the end of the file. */
 int yf_file_read(int descriptor, char *bytes, int64_t size, int64_t *count);
 int yf_file_write(int descriptor, const char *bytes, int64_t size);
+/* Likewise, but raises no signal if it is a pipe whose reader has gone. */
+int yf_file_write_stream(int descriptor, const char *bytes, int64_t size);
 /* Waits until the contents are on the disk. */
 int yf_file_sync(int descriptor);
 int yf_file_close(int descriptor);

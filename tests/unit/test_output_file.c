@@ -173,6 +173,79 @@ static void a_pipe_is_written_and_not_replaced(void **state) {
     remove("pipe");
 }
 
+static void a_private_file_stays_private_and_keeps_its_owners(void **state) {
+    (void)state;
+    assert_ok(write_text("file", "first", 1));
+    /* Only root can give a file away. */
+    const bool given = chown("file", 1234, 5678) == 0;
+    assert_int_equal(chmod("file", 0600), 0);
+    assert_ok(write_text("file", "earlier", 1));
+    struct stat about;
+    assert_int_equal(stat("file", &about), 0);
+    assert_int_equal(about.st_mode & 0777, 0600);
+    assert_int_equal(about.st_uid, given ? 1234 : geteuid());
+    if (given)
+        assert_int_equal(about.st_gid, 5678);
+    assert_int_equal(chmod("file", 0400), 0);
+    if (access("file", W_OK) != 0)
+        assert_refused(write_text("file", "later", 1), YEEFEM_ERROR_IO, "permission denied");
+    check_and_remove_earlier_file();
+}
+
+static void a_temporary_file_that_was_left_behind_is_passed_over(void **state) {
+    (void)state;
+    char left[64];
+    snprintf(left, sizeof left, "yeefem-%ld-0.tmp", (long)getpid());
+    write_whole_file(left, "left", 4);
+    assert_ok(write_text("file", "earlier", 1));
+    check_text(left, "left");
+    assert_int_equal(remove(left), 0);
+    check_and_remove_earlier_file();
+}
+
+static void a_loop_of_links_is_refused(void **state) {
+    (void)state;
+    assert_int_equal(symlink("link", "link"), 0);
+    assert_refused(write_text("link", "x", 1), YEEFEM_ERROR_IO, "form a loop");
+    assert_int_equal(remove("link"), 0);
+}
+
+static void a_pipe_that_loses_its_reader_is_an_error_and_raises_no_signal(void **state) {
+    (void)state;
+    assert_int_equal(mkfifo("pipe", 0600), 0);
+    const int reader = open("pipe", O_RDONLY | O_NONBLOCK);
+    yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
+    yf_output *output;
+    assert_ok(yf_output_open(&arena, "pipe", &output));
+    close(reader);
+    signal(SIGPIPE, SIG_DFL);
+    yf_output_text(output, "abc");
+    assert_refused(yf_output_commit(output), YEEFEM_ERROR_IO, "pipe: its reader has gone");
+    sigset_t blocked;
+    assert_int_equal(sigprocmask(SIG_BLOCK, NULL, &blocked), 0);
+    assert_int_equal(sigismember(&blocked, SIGPIPE), 0);
+    yf_arena_release(&arena);
+    remove("pipe");
+}
+
+static void an_open_file_without_a_name_is_written_in_place(void **state) {
+    (void)state;
+    write_whole_file("file", "a longer text", 13);
+    const int descriptor = open("file", O_RDONLY);
+    assert_int_equal(remove("file"), 0);
+    char path[32], text[16] = "";
+    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    const bool reachable = access(path, W_OK) == 0;
+    if (reachable) {
+        assert_ok(write_text(path, "abc", 1));
+        assert_int_equal(read(descriptor, text, sizeof text - 1), 3);
+        assert_string_equal(text, "abc");
+    }
+    close(descriptor);
+    if (!reachable)
+        skip();
+}
+
 #define test_in_folder(test) cmocka_unit_test_setup_teardown(test, enter_folder, leave_empty_folder)
 #endif
 
@@ -186,6 +259,11 @@ int main(void) {
         test_in_folder(a_write_that_fails_half_way_leaves_the_earlier_file),
         test_in_folder(links_and_permissions_are_kept),
         test_in_folder(a_pipe_is_written_and_not_replaced),
+        test_in_folder(a_private_file_stays_private_and_keeps_its_owners),
+        test_in_folder(a_temporary_file_that_was_left_behind_is_passed_over),
+        test_in_folder(a_loop_of_links_is_refused),
+        test_in_folder(an_open_file_without_a_name_is_written_in_place),
+        test_in_folder(a_pipe_that_loses_its_reader_is_an_error_and_raises_no_signal),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
