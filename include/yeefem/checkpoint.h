@@ -54,6 +54,21 @@ YEEFEM_API yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *
 YEEFEM_API yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper,
                                                                int64_t length, const void *bytes);
 
+/**
+ * Gives an operator that is not yet assembled the time step of the checkpoint at @p path, and its
+ * weight of the dispersion correction if it has one. Call it before resuming a run that left these
+ * to the library, since another version, machine or partition may choose others. Fails with
+ * ::YEEFEM_ERROR_IO, ::YEEFEM_ERROR_FORMAT and ::YEEFEM_ERROR_UNSUPPORTED as
+ * yeefem_stepper_read_checkpoint() does, and with ::YEEFEM_ERROR_STATE after assembly.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_step_from_checkpoint(yeefem_operator *op,
+                                                                  const char *path);
+
+/** As yeefem_operator_set_step_from_checkpoint(), from @p length bytes. */
+YEEFEM_API yeefem_status yeefem_operator_set_step_from_checkpoint_buffer(yeefem_operator *op,
+                                                                         int64_t length,
+                                                                         const void *bytes);
+
 #ifdef __cplusplus
 }
 #endif

@@ -70,6 +70,11 @@ static inline uint64_t yf_load_word(const uint8_t *at) {
     return yf_load_half_word(at) | (uint64_t)yf_load_half_word(at + 4) << 32;
 }
 
+/* What the part that starts here claims. */
+static inline int64_t yf_part_length(const uint8_t *bytes) {
+    return (int64_t)(yf_load_word(bytes + (size_t)YF_HEADER_LENGTH * YF_WORD_BYTES) & INT64_MAX);
+}
+
 static inline void yf_store_half_word(uint32_t value, uint8_t *at) {
     at[0] = (uint8_t)value;
     at[1] = (uint8_t)(value >> 8);

@@ -1,12 +1,12 @@
 #include "checkpoint/ranks.h"
 
+#include "checkpoint/part_file.h"
 #include "checkpoint/write.h"
 #include "io/output_file.h"
-#include "io/system_file.h"
 #include "subdomain/collective.h"
 #include "subdomain/edges.h"
 
-enum { PAGE_BYTES = 4096, LEAD_BYTES = YF_HEADER_PART * YF_WORD_BYTES };
+enum { PAGE_BYTES = 4096 };
 
 static const yeefem_mesh *mesh_of(const yf_survey *survey) {
     return survey->stepper->plan->space->mesh;
@@ -61,10 +61,6 @@ yeefem_status yf_survey_ranks(yeefem_stepper *stepper) {
     return status;
 }
 
-static int64_t part_length(const uint8_t *bytes) {
-    return (int64_t)(yf_load_word(bytes + (size_t)YF_HEADER_LENGTH * YF_WORD_BYTES) & INT64_MAX);
-}
-
 /* The parts go to rank 0 in turn, so that it never holds more than one beside its own. */
 static yeefem_status collect_parts(yf_survey *survey, yf_output *output, yf_arena *scratch) {
     const yeefem_mesh *mesh = mesh_of(survey);
@@ -81,7 +77,7 @@ static yeefem_status collect_parts(yf_survey *survey, yf_output *output, yf_aren
         YF_TRY(yf_send(mesh, rank == yf_rank(mesh) ? pages : 0, PAGE_BYTES, part, destinations,
                        scratch, &inbox));
         if (output)
-            yf_output_bytes(output, inbox.items, (size_t)part_length(inbox.items));
+            yf_output_bytes(output, inbox.items, (size_t)yf_part_length(inbox.items));
         yf_free(scratch, inbox.items);
         yf_free(scratch, inbox.starts);
     }
@@ -127,46 +123,13 @@ yeefem_status yf_restore_buffers_on_ranks(yf_restore *restore, int64_t length, c
     return check_not_empty(restore);
 }
 
-typedef struct {
-    const char *path;
-    int descriptor;
-    int64_t size; /* 0 if it is not known */
-} part_file;
-
-static yeefem_status check_read(const part_file *file, int error) {
-    if (error)
-        yf_set_file_error("read", file->path, error);
-    return error ? YEEFEM_ERROR_IO : YEEFEM_OK;
-}
-
-/* Of what is no whole part it gives enough for yf_restore_parts to say what is wrong. */
-static yeefem_status read_part(const part_file *file, yf_arena *scratch, uint8_t **bytes,
-                               int64_t *length) {
-    uint8_t lead[LEAD_BYTES] = {0};
-    YF_TRY(check_read(file, yf_file_read(file->descriptor, (char *)lead, LEAD_BYTES, length)));
-    const int64_t claimed = part_length(lead);
-    const bool possible = *length == LEAD_BYTES &&
-                          memcmp(lead, YF_CHECKPOINT_MAGIC, YF_WORD_BYTES) == 0 &&
-                          claimed > LEAD_BYTES && (file->size == 0 || claimed <= file->size);
-    *bytes = YF_NEW(scratch, uint8_t, possible ? claimed : LEAD_BYTES);
-    if (!*bytes)
-        return YEEFEM_ERROR_MEMORY;
-    memcpy(*bytes, lead, LEAD_BYTES);
-    int64_t rest = 0;
-    if (possible)
-        YF_TRY(check_read(file, yf_file_read(file->descriptor, (char *)*bytes + LEAD_BYTES,
-                                             claimed - LEAD_BYTES, &rest)));
-    *length += rest;
-    return YEEFEM_OK;
-}
-
 /* `file` is NULL but on rank 0. */
-static yeefem_status share_file(yf_restore *restore, const part_file *file, yf_arena *scratch) {
+static yeefem_status share_file(yf_restore *restore, const yf_part_file *file, yf_arena *scratch) {
     for (bool any = true; any;) {
         uint8_t *bytes = NULL;
         int64_t length = 0;
         if (file)
-            YF_TRY(read_part(file, scratch, &bytes, &length));
+            YF_TRY(yf_read_part(file, scratch, &bytes, &length));
         YF_TRY(share_parts(restore, length, bytes, scratch, &any));
         yf_free(scratch, bytes);
     }
@@ -176,9 +139,9 @@ static yeefem_status share_file(yf_restore *restore, const part_file *file, yf_a
 yeefem_status yf_restore_file_on_ranks(yf_restore *restore, const char *path, yf_arena *scratch) {
     if (yf_rank(mesh_of(restore->survey)) > 0)
         return share_file(restore, NULL, scratch);
-    part_file file = {.path = path};
-    YF_TRY(check_read(&file, yf_file_open_to_read(path, &file.descriptor, &file.size)));
+    yf_part_file file;
+    YF_TRY(yf_part_file_open(path, &file));
     const yeefem_status status = share_file(restore, &file, scratch);
-    (void)yf_file_close(file.descriptor);
+    yf_part_file_close(&file);
     return status;
 }

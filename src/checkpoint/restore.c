@@ -1,6 +1,7 @@
 /* Whether a part is whole, and of this problem; and the copy of the state. */
 #include "checkpoint/restore.h"
 
+#include "checkpoint/checksum.h"
 #include "mesh/geometry.h"
 
 enum { SHORTEST_PART = YF_HEADER_WORDS * YF_WORD_BYTES + YF_CHECKSUM_BYTES };
@@ -29,7 +30,7 @@ yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_ar
         return YEEFEM_ERROR_MEMORY;
     restore->survey = survey;
     restore->name = name;
-    yf_crc_init(&restore->table);
+
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         restore->plugin_count++;
     restore->state =
@@ -71,18 +72,20 @@ static uint64_t word_at(const uint8_t *bytes, int64_t word) {
 }
 
 /* What holds for every version: the length and the checksum. */
-static yeefem_status check_frame(const yf_restore *restore, int64_t room, const uint8_t *bytes) {
+static yeefem_status check_frame(const char *name, int64_t room, const uint8_t *bytes) {
     const int64_t least = YF_HEADER_PART * YF_WORD_BYTES + YF_CHECKSUM_BYTES;
     if (room < least || word_at(bytes, YF_HEADER_LENGTH) > (uint64_t)room)
-        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: it is cut short", restore->name);
+        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: it is cut short", name);
+    yf_crc_table table;
+    yf_crc_init(&table);
     const int64_t end = (int64_t)word_at(bytes, YF_HEADER_LENGTH) - YF_CHECKSUM_BYTES;
     if (end + YF_CHECKSUM_BYTES < least ||
-        yf_crc(&restore->table, 0, bytes, (size_t)end) != yf_load_half_word(bytes + end))
-        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: its checksum is wrong", restore->name);
+        yf_crc(&table, 0, bytes, (size_t)end) != yf_load_half_word(bytes + end))
+        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: its checksum is wrong", name);
     if (word_at(bytes, YF_HEADER_VERSION) > YF_CHECKPOINT_VERSION)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                       "%s has format version %" PRIu64 ", which needs a later yeefem",
-                       restore->name, word_at(bytes, YF_HEADER_VERSION));
+                       "%s has format version %" PRIu64 ", which needs a later yeefem", name,
+                       word_at(bytes, YF_HEADER_VERSION));
     return YEEFEM_OK;
 }
 
@@ -92,11 +95,23 @@ static bool is_possible(const uint64_t header[YF_HEADER_WORDS]) {
     return header[YF_HEADER_VERSION] > 0 && header[YF_HEADER_PART] < header[YF_HEADER_PART_COUNT] &&
            header[YF_HEADER_STEP_COUNT] <= INT64_MAX / 2 &&
            isfinite(yf_double_of(header[YF_HEADER_START_TIME])) &&
+           yf_double_of(header[YF_HEADER_TIME_STEP]) > 0 &&
            isfinite(yf_double_of(header[YF_HEADER_TIME_STEP])) &&
            isfinite(yf_double_of(header[YF_HEADER_THETA])) && flux_unit > 0 &&
            isfinite(flux_unit) &&
            header[YF_HEADER_PLUGIN_COUNT] <=
                (header[YF_HEADER_LENGTH] - SHORTEST_PART) / YF_WORD_BYTES / YF_SUM_COUNT;
+}
+
+yeefem_status yf_read_header(const char *name, int64_t length, const uint8_t *bytes,
+                             uint64_t header[YF_HEADER_WORDS]) {
+    YF_TRY(yf_check_checkpoint_start(name, length, bytes));
+    YF_TRY(check_frame(name, length, bytes));
+    for (int i = 0; i < YF_HEADER_WORDS; i++)
+        header[i] = yf_part_length(bytes) >= SHORTEST_PART ? word_at(bytes, i) : 0;
+    if (!is_possible(header))
+        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: its header is impossible", name);
+    return YEEFEM_OK;
 }
 
 static yeefem_status compare_setting(const char *name, const char *what, uint64_t kept_bits,
@@ -105,8 +120,9 @@ static yeefem_status compare_setting(const char *name, const char *what, uint64_
     if (fabs(kept - own) <= rounding * own)
         return YEEFEM_OK;
     return YF_FAIL(YEEFEM_ERROR_MISMATCH,
-                   "%s is from another problem: its %s is %s and the operator's is %s", name, what,
-                   yf_number_text(kept, 17).text, yf_number_text(own, 17).text);
+                   "%s is from another problem: its %s is %s and the operator's is %s; see "
+                   "yeefem_operator_set_step_from_checkpoint",
+                   name, what, yf_number_text(kept, 17).text, yf_number_text(own, 17).text);
 }
 
 static yeefem_status compare_options(const char *name, uint64_t kept, uint64_t own) {
@@ -174,13 +190,9 @@ static bool is_same_moment(const uint64_t *first, const uint64_t *second) {
            first[YF_HEADER_START_TIME] == second[YF_HEADER_START_TIME];
 }
 
-static yeefem_status restore_part(yf_restore *restore, int64_t length, const uint8_t *bytes) {
-    uint64_t header[YF_HEADER_WORDS] = {0};
-    for (int i = 0; length >= SHORTEST_PART && i < YF_HEADER_WORDS; i++)
-        header[i] = word_at(bytes, i);
-    if (!is_possible(header))
-        return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: its header is impossible",
-                       restore->name);
+static yeefem_status restore_part(yf_restore *restore, int64_t room, const uint8_t *bytes) {
+    uint64_t header[YF_HEADER_WORDS];
+    YF_TRY(yf_read_header(restore->name, room, bytes, header));
     YF_TRY(compare_problem(restore, header));
     YF_TRY(compare_plugins(restore, bytes));
     if (restore->parts_read++ > 0 && !is_same_moment(header, restore->header))
@@ -189,7 +201,7 @@ static yeefem_status restore_part(yf_restore *restore, int64_t length, const uin
     restore->part_hashes += yf_scatter(0, (int64_t)header[YF_HEADER_PART]);
     const int64_t words = YF_HEADER_WORDS + restore->plugin_count * YF_SUM_COUNT;
     return yf_restore_records(restore, bytes + words * YF_WORD_BYTES,
-                              bytes + length - YF_CHECKSUM_BYTES);
+                              bytes + yf_part_length(bytes) - YF_CHECKSUM_BYTES);
 }
 
 yeefem_status yf_restore_parts(yf_restore *restore, int64_t length, const uint8_t *bytes) {
@@ -198,11 +210,9 @@ yeefem_status yf_restore_parts(yf_restore *restore, int64_t length, const uint8_
         if (yf_check_checkpoint_start(restore->name, length, bytes) != YEEFEM_OK)
             return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: other bytes follow the checkpoint",
                            restore->name);
-        YF_TRY(check_frame(restore, length, bytes));
-        const int64_t part_length = (int64_t)word_at(bytes, YF_HEADER_LENGTH);
-        YF_TRY(restore_part(restore, part_length, bytes));
-        bytes += part_length;
-        length -= part_length;
+        YF_TRY(restore_part(restore, length, bytes));
+        length -= yf_part_length(bytes);
+        bytes += yf_part_length(bytes);
     }
     return YEEFEM_OK;
 }

@@ -3,7 +3,6 @@
 #ifndef YF_CHECKPOINT_RESTORE_H
 #define YF_CHECKPOINT_RESTORE_H
 
-#include "checkpoint/checksum.h"
 #include "checkpoint/format.h"
 #include "checkpoint/survey.h"
 #include "stepper/state_layout.h"
@@ -17,8 +16,7 @@ typedef struct yf_staged_plugin {
 
 typedef struct yf_restore {
     const yf_survey *survey;
-    const char *name; /* of the checkpoint, for messages */
-    yf_crc_table table;
+    const char *name;                 /* of the checkpoint, for messages */
     uint64_t header[YF_HEADER_WORDS]; /* of the part that was read last */
     uint64_t parts_read, part_hashes; /* their number, and the sum of their numbers' hashes */
 
@@ -43,6 +41,10 @@ void yf_restore_commit(const yf_restore *restore);
 
 /* Fails unless these bytes could start a checkpoint. */
 yeefem_status yf_check_checkpoint_start(const char *name, int64_t length, const uint8_t *bytes);
+
+/* The header of the first part among these bytes, if that part is whole. */
+yeefem_status yf_read_header(const char *name, int64_t length, const uint8_t *bytes,
+                             uint64_t header[YF_HEADER_WORDS]);
 
 /* records.c: takes the records of one part; and names one that has not come. */
 yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end);

@@ -4,6 +4,7 @@
 #include "checkpoint/format.h"
 #include "checkpoint/items.h"
 #include "checkpoint/places.h"
+#include "subdomain/collective.h"
 
 enum { CHUNK_BYTES = 1 << 16, LONGEST_INTEGER = 10 };
 
@@ -160,6 +161,11 @@ yeefem_status yf_part_writer_create(yf_survey *survey, int64_t part, int64_t par
                                     yf_arena *arena, yf_part_writer **out) {
     if (survey->stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and make no checkpoint");
+    /* A rank may release a monitor without the others. */
+    uint64_t plugins = 0;
+    for (const yf_plugin *plugin = survey->stepper->plugins; plugin; plugin = plugin->next)
+        plugins = yf_sign_integer(plugins, (int64_t)plugin->signature.exact);
+    YF_TRY(yf_agree_on(survey->stepper->plan->space->mesh, plugins, "their sources and monitors"));
     yf_part_writer *writer = YF_NEW(arena, yf_part_writer, 1);
     if (!writer)
         return YEEFEM_ERROR_MEMORY;

@@ -11,7 +11,8 @@ typedef void (*yf_byte_sink)(void *user, const void *bytes, size_t size);
 
 typedef struct yf_part_writer yf_part_writer;
 
-/* Does all that can fail, so that a destination is only touched when writing will go through. */
+/* Collective. Does all that can fail, so that a destination is only touched when writing will go
+   through. */
 yeefem_status yf_part_writer_create(yf_survey *survey, int64_t part, int64_t part_count,
                                     yf_arena *arena, yf_part_writer **out);
 void yf_write_part(yf_part_writer *writer, yf_byte_sink sink, void *user);

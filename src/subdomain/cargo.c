@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* How far two ranks' copies of a vertex may lie apart, over their distance from the origin. */
+/* How far two ranks' copies of a vertex may lie apart, over the largest coordinate here. */
 static const double POSITION_TOLERANCE = 1e-12;
 
 typedef struct {
@@ -131,8 +131,9 @@ typedef struct {
     yf_index *vertex_of, *cell_of; /* for each record */
 } assembly;
 
-static yeefem_status check_copies(const vertex_record *a, const vertex_record *b, int dimension) {
-    if (yf_distance(a->position, b->position) <= POSITION_TOLERANCE * yf_norm(a->position))
+static yeefem_status check_copies(const vertex_record *a, const vertex_record *b, int dimension,
+                                  double largest) {
+    if (yf_distance(a->position, b->position) <= POSITION_TOLERANCE * largest)
         return YEEFEM_OK;
     return YF_FAIL(YEEFEM_ERROR_MESH,
                    "the global number %" PRId64 " is given to a vertex at %s and to one at %s",
@@ -151,16 +152,19 @@ static yeefem_status merge_vertices(cargo *load, assembly *to) {
     to->vertex_of = YF_NEW(&load->arena, yf_index, count);
     if (!keys || !order || !coordinates || !numbers || !to->vertex_of)
         return YEEFEM_ERROR_MEMORY;
+    double largest = 0;
     for (yf_index i = 0; i < count; i++) {
         keys[i] = (uint64_t)records[i].number;
         order[i] = i;
+        for (int k = 0; k < dimension; k++)
+            largest = fmax(largest, fabs(records[i].position[k]));
     }
     YF_TRY(yf_radix_sort(&load->arena, count, keys, order));
     yf_index distinct = 0;
     for (yf_index i = 0; i < count; i++) {
         const vertex_record *record = &records[order[i]];
         if (i > 0 && keys[i] == keys[i - 1]) {
-            YF_TRY(check_copies(&records[order[i - 1]], record, dimension));
+            YF_TRY(check_copies(&records[order[i - 1]], record, dimension, largest));
         } else {
             memcpy(coordinates + (size_t)distinct * dimension, record->position,
                    (size_t)dimension * sizeof(double));

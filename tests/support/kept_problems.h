@@ -42,13 +42,16 @@ struct kept_run {
     yeefem_monitor *monitors[KEPT_MONITORS];
 };
 
-#ifndef KEPT_TRY
-#define KEPT_TRY(call)                      \
+#define KEPT_STAGE(call)                    \
     do {                                    \
         const yeefem_status tried = (call); \
         if (tried != YEEFEM_OK)             \
             return tried;                   \
     } while (0)
+
+/* Around each call of the library. A test may bring its own. */
+#ifndef KEPT_TRY
+#define KEPT_TRY(call) KEPT_STAGE(call)
 #endif
 
 static inline double kept_near(const kept_run *run, double value) {
@@ -84,7 +87,7 @@ static inline yeefem_status kept_watch(kept_run *run, int64_t interval, double f
 
 /* Along x: metal, a first cell with poles, vacuum, and a PML. Along y it is periodic. */
 static inline yeefem_status kept_strip(kept_run *run) {
-    KEPT_TRY(kept_model(run, YEEFEM_UNITS_SI, 0, 1));
+    KEPT_STAGE(kept_model(run, YEEFEM_UNITS_SI, 0, 1));
     KEPT_TRY(yeefem_model_set_length_unit(run->model, kept_near(run, 1e-3)));
     KEPT_TRY(yeefem_model_set_material(run->model, 1, kept_near(run, 2), 1.5, 0.5));
     KEPT_TRY(yeefem_model_add_debye_pole(run->model, 1, 1.5, kept_near(run, 4e-12)));
@@ -111,7 +114,7 @@ static inline yeefem_status kept_dipole(kept_run *run) {
 
 /* Three layers meet, and one box of them is a metal with free charges. */
 static inline yeefem_status kept_corner(kept_run *run) {
-    KEPT_TRY(kept_model(run, YEEFEM_UNITS_SI, 14, 2));
+    KEPT_STAGE(kept_model(run, YEEFEM_UNITS_SI, 14, 2));
     KEPT_TRY(yeefem_model_set_length_unit(run->model, 1e-3));
     KEPT_TRY(yeefem_model_set_material(run->model, 1, 2, 1, 0.5));
     KEPT_TRY(yeefem_model_add_drude_pole(run->model, 1, 3e11, 2e10));
@@ -145,7 +148,7 @@ static inline int32_t kept_load(void *user, double time, int64_t length, double 
 
 /* One square is lit by a plane wave. */
 static inline yeefem_status kept_square(kept_run *run) {
-    KEPT_TRY(kept_model(run, YEEFEM_UNITS_NATURAL, 12, 2));
+    KEPT_STAGE(kept_model(run, YEEFEM_UNITS_NATURAL, 12, 2));
     KEPT_TRY(yeefem_model_set_boundary(run->model, 3, YEEFEM_BOUNDARY_PEC));
     KEPT_TRY(yeefem_model_set_boundary(run->model, 4, YEEFEM_BOUNDARY_ABSORBING));
     KEPT_TRY(yeefem_model_set_pml_shell(run->model, 4, (double[]){0, 1, 0, 0}));
@@ -189,7 +192,7 @@ static inline int32_t kept_mode(void *user, double time, int64_t count, const do
 static inline yeefem_status kept_line(kept_run *run) {
     KEPT_TRY(
         yeefem_mesh_add_tag(run->whole, YEEFEM_CELLS, 2, 6, (int64_t[]){24, 25, 26, 27, 28, 29}));
-    KEPT_TRY(kept_model(run, YEEFEM_UNITS_NATURAL, 6, 6));
+    KEPT_STAGE(kept_model(run, YEEFEM_UNITS_NATURAL, 6, 6));
     KEPT_TRY(yeefem_model_set_material(run->model, 1, 1, 1, 0.02));
     KEPT_TRY(yeefem_model_set_material(run->model, 2, 1, 1, 1));
     KEPT_TRY(yeefem_model_set_boundary(run->model, 5, YEEFEM_BOUNDARY_PEC));
@@ -244,9 +247,7 @@ static inline yeefem_status kept_start(kept_run *run) {
     run->dimension = problem->divisions[2] > 0 ? 3 : 2;
     KEPT_TRY(yeefem_mesh_create_box(run->context, problem->type, (double[]){0, 0, 0}, upper,
                                     problem->divisions, &run->whole));
-    const yeefem_status status = problem->make_space(run);
-    if (status != YEEFEM_OK)
-        return status;
+    KEPT_STAGE(problem->make_space(run));
     KEPT_TRY(yeefem_operator_create(run->space, &run->op));
     KEPT_TRY(yeefem_operator_set_time_step(run->op, kept_near(run, problem->time_step)));
     KEPT_TRY(yeefem_operator_set_step_check(run->op, 0));

@@ -282,6 +282,48 @@ static void a_run_that_blew_up_keeps_its_last_checkpoint(void **state) {
     trial_end(&run);
 }
 
+static void an_operator_takes_the_step_and_weight_of_a_checkpoint(void **state) {
+    (void)state;
+    yeefem_space *space = space_with(SAME);
+    snapshot saved = {0};
+    for (int way = 0; way < 3; way++) {
+        yeefem_operator *op = NULL;
+        assert_ok(yeefem_operator_create(space, &op));
+        assert_ok(yeefem_operator_set_dispersion_correction(op, 1));
+        if (way == 0) {
+            assert_ok(yeefem_operator_set_time_step(op, 0.0123));
+            assert_ok(yeefem_operator_set_dispersion_theta(op, 0.321));
+        } else if (way == 1) {
+            assert_refused(yeefem_operator_set_step_from_checkpoint(op, "absent.yfc"),
+                           YEEFEM_ERROR_IO, "absent.yfc");
+            assert_ok(yeefem_operator_set_step_from_checkpoint(op, path));
+        } else {
+            assert_refused(yeefem_operator_set_step_from_checkpoint_buffer(op, 0, NULL),
+                           YEEFEM_ERROR_FORMAT, "empty");
+            assert_ok(yeefem_operator_set_step_from_checkpoint_buffer(op, saved.size, saved.bytes));
+            saved.bytes[8 * YF_HEADER_TIME_STEP + 6] ^= 1;
+            assert_refused(
+                yeefem_operator_set_step_from_checkpoint_buffer(op, saved.size, saved.bytes),
+                YEEFEM_ERROR_FORMAT, "checksum");
+        }
+        assert_ok(yeefem_operator_assemble(op));
+        assert_true(yeefem_operator_time_step(op) == 0.0123);
+        const watched_run run = watched_start(op);
+        if (way == 0) {
+            assert_ok(yeefem_stepper_write_checkpoint(run.stepper, path));
+            saved = snapshot_of(run.stepper);
+        }
+        assert_ok(yeefem_stepper_read_checkpoint(run.stepper, path));
+        assert_refused(yeefem_operator_set_step_from_checkpoint(op, path), YEEFEM_ERROR_STATE,
+                       "assembled");
+        watched_end(run);
+        yeefem_operator_release(op);
+    }
+    assert_int_equal(remove(path), 0);
+    free(saved.bytes);
+    yeefem_space_release(space);
+}
+
 static void bad_arguments_are_refused(void **state) {
     (void)state;
     const watched_run run = run_with(SAME, 0);
@@ -308,6 +350,7 @@ int main(void) {
         cmocka_unit_test(wrong_contents_under_a_right_checksum_are_refused),
         cmocka_unit_test(a_callback_writes_a_file_from_which_a_run_resumes),
         cmocka_unit_test(a_run_that_blew_up_keeps_its_last_checkpoint),
+        cmocka_unit_test(an_operator_takes_the_step_and_weight_of_a_checkpoint),
         cmocka_unit_test(bad_arguments_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
