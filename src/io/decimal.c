@@ -1,11 +1,12 @@
 /* digits * 10^e = digits * 5^e * 2^e is computed in exact integers and rounded once. */
 #include "io/decimal.h"
 
+#include "mesh/geometry.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -198,17 +199,9 @@ const char *yf_parse_decimal(const char *text, const char *end, double *value) {
 
 void yf_format_decimal(double value, char text[YF_DECIMAL_SIZE]) {
     for (int digits = DBL_DIG; digits <= DBL_DIG + 3; digits++) {
-        char local[2 * YF_DECIMAL_SIZE];
-        (void)snprintf(local, sizeof local, "%.*g", digits, value);
-        /* The locale's decimal mark may be any run of bytes. */
-        int length = 0;
-        for (const char *c = local; *c; c++) {
-            if (is_digit(*c) || *c == '-' || *c == '+' || *c == 'e')
-                text[length++] = *c;
-            else if (length == 0 || text[length - 1] != '.')
-                text[length++] = '.';
-        }
-        text[length] = '\0';
+        const yf_short_text number = yf_number_text(value, digits);
+        const size_t length = strlen(number.text);
+        memcpy(text, number.text, length + 1);
         double read_back;
         if (yf_parse_decimal(text, text + length, &read_back) && read_back == value)
             return;

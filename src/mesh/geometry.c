@@ -125,7 +125,7 @@ double yf_cell_quality(const yeefem_mesh *mesh, yf_index cell, double height) {
 }
 
 yf_short_text yf_number_text(double value, int digits) {
-    char local[32];
+    char local[64]; /* the locale's decimal mark may be any run of bytes */
     (void)snprintf(local, sizeof local, "%.*g", digits, value);
     yf_short_text out = {{0}};
     size_t length = 0;
