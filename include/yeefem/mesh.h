@@ -52,7 +52,8 @@ typedef int32_t (*yeefem_region_function)(void *user, int64_t count, const doubl
  * @param coordinates 2 or 3 numbers for each vertex.
  * @param cell_count The number of cells, at least 1.
  * @param cell_vertices The corners of one cell after another.
- * @param cell_tags One tag for each cell, or NULL for all 0.
+ * @param cell_tags One tag for each cell, or NULL for all 0. Number regions from 1 if tags will be
+ *                  added: a cell that gets another tag leaves region 0.
  * @param out Gets the mesh, or NULL on failure.
  */
 YEEFEM_API yeefem_status yeefem_mesh_create(yeefem_context *context, yeefem_cell_type type,
@@ -186,7 +187,8 @@ YEEFEM_API yeefem_status yeefem_mesh_tag_facets(yeefem_mesh *mesh, int32_t corne
 
 /**
  * Gives @p tag to the @p count cells or facets whose @p numbers are listed, beside the tags that
- * they have. Fails with ::YEEFEM_ERROR_STATE while a model of the mesh exists.
+ * they have. A negative tag, or 0 for cells, is ::YEEFEM_ERROR_ARGUMENT. Fails with
+ * ::YEEFEM_ERROR_STATE while a model of the mesh exists.
  */
 YEEFEM_API yeefem_status yeefem_mesh_add_tag(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
                                              int64_t count, const int64_t *numbers);
