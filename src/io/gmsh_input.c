@@ -167,7 +167,7 @@ static yeefem_status gather_coordinates(yf_gmsh_file *file, const yf_index *vert
     return YEEFEM_OK;
 }
 
-static void renumber_links(yf_gmsh_file *file, const yf_index *vertex_of, int dimension) {
+static void renumber_links(yf_gmsh_file *file, const yf_index *vertex_of) {
     const int32_t listed = file->link_count;
     file->link_count = 0;
     for (int32_t i = 0; i < listed; i++) {
@@ -178,18 +178,8 @@ static void renumber_links(yf_gmsh_file *file, const yf_index *vertex_of, int di
             pair[1] = vertex_of[link.pairs[2 * k + 1]];
             link.pair_count += pair[0] != YF_NONE && pair[1] != YF_NONE;
         }
-        if (link.pair_count > 0 || (file->links[i].pair_count == 0 && dimension == 3))
+        if (link.pair_count > 0 || file->links[i].pair_count == 0)
             file->links[file->link_count++] = link;
-    }
-}
-
-static void select_names(yf_gmsh_file *file, int dimension) {
-    const int32_t listed = file->name_count;
-    file->name_count = 0;
-    for (int32_t i = 0; i < listed; i++) {
-        const yf_tag_name entry = file->names[i];
-        if ((entry.dimension == dimension || entry.dimension == dimension - 1) && entry.name[0])
-            file->names[file->name_count++] = entry;
     }
 }
 
@@ -223,8 +213,7 @@ yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input) {
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(gather_coordinates(file, vertex_of, chosen.dimension, coordinates));
     file->vertex_of = vertex_of;
-    renumber_links(file, vertex_of, chosen.dimension);
-    select_names(file, chosen.dimension);
+    renumber_links(file, vertex_of);
 
     *input = (yf_mesh_input){.dimension = chosen.dimension,
                              .vertex_count = vertex_count,

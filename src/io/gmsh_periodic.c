@@ -1,8 +1,9 @@
 /* The section $Periodic.
 
-   For a transfinite surface Gmsh writes the affine map but no pairs of nodes. They are then found
-   from the two surfaces' elements. If that cannot be done the link stays empty, so that periodic
-   walls are refused rather than left out. */
+   For a transfinite surface, and for a side that it failed to match, Gmsh writes the affine map but
+   no pairs of nodes. They are then found from the two sides' elements. If that cannot be done the
+   link stays empty, so that periodic walls are refused rather than left out. In a 2D mesh the
+   "surfaces" here are curves. */
 #include "io/gmsh_file.h"
 
 #include "base/vector.h"
@@ -24,6 +25,11 @@ typedef struct surface {
     double tolerance;
 } surface;
 
+static int facet_dimension(const yf_gmsh_file *file) {
+    const int *highest_order = file->elements.highest_order;
+    return highest_order[2] > 0 && highest_order[3] == 0 ? 1 : 2;
+}
+
 static bool collect_nodes(const yf_gmsh_file *file, int32_t entity, yf_arena *arena,
                           yf_key_index *nodes) {
     const yf_gmsh_elements *elements = &file->elements;
@@ -31,7 +37,8 @@ static bool collect_nodes(const yf_gmsh_file *file, int32_t entity, yf_arena *ar
     yf_key_index all = {0};
     for (int64_t i = 0; i < elements->count; i++) {
         const int count = yf_gmsh_corner_count(elements->shapes[i]);
-        if (elements->entities[i] == entity && yf_gmsh_dimension(elements->shapes[i]) == 2)
+        if (elements->entities[i] == entity &&
+            yf_gmsh_dimension(elements->shapes[i]) == facet_dimension(file))
             for (int k = 0; k < count; k++)
                 if (!yf_key_index_add(&all, arena, (uint64_t)corners[k]))
                     return false;
@@ -160,7 +167,7 @@ static void read_link(yf_gmsh_file *file) {
         /* Gmsh also lists nodes that it has not saved. */
         link.pair_count += pair[0] != YF_NONE && pair[1] != YF_NONE;
     }
-    const bool omitted = header.dimension == 2 && count == 0;
+    const bool omitted = header.dimension == facet_dimension(file) && count == 0;
     if (omitted && header.has_map && yf_scan_ok(scanner))
         recover_pairs(file, &header, &link);
     if (omitted || link.pair_count > 0)

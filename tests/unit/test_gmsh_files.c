@@ -3,7 +3,7 @@
 #include "support/check.h"
 #include "support/files.h"
 
-#include "mesh/mesh.h"
+#include "mesh/geometry.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -146,6 +146,42 @@ static void without_groups_cells_have_tag_zero_and_facets_none(void **state) {
     }
 }
 
+/* Of the triangles of that name, of which `inner_count` lie between two cells. */
+static double area_of(const yeefem_mesh *mesh, const char *name, int inner_count) {
+    int32_t tag;
+    assert_ok(yeefem_mesh_find_tag(mesh, YEEFEM_FACETS, name, &tag));
+    double area = 0;
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (!yf_has_tag(&mesh->facet_tags, facet, tag))
+            continue;
+        yf_index corners[YF_MAX_FACET_CORNERS];
+        assert_int_equal(yf_facet_vertices(mesh, facet, corners), 3);
+        double sides[2][3], normal[3];
+        for (int i = 0; i < 2; i++)
+            yf_subtract(yf_vertex_position(mesh, corners[i]), yf_vertex_position(mesh, corners[2]),
+                        sides[i]);
+        yf_cross(sides[0], sides[1], normal);
+        area += yf_norm(normal) / 2;
+        inner_count -= mesh->facet_cells[2 * facet + 1] != YF_NONE;
+    }
+    assert_int_equal(inner_count, 0);
+    return area;
+}
+
+static void an_embedded_sheet_and_negative_groups_keep_their_tags(void **state) {
+    (void)state;
+    const char *paths[] = {FIXTURE("sheet-22-binary"), FIXTURE("sheet-41-binary-view"),
+                           FIXTURE("sheet-41-ascii-partitioned")};
+    for (int i = 0; i < 3; i++) {
+        yeefem_mesh *mesh = read_path(paths[i]);
+        assert_int_equal(yeefem_mesh_tagged_count(mesh, YEEFEM_CELLS, 1),
+                         yeefem_mesh_cell_count(mesh));
+        assert_near(area_of(mesh, "sheet", 1), 0.125, 1e-14);
+        assert_near(area_of(mesh, "metal", 1), 1.125, 1e-14);
+        yeefem_mesh_release(mesh);
+    }
+}
+
 static void check_shapes(const char *path, int dimension, int order) {
     yeefem_mesh *mesh = read_path(path);
     int32_t types[3];
@@ -269,6 +305,7 @@ int main(void) {
         cmocka_unit_test(the_cuts_between_partitions_do_not_become_walls),
         cmocka_unit_test(the_file_of_one_partition_leaves_out_its_ghosts),
         cmocka_unit_test(without_groups_cells_have_tag_zero_and_facets_none),
+        cmocka_unit_test(an_embedded_sheet_and_negative_groups_keep_their_tags),
         cmocka_unit_test(every_shape_and_order_counts_by_its_corners),
         cmocka_unit_test(line_ends_marks_and_blanks_change_nothing),
         cmocka_unit_test(unknown_sections_are_passed_over),

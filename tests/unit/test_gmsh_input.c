@@ -3,6 +3,8 @@
 #include "support/check.h"
 #include "support/files.h"
 
+#include "mesh/mesh.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -222,6 +224,30 @@ static void periodic_walls_are_refused_if_the_file_cannot_give_their_nodes(void 
     free(text);
 }
 
+/* A square that is periodic along x, and along y by a link that lists no nodes. */
+#define PERIODIC_SQUARE(count, floor_and_top)                                         \
+    SQUARE(count "\n1 3 2 1 1 1 2 3 4\n" floor_and_top)                               \
+    "$Periodic\n2\n1 2 4\n2\n2 1\n3 4\n1 3 1\nAffine 1 0 0 0 0 1 0 1 0 0 1 0 0 0 0 1" \
+    "\n0\n$EndPeriodic\n"
+
+static void a_periodic_curve_without_nodes_is_paired_or_refused(void **state) {
+    (void)state;
+    yeefem_mesh *mesh = read_text(PERIODIC_SQUARE("3", "2 1 2 5 1 1 2\n3 1 2 5 3 4 3\n"));
+    assert_int_equal(mesh->periodic_link_count, 2);
+    assert_int_equal(mesh->periodic_links[1].pair_count, 2);
+    assert_memory_equal(mesh->periodic_links[1].pairs, ((yf_index[]){3, 0, 2, 1}),
+                        4 * sizeof(yf_index));
+    yeefem_mesh_release(mesh);
+
+    mesh = read_text(PERIODIC_SQUARE("1", ""));
+    yeefem_model *model;
+    assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
+    assert_refused(yeefem_model_set_periodic_from_mesh(model), YEEFEM_ERROR_UNSUPPORTED,
+                   "lists no nodes");
+    yeefem_model_release(model);
+    yeefem_mesh_release(mesh);
+}
+
 static void a_file_cut_anywhere_in_its_mesh_is_refused(void **state) {
     (void)state;
     const char *paths[] = {FIXTURE("shapes-41-ascii-solid"),
@@ -300,6 +326,7 @@ int main(void) {
         cmocka_unit_test(what_the_library_does_not_do_is_refused_by_name),
         cmocka_unit_test(tagged_facets_are_dropped_outside_the_mesh_and_refused_inside),
         cmocka_unit_test(periodic_walls_are_refused_if_the_file_cannot_give_their_nodes),
+        cmocka_unit_test(a_periodic_curve_without_nodes_is_paired_or_refused),
         cmocka_unit_test(a_file_cut_anywhere_in_its_mesh_is_refused),
         cmocka_unit_test(counts_that_the_size_cannot_hold_are_refused_without_allocating),
         cmocka_unit_test(each_allocation_may_fail),

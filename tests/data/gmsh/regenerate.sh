@@ -28,3 +28,8 @@ mesh shapes-22-ascii-flat-order-4 -order 4
 mesh shapes-41-ascii-solid -setnumber solid 1
 mesh shapes-22-binary-solid-order-3-incomplete -setnumber solid 1 -order 3 \
     -string 'Mesh.SecondOrderIncomplete = 1;'
+
+mesh sheet-22-binary
+mesh sheet-41-ascii-partitioned -part 2
+gmsh -v 1 sheet.geo -setnumber view 1 -bin -
+mv sheet-view.msh sheet-41-binary-view.msh
