@@ -36,7 +36,7 @@ static file_path path_of(const char *folder, const kept_problem *problem, int32_
 
 /* Parts that were written to buffers come last first. */
 static snapshot kept_bytes(const kept_problem *problem) {
-    snapshot all = {0, malloc(1 << 16)};
+    snapshot all = {0, calloc(1 << 16, 1)};
     for (int32_t rank = problem->in_buffers ? problem->rank_count - 1 : 0; rank >= 0; rank--) {
         size_t size = 0;
         char *part =
