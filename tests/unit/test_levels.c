@@ -1,5 +1,6 @@
 /* Local time stepping: the host's calls, and the identities that hold to rounding. */
 #include "support/allocator.h"
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/levels.h"
 #include "support/sparse.h"
@@ -197,16 +198,16 @@ static void setting_the_field_that_was_got_changes_no_bit(void **state) {
     yeefem_space_release(space);
 }
 
-static yeefem_status run_with_levels(yeefem_operator *op, yeefem_stepper **stepper) {
+static yeefem_status run_with_levels(handle_chain *made) {
+    yeefem_operator *op = made->op;
     double limit = 0, energy = 0;
     yeefem_status status = yeefem_operator_set_local_time_stepping(op, 1);
     status = status ? status : yeefem_operator_get_step_limit(op, &limit);
     status = status ? status : yeefem_operator_set_time_step(op, limit / 2.5);
-    status = status ? status : yeefem_operator_assemble(op);
+    status = status ? status : chain_stepper(made);
     if (status == YEEFEM_OK)
         assert_between(yeefem_operator_level_count(op), 2, 3);
-    status = status ? status : yeefem_stepper_create(op, stepper);
-    return status ? status : yeefem_stepper_get_energy(*stepper, &energy);
+    return status ? status : yeefem_stepper_get_energy(made->stepper, &energy);
 }
 
 static yeefem_status step_on_a_strip(yeefem_context *context, void *user) {
@@ -215,22 +216,12 @@ static yeefem_status step_on_a_strip(yeefem_context *context, void *user) {
     int64_t corners[4 * CELLS];
     for (int i = 0; i < 4 * CELLS; i++)
         corners[i] = 2 * (i / 4) + (const int[]){0, 2, 3, 1}[i % 4];
-    yeefem_mesh *mesh = NULL;
-    yeefem_model *model = NULL;
-    yeefem_space *space = NULL;
-    yeefem_operator *op = NULL;
-    yeefem_stepper *stepper = NULL;
+    handle_chain made = {.reduction = YEEFEM_REDUCE_NONE};
     yeefem_status status = yeefem_mesh_create(context, YEEFEM_QUADRILATERAL, 2 * CELLS + 2,
-                                              coordinates, CELLS, corners, NULL, &mesh);
-    status = status ? status : yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model);
-    status = status ? status : yeefem_space_create(model, YEEFEM_REDUCE_NONE, &space);
-    status = status ? status : yeefem_operator_create(space, &op);
-    status = status ? status : run_with_levels(op, &stepper);
-    yeefem_stepper_release(stepper);
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
-    yeefem_mesh_release(mesh);
+                                              coordinates, CELLS, corners, NULL, &made.mesh);
+    status = status ? status : chain_operator(&made);
+    status = status ? status : run_with_levels(&made);
+    chain_release(&made);
     return status;
 }
 
