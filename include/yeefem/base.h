@@ -13,8 +13,14 @@
  * - **Units.** Positions are in the mesh's coordinates. Everything else is in the model's units;
  *   the SI unit is the one that is named. In 2D, totals are per metre of depth.
  * - **Threads.** Any number of threads may use a handle through `const` pointers, or make children
- *   from it. Any other call needs the handle to itself. Separate handles are independent.
- *   Callbacks run on the thread that called the library.
+ *   from it. Any other call needs the handle to itself. Separate handles are independent, even if
+ *   they come from one context. The exceptions: a monitor counts as part of its stepper, and all
+ *   handles on one subdomain take their collective calls from one thread at a time.
+ * - **The host's process.** The locale, the signal masks and the floating-point mode stay as they
+ *   are. Callbacks run in that mode, on the thread that called the library. The kernels round to
+ *   nearest and take subnormal numbers for zero in any case. With traps on invalid operations,
+ *   division by zero and overflow, a run that blows up still ends with a status; an argument that
+ *   is NaN or near overflow may spring them.
  */
 #ifndef YEEFEM_BASE_H
 #define YEEFEM_BASE_H

@@ -34,14 +34,16 @@ YEEFEM_API yeefem_status yeefem_context_create(yeefem_context **out);
 /**
  * Has the library work on @p count threads, from 1 to 4096: the caller's and `count - 1` workers
  * of its own, which start now and block all signals. Results are the same to the bit for any
- * count. Replaces a host's parallel-for. Fails with ::YEEFEM_ERROR_MEMORY if a thread cannot start.
+ * count. The workers serve one call at a time; another that comes meanwhile works on its own
+ * thread. A child of fork() has none of them, and must not use or release what holds them.
+ * Replaces a host's parallel-for. Fails with ::YEEFEM_ERROR_MEMORY if a thread cannot start.
  */
 YEEFEM_API yeefem_status yeefem_context_set_threads(yeefem_context *context, int32_t count);
 
 /**
  * Has the library split its work into at most @p count tasks, from 1 to 4096, and run them through
- * the host's @p parallel_for in place of workers of its own. @p user must outlive every object
- * made from the context.
+ * the host's @p parallel_for in place of workers of its own. Each thread that calls the library may
+ * call it, so several may at once. @p user must outlive every object made from the context.
  */
 YEEFEM_API yeefem_status yeefem_context_set_parallel_for(yeefem_context *context, int32_t count,
                                                          yeefem_parallel_for_function parallel_for,
@@ -49,7 +51,8 @@ YEEFEM_API yeefem_status yeefem_context_set_parallel_for(yeefem_context *context
 
 /**
  * Takes all memory of the objects made from this context from the host. The functions are called
- * only on threads that call the library. @p user must outlive those objects.
+ * only on threads that call the library, so by several at once if the host does so. @p user must
+ * outlive those objects.
  */
 YEEFEM_API yeefem_status yeefem_context_set_allocator(yeefem_context *context,
                                                       yeefem_allocate_function allocate,

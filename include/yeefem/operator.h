@@ -3,7 +3,8 @@
  * Operators: the matrices of the scheme for one time step. Options are set first;
  * yeefem_operator_assemble() then makes the operator read-only, and any number of steppers and
  * threads may share it. A setter fails with ::YEEFEM_ERROR_STATE after assembly, and a call that
- * needs the matrices fails so before it.
+ * needs the matrices fails so before it. The calls for the step limits and the limiting cell keep
+ * what they find, so only one thread at a time may make them; steppers may run meanwhile.
  */
 #ifndef YEEFEM_OPERATOR_H
 #define YEEFEM_OPERATOR_H
@@ -33,7 +34,8 @@ YEEFEM_API yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_oper
 
 /**
  * Sets the time step (s), which must be positive. Without this call the step is automatic:
- * between 0.94 and 0.97 of the step limit.
+ * between 0.94 and 0.97 of the step limit, or if that is infinite the time that light takes along
+ * the shortest edge.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step);
 
@@ -105,7 +107,7 @@ YEEFEM_API yeefem_status yeefem_operator_get_expected_saving(const yeefem_operat
 /**
  * Fixes the time step and builds the matrices. A step above the limit fails with
  * ::YEEFEM_ERROR_UNSTABLE, with the limit in the message; another step can then be set. A second
- * call does nothing.
+ * call does nothing. A vertex with thousands of cells may fail with ::YEEFEM_ERROR_TOO_LARGE.
  */
 YEEFEM_API yeefem_status yeefem_operator_assemble(yeefem_operator *op);
 
@@ -115,8 +117,11 @@ YEEFEM_API double yeefem_operator_time_step(const yeefem_operator *op);
 /**
  * The largest stable time step (s), to 1 %: where the largest eigenvalue of
  * W (tau/2 L + tau^2/4 K) reaches 1. It is infinite if no field can move. Works before assembly
- * too; the first call costs about as much as 100 steps. With local time stepping it is the limit of
- * the coarsest step, and is safe but not sharp if fine cells have loss or poles.
+ * too. The first call costs about 200 steps, and assembly does not repeat that work. With the
+ * dispersion correction the limit depends on theta, and so a little on the time step that is set.
+ * With local time stepping it is the limit of the coarsest step, and is safe but not sharp if fine
+ * cells have loss or poles. Fails with ::YEEFEM_ERROR_UNSUPPORTED if the matrices overflow the
+ * operator's precision.
  */
 YEEFEM_API yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit);
 
@@ -133,14 +138,19 @@ YEEFEM_API yeefem_status yeefem_operator_get_paper_step_limit(yeefem_operator *o
 YEEFEM_API yeefem_status yeefem_operator_get_limiting_cell(yeefem_operator *op, int64_t *cell);
 
 /**
- * Computes y = A x in the model's units. @p length is that of @p x, the number of A's columns;
- * @p y has one entry for each of A's rows, and may be @p x if A is square. W and K go through the
- * kernels, in their precision. Any other matrix is assembled by the first call that needs it.
+ * Computes y = A x for a square matrix, in the model's units. @p length is that of both @p x and
+ * @p y, which may be one array. W and K go through the kernels, in their precision. Any other
+ * matrix is assembled by the first call that needs it. Calls from several threads run side by side.
+ * P, R, G and C fail with ::YEEFEM_ERROR_UNSUPPORTED: export them, and use yeefem_matrix_apply().
+ * So does any matrix of a model with a PML.
  */
 YEEFEM_API yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kind kind,
                                                int64_t length, const double *x, double *y);
 
-/** Assembles a matrix in compressed rows, in double precision and in the model's units. */
+/**
+ * Assembles a matrix in compressed rows, in double precision and in the model's units. If the model
+ * has a PML, all but P, R, G and C fail with ::YEEFEM_ERROR_UNSUPPORTED.
+ */
 YEEFEM_API yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op,
                                                        yeefem_matrix_kind kind,
                                                        yeefem_matrix **out);

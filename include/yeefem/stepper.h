@@ -8,6 +8,7 @@
  *
  * The calls that set and get B speak of time t, as those for E do: the mean of the half steps on
  * either side. So fields that are set at one instant start with second-order accuracy.
+ * Setting E or B keeps the memory of poles and of a PML; to start afresh, make a new stepper.
  */
 #ifndef YEEFEM_STEPPER_H
 #define YEEFEM_STEPPER_H
@@ -68,7 +69,8 @@ YEEFEM_API yeefem_status yeefem_stepper_step(yeefem_stepper *stepper);
 /**
  * Takes @p steps steps, and allocates nothing. If it ends early the steps before stand, and the
  * step count tells how many. Fields that stop being finite end it with ::YEEFEM_ERROR_UNSTABLE and
- * the time in the message; setting E or B then starts from zero fields.
+ * the time in the message. No more steps are taken until E or B is set, which then starts from zero
+ * fields.
  */
 YEEFEM_API yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps);
 
@@ -85,7 +87,10 @@ YEEFEM_API yeefem_status yeefem_stepper_set_callback(yeefem_stepper *stepper, in
  *     1/2 E . (inverse(W) - tau/2 L) E + 1/2 B(t - tau/2) . nu B(t + tau/2)
  *
  * plus what poles store. Without sources it is constant to rounding, and loss only lowers it; the
- * part inside a PML follows no such law. It solves with W, at the cost of some 30 steps.
+ * part inside a PML follows no such law. It solves with W: on well-formed cells that costs about 20
+ * steps, 10 in single precision and up to 80 if no edge is reduced. The solve ends after 2000
+ * products, so on a mesh full of slivers the result may be a little low. Fails with
+ * ::YEEFEM_ERROR_UNSTABLE if the fields are not finite, or nearly overflow.
  */
 YEEFEM_API yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy);
 

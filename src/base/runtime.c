@@ -1,7 +1,10 @@
 #include "base/runtime.h"
 
+#include "base/float_mode.h"
 #include "base/pool.h"
 #include "base/thread.h"
+
+#include <string.h>
 
 yf_runtime yf_runtime_hold(const yf_runtime *runtime) {
     yf_pool_retain(runtime->pool);
@@ -12,13 +15,26 @@ void yf_runtime_release(const yf_runtime *runtime) {
     yf_pool_release(runtime->pool);
 }
 
+typedef struct {
+    yeefem_task_function task;
+    void *job;
+} task_call;
+
+static void run_in_task_mode(void *argument, int32_t index) {
+    const task_call *call = argument;
+    const yf_float_mode hosts = yf_enter_task_mode();
+    call->task(call->job, index);
+    yf_set_float_mode(hosts);
+}
+
 void yf_parallel(const yf_runtime *runtime, int32_t count, yeefem_task_function task, void *job) {
+    task_call call = {task, job};
     if (count > 1 && runtime->parallel_for) {
-        runtime->parallel_for(runtime->parallel_user, count, task, job);
+        runtime->parallel_for(runtime->parallel_user, count, run_in_task_mode, &call);
         return;
     }
     for (int32_t i = 0; i < count; i++)
-        task(job, i);
+        run_in_task_mode(&call, i);
 }
 
 int32_t yf_task_count(const yf_runtime *runtime, int64_t count, int64_t grain) {
@@ -45,6 +61,17 @@ void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
                         yf_range_function function, void *job) {
     range_job ranges = {function, job, count, yf_task_count(runtime, count, grain)};
     yf_parallel(runtime, ranges.tasks, run_range, &ranges);
+}
+
+static void clear_range(void *bytes, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    memset((char *)bytes + begin, 0, (size_t)(end - begin));
+}
+
+void yf_parallel_clear(const yf_runtime *runtime, void *items, int64_t count, size_t size) {
+    enum { GRAIN_BYTES = 1 << 19 };
+    if (count > 0)
+        yf_parallel_ranges(runtime, count * (int64_t)size, GRAIN_BYTES, clear_range, items);
 }
 
 void yf_lock_acquire(yf_lock *lock) {

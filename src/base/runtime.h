@@ -40,7 +40,9 @@ yf_runtime yf_runtime_hold(const yf_runtime *runtime);
 void yf_runtime_release(const yf_runtime *runtime);
 
 /* Runs task(job, i) for each i below count, at most runtime->thread_count. A task allocates
-   nothing, sets no message and calls no host function: it leaves what it found in `job`. */
+   nothing, sets no message and calls no host function: it leaves what it found in `job`. It runs
+   in the mode of base/float_mode.h. All other code runs in the host's, where an invalid operation,
+   a division by zero or an overflow may trap. */
 void yf_parallel(const yf_runtime *runtime, int32_t count, yeefem_task_function task, void *job);
 
 /* How many tasks `count` items are worth, if a task should have at least `grain` of them. */
@@ -51,7 +53,11 @@ typedef void (*yf_range_function)(void *job, int32_t task, int64_t begin, int64_
 void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
                         yf_range_function function, void *job);
 
-/* Guards something that a const handle builds on first use. Zero is unlocked. */
+/* Zeroes `count` items of `size` bytes. */
+void yf_parallel_clear(const yf_runtime *runtime, void *items, int64_t count, size_t size);
+
+/* Guards a few stores of a const handle. Zero is unlocked. Its holder must not allocate or run
+   tasks, since the host may call the library again from there. */
 typedef atomic_bool yf_lock;
 void yf_lock_acquire(yf_lock *lock);
 void yf_lock_release(yf_lock *lock);

@@ -24,6 +24,8 @@ static double grades_in(double ratio) {
 
 /* A vertex's grade from its own stiffness. */
 static uint8_t own_grade(const yf_grades *grades, const yf_vertex_demand *demand) {
+    if (demand->stiffness == 0)
+        return YF_GRADE_COUNT - 1;
     return (uint8_t)fmin(grades_in(grades->stiffest / demand->stiffness), YF_GRADE_COUNT - 1);
 }
 

@@ -32,9 +32,7 @@ static void list_inputs(yf_step_repairs *repairs, yf_index end) {
     const size_t lanes = (size_t)host->layout.lanes,
                  lane = (size_t)host->vertex_seat[vertex].number;
     const size_t band = yf_band_rows(batch->size, batch->bandwidth);
-    const yf_patch *patch = host->layout.patches;
-    while (batch->terms.at_least[1] > 0 && patch->base + patch->at.size <= host->end_share[end])
-        patch++;
+    const yf_patch *patch = yf_patch_at(&host->layout, 0, host->end_share[end]);
     const size_t row = (size_t)(host->end_share[end] - patch->base - batch->shares) / lanes;
     size_t coefficient_row = band, state_row = 0;
     for (int term = 0; term < batch->terms.at_least[1]; term++) {
@@ -96,7 +94,6 @@ static void repair_poles(void *argument, int32_t task, int64_t begin, int64_t en
     const repair *job = argument;
     const yf_rung *rung = job->repairs->rung;
     const yf_plan *host = rung->parent;
-    const uint64_t mode = yf_flush_subnormals();
     for (int64_t i = begin; i < end; i++) {
         const pole_input *input = &job->repairs->inputs[i];
         const size_t share = (size_t)input->share;
@@ -107,21 +104,18 @@ static void repair_poles(void *argument, int32_t task, int64_t begin, int64_t en
         yf_plan_set(host, job->state, input->state,
                     yf_plan_get(host, job->state, input->state) + input->response * change);
     }
-    yf_restore_subnormals(mode);
 }
 
 static void repair_means(void *argument, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const repair *job = argument;
     const yf_plan *host = job->repairs->rung->parent;
-    const uint64_t mode = yf_flush_subnormals();
     for (int64_t i = begin; i < end; i++) {
         const edge_places *edge = &job->repairs->edges[i];
         yf_plan_set(host, job->state, (size_t)edge->mean,
                     yf_plan_get(host, job->state, (size_t)edge->shares[0]) +
                         yf_plan_get(host, job->state, (size_t)edge->shares[1]));
     }
-    yf_restore_subnormals(mode);
 }
 
 static void run(repair job, int64_t count, yf_range_function function) {

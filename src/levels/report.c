@@ -48,8 +48,8 @@ yeefem_status yeefem_operator_get_cell_levels(const yeefem_operator *op, int64_t
 yeefem_status yeefem_operator_get_expected_saving(const yeefem_operator *op, double *saving) {
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(saving);
-    *saving = op->levels ? op->time_step / yf_automatic_step(op->space, op->step_limit) /
-                               op->levels->choice.cost
-                         : 1;
+    *saving = op->levels
+                  ? op->time_step / yf_automatic_step(op, op->step_limit) / op->levels->choice.cost
+                  : 1;
     return YEEFEM_OK;
 }

@@ -210,7 +210,7 @@ static yeefem_status ready_levels(yeefem_operator *op, double *time_step) {
                            "step %s; set a smaller one, or none",
                            yf_number_text(limit, 6).text, yf_number_text(*time_step, 6).text);
         op->coarse_limit = limit;
-        *time_step = yf_automatic_step(op->space, limit);
+        *time_step = yf_automatic_step(op, limit);
     }
     return YEEFEM_OK;
 }

@@ -68,7 +68,6 @@ static void move_patches(void *argument, int32_t task) {
         : job->rung->parent->number_bytes == sizeof(float) ? move_floats
                                                            : move_mixed;
     const int64_t count = plan->layout.patch_count;
-    const uint64_t mode = yf_flush_subnormals();
     for (int64_t p = count * task / engine->task_count; p < count * (task + 1) / engine->task_count;
          p++) {
         const yf_patch *patch = &plan->layout.patches[p];
@@ -78,7 +77,6 @@ static void move_patches(void *argument, int32_t task) {
             memset(yf_plan_at(plan, job->to, (size_t)halo), 0,
                    (size_t)(patch->at.size - patch->at.cell_halo) * plan->number_bytes);
     }
-    yf_restore_subnormals(mode);
 }
 
 static void run(transfer job) {

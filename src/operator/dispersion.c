@@ -138,7 +138,7 @@ yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
         const yeefem_status status = yf_operator_find_limit(op);
         op->theta_chosen = false;
         YF_TRY(status);
-        YF_TRY(fit_theta(op, yf_automatic_step(op->space, op->step_limit)));
+        YF_TRY(fit_theta(op, yf_automatic_step(op, op->step_limit)));
     }
     op->theta_chosen = true;
     return YEEFEM_OK;

@@ -28,7 +28,6 @@ struct job {
 
 static void run_task(void *argument, int32_t task) {
     const job *work = argument;
-    const uint64_t mode = yf_flush_subnormals();
     const int32_t *starts = work->schedule ? work->schedule->starts + task : NULL;
     const int64_t count = work->count;
     const int32_t begin = starts ? starts[0] : work->first + (int32_t)(count * task / work->tasks);
@@ -36,7 +35,6 @@ static void run_task(void *argument, int32_t task) {
         starts ? starts[1] : work->first + (int32_t)(count * (task + 1) / work->tasks);
     for (int32_t i = begin; i < end; i++)
         work->function(work, &work->layout->patches[work->list ? work->list[i] : i], task);
-    yf_restore_subnormals(mode);
 }
 
 static job job_on_all(const yf_engine *engine) {
@@ -160,11 +158,24 @@ static double *sums_of(const job *work, const yf_patch *patch) {
     return work->engine->patch_sums + 2 * (patch - work->layout->patches);
 }
 
+typedef struct {
+    const yf_engine *engine;
+    int which;
+    double sum;
+} summation;
+
+static void add_patch_sums(void *argument, int32_t task) {
+    (void)task;
+    summation *sum = argument;
+    for (int32_t p = 0; p < sum->engine->plan->layout.patch_count; p++)
+        sum->sum += sum->engine->patch_sums[2 * p + sum->which];
+}
+
+/* As a task, where an overflow springs no trap. */
 static double total(const yf_engine *engine, int which) {
-    double sum = 0;
-    for (int32_t p = 0; p < engine->plan->layout.patch_count; p++)
-        sum += engine->patch_sums[2 * p + which];
-    return sum;
+    summation sum = {engine, which, 0};
+    yf_parallel(yf_space_runtime(engine->plan->space), 1, add_patch_sums, &sum);
+    return sum.sum;
 }
 
 static void dots(const job *work, const yf_patch *patch, int32_t task) {

@@ -20,6 +20,7 @@ static double fewest_steps(double size, double spread) {
 /* The diagonal is alpha, and beta[j] joins rows j - 1 and j. */
 typedef struct {
     int size;
+    bool overflowed;
     double alpha[MOST_STEPS], beta[MOST_STEPS];
 } tridiagonal;
 
@@ -78,15 +79,20 @@ static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) 
 }
 
 /* Moves the engine's load to `load`, and sets field = W load. The engine's load then becomes
-   (curl_factor K + loss_factor L) field. */
-static void apply(const yf_lanczos *lanczos) {
-    yf_halo_sweep(lanczos->halo, &lanczos->engine,
+   gain (curl_factor K + loss_factor L) field. `dots` get the field's products with both loads;
+   false if they are not finite. */
+static bool apply(const yf_lanczos *lanczos, double dots[2]) {
+    const yf_engine *engine = &lanczos->engine;
+    yf_halo_sweep(lanczos->halo, engine,
                   (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
     yf_halo_exchange(lanczos->halo, lanczos->load);
     yf_substeps_filter(lanczos->substeps, 0, lanczos->field);
-    yf_engine_sweep(&lanczos->engine, (yf_sweep){.field = lanczos->field,
-                                                 .curl_factor = lanczos->curl_factor,
-                                                 .loss_factor = lanczos->loss_factor});
+    yf_engine_sweep(engine, (yf_sweep){.field = lanczos->field,
+                                       .curl_factor = lanczos->gain * lanczos->curl_factor,
+                                       .loss_factor = lanczos->gain * lanczos->loss_factor});
+    yf_halo_dots(lanczos->halo, engine, lanczos->field, 2, (void *[]){lanczos->load, engine->load},
+                 dots);
+    return isfinite(dots[0]) && isfinite(dots[1]);
 }
 
 static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
@@ -102,26 +108,36 @@ static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
     }
 }
 
-/* A first product drops the null space, and what lies outside the places that a load has. */
-static void start(yf_lanczos *lanczos) {
-    const yf_plan *plan = lanczos->engine.plan;
-    yf_parallel_ranges(yf_space_runtime(plan->space), plan->layout.vector_size, 65536,
-                       fill_randomly, lanczos);
-    apply(lanczos);
+/* A first product drops the null space, and what lies outside the places that a load has. It also
+   sets the gain that brings the eigenvalues near 1, so that their squares fit in single precision.
+ */
+static void start(yf_lanczos *lanczos, double gain) {
+    const yf_engine *engine = &lanczos->engine;
+    yf_parallel_ranges(yf_space_runtime(engine->plan->space), engine->plan->layout.vector_size,
+                       65536, fill_randomly, lanczos);
+    double dots[2];
+    lanczos->gain = gain;
+    if (!apply(lanczos, dots) || dots[0] == 0)
+        return;
+    if (dots[1] != 0) {
+        const double more = yf_power_of_two_near(dots[0] / dots[1]);
+        yf_engine_combine(engine, 0, engine->load, more, engine->load, 0, engine->load);
+        lanczos->gain *= more;
+    } else if (gain == 1) { /* the product may have been flushed to zero */
+        start(lanczos, 0x1p100);
+    }
 }
 
-/* Adds a row to `t`; false if the vectors so far span all that can be reached. The engine's load is
-   inverse(W) times the newest vector, and has its length beta. */
+/* Adds a row to `t`; false if the vectors so far span all that can be reached, or have overflowed.
+   The engine's load is inverse(W) times the newest vector, and has its length beta. */
 static bool extend(yf_lanczos *lanczos, tridiagonal *t) {
     const yf_engine *engine = &lanczos->engine;
     const int j = t->size;
-    apply(lanczos);
     double dots[2];
-    yf_halo_dots(lanczos->halo, engine, lanczos->field, 2, (void *[]){lanczos->load, engine->load},
-                 dots);
+    t->overflowed = !apply(lanczos, dots);
     const double rounding = engine->plan->number_bytes == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
-    const double beta = sqrt(dots[0]);
-    if (!(beta > 100 * rounding * norm_bound(t)))
+    const double beta = t->overflowed ? 0 : sqrt(fmax(dots[0], 0));
+    if (beta <= 100 * rounding * norm_bound(t))
         return false;
     t->beta[j] = beta;
     t->alpha[j] = dots[1] / dots[0];
@@ -139,7 +155,7 @@ static void find_mode(yf_lanczos *lanczos, tridiagonal *t, double eigenvalue, vo
     top_eigenvector(t, eigenvalue, weights);
     const int size = t->size;
     t->size = 0;
-    start(lanczos);
+    start(lanczos, 1);
     for (int j = 0; j < size && extend(lanczos, t); j++)
         yf_engine_combine(&lanczos->engine, weights[j] / t->beta[j], lanczos->field, 1, mode, 0,
                           mode);
@@ -149,7 +165,7 @@ double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
     const double size = yf_halo_sum(lanczos->halo, lanczos->engine.plan->layout.vector_size) + 1;
     tridiagonal t = {0};
     double estimates[MOST_STEPS], top = 0, estimate = 0;
-    start(lanczos);
+    start(lanczos, 1);
     for (int j = 0; j < MOST_STEPS && extend(lanczos, &t); j++) {
         const double depth = lanczos->loss_factor != 0 ? depth_of(&t) : 0;
         top = largest_eigenvalue(&t);
@@ -158,9 +174,11 @@ double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
             estimate - estimates[j - WINDOW] <= settled * estimate)
             break;
     }
+    if (t.overflowed)
+        return NAN;
     if (mode && estimate > 0)
         find_mode(lanczos, &t, top, mode);
-    return estimate;
+    return estimate / lanczos->gain;
 }
 
 yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out) {

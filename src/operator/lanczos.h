@@ -11,12 +11,14 @@ typedef struct yf_lanczos {
     yf_halo *halo;
     void *field, *load, *previous;
     double curl_factor, loss_factor;
+    double gain;                  /* on both factors, during a run */
     struct yf_substeps *substeps; /* NULL, or the levels that modify W */
 } yf_lanczos;
 
 yeefem_status yf_lanczos_init(const yf_plan *plan, yf_arena *arena, yf_lanczos *out);
 
-/* `mode` is NULL, or a zeroed vector that gets the eigenvector, at twice the cost. */
+/* `mode` is NULL, or a zeroed vector that gets the eigenvector, at twice the cost. The result is
+   NaN if the products overflow. */
 double yf_lanczos_run(yf_lanczos *lanczos, void *mode);
 
 #endif

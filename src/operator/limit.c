@@ -59,8 +59,8 @@ static double solve_for_step(problem *at, int sign, double bound, double step) {
     double last_step = 0, last_rate = 0;
     for (int round = 0;; round++) {
         const double value = left_side(at, step, sign, NULL), rate = value / step;
-        if (!(value > 0))
-            return INFINITY;
+        if (isnan(value) || value == 0)
+            return value == 0 ? INFINITY : value;
         if (fabs(value / bound - 1) < 4e-4 || round == 12)
             return step * fmin(bound / value, sqrt(bound / value));
         const double slope = round == 0 ? 0 : fmax(0, (rate - last_rate) / (step - last_step));
@@ -75,15 +75,26 @@ double yf_limit_with_loss(const yf_lanczos *lanczos, double guess) {
     return solve_for_step(&(problem){.lanczos = *lanczos}, 1, 1, guess);
 }
 
+static yeefem_status check_range(double value) {
+    if (isnan(value))
+        return YF_FAIL(
+            YEEFEM_ERROR_UNSUPPORTED,
+            "the step limit cannot be found, since the matrices overflow this precision; "
+            "look for an extreme eps, mu or sigma, or a sliver");
+    return YEEFEM_OK;
+}
+
 static yeefem_status find_lossless_limit(yeefem_operator *op) {
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
     problem lossless;
-    const yeefem_status status = open_problem(op, YF_PLAN_LOSSLESS, &lossless);
+    yeefem_status status = open_problem(op, YF_PLAN_LOSSLESS, &lossless);
     if (status == YEEFEM_OK) {
         const yf_plan *plan = lossless.lanczos.engine.plan;
         const double value = left_side(&lossless, plan->time_unit, 0, NULL);
-        op->lossless_limit = value > 0 ? plan->time_unit / sqrt(value) : INFINITY;
+        status = check_range(value);
+        if (status == YEEFEM_OK)
+            op->lossless_limit = value > 0 ? plan->time_unit / sqrt(value) : INFINITY;
         op->has_reduced_loss = yf_halo_sum(lossless.lanczos.halo, plan->has_reduced_loss) > 0;
     }
     close_problem(op, &lossless);
@@ -100,12 +111,13 @@ static yeefem_status find_limit(yeefem_operator *op, bool paper, double *limit) 
         return YEEFEM_OK;
     }
     problem defect;
-    const yeefem_status status = open_problem(op, YF_PLAN_LOSS_DEFECT, &defect);
+    yeefem_status status = open_problem(op, YF_PLAN_LOSS_DEFECT, &defect);
     if (status == YEEFEM_OK) {
-        step = step < INFINITY ? step : yf_crossing_time(op->space);
-        *limit = solve_for_step(&defect, 1, bound, step);
-        if (paper)
-            *limit = fmin(*limit, solve_for_step(&defect, -1, bound, step));
+        step = step < INFINITY ? step : op->crossing_time;
+        const double found = solve_for_step(&defect, 1, bound, step);
+        status = check_range(found);
+        if (status == YEEFEM_OK)
+            *limit = paper ? fmin(found, solve_for_step(&defect, -1, bound, step)) : found;
     }
     close_problem(op, &defect);
     return status;

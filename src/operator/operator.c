@@ -6,6 +6,32 @@
 #include "subdomain/collective.h"
 #include "subdomain/edges.h"
 
+typedef struct {
+    double shortest, longest;
+} lengths;
+
+static lengths edge_lengths(const yeefem_mesh *mesh) {
+    if (mesh->subdomain)
+        return (lengths){mesh->subdomain->shortest_edge, mesh->subdomain->longest_edge};
+    double shortest = INFINITY, longest = 0;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        double span[3];
+        yf_edge_direction(mesh, edge, span);
+        const double square = yf_dot(span, span);
+        shortest = square < shortest ? square : shortest;
+        longest = square > longest ? square : longest;
+    }
+    return (lengths){sqrt(shortest), sqrt(longest)};
+}
+
+static void find_scales(yeefem_operator *op) {
+    const yeefem_model *model = op->space->model;
+    const lengths edges = edge_lengths(op->space->mesh);
+    const double shortest = edges.shortest * model->length_unit;
+    op->typical_length = sqrt(shortest * (edges.longest * model->length_unit));
+    op->crossing_time = shortest * sqrt(model->eps0 * model->mu0);
+}
+
 yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
     YF_REQUIRE(space);
     YF_ON_ALL_RANKS(space->mesh, yeefem_operator_create(space, out));
@@ -25,6 +51,7 @@ yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out)
                             .given_theta = -1,
                             .kernel = yf_widest_kernel(),
                             .products = products};
+    find_scales(op);
     atomic_init(&op->references, 1);
     yf_retain(&space->references);
     *out = op;
@@ -125,6 +152,7 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
     /* The dispersion correction needs every vertex solved before it changes an edge. */
     const yf_shared_edges *shared = op->corrected_cells ? NULL : op->space->shared_edges;
     return (yf_plan_options){.purpose = purpose,
+                             .length = op->typical_length,
                              .vertex_stages = shared ? shared->vertex_stages : NULL,
                              .precision = op->precision,
                              .kernel = op->kernel,
@@ -133,8 +161,8 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
 
 /* The margin covers the limit's error. The step is rounded down on a scale that only the geometry
    sets, so that the mesh's numbering and the kernel, which change that error, rarely change it. */
-double yf_automatic_step(const yeefem_space *space, double limit) {
-    const double reference = yf_crossing_time(space);
+double yf_automatic_step(const yeefem_operator *op, double limit) {
+    const double reference = op->crossing_time;
     if (limit == INFINITY)
         return reference;
     return reference * exp2(floor(32 * log2(0.97 * limit / reference)) / 32);
@@ -154,7 +182,7 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
                        "the time step %s is above the step limit %s; set a smaller one, or none",
                        yf_number_text(op->time_step, 6).text, yf_number_text(limit, 6).text);
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
-    options.time_step = op->time_step > 0 ? op->time_step : yf_automatic_step(op->space, limit);
+    options.time_step = op->time_step > 0 ? op->time_step : yf_automatic_step(op, limit);
     if (op->time_step == 0)
         YF_TRY(yf_operator_settle_theta(op, options.time_step));
     if (op->plan && op->plan->has_terms)

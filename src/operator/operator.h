@@ -9,6 +9,9 @@ struct yeefem_operator {
     yf_references references;
     yf_arena arena;
     yeefem_space *space;
+    /* Of the whole mesh: the geometric mean of the shortest and the longest edge, and the time that
+       light takes along the shortest in vacuum. */
+    double typical_length, crossing_time;
 
     double time_step; /* 0 while it is automatic and unknown */
     bool step_check;
@@ -49,7 +52,7 @@ yeefem_status yf_operator_find_limit(yeefem_operator *op);
 /* The step limit of a YF_PLAN_LOSS_DEFECT, from a guess. */
 struct yf_lanczos;
 double yf_limit_with_loss(const struct yf_lanczos *lanczos, double guess);
-double yf_automatic_step(const yeefem_space *space, double limit);
+double yf_automatic_step(const yeefem_operator *op, double limit);
 
 /* Sets op->theta for the host's step, or for the automatic one. */
 yeefem_status yf_operator_choose_theta(yeefem_operator *op);

@@ -9,67 +9,112 @@
 
 #include <string.h>
 
-typedef struct {
-    bool ready;
+/* What one call needs to run W or K on the kernels. */
+typedef struct kernel_product {
     yf_arena arena;
+    struct kernel_product *next;
     yf_engine engine;
     yf_substeps *substeps;
     void *field;
 } kernel_product;
 
+/* The steps' plan has no metal edges and no periodic images, but K has their rows. So K has a plan
+   of its own, on the space without its walls. */
+typedef struct {
+    yeefem_space space; /* which lies in its arena */
+    yf_plan *plan;
+} bare_problem;
+
+/* No call waits for another's work. If two build the same thing at once, the first to finish keeps
+   it, and there are as many kernel products as have been in use at once. */
 struct yf_products {
     yf_lock lock;
-    kernel_product mass_inverse, curl_curl;
-    /* The steps' plan has no metal edges and no periodic images, but K has their rows. So K has a
-       plan of its own, on the space without its walls. */
-    yeefem_space bare;
-    yf_plan *bare_plan;
-    yeefem_matrix *matrices[YF_MATRIX_KIND_COUNT];
+    kernel_product *idle[2]; /* for W and for K; under the lock */
+    _Atomic(bare_problem *) bare;
+    _Atomic(yeefem_matrix *) matrices[YF_MATRIX_KIND_COUNT];
 };
 
 struct yf_products *yf_products_create(yf_arena *arena) {
     return YF_ZEROED(arena, struct yf_products, 1);
 }
 
-static void drop_product(kernel_product *product) {
-    yf_arena_release(&product->arena);
-    product->ready = false;
+static kernel_product *take_idle(struct yf_products *products, bool curl) {
+    yf_lock_acquire(&products->lock);
+    kernel_product *product = products->idle[curl];
+    if (product)
+        products->idle[curl] = product->next;
+    yf_lock_release(&products->lock);
+    return product;
+}
+
+static void put_back(struct yf_products *products, bool curl, kernel_product *product) {
+    yf_lock_acquire(&products->lock);
+    product->next = products->idle[curl];
+    products->idle[curl] = product;
+    yf_lock_release(&products->lock);
+}
+
+static void release_bare(bare_problem *bare) {
+    if (!bare)
+        return;
+    yf_plan_release(bare->plan);
+    yf_arena_release(&bare->space.arena);
 }
 
 void yf_products_release(struct yf_products *products) {
-    yf_plan_release(products->bare_plan);
-    drop_product(&products->mass_inverse);
-    drop_product(&products->curl_curl);
+    for (int curl = 0; curl < 2; curl++)
+        while (products->idle[curl])
+            yf_arena_release(&take_idle(products, curl)->arena);
+    release_bare(products->bare);
     for (int kind = 0; kind < YF_MATRIX_KIND_COUNT; kind++)
         yeefem_matrix_release(products->matrices[kind]);
 }
 
-static yeefem_status make_bare_plan(const yeefem_operator *op, yf_arena *arena) {
-    const yeefem_space *space = op->space;
-    struct yf_products *products = op->products;
-    uint8_t *flags = YF_NEW(arena, uint8_t, space->mesh->edge_count);
-    if (!flags)
+static yeefem_status make_bare_problem(const yeefem_operator *op) {
+    yeefem_mesh *mesh = op->space->mesh;
+    yf_arena arena = yf_arena_make(&mesh->runtime);
+    bare_problem *bare = YF_NEW(&arena, bare_problem, 1), *none = NULL;
+    uint8_t *flags = YF_NEW(&arena, uint8_t, mesh->edge_count);
+    if (!bare || !flags) {
+        yf_arena_release(&arena);
         return YEEFEM_ERROR_MEMORY;
-    memset(flags, YF_EDGE_REDUCED, (size_t)space->mesh->edge_count);
-    products->bare.model = space->model;
-    products->bare.mesh = space->mesh;
-    products->bare.edge_flags = flags;
-    const yf_plan_options options = {
-        .purpose = YF_PLAN_CURL, .precision = op->precision, .kernel = op->kernel};
-    return yf_plan_create(&products->bare, &options, &products->bare_plan);
+    }
+    memset(flags, YF_EDGE_REDUCED, (size_t)mesh->edge_count);
+    *bare = (bare_problem){
+        .space = {.arena = arena, .model = op->space->model, .mesh = mesh, .edge_flags = flags}};
+    const yf_plan_options options = {.purpose = YF_PLAN_CURL,
+                                     .length = op->typical_length,
+                                     .precision = op->precision,
+                                     .kernel = op->kernel};
+    const yeefem_status status = yf_plan_create(&bare->space, &options, &bare->plan);
+    if (status != YEEFEM_OK || !atomic_compare_exchange_strong(&op->products->bare, &none, bare))
+        release_bare(bare);
+    return status;
 }
 
 static yeefem_status prepare(const yeefem_operator *op, bool curl, kernel_product *product) {
-    product->arena = yf_arena_make(yf_space_runtime(op->space));
-    if (curl)
-        YF_TRY(make_bare_plan(op, &product->arena));
-    YF_TRY(yf_engine_init(curl ? op->products->bare_plan : op->plan, &product->arena,
-                          &product->engine));
-    YF_TRY(yf_substeps_create(curl ? NULL : op->levels, 0, op->plan, &product->arena,
-                              &product->substeps));
+    if (curl && !atomic_load(&op->products->bare))
+        YF_TRY(make_bare_problem(op));
+    const yf_plan *plan = curl ? atomic_load(&op->products->bare)->plan : op->plan;
+    YF_TRY(yf_engine_init(plan, &product->arena, &product->engine));
+    YF_TRY(
+        yf_substeps_create(curl ? NULL : op->levels, 0, plan, &product->arena, &product->substeps));
     product->field = yf_engine_vector(&product->engine, &product->arena);
-    product->ready = product->field != NULL;
-    return product->ready ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+    return product->field ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+static yeefem_status make_product(const yeefem_operator *op, bool curl, kernel_product **out) {
+    yf_arena arena = yf_arena_make(yf_space_runtime(op->space));
+    kernel_product *product = YF_NEW(&arena, kernel_product, 1);
+    if (!product)
+        return YEEFEM_ERROR_MEMORY;
+    *product = (kernel_product){.arena = arena};
+    const yeefem_status status = prepare(op, curl, product);
+    if (status == YEEFEM_OK)
+        *out = product;
+    else
+        yf_arena_release(&product->arena);
+    return status;
 }
 
 /* A power of two that brings the largest entry near 1, for single precision. */
@@ -77,7 +122,7 @@ static double scale_for(const yeefem_operator *op, int64_t length, const double 
     double largest = 0;
     for (int64_t i = 0; op->precision == YEEFEM_SINGLE && i < length; i++)
         largest = fabs(x[i]) > largest ? fabs(x[i]) : largest;
-    return largest > 1e-300 && largest < INFINITY ? ldexp(1, -ilogb(largest)) : 1;
+    return largest > 1e-300 && largest < INFINITY ? 1 / yf_power_of_two_near(largest) : 1;
 }
 
 /* K sees each edge's mean, and gives each of its unknowns an equal part. */
@@ -124,6 +169,15 @@ static void apply_curl_curl(curl_job job) {
     yf_parallel_ranges(runtime, edges, 16384, fetch_parts, &job);
 }
 
+static void apply_mass_inverse(const kernel_product *product, const double *x, double scale,
+                               double *y) {
+    const yf_plan *plan = product->engine.plan;
+    yf_store_load(plan, x, scale, product->engine.load);
+    yf_engine_sweep(&product->engine, (yf_sweep){.result = product->field});
+    yf_substeps_filter(product->substeps, 0, product->field);
+    yf_fetch_field(plan, product->field, 1 / (scale * plan->mass_unit), y);
+}
+
 static yeefem_status check_length(const double *x, int64_t length, int64_t columns) {
     return yf_check_array("yeefem_operator_apply", "x", x, length, columns,
                           "one for each column of the matrix");
@@ -132,25 +186,15 @@ static yeefem_status check_length(const double *x, int64_t length, int64_t colum
 static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int64_t length,
                                       const double *x, double *y) {
     YF_TRY(check_length(x, length, op->space->dof_count));
-    kernel_product *product = curl ? &op->products->curl_curl : &op->products->mass_inverse;
-    const yeefem_status status = product->ready ? YEEFEM_OK : prepare(op, curl, product);
-    if (status != YEEFEM_OK) {
-        if (curl) {
-            yf_plan_release(op->products->bare_plan);
-            op->products->bare_plan = NULL;
-        }
-        drop_product(product);
-        return status;
-    }
+    kernel_product *product = take_idle(op->products, curl);
+    if (!product)
+        YF_TRY(make_product(op, curl, &product));
     const double scale = scale_for(op, length, x);
-    if (curl) {
+    if (curl)
         apply_curl_curl((curl_job){op->space, product, x, y, scale});
-        return YEEFEM_OK;
-    }
-    yf_store_load(op->plan, x, scale, product->engine.load);
-    yf_engine_sweep(&product->engine, (yf_sweep){.result = product->field});
-    yf_substeps_filter(product->substeps, 0, product->field);
-    yf_fetch_field(op->plan, product->field, 1 / (scale * op->plan->mass_unit), y);
+    else
+        apply_mass_inverse(product, x, scale, y);
+    put_back(op->products, curl, product);
     return YEEFEM_OK;
 }
 
@@ -170,23 +214,31 @@ static yeefem_status assemble_matrix(const yeefem_operator *op, yeefem_matrix_ki
 
 static yeefem_status apply_by_rows(const yeefem_operator *op, yeefem_matrix_kind kind,
                                    int64_t length, const double *x, double *y) {
-    yeefem_matrix **matrix = &op->products->matrices[kind];
-    if (!*matrix)
-        YF_TRY(assemble_matrix(op, kind, matrix));
-    YF_TRY(check_length(x, length, (*matrix)->csr.column_count));
+    if (!atomic_load(&op->products->matrices[kind])) {
+        yeefem_matrix *own = NULL, *none = NULL;
+        YF_TRY(assemble_matrix(op, kind, &own));
+        if (!atomic_compare_exchange_strong(&op->products->matrices[kind], &none, own))
+            yeefem_matrix_release(own);
+    }
+    const yeefem_matrix *matrix = atomic_load(&op->products->matrices[kind]);
+    YF_TRY(check_length(x, length, matrix->csr.column_count));
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     const double *input = x == y ? yf_duplicate(&scratch, x, length, sizeof *x) : x;
     if (input)
-        yf_matrix_multiply(*matrix, input, y);
+        yf_matrix_multiply(matrix, input, y);
     yf_arena_release(&scratch);
     return input ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+/* P, R, G and C: they take no material, and in general are not square. */
+static bool is_geometric(yeefem_matrix_kind kind) {
+    return kind >= YEEFEM_MATRIX_PROLONGATION && kind <= YEEFEM_MATRIX_CURL;
 }
 
 yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_kind kind) {
     if ((unsigned)kind >= YF_MATRIX_KIND_COUNT)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_matrix_kind", (int)kind);
-    const bool geometric = kind >= YEEFEM_MATRIX_PROLONGATION && kind <= YEEFEM_MATRIX_CURL;
-    if (op->space->model->pml_slots && !geometric)
+    if (op->space->model->pml_slots && !is_geometric(kind))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "a PML is not described by the scheme's matrices; use a stepper, or an "
                        "absorbing wall");
@@ -199,15 +251,18 @@ yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kin
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(y);
     YF_TRY(yf_operator_check_kind(op, kind));
+    if (is_geometric(kind))
+        return YF_FAIL(
+            YEEFEM_ERROR_UNSUPPORTED,
+            "yeefem_operator_apply has one length for x and y, so it takes neither P, R, "
+            "G nor C; export the matrix and use yeefem_matrix_apply");
     if (kind > YEEFEM_MATRIX_LOSS)
         YF_TRY(
             yf_refuse_subdomain(op->space->mesh, "a product with a matrix other than W, K and L"));
-    yf_lock_acquire(&op->products->lock);
     const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
     const yeefem_status status = curl || kind == YEEFEM_MATRIX_MASS_INVERSE
                                      ? apply_by_kernels(op, curl, length, x, y)
                                      : apply_by_rows(op, kind, length, x, y);
-    yf_lock_release(&op->products->lock);
     return status == YEEFEM_OK ? yf_share_unknowns(op->space, y) : status;
 }
 

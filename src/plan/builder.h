@@ -78,11 +78,10 @@ yeefem_status yf_list_stencils(yf_builder *builder);
 yeefem_status yf_cut_patches(yf_builder *builder, yf_index patch_vertices);
 yeefem_status yf_form_runs(yf_builder *builder);
 yeefem_status yf_form_batches(yf_builder *builder);
-/* Sets `fits` to false if a patch is too large for its indices. */
-yeefem_status yf_number_edges(yf_builder *builder, bool *fits);
-
-/* The layout of the ends, for the dispersion correction. */
-yeefem_status yf_lay_out_ends(yf_builder *builder, bool *fits);
+/* If a patch is too large for its indices, these two stop and give its number in `oversized`. The
+   second makes the layout of the ends, for the dispersion correction. */
+yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized);
+yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized);
 
 yeefem_status yf_link_patches(yf_builder *builder);
 /* Makes a layout's pull lists from its links. */
@@ -172,8 +171,8 @@ static inline yeefem_status yf_check_table_size(int64_t size) {
     return YEEFEM_OK;
 }
 
-/* The patch of the edge's earlier vertex. */
-int32_t yf_edge_owner(const yf_builder *builder, yf_index master_edge);
+/* Fails for a vertex that is too much for a patch by itself. */
+yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index rank);
 
 /* For a loop over vertices. `soon` comes next, and `later` after that; either may be YF_NONE. */
 static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index soon,

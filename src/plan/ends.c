@@ -175,7 +175,7 @@ static yeefem_status allocate_tables(yf_plan *plan, yf_layout *layout) {
     return YEEFEM_OK;
 }
 
-yeefem_status yf_lay_out_ends(yf_builder *builder, bool *fits) {
+yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
     yf_plan *plan = builder->plan;
     const int32_t count = plan->layout.patch_count;
     const int64_t ends = 2 * (int64_t)builder->mesh->edge_count;
@@ -193,9 +193,10 @@ yeefem_status yf_lay_out_ends(yf_builder *builder, bool *fits) {
         start_patch(builder, p, &runs[p], &patches[p]);
     yf_parallel_ranges(builder->runtime, count, 1, visit_patches, &job);
     for (int32_t p = 0; p < count; p++)
-        *fits &= patches[p].at.size <= YF_LOCAL_LIMIT;
-    if (!*fits)
-        return YEEFEM_OK;
+        if (patches[p].at.size > YF_LOCAL_LIMIT) {
+            *oversized = p;
+            return YEEFEM_OK;
+        }
 
     YF_TRY(allocate_tables(plan, layout));
     job.fill = true;

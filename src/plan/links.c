@@ -2,11 +2,16 @@
    patch pulls the load that earlier ones have found for its edges. */
 #include "plan/builder.h"
 
-int32_t yf_edge_owner(const yf_builder *builder, yf_index master_edge) {
-    /* YF_NONE is the largest unsigned rank. */
-    const uint32_t lower = (uint32_t)yf_end_rank(builder, 2 * master_edge);
-    const uint32_t higher = (uint32_t)yf_end_rank(builder, 2 * master_edge + 1);
-    return builder->info[lower < higher ? lower : higher].patch;
+yf_patch *yf_patch_at(const yf_layout *layout, int32_t first, yf_index place) {
+    int32_t last = layout->patch_count - 1;
+    while (first < last) {
+        const int32_t middle = first + (last - first + 1) / 2;
+        if (layout->patches[middle].base <= place)
+            first = middle;
+        else
+            last = middle - 1;
+    }
+    return &layout->patches[first];
 }
 
 static yf_index halo_edge(const yf_builder *builder, int32_t p, int32_t place) {
@@ -20,12 +25,11 @@ static void link_halos(void *job, int32_t task, int64_t begin, int64_t end) {
     const yf_patch *patches = builder->plan->layout.patches;
     for (int32_t p = (int32_t)begin; p < end; p++)
         for (int32_t i = patches[p].at.cell_halo; i < patches[p].at.spare; i++) {
-            const yf_index edge = halo_edge(builder, p, i);
-            const yf_index place = builder->plan->edge_place[edge];
+            const yf_index place = builder->plan->edge_place[halo_edge(builder, p, i)];
             patches[p].links[i - patches[p].at.cut] = place;
             if (i < patches[p].at.vertex_halo)
                 continue;
-            const yf_patch *owner = &patches[yf_edge_owner(builder, edge)];
+            const yf_patch *owner = yf_patch_at(&builder->plan->layout, 0, place);
             owner->links[place - owner->base - owner->at.cut] = patches[p].base + i;
         }
 }
@@ -40,36 +44,23 @@ static void add_pull(yf_patch *patch, yf_index target, int32_t from, yf_index so
         patch->earliest = from;
 }
 
-/* The patch whose part of a vector has this place, from `first` on. */
-static yf_patch *patch_at(const yf_layout *layout, int32_t first, yf_index place) {
-    int32_t last = layout->patch_count - 1;
-    while (first < last) {
-        const int32_t middle = first + (last - first + 1) / 2;
-        if (layout->patches[middle].base <= place)
-            first = middle;
-        else
-            last = middle - 1;
-    }
-    return &layout->patches[first];
-}
-
 /* Offers what patch p has found to those that need it. Only counts while there are no lists. */
 static void offer_loads(const yf_layout *layout, int32_t p) {
     yf_patch *patch = &layout->patches[p];
     for (int32_t i = patch->at.cut; i < patch->at.cell_halo; i++) {
         const yf_index copy = patch->links[i - patch->at.cut];
-        yf_patch *later = patch_at(layout, p, copy);
+        yf_patch *later = yf_patch_at(layout, p, copy);
         add_pull(later, copy, p, patch->base + i);
         patch->meets_loss |= later->loss_batch_count > 0;
     }
     for (int32_t i = patch->at.cell_halo; i < patch->at.vertex_halo; i++) {
         const yf_index place = patch->links[i - patch->at.cut];
-        yf_patch *owner = patch_at(layout, p, place);
+        yf_patch *owner = yf_patch_at(layout, p, place);
         add_pull(owner, place, p, patch->base + i);
         if (place - owner->base < owner->at.cut)
             continue;
         const yf_index copy = owner->links[place - owner->base - owner->at.cut];
-        add_pull(patch_at(layout, p, copy), copy, p, patch->base + i);
+        add_pull(yf_patch_at(layout, p, copy), copy, p, patch->base + i);
     }
 }
 

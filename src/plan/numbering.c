@@ -164,7 +164,7 @@ static void lay_out_patch(yf_patch *patch, int32_t lanes, int32_t counts[SECTION
                               (int32_t)place,    ((int32_t)place / lanes + 1) * lanes};
 }
 
-yeefem_status yf_number_edges(yf_builder *builder, bool *fits) {
+yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
     yf_layout *layout = &builder->plan->layout;
     const int32_t tasks = yf_task_count(builder->runtime, layout->patch_count, 1);
     const yf_index edges = builder->mesh->edge_count;
@@ -183,6 +183,10 @@ yeefem_status yf_number_edges(yf_builder *builder, bool *fits) {
     for (int32_t p = 0; p < layout->patch_count; p++) {
         yf_patch *patch = &layout->patches[p];
         lay_out_patch(patch, layout->lanes, job.counts[p]);
+        if (patch->at.size > YF_LOCAL_LIMIT) {
+            *oversized = p;
+            return YEEFEM_OK;
+        }
         patch->base = (yf_index)size;
         size += patch->at.size;
         YF_TRY(yf_check_table_size(size));
@@ -191,9 +195,6 @@ yeefem_status yf_number_edges(yf_builder *builder, bool *fits) {
             layout->largest_part = patch->at.size;
     }
     layout->vector_size = (yf_index)size;
-    *fits = layout->largest_part <= YF_LOCAL_LIMIT;
-    if (!*fits)
-        return YEEFEM_OK;
 
     builder->halo_edges =
         YF_NEW(&builder->attempt, yf_index, builder->halo_start[layout->patch_count]);

@@ -1,51 +1,21 @@
 /* Makes a plan, stage by stage. */
 #include "plan/builder.h"
+#include "plan/star.h"
 #include "subdomain/subdomain.h"
 
 /* A patch's field and load, which have about one number for each end, should stay in the
-   second-level cache. A small mesh gets smaller
-   patches, so that threads can share it. None of this depends on their number. */
+   second-level cache. A small mesh gets smaller patches, so that threads can share it. None of this
+   depends on their number. */
 enum { PATCH_BYTES = 104000, FEWEST_PATCHES = 8, SMALLEST_PATCH_ENDS = 8192 };
 
-static double power_of_two_near(double value) {
-    return ldexp(1, ilogb(value));
-}
-
-typedef struct {
-    double shortest, longest;
-} lengths;
-
-static lengths edge_lengths(const yeefem_space *space) {
-    const yeefem_mesh *mesh = space->mesh;
-    const double unit = space->model->length_unit;
-    if (mesh->subdomain)
-        return (lengths){mesh->subdomain->shortest_edge * unit,
-                         mesh->subdomain->longest_edge * unit};
-    double shortest = INFINITY, longest = 0;
-    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
-        double span[3];
-        yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), span);
-        const double square = yf_dot(span, span);
-        shortest = square < shortest ? square : shortest;
-        longest = square > longest ? square : longest;
-    }
-    return (lengths){sqrt(shortest) * unit, sqrt(longest) * unit};
-}
-
-double yf_crossing_time(const yeefem_space *space) {
-    return edge_lengths(space).shortest * sqrt(space->model->eps0 * space->model->mu0);
-}
-
-static yeefem_status choose_units(yf_plan *plan) {
+static yeefem_status choose_units(yf_plan *plan, double length) {
     const yeefem_model *model = plan->space->model;
-    const lengths edges = edge_lengths(plan->space);
-    const double length = sqrt(edges.shortest * edges.longest);
-    plan->time_unit = power_of_two_near(length * sqrt(model->eps0 * model->mu0));
-    plan->mass_unit = power_of_two_near(model->eps0 * (model->mesh->dimension == 3 ? length : 1));
     if (!(length > 1e-60 && length < 1e60))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "the edges are below 1e-60 or above 1e60 in length; set a length unit");
+    plan->time_unit = yf_power_of_two_near(length * sqrt(model->eps0 * model->mu0));
+    plan->mass_unit =
+        yf_power_of_two_near(model->eps0 * (model->mesh->dimension == 3 ? length : 1));
     return YEEFEM_OK;
 }
 
@@ -60,24 +30,39 @@ static yf_index patch_vertices(const yf_builder *builder) {
     return (yf_index)(vertices < 1 ? 1 : vertices > most ? most : vertices);
 }
 
-static yeefem_status build(yf_builder *builder) {
-    YF_TRY(choose_units(builder->plan));
-    YF_TRY(yf_order_vertices(builder));
-    YF_TRY(yf_survey_vertices(builder));
-    YF_TRY(yf_list_stencils(builder));
-    bool fits = false;
-    for (yf_index size = patch_vertices(builder); !fits; size /= 2) {
-        if (size == 0)
-            return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "a vertex has %d edges, which is too many",
-                           (int)builder->largest_size);
+yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index rank) {
+    const yf_index vertex = builder->vertices[rank];
+    return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
+                   "%d cells meet at vertex %" PRId64 ", which is too many; remesh around it",
+                   (int)yf_star_corners(builder->space, vertex, NULL),
+                   yf_global_vertex(builder->mesh, vertex));
+}
+
+/* Halves the patches until each fits its 16-bit indices. */
+static yeefem_status lay_out_patches(yf_builder *builder) {
+    for (yf_index size = patch_vertices(builder);; size /= 2) {
+        int32_t oversized = YF_NONE;
         yf_arena_release(&builder->attempt);
         YF_TRY(yf_cut_patches(builder, size));
         YF_TRY(yf_form_runs(builder));
         YF_TRY(yf_form_batches(builder));
-        YF_TRY(yf_number_edges(builder, &fits));
-        if (fits && builder->options->corrected_cells)
-            YF_TRY(yf_lay_out_ends(builder, &fits));
+        YF_TRY(yf_number_edges(builder, &oversized));
+        if (oversized == YF_NONE && builder->options->corrected_cells)
+            YF_TRY(yf_lay_out_ends(builder, &oversized));
+        if (oversized == YF_NONE)
+            return YEEFEM_OK;
+        const yf_index *ranks = builder->patch_vertex_start + oversized;
+        if (ranks[1] - ranks[0] == 1)
+            return yf_refuse_crowded(builder, ranks[0]);
     }
+}
+
+static yeefem_status build(yf_builder *builder) {
+    YF_TRY(choose_units(builder->plan, builder->options->length));
+    YF_TRY(yf_order_vertices(builder));
+    YF_TRY(yf_survey_vertices(builder));
+    YF_TRY(yf_list_stencils(builder));
+    YF_TRY(lay_out_patches(builder));
     YF_TRY(yf_link_patches(builder));
     return yf_fill_tables(builder);
 }

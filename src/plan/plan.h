@@ -29,6 +29,7 @@ typedef enum { YF_STAGE_EARLY, YF_STAGE_LATE, YF_STAGE_IDLE, YF_STAGE_COUNT } yf
 typedef struct yf_plan_options {
     yf_plan_purpose purpose;
     double time_step; /* 0 unless for steps */
+    double length;    /* of a typical edge, in the model's units; it sets the plan's */
     yeefem_precision precision;
     yeefem_kernel kernel;
     /* A plan of a part: the cells and vertices that are non-zero here. A cell's vertices are among
@@ -85,8 +86,14 @@ void yf_plan_release(yf_plan *plan);
    masters. False if there are none. */
 bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks);
 
-/* The time that light takes along the shortest edge, in vacuum. */
-double yf_crossing_time(const yeefem_space *space);
+/* The patch whose part of a vector has this place, from `first` on. */
+yf_patch *yf_patch_at(const yf_layout *layout, int32_t first, yf_index place);
+
+/* A scale that rounds nothing: the largest power of two that is at most |value|, which is finite
+   and not zero. */
+static inline double yf_power_of_two_near(double value) {
+    return ldexp(1, ilogb(value));
+}
 
 static inline double yf_plan_get(const yf_plan *plan, const void *array, size_t i) {
     return plan->number_bytes == sizeof(float) ? ((const float *)array)[i]

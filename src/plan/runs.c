@@ -6,6 +6,8 @@
 
 enum { GRAIN = 4096, CLASS_BITS = 5, NO_CLASS = 255 };
 
+_Static_assert(YF_MESH_LIMIT <= UINT32_MAX / 8, "a stencil's code holds 8 times its cell");
+
 static yf_stencil_id stencil_id(const yf_builder *builder, yf_index stencil) {
     const uint32_t code = builder->stencils[stencil];
     return (yf_stencil_id){(yf_index)(code / 8), (int)(code % 8) - 1};

@@ -148,5 +148,5 @@ double yf_cell_term_scale(const yf_cell_term *term, int flux_count) {
     double largest = 0;
     for (int f = 0; f < flux_count; f++)
         largest = fmax(largest, fabs(term->u[f]));
-    return largest > 0 ? ldexp(1, ilogb(largest)) : 1;
+    return largest > 0 ? yf_power_of_two_near(largest) : 1;
 }

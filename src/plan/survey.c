@@ -4,6 +4,7 @@
 #include "plan/builder.h"
 #include "plan/star.h"
 #include "subdomain/edges.h"
+#include "subdomain/subdomain.h"
 
 enum { GRAIN = 512 };
 
@@ -190,8 +191,7 @@ static yeefem_status count_ends(yf_builder *builder) {
         yf_vertex_info *info = &builder->info[rank];
         const int32_t corners = yf_star_corners(space, builder->vertices[rank], NULL);
         if (info->size >= YF_LOCAL_LIMIT / 2)
-            return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "vertex %d has %d edges, which is too many",
-                           (int)builder->vertices[rank], (int)info->size);
+            return yf_refuse_crowded(builder, rank);
         info->first_end = total;
         total += info->size;
         if (info->size > builder->largest_size)
@@ -237,8 +237,9 @@ static yeefem_status classify(yf_builder *builder, yf_index rank) {
     yf_vertex_info *info = &builder->info[rank];
     if (info->flags & YF_VERTEX_TOO_MANY_TERMS)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
-                       "more than %d different poles and layers meet at vertex %d",
-                       YF_MAX_VERTEX_TERMS, (int)builder->vertices[rank]);
+                       "more than %d different poles and layers meet at vertex %" PRId64,
+                       YF_MAX_VERTEX_TERMS,
+                       yf_global_vertex(builder->mesh, builder->vertices[rank]));
     if (info->flags & YF_VERTEX_REDUCED_LOSS)
         builder->plan->has_reduced_loss = true;
     if (builder->options->purpose == YF_PLAN_LOSSLESS)

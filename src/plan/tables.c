@@ -1,5 +1,6 @@
 /* Sizes the plan's tables, and fills them patch by patch on all threads. */
 #include "plan/builder.h"
+#include "subdomain/subdomain.h"
 
 #include <string.h>
 
@@ -185,8 +186,9 @@ yeefem_status yf_fill_tables(yf_builder *builder) {
     for (int32_t task = 0; task < tasks; task++)
         if (job.failed[task] != YF_NONE)
             return YF_FAIL(YEEFEM_ERROR_MESH,
-                           "the mass matrix at vertex %d is singular to rounding; look for a "
+                           "the mass matrix at vertex %" PRId64
+                           " is singular to rounding; look for a "
                            "sliver or an extreme material there",
-                           (int)job.failed[task]);
+                           yf_global_vertex(builder->mesh, job.failed[task]));
     return YEEFEM_OK;
 }

@@ -3,8 +3,6 @@
 #include "mesh/prefetch.h"
 #include "plan/stencil.h"
 
-#include <string.h>
-
 enum { GRAIN = 16384 };
 
 static bool is_split(const yf_plan *plan, yf_index cell) {
@@ -106,13 +104,6 @@ typedef struct {
     double scale;
 } transfer;
 
-static void clear_range(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    const transfer *copy = job;
-    memset(yf_plan_at(copy->plan, copy->to, (size_t)begin), 0,
-           (size_t)(end - begin) * copy->plan->number_bytes);
-}
-
 static void store_field_range(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const transfer *copy = job;
@@ -185,7 +176,7 @@ static void store_load_range(void *job, int32_t task, int64_t begin, int64_t end
 
 static void clear_and_store(transfer copy, yf_range_function store) {
     const yf_runtime *runtime = yf_space_runtime(copy.plan->space);
-    yf_parallel_ranges(runtime, copy.plan->layout.vector_size, 4 * GRAIN, clear_range, &copy);
+    yf_parallel_clear(runtime, copy.to, copy.plan->layout.vector_size, copy.plan->number_bytes);
     yf_parallel_ranges(runtime, copy.plan->space->mesh->edge_count, GRAIN, store, &copy);
 }
 

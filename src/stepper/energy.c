@@ -1,5 +1,6 @@
 /* The discrete energy. Its electric part needs E . inverse(W) E, which conjugate gradients give
-   with the square of their error. W is a mass matrix, so they take few steps on any mesh. */
+   with the square of their error. W is a mass matrix, so they take few steps on well-formed cells
+   of any sizes. */
 #include "levels/substeps.h"
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
@@ -46,7 +47,7 @@ static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
     }
     for (yf_index end = 0; end < 2 * plan->space->mesh->edge_count; end++) {
         yf_tap tap;
-        if (yf_end_taps(plan, end, 1, &tap))
+        if (yf_end_taps(plan, end, 1, &tap) && yf_plan_get(plan, diagonal, tap.place) > 0)
             yf_plan_set(plan, scaling, tap.place, 1 / yf_plan_get(plan, diagonal, tap.place));
     }
 }
@@ -83,6 +84,12 @@ yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     return YEEFEM_OK;
 }
 
+/* Whether a square of the fields leaves room to go on with it. It springs no trap on a NaN. */
+static bool is_in_range(const yeefem_stepper *stepper, double square) {
+    return isfinite(square) &&
+           fabs(square) < (stepper->op->precision == YEEFEM_SINGLE ? 1e74 : 1e240);
+}
+
 /* E . inverse(W) E is the sum of the steps' gains. The residual is kept at a size near 1, where
    single precision is safe from flushing to zero. */
 static double electric_square(yeefem_stepper *stepper, double tolerance) {
@@ -90,9 +97,10 @@ static double electric_square(yeefem_stepper *stepper, double tolerance) {
     const struct yf_energy_solver *solver = stepper->energy_solver;
     void *scaled = engine->load;
     yf_engine_multiply(engine, solver->scaling, stepper->state, scaled);
-    const double size = sqrt(yf_halo_dot(stepper->halo, engine, stepper->state, scaled));
-    if (!(size > 0 && size < INFINITY))
-        return size;
+    const double guess = yf_halo_dot(stepper->halo, engine, stepper->state, scaled);
+    if (guess == 0 || !is_in_range(stepper, guess))
+        return guess;
+    const double size = sqrt(guess);
     yf_engine_combine(engine, 1 / size, stepper->state, 0, solver->residual, 0, stepper->state);
     double sum = 0, last = 1;
     for (int step = 0, small = 0; step < MOST_STEPS && small < SETTLING_STEPS; step++) {
@@ -140,15 +148,19 @@ double yf_energy(yeefem_stepper *stepper, double tolerance) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
     const double rounding = stepper->op->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
     double sum = electric_square(stepper, fmax(tolerance, rounding));
+    if (!is_in_range(stepper, sum))
+        return NAN;
     sum = yf_substeps_square(stepper->substeps, stepper->state, sum, fmax(tolerance, rounding));
-    sum += yf_halo_energy(stepper->halo, engine, stepper->state, 1 / (tau * tau));
+    const double stored = yf_halo_energy(stepper->halo, engine, stepper->state, 1 / (tau * tau));
     /* The load is tau curl^T nu B + tau/2 L E. */
     yf_engine_sweep(engine, (yf_sweep){.field = stepper->state,
                                        .loss_factor = tau / 2,
                                        .state = stepper->state,
                                        .hold_filters = true});
-    sum -= yf_halo_dot(stepper->halo, engine, stepper->state, engine->load);
-    return (sum * stepper->plan->mass_unit +
+    const double exchanged = yf_halo_dot(stepper->halo, engine, stepper->state, engine->load);
+    if (!is_in_range(stepper, stored) || !is_in_range(stepper, exchanged))
+        return NAN;
+    return ((sum + stored - exchanged) * stepper->plan->mass_unit +
             yf_halo_sum(stepper->halo, remainder_square(stepper))) /
            2;
 }
@@ -160,6 +172,11 @@ yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy)
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and have no energy");
     YF_TRY(yf_energy_prepare(stepper));
-    *energy = yf_energy(stepper, 0);
+    const double value = yf_energy(stepper, 0);
+    if (isnan(value))
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
+                       "the fields are too large for a finite energy; check the time step against "
+                       "its limit, and the sources");
+    *energy = value;
     return YEEFEM_OK;
 }

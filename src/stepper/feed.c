@@ -217,18 +217,12 @@ const yf_slot_loads *yf_drive_currents(yeefem_stepper *stepper) {
     return &drive->currents;
 }
 
-static void clear_range(void *values, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    memset((double *)values + begin, 0, (size_t)(end - begin) * sizeof(double));
-}
-
 void yf_drive_clear(yeefem_stepper *stepper) {
     struct yf_loose *loose = stepper->drive.loose;
     if (loose && loose->any) {
         memset(loose->marks, 0, (size_t)loose->word_count * sizeof *loose->marks);
         loose->any = false;
     }
-    if (stepper->drive.count > 0)
-        yf_parallel_ranges(yf_space_runtime(stepper->plan->space), stepper->drive.count, 4 * GRAIN,
-                           clear_range, stepper->drive.values);
+    yf_parallel_clear(yf_space_runtime(stepper->plan->space), stepper->drive.values,
+                      stepper->drive.count, sizeof(double));
 }

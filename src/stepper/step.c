@@ -80,6 +80,8 @@ yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
     if (stepper->stepping)
         return YF_FAIL(YEEFEM_ERROR_STATE, "a callback cannot step the stepper that called it");
     YF_TRY(yf_agree_on(stepper->op->space->mesh, (uint64_t)steps, "the number of steps"));
+    if (stepper->blown_up && steps > 0)
+        return check_finite(stepper);
     stepper->stepping = true;
     yeefem_status status = YEEFEM_OK;
     for (int64_t i = 0; i < steps && status == YEEFEM_OK; i++)

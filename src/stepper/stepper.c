@@ -7,15 +7,6 @@
 #include "subdomain/collective.h"
 #include "subdomain/halo.h"
 
-#include <string.h>
-
-static void clear_state(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    const yeefem_stepper *stepper = job;
-    memset(yf_plan_at(stepper->plan, stepper->state, (size_t)begin), 0,
-           (size_t)(end - begin) * stepper->plan->number_bytes);
-}
-
 static yeefem_status allocate_state(yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const int64_t size = (int64_t)plan->layout.state_size;
@@ -26,7 +17,7 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
     stepper->state = yf_allocate(&stepper->arena, size, plan->number_bytes);
     if (!stepper->state)
         return YEEFEM_ERROR_MEMORY;
-    yf_parallel_ranges(yf_space_runtime(plan->space), size, 65536, clear_state, stepper);
+    yf_parallel_clear(yf_space_runtime(plan->space), stepper->state, size, plan->number_bytes);
     return YEEFEM_OK;
 }
 

@@ -89,8 +89,8 @@ int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
 int yf_single_flux_taps(const yeefem_stepper *stepper, yf_index flux, bool staggered,
                         yf_tap out[YF_MAX_MAGNETIC_TAPS]);
 
-/* The energy to about `tolerance`, relative; 0 asks for rounding. It allocates nothing after
-   yf_energy_prepare. */
+/* The energy to about `tolerance`, relative; 0 asks for rounding. NaN if the fields are near
+   overflow. It allocates nothing after yf_energy_prepare. */
 yeefem_status yf_energy_prepare(yeefem_stepper *stepper);
 double yf_energy(yeefem_stepper *stepper, double tolerance);
 

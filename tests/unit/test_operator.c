@@ -11,12 +11,18 @@ static yeefem_space *small_space(mesh_sample sample, scene which) {
     return scene_space(rough_mesh(NULL, sample, 2, 1), which);
 }
 
-static double limit_of(yeefem_space *space) {
+static yeefem_status find_limit(yeefem_space *space, yeefem_precision precision, double *limit) {
     yeefem_operator *op = NULL;
-    double limit = 0;
     assert_ok(yeefem_operator_create(space, &op));
-    assert_ok(yeefem_operator_get_step_limit(op, &limit));
+    assert_ok(yeefem_operator_set_precision(op, precision));
+    const yeefem_status status = yeefem_operator_get_step_limit(op, limit);
     yeefem_operator_release(op);
+    return status;
+}
+
+static double limit_of(yeefem_space *space) {
+    double limit = 0;
+    assert_ok(find_limit(space, YEEFEM_DOUBLE, &limit));
     return limit;
 }
 
@@ -35,6 +41,27 @@ static void a_grid_has_the_limit_of_yee(void **state) {
             assert_near(limit_of(space) / exact, 1, 1e-3);
             yeefem_space_release(space);
         }
+}
+
+/* The first pair is that of a host which gives eps and mu in SI to a model in natural units. */
+static void the_limit_scales_with_extreme_materials_or_is_refused(void **state) {
+    (void)state;
+    const double pairs[][2] = {
+        {8.85e-12, 1.26e-6}, {1e-15, 1e-15}, {1e15, 1e15}, {1e25, 1e25}, {1e-30, 1e-30}};
+    for (int i = 0; i < 5; i++) {
+        yeefem_model *model = vacuum_on(unit_box(NULL, YEEFEM_QUADRILATERAL, 8));
+        assert_ok(yeefem_model_set_material(model, 0, pairs[i][0], pairs[i][1], 0));
+        yeefem_space *space = space_on(model, YEEFEM_REDUCE_ALL);
+        const double exact = sqrt(pairs[i][0] * pairs[i][1] / 2) / 8;
+        double limit = 0;
+        const yeefem_status status = find_limit(space, YEEFEM_SINGLE, &limit);
+        if (i < 3)
+            assert_near(limit / exact, 1, 1e-3);
+        else
+            assert_refused(status, YEEFEM_ERROR_UNSUPPORTED, "overflow this precision");
+        assert_near(limit_of(space) / exact, 1, 1e-3);
+        yeefem_space_release(space);
+    }
 }
 
 static void the_automatic_step_is_just_below_the_limit(void **state) {
@@ -107,23 +134,25 @@ static void a_cell_of_metal_has_no_limit_and_still_steps(void **state) {
     yeefem_space_release(space);
 }
 
-static void every_product_is_that_of_the_exported_matrix(void **state) {
+static void every_square_product_is_that_of_the_exported_matrix(void **state) {
     (void)state;
     yeefem_space *space = small_space(SAMPLE_PRISMS_AND_TETRAHEDRA, SCENE_RANDOM_MASK);
     yeefem_operator *op = operator_on(space, YEEFEM_DOUBLE, 0);
     for (int kind = 0; kind <= YEEFEM_MATRIX_FLUX_MASS; kind++) {
         yeefem_matrix *matrix = NULL;
         assert_ok(yeefem_operator_export_matrix(op, (yeefem_matrix_kind)kind, &matrix));
-        const int64_t rows = yeefem_matrix_row_count(matrix);
         const int64_t columns = yeefem_matrix_column_count(matrix);
         double *x = random_vector(columns, 1), *expected = matrix_times(matrix, x);
-        double *y = rows == columns ? x : new_doubles(rows);
-        assert_refused(yeefem_operator_apply(op, (yeefem_matrix_kind)kind, columns + 1, x, y),
-                       YEEFEM_ERROR_ARGUMENT, "column");
-        assert_ok(yeefem_operator_apply(op, (yeefem_matrix_kind)kind, columns, x, y));
-        assert_between(relative_difference(rows, y, expected), 0, 1e-13);
-        if (y != x)
-            free(y);
+        const yeefem_status status =
+            yeefem_operator_apply(op, (yeefem_matrix_kind)kind, columns, x, x);
+        if (yeefem_matrix_row_count(matrix) == columns) {
+            assert_ok(status);
+            assert_between(relative_difference(columns, x, expected), 0, 1e-13);
+            assert_refused(yeefem_operator_apply(op, (yeefem_matrix_kind)kind, columns + 1, x, x),
+                           YEEFEM_ERROR_ARGUMENT, "column");
+        } else {
+            assert_refused(status, YEEFEM_ERROR_UNSUPPORTED, "yeefem_matrix_apply");
+        }
         free(x);
         free(expected);
         yeefem_matrix_release(matrix);
@@ -168,11 +197,12 @@ static void bad_options_and_calls_out_of_order_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_grid_has_the_limit_of_yee),
+        cmocka_unit_test(the_limit_scales_with_extreme_materials_or_is_refused),
         cmocka_unit_test(the_automatic_step_is_just_below_the_limit),
         cmocka_unit_test(a_step_above_the_limit_is_refused_unless_the_check_is_off),
         cmocka_unit_test(the_limiting_cell_is_the_fast_one),
         cmocka_unit_test(a_cell_of_metal_has_no_limit_and_still_steps),
-        cmocka_unit_test(every_product_is_that_of_the_exported_matrix),
+        cmocka_unit_test(every_square_product_is_that_of_the_exported_matrix),
         cmocka_unit_test(bad_options_and_calls_out_of_order_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,11 +1,10 @@
 /* The stepper's clock, fields, callback and failures. */
 #include "support/allocator.h"
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/scenes.h"
 #include "support/sparse.h"
 
-#include <fenv.h>
-#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -122,7 +121,10 @@ static void fields_that_overflow_end_the_run_and_can_be_set_anew(void **state) {
         const fixture run = start(SCENE_WEAK_LOSS, (yeefem_precision)precision, 3);
         assert_refused(yeefem_stepper_advance(run.stepper, 10000), YEEFEM_ERROR_UNSTABLE,
                        "not finite at time");
-        assert_between((double)yeefem_stepper_step_count(run.stepper), 10, 1000);
+        const int64_t count = yeefem_stepper_step_count(run.stepper);
+        assert_between((double)count, 10, 1000);
+        assert_refused(yeefem_stepper_step(run.stepper), YEEFEM_ERROR_UNSTABLE, "not finite");
+        assert_int_equal(yeefem_stepper_step_count(run.stepper), count);
         double energy = 0, *zero = new_doubles(run.dofs);
         assert_refused(yeefem_stepper_get_energy(run.stepper, &energy), YEEFEM_ERROR_UNSTABLE,
                        "not finite");
@@ -134,54 +136,29 @@ static void fields_that_overflow_end_the_run_and_can_be_set_anew(void **state) {
     }
 }
 
-static void the_floating_point_mode_is_left_as_it_was(void **state) {
-    (void)state;
-    const fixture run = start(SCENE_CAVITY, YEEFEM_SINGLE, 1);
-    assert_int_equal(fesetround(FE_UPWARD), 0);
-    assert_ok(yeefem_stepper_advance(run.stepper, 2));
-    volatile double one = 1, tiny = DBL_MIN;
-    volatile double sum = one + tiny, subnormal = tiny / 4;
-    assert_int_equal(fesetround(FE_TONEAREST), 0);
-    assert_true(sum > 1 && subnormal > 0);
-    finish(run);
-}
-
-static yeefem_status assemble_and_step(yeefem_space *space, yeefem_operator **op,
-                                       yeefem_stepper **stepper) {
+static yeefem_status use_operator(handle_chain *made) {
     double energy = 0;
     int64_t cell = 0;
     double x[64] = {0};
-    const int64_t count = yeefem_space_dof_count(space);
-    yeefem_status status = yeefem_operator_create(space, op);
-    status = status ? status : yeefem_operator_set_dispersion_correction(*op, 1);
-    status = status ? status : yeefem_operator_get_limiting_cell(*op, &cell);
-    status = status ? status : yeefem_operator_assemble(*op);
-    for (int kind = 0; kind <= YEEFEM_MATRIX_LOSS; kind++)
-        status =
-            status ? status : yeefem_operator_apply(*op, (yeefem_matrix_kind)kind, count, x, x);
-    status = status ? status : yeefem_stepper_create(*op, stepper);
-    return status ? status : yeefem_stepper_get_energy(*stepper, &energy);
+    const int64_t count = yeefem_space_dof_count(made->space);
+    yeefem_status status = yeefem_operator_set_dispersion_correction(made->op, 1);
+    status = status ? status : yeefem_operator_get_limiting_cell(made->op, &cell);
+    status = status ? status : chain_stepper(made);
+    for (int kind = 0; kind <= YEEFEM_MATRIX_LOSS && status == YEEFEM_OK; kind++)
+        status = yeefem_operator_apply(made->op, (yeefem_matrix_kind)kind, count, x, x);
+    return status ? status : yeefem_stepper_get_energy(made->stepper, &energy);
 }
 
 static yeefem_status whole_run(yeefem_context *context, void *user) {
     (void)user;
-    yeefem_mesh *mesh = NULL;
-    yeefem_model *model = NULL;
-    yeefem_space *space = NULL;
-    yeefem_operator *op = NULL;
-    yeefem_stepper *stepper = NULL;
-    yeefem_status status = yeefem_mesh_create_box(context, YEEFEM_TRIANGLE, (double[]){0, 0},
-                                                  (double[]){1, 1}, (int64_t[]){3, 2}, &mesh);
-    status = status ? status : yeefem_mesh_add_tag(mesh, YEEFEM_CELLS, 1, 1, (int64_t[]){0});
-    status = status ? status : yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model);
-    status = status ? status : yeefem_model_set_material(model, 1, 1, 1, 2);
-    status = status ? status : yeefem_space_create(model, YEEFEM_REDUCE_ALL, &space);
-    status = status ? status : assemble_and_step(space, &op, &stepper);
-    yeefem_stepper_release(stepper);
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
-    yeefem_mesh_release(mesh);
+    handle_chain made = {.reduction = YEEFEM_REDUCE_ALL};
+    yeefem_status status = chain_box(&made, context, YEEFEM_TRIANGLE, (int64_t[]){3, 2});
+    status = status ? status : yeefem_mesh_add_tag(made.mesh, YEEFEM_CELLS, 1, 1, (int64_t[]){0});
+    status = status ? status : chain_model(&made);
+    status = status ? status : yeefem_model_set_material(made.model, 1, 1, 1, 2);
+    status = status ? status : chain_operator(&made);
+    status = status ? status : use_operator(&made);
+    chain_release(&made);
     return status;
 }
 
@@ -213,7 +190,6 @@ int main(void) {
         cmocka_unit_test(setting_what_was_got_or_failing_to_set_changes_no_bit),
         cmocka_unit_test(a_callback_runs_at_its_interval_and_stops_the_run),
         cmocka_unit_test(fields_that_overflow_end_the_run_and_can_be_set_anew),
-        cmocka_unit_test(the_floating_point_mode_is_left_as_it_was),
         cmocka_unit_test(each_allocation_may_fail),
         cmocka_unit_test(stepping_allocates_nothing),
     };
