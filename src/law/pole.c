@@ -2,6 +2,10 @@
    inertia P'' + damping P' + stiffness P = E, and its current is P'. */
 #include "law/law.h"
 
+/* A pole that follows E within this share of a step is instant to as many digits. The trapezoidal
+   rule would lose a still faster one in the difference of two large numbers. */
+static const double shortest_time = 1e-9;
+
 /* The state is stiffness * P. */
 static yf_filter debye(const yf_pole *pole) {
     const double rate = pole->stiffness / pole->damping;
@@ -33,10 +37,15 @@ static yf_filter lorentz(const yf_pole *pole) {
 }
 
 void yf_pole_filter(const yf_pole *pole, double time_step, yf_filter *out) {
-    if (pole->inertia == 0)
-        *out = debye(pole);
-    else if (pole->stiffness == 0)
+    const double time = shortest_time * time_step;
+    yf_pole slowed = *pole;
+    if (pole->inertia == 0) {
+        slowed.damping = fmax(pole->damping, time * pole->stiffness);
+        *out = debye(&slowed);
+    } else if (pole->stiffness == 0) {
         *out = drude(pole, time_step > 0 ? time_step : 1);
-    else
-        *out = lorentz(pole);
+    } else {
+        slowed.inertia = fmax(pole->inertia, time * time * pole->stiffness);
+        *out = lorentz(&slowed);
+    }
 }

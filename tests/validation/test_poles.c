@@ -2,6 +2,7 @@
    material's own equation: eps E + P stays what it was. */
 #include "support/affine.h"
 #include "support/check.h"
+#include "support/runs.h"
 #include "support/scenes.h"
 
 #include <math.h>
@@ -114,11 +115,36 @@ static void poles_far_too_fast_for_the_step_only_lose_energy(void **state) {
         }
 }
 
+/* E jumps to 2 / (2 + 3) of its start, which the trapezoidal rule gives as the mean of two steps.
+ */
+static void a_pole_of_any_speed_keeps_its_strength(void **state) {
+    (void)state;
+    for (int i = 0; i < 2 * 2 * 4; i++) {
+        const double rates[] = {1e9, 1e15, 1e20, 1e29};
+        yeefem_model *model = vacuum_on(sample_mesh(NULL, SAMPLE_TRIANGLES, 2));
+        assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 2, 1, 0));
+        add_pole(model, YEEFEM_ALL_TAGS, i % 2 ? DEBYE : LORENTZ, rates[i / 4], 0.5);
+        const trial run = trial_start(model, (trial_settings){.precision = i / 2 % 2});
+        affine_field field = affine_random(2, 0, 1);
+        double *start = interpolant_of(run.space, affine_values, &field);
+        assert_ok(yeefem_stepper_set_electric(run.stepper, run.dof_count, start));
+        assert_ok(yeefem_stepper_step(run.stepper));
+        double *e = trial_electric(&run);
+        for (int64_t k = 0; k < run.dof_count; k++)
+            e[k] = (e[k] + start[k]) / 2 / 0.4;
+        assert_between(relative_difference(run.dof_count, e, start), 0, 1e-5);
+        free(e);
+        free(start);
+        trial_end(&run);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_uniform_field_relaxes_as_the_pole_says_at_order_two),
         cmocka_unit_test(undamped_poles_keep_the_energy),
         cmocka_unit_test(poles_far_too_fast_for_the_step_only_lose_energy),
+        cmocka_unit_test(a_pole_of_any_speed_keeps_its_strength),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
