@@ -24,13 +24,14 @@ yeefem_boundary yf_model_boundary(const yeefem_model *model, yf_index facet) {
     return surface_of(model, facet).boundary;
 }
 
-/* Two orthogonal directions in the facet, not normalised. In 2D there is only the first. */
+/* Two orthogonal directions in the facet, not normalised. In 2D there is only the first. Those of
+   a quadrilateral come from its diagonals, so that on a warped one no corner is preferred. */
 static void facet_tangents(const yeefem_mesh *mesh, yf_index facet, double tangents[2][3]) {
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
-    const double *origin = yf_vertex_position(mesh, outline.vertices[0]);
-    yf_subtract(yf_vertex_position(mesh, outline.vertices[1]), origin, tangents[0]);
-    yf_subtract(yf_vertex_position(mesh, outline.vertices[outline.vertex_count - 1]), origin,
-                tangents[1]);
+    const int count = outline.vertex_count;
+    for (int k = 0; k < 2; k++)
+        yf_subtract(yf_vertex_position(mesh, outline.vertices[(k + count / 2) % count]),
+                    yf_vertex_position(mesh, outline.vertices[k]), tangents[k]);
     yf_add_scaled(tangents[1], -yf_dot(tangents[0], tangents[1]) / yf_dot(tangents[0], tangents[0]),
                   tangents[0]);
 }

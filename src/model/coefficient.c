@@ -18,13 +18,17 @@ static double lowest_value(yeefem_coefficient coefficient) {
     return coefficient == YEEFEM_CONDUCTIVITY ? 0 : YF_SMALLEST_VALUE;
 }
 
+static double absolute_value(const yeefem_model *model, yeefem_coefficient coefficient,
+                             double value) {
+    if (coefficient == YEEFEM_PERMEABILITY)
+        return 1 / (model->mu0 * value);
+    return coefficient == YEEFEM_PERMITTIVITY ? model->eps0 * value : value;
+}
+
 yeefem_status yf_convert_scalar(const yeefem_model *model, yeefem_coefficient coefficient,
                                 double value, double *out) {
     YF_TRY(yf_check_value(names[coefficient], value, lowest_value(coefficient)));
-    if (coefficient == YEEFEM_PERMEABILITY)
-        *out = 1 / (model->mu0 * value);
-    else
-        *out = coefficient == YEEFEM_PERMITTIVITY ? model->eps0 * value : value;
+    *out = absolute_value(model, coefficient, value);
     return YEEFEM_OK;
 }
 
@@ -74,7 +78,15 @@ yeefem_status yf_convert_tensor(const yeefem_model *model, yeefem_coefficient co
                        conductivity ? "semi" : "");
     YF_TRY(yf_check_value(name, fmax(tensor.xx, fmax(tensor.yy, tensor.zz)),
                           lowest_value(coefficient)));
-    if (coefficient == YEEFEM_PERMEABILITY) {
+    /* A zero that rounding took below zero would be a gain. */
+    tensor.xx = fmax(tensor.xx, 0);
+    tensor.yy = fmax(tensor.yy, 0);
+    tensor.zz = fmax(tensor.zz, 0);
+    /* Media are compared bit by bit, so a scalar must not depend on the call that gave it. */
+    const yf_tensor isotropic = yf_tensor_isotropic(tensor.xx);
+    if (yf_tensor_equal(&tensor, &isotropic)) {
+        *out = yf_tensor_isotropic(absolute_value(model, coefficient, tensor.xx));
+    } else if (coefficient == YEEFEM_PERMEABILITY) {
         const yf_tensor mu = yf_tensor_scaled(&tensor, model->mu0);
         *out = yf_tensor_inverse(&mu);
     } else {

@@ -7,6 +7,11 @@
 
 enum { YF_PML_SIDES = 6 }; /* xmin, xmax, ymin, ymax, zmin, zmax */
 
+static inline const char *yf_pml_side_name(int side) {
+    static const char names[YF_PML_SIDES][5] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+    return names[side];
+}
+
 /* The model's pml_data. */
 typedef struct yf_pml {
     double start[YF_PML_SIDES];          /* the coordinate at which each side's layer starts */

@@ -20,10 +20,12 @@ static const double strongest_skew_cell = 4;
 /* Tetrahedra count as this skew, since coarse ones in a dense dielectric have such modes too. */
 static const double tetrahedron_skew = 0.45;
 
-/* To the rounding of a tensor that was turned by a right angle. */
+/* To the rounding of a tensor that was turned by a right angle. Its diagonal may hold zeros. */
 static bool is_diagonal(const yf_tensor *t) {
-    return fabs(t->xy) <= 1e-9 * sqrt(t->xx * t->yy) && fabs(t->xz) <= 1e-9 * sqrt(t->xx * t->zz) &&
-           fabs(t->yz) <= 1e-9 * sqrt(t->yy * t->zz);
+    const double slack = 1e-14 * (t->xx + t->yy + t->zz);
+    return fabs(t->xy) <= slack + 1e-9 * sqrt(t->xx * t->yy) &&
+           fabs(t->xz) <= slack + 1e-9 * sqrt(t->xx * t->zz) &&
+           fabs(t->yz) <= slack + 1e-9 * sqrt(t->yy * t->zz);
 }
 
 /* A medium with tilted axes has waves whose phase and energy cross the layer in opposite
@@ -54,10 +56,9 @@ static yeefem_status check_periodic(const yeefem_model *model, yf_index cell) {
             if (fabs(fmax(yf_pml_depth(model->pml_data, side, here), 0) -
                      fmax(yf_pml_depth(model->pml_data, side, there), 0)) > 1e-3)
                 return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                               "the periodic wall at %s lies behind the PML of side %c%s; give "
+                               "the periodic wall at %s lies behind the PML of side %s; give "
                                "periodic sides a thickness of 0",
-                               yf_point_text(mesh->dimension, here).text, "xyz"[side / 2],
-                               side % 2 ? "max" : "min");
+                               yf_point_text(mesh->dimension, here).text, yf_pml_side_name(side));
     }
     return YEEFEM_OK;
 }
@@ -113,7 +114,7 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
 }
 
 /* One over the speed of the slowest wave at low frequency; 0 if conduction stops waves within a
-   fraction of `length`. */
+   fraction of `length`. The bound is not round, so that round input does not lie on it. */
 static double slowness_of(const yf_medium *medium, double length) {
     double eps = fmax(medium->eps.xx, fmax(medium->eps.yy, medium->eps.zz));
     for (int i = 0; i < medium->pole_count; i++)
@@ -121,7 +122,7 @@ static double slowness_of(const yf_medium *medium, double length) {
             eps += medium->poles[i].strength / medium->poles[i].stiffness;
     const double slowness = sqrt(eps / fmin(medium->nu.xx, fmin(medium->nu.yy, medium->nu.zz)));
     const double sigma = fmin(medium->sigma.xx, fmin(medium->sigma.yy, medium->sigma.zz));
-    return sigma * length * slowness > 10 * eps ? 0 : slowness;
+    return sigma * length * slowness > 10.0137 * eps ? 0 : slowness;
 }
 
 static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
@@ -236,7 +237,8 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
             stretch.mixed_rate += (pml->mixed_sides | pml->skew_sides) >> side & 1 ? rate : 0;
             stretch.skew_axes |= (pml->skew_sides >> side & 1) << side / 2;
         }
-        if (depth > deepest && pml->crossing_rate[side] > 0) {
+        /* Of two sides that are equally deep, rounding must not choose. */
+        if (depth > deepest + 1e-9 && pml->crossing_rate[side] > 0) {
             deepest = depth;
             stretch.crossing_rate = pml->crossing_rate[side];
         }

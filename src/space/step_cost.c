@@ -11,8 +11,10 @@
 
 #include "mesh/corner.h"
 
-/* sqrt(1 - 0.07) = 0.964, which leaves room for the 1 % to which step limits are computed. */
-static const double ALLOWED_SHARE = 0.07;
+/* sqrt(1 - 0.07) = 0.964, which leaves room for the 1 % to which step limits are computed. The
+   last digits keep a grid with round steps and a round sigma off the threshold, where rounding
+   would choose the edges. */
+static const double ALLOWED_SHARE = 0.0700137;
 
 /* The least q - 1 that is assumed. On a rectangular cell it is 0, as the difference of two terms of
    the size sigma tau / eps; in a metal their rounding errors would decide on stability. */
@@ -71,12 +73,16 @@ static double mass_excess(int edge_count, const cell_matrices *matrices) {
     return sqrt(fabs(trace)) + LEAST_EXCESS;
 }
 
-/* Gershgorin's bound on the eigenvalues: from above for side 1, from below for side -1. */
-static double eigenvalue_bound(const yf_tensor *t, double side) {
-    const double x = side * t->xx + fabs(t->xy) + fabs(t->xz);
-    const double y = side * t->yy + fabs(t->xy) + fabs(t->yz);
-    const double z = side * t->zz + fabs(t->xz) + fabs(t->yz);
-    return larger(0, side * larger(x, larger(y, z)));
+/* A bound on the eigenvalues, from above for side 1 and from below for side -1. None of n numbers
+   is further from their mean than sqrt(n - 1) standard deviations, and both stay the same when the
+   tensor turns. In 2D it is exact, and for the xy block alone. */
+static double eigenvalue_bound(int dimension, const yf_tensor *t, double side) {
+    const double a = t->xx - t->yy, b = t->yy - t->zz, c = t->zz - t->xx;
+    const double coupling = t->xy * t->xy + t->xz * t->xz + t->yz * t->yz;
+    const double mean = dimension == 2 ? t->xx - a / 2 : t->xx + (c - a) / 3;
+    const double square =
+        dimension == 2 ? a * a / 4 + coupling : 2 * (a * a + b * b + c * c + 6 * coupling) / 9;
+    return larger(0, mean + side * sqrt(square));
 }
 
 /* The step limit in vacuum of a mesh of such cells, rather too high than too low. The thin
@@ -89,8 +95,6 @@ static double vacuum_step(const yf_shape *shape, const cell_matrices *matrices) 
 bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
-    if (yf_tensor_is_zero(&medium.sigma))
-        return false;
     const yf_shape *shape = yf_cell_shape(model->mesh, cell);
     cell_matrices matrices = {0};
     for (int c = 0; c < shape->corner_count; c++) {
@@ -100,10 +104,11 @@ bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
     }
     const yf_tensor mu = yf_tensor_inverse(&medium.nu);
     const yf_tensor eps_inverse = yf_tensor_inverse(&medium.eps);
+    const int n = shape->dimension;
     const double step = vacuum_step(shape, &matrices) *
-                        sqrt(eigenvalue_bound(&medium.eps, 1) * eigenvalue_bound(&mu, 1));
-    const double most = eigenvalue_bound(&medium.sigma, 1);
-    const double least = eigenvalue_bound(&medium.sigma, -1);
+                        sqrt(eigenvalue_bound(n, &medium.eps, 1) * eigenvalue_bound(n, &mu, 1));
+    const double most = eigenvalue_bound(n, &medium.sigma, 1);
+    const double least = eigenvalue_bound(n, &medium.sigma, -1);
     const double loss = most * mass_excess(shape->edge_count, &matrices) + (most - least);
-    return !(step / 2 * loss * eigenvalue_bound(&eps_inverse, 1) <= ALLOWED_SHARE);
+    return !(step / 2 * loss * eigenvalue_bound(n, &eps_inverse, 1) <= ALLOWED_SHARE);
 }

@@ -10,13 +10,20 @@
 
 static const double tau = 0.2;
 
-/* Releases the mesh. One side is metal, one absorbs, and half of the cells conduct. */
+/* Releases the mesh. One side is metal, one absorbs and one is resistive. Half of the cells
+   conduct, and the others hold a crystal. */
 static yeefem_space *mixed_space(yeefem_mesh *mesh, bool periodic) {
     yeefem_model *model = NULL;
     assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     assert_ok(yeefem_model_set_material(model, 2, 2, 3, 7));
     assert_ok(yeefem_model_set_boundary(model, 1, YEEFEM_BOUNDARY_PEC));
     assert_ok(yeefem_model_set_boundary(model, 2, YEEFEM_BOUNDARY_ABSORBING));
+    assert_ok(yeefem_model_set_resistive_sheet(model, 3, 2));
+    const double tilt = mesh->dimension == 3 ? 0.4 : 0;
+    const double crystal[9] = {2, 0.3, -tilt, 0.3, 1.5, tilt, -tilt, tilt, 3};
+    assert_ok(yeefem_model_set_tensor(model, 1, YEEFEM_PERMITTIVITY, 9, crystal));
+    assert_ok(yeefem_model_set_tensor(model, 1, YEEFEM_PERMEABILITY, 9, crystal));
+    assert_ok(yeefem_model_set_tensor(model, 2, YEEFEM_CONDUCTIVITY, 9, crystal));
     for (int axis = 1; periodic && axis < mesh->dimension; axis++)
         assert_ok(yeefem_model_set_periodic(model, 2 * axis + 1, 2 * axis + 2, 0, NULL));
     uint8_t *mask = malloc((size_t)mesh->edge_count);
@@ -131,18 +138,27 @@ static void the_inverse_undoes_the_mass_beside_metal(void **state) {
     }
 }
 
-static void the_inverse_undoes_the_mass_across_periodic_walls(void **state) {
-    (void)state;
+enum { TUBE_COUNT = 10 };
+
+/* Each shape, one and two cells across, and periodic but for x. */
+static yeefem_space *periodic_tube(int i) {
     const mesh_sample samples[] = {SAMPLE_TRIANGLES, SAMPLE_QUADRILATERALS, SAMPLE_TETRAHEDRA,
                                    SAMPLE_HEXAHEDRA, SAMPLE_PRISMS};
-    for (int i = 0; i < 10; i++) {
-        mesh_arrays arrays = arrays_of_sample(samples[i / 2], 1 + i % 2);
-        arrays.cell_tags[0] = 2;
-        arrays_shuffle(&arrays, i);
-        yeefem_space *space = mixed_space(mesh_of_arrays(NULL, &arrays), true);
+    mesh_arrays arrays = arrays_of_sample(samples[i / 2], 1 + i % 2);
+    arrays.cell_tags[0] = 2;
+    arrays_shuffle(&arrays, i);
+    yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
+    arrays_free(&arrays);
+    assert_ok(yeefem_mesh_add_tag(mesh, YEEFEM_CELLS, 1, 1, (int64_t[]){0}));
+    return mixed_space(mesh, true);
+}
+
+static void the_inverse_undoes_the_mass_across_periodic_walls(void **state) {
+    (void)state;
+    for (int i = 0; i < TUBE_COUNT; i++) {
+        yeefem_space *space = periodic_tube(i);
         check_blocks(space);
         yeefem_space_release(space);
-        arrays_free(&arrays);
     }
 }
 
@@ -170,12 +186,16 @@ static void check_definite(const yeefem_space *space, const yf_csr *w) {
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < i; j++)
             assert_near(a[i * n + j], a[j * n + i], 1e-13 * sqrt(a[i * n + i] * a[j * n + j]));
-    for (yf_index end = 0; end < 2 * space->mesh->edge_count; end++)
-        if (space->edge_flags[end / 2] & YF_EDGE_PEC) {
-            const yf_index dof = yf_end_dof(space, end);
+    for (yf_index end = 0; end < 2 * space->mesh->edge_count; end++) {
+        const size_t dof = (size_t)yf_end_dof(space, end);
+        const bool image = space->edge_master && space->edge_master[end / 2] != end / 2;
+        if (space->edge_flags[end / 2] & YF_EDGE_PEC)
             assert_int_equal(w->row_starts[dof], w->row_starts[dof + 1]);
-            a[dof * n + dof] = 1;
-        }
+        else if (!image)
+            continue;
+        for (size_t j = 0; j < n; j++)
+            a[dof * n + j] = a[j * n + dof] = j == dof;
+    }
     for (size_t p = 0; p < n; p++) {
         assert_between(a[p * n + p], 1e-3, 1e3);
         for (size_t i = p + 1; i < n; i++)
@@ -187,8 +207,10 @@ static void check_definite(const yeefem_space *space, const yf_csr *w) {
 
 static void w_is_symmetric_and_positive_on_the_free_unknowns(void **state) {
     (void)state;
-    for (int i = 0; i < 2 * SAMPLE_COUNT; i++) {
-        yeefem_space *space = mixed_space(rough_mesh(NULL, i / 2, 2, i), false);
+    for (int i = 0; i < 2 * (SAMPLE_COUNT + TUBE_COUNT); i++) {
+        yeefem_space *space = i / 2 < SAMPLE_COUNT
+                                  ? mixed_space(rough_mesh(NULL, i / 2, 2, i), false)
+                                  : periodic_tube(i / 2 - SAMPLE_COUNT);
         yeefem_matrix *w = plain_matrix(space, YEEFEM_MATRIX_MASS_INVERSE, tau, i % 2 ? 0.7 : 0);
         check_definite(space, &w->csr);
         yeefem_matrix_release(w);
