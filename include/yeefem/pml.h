@@ -1,8 +1,9 @@
 /**
  * @file
  * The perfectly matched layer (PML): cells around a box in which outgoing waves die away. The box's
- * sides are normal to the axes. Make the layer about 8 cells thick, and keep sources, monitors and
- * the near field of resonators out of it. The wall behind it may be of any kind.
+ * sides are normal to the axes. Make the layer about 8 cells thick, and keep sources, monitors,
+ * starting fields and the near field of resonators out of it. The wall behind it may be of any
+ * kind.
  *
  * The layer's cells keep their materials, which should not vary along its depth. The time step is
  * that of the same cells without the layer.
@@ -23,8 +24,8 @@ extern "C" {
  * Makes a PML of the outer part of the mesh's bounding box, in place of any earlier one. The mesh
  * need not have facets where the layer starts.
  *
- * Fails with ::YEEFEM_ERROR_ARGUMENT if the layers of opposite sides leave no room between them,
- * and with ::YEEFEM_ERROR_MEMORY.
+ * Fails with ::YEEFEM_ERROR_ARGUMENT if the layers of opposite sides leave no room between them or
+ * one is too thin to hold the centre of a cell, and with ::YEEFEM_ERROR_MEMORY.
  *
  * @param model The model.
  * @param length 1 for the same thickness on every side, or else 4 in 2D and 6 in 3D.
@@ -36,7 +37,8 @@ YEEFEM_API yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t
 
 /**
  * Makes a PML of the cells that have any of @p count @p cell_tags, in place of any earlier one. It
- * starts at the bounding box of all other cells and ends at that of the mesh.
+ * starts at the bounding box of all other cells and ends at that of the mesh. A side has no layer
+ * if no cell has its centre between the two, so a guide with a curved wall may end in a PML.
  *
  * Fails with ::YEEFEM_ERROR_UNSUPPORTED, naming the cell, if a tagged cell lies inside the first
  * box, as in a round shell. Fails with ::YEEFEM_ERROR_ARGUMENT for a tag that the mesh lacks or if

@@ -34,6 +34,21 @@ unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell)
     return sides;
 }
 
+/* Sets 1 for each side whose layer holds the centre of a cell, and else 0. */
+static yeefem_status find_filled_sides(const yf_pml *pml, const yeefem_mesh *mesh,
+                                       double filled[YF_PML_SIDES]) {
+    for (int side = 0; side < YF_PML_SIDES; side++)
+        filled[side] = 0;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        double centre[3];
+        yf_cell_centre(mesh, cell, centre);
+        for (int side = 0; side < YF_PML_SIDES; side++)
+            if (yf_pml_depth(pml, side, centre) > 0)
+                filled[side] = 1;
+    }
+    return yf_reduce(mesh, YEEFEM_COMBINE_MAX, YF_PML_SIDES, filled);
+}
+
 /* The bounding box of the cells that are not `left_out`, which may be NULL. Infinite if none is. */
 static yeefem_status bound_cells(const yeefem_mesh *mesh, const uint8_t *left_out,
                                  double box[YF_PML_SIDES]) {
@@ -105,7 +120,9 @@ yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t length,
     yf_pml pml = settings_of(model);
     for (int side = 0; side < sides; side++) {
         const double value = thickness[length == 1 ? 0 : side];
-        YF_TRY(yf_check_value("thickness", value, value > 0 ? YF_SMALLEST_VALUE : 0));
+        if (yf_check_value("thickness", value, 0) != YEEFEM_OK)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "side %s: %s", yf_pml_side_name(side),
+                           yeefem_last_error());
         pml.thickness[side] = value;
         pml.start[side] = box[side] - outward(side) * value;
         if (side % 2 && !(pml.start[side - 1] < pml.start[side]))
@@ -114,6 +131,14 @@ yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t length,
                            "thickness, in the mesh's coordinates",
                            "xyz"[side / 2], yf_number_text(box[side] - box[side - 1], 6).text);
     }
+    double filled[YF_PML_SIDES];
+    YF_TRY(find_filled_sides(&pml, model->mesh, filled));
+    for (int side = 0; side < sides; side++)
+        if (pml.thickness[side] > 0 && filled[side] == 0)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "the PML of side %s is %s thick and holds the centre of no cell; give "
+                           "the thickness of about 8 cells, in the mesh's coordinates",
+                           yf_pml_side_name(side), yf_number_text(pml.thickness[side], 6).text);
     return place(model, &pml);
 }
 
@@ -124,11 +149,14 @@ static yeefem_status fit_to_tagged(const yeefem_mesh *mesh, const uint8_t *tagge
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the PML's tags cover every cell of the mesh");
     double box[YF_PML_SIDES];
     YF_TRY(bound_cells(mesh, NULL, box));
-    for (int side = 0; side < YF_PML_SIDES; side++) {
-        const double gap = fabs(box[side] - pml->start[side]);
-        /* A side that both boxes share may differ by the rounding of a mesh file. */
-        pml->thickness[side] = gap > 1e-6 * fabs(box[side] - box[side ^ 1]) ? gap : 0;
-    }
+    for (int side = 0; side < YF_PML_SIDES; side++)
+        pml->thickness[side] = fabs(box[side] - pml->start[side]);
+    /* A wall that runs into the layer may stand out of the inner box by a sliver: through rounding,
+       or because it is curved and has its vertices in other places there. */
+    double filled[YF_PML_SIDES];
+    YF_TRY(find_filled_sides(pml, mesh, filled));
+    for (int side = 0; side < YF_PML_SIDES; side++)
+        pml->thickness[side] *= filled[side];
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         if (tagged[cell] && !yf_pml_sides(pml, mesh, cell))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,

@@ -180,7 +180,12 @@ static void bad_arguments_are_refused_and_change_nothing(void **state) {
     assert_refused(yeefem_model_set_pml_shell(model, 1, NULL), bad, "thickness");
     assert_refused(yeefem_model_set_pml_shell(model, 6, (double[6]){0}), bad, "each side");
     assert_refused(yeefem_model_set_pml_shell(model, 1, (double[]){-1}), bad, "thickness");
-    assert_refused(yeefem_model_set_pml_shell(model, 1, (double[]){NAN}), bad, "thickness");
+    assert_refused(yeefem_model_set_pml_shell(model, 4, (double[]){0, 0, 0, NAN}), bad,
+                   "side ymax: thickness");
+    assert_refused(yeefem_model_set_pml_shell(model, 1, (double[]){INFINITY}), bad, "thickness");
+    assert_refused(yeefem_model_set_pml_shell(model, 4, (double[]){0.25, 0.25e-3, 0, 0}), bad,
+                   "side xmax is 0.00025 thick and holds the centre of no cell");
+    assert_refused(yeefem_model_set_pml_shell(model, 1, (double[]){1e-300}), bad, "no cell");
     assert_refused(yeefem_model_set_pml_shell(model, 4, (double[]){0.1, 0, 0.4, 0.6}), bad,
                    "fills the mesh along y");
     assert_refused(yeefem_model_set_pml(NULL, 1, (int32_t[]){1}), bad, "model");
@@ -211,6 +216,36 @@ static void a_round_shell_is_refused(void **state) {
                    "within the bounding box");
     assert_int_equal(cells_in_pml(model), 0);
     yeefem_model_release(model);
+}
+
+/* The wall of a round guide is a polygon, whose extent differs a little from place to place. */
+static void a_wall_that_stands_out_by_a_sliver_makes_no_layer(void **state) {
+    (void)state;
+    yeefem_model *models[2];
+    mesh_arrays arrays = arrays_of_sample(SAMPLE_TETRAHEDRA, 4);
+    for (double *u = arrays.coordinates; u < arrays.coordinates + 3 * arrays.vertex_count; u += 3)
+        u[1] += u[0] == 0.75 && u[1] == 1 && u[2] == 0.5 ? 0.005 : 0;
+    for (int i = 0; i < 2; i++)
+        models[i] = vacuum_on(mesh_of_arrays(NULL, &arrays));
+    arrays_free(&arrays);
+    assert_ok(yeefem_model_set_pml(models[0], 1, (int32_t[]){FAR_HALF}));
+    assert_ok(yeefem_model_set_pml_shell(models[1], 6, (double[6]){0, 0.5}));
+    assert_same_run(models[0], models[1]);
+}
+
+/* Else the layer would count as holding two media, and damp its poles. */
+static void a_scalar_given_as_a_tensor_is_the_same_medium(void **state) {
+    (void)state;
+    yeefem_model *models[2];
+    for (int i = 0; i < 2; i++) {
+        models[i] = vacuum_on(sample_mesh(NULL, SAMPLE_TRIANGLES, 4));
+        assert_ok(yeefem_model_set_material(models[i], YEEFEM_ALL_TAGS, 1, 1.9, 0));
+        assert_ok(yeefem_model_add_drude_pole(models[i], YEEFEM_ALL_TAGS, 2, 0));
+        assert_ok(yeefem_model_set_pml_shell(models[i], 4, (double[]){0, 0, 0, 0.5}));
+    }
+    assert_ok(yeefem_model_set_tensor(models[0], FAR_HALF, YEEFEM_PERMEABILITY, 9,
+                                      (double[9]){1.9, [4] = 1.9, [8] = 1.9}));
+    assert_same_run(models[0], models[1]);
 }
 
 static void tilted_tensors_are_refused_in_the_layer_only(void **state) {
@@ -276,6 +311,8 @@ int main(void) {
         cmocka_unit_test(the_terms_add_up_to_the_stretched_medium),
         cmocka_unit_test(bad_arguments_are_refused_and_change_nothing),
         cmocka_unit_test(a_round_shell_is_refused),
+        cmocka_unit_test(a_wall_that_stands_out_by_a_sliver_makes_no_layer),
+        cmocka_unit_test(a_scalar_given_as_a_tensor_is_the_same_medium),
         cmocka_unit_test(tilted_tensors_are_refused_in_the_layer_only),
         cmocka_unit_test(periodic_walls_may_cross_the_layer_but_not_lie_behind_it),
         cmocka_unit_test(each_failed_allocation_leaves_no_leak),
