@@ -7,7 +7,8 @@
  *
  * Every call here can fail with ::YEEFEM_ERROR_MEMORY. One that takes a ::yeefem_field_function
  * hands it @p user and @p time, and fails with ::YEEFEM_ERROR_ARGUMENT, naming the point, if a
- * value is not finite. Integrals are exact for polynomials of degree 5 on affine cells.
+ * value is not finite. A vector of unknowns is not checked: a NaN in it gives a NaN in the results
+ * that read it. Integrals are exact for polynomials of degree 5 on affine cells.
  */
 #ifndef YEEFEM_FIELD_HEADER
 #define YEEFEM_FIELD_HEADER
@@ -57,7 +58,8 @@ YEEFEM_API yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem
                                                int64_t points_length, const double *points,
                                                int64_t values_length, double *values);
 
-/** Writes a field at the centre of each cell, one cell after another. */
+/** Writes a field at the centre of each cell, one cell after another. The arrays must not overlap.
+ */
 YEEFEM_API yeefem_status yeefem_space_evaluate_cells(const yeefem_space *space, yeefem_field field,
                                                      int64_t length, const double *vector,
                                                      int64_t values_length, double *values);
@@ -74,9 +76,9 @@ YEEFEM_API yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, 
 
 /**
  * Writes a load vector of the full space, two numbers for each edge: @p density times each basis
- * function, integrated over the cells of a tag. A current density in A/m^2
- * gives a load in A. yeefem_space_restrict_load() takes it to the space's own unknowns. Walls play
- * no part: each edge gets what its own cells give it.
+ * function, integrated over the cells of a tag. A current density in A/m^2 gives a load in A.
+ * yeefem_space_restrict_load() takes it to the space's own unknowns. Walls play no part: each edge
+ * gets what its own cells give it.
  */
 YEEFEM_API yeefem_status yeefem_space_get_cell_load(const yeefem_space *space, int32_t cell_tag,
                                                     yeefem_field_function density, void *user,

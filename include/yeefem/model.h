@@ -62,8 +62,8 @@ YEEFEM_API yeefem_status yeefem_model_create(yeefem_mesh *mesh, yeefem_units uni
 YEEFEM_API yeefem_status yeefem_model_set_length_unit(yeefem_model *model, double length_unit);
 
 /**
- * Gives the cells of a tag an isotropic material without poles. ::yeefem_coefficient has the units
- * and ranges.
+ * Gives the cells of a tag an isotropic material and removes their poles, so add poles afterwards.
+ * ::yeefem_coefficient has the units and ranges.
  */
 YEEFEM_API yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t cell_tag,
                                                    double eps_r, double mu_r, double sigma);
@@ -72,6 +72,7 @@ YEEFEM_API yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t 
  * Replaces one coefficient on the cells of a tag by a tensor: 9 numbers, row by row, in 2D too. It
  * must be symmetric and positive definite; a conductivity may be semidefinite. In 2D the xz and yz
  * entries must be zero, and only the xy block of eps and sigma and the zz entry of mu are used.
+ * Poles stay.
  */
 YEEFEM_API yeefem_status yeefem_model_set_tensor(yeefem_model *model, int32_t cell_tag,
                                                  yeefem_coefficient coefficient, int64_t length,
@@ -136,10 +137,12 @@ YEEFEM_API yeefem_status yeefem_model_set_resistive_sheet(yeefem_model *model, i
  * Joins two sides of the outer boundary, so that the field on one is the field on the other.
  * @p translation, a vector in the mesh's coordinates, moves the facets of @p from_tag onto those of
  * @p to_tag. With @p length 0 it is taken from the two sides' positions. Call this once for each
- * periodic direction. One cell across the period is enough.
+ * periodic direction. One cell across the period is enough. Walls and sheets on the two sides have
+ * no effect while they are joined.
  *
  * Fails with ::YEEFEM_ERROR_MESH, naming a vertex, unless the two sides have the same facets to
- * within 1e-4 of their shortest edge.
+ * within 1e-4 of their shortest edge. Fails with ::YEEFEM_ERROR_ARGUMENT for an inner facet, for
+ * ::YEEFEM_ALL_TAGS, and if the tags are the same.
  */
 YEEFEM_API yeefem_status yeefem_model_set_periodic(yeefem_model *model, int32_t from_tag,
                                                    int32_t to_tag, int64_t length,

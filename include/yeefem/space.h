@@ -36,7 +36,8 @@ typedef enum {
 
 /**
  * Makes the space of a model as it is now. Fails with ::YEEFEM_ERROR_UNSUPPORTED if the rule
- * reduces an edge of a cell with poles or a PML, and with ::YEEFEM_ERROR_MEMORY.
+ * reduces an edge of a cell with poles or a PML or for the reasons in pml.h, and with
+ * ::YEEFEM_ERROR_MEMORY.
  */
 YEEFEM_API yeefem_status yeefem_space_create(yeefem_model *model, yeefem_reduction reduction,
                                              yeefem_space **out);

@@ -65,19 +65,12 @@ yeefem_status yeefem_matrix_get_csr(const yeefem_matrix *matrix, int64_t start_l
     return YEEFEM_OK;
 }
 
-static yeefem_status check_apart(const char *function, int64_t x_length, const double *x,
-                                 int64_t y_length, const double *y) {
-    if ((uintptr_t)x < (uintptr_t)(y + y_length) && (uintptr_t)y < (uintptr_t)(x + x_length))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: x and y overlap", function);
-    return YEEFEM_OK;
-}
-
 yeefem_status yeefem_matrix_apply(const yeefem_matrix *matrix, int64_t x_length, const double *x,
                                   int64_t y_length, double *y) {
     YF_REQUIRE(matrix);
     YF_REQUIRE_ARRAY(x, x_length, matrix->csr.column_count, "one for each column");
     YF_REQUIRE_ARRAY(y, y_length, matrix->csr.row_count, "one for each row");
-    YF_TRY(check_apart(__func__, x_length, x, y_length, y));
+    YF_TRY(yf_check_apart(__func__, "x and y", x_length, x, y_length, y));
     yf_matrix_multiply(matrix, x, y);
     return YEEFEM_OK;
 }
@@ -88,7 +81,7 @@ yeefem_status yeefem_matrix_apply_transpose(const yeefem_matrix *matrix, int64_t
     const yf_csr *csr = &matrix->csr;
     YF_REQUIRE_ARRAY(x, x_length, csr->row_count, "one for each row");
     YF_REQUIRE_ARRAY(y, y_length, csr->column_count, "one for each column");
-    YF_TRY(check_apart(__func__, x_length, x, y_length, y));
+    YF_TRY(yf_check_apart(__func__, "x and y", x_length, x, y_length, y));
     memset(y, 0, (size_t)y_length * sizeof *y);
     for (yf_index i = 0; i < csr->row_count; i++)
         for (int64_t k = csr->row_starts[i]; k < csr->row_starts[i + 1]; k++)

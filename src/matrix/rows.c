@@ -6,16 +6,6 @@
 
 enum { ROW_GRAIN = 1024, FIRST_CAPACITY = 1024 };
 
-yf_index yf_lower_bound(yf_index count, const yf_index *items, yf_index item) {
-    yf_index low = 0;
-    while (count > 1) {
-        const yf_index half = count / 2;
-        low += items[low + half - 1] < item ? half : 0;
-        count -= half;
-    }
-    return low + (count == 1 && items[low] < item);
-}
-
 void yf_row_add(yf_row *row, yf_index column, double value) {
     const yf_index place = yf_lower_bound(row->count, row->columns, column);
     if (place < row->count && row->columns[place] == column) {

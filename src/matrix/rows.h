@@ -3,6 +3,7 @@
 #define YF_MATRIX_ROWS_H
 
 #include "matrix/matrix.h"
+#include "mesh/sort.h"
 
 /* A row as it is summed. */
 typedef struct yf_row {
@@ -16,9 +17,6 @@ void yf_row_add(yf_row *row, yf_index column, double value);
 
 /* row += factor * row `index` of `matrix` */
 void yf_row_add_row(yf_row *row, double factor, const yf_csr *matrix, yf_index index);
-
-/* The place of the first of `count` ascending items that is not below `item`. */
-yf_index yf_lower_bound(yf_index count, const yf_index *items, yf_index item);
 
 /* Adds the terms of row `index`. It is called to count and again to fill, with the same columns. */
 typedef void (*yf_row_function)(const void *source, yf_index index, yf_row *row);

@@ -75,16 +75,6 @@ void yf_element_move_to(yf_element *element, const yf_quadrature *rule, int q) {
         yf_element_move(element, rule->points[q]);
 }
 
-void yf_cell_position(const yeefem_mesh *mesh, yf_index cell, const double reference[3],
-                      double out[3]) {
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    double blend[YF_MAX_CORNERS];
-    yf_shape_functions(shape, reference, blend, NULL);
-    out[0] = out[1] = out[2] = 0;
-    for (int c = 0; c < shape->corner_count; c++)
-        yf_add_scaled(out, blend[c], yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]));
-}
-
 /* out = factor * sum of weights[k] * vectors[k] */
 static void combine(const double vectors[3][3], double factor, const double weights[3],
                     double out[3]) {

@@ -11,7 +11,7 @@
        yf_element_move(&element, reference);
        yf_element_edge_basis(&element, basis);    basis[i] belongs to element.ends[i]
 
-   Lengths are the model's, except in positions. */
+   Lengths are the model's. */
 #ifndef YF_ELEMENT_H
 #define YF_ELEMENT_H
 
@@ -44,10 +44,6 @@ void yf_element_init(yf_element *element, const yeefem_model *model, yf_index ce
 void yf_element_move(yf_element *element, const double reference[3]);
 /* To point q of a rule: quicker on a simplex. */
 void yf_element_move_to(yf_element *element, const yf_quadrature *rule, int q);
-
-/* The position of a reference point, in the mesh's coordinates. */
-void yf_cell_position(const yeefem_mesh *mesh, yf_index cell, const double reference[3],
-                      double out[3]);
 
 /* The outward area vector that point q of a facet's rule stands for. The element must be there. */
 void yf_element_area(const yf_element *element, const yf_quadrature *rule, int q, double out[3]);

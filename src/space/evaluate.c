@@ -160,6 +160,7 @@ yeefem_status yeefem_space_evaluate_cells(const yeefem_space *space, yeefem_fiel
     YF_TRY(check_field(__func__, space, field, length, vector, &job.field));
     YF_REQUIRE_ARRAY(values, values_length, (int64_t)space->mesh->cell_count * job.field.components,
                      "the field's components in each cell");
+    YF_TRY(yf_check_apart(__func__, "vector and values", length, vector, values_length, values));
     yf_parallel_ranges(yf_space_runtime(space), space->mesh->cell_count, CELL_GRAIN,
                        evaluate_centres, &job);
     return YEEFEM_OK;

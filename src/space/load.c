@@ -151,40 +151,19 @@ yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out
     return YEEFEM_OK;
 }
 
-static yeefem_status load_once(const yeefem_space *space, int32_t tag, bool on_facets,
-                               const yf_host_field *field, yf_arena *arena, yf_load *out) {
+static yeefem_status write_load(const yeefem_space *space, int32_t tag, bool on_facets,
+                                yeefem_field_function density, void *user, double time,
+                                double *full_load) {
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     yf_integrator *integrator = NULL;
     yeefem_status status = yf_integrator_create(space, tag, on_facets, &scratch, &integrator);
     if (status == YEEFEM_OK)
-        status = yf_integrator_run(integrator, field->function, field->user, field->time);
-    if (status == YEEFEM_OK)
-        status = yf_load_support(&integrator->load, arena, out);
-    yf_arena_release(&scratch);
-    return status;
-}
-
-yeefem_status yf_load_from_cells(const yeefem_space *space, int32_t tag,
-                                 yeefem_field_function field, void *user, double time,
-                                 yf_arena *arena, yf_load *out) {
-    return load_once(space, tag, false, &(yf_host_field){field, user, time, 0}, arena, out);
-}
-
-yeefem_status yf_load_from_facets(const yeefem_space *space, int32_t tag,
-                                  yeefem_field_function field, void *user, double time,
-                                  yf_arena *arena, yf_load *out) {
-    return load_once(space, tag, true, &(yf_host_field){field, user, time, 0}, arena, out);
-}
-
-static yeefem_status write_load(const yeefem_space *space, int32_t tag, bool on_facets,
-                                const yf_host_field *field, double *full_load) {
-    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    yf_load load = {0};
-    const yeefem_status status = load_once(space, tag, on_facets, field, &scratch, &load);
-    if (status == YEEFEM_OK)
+        status = yf_integrator_run(integrator, density, user, time);
+    if (status == YEEFEM_OK) {
         memset(full_load, 0, (size_t)yf_end_count(space) * sizeof *full_load);
-    for (yf_index i = 0; i < load.count; i++)
-        full_load[load.ends[i]] = load.values[i];
+        for (yf_index i = 0; i < integrator->load.count; i++)
+            full_load[integrator->load.ends[i]] = integrator->load.values[i];
+    }
     yf_arena_release(&scratch);
     return status;
 }
@@ -197,7 +176,7 @@ yeefem_status yeefem_space_get_cell_load(const yeefem_space *space, int32_t cell
                                                             full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
-    return write_load(space, cell_tag, false, &(yf_host_field){density, user, time, 0}, full_load);
+    return write_load(space, cell_tag, false, density, user, time, full_load);
 }
 
 yeefem_status yeefem_space_get_facet_load(const yeefem_space *space, int32_t facet_tag,
@@ -208,5 +187,5 @@ yeefem_status yeefem_space_get_facet_load(const yeefem_space *space, int32_t fac
                                                              full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
-    return write_load(space, facet_tag, true, &(yf_host_field){density, user, time, 0}, full_load);
+    return write_load(space, facet_tag, true, density, user, time, full_load);
 }

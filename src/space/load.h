@@ -15,17 +15,8 @@ typedef struct yf_load {
 /* A copy without the ends whose value is zero. */
 yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out);
 
-/* The integral of field . basis over the cells or the facets of a tag, in the model's lengths.
-   Ends whose integral is exactly zero are left out, so the load is as small as its support. */
-yeefem_status yf_load_from_cells(const yeefem_space *space, int32_t tag,
-                                 yeefem_field_function field, void *user, double time,
-                                 yf_arena *arena, yf_load *out);
-yeefem_status yf_load_from_facets(const yeefem_space *space, int32_t tag,
-                                  yeefem_field_function field, void *user, double time,
-                                  yf_arena *arena, yf_load *out);
-
-/* The same integrals again and again, for a field that changes with time. On facets only the
-   field's tangential part counts, here and above. */
+/* The integrals of field . basis over the cells or the facets of a tag, in the model's lengths. On
+   facets only the field's tangential part counts. */
 typedef struct yf_integrator yf_integrator;
 
 yeefem_status yf_integrator_create(const yeefem_space *space, int32_t tag, bool on_facets,

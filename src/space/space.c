@@ -2,6 +2,7 @@
 #include "space/space.h"
 
 #include "base/error.h"
+#include "mesh/geometry.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "space/identify.h"
@@ -22,8 +23,8 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
             if (space->edge_flags[edge] & YF_EDGE_REDUCED)
                 return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                                "edge %d cannot be reduced, because its cell %d has poles or lies "
-                               "in a PML; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
-                               (int)edge, (int)cell);
+                               "in a PML, at %s; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
+                               (int)edge, (int)cell, yf_cell_place(mesh, cell).text);
         }
     }
     return YEEFEM_OK;
@@ -162,11 +163,19 @@ yeefem_status yeefem_space_get_edge_offsets(const yeefem_space *space, int64_t l
     return YEEFEM_OK;
 }
 
+yeefem_status yf_check_apart(const char *function, const char *names, int64_t x_length,
+                             const double *x, int64_t y_length, const double *y) {
+    if ((uintptr_t)x < (uintptr_t)(y + y_length) && (uintptr_t)y < (uintptr_t)(x + x_length))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: %s overlap", function, names);
+    return YEEFEM_OK;
+}
+
 yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, const double *dofs,
                                    int64_t full_length, double *full) {
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
+    YF_TRY(yf_check_apart(__func__, "dofs and full", length, dofs, full_length, full));
     for (yf_index end = 0; end < full_length; end++)
         full[end] = dofs[yf_end_dof(space, end)];
     return YEEFEM_OK;
@@ -191,6 +200,7 @@ yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_leng
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
+    YF_TRY(yf_check_apart(__func__, "full and dofs", full_length, full, length, dofs));
     merge_ends(space, 0.5, full, dofs);
     return YEEFEM_OK;
 }
@@ -200,6 +210,7 @@ yeefem_status yeefem_space_restrict_load(const yeefem_space *space, int64_t full
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
     YF_REQUIRE_ARRAY(load, length, space->dof_count, "one for each unknown");
+    YF_TRY(yf_check_apart(__func__, "full_load and load", full_length, full_load, length, load));
     merge_ends(space, 1, full_load, load);
     return YEEFEM_OK;
 }

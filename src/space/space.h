@@ -51,6 +51,10 @@ static inline void yf_edge_direction(const yeefem_mesh *mesh, yf_index edge, dou
     yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), out);
 }
 
+/* Fails if a product's input and output share memory. `names` names both. */
+yeefem_status yf_check_apart(const char *function, const char *names, int64_t x_length,
+                             const double *x, int64_t y_length, const double *y);
+
 static inline const yf_runtime *yf_space_runtime(const yeefem_space *space) {
     return &space->mesh->runtime;
 }

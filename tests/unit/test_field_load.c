@@ -69,19 +69,28 @@ static int32_t corner_current(void *user, double time, int64_t count, const doub
     return 0;
 }
 
+static yf_load corner_load(const yeefem_space *space, bool on_facets, double time,
+                           yf_arena *arena) {
+    yf_integrator *integrator = NULL;
+    yf_load load;
+    assert_ok(yf_integrator_create(space, YEEFEM_ALL_TAGS, on_facets, arena, &integrator));
+    assert_ok(yf_integrator_run(integrator, corner_current, NULL, time));
+    assert_ok(yf_load_support(yf_integrator_load(integrator), arena, &load));
+    return load;
+}
+
 static void a_load_is_as_small_as_its_support(void **state) {
     (void)state;
     yeefem_space *space =
         space_on(vacuum_on(unit_box(NULL, YEEFEM_QUADRILATERAL, 4)), YEEFEM_REDUCE_ALL);
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
-    yf_load load;
-    assert_ok(yf_load_from_cells(space, YEEFEM_ALL_TAGS, corner_current, NULL, 16, &arena, &load));
+    yf_load load = corner_load(space, false, 16, &arena);
     const yf_index top = yf_mesh_find_edge(space->mesh, 5, 6);
     assert_int_equal(load.count, 4);
     assert_memory_equal(load.ends, ((const yf_index[]){0, 1, 2 * top, 2 * top + 1}),
                         4 * sizeof top);
     assert_near(relative_difference(4, load.values, (const double[]){1, 1, 1, 1}), 0, 1e-15);
-    assert_ok(yf_load_from_facets(space, YEEFEM_ALL_TAGS, corner_current, NULL, 2, &arena, &load));
+    load = corner_load(space, true, 2, &arena);
     assert_int_equal(load.count, 2);
     assert_near(relative_difference(2, load.values, (const double[]){1, 1}), 0, 1e-15);
 

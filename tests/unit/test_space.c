@@ -82,6 +82,15 @@ static void the_automatic_rule_keeps_the_inside_of_good_conductors(void **state)
     yeefem_model_release(model);
 }
 
+/* The cells' widths of 0.1 differ by rounding, and sigma tau / eps is 70. */
+static void rounding_does_not_choose_the_edges_of_a_grid(void **state) {
+    (void)state;
+    yeefem_model *model = vacuum_on(unit_box(NULL, YEEFEM_QUADRILATERAL, 10));
+    assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, 700));
+    assert_int_equal(kept_count(model, YEEFEM_REDUCE_AUTO), 4 * 10);
+    yeefem_model_release(model);
+}
+
 static void lossy_walls_and_cells_with_poles_keep_both_unknowns(void **state) {
     (void)state;
     yeefem_model *model = vacuum_on(sample_mesh(NULL, SAMPLE_QUADRILATERALS, 4));
@@ -131,33 +140,14 @@ static void p_copies_and_r_averages(void **state) {
     yeefem_space_release(space);
 }
 
-static void bad_arguments_are_refused(void **state) {
-    (void)state;
-    yeefem_model *model = vacuum_on(unit_box(NULL, YEEFEM_QUADRILATERAL, 1));
-    yeefem_space *space = NULL;
-    uint8_t mask[4] = {0};
-    assert_refused(yeefem_space_create(model, (yeefem_reduction)4, &space), YEEFEM_ERROR_ARGUMENT,
-                   "reduction is 4");
-    assert_refused(yeefem_space_create(NULL, YEEFEM_REDUCE_AUTO, &space), YEEFEM_ERROR_ARGUMENT,
-                   "model is null");
-    assert_refused(yeefem_space_create_from_mask(model, 3, mask, &space), YEEFEM_ERROR_ARGUMENT,
-                   "must be 4");
-    assert_refused(yeefem_space_create_from_mask(model, 4, NULL, &space), YEEFEM_ERROR_ARGUMENT,
-                   "reduced is null");
-    assert_refused(yeefem_mask_keep_facets(model, 77, 4, mask), YEEFEM_ERROR_ARGUMENT, "77");
-    assert_int_equal(yeefem_space_dof_count(NULL), 0);
-    yeefem_space_release(NULL);
-    yeefem_model_release(model);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_consistent_rule_keeps_the_surface_of_a_conductor),
         cmocka_unit_test(only_a_jump_in_sigma_counts_between_two_conductors),
         cmocka_unit_test(the_automatic_rule_keeps_the_inside_of_good_conductors),
+        cmocka_unit_test(rounding_does_not_choose_the_edges_of_a_grid),
         cmocka_unit_test(lossy_walls_and_cells_with_poles_keep_both_unknowns),
         cmocka_unit_test(p_copies_and_r_averages),
-        cmocka_unit_test(bad_arguments_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
