@@ -176,6 +176,23 @@ static void compare_set_up(const char *folder) {
     arrays_free(&arrays);
 }
 
+static void compare_reading(const char *folder) {
+    print_heading("Reading the mesh from a binary Gmsh file");
+    mesh_arrays arrays = read_arrays(folder, large);
+    double from_file = INFINITY, from_arrays = INFINITY;
+    for (int turn = 0; turn < 3; turn++) {
+        const double start = seconds_now();
+        yeefem_mesh_release(read_mesh(folder, large));
+        const double middle = seconds_now();
+        yeefem_mesh_release(mesh_in_context(NULL, &arrays));
+        from_file = fmin(from_file, middle - start);
+        from_arrays = fmin(from_arrays, seconds_now() - middle);
+    }
+    print_figure("on one core", from_file, "s");
+    print_figure("over making it from arrays", from_file / from_arrays, "");
+    arrays_free(&arrays);
+}
+
 typedef struct {
     double now, peak;
 } usage;
@@ -234,8 +251,10 @@ int main(int argc, char **argv) {
         compare_threads(argv[1]);
     if (is_chosen(argc, argv, "numbering"))
         compare_numbering(argv[1]);
-    if (is_chosen(argc, argv, "set-up"))
+    if (is_chosen(argc, argv, "set-up")) {
         compare_set_up(argv[1]);
+        compare_reading(argv[1]);
+    }
     if (is_chosen(argc, argv, "memory"))
         compare_memory(argv[1]);
     return 0;
