@@ -1,9 +1,9 @@
 /* Monitors of a field at points, and of its integral along a path. */
-#include "mesh/anchor.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
 #include "mesh/tree.h"
 #include "monitor/monitor.h"
+#include "source/site.h"
 
 #include <string.h>
 
@@ -50,15 +50,17 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
    empty. */
 static void write_point(yf_row_writer *writer, yeefem_field field, const yf_anchor *point) {
     const yeefem_mesh *mesh = writer->space->mesh;
-    const int holders = yf_holder_count(mesh, point);
+    yf_site site;
+    yf_site_around(writer->space, point, &site);
+    const int holders = yf_site_holder_count(mesh, &site);
     const bool along_z = mesh->dimension == 2 && field != YEEFEM_FIELD_E;
     for (int axis = along_z ? 2 : 0; axis < (along_z ? 3 : mesh->dimension); axis++) {
         double weights[3] = {0, 0, 0};
         weights[axis] = holders > 0 ? 1.0 / holders : 0;
-        int64_t cursor = 0;
+        yf_site_cursor cursor = {0};
         for (int i = 0; i < holders; i++) {
             double reference[3];
-            const yf_index cell = yf_next_holder(mesh, point, &cursor, reference);
+            const yf_index cell = yf_site_next(mesh, &site, &cursor, reference);
             write_field(writer, field, cell, reference, weights);
         }
         yf_close_row(writer);

@@ -1,5 +1,6 @@
 /* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
 #include "base/radix.h"
+#include "mesh/geometry.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "monitor/flux.h"
@@ -13,7 +14,7 @@ typedef struct {
     yf_index edge;
     yf_index facet_count;
     const yf_index *positions; /* of those facets in the surface */
-} seam;
+} hinge;
 
 /* A walk through the cells around an edge, from one side of a facet up to the next facet of the
    surface or the boundary. `facet` is the last that it reached. */
@@ -21,7 +22,7 @@ typedef struct {
     yf_index cell, facet;
 } wedge;
 
-static wedge wedge_at(const seam *at, yf_index i, int side) {
+static wedge wedge_at(const hinge *at, yf_index i, int side) {
     return (wedge){yf_surface_cell(at->model->mesh, at->surface, at->positions[i], side),
                    at->surface->facets[at->positions[i]]};
 }
@@ -34,7 +35,7 @@ static int edge_in_cell(const yeefem_mesh *mesh, yf_index cell, yf_index edge) {
 }
 
 /* False at the end of the walk. In 2D a wedge is one cell, and ends at no facet. */
-static bool next_cell(const seam *at, wedge *walk) {
+static bool next_cell(const hinge *at, wedge *walk) {
     const yeefem_mesh *mesh = at->model->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, walk->cell);
     const uint8_t *ends = shape->edge_corners[edge_in_cell(mesh, walk->cell, at->edge)];
@@ -65,7 +66,7 @@ static double doubt_about_cell(const yeefem_model *model, yf_index cell) {
     return medium.pole_count > 0 ? POLE_DOUBT : medium.sigma.xx + medium.sigma.yy + medium.sigma.zz;
 }
 
-static double doubt_about_side(const seam *at, yf_index i, int side) {
+static double doubt_about_side(const hinge *at, yf_index i, int side) {
     const wedge start = wedge_at(at, i, side);
     const bool hidden = side == YF_BEHIND && yf_model_conductance(at->model, start.facet) > 0;
     return fmax(doubt_about_cell(at->model, start.cell), hidden ? SHEET_DOUBT : 0);
@@ -80,7 +81,7 @@ static bool share_sides(const double doubts[2], double shares[2]) {
 
 /* Ampere's law serves if the surface parts the cells around the edge, which it does not at a free
    rim, and if no other lossy wall takes a part of the one side's current. */
-static bool share_wedges(const seam *at, double shares[2]) {
+static bool share_wedges(const hinge *at, double shares[2]) {
     double doubts[2] = {0, 0};
     bool leaks[2] = {false, false};
     for (yf_index i = 0; i < at->facet_count; i++)
@@ -104,7 +105,7 @@ static bool share_wedges(const seam *at, double shares[2]) {
 }
 
 /* weight * (nu B, curl w) over a cell, for the basis function of either end of the edge. */
-static void write_curl(const seam *at, yf_index cell, double weight) {
+static void write_curl(const hinge *at, yf_index cell, double weight) {
     const yeefem_mesh *mesh = at->model->mesh;
     const yf_tensor nu = yf_model_coefficient(at->model, cell, YEEFEM_PERMEABILITY);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
@@ -122,7 +123,7 @@ static void write_curl(const seam *at, yf_index cell, double weight) {
 }
 
 /* weight * (coefficient E, w) over a cell by the corner rule, for the basis function of an end. */
-static void write_mass(const seam *at, yf_index cell, yf_index end, yeefem_coefficient coefficient,
+static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coefficient coefficient,
                        double weight) {
     const yeefem_mesh *mesh = at->model->mesh;
     const yf_tensor tensor = yf_model_coefficient(at->model, cell, coefficient);
@@ -149,29 +150,14 @@ static void write_mass(const seam *at, yf_index cell, yf_index end, yeefem_coeff
 }
 
 /* A wedge between two facets of the surface is walked from both. */
-static double wedge_share(const seam *at, wedge walk) {
+static double wedge_share(const hinge *at, wedge walk) {
     while (next_cell(at, &walk))
         continue;
     return walk.facet != YF_NONE && yf_surface_find(at->surface, walk.facet) != YF_NONE ? 0.5 : 1;
 }
 
-/* Adds to the row of the current or of the charge, for the ends from `first` to `last`. */
-static void write_wedge(const seam *at, wedge walk, int row, yf_index first, yf_index last,
-                        double weight) {
-    weight *= wedge_share(at, walk);
-    do {
-        if (row == YF_ROW_CURRENT)
-            write_curl(at, walk.cell, weight * (1 + last - first));
-        for (yf_index end = first; end <= last; end++)
-            if (row == YF_ROW_CURRENT)
-                write_mass(at, walk.cell, end, YEEFEM_CONDUCTIVITY, -weight);
-            else
-                write_mass(at, walk.cell, end, YEEFEM_PERMITTIVITY, weight);
-    } while (next_cell(at, &walk));
-}
-
 /* weight * integral of (H x n) . w over a facet, with the H and the outward n of one cell. */
-static void write_trace(const seam *at, wedge face, yf_index first, yf_index last, double weight) {
+static void write_trace(const hinge *at, wedge face, yf_index first, yf_index last, double weight) {
     const yf_tensor nu = yf_model_coefficient(at->model, face.cell, YEEFEM_PERMEABILITY);
     yf_element element;
     yf_element_init(&element, at->model, face.cell);
@@ -197,7 +183,65 @@ static void write_trace(const seam *at, wedge face, yf_index first, yf_index las
     }
 }
 
-static yeefem_status write_traces(const seam *at, yf_index first, yf_index last) {
+static bool ends_on_periodic_wall(const hinge *at, wedge walk) {
+    return walk.facet != YF_NONE && yf_model_partner(at->model, walk.facet) != YF_NONE &&
+           yf_surface_find(at->surface, walk.facet) == YF_NONE;
+}
+
+/* With one cell across a period a facet has two images of an edge, so this goes by position. */
+static yf_index edge_beyond(const yeefem_mesh *mesh, yf_index edge, yf_index facet,
+                            yf_index partner) {
+    double place[3], point[3], least = INFINITY;
+    yf_mean_position(mesh, 2, mesh->edge_vertices + 2 * (size_t)edge, place);
+    yf_facet_centre(mesh, facet, point);
+    yf_add_scaled(place, -1, point);
+    yf_facet_centre(mesh, partner, point);
+    yf_add_scaled(place, 1, point);
+    const yf_facet_outline outline = yf_outline_of(mesh, partner);
+    for (int k = 0; k < outline.edge_count; k++) {
+        yf_mean_position(mesh, 2, mesh->edge_vertices + 2 * (size_t)outline.edges[k], point);
+        if (yf_distance(point, place) < least) {
+            least = yf_distance(point, place);
+            edge = outline.edges[k];
+        }
+    }
+    return edge;
+}
+
+/* The trace on a periodic facet, which Ampere's law counts with the surface's. H is the mean of
+   both sides, so that it cancels exactly where the surface goes on beyond the wall. */
+static void write_wall(const hinge *at, wedge face, yf_index end, double weight) {
+    const yeefem_space *space = at->writer->space;
+    const yf_index partner = yf_model_partner(at->model, face.facet);
+    hinge beyond = *at;
+    beyond.edge = edge_beyond(space->mesh, at->edge, face.facet, partner);
+    const bool turned =
+        (space->edge_flags[at->edge] ^ space->edge_flags[beyond.edge]) & YF_EDGE_FLIPPED;
+    const yf_index image = 2 * beyond.edge + (end % 2 ^ turned);
+    write_trace(at, face, end, end, weight / 2);
+    write_trace(&beyond, (wedge){space->mesh->facet_cells[2 * (size_t)partner], partner}, image,
+                image, turned ? weight / 2 : -weight / 2);
+}
+
+/* Adds to the row of the current or of the charge, for the ends from `first` to `last`. */
+static void write_wedge(const hinge *at, wedge walk, int row, yf_index first, yf_index last,
+                        double weight) {
+    weight *= wedge_share(at, walk);
+    do {
+        if (row == YF_ROW_CURRENT)
+            write_curl(at, walk.cell, weight * (1 + last - first));
+        for (yf_index end = first; end <= last; end++)
+            if (row == YF_ROW_CURRENT)
+                write_mass(at, walk.cell, end, YEEFEM_CONDUCTIVITY, -weight);
+            else
+                write_mass(at, walk.cell, end, YEEFEM_PERMITTIVITY, weight);
+    } while (next_cell(at, &walk));
+    if (row == YF_ROW_CURRENT && ends_on_periodic_wall(at, walk))
+        for (yf_index end = first; end <= last; end++)
+            write_wall(at, walk, end, -weight);
+}
+
+static yeefem_status write_traces(const hinge *at, yf_index first, yf_index last) {
     for (yf_index i = 0; i < at->facet_count; i++) {
         const double doubts[2] = {doubt_about_side(at, i, 0), doubt_about_side(at, i, 1)};
         double shares[2];
@@ -214,7 +258,7 @@ static yeefem_status write_traces(const seam *at, yf_index first, yf_index last)
 }
 
 /* The current is on the rank that owns the edge. Other ranks need E for their facets. */
-static yeefem_status write_unknown(const seam *at, yf_index first, yf_index last) {
+static yeefem_status write_unknown(const hinge *at, yf_index first, yf_index last) {
     yf_write_end(at->writer, first, 1);
     yf_close_row(at->writer);
     double shares[2];
@@ -252,7 +296,7 @@ yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux
     YF_TRY(yf_radix_sort(scratch, count, edges, positions));
 
     for (int64_t i = 0; i < count;) {
-        seam at = {writer, space->model, surface, (yf_index)edges[i], 0, positions + i};
+        hinge at = {writer, space->model, surface, (yf_index)edges[i], 0, positions + i};
         for (; i < count && edges[i] == (uint64_t)at.edge; i++)
             at.facet_count++;
         const uint8_t flags = space->edge_flags[at.edge];

@@ -2,7 +2,7 @@
    there: so the two are reciprocal. */
 #include "source/source.h"
 
-#include "mesh/anchor.h"
+#include "source/site.h"
 #include "space/element.h"
 
 typedef struct {
@@ -14,25 +14,21 @@ typedef struct {
 /* The cells that meet at the point share the dipole equally. */
 static yeefem_status assemble(const yeefem_space *space, const dipole *source, yf_arena *arena,
                               yf_load *load) {
-    yf_anchor point;
-    bool owned = false;
-    YF_TRY(yf_anchor_point(space->mesh, source->position, &point, &owned));
+    yf_site site;
+    double holders = 0;
+    YF_TRY(yf_site_find(space, source->position, &site, &holders));
     /* The last layer of ghosts may lack some of the holders. */
-    const int here = yf_holder_count(space->mesh, &point);
-    double holders = owned ? here : 0;
-    YF_TRY(yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, &holders));
-    if (holders == 0)
-        return yf_point_outside(space->mesh, source->position);
+    const int here = yf_site_holder_count(space->mesh, &site);
     const int64_t most = (int64_t)here * YF_MAX_ENDS;
     *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
     if (!load->ends || !load->values)
         return YEEFEM_ERROR_MEMORY;
-    int64_t cursor = 0;
+    yf_site_cursor cursor = {0};
     for (int i = 0; i < here; i++) {
         double reference[3], basis[YF_MAX_ENDS][3];
         yf_element element;
         yf_element_init(&element, space->model,
-                        yf_next_holder(space->mesh, &point, &cursor, reference));
+                        yf_site_next(space->mesh, &site, &cursor, reference));
         yf_element_move(&element, reference);
         source->basis(&element, basis);
         for (int end = 0; end < element.end_count; end++) {
