@@ -5,8 +5,9 @@
  * time, and Fourier transformed as the stepper runs. A monitor that neither records nor transforms
  * adds nothing to a step.
  *
- * A monitor is part of its stepper as far as threads go. Calls that make or set something can fail
- * with ::YEEFEM_ERROR_MEMORY; reading and stepping allocate nothing.
+ * A monitor is part of its stepper as far as threads go, from its making to its release. Any
+ * callback of the stepper may make, start, read or release one. Calls that make or set something
+ * can fail with ::YEEFEM_ERROR_MEMORY; reading and stepping allocate nothing.
  *
  * On a subdomain the values are those of the whole mesh, and reading them is collective.
  */
@@ -25,8 +26,8 @@ typedef struct yeefem_monitor yeefem_monitor;
 
 /**
  * Makes a monitor of a field at one or more @p points. Its values are the field's components, one
- * point after another. A point where cells meet gets the mean of those cells. A point outside the
- * mesh is ::YEEFEM_ERROR_ARGUMENT.
+ * point after another. A point where cells meet gets the mean of those cells, across a periodic
+ * wall too. A point outside the mesh is ::YEEFEM_ERROR_ARGUMENT.
  */
 YEEFEM_API yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field field,
                                                      int64_t length, const double *points,
@@ -44,7 +45,7 @@ YEEFEM_API yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper
 /**
  * Makes a monitor of one value: the integral of E (V) along straight lines through two or more
  * @p points, which is the potential of the first over the last. The path need not follow edges. One
- * that leaves the mesh is ::YEEFEM_ERROR_ARGUMENT.
+ * that leaves the mesh, even through a periodic wall, is ::YEEFEM_ERROR_ARGUMENT.
  */
 YEEFEM_API yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
                                                        const double *points, yeefem_monitor **out);
@@ -60,8 +61,9 @@ YEEFEM_API yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, 
  * | facets | none | the tag's facets, a closed surface | outward |
  *
  * For no direction @p length is 0. A surface that fits no row, or that has a facet parallel to the
- * direction, is ::YEEFEM_ERROR_ARGUMENT. It may border on a PML, but one that runs inside a PML is
- * ::YEEFEM_ERROR_UNSUPPORTED. Keep it a cell away from sources.
+ * direction, is ::YEEFEM_ERROR_ARGUMENT. It may border on a PML, but one that runs inside a PML, or
+ * has an edge of a plane wave's border, is ::YEEFEM_ERROR_UNSUPPORTED. Keep it a cell away from
+ * sources.
  */
 YEEFEM_API yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity entity,
                                                     int32_t tag, int64_t length,

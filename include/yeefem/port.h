@@ -9,9 +9,10 @@
  * of depth, and resistances in ohm m.
  *
  * Ports are declared on the model, and numbered from 0 in that order. A port replaces a wall on its
- * facets, and lies in parallel with a resistive sheet. Declare ports last: making a stepper fails
- * with ::YEEFEM_ERROR_STATE if a port's facets, a waveguide port's medium or, in 2D, the length
- * unit have changed since. It fails with ::YEEFEM_ERROR_ARGUMENT if a profile runs along metal.
+ * facets, and lies in parallel with a resistive sheet. One on a periodic wall, or on facets of
+ * another port, is ::YEEFEM_ERROR_UNSUPPORTED. Declare ports last: making a stepper fails with
+ * ::YEEFEM_ERROR_STATE if a port's facets, a waveguide port's medium or, in 2D, the length unit
+ * have changed since. It fails with ::YEEFEM_ERROR_ARGUMENT if a profile runs along metal.
  *
  * Transforms are sums of `x(t) exp(-2 pi i f t) tau`, with f in Hz. A complex number is its real
  * part, then its imaginary part.
@@ -37,7 +38,8 @@ typedef enum {
 /**
  * Declares a lumped port of @p resistance ohms on a rectangle, or in 2D a line, inside the mesh or
  * on its boundary. Its field is uniform along @p direction, which points from the positive terminal
- * to the negative one. @p length is the mesh's dimension.
+ * to the negative one. @p length is the mesh's dimension. Facets that leave a gap between the
+ * terminals are ::YEEFEM_ERROR_ARGUMENT.
  */
 YEEFEM_API yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_tag,
                                                       double resistance, int64_t length,
@@ -90,7 +92,8 @@ YEEFEM_API yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *s
 /**
  * Starts new transforms of every port's voltage and current at @p length ascending @p frequencies;
  * with none it ends and frees them. They are sampled in the middle of each step. A frequency that
- * is negative or has fewer than 2 steps a period is ::YEEFEM_ERROR_ARGUMENT.
+ * is negative or has fewer than 2 steps a period is ::YEEFEM_ERROR_ARGUMENT. From a function that a
+ * source calls this is ::YEEFEM_ERROR_STATE.
  */
 YEEFEM_API yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t length,
                                                            const double *frequencies);
@@ -111,10 +114,12 @@ YEEFEM_API yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *
 YEEFEM_API yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out);
 
 /**
- * Takes the port spectra of a run in which the fields have decayed. The run must excite exactly one
- * port, or this is ::YEEFEM_ERROR_STATE, and should have no other source. It replaces any earlier
- * run of that port. Other ports or frequencies than the first run's are ::YEEFEM_ERROR_ARGUMENT,
- * and so is a frequency at which the excitation has less than 1e-9 of its strength.
+ * Takes the port spectra of a run in which the fields have decayed. This is ::YEEFEM_ERROR_STATE
+ * unless the run has excited exactly one port since its spectra started, its pulses have ended, and
+ * it has no dipole, shaped source or plane wave. A host's other sources count as a part of the
+ * device. Fields that are not finite are ::YEEFEM_ERROR_UNSTABLE. The run replaces any earlier run
+ * of that port. Other ports or frequencies than the first run's are ::YEEFEM_ERROR_ARGUMENT, and so
+ * is a frequency at which the excitation has less than 1e-9 of its strength.
  */
 YEEFEM_API yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run);
 

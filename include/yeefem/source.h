@@ -3,10 +3,14 @@
  * Sources: the currents that drive a run.
  *
  * A step from t to t + tau takes its current at t + tau/2. Sources add up, and stay for the life of
- * the stepper. They can be added between any two steps, but not by a function that a source calls.
- * What falls on a perfect conductor is dropped. A host's function is called during the steps, so
- * it and its @p user must outlive them; if it returns non-zero, the step is not taken and the run
- * ends with ::YEEFEM_STOPPED.
+ * the stepper. They can be added between any two steps; from a function that a source calls, that
+ * is ::YEEFEM_ERROR_STATE. What falls on a perfect conductor is dropped. A host's function is
+ * called during the steps, so it and its @p user must outlive them; if it returns non-zero, the
+ * step is not taken and the run ends with ::YEEFEM_STOPPED. It can go on afterwards.
+ *
+ * A waveform's times are the stepper's, so a source that is added late misses what has passed. A
+ * waveform whose frequency, or whose Gaussian's `0.483 / width`, has fewer than 2 steps a period is
+ * ::YEEFEM_ERROR_ARGUMENT. Each call can fail with ::YEEFEM_ERROR_MEMORY.
  */
 #ifndef YEEFEM_SOURCE_H
 #define YEEFEM_SOURCE_H
@@ -63,8 +67,8 @@ YEEFEM_API yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *steppe
 /**
  * Adds a short current element at a point: `J = moment waveform(t) delta(x - position)`, with
  * @p moment in A m. Both arrays have @p length numbers, the mesh's dimension. The load is direct,
- * and the cells that meet at the point share it. Fails with ::YEEFEM_ERROR_ARGUMENT for a point
- * outside the mesh.
+ * and the cells that meet at the point share it, across a periodic wall too. Fails with
+ * ::YEEFEM_ERROR_ARGUMENT for a point outside the mesh.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_t length,
                                                             const double *position,
@@ -88,16 +92,18 @@ YEEFEM_API yeefem_status yeefem_stepper_add_magnetic_dipole(
  *
  * where d is @p direction made a unit vector, x is in m, and c is the speed of light around those
  * cells. They hold the total field, and the others the scattered field. The cells that share an
- * edge with them, the *border*, hold a mixture: keep monitors out of it.
+ * edge with them, the *border*, hold a mixture: keep probes out of it.
  *
  * @p direction and @p amplitude (V/m) have @p length numbers, the mesh's dimension, and must be at
- * right angles. The library sets the delay (s) so that the wave starts just before it reaches the
- * border, and writes it to @p delay unless that is NULL. Give a pulse zero mean: another leaves a
- * static B in the border, so that the energy does not decay.
+ * right angles. The library sets the delay (s) so that the wave reaches the border just after the
+ * waveform's start, whatever the stepper's time, and writes it to @p delay unless that is NULL.
+ * Give a pulse zero mean: another leaves a static B in the border, so that the energy does not
+ * decay.
  *
  * Fails with ::YEEFEM_ERROR_UNSUPPORTED, naming a cell, unless the border is one isotropic medium
  * without loss, poles or PML, and every wall that it meets agrees with the wave: metal normal to E,
- * a magnetic wall normal to H, or periodic walls whose translation is normal to d.
+ * a magnetic wall normal to H, or periodic walls whose translation is normal to d. It fails
+ * likewise if the surface of a flux monitor has an edge of the border.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cell_tag,
                                                        int64_t length, const double *direction,
@@ -120,9 +126,10 @@ typedef int32_t (*yeefem_sparse_load_function)(void *user, double time, int64_t 
 
 /**
  * Adds a load vector that the host fills for each step up to @p end_time (s), which may be
- * infinite. A direct load has one entry for each unknown, and a lifted one two for each edge. An
- * entry that is not finite ends the run with ::YEEFEM_ERROR_ARGUMENT. On a subdomain each rank
- * gives the whole load, on ghosts too; the loads of the ranks are not added up.
+ * infinite. A direct load has one entry for each unknown, and a lifted one two for each edge.
+ * Entries on periodic images of one edge add up. An entry that is not finite ends the run with
+ * ::YEEFEM_ERROR_ARGUMENT. On a subdomain each rank gives the whole load, on ghosts too; the loads
+ * of the ranks are not added up.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
                                                  yeefem_load_function function, void *user,

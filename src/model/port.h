@@ -11,6 +11,7 @@ enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
 typedef struct yf_port_facet {
     yf_index facet;
     double profile[YF_MAX_FACET_ENDS];
+    double conductance; /* the port's and any sheet's, when it was declared */
 } yf_port_facet;
 
 /* Checkpoints hold these numbers. */

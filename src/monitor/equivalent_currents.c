@@ -4,25 +4,19 @@
 #include "model/facet.h"
 #include "monitor/far_field.h"
 #include "monitor/flux.h"
+#include "source/border.h"
 #include "subdomain/edges.h"
-
-static bool is_multiple_of_one(const yf_tensor *tensor, int dimension) {
-    return tensor->xx == tensor->yy && tensor->xy == 0 &&
-           (dimension == 2 || (tensor->xx == tensor->zz && tensor->xz == 0 && tensor->yz == 0));
-}
 
 /* What is wrong with a cell's medium, or NULL. The first cell sets `eps` and `nu`. */
 static const char *fault_of_cell(const yeefem_model *model, yf_index cell, double *eps,
                                  double *nu) {
-    const int dimension = model->mesh->dimension;
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
     if (!yf_tensor_is_zero(&medium.sigma))
         return "a conductor";
     if (medium.pole_count > 0)
         return "a dispersive material";
-    if (!is_multiple_of_one(&medium.eps, dimension) ||
-        (dimension == 3 && !is_multiple_of_one(&medium.nu, dimension)))
+    if (!yf_is_isotropic(&medium, model->mesh->dimension))
         return "an anisotropic material";
     if (*eps == 0) {
         *eps = medium.eps.xx;

@@ -1,7 +1,10 @@
 /* Monitors of the power through a surface. */
 #include "monitor/flux.h"
 
+#include "mesh/geometry.h"
+#include "mesh/sort.h"
 #include "mesh/tags.h"
+#include "source/source.h"
 
 /* A sum has this many parts whatever the number of threads, so its rounding is always the same. */
 enum { PARTS = 256, GRAIN = 2048 };
@@ -76,6 +79,23 @@ bool yf_unit_vector(int dimension, const double *vector, double unit[3]) {
     return true;
 }
 
+yeefem_status yf_check_flux_clear(const yeefem_monitor *flux, const yf_load *wave) {
+    const yeefem_mesh *mesh = yf_monitor_mesh(flux);
+    for (yf_index i = 0; i < flux->surface->unknown_count; i++) {
+        const yf_index end = flux->surface->ends[i];
+        const yf_index place = yf_lower_bound(wave->count, wave->ends, end);
+        if (place < wave->count && wave->ends[place] == end)
+            return YF_FAIL(
+                YEEFEM_ERROR_UNSUPPORTED,
+                "a flux's surface touches the border of a plane wave at %s, where total and "
+                "scattered field are mixed; keep it a cell inside the lit region, or more than a "
+                "cell outside",
+                yf_point_text(mesh->dimension, yf_vertex_position(mesh, mesh->edge_vertices[end]))
+                    .text);
+    }
+    return YEEFEM_OK;
+}
+
 typedef struct {
     yeefem_entity entity;
     int32_t tag;
@@ -94,7 +114,13 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(yf_surface_select(model, flux->entity, flux->tag, flux->unit, writer->arena, scratch,
                              monitor->surface));
-    return yf_write_surface(writer, scratch, monitor->surface);
+    YF_TRY(yf_write_surface(writer, scratch, monitor->surface));
+    for (const yf_plugin *plugin = monitor->stepper->plugins; plugin; plugin = plugin->next)
+        if (yf_plane_wave_load(plugin))
+            YF_TRY(yf_check_flux_clear(monitor, yf_plane_wave_load(plugin)));
+    monitor->next = monitor->stepper->fluxes;
+    monitor->stepper->fluxes = monitor;
+    return YEEFEM_OK;
 }
 
 yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity entity, int32_t tag,

@@ -57,6 +57,11 @@ void yeefem_monitor_release(yeefem_monitor *monitor) {
     if (!monitor)
         return;
     yeefem_stepper *stepper = monitor->stepper;
+    yeefem_monitor **link = &stepper->fluxes;
+    while (*link && *link != monitor)
+        link = &(*link)->next;
+    if (*link)
+        *link = monitor->next;
     yf_monitor_replace(monitor, &monitor->record, NULL);
     yf_monitor_replace(monitor, &monitor->spectrum, NULL);
     yf_arena_release(&monitor->arena);

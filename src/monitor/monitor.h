@@ -29,6 +29,7 @@ struct yeefem_monitor {
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */
     yf_flux_surface *surface;
+    yeefem_monitor *next; /* among the stepper's fluxes */
     /* For a probe on a tag, whose values are those of the rank: its cells or facets, with `width`
        values each. Otherwise `items` is NULL, and the rank has one term of each value. */
     yf_item_kind item_kind;

@@ -2,7 +2,9 @@
 #include "port/profile.h"
 
 #include "mesh/geometry.h"
+#include "mesh/sort.h"
 #include "model/facet.h"
+#include "monitor/surface.h"
 #include "source/source.h"
 
 #include <yeefem/port.h>
@@ -41,9 +43,10 @@ static yeefem_status find_axis(const yeefem_mesh *mesh, declaration *port) {
     return yf_reduce(mesh, YEEFEM_COMBINE_SUM, 3, port->axis);
 }
 
-/* The profile is the potential's gradient. Gives the potential's range over the whole port. */
-static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *port, double *range,
-                                   double *longest) {
+/* The profile is the potential's gradient. Gives the potential's least value and its range over the
+   whole port. */
+static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *port, double *least,
+                                   double *range, double *longest) {
     double low = INFINITY, high = -INFINITY;
     for (yf_index i = 0; i < port->port.facet_count; i++) {
         const yf_facet_outline outline = yf_outline_of(mesh, port->parts[i].facet);
@@ -60,8 +63,35 @@ static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *p
     }
     double bounds[] = {-low, high, *longest};
     YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 3, bounds));
+    *least = -bounds[0];
     *range = bounds[0] + bounds[1];
     *longest = bounds[2];
+    return YEEFEM_OK;
+}
+
+/* The voltage counts the whole range of the potential, so the facets must bridge all of it. */
+static yeefem_status check_bridge(const yeefem_mesh *mesh, const declaration *port, double least,
+                                  double range) {
+    enum { LEVELS = 64 };
+    double crossed[LEVELS] = {0};
+    for (yf_index i = 0; i < port->port.facet_count; i++) {
+        const yf_facet_outline outline = yf_outline_of(mesh, port->parts[i].facet);
+        double low = INFINITY, high = -INFINITY;
+        for (int k = 0; k < outline.vertex_count; k++) {
+            const double share = (potential_at(mesh, port, outline.vertices[k]) - least) / range;
+            low = fmin(low, share);
+            high = fmax(high, share);
+        }
+        for (int level = 0; level < LEVELS; level++)
+            crossed[level] += low * LEVELS <= level + 0.5 && level + 0.5 <= high * LEVELS;
+    }
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, LEVELS, crossed));
+    for (int level = 0; level < LEVELS; level++)
+        if (crossed[level] == 0)
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "the facets of tag %d leave a gap, %d %% of the way from one terminal "
+                           "to the other; a port must span them in one piece",
+                           (int)port->port.tag, (200 * level + 100) / (2 * LEVELS));
     return YEEFEM_OK;
 }
 
@@ -69,8 +99,8 @@ static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) 
     const bool coaxial = port->port.kind == YF_PORT_COAXIAL;
     if (coaxial)
         YF_TRY(find_axis(model->mesh, port));
-    double range = 0, longest = 0, square = 0;
-    YF_TRY(take_gradient(model->mesh, port, &range, &longest));
+    double least = 0, range = 0, longest = 0, square = 0;
+    YF_TRY(take_gradient(model->mesh, port, &least, &range, &longest));
     /* Radii that differ a millionfold mean that a vertex sits on the axis. */
     if (coaxial && !(range > 0 && range < log(1e6)))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d are no ring around %s",
@@ -79,6 +109,7 @@ static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) 
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d have no extent along %s",
                        (int)port->port.tag,
                        yf_point_text(model->mesh->dimension, port->vector).text);
+    YF_TRY(check_bridge(model->mesh, port, least, range));
     YF_TRY(yf_profile_square(model, port->port.facet_count, port->parts, &square));
     port->port.conductance = range * range / (square * port->port.resistance);
     return YEEFEM_OK;
@@ -143,7 +174,10 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
         memcpy(ports, model->ports, (size_t)model->port_count * sizeof *ports);
         memcpy(parts, model->port_facets, (size_t)earlier * sizeof *parts);
     }
-    memcpy(parts + earlier, port->parts, (size_t)added * sizeof *parts);
+    for (int64_t i = 0; i < added; i++) {
+        parts[earlier + i] = port->parts[i];
+        parts[earlier + i].conductance = yf_model_conductance(model, port->parts[i].facet);
+    }
     ports[model->port_count] = port->port;
     ports[model->port_count++].first_facet = earlier;
     yf_free(&model->arena, model->ports);
@@ -155,10 +189,32 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
     return YEEFEM_OK;
 }
 
+/* A port's sheet takes every field, so it would load another port on the same facets. */
+static yeefem_status check_free(const yeefem_model *model, int32_t tag, yf_index count,
+                                const yf_index *facets) {
+    for (yf_index i = 0; i < count; i++)
+        if (yf_model_partner(model, facets[i]) != YF_NONE)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "%s, of tag %d, lies on a periodic wall, which cannot hold a port",
+                           yf_facet_place(model->mesh, facets[i]).text, (int)tag);
+    for (int32_t p = 0; p < model->port_count; p++)
+        for (yf_index i = 0; i < model->ports[p].facet_count; i++) {
+            const yf_index facet = model->port_facets[model->ports[p].first_facet + i].facet;
+            const yf_index place = yf_lower_bound(count, facets, facet);
+            if (place < count && facets[place] == facet)
+                return YF_FAIL(
+                    YEEFEM_ERROR_UNSUPPORTED,
+                    "%s, of tag %d, belongs to port %d already; ports cannot share facets",
+                    yf_facet_place(model->mesh, facet).text, (int)tag, (int)p);
+        }
+    return YEEFEM_OK;
+}
+
 static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf_arena *scratch) {
     yf_index *facets = NULL;
     YF_TRY(yf_mesh_select_facets(model->mesh, port->port.tag, scratch, &port->port.facet_count,
                                  &facets));
+    YF_TRY(check_free(model, port->port.tag, port->port.facet_count, facets));
     port->parts = YF_ZEROED(scratch, yf_port_facet, port->port.facet_count);
     if (!port->parts)
         return YEEFEM_ERROR_MEMORY;

@@ -55,6 +55,29 @@ static yeefem_status find_excited(const yf_ports *ports, int32_t *excited) {
     return YEEFEM_OK;
 }
 
+/* A host's own source may be a circuit that answers the fields, and a waveform without an end a
+   steady tone. Those are taken on trust. */
+static yeefem_status check_complete(const yeefem_stepper *run) {
+    if (run->blown_up)
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the run's fields are not finite");
+    int64_t others = 0;
+    for (const yf_plugin *plugin = run->plugins; plugin; plugin = plugin->next)
+        others += yf_is_shaped(plugin) || yf_plane_wave_load(plugin);
+    for (int32_t p = 0; p < run->ports->count; p++)
+        for (const yf_excitation *source = run->ports->terminals[p].excitations; source;
+             source = source->next, others--)
+            if (source->waveform.end > yeefem_stepper_time(run) && source->waveform.end < INFINITY)
+                return YF_FAIL(YEEFEM_ERROR_STATE,
+                               "the run is at time %s, and the pulse of port %d lasts until %s; "
+                               "step until the fields have decayed",
+                               yf_number_text(yeefem_stepper_time(run), 6).text, (int)p,
+                               yf_number_text(source->waveform.end, 6).text);
+    if (others > 0)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the run has a dipole, a shaped source or a plane wave; "
+                                           "S-parameters need a run that only a port drives");
+    return YEEFEM_OK;
+}
+
 static yf_complex reciprocal(yf_complex z) {
     const double size = hypot(z.re, z.im);
     return (yf_complex){z.re / size / size, -z.im / size / size};
@@ -95,6 +118,7 @@ static void solve(const yeefem_network *network, int64_t f) {
 /* The run's spectra have been summed. */
 static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_TRY(check_same(network, run->ports));
+    YF_TRY(check_complete(run));
     int32_t excited = 0;
     YF_TRY(yf_agree(run->plan->space->mesh, find_excited(run->ports, &excited)));
     network->has_run[excited] = true;

@@ -14,7 +14,7 @@ static yeefem_status check_unchanged(const yeefem_model *model, const yf_port *p
     const yf_port_facet *parts = model->port_facets + port->first_facet;
     for (yf_index i = 0; i < port->facet_count; i++)
         if (yf_model_boundary(model, parts[i].facet) != YEEFEM_BOUNDARY_PMC ||
-            yf_model_conductance(model, parts[i].facet) < port->conductance)
+            yf_model_conductance(model, parts[i].facet) != parts[i].conductance)
             return changed(port, "the condition on its facets");
     if (!yf_is_waveguide(port))
         return model->mesh->dimension == 2 && model->length_unit != port->length_unit

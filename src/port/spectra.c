@@ -95,6 +95,7 @@ yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t
     yf_ports *ports = stepper->ports;
     if (!ports)
         return YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports");
+    YF_TRY(yf_check_between_steps(stepper, "start port spectra"));
     YF_TRY(check_frequencies(stepper, length, frequencies));
     yf_port_spectra *spectra = NULL;
     yf_arena arena = yf_source_arena(stepper);

@@ -66,15 +66,19 @@ static bool is_isotropic(const yf_tensor *t, int dimension) {
            (dimension == 2 || (t->xx == t->zz && t->xz == 0 && t->yz == 0));
 }
 
+bool yf_is_isotropic(const yf_medium *medium, int dimension) {
+    return is_isotropic(&medium->eps, dimension) &&
+           (dimension == 2 || is_isotropic(&medium->nu, 3));
+}
+
 const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like) {
-    const int dimension = model->mesh->dimension;
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
     if (yf_model_has_memory(model, cell))
         return medium.pole_count > 0 ? "has poles" : "lies in the PML";
     if (!yf_tensor_is_zero(&medium.sigma))
         return "conducts";
-    if (!is_isotropic(&medium.eps, dimension) || (dimension == 3 && !is_isotropic(&medium.nu, 3)))
+    if (!yf_is_isotropic(&medium, model->mesh->dimension))
         return "is anisotropic";
     if (medium.eps.xx != like->eps.xx || medium.nu.zz != like->nu.zz)
         return "has another material than the other such cells";

@@ -16,6 +16,9 @@ typedef struct yf_border {
 yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const double direction[3],
                              const double polarisation[3], yf_arena *arena, yf_border *out);
 
+/* In eps and mu. */
+bool yf_is_isotropic(const yf_medium *medium, int dimension);
+
 /* Why a cell is not isotropic, lossless and `like` another, in words that follow its name; or
    NULL. */
 const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like);

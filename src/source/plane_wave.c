@@ -14,6 +14,7 @@
 #include "source/source.h"
 
 #include "mesh/geometry.h"
+#include "monitor/flux.h"
 #include "space/element.h"
 
 enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
@@ -81,6 +82,10 @@ static void shift_line(yf_plugin *plugin, yeefem_stepper *stepper) {
 }
 
 static const yf_plugin_class wave_class = {.before_step = add_wave, .after_step = shift_line};
+
+const yf_load *yf_plane_wave_load(const yf_plugin *plugin) {
+    return plugin->class == &wave_class ? &((const plane_wave *)plugin)->load : NULL;
+}
 
 /* The wave's settings. Delays are counted in nodes: along . x + offset. */
 typedef struct {
@@ -248,7 +253,7 @@ static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_aren
     for (yf_index i = 0; i < setting->border.cell_count; i++)
         for (int k = 0; k < yf_cell_shape(mesh, setting->border.cells[i])->edge_count; k++)
             count += places[yf_cell_edges(mesh, setting->border.cells[i])[k]]++ == 0 ? 2 : 0;
-    wave->load = (yf_load){0, YF_NEW(scratch, yf_index, count), YF_ZEROED(arena, double, count)};
+    wave->load = (yf_load){0, YF_NEW(arena, yf_index, count), YF_ZEROED(arena, double, count)};
     wave->taps = YF_NEW(arena, line_taps, count);
     if (!wave->load.ends || !wave->load.values || !wave->taps)
         return YEEFEM_ERROR_MEMORY;
@@ -317,6 +322,8 @@ static yeefem_status attach_wave(yeefem_stepper *stepper, int32_t cell_tag, wave
     *wave = (plane_wave){.plugin = {.class = &wave_class, .signature = signature},
                          .waveform = *waveform};
     YF_TRY(weigh_ends(setting, scratch, arena, wave));
+    for (const yeefem_monitor *flux = stepper->fluxes; flux; flux = flux->next)
+        YF_TRY(yf_check_flux_clear(flux, &wave->load));
     wave->plugin.end_time = waveform->end + (double)wave->length * setting->time_step;
     return yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->feed);
 }
@@ -330,6 +337,7 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_plane_wave(stepper, cell_tag, length, direction,
                                                         amplitude, waveform, delay));
     YF_REQUIRE(waveform);
+    YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
     const int dimension = mesh->dimension;
     YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));

@@ -31,9 +31,14 @@ static void keep_amplitude(yf_plugin *plugin, yeefem_stepper *stepper) {
 static const yf_plugin_class current_class = {.before_step = add_shaped};
 static const yf_plugin_class load_class = {.before_step = add_shaped, .after_step = keep_amplitude};
 
+bool yf_is_shaped(const yf_plugin *plugin) {
+    return plugin->class->before_step == add_shaped;
+}
+
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                const yeefem_waveform *waveform, double rate, yf_imprint signature,
                                yf_arena *arena) {
+    YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     shaped_source *source = YF_NEW(arena, shaped_source, 1);
     if (!source)
         return YEEFEM_ERROR_MEMORY;

@@ -1,8 +1,16 @@
 #include "source/source.h"
 
+yeefem_status yf_check_between_steps(const yeefem_stepper *stepper, const char *what) {
+    if (stepper->gathering)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "a function that a source calls cannot %s; do that between steps", what);
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
                                yf_arena *arena, yf_feed **feed) {
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    YF_TRY(yf_check_between_steps(stepper, "add a source"));
     YF_TRY(yf_agree_on(mesh, plugin->signature.exact, "the source's settings"));
     /* If another rank fails here, this one is left with a feed that adds nothing. */
     YF_TRY(

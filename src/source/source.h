@@ -29,6 +29,9 @@ static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
     return yf_arena_make(yf_space_runtime(stepper->plan->space));
 }
 
+/* Fails while the sources are giving their currents. `what` follows "cannot" in the message. */
+yeefem_status yf_check_between_steps(const yeefem_stepper *stepper, const char *what);
+
 /* The last step of adding a source: makes its feed, and hands the stepper its arena. Collective.
    Without a `load` there is no feed. */
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
@@ -38,6 +41,11 @@ yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                const yeefem_waveform *waveform, double rate, yf_imprint signature,
                                yf_arena *arena);
+
+bool yf_is_shaped(const yf_plugin *plugin);
+
+/* The load of a plane wave, on all edges of its border's cells; NULL for another plug-in. */
+const yf_load *yf_plane_wave_load(const yf_plugin *plugin);
 
 yeefem_status yf_check_form(yeefem_load_form form);
 yeefem_status yf_check_end_time(double end_time);

@@ -1,15 +1,17 @@
 #include "source/waveform.h"
 
+#include "base/error.h"
 #include "mesh/geometry.h"
 #include "model/model.h"
 #include "monitor/transform.h"
 #include "space/quadrature.h"
 
-#include "base/error.h"
-
 /* exp(-6^2) is rounding. */
 enum { GAUSSIAN_WIDTHS = 12, RICKER_PERIODS = 4 };
 enum { LEAST_PANELS = 4096, PANELS_PER_PERIOD = 16, MOST_PANELS = 1 << 26, PANELS_PER_CALL = 64 };
+
+/* A Gaussian's spectrum falls to a tenth at this over its width. */
+static const double GAUSSIAN_BAND = 0.483;
 
 static double middle_of(const yeefem_waveform *waveform) {
     return (waveform->start + waveform->end) / 2;
@@ -37,6 +39,18 @@ static yeefem_status ask_host(const yeefem_waveform *waveform, int count, const 
         if (!isfinite(values[i]))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the waveform is not finite at time %s",
                            yf_number_text(times[i], 6).text);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_check_resolved(const yeefem_waveform *waveform, double time_step) {
+    const bool gaussian = waveform->kind == YF_GAUSSIAN || waveform->kind == YF_MODULATED_GAUSSIAN;
+    const double frequency =
+        fmax(waveform->frequency, gaussian ? GAUSSIAN_BAND / waveform->width : 0);
+    if (frequency * time_step > 0.5)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "the waveform's frequency, %s, has fewer than 2 steps of %s in a period; "
+                       "check the model's units and its length unit",
+                       yf_number_text(frequency, 6).text, yf_number_text(time_step, 6).text);
     return YEEFEM_OK;
 }
 
@@ -202,7 +216,7 @@ yeefem_status yeefem_waveform_get_spectrum(const yeefem_waveform *waveform, doub
     YF_REQUIRE(waveform);
     YF_REQUIRE(real);
     YF_REQUIRE(imaginary);
-    YF_TRY(yf_check_finite("frequency", 1, &frequency));
+    YF_TRY(yf_check_value("frequency", frequency, -YF_LARGEST_VALUE));
     if (isinf(waveform->end))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a waveform that never ends has no spectrum");
     yf_complex spectrum = {0, 0};

@@ -26,6 +26,9 @@ struct yeefem_waveform {
     void *user;
 };
 
+/* Fails if the steps would skip over a waveform. A host's is taken on trust. */
+yeefem_status yf_check_resolved(const yeefem_waveform *waveform, double time_step);
+
 /* Only a host's waveform can fail. */
 yeefem_status yf_waveform_value(const yeefem_waveform *waveform, double time, double *value);
 

@@ -55,7 +55,10 @@ static yeefem_status call_host(yeefem_stepper *stepper) {
 }
 
 static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
-    YF_TRY(gather_currents(stepper));
+    stepper->gathering = true;
+    const yeefem_status gathered = gather_currents(stepper);
+    stepper->gathering = false;
+    YF_TRY(gathered);
     yf_substeps_begin(stepper->substeps, stepper->state);
     const bool finite = advance_fields(stepper);
     stepper->blown_up |= !yf_substeps_finish(stepper->substeps, stepper->state) || !finite;

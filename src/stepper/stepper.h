@@ -55,13 +55,15 @@ struct yeefem_stepper {
 
     double start_time;
     int64_t step_count;
-    bool blown_up; /* the last step left fields that are not finite */
-    bool stepping; /* while a callback runs */
+    bool blown_up;  /* the last step left fields that are not finite */
+    bool stepping;  /* while a callback runs */
+    bool gathering; /* while that of a source does */
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_drive drive;
-    struct yf_halo *halo;   /* NULL unless the mesh is a subdomain */
-    struct yf_ports *ports; /* NULL if the model has none */
+    struct yf_halo *halo;          /* NULL unless the mesh is a subdomain */
+    struct yf_ports *ports;        /* NULL if the model has none */
+    struct yeefem_monitor *fluxes; /* a list of its flux monitors */
 
     yeefem_step_function callback;
     void *callback_user;

@@ -47,6 +47,10 @@ static void add_dipoles(yeefem_stepper *run, const yeefem_waveform *pulse) {
     for (int i = 1; i < 12; i++)
         assert_ok(yeefem_stepper_add_magnetic_dipole(
             run, dimension, (double[]){i / 12.0, i / 12.0, 0.5}, 2 * dimension - 3, moment, pulse));
+    /* Along the periodic wall, where a rank may have the cells of one side alone. */
+    for (int i = 0; i <= 24; i++)
+        assert_ok(yeefem_stepper_add_electric_dipole(
+            run, dimension, (double[]){i / 24.0, i % 2, 0.5}, moment, pulse));
     for (int i = 0; i < 4; i++) {
         assert_ok(yeefem_stepper_add_electric_dipole(run, dimension, places[i], moment, pulse));
         assert_ok(yeefem_stepper_add_magnetic_dipole(run, dimension, places[i], 2 * dimension - 3,

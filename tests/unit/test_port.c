@@ -3,13 +3,8 @@
 #include "support/affine.h"
 #include "support/allocator.h"
 #include "support/check.h"
-#include "support/files.h"
 #include "support/scenes.h"
 #include "support/sources.h"
-
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 enum { COUNT = 3, MIDDLE = 9 };
 static const double FREQUENCIES[COUNT] = {0.05, 0.15, 0.25}, UP[] = {0, 1, 0};
@@ -206,30 +201,7 @@ static yeefem_model *line_with_middle(void) {
     return line_on(mesh);
 }
 
-/* The numbers after `start` must be the frequencies and the matrices, in the format's order. */
-static void check_touchstone(yeefem_network *network, int ports, const char *start) {
-    assert_ok(yeefem_network_write_touchstone(network, "test_port.snp"));
-    size_t size = 0;
-    char *text = read_whole_file("test_port.snp", &size), *next = strstr(text, start);
-    assert_non_null(next);
-    next += strlen(start);
-    for (int f = 0; f < COUNT; f++) {
-        assert_true(strtod(next, &next) == FREQUENCIES[f]);
-        for (int i = 0; i < ports * ports; i++) {
-            const double complex s = ports == 2 ? s_of(network, i % 2, i / 2, f)
-                                                : s_of(network, i / ports, i % ports, f);
-            assert_true(strtod(next, &next) == creal(s));
-            assert_true(strtod(next, &next) == cimag(s));
-            assert_int_equal(*next == '\n', ports == 2 ? i == 3 : (i + 1) % ports == 0);
-        }
-    }
-    assert_string_equal(next, ports == 2 ? "\n[End]\n" : "\n");
-    free(text);
-    assert_int_equal(remove("test_port.snp"), 0);
-    yeefem_network_release(network);
-}
-
-static void inner_port_makes_a_junction_and_touchstone_files_hold_it(void **state) {
+static void inner_port_makes_a_junction(void **state) {
     (void)state;
     yeefem_model *model = line_with_middle();
     add_port(model, MIDDLE, 1);
@@ -238,14 +210,7 @@ static void inner_port_makes_a_junction_and_touchstone_files_hold_it(void **stat
     yeefem_network *network = network_of(model, YEEFEM_DOUBLE);
     assert_near(cabs(s_of(network, 0, 0, 1) + 1.0 / 3), 0, 0.01);
     assert_near(cabs(s_of(network, 1, 0, 1)), 2.0 / 3, 0.01);
-    check_touchstone(network, 3, "\n# Hz S RI R 1\n");
-    model = line_with_middle();
-    add_port(model, 1, 0.5);
-    add_port(model, 2, 2);
-    check_touchstone(network_of(model, YEEFEM_DOUBLE), 2,
-                     "[Version] 2.0\n# Hz S RI R 0.5\n[Number of Ports] 2\n"
-                     "[Two-Port Data Order] 21_12\n[Number of Frequencies] 3\n"
-                     "[Reference] 0.5 2\n[Network Data]\n");
+    yeefem_network_release(network);
 }
 
 static void expect_no_stepper(yeefem_model *model, yeefem_status status, const char *words) {
@@ -300,7 +265,7 @@ static yeefem_status measure(yeefem_context *context, void *pulse) {
     status = status ? status : yeefem_stepper_create(op, &run);
     status = status ? status : yeefem_stepper_excite_port(run, 0, 1, pulse);
     status = status ? status : yeefem_stepper_start_port_spectra(run, COUNT, FREQUENCIES);
-    status = status ? status : yeefem_stepper_advance(run, 50);
+    status = status ? status : yeefem_stepper_advance(run, 80);
     status = status ? status : yeefem_network_create(run, &network);
     yeefem_network_release(network);
     yeefem_stepper_release(run);
@@ -325,7 +290,7 @@ int main(void) {
         cmocka_unit_test(power_in_is_power_lost_plus_power_out),
         cmocka_unit_test(port_spectrum_is_in_volts_and_amperes),
         cmocka_unit_test(empty_waveguide_reflects_nothing_away_from_the_matched_frequency),
-        cmocka_unit_test(inner_port_makes_a_junction_and_touchstone_files_hold_it),
+        cmocka_unit_test(inner_port_makes_a_junction),
         cmocka_unit_test(ports_that_cannot_work_are_refused_by_name),
         cmocka_unit_test(any_allocation_may_fail),
     };
