@@ -66,7 +66,7 @@ static yeefem_mesh *make_mesh(int64_t refinement) {
 }
 
 int main(int argc, char **argv) {
-    const int refinement = argc > 1 ? integer_argument(argv[1], "REFINEMENT", 1, 8) : 2;
+    const int refinement = refinement_argument(argc, argv, 1, 8, 2);
 
     /* 1. Metal all round, then a port on each end. */
     yeefem_mesh *mesh = make_mesh(refinement);

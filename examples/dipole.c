@@ -40,18 +40,12 @@ static double plot_directivity(yeefem_far_field *far_field) {
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2)
-        give_up("usage", "dipole [REFINEMENT]");
-    const int refinement = argc == 2 ? integer_argument(argv[1], "REFINEMENT", 2, 16) : 3;
+    const int refinement = refinement_argument(argc, argv, 2, 16, 3);
 
     /* 1. Tetrahedra in a cube whose outer part is a PML. The power is measured around TAG_NEAR. */
     yeefem_mesh *mesh = shape_to_mesh(NULL, shape_ball_in_cube(4 * refinement, refinement));
     tag_cube(mesh, TAG_NEAR, 0.5);
-    yeefem_model *model = NULL;
-    check(yeefem_model_create(mesh, YEEFEM_UNITS_SI, &model));
-    check(yeefem_model_set_length_unit(model, half_width));
-    check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
-    check(yeefem_model_set_pml_shell(model, 1, (double[]){0.5}));
+    yeefem_model *model = open_cube(mesh, YEEFEM_UNITS_SI, half_width, 0.5);
     double time_step = 0;
     yeefem_stepper *stepper = default_stepper(model, &time_step);
 

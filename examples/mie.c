@@ -73,12 +73,8 @@ static double exact_cross_section(bool metal, double angle, bool in_plane_of_e) 
 static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
                      double *cross_sections) {
     /* 2. The sphere in vacuum, inside a PML. A conductor as good as this costs no time step. */
-    yeefem_model *model = NULL;
-    check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
-    check(yeefem_model_set_length_unit(model, half_width));
+    yeefem_model *model = open_cube(mesh, YEEFEM_UNITS_NATURAL, half_width, 0.375);
     check(yeefem_model_set_material(model, TAG_CORE, metal ? 1 : permittivity, 1, metal ? 1e9 : 0));
-    check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
-    check(yeefem_model_set_pml_shell(model, 1, (double[]){0.375}));
     double time_step = 0;
     yeefem_stepper *stepper = default_stepper(model, &time_step);
 
@@ -138,9 +134,7 @@ static double compare(yeefem_mesh *mesh, bool metal) {
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2)
-        give_up("usage", "mie [REFINEMENT]");
-    const int refinement = argc == 2 ? integer_argument(argv[1], "REFINEMENT", 3, 16) : 4;
+    const int refinement = refinement_argument(argc, argv, 3, 16, 4);
 
     /* 1. A ball of tetrahedra, a quarter as wide as the cube around it. */
     yeefem_mesh *mesh = shape_to_mesh(NULL, shape_ball_in_cube(4 * refinement, refinement));

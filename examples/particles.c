@@ -259,7 +259,7 @@ static double ring(const plasma *run) {
 }
 
 int main(int argc, char **argv) {
-    const int64_t refinement = argc > 1 ? integer_argument(argv[1], "REFINEMENT", 1, 4) : 2;
+    const int64_t refinement = refinement_argument(argc, argv, 1, 4, 2);
 
     /* 1. Vacuum in a periodic square. */
     plasma run = {.divisions = 24 * refinement};

@@ -26,11 +26,11 @@ static const double lorentz_strength = 1.5, resonance = 3.8e15, damping = 5e14;
 static void fresnel(double frequency, double *reflectance, double *transmittance) {
     const double w = 2 * PI * frequency;
     const double complex index =
-        csqrt(eps_infinity - plasma * plasma / (w * w + I * collisions * w) +
+        csqrt(eps_infinity - plasma * plasma / (w * w - I * collisions * w) +
               lorentz_strength * resonance * resonance /
-                  (resonance * resonance - w * w - I * damping * w));
+                  (resonance * resonance - w * w + I * damping * w));
     const double complex face = (1 - index) / (1 + index);
-    const double complex passage = cexp(I * index * w / YEEFEM_C0 * thickness * nanometre);
+    const double complex passage = cexp(-I * index * w / YEEFEM_C0 * thickness * nanometre);
     const double complex echoes = 1 / (1 - face * face * passage * passage);
     *reflectance = pow(cabs(face * (1 - passage * passage) * echoes), 2);
     *transmittance = pow(cabs((1 - face * face) * passage * echoes), 2);
@@ -86,9 +86,7 @@ static double compare(const double *frequencies, double found[2][FREQUENCIES]) {
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2)
-        give_up("usage", "slab [REFINEMENT]");
-    const int refinement = argc == 2 ? integer_argument(argv[1], "REFINEMENT", 1, 64) : 4;
+    const int refinement = refinement_argument(argc, argv, 1, 64, 4);
 
     /* 1. The model: periodic along x and y, with a PML at both ends of z. */
     const double period = 2 * thickness / (4 * refinement);

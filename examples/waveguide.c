@@ -71,7 +71,7 @@ static yeefem_model *make_model(int64_t refinement) {
 
 int main(int argc, char **argv) {
     /* 1. The guide, with a port on each end that is matched in the middle of the band. */
-    yeefem_model *model = make_model(argc > 1 ? integer_argument(argv[1], "REFINEMENT", 1, 8) : 2);
+    yeefem_model *model = make_model(refinement_argument(argc, argv, 1, 8, 2));
 
     /* 2. One run for each port. */
     double gigahertz[FREQUENCIES], frequencies[FREQUENCIES];

@@ -27,6 +27,16 @@ void tag_cube(yeefem_mesh *mesh, int32_t tag, double half_width) {
                       (double[]){half_width, half_width, half_width});
 }
 
+yeefem_model *open_cube(yeefem_mesh *mesh, yeefem_units units, double half_width,
+                        double thickness) {
+    yeefem_model *model = NULL;
+    check(yeefem_model_create(mesh, units, &model));
+    check(yeefem_model_set_length_unit(model, half_width));
+    check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    check(yeefem_model_set_pml_shell(model, 1, &thickness));
+    return model;
+}
+
 yeefem_stepper *default_stepper(yeefem_model *model, double *time_step) {
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;

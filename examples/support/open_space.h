@@ -11,6 +11,10 @@ void tag_cells_between(yeefem_mesh *mesh, int32_t tag, const double lower[3],
 /* The same for a cube about the origin. */
 void tag_cube(yeefem_mesh *mesh, int32_t tag, double half_width);
 
+/* Vacuum on a cube from -1 to 1, which stands for `half_width`, with a PML of `thickness` in the
+   mesh's coordinates and metal behind it. */
+yeefem_model *open_cube(yeefem_mesh *mesh, yeefem_units units, double half_width, double thickness);
+
 /* A stepper with the default space, time step and precision. Prints its size. */
 yeefem_stepper *default_stepper(yeefem_model *model, double *time_step);
 

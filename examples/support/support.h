@@ -18,6 +18,9 @@ void *allocate(int64_t count, size_t size);
 /* A whole number from the command line, which must lie in [low, high]. */
 int integer_argument(const char *text, const char *name, int low, int high);
 
+/* For a program whose only argument is optional, and says how fine its mesh is. */
+int refinement_argument(int argc, char **argv, int low, int high, int usual);
+
 /* Wall-clock time from an arbitrary origin. */
 double seconds_now(void);
 
