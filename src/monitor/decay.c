@@ -29,6 +29,8 @@ static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) 
     if (stepper->blown_up)
         return false;
     const double energy = yf_energy(stepper, TOLERANCE);
+    if (isnan(energy))
+        return false;
     *peak = fmax(*peak, energy);
     return sources_have_ended(stepper) && fabs(energy) <= fraction * *peak;
 }

@@ -60,13 +60,15 @@ static yeefem_status find_excited(const yf_ports *ports, int32_t *excited) {
 static yeefem_status check_complete(const yeefem_stepper *run) {
     if (run->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the run's fields are not finite");
+    /* A host that counts steps up to the end may fall short by one. */
+    const double reached = yeefem_stepper_time(run) + run->op->time_step;
     int64_t others = 0;
     for (const yf_plugin *plugin = run->plugins; plugin; plugin = plugin->next)
         others += yf_is_shaped(plugin) || yf_plane_wave_load(plugin);
     for (int32_t p = 0; p < run->ports->count; p++)
         for (const yf_excitation *source = run->ports->terminals[p].excitations; source;
              source = source->next, others--)
-            if (source->waveform.end > yeefem_stepper_time(run) && source->waveform.end < INFINITY)
+            if (source->waveform.end > reached && source->waveform.end < INFINITY)
                 return YF_FAIL(YEEFEM_ERROR_STATE,
                                "the run is at time %s, and the pulse of port %d lasts until %s; "
                                "step until the fields have decayed",

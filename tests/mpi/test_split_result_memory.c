@@ -31,6 +31,18 @@ static void with_a_port(yeefem_model *model) {
     INSIST(yeefem_model_add_lumped_port(model, 2, 1, 2, (double[]){0, 1}));
 }
 
+static void measure_port(yeefem_operator *op, const yeefem_waveform *pulse, double frequency) {
+    yeefem_stepper *run = NULL;
+    assert_ok(yeefem_stepper_create(op, &run));
+    assert_ok(yeefem_stepper_excite_port(run, 0, 1, pulse));
+    assert_ok(yeefem_stepper_start_port_spectra(run, 1, &frequency));
+    advance_to(run, yeefem_waveform_end_time(pulse));
+    yeefem_network *network = NULL;
+    INSIST(yeefem_network_create(run, &network));
+    yeefem_network_release(network);
+    yeefem_stepper_release(run);
+}
+
 /* `saved` is this rank's share of a checkpoint to go on from, or else gets one. Returns the far
    field's power. */
 static double run_everything(yeefem_stepper *run, snapshot *saved) {
@@ -38,12 +50,11 @@ static double run_everything(yeefem_stepper *run, snapshot *saved) {
     yeefem_waveform *pulse = ricker_at(3);
     const double up[] = {0, 1}, points[] = {0.45, 0.4, 0.9, 0.8}, frequency = 3;
     INSIST(yeefem_stepper_add_electric_dipole(run, 2, points, up, pulse));
-    INSIST(yeefem_stepper_add_plane_wave(run, BOX, 2, (double[]){1, 0}, up, pulse, NULL));
     INSIST(yeefem_stepper_add_source(run, YEEFEM_SOURCE_VOLUME_LOAD, YEEFEM_LOAD_LIFTED, 1, ripple,
                                      mesh, 1));
     INSIST(yeefem_stepper_excite_port(run, 0, 1, pulse));
     INSIST(yeefem_stepper_start_port_spectra(run, 1, &frequency));
-    yeefem_waveform_release(pulse);
+    measure_port(run->op, pulse, frequency);
     yeefem_monitor *monitors[3];
     INSIST(yeefem_monitor_create_flux(run, YEEFEM_FACETS, SKIN, 0, NULL, monitors));
     INSIST(yeefem_monitor_create_probe(run, YEEFEM_FIELD_H, 4, points, monitors + 1));
@@ -58,9 +69,6 @@ static double run_everything(yeefem_stepper *run, snapshot *saved) {
         saved->size *= this_rank() == 0;
     }
     assert_ok(yeefem_stepper_advance(run, 10));
-    yeefem_network *network = NULL;
-    INSIST(yeefem_network_create(run, &network));
-    yeefem_network_release(network);
     yeefem_far_field *far_field = NULL;
     double power = 0;
     INSIST(yeefem_far_field_create(monitors[0], 0, &far_field));
@@ -68,6 +76,10 @@ static double run_everything(yeefem_stepper *run, snapshot *saved) {
     yeefem_far_field_release(far_field);
     for (int m = 0; m < 3; m++)
         yeefem_monitor_release(monitors[m]);
+    /* The flux lay in its border. */
+    INSIST(yeefem_stepper_add_plane_wave(run, BOX, 2, (double[]){1, 0}, up, pulse, NULL));
+    assert_ok(yeefem_stepper_advance(run, 5));
+    yeefem_waveform_release(pulse);
     return power;
 }
 

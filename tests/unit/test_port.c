@@ -2,6 +2,7 @@
 #include "stepper/stepper.h"
 #include "support/affine.h"
 #include "support/allocator.h"
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/scenes.h"
 #include "support/sources.h"
@@ -248,31 +249,19 @@ static void ports_that_cannot_work_are_refused_by_name(void **state) {
 }
 
 static yeefem_status measure(yeefem_context *context, void *pulse) {
-    yeefem_mesh *mesh = NULL;
-    yeefem_model *model = NULL;
-    yeefem_space *space = NULL;
-    yeefem_operator *op = NULL;
-    yeefem_stepper *run = NULL;
+    handle_chain made = {0};
     yeefem_network *network = NULL;
-    yeefem_status status = yeefem_mesh_create_box(context, YEEFEM_TRIANGLE, (double[]){0, 0},
-                                                  (double[]){1, 1}, (int64_t[]){1, 2}, &mesh);
-    status = status ? status : yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model);
-    status = status ? status : yeefem_model_add_lumped_port(model, 1, 1, 2, UP);
-    status = status ? status : yeefem_model_add_waveguide_port(model, 2, 0, 0, 1, tm1, NULL);
-    status = status ? status : yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space);
-    status = status ? status : yeefem_operator_create(space, &op);
-    status = status ? status : yeefem_operator_assemble(op);
-    status = status ? status : yeefem_stepper_create(op, &run);
-    status = status ? status : yeefem_stepper_excite_port(run, 0, 1, pulse);
-    status = status ? status : yeefem_stepper_start_port_spectra(run, COUNT, FREQUENCIES);
-    status = status ? status : yeefem_stepper_advance(run, 80);
-    status = status ? status : yeefem_network_create(run, &network);
+    yeefem_status status = chain_box(&made, context, YEEFEM_TRIANGLE, (int64_t[]){1, 2});
+    status = status ? status : chain_model(&made);
+    status = status ? status : yeefem_model_add_lumped_port(made.model, 1, 1, 2, UP);
+    status = status ? status : yeefem_model_add_waveguide_port(made.model, 2, 0, 0, 1, tm1, NULL);
+    status = status ? status : chain_stepper(&made);
+    status = status ? status : yeefem_stepper_excite_port(made.stepper, 0, 1, pulse);
+    status = status ? status : yeefem_stepper_start_port_spectra(made.stepper, COUNT, FREQUENCIES);
+    status = status ? status : yeefem_stepper_advance(made.stepper, 80);
+    status = status ? status : yeefem_network_create(made.stepper, &network);
     yeefem_network_release(network);
-    yeefem_stepper_release(run);
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
-    yeefem_mesh_release(mesh);
+    chain_release(&made);
     return status;
 }
 
