@@ -1,5 +1,6 @@
 /* The writer's calls. What its files mean to VTK is checked in tests/vtk. */
 #include "support/allocator.h"
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/files.h"
 #include "support/meshes.h"
@@ -89,30 +90,18 @@ static void bad_arguments_are_named(void **state) {
 
 static yeefem_status write_a_frame(yeefem_context *context, void *user) {
     (void)user;
-    yeefem_mesh *mesh = NULL;
-    yeefem_model *model = NULL;
-    yeefem_space *space = NULL;
-    yeefem_operator *op = NULL;
-    yeefem_stepper *stepper = NULL;
+    handle_chain made = {.reduction = YEEFEM_REDUCE_ALL};
     yeefem_vtk *vtk = NULL;
     yeefem_status status =
         yeefem_mesh_create(context, YEEFEM_TRIANGLE, 3, (double[]){0, 0, 1, 0, 0, 1}, 1,
-                           (int64_t[]){0, 1, 2}, NULL, &mesh);
-    status = status ? status : yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model);
-    status = status ? status : yeefem_space_create(model, YEEFEM_REDUCE_ALL, &space);
-    status = status ? status : yeefem_operator_create(space, &op);
-    status = status ? status : yeefem_operator_assemble(op);
-    status = status ? status : yeefem_stepper_create(op, &stepper);
-    status = status ? status : yeefem_vtk_create(mesh, &vtk);
+                           (int64_t[]){0, 1, 2}, NULL, &made.mesh);
+    status = status ? status : chain_stepper(&made);
+    status = status ? status : yeefem_vtk_create(made.mesh, &vtk);
     status = status ? status : yeefem_vtk_set_point_array(vtk, "u", 1, 3, values);
     status = status ? status : yeefem_vtk_start_series(vtk, "vtk_memory.pvd");
-    status = status ? status : yeefem_vtk_set_fields(vtk, stepper);
-    status = status ? status : yeefem_vtk_add_fields(vtk, stepper);
-    yeefem_stepper_release(stepper);
-    yeefem_operator_release(op);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
-    yeefem_mesh_release(mesh);
+    status = status ? status : yeefem_vtk_set_fields(vtk, made.stepper);
+    status = status ? status : yeefem_vtk_add_fields(vtk, made.stepper);
+    chain_release(&made);
     yeefem_vtk_release(vtk);
     return status;
 }
