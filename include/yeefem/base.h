@@ -20,7 +20,7 @@
  *   are. Callbacks run in that mode, on the thread that called the library. The kernels round to
  *   nearest and take subnormal numbers for zero in any case. With traps on invalid operations,
  *   division by zero and overflow, a run that blows up still ends with a status; an argument that
- *   is NaN or near overflow may spring them.
+ *   is NaN or out of range may spring them.
  */
 #ifndef YEEFEM_BASE_H
 #define YEEFEM_BASE_H

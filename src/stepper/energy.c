@@ -112,8 +112,11 @@ static double electric_square(yeefem_stepper *stepper, double tolerance) {
                           scaled);
         yf_halo_sweep(stepper->halo, engine,
                       (yf_sweep){.load = solver->direction, .result = solver->image});
-        const double length =
-            square / yf_halo_dot(stepper->halo, engine, solver->image, solver->direction);
+        const double curvature =
+            yf_halo_dot(stepper->halo, engine, solver->image, solver->direction);
+        if (!(curvature > 0))
+            break;
+        const double length = square / curvature;
         yf_engine_combine(engine, -length, solver->image, 1, solver->residual, 0, solver->image);
         sum += length * square;
         small = length * square <= tolerance * sum ? small + 1 : 0;

@@ -213,6 +213,7 @@ static void run_and_steal(void *user, int32_t count, yeefem_task_function task, 
 static void one_inside_the_other(client *clients, void *waiting) {
     *(client **)waiting = &clients[1];
     use_operator(&clients[0]);
+    *(client **)waiting = NULL;
 }
 
 static void a_parallel_for_may_use_the_operator_that_called_it(void **state) {
