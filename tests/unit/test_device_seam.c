@@ -119,6 +119,46 @@ static void a_surface_goes_on_beyond_a_periodic_wall(void **state) {
     }
 }
 
+/* On the plane x = 0, where z is within 1/4 of a height, which may wrap round. */
+static int32_t on_port(void *user, int64_t count, const double *points, uint8_t *inside) {
+    for (int64_t i = 0; i < count; i++, points += 3)
+        inside[i] = points[0] == 0 && fabs(remainder(points[2] - *(const double *)user, 1)) < 0.25;
+    return 0;
+}
+
+/* The voltage of a port that is driven, and that a plane wave's region beside it disturbs. Both lie
+   about the point (middle, middle) in y and z. */
+static double port_beside_wave(mesh_sample sample, double middle) {
+    yeefem_mesh *mesh = shuffled(sample, 8);
+    assert_ok(yeefem_mesh_tag_cells_in(mesh, REGION, in_band, &middle));
+    assert_ok(yeefem_mesh_tag_facets_in(mesh, STRIP, 1, on_port, &middle));
+    yeefem_model *model = vacuum_on(mesh);
+    assert_ok(yeefem_model_set_periodic(model, 3, 4, 0, NULL));
+    assert_ok(yeefem_model_set_periodic(model, 5, 6, 0, NULL));
+    assert_ok(yeefem_model_add_lumped_port(model, STRIP, 2, 3, (double[]){0, 1, 0}));
+    yeefem_stepper *stepper =
+        stepper_on_space(space_on(model, YEEFEM_REDUCE_AUTO), YEEFEM_DOUBLE, 0.03);
+    yeefem_waveform *pulse = ricker_at(1.5);
+    assert_ok(yeefem_stepper_excite_port(stepper, 0, 1, pulse));
+    assert_ok(yeefem_stepper_add_plane_wave(stepper, REGION, 3, (double[]){-1, 0, 0},
+                                            (double[]){0, 30, 40}, pulse, NULL));
+    advance_to(stepper, 2.2);
+    double voltage = 0, current = 0;
+    assert_ok(yeefem_stepper_get_port_signals(stepper, 0, &voltage, &current));
+    yeefem_waveform_release(pulse);
+    yeefem_stepper_release(stepper);
+    return voltage;
+}
+
+static void ports_and_plane_waves_reach_and_cross_periodic_walls(void **state) {
+    (void)state;
+    for (mesh_sample sample = SAMPLE_TETRAHEDRA; sample <= SAMPLE_HEXAHEDRA; sample++) {
+        const double inside = port_beside_wave(sample, 0.5);
+        assert_near(port_beside_wave(sample, 0) / inside, 1, 1e-10);
+        assert_near(port_beside_wave(sample, 0.25) / inside, 1, 1e-10);
+    }
+}
+
 static int32_t on_strip(void *user, int64_t count, const double *points, uint8_t *inside) {
     (void)user;
     for (int64_t i = 0; i < count; i++, points += 3)
@@ -182,6 +222,7 @@ int main(void) {
         cmocka_unit_test(both_sides_of_a_periodic_wall_share_a_point_on_it),
         cmocka_unit_test(one_cell_across_the_period_holds_a_point_twice),
         cmocka_unit_test(a_surface_goes_on_beyond_a_periodic_wall),
+        cmocka_unit_test(ports_and_plane_waves_reach_and_cross_periodic_walls),
         cmocka_unit_test(a_surface_that_ends_on_a_periodic_wall_takes_none_of_its_power),
         cmocka_unit_test(a_voltage_runs_along_a_periodic_wall_but_not_through_it),
     };
