@@ -323,6 +323,14 @@ yeefem_mesh *sample_mesh(yeefem_context *context, mesh_sample sample, int divisi
     return mesh;
 }
 
+yeefem_mesh *shuffled_mesh(mesh_sample sample, int divisions, uint64_t seed) {
+    mesh_arrays arrays = arrays_of_sample(sample, divisions);
+    arrays_shuffle(&arrays, seed);
+    yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
+    arrays_free(&arrays);
+    return mesh;
+}
+
 yeefem_mesh *rough_mesh(yeefem_context *context, mesh_sample sample, int divisions, uint64_t seed) {
     mesh_arrays arrays = arrays_of_sample(sample, divisions);
     arrays_jitter(&arrays, 0.15, seed);

@@ -60,6 +60,8 @@ void arrays_move_rigidly(mesh_arrays *arrays, uint64_t seed, double rotation[3][
 yeefem_mesh *mesh_of_arrays(yeefem_context *context, const mesh_arrays *arrays);
 /* A sample as it is: every cell affine. */
 yeefem_mesh *sample_mesh(yeefem_context *context, mesh_sample sample, int divisions);
+/* A sample, shuffled: every cell affine. */
+yeefem_mesh *shuffled_mesh(mesh_sample sample, int divisions, uint64_t seed);
 /* A sample, jittered and shuffled. */
 yeefem_mesh *rough_mesh(yeefem_context *context, mesh_sample sample, int divisions, uint64_t seed);
 /* yeefem_mesh_create_box() on the unit square or cube: cells have tag 0. */

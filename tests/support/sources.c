@@ -31,6 +31,12 @@ double electric_norm(const yeefem_stepper *stepper, int32_t tag, yeefem_field_fu
     return norm;
 }
 
+void add_to_network(yeefem_network **network, yeefem_stepper *run) {
+    assert_ok(*network ? yeefem_network_add_run(*network, run)
+                       : yeefem_network_create(run, network));
+    yeefem_stepper_release(run);
+}
+
 yeefem_waveform *ricker_at(double frequency) {
     yeefem_waveform *waveform = NULL;
     assert_ok(yeefem_waveform_create_ricker(NULL, frequency, 0, &waveform));

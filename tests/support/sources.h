@@ -14,6 +14,9 @@ void advance_to(yeefem_stepper *stepper, double time);
 double electric_norm(const yeefem_stepper *stepper, int32_t tag, yeefem_field_function exact,
                      void *user);
 
+/* Makes the network if it is NULL. Releases the run. */
+void add_to_network(yeefem_network **network, yeefem_stepper *run);
+
 /* A Ricker pulse that starts at time 0. The caller releases it. */
 yeefem_waveform *ricker_at(double frequency);
 double waveform_at(const yeefem_waveform *waveform, double time);

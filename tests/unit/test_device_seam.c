@@ -17,14 +17,6 @@ static yeefem_stepper *on_torus(yeefem_mesh *mesh, yeefem_reduction reduction) {
     return stepper_on_model(model, reduction, YEEFEM_DOUBLE);
 }
 
-static yeefem_mesh *shuffled(mesh_sample sample, int divisions) {
-    mesh_arrays arrays = arrays_of_sample(sample, divisions);
-    arrays_shuffle(&arrays, 3);
-    yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
-    arrays_free(&arrays);
-    return mesh;
-}
-
 /* E and H at a point, from a dipole of either kind at the same point. */
 static void echo_at(yeefem_operator *op, const double *point, double out[6]) {
     const int dimension = op->space->mesh->dimension;
@@ -56,7 +48,7 @@ static void both_sides_of_a_periodic_wall_share_a_point_on_it(void **state) {
                                    {{1, 0, 0.3}, {0.5, 0.5, 0.3}},
                                    {{0, 1, 0}, {0.5, 0.5, 0.5}}};
     for (int i = 0; i < 5; i++) {
-        yeefem_stepper *idle = on_torus(shuffled(samples[i], 4), YEEFEM_REDUCE_AUTO);
+        yeefem_stepper *idle = on_torus(shuffled_mesh(samples[i], 4, 3), YEEFEM_REDUCE_AUTO);
         for (int p = 0; p < 3; p++) {
             double on_wall[6] = {0}, inside[6] = {0};
             echo_at(idle->op, points[p][0], on_wall);
@@ -93,7 +85,7 @@ static int32_t in_band(void *user, int64_t count, const double *points, uint8_t 
 }
 
 static void flux_around_dipole(mesh_sample sample, double middle, double out[3]) {
-    yeefem_mesh *mesh = shuffled(sample, 4);
+    yeefem_mesh *mesh = shuffled_mesh(sample, 4, 3);
     assert_ok(yeefem_mesh_tag_cells_in(mesh, REGION, in_band, &middle));
     yeefem_stepper *stepper = on_torus(mesh, YEEFEM_REDUCE_AUTO);
     yeefem_waveform *pulse = ricker_at(1);
@@ -129,7 +121,7 @@ static int32_t on_port(void *user, int64_t count, const double *points, uint8_t 
 /* The voltage of a port that is driven, and that a plane wave's region beside it disturbs. Both lie
    about the point (middle, middle) in y and z. */
 static double port_beside_wave(mesh_sample sample, double middle) {
-    yeefem_mesh *mesh = shuffled(sample, 8);
+    yeefem_mesh *mesh = shuffled_mesh(sample, 8, 3);
     assert_ok(yeefem_mesh_tag_cells_in(mesh, REGION, in_band, &middle));
     assert_ok(yeefem_mesh_tag_facets_in(mesh, STRIP, 1, on_port, &middle));
     yeefem_model *model = vacuum_on(mesh);
@@ -171,7 +163,7 @@ static int32_t on_strip(void *user, int64_t count, const double *points, uint8_t
 static void a_surface_that_ends_on_a_periodic_wall_takes_none_of_its_power(void **state) {
     (void)state;
     for (mesh_sample sample = SAMPLE_TETRAHEDRA; sample <= SAMPLE_PRISMS; sample++) {
-        yeefem_mesh *mesh = shuffled(sample, 4);
+        yeefem_mesh *mesh = shuffled_mesh(sample, 4, 3);
         assert_ok(yeefem_mesh_tag_facets_in(mesh, STRIP, 0, on_strip, NULL));
         yeefem_model *model = vacuum_on(mesh);
         assert_ok(yeefem_model_set_material(model, 2, 1, 1, 1));
@@ -201,7 +193,7 @@ static void a_surface_that_ends_on_a_periodic_wall_takes_none_of_its_power(void 
 
 static void a_voltage_runs_along_a_periodic_wall_but_not_through_it(void **state) {
     (void)state;
-    yeefem_stepper *idle = on_torus(shuffled(SAMPLE_TETRAHEDRA, 2), YEEFEM_REDUCE_NONE);
+    yeefem_stepper *idle = on_torus(shuffled_mesh(SAMPLE_TETRAHEDRA, 2, 3), YEEFEM_REDUCE_NONE);
     yeefem_stepper *stepper = random_stepper(idle->op, 1);
     yeefem_monitor *paths[2] = {NULL, NULL};
     assert_refused(

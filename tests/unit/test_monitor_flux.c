@@ -40,14 +40,6 @@ static yeefem_model *model_with_surfaces(yeefem_mesh *mesh) {
     return model;
 }
 
-static yeefem_mesh *shuffled(mesh_sample sample) {
-    mesh_arrays arrays = arrays_of_sample(sample, 4);
-    arrays_shuffle(&arrays, 3);
-    yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
-    arrays_free(&arrays);
-    return mesh;
-}
-
 /* E is (2 + slope x) V/m along y, and H is 3 A/m along z. */
 static void set_crossed_fields(yeefem_stepper *stepper, double slope, double mu_r) {
     const yeefem_space *space = stepper->op->space;
@@ -82,7 +74,7 @@ static void each_rule_gives_the_poynting_flux_with_its_sign(void **state) {
     for (int sample = 0; sample < SAMPLE_COUNT; sample++) {
         if (sample == SAMPLE_FAN_2D || sample == SAMPLE_FAN_3D)
             continue;
-        yeefem_model *model = model_with_surfaces(shuffled(sample));
+        yeefem_model *model = model_with_surfaces(shuffled_mesh(sample, 4, 3));
         const double volume = pow(0.5, model->mesh->dimension);
         assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 4, 0));
         assert_ok(yeefem_model_set_boundary(model, 1, YEEFEM_BOUNDARY_ABSORBING));

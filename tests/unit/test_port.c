@@ -37,12 +37,8 @@ static yeefem_network *network_from(yeefem_model *model, yeefem_precision precis
     yeefem_space *space = space_on(model, YEEFEM_REDUCE_AUTO);
     yeefem_operator *op = operator_on(space, precision, 0);
     yeefem_network *network = NULL;
-    for (int32_t port = 0; port < space->model->port_count; port++) {
-        yeefem_stepper *run = run_port(op, port, pulse, frequencies);
-        assert_ok(network ? yeefem_network_add_run(network, run)
-                          : yeefem_network_create(run, &network));
-        yeefem_stepper_release(run);
-    }
+    for (int32_t port = 0; port < space->model->port_count; port++)
+        add_to_network(&network, run_port(op, port, pulse, frequencies));
     yeefem_waveform_release(pulse);
     yeefem_operator_release(op);
     yeefem_space_release(space);

@@ -47,9 +47,7 @@ static yeefem_network *network_of(yeefem_context *context, int ports, double ris
         assert_ok(yeefem_stepper_start_port_spectra(run, COUNT, FREQUENCIES));
         /* Runs of unlike lengths keep S from being symmetric, so a transposed file shows. */
         advance_to(run, 8 + p);
-        assert_ok(network ? yeefem_network_add_run(network, run)
-                          : yeefem_network_create(run, &network));
-        yeefem_stepper_release(run);
+        add_to_network(&network, run);
     }
     yeefem_waveform_release(pulse);
     yeefem_operator_release(op);
