@@ -1,5 +1,7 @@
 #include "base/imprint.h"
 
+#include <float.h>
+
 yf_imprint yf_imprint_kind(const char *name) {
     return (yf_imprint){.exact = yf_sign_kind(name), .hash = yf_sign_kind(name)};
 }
@@ -10,17 +12,25 @@ yf_imprint yf_imprint_integer(yf_imprint imprint, int64_t value) {
     return imprint;
 }
 
+/* A number may be negative, or zero but for rounding, so it is measured from far below. An end time
+   may be huge or infinite: that must neither spring a host's trap on overflow nor make a NaN, whose
+   bits depend on the machine. */
+static double raised(double value, double largest) {
+    if (value == -INFINITY)
+        return 0;
+    if (largest > DBL_MAX / 2 || value / 4 + largest / 2 > DBL_MAX / 4)
+        return INFINITY;
+    return value + 2 * largest;
+}
+
 yf_imprint yf_imprint_numbers(yf_imprint imprint, int64_t count, const double *values) {
     imprint = yf_imprint_integer(imprint, count);
     imprint.exact = yf_sign_numbers(imprint.exact, count, values);
     double largest = 0;
     for (int64_t i = 0; i < count; i++)
         largest = fmax(largest, fabs(values[i]));
-    /* A number may be negative, or zero but for rounding, so it is measured from far below.
-       The bits of a NaN would depend on the machine. */
     for (int64_t i = 0; i < count; i++)
-        imprint.measure +=
-            yf_measure(imprint.hash, i, values[i] == -INFINITY ? 0 : values[i] + 2 * largest);
+        imprint.measure += yf_measure(imprint.hash, i, raised(values[i], largest));
     imprint.measure += yf_measure(imprint.hash, count, largest);
     imprint.terms += (uint64_t)count + 1;
     return imprint;

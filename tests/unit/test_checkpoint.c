@@ -7,6 +7,8 @@
 #include "support/runs.h"
 #include "support/scenes.h"
 
+#include <fenv.h>
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -324,6 +326,15 @@ static void an_operator_takes_the_step_and_weight_of_a_checkpoint(void **state) 
     yeefem_space_release(space);
 }
 
+static void huge_settings_spring_no_trap(void **state) {
+    (void)state;
+    const double ends[] = {DBL_MAX, DBL_MAX / 2, INFINITY, -INFINITY};
+    feclearexcept(FE_ALL_EXCEPT);
+    for (int i = 0; i < 4; i++)
+        assert_int_equal(yf_imprint_numbers(yf_imprint_kind("source"), 1, ends + i).terms, 2);
+    assert_false(fetestexcept(FE_OVERFLOW | FE_INVALID));
+}
+
 static void bad_arguments_are_refused(void **state) {
     (void)state;
     const watched_run run = run_with(SAME, 0);
@@ -351,6 +362,7 @@ int main(void) {
         cmocka_unit_test(a_callback_writes_a_file_from_which_a_run_resumes),
         cmocka_unit_test(a_run_that_blew_up_keeps_its_last_checkpoint),
         cmocka_unit_test(an_operator_takes_the_step_and_weight_of_a_checkpoint),
+        cmocka_unit_test(huge_settings_spring_no_trap),
         cmocka_unit_test(bad_arguments_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
