@@ -15,6 +15,13 @@
 static const double guard_strength = 0.005;
 static const double guard_rate = 16;
 
+/* In skew prisms and in flat cells the gain of a short wave can exceed its loss by a part of the
+   stretch's rate. A second pole damps such waves. It relaxes at a multiple of a cell's crossing
+   rate, and above that conducts by a share of the damping along its axis, and by half as much
+   across. That split reflects least. */
+static const double damping_rate = 10;
+static const double damping_share = 0.9;
+
 /* A surface plasmon's phase can run against its energy, and then the stretch amplifies it at up to
    the stretch's rate. A pole's amplitude decays at half its collision rate. A side that holds one
    medium has no such surface, and is spared the reflection that these collisions bring. */
@@ -69,10 +76,29 @@ static yf_filter excess_of(factor f) {
     return filter;
 }
 
-/* The current that a permittivity of 1 draws beyond dE/dt: s ((1 + guard) factor - 1). */
-static yf_filter displacement_filter(factor f, const yf_stretch *stretch) {
-    const double rate = guard_rate * stretch->crossing_rate;
-    yf_filter filter = {.order = 1, .d = 1, .a = {{-rate}}, .b = {rate}, .c = {guard_strength}};
+static void add_relaxation(yf_filter *filter, double strength, double rate) {
+    const int n = filter->order++;
+    filter->a[n][n] = -rate;
+    filter->b[n] = rate;
+    filter->c[n] = strength;
+}
+
+/* 1 + guard + damping, for E along an axis. */
+static yf_filter guarded_unit(const yf_law_site *site, const yf_stretch *stretch, int axis) {
+    yf_filter filter = {.d = 1};
+    add_relaxation(&filter, guard_strength, guard_rate * stretch->crossing_rate);
+    const double *dampings = stretch->dampings;
+    const double damping = (dampings[0] + dampings[1] + dampings[2] + dampings[axis]) / 2;
+    if (damping > 0) {
+        const yf_pml *pml = site->model->pml_data;
+        const double rate = damping_rate * yf_highest_speed(&site->medium) / pml->damped_extent;
+        add_relaxation(&filter, damping_share * damping / rate, rate);
+    }
+    return filter;
+}
+
+/* The current that a permittivity of 1 draws beyond dE/dt: s (filter factor - 1). */
+static yf_filter displacement_filter(yf_filter filter, factor f) {
     multiply(&filter, f);
     filter.d = 0;
     /* Since s z = a z + b x. The matrix is lower triangular, so c can change in place. */
@@ -91,7 +117,8 @@ static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
         like |= (unsigned)(same_rate(stretch, stretch->rates[other], stretch->rates[axis]) &&
-                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]))
+                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]) &&
+                           same_rate(stretch, stretch->dampings[other], stretch->dampings[axis]))
                 << other;
     like &= axes;
     return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;
@@ -122,7 +149,8 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
             continue;
         const factor along = factor_along(&stretch, axis);
         out[count++] =
-            (yf_corner_term){displacement_filter(along, &stretch), part_along(&medium->eps, axes)};
+            (yf_corner_term){displacement_filter(guarded_unit(site, &stretch, axis), along),
+                             part_along(&medium->eps, axes)};
         /* Free charges slow the fields without bound, so in skew cells they get no gain. */
         yf_stretch damped = stretch;
         damped.gains[axis] = stretch.skew_axes >> axis & 1 ? 0 : stretch.gains[axis];

@@ -25,11 +25,15 @@ typedef struct yf_pml {
     /* A bit for each side whose layer holds more than one medium, and for each with skew cells:
        prisms or hexahedra that have an edge neither along its normal nor across it. */
     unsigned mixed_sides, skew_sides;
+    /* The weight of each side's damping of short waves, mostly 0, and the mean depth of the cells
+       in the sides that have it, in the model's lengths. */
+    double damping[YF_PML_SIDES], damped_extent;
 } yf_pml;
 
 typedef struct yf_stretch {
     double rates[3];
     double gains[3]; /* stand in for the rates where the stretch amplifies; no higher than those */
+    double dampings[3]; /* the rates times their sides' weights for short waves */
     double shift;
     double mixed_rate;    /* the sum of the rates of mixed and skew sides */
     unsigned skew_axes;   /* a bit for each axis along which a skew side stretches */
@@ -49,6 +53,9 @@ unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell)
 /* Fits the PML, if there is one, to the materials and the length unit of a model that will not
    change any more. Refuses what the layer cannot hold. */
 yeefem_status yf_pml_prepare(yeefem_model *model);
+
+/* Of a medium with diagonal tensors, at infinite frequency. */
+double yf_highest_speed(const yf_medium *medium);
 
 /* At a point in the mesh's coordinates, for a prepared model with a PML. */
 yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]);

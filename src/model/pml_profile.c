@@ -20,6 +20,13 @@ static const double strongest_skew_cell = 4;
 /* Tetrahedra count as this skew, since coarse ones in a dense dielectric have such modes too. */
 static const double tetrahedron_skew = 0.45;
 
+/* Short waves gain more than they lose in skew prisms, and in simplices and skew hexahedra that are
+   flat: much deeper along the normal than their least height. The weight of their damping rises in
+   a line with a side's mean flatness, up to where it outweighs any gain. Without prisms it starts
+   above the flatness that a mesher leaves, and off any round number. */
+static const double full_damping = 2.2;
+static const double prism_flatness[2] = {2, 2.4}, other_flatness[2] = {3.0137, 6};
+
 /* To the rounding of a tensor that was turned by a right angle. Its diagonal may hold zeros. */
 static bool is_diagonal(const yf_tensor *t) {
     const double slack = 1e-14 * (t->xx + t->yy + t->zz);
@@ -63,7 +70,7 @@ static yeefem_status check_periodic(const yeefem_model *model, yf_index cell) {
     return YEEFEM_OK;
 }
 
-static double highest_speed(const yf_medium *medium) {
+double yf_highest_speed(const yf_medium *medium) {
     const yf_tensor *eps = &medium->eps, *nu = &medium->nu;
     return sqrt(fmax(nu->xx, fmax(nu->yy, nu->zz)) / fmin(eps->xx, fmin(eps->yy, eps->zz)));
 }
@@ -82,10 +89,11 @@ static bool same_medium(const yf_medium *a, const yf_medium *b) {
 /* The cells of one side's layer. */
 typedef struct {
     yf_medium first;
-    bool mixed, skew;
-    double skew_time;      /* the longest crossing time of a cell, times its skew */
-    double speed;          /* the highest */
-    double volume, moment; /* sums of each cell's volume, and of that times its extent in depth */
+    bool mixed, skew, skew_prisms;
+    double skew_time;       /* the longest crossing time of a cell, times its skew */
+    double speed;           /* the highest */
+    double volume, moment;  /* sums of each cell's volume, and of that times its extent in depth */
+    double count, flatness; /* of the simplices and skew cells, and the sum over them */
 } side_survey;
 
 static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
@@ -140,7 +148,7 @@ static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
         if (survey->volume == 0)
             survey->first = medium;
         survey->mixed = survey->mixed || !same_medium(&survey->first, &medium);
-        survey->speed = fmax(survey->speed, highest_speed(&medium));
+        survey->speed = fmax(survey->speed, yf_highest_speed(&medium));
         survey->volume += volume;
         const double extent = extent_along(model->mesh, cell, side / 2);
         survey->moment += volume * extent;
@@ -150,6 +158,12 @@ static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
         const double length = extent * model->length_unit;
         survey->skew = survey->skew || skew > 1e-4;
         survey->skew_time = fmax(survey->skew_time, weight * length * slowness_of(&medium, length));
+        if (skew > 1e-4 && model->mesh->cell_types[cell] == YEEFEM_PRISM)
+            survey->skew_prisms = true;
+        if (skew > 1e-4 || yf_cell_shape(model->mesh, cell)->simplex) {
+            survey->count++;
+            survey->flatness += extent / yf_cell_height(model->mesh, cell);
+        }
     }
     return YEEFEM_OK;
 }
@@ -167,18 +181,44 @@ static double medium_hash(const yf_medium *medium) {
 static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_survey *survey) {
     const bool any = survey->volume > 0;
     const double hash = any ? medium_hash(&survey->first) : 0;
-    double sums[] = {survey->volume, survey->moment};
-    double most[] = {survey->mixed, survey->skew, survey->skew_time,
-                     survey->speed, hash,         any ? -hash : -HUGE_VAL};
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 2, sums));
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 6, most));
+    double sums[] = {survey->volume, survey->moment, survey->count, survey->flatness};
+    double most[] = {survey->mixed,      survey->skew, survey->skew_time,
+                     survey->speed,      hash,         any ? -hash : -HUGE_VAL,
+                     survey->skew_prisms};
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 4, sums));
+    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 7, most));
     *survey = (side_survey){.mixed = most[0] > 0 || most[4] > -most[5],
                             .skew = most[1] > 0,
+                            .skew_prisms = most[6] > 0,
                             .skew_time = most[2],
                             .speed = most[3],
                             .volume = sums[0],
-                            .moment = sums[1]};
+                            .moment = sums[1],
+                            .count = sums[2],
+                            .flatness = sums[3]};
     return YEEFEM_OK;
+}
+
+static double damping_of(const side_survey *survey) {
+    if (survey->count == 0)
+        return 0;
+    const double *range = survey->skew_prisms ? prism_flatness : other_flatness;
+    const double share = (survey->flatness / survey->count - range[0]) / (range[1] - range[0]);
+    const double least = survey->skew_prisms ? 1 : 0;
+    return least + (full_damping - least) * fmin(1, fmax(0, share));
+}
+
+static void choose_damping(const side_survey surveys[YF_PML_SIDES], double length_unit,
+                           yf_pml *pml) {
+    double volume = 0, moment = 0;
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        pml->damping[side] = damping_of(&surveys[side]);
+        if (pml->damping[side] > 0) {
+            volume += surveys[side].volume;
+            moment += surveys[side].moment;
+        }
+    }
+    pml->damped_extent = volume > 0 ? length_unit * moment / volume : 0;
 }
 
 yeefem_status yf_pml_prepare(yeefem_model *model) {
@@ -212,6 +252,7 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
         pml->mixed_sides |= (unsigned)survey->mixed << side;
         slowest = fmin(slowest, rate);
     }
+    choose_damping(surveys, model->length_unit, pml);
     pml->shift =
         pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
     return YEEFEM_OK;
@@ -234,6 +275,7 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
             const double rate = pml->back_rate[side] * depth * depth;
             stretch.rates[side / 2] = rate;
             stretch.gains[side / 2] = rate * gain_share(depth);
+            stretch.dampings[side / 2] = rate * pml->damping[side];
             stretch.mixed_rate += (pml->mixed_sides | pml->skew_sides) >> side & 1 ? rate : 0;
             stretch.skew_axes |= (pml->skew_sides >> side & 1) << side / 2;
         }

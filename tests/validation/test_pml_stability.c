@@ -1,6 +1,7 @@
 /* Short runs that catch fast growth in the PML. tests/long has those of a million steps. */
 #include "support/affine.h"
 #include "support/check.h"
+#include "support/meshes.h"
 #include "support/open_ends.h"
 
 static void assert_no_growth(yeefem_space *space, int64_t steps) {
@@ -57,6 +58,32 @@ static void a_layer_of_one_cell_does_not_grow(void **state) {
     }
 }
 
+/* As where a board is meshed in thin layers. The waves that would grow are two cells long. */
+static void short_waves_do_not_grow_in_prisms_or_flat_cells(void **state) {
+    (void)state;
+    const struct {
+        yeefem_cell_type type;
+        double width, height;
+    } cells[] = {{YEEFEM_PRISM, 1, 1},      {YEEFEM_PRISM, 1, 0.2},
+                 {YEEFEM_PRISM, 0.7, 0.4},  {YEEFEM_TETRAHEDRON, 1, 0.2},
+                 {YEEFEM_TRIANGLE, 0.1, 1}, {YEEFEM_HEXAHEDRON, 0.18, 0.23}};
+    for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) {
+        yeefem_mesh *mesh = NULL;
+        assert_ok(yeefem_mesh_create_box(NULL, cells[i].type, (double[]){0, 0, 0},
+                                         (double[]){1, 1, 1}, (int64_t[]){10, 4, 2}, &mesh));
+        mesh_arrays arrays = arrays_of_mesh(mesh);
+        yeefem_mesh_release(mesh);
+        if (cells[i].type == YEEFEM_HEXAHEDRON)
+            arrays_jitter(&arrays, 0.1, 1);
+        double sizes[3][3] = {{10}, {0, 4 * cells[i].width}, {0, 0, 2 * cells[i].height}};
+        arrays_transform(&arrays, sizes, (double[3]){0});
+        yeefem_model *model = vacuum_on(mesh_of_arrays(NULL, &arrays));
+        assert_ok(yeefem_model_set_pml_shell(model, 2 * arrays.dimension, (double[6]){0, 6}));
+        arrays_free(&arrays);
+        assert_no_growth(space_on(model, YEEFEM_REDUCE_AUTO), 40000);
+    }
+}
+
 /* Its permittivity passes through zero, where any term that is not stretched alike can be a gain.
  */
 static void a_plasma_that_fills_the_layer_does_not_grow(void **state) {
@@ -74,6 +101,7 @@ int main(void) {
         cmocka_unit_test(dense_media_do_not_grow_in_skew_cells),
         cmocka_unit_test(grazing_waves_do_not_grow_in_a_thin_layer),
         cmocka_unit_test(a_layer_of_one_cell_does_not_grow),
+        cmocka_unit_test(short_waves_do_not_grow_in_prisms_or_flat_cells),
         cmocka_unit_test(a_plasma_that_fills_the_layer_does_not_grow),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
