@@ -63,7 +63,6 @@ int yf_filter_compare(const yf_filter *first, const yf_filter *second) {
     const int order = first->order;
     int sign = second->order - order;
     sign = sign ? sign : compare_numbers(&first->d, &second->d, 1);
-    sign = sign ? sign : compare_numbers(&first->mass, &second->mass, 1);
     sign = sign ? sign : compare_numbers(first->b, second->b, order);
     sign = sign ? sign : compare_numbers(first->c, second->c, order);
     for (int i = 0; i < order && !sign; i++)

@@ -17,12 +17,11 @@ enum {
     YF_MAX_CELL_TERMS = 24
 };
 
-/* The response mass * s + d + c . inverse(s - a) b to an input that goes as exp(s t). Entries past
+/* The response d + c . inverse(s - a) b to an input that goes as exp(s t). Entries past
    the order are zero. Scale the states to about the size of the input (b is then a rate, like a),
    so that single precision holds them. */
 typedef struct yf_filter {
     int order;
-    double mass; /* at vertices only */
     double d;
     double a[YF_MAX_ORDER][YF_MAX_ORDER];
     double b[YF_MAX_ORDER];

@@ -77,9 +77,9 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
     for (yf_index i = 0; i < count && is_plain(surface); i++)
         if (!yf_facet_on_boundary(mesh, facets[i]) && is_plain(surface_of(model, facets[i])))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "facet %d of tag %d lies inside the mesh, where a magnetic wall (PMC) "
+                           "%s, of tag %d, lies inside the mesh, where a magnetic wall (PMC) "
                            "is not supported; cut the mesh open there",
-                           (int)facets[i], (int)tag);
+                           yf_facet_place(mesh, facets[i]).text, (int)tag);
     const double settings[] = {tag, surface.boundary, surface.conductance};
     YF_TRY(yf_agree_on(mesh, yf_sign_numbers(0, 3, settings), "a boundary condition"));
     for (yf_index i = 0; i < count; i++) {

@@ -1,5 +1,10 @@
 #include "model/facet.h"
 
+#include "mesh/geometry.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
     const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
     const yf_shape *shape = yf_cell_shape(mesh, cell);
@@ -13,4 +18,17 @@ yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
         outline.edges[i] = yf_cell_edges(mesh, cell)[edge];
     }
     return outline;
+}
+
+yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]) {
+    yf_facet_text place;
+    (void)snprintf(place.text, sizeof place.text, "facet %" PRId32 " at %s", facet,
+                   yf_point_text(dimension, centre).text);
+    return place;
+}
+
+yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet) {
+    double centre[3];
+    yf_facet_centre(mesh, facet, centre);
+    return yf_facet_text_at(mesh->dimension, facet, centre);
 }

@@ -13,6 +13,14 @@ typedef struct yf_facet_outline {
 
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet);
 
+/* For messages: "facet 12 at (0, 0.5)". */
+typedef struct yf_facet_text {
+    char text[112];
+} yf_facet_text;
+
+yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet);
+yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]);
+
 /* On a subdomain a cut facet is not, though it has only one cell there. */
 static inline bool yf_facet_on_boundary(const yeefem_mesh *mesh, yf_index facet) {
     return yf_is_outer(mesh, facet);

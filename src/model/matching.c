@@ -134,8 +134,8 @@ yeefem_status yf_side_set_facets(yf_joining *job, int32_t tag, yf_side *out) {
     for (yf_index i = 0; i < out->facet_count; i++) {
         if (!yf_facet_on_boundary(job->mesh, out->facets[i]))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "facet %d of tag %d lies inside the mesh and cannot be periodic",
-                           (int)out->facets[i], (int)tag);
+                           "%s, of tag %d, lies inside the mesh and cannot be periodic",
+                           yf_facet_place(job->mesh, out->facets[i]).text, (int)tag);
         const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
         out->tolerance = fmin(out->tolerance, MATCH_TOLERANCE * shortest_edge(job->mesh, &outline));
     }

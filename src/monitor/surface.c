@@ -6,24 +6,9 @@
 #include "model/facet.h"
 #include "subdomain/collective.h"
 
-#include <stdio.h>
-
 yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet) {
     const yf_index i = yf_lower_bound(surface->count, surface->facets, facet);
     return i < surface->count && surface->facets[i] == facet ? i : YF_NONE;
-}
-
-yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]) {
-    yf_facet_text place;
-    (void)snprintf(place.text, sizeof place.text, "facet %" PRId32 " at %s", facet,
-                   yf_point_text(dimension, centre).text);
-    return place;
-}
-
-yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet) {
-    double centre[3];
-    yf_facet_centre(mesh, facet, centre);
-    return yf_facet_text_at(mesh->dimension, facet, centre);
 }
 
 void yf_facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]) {

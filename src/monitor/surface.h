@@ -3,6 +3,7 @@
 #ifndef YF_SURFACE_H
 #define YF_SURFACE_H
 
+#include "model/facet.h"
 #include "model/model.h"
 
 enum { YF_BEHIND = 0, YF_AHEAD = 1 };
@@ -41,13 +42,5 @@ yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet);
 
 /* Twice the area vector in 3D, and the area vector in 2D; out of the lower cell. */
 void yf_facet_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]);
-
-/* For messages: "facet 12 at (0, 0.5)". */
-typedef struct yf_facet_text {
-    char text[112];
-} yf_facet_text;
-
-yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet);
-yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]);
 
 #endif

@@ -90,7 +90,7 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
     for (int t = 0; t < work->filters.count; t++) {
         yf_filter_discretise(&work->filters.filters[t], time_step, &work->steps[t]);
         const double implicit = time_step / 2 * work->steps[t].d;
-        const double weight = work->filters.filters[t].mass + implicit + margin * fabs(implicit);
+        const double weight = implicit + margin * fabs(implicit);
         for (size_t i = 0; i < numbers; i++)
             work->bands[i] += weight * band_of(work, t + 1)[i];
     }

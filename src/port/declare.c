@@ -4,7 +4,6 @@
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
 #include "model/facet.h"
-#include "monitor/surface.h"
 #include "source/source.h"
 
 #include <yeefem/port.h>

@@ -160,7 +160,7 @@ static void inner_facets_take_metal_and_sheets_but_no_magnetic_wall(void **state
     assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     assert_int_equal(yf_model_boundary(model, sheet), YEEFEM_BOUNDARY_PMC);
     assert_refused(yeefem_model_set_boundary(model, 7, YEEFEM_BOUNDARY_PMC),
-                   YEEFEM_ERROR_UNSUPPORTED, "inside the mesh");
+                   YEEFEM_ERROR_UNSUPPORTED, "at (0.5, 0.25), of tag 7, lies inside the mesh");
     assert_ok(yeefem_model_set_boundary(model, 7, YEEFEM_BOUNDARY_PEC));
     assert_int_equal(yf_model_boundary(model, sheet), YEEFEM_BOUNDARY_PEC);
     assert_ok(yeefem_model_set_resistive_sheet(model, 7, 4));

@@ -112,7 +112,7 @@ static double complex response(const yf_filter *f, double complex s) {
     const double complex first = s - f->a[0][0], second = s - f->a[1][1];
     const double complex determinant = first * second - f->a[0][1] * f->a[1][0];
     double complex z[YF_MAX_ORDER] = {(second * f->b[0] + f->a[0][1] * f->b[1]) / determinant};
-    double complex sum = f->mass * s + f->d + f->c[0] * z[0];
+    double complex sum = f->d + f->c[0] * z[0];
     for (int i = 1; i < f->order; i++) {
         z[i] = f->b[i];
         for (int j = 0; j < i; j++)
