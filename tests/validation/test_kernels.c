@@ -126,7 +126,7 @@ static void check_scene(yeefem_mesh *mesh, scene which) {
 }
 
 /* A shuffle alone keeps a grid's blocks diagonal, and periodic sides alike. */
-static yeefem_mesh *shuffled_mesh(mesh_sample sample, int divisions) {
+static yeefem_mesh *reordered_mesh(mesh_sample sample, int divisions) {
     mesh_arrays arrays = arrays_of_sample(sample, divisions);
     arrays_shuffle(&arrays, 3);
     yeefem_mesh *mesh = mesh_of_arrays(NULL, &arrays);
@@ -139,7 +139,7 @@ static void steps_follow_the_matrices_on_every_shape(void **state) {
     for (int sample = 0; sample < SAMPLE_COUNT; sample++)
         for (int which = 0; which < SCENE_PERIODIC; which++) {
             check_scene(rough_mesh(NULL, (mesh_sample)sample, 2, 5), (scene)which);
-            check_scene(shuffled_mesh((mesh_sample)sample, 4), (scene)which);
+            check_scene(reordered_mesh((mesh_sample)sample, 4), (scene)which);
         }
 }
 
@@ -149,17 +149,17 @@ static void periodic_steps_follow_the_matrices_down_to_two_cells(void **state) {
                                    SAMPLE_HEXAHEDRA, SAMPLE_PRISMS};
     for (int i = 0; i < 5; i++)
         for (int divisions = 2; divisions <= 4; divisions += 2)
-            check_scene(shuffled_mesh(samples[i], divisions), SCENE_PERIODIC);
+            check_scene(reordered_mesh(samples[i], divisions), SCENE_PERIODIC);
 }
 
 static void steps_follow_the_matrices_across_patches(void **state) {
     (void)state;
     for (int which = 0; which < SCENE_COUNT; which++) {
-        check_scene(shuffled_mesh(SAMPLE_TETRAHEDRA, 10), (scene)which);
-        check_scene(shuffled_mesh(SAMPLE_QUADRILATERALS, 66), (scene)which);
+        check_scene(reordered_mesh(SAMPLE_TETRAHEDRA, 10), (scene)which);
+        check_scene(reordered_mesh(SAMPLE_QUADRILATERALS, 66), (scene)which);
     }
-    check_scene(shuffled_mesh(SAMPLE_PRISMS_AND_HEXAHEDRA, 14), SCENE_CAVITY);
-    check_scene(shuffled_mesh(SAMPLE_HEXAHEDRA, 14), SCENE_GOOD_CONDUCTOR);
+    check_scene(reordered_mesh(SAMPLE_PRISMS_AND_HEXAHEDRA, 14), SCENE_CAVITY);
+    check_scene(reordered_mesh(SAMPLE_HEXAHEDRA, 14), SCENE_GOOD_CONDUCTOR);
 }
 
 static void steps_follow_the_matrices_at_a_very_high_valence(void **state) {
@@ -171,8 +171,8 @@ static void steps_follow_the_matrices_at_a_very_high_valence(void **state) {
 static void corrected_steps_follow_the_matrices(void **state) {
     (void)state;
     for (int which = 0; which < SCENE_COUNT; which++) {
-        check_space(scene_space(shuffled_mesh(SAMPLE_TRIANGLES, 50), (scene)which), true);
-        check_space(scene_space(shuffled_mesh(SAMPLE_TETRAHEDRA, which ? 6 : 10), (scene)which),
+        check_space(scene_space(reordered_mesh(SAMPLE_TRIANGLES, 50), (scene)which), true);
+        check_space(scene_space(reordered_mesh(SAMPLE_TETRAHEDRA, which ? 6 : 10), (scene)which),
                     true);
     }
     check_space(

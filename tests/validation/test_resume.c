@@ -55,7 +55,7 @@ static yeefem_space *dispersive_space(yeefem_mesh *mesh, bool layer, bool period
 }
 
 /* Shuffled, so that periodic images run against their masters and cells are mirrored. */
-static yeefem_mesh *shuffled_mesh(yeefem_context *context, mesh_sample sample, int divisions) {
+static yeefem_mesh *reordered_mesh(yeefem_context *context, mesh_sample sample, int divisions) {
     mesh_arrays arrays = arrays_of_sample(sample, divisions);
     arrays_shuffle(&arrays, 3);
     yeefem_mesh *mesh = mesh_of_arrays(context, &arrays);
@@ -77,7 +77,7 @@ static void every_scene_resumes_to_the_bit(void **state) {
                     scene_space(rough_mesh(NULL, sample, 3, 1), which));
             if (can_be_periodic(sample))
                 assert_resumes_in_both_precisions(
-                    scene_space(shuffled_mesh(NULL, sample, 3), which));
+                    scene_space(reordered_mesh(NULL, sample, 3), which));
         }
 }
 
@@ -88,7 +88,7 @@ static void poles_and_layers_resume_to_the_bit(void **state) {
             assert_resumes_in_both_precisions(
                 dispersive_space(rough_mesh(NULL, sample, 4, 2), layer, false));
             assert_resumes_in_both_precisions(
-                dispersive_space(shuffled_mesh(NULL, sample, 4), layer, can_be_periodic(sample)));
+                dispersive_space(reordered_mesh(NULL, sample, 4), layer, can_be_periodic(sample)));
         }
 }
 
