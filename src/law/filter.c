@@ -59,13 +59,16 @@ static int compare_numbers(const double *first, const double *second, int count)
     return 0;
 }
 
+/* The PML's filters for two media can have the same d but for rounding, which must not decide the
+   order of a checkpoint's states. Such a difference counts last. */
 int yf_filter_compare(const yf_filter *first, const yf_filter *second) {
     const int order = first->order;
     int sign = second->order - order;
-    sign = sign ? sign : compare_numbers(&first->d, &second->d, 1);
+    if (!sign && fabs(first->d - second->d) > 1e-9 * fabs(first->d + second->d))
+        sign = compare_numbers(&first->d, &second->d, 1);
     sign = sign ? sign : compare_numbers(first->b, second->b, order);
     sign = sign ? sign : compare_numbers(first->c, second->c, order);
     for (int i = 0; i < order && !sign; i++)
         sign = compare_numbers(first->a[i], second->a[i], order);
-    return sign;
+    return sign ? sign : compare_numbers(&first->d, &second->d, 1);
 }

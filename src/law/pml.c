@@ -83,12 +83,15 @@ static void add_relaxation(yf_filter *filter, double strength, double rate) {
     filter->c[n] = strength;
 }
 
-/* 1 + guard + damping, for E along an axis. */
-static yf_filter guarded_unit(const yf_law_site *site, const yf_stretch *stretch, int axis) {
+/* 1 + guard + damping, for E along the `axes` that share a factor. */
+static yf_filter guarded_unit(const yf_law_site *site, const yf_stretch *stretch, unsigned axes) {
     yf_filter filter = {.d = 1};
     add_relaxation(&filter, guard_strength, guard_rate * stretch->crossing_rate);
     const double *dampings = stretch->dampings;
-    const double damping = (dampings[0] + dampings[1] + dampings[2] + dampings[axis]) / 2;
+    double own = 0;
+    for (int axis = 0; axis < 3; axis++)
+        own = axes >> axis & 1 ? fmax(own, dampings[axis]) : own;
+    const double damping = (dampings[0] + dampings[1] + dampings[2] + own) / 2;
     if (damping > 0) {
         const yf_pml *pml = site->model->pml_data;
         const double rate = damping_rate * yf_highest_speed(&site->medium) / pml->damped_extent;
@@ -117,8 +120,7 @@ static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
         like |= (unsigned)(same_rate(stretch, stretch->rates[other], stretch->rates[axis]) &&
-                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]) &&
-                           same_rate(stretch, stretch->dampings[other], stretch->dampings[axis]))
+                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]))
                 << other;
     like &= axes;
     return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;
@@ -149,7 +151,7 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
             continue;
         const factor along = factor_along(&stretch, axis);
         out[count++] =
-            (yf_corner_term){displacement_filter(guarded_unit(site, &stretch, axis), along),
+            (yf_corner_term){displacement_filter(guarded_unit(site, &stretch, axes), along),
                              part_along(&medium->eps, axes)};
         /* Free charges slow the fields without bound, so in skew cells they get no gain. */
         yf_stretch damped = stretch;
