@@ -9,7 +9,8 @@
  *   an error. Input arrays are copied. Points and vectors have as many numbers as the mesh has
  *   dimensions; B, H and a curl have one number in 2D, the z component.
  * - **Ownership.** The caller owns each handle that it gets, and releases it once. A handle keeps
- *   its parents alive, so any order of release is right.
+ *   its parents alive, so any order of release is right. A call that fails to make a handle gives
+ *   NULL for it, and releasing NULL does nothing.
  * - **Units.** Positions are in the mesh's coordinates. Everything else is in the model's units;
  *   the SI unit is the one that is named. In 2D, totals are per metre of depth.
  * - **Threads.** Any number of threads may use a handle through `const` pointers, or make children

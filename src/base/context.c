@@ -29,6 +29,7 @@ const yf_runtime *yf_context_runtime(const yeefem_context *context) {
 
 yeefem_status yeefem_context_create(yeefem_context **out) {
     YF_REQUIRE(out);
+    *out = NULL;
     yeefem_context *context = malloc(sizeof *context);
     if (!context)
         return YF_FAIL(YEEFEM_ERROR_MEMORY, "out of memory for a context");

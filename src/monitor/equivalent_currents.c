@@ -217,6 +217,8 @@ static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yeefem_far_
 
 yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
                                       yeefem_far_field **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(flux);
     const yeefem_mesh *mesh = yf_monitor_mesh(flux);
     YF_ON_ALL_RANKS(mesh, yeefem_far_field_create(flux, index, out));

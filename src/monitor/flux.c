@@ -126,6 +126,8 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
 yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity entity, int32_t tag,
                                          int64_t length, const double *direction,
                                          yeefem_monitor **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = stepper->plan->space->mesh;
     YF_ON_ALL_RANKS(mesh, yeefem_monitor_create_flux(stepper, entity, tag, length, direction, out));

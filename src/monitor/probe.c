@@ -255,6 +255,8 @@ static yeefem_status check_points(const yeefem_stepper *stepper, int fewest, int
 yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field field,
                                           int64_t length, const double *points,
                                           yeefem_monitor **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(stepper);
     YF_ON_ALL_RANKS(stepper->plan->space->mesh,
                     yeefem_monitor_create_probe(stepper, field, length, points, out));
@@ -269,6 +271,8 @@ yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field 
 yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_field field,
                                               yeefem_entity entity, int32_t tag,
                                               yeefem_monitor **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(stepper);
     YF_ON_ALL_RANKS(stepper->plan->space->mesh,
                     yeefem_monitor_create_tag_probe(stepper, field, entity, tag, out));
@@ -281,6 +285,8 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
 
 yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
                                             const double *points, yeefem_monitor **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(stepper);
     YF_ON_ALL_RANKS(stepper->plan->space->mesh,
                     yeefem_monitor_create_voltage(stepper, length, points, out));

@@ -33,6 +33,8 @@ static void find_scales(yeefem_operator *op) {
 }
 
 yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE(space);
     YF_ON_ALL_RANKS(space->mesh, yeefem_operator_create(space, out));
     YF_REQUIRE(out);

@@ -268,6 +268,8 @@ yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kin
 
 yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_matrix_kind kind,
                                             yeefem_matrix **out) {
+    if (out)
+        *out = NULL;
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);
     YF_TRY(yf_operator_check_kind(op, kind));

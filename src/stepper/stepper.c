@@ -22,6 +22,8 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
 }
 
 yeefem_status yeefem_stepper_create(yeefem_operator *op, yeefem_stepper **out) {
+    if (out)
+        *out = NULL;
     YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_stepper_create(op, out));
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(out);

@@ -230,6 +230,7 @@ static yeefem_status make(yeefem_context *context, const yeefem_transport *trans
                           yeefem_mesh **out) {
     if (out)
         *out = NULL;
+    YF_REQUIRE(transport);
     YF_TRY(check_transport(transport));
     const yf_runtime *runtime = yf_context_runtime(context);
     making job = {.team.runtime = *runtime,
@@ -259,7 +260,6 @@ yeefem_status yeefem_mesh_join(yeefem_context *context, const yeefem_transport *
                                const yeefem_mesh *piece, int64_t length,
                                const int64_t *vertex_numbers, int64_t translations_length,
                                const double *translations, yeefem_mesh **out) {
-    YF_REQUIRE(transport);
     const request given = {piece, length, vertex_numbers, NULL, translations_length, translations};
     return make(context, transport, join, &given, out);
 }
@@ -268,7 +268,6 @@ yeefem_status yeefem_mesh_split(yeefem_context *context, const yeefem_transport 
                                 const yeefem_mesh *whole, int64_t length, const int32_t *parts,
                                 int64_t translations_length, const double *translations,
                                 yeefem_mesh **out) {
-    YF_REQUIRE(transport);
     const request given = {whole, length, NULL, parts, translations_length, translations};
     return make(context, transport, split, &given, out);
 }
