@@ -58,8 +58,7 @@ YEEFEM_API yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem
                                                int64_t points_length, const double *points,
                                                int64_t values_length, double *values);
 
-/** Writes a field at the centre of each cell, one cell after another. The arrays must not overlap.
- */
+/** Writes a field at each cell's centre, one cell after another. The arrays must not overlap. */
 YEEFEM_API yeefem_status yeefem_space_evaluate_cells(const yeefem_space *space, yeefem_field field,
                                                      int64_t length, const double *vector,
                                                      int64_t values_length, double *values);

@@ -199,6 +199,8 @@ static yeefem_status split(making *job, const request *given) {
 }
 
 static yeefem_status check_transport(const yeefem_transport *transport) {
+    if (!transport)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the transport is null");
     if (transport->size < (int64_t)sizeof *transport)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "set the transport's size to that of its type");
     YF_REQUIRE(transport->reduce);
@@ -230,7 +232,6 @@ static yeefem_status make(yeefem_context *context, const yeefem_transport *trans
                           yeefem_mesh **out) {
     if (out)
         *out = NULL;
-    YF_REQUIRE(transport);
     YF_TRY(check_transport(transport));
     const yf_runtime *runtime = yf_context_runtime(context);
     making job = {.team.runtime = *runtime,
