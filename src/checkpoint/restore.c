@@ -30,7 +30,6 @@ yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_ar
         return YEEFEM_ERROR_MEMORY;
     restore->survey = survey;
     restore->name = name;
-
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         restore->plugin_count++;
     restore->state =

@@ -7,8 +7,7 @@
 /* Fails if `text` is empty or has a character that XML cannot hold. `what` names it. */
 yeefem_status yf_xml_check(const char *what, const char *text);
 
-/* Likewise, and unless it is UTF-8: a viewer looks for the file under the UTF-8 of what it reads.
- */
+/* Likewise, and unless it is UTF-8: a viewer opens the UTF-8 of the name that it reads. */
 yeefem_status yf_xml_check_file_name(const char *what, const char *name);
 
 /* Writes checked text as ASCII that reads back as that text, in an attribute or an element. */

@@ -109,8 +109,7 @@ static void fill_randomly(void *job, int32_t task, int64_t begin, int64_t end) {
 }
 
 /* A first product drops the null space, and what lies outside the places that a load has. It also
-   sets the gain that brings the eigenvalues near 1, so that their squares fit in single precision.
- */
+   sets the gain that brings the eigenvalues near 1, where their squares fit in single precision. */
 static void start(yf_lanczos *lanczos, double gain) {
     const yf_engine *engine = &lanczos->engine;
     yf_parallel_ranges(yf_space_runtime(engine->plan->space), engine->plan->layout.vector_size,
