@@ -50,6 +50,12 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64
         $<IF:$<BOOL:${YEEFEM_HAVE_TLS_DESCRIPTORS}>,-mtls-dialect=gnu2,-ftls-model=initial-exec>)
 endif()
 
+# Clang may compute both sides of a branch, and here one traps for an infinite end time. The flag
+# stops vectorising, so the other files do without it.
+if(CMAKE_C_COMPILER_ID MATCHES "Clang" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    set_source_files_properties(base/imprint.c PROPERTIES COMPILE_OPTIONS -ftrapping-math)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.c)
 if(YEEFEM_BUILD_MPI AND sources)
     yeefem_add_libraries(mpi yeefem-mpi ${sources})
