@@ -43,6 +43,10 @@ function(yeefem_add_example_test file)
         -P ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/check_figures.cmake)
     if(ranks)
         yeefem_set_ranks(example_${name} ${ranks})
+    elseif(program MATCHES "^openmp")
+        # LLVM's runtime asks for this, since its own locks are not instrumented.
+        set_tests_properties(example_${name} PROPERTIES
+            ENVIRONMENT TSAN_OPTIONS=ignore_noninstrumented_modules=1)
     endif()
 endfunction()
 
