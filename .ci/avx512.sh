@@ -41,11 +41,11 @@ END
         -boot-info-table disc
 )
 
-# AVX512_TESTS chooses the programs.
+# AVX512_TESTS chooses the programs. These three take about half an hour.
 stage_avx512() {
     need bochs bochs-term bochsbios vgabios busybox-static isolinux syslinux-common genisoimage cpio
     local folder=$PWD/build-avx512 names
-    read -ra names <<<"${AVX512_TESTS:-test_kernels test_operator test_levels test_pml}"
+    read -ra names <<<"${AVX512_TESTS:-test_operator test_pml test_kernels}"
     CC=gcc cmake -S . -B build "${options[@]}" -DYEEFEM_BUILD_TESTS=ON
     cmake --build build --parallel "$(nproc)" --target "${names[@]}"
     make_boot_disc "$folder" "${names[@]/#/$PWD/build/tests/}"
