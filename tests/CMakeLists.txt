@@ -110,6 +110,11 @@ if(fuzzers)
     target_link_libraries(yeefem_fuzzers PRIVATE yeefem_test_support)
 endif()
 
+# release/run builds this program against the release. Its source must keep compiling, too.
+file(GLOB sources CONFIGURE_DEPENDS release/*.c)
+add_library(yeefem_release_scenes OBJECT ${sources})
+target_link_libraries(yeefem_release_scenes PRIVATE yeefem_test_support)
+
 include(cmake/examples.cmake)
 include(cmake/docs.cmake)
 include(cmake/files.cmake)
