@@ -27,10 +27,15 @@ static box central_cube(const simulation *sim, double half_side) {
     return (box){sim->dimension, {low, low, low}, {high, high, high}, false};
 }
 
+/* The cells across a PML. Only a thick one has the profile that is asked for. */
+static double rim(const simulation *sim) {
+    return sim->scene->size < 24 ? 2 : 8;
+}
+
 static void tag_cells(const simulation *sim, yeefem_mesh *mesh) {
-    const double half = sim->scene->size / 2.0;
-    box cubes[] = {central_cube(sim, 1), central_cube(sim, 2), central_cube(sim, fmax(half - 2, 1)),
-                   central_cube(sim, half - 2)};
+    const double inner = sim->scene->size / 2.0 - rim(sim);
+    box cubes[] = {central_cube(sim, 1), central_cube(sim, 2), central_cube(sim, fmax(inner, 1)),
+                   central_cube(sim, inner)};
     cubes[RIM - BODY].outside = true;
     for (int32_t tag = BODY; tag <= RIM; tag++)
         must(yeefem_mesh_tag_cells_in(mesh, tag, in_box, &cubes[tag - BODY]));
@@ -181,10 +186,10 @@ static void set_walls(const simulation *sim) {
         must(yeefem_model_set_resistive_sheet(model, RESISTIVE_SHEET,
                                               has(sim, SI_UNITS) ? 200 : 0.5));
     }
-    const double across_y = has(sim, PERIODIC) ? 0 : 1.85;
+    const double deep = rim(sim) - 0.15, across_y = has(sim, PERIODIC) ? 0 : deep;
     if (has(sim, PML))
-        must(yeefem_model_set_pml_shell(model, 2 * sim->dimension,
-                                        (double[]){1.85, 1.85, across_y, across_y, 1.85, 0.85}));
+        must(yeefem_model_set_pml_shell(
+            model, 2 * sim->dimension, (double[]){deep, deep, across_y, across_y, deep, deep - 1}));
     if (has(sim, TAGGED_PML)) {
         must(yeefem_model_set_pml(model, 1, (int32_t[]){RIM}));
         must(yeefem_model_set_pml_profile(model, 1e-3, 0.01 / sim->time_unit));
