@@ -27,18 +27,23 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-# The library is C alone. Examples and tests in other languages are built if there is a compiler;
-# a cross-build must name it.
+include(pkgconfig/probe.cmake)
+
+# The library is C alone. Examples and tests in other languages are built if a compiler can build
+# the program `code`; a cross-build must name that compiler.
+macro(yeefem_enable_if_working language extension code)
+    if(CMAKE_${language}_COMPILER OR NOT CMAKE_CROSSCOMPILING)
+        yeefem_probe(${language} ${extension} "${code}"
+            "enable_language(${language})\nset_target_properties(probe PROPERTIES CXX_STANDARD 17)")
+    endif()
+    if(YEEFEM_HAVE_${language})
+        enable_language(${language})
+    endif()
+endmacro()
 if(YEEFEM_BUILD_EXAMPLES OR YEEFEM_BUILD_TESTS)
-    include(CheckLanguage)
-    foreach(language CXX Fortran)
-        if(NOT CMAKE_CROSSCOMPILING)
-            check_language(${language})
-        endif()
-        if(CMAKE_${language}_COMPILER)
-            enable_language(${language})
-        endif()
-    endforeach()
+    yeefem_enable_if_working(CXX cpp
+        "#include <filesystem>\nint main() { return std::filesystem::current_path().empty(); }")
+    yeefem_enable_if_working(Fortran f90 "use, intrinsic :: iso_c_binding\nprint *, c_int\nend")
 endif()
 
 set(CMAKE_C_STANDARD 11)
@@ -64,9 +69,10 @@ if(YEEFEM_SANITIZE)
 endif()
 
 if(YEEFEM_BUILD_MPI STREQUAL "AUTO")
-    find_package(MPI QUIET COMPONENTS C)
-    set(YEEFEM_BUILD_MPI ${MPI_C_FOUND})
-elseif(YEEFEM_BUILD_MPI)
+    yeefem_probe_mpi()
+    set(YEEFEM_BUILD_MPI "${YEEFEM_HAVE_MPI}")
+endif()
+if(YEEFEM_BUILD_MPI)
     find_package(MPI REQUIRED COMPONENTS C)
 endif()
 

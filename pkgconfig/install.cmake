@@ -28,8 +28,8 @@ endif()
 
 write_basic_package_version_file(yeefem-config-version.cmake
     VERSION ${YEEFEM_VERSION} COMPATIBILITY SameMajorVersion)
-install(FILES pkgconfig/yeefem-config.cmake ${PROJECT_BINARY_DIR}/yeefem-config-version.cmake
-    DESTINATION ${package_dir})
+install(FILES pkgconfig/yeefem-config.cmake pkgconfig/probe.cmake
+    ${PROJECT_BINARY_DIR}/yeefem-config-version.cmake DESTINATION ${package_dir})
 install(FILES LICENSE README.md CHANGELOG.md TYPE DOC)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -3,7 +3,14 @@
 include(${CMAKE_CURRENT_LIST_DIR}/yeefem-targets.cmake)
 
 if("mpi" IN_LIST yeefem_FIND_COMPONENTS AND EXISTS ${CMAKE_CURRENT_LIST_DIR}/mpi-targets.cmake)
-    find_package(MPI QUIET COMPONENTS C)
+    if(NOT yeefem_FIND_REQUIRED OR NOT yeefem_FIND_REQUIRED_mpi)
+        # The host can do without, so a half-installed MPI must not stop it.
+        include(${CMAKE_CURRENT_LIST_DIR}/probe.cmake)
+        yeefem_probe_mpi()
+    endif()
+    if(YEEFEM_HAVE_MPI OR (yeefem_FIND_REQUIRED AND yeefem_FIND_REQUIRED_mpi))
+        find_package(MPI QUIET COMPONENTS C)
+    endif()
     if(MPI_C_FOUND)
         include(${CMAKE_CURRENT_LIST_DIR}/mpi-targets.cmake)
         set(yeefem_mpi_FOUND TRUE)

@@ -1,14 +1,17 @@
 # Each test has the name of its folder as its label: ctest -L unit.
-find_package(PkgConfig QUIET)
-if(PkgConfig_FOUND)
-    pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
-endif()
-if(NOT CMOCKA_FOUND AND YEEFEM_BUILD_TESTS STREQUAL "AUTO")
+set(find_cmocka "find_package(PkgConfig REQUIRED QUIET)
+    pkg_check_modules(CMOCKA REQUIRED QUIET IMPORTED_TARGET cmocka)")
+yeefem_probe(CMocka c "#include <setjmp.h>\n#include <stdarg.h>\n#include <stddef.h>
+    #include <stdint.h>\n#include <cmocka.h>\nint main(void) { assert_true(1); }"
+    "${find_cmocka}\ntarget_link_libraries(probe PkgConfig::CMOCKA)")
+if(NOT YEEFEM_HAVE_CMocka AND YEEFEM_BUILD_TESTS STREQUAL "AUTO")
     message(STATUS "The tests are left out: they need pkg-config and CMocka")
     return()
-elseif(NOT CMOCKA_FOUND)
+elseif(NOT YEEFEM_HAVE_CMocka)
     message(FATAL_ERROR "The tests need pkg-config and CMocka (Debian: pkgconf libcmocka-dev)")
 endif()
+cmake_language(EVAL CODE "${find_cmocka}")
+include(cmake/skip.cmake)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c ../examples/support/*.c)
 add_library(yeefem_test_support STATIC ${support})
@@ -19,7 +22,9 @@ target_compile_definitions(yeefem_test_support PUBLIC
 
 function(yeefem_add_test name label)
     add_test(NAME ${name} COMMAND ${ARGN})
-    set_tests_properties(${name} PROPERTIES LABELS ${label})
+    # CMocka's output ends so if it has skipped a case and none has failed.
+    set_tests_properties(${name} PROPERTIES
+        LABELS ${label} SKIP_REGULAR_EXPRESSION "SKIPPED TEST\\(S\\)\n$")
 endfunction()
 
 # Lets Open MPI start more ranks than there are cores, and as root in a container.
@@ -37,46 +42,55 @@ function(yeefem_set_ranks name ranks)
         PROCESSORS ${ranks} TIMEOUT ${seconds} ENVIRONMENT "${environment}")
 endfunction()
 
-# One program for each FOLDER/test_*.c. All are built, so that none rots; ctest runs them if the
-# variable named by `condition` is true. The target FOLDER_tests builds them.
-function(yeefem_add_folder folder condition)
+# One program for each FOLDER/test_*.c, which the target FOLDER_tests builds. They are built even if
+# they cannot run for something that is `missing`, so that none rots.
+function(yeefem_add_folder folder missing)
     add_custom_target(${folder}_tests)
     file(GLOB programs CONFIGURE_DEPENDS ${folder}/test_*.c ${folder}/test_*.cpp)
-    if(NOT CMAKE_CXX_COMPILER_LOADED)
-        list(FILTER programs EXCLUDE REGEX "cpp$")
-    endif()
     foreach(source ${programs})
         get_filename_component(name ${source} NAME_WE)
+        if(source MATCHES "cpp$" AND missing_cxx)
+            yeefem_skip_test(${name} ${folder} "${missing_cxx}")
+            continue()
+        endif()
         add_executable(${name} ${source})
         target_link_libraries(${name} PRIVATE yeefem_test_support)
         add_dependencies(${folder}_tests ${name})
-        if(${condition})
+        if(missing)
+            yeefem_skip_test(${name} ${folder} "${missing}")
+        elseif(YEEFEM_LONG_TESTS OR NOT folder STREQUAL "long")
             yeefem_add_test(${name} ${folder} ${name})
         endif()
     endforeach()
 endfunction()
 
-yeefem_add_folder(unit YEEFEM_BUILD_TESTS)
-yeefem_add_folder(validation YEEFEM_BUILD_TESTS)
-yeefem_add_folder(third_party YEEFEM_MESH_DIR)
-yeefem_add_folder(long YEEFEM_LONG_TESTS)
+yeefem_add_folder(unit "")
+yeefem_add_folder(validation "")
+yeefem_add_folder(third_party "${missing_meshes}")
+yeefem_add_folder(long "")
 
 # Each mpi/test_*.c runs on several numbers of ranks; the folder's other files are its helpers.
-if(TARGET yeefem_mpi)
-    file(GLOB helpers CONFIGURE_DEPENDS mpi/*.c)
-    file(GLOB programs CONFIGURE_DEPENDS mpi/test_*.c)
-    list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
-    foreach(source ${programs})
-        get_filename_component(name ${source} NAME_WE)
-        add_executable(${name} ${source} ${helpers})
-        target_link_libraries(${name} PRIVATE yeefem_test_support yeefem_mpi_static)
-        foreach(ranks 1 2 3 7)
-            yeefem_add_test(${name}_on_${ranks} mpi
-                ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
-            yeefem_set_ranks(${name}_on_${ranks} ${ranks})
-        endforeach()
-    endforeach()
+file(GLOB helpers CONFIGURE_DEPENDS mpi/*.c)
+file(GLOB programs CONFIGURE_DEPENDS mpi/test_*.c)
+list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
+if(NOT missing_mpi)
+    add_library(yeefem_mpi_test_support OBJECT ${helpers})
+    target_link_libraries(yeefem_mpi_test_support PUBLIC yeefem_test_support yeefem_mpi_static)
 endif()
+foreach(source ${programs})
+    get_filename_component(name ${source} NAME_WE)
+    if(missing_mpi)
+        yeefem_skip_test(${name} mpi "${missing_mpi}")
+        continue()
+    endif()
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE yeefem_mpi_test_support)
+    foreach(ranks 1 2 3 7)
+        yeefem_add_test(${name}_on_${ranks} mpi
+            ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+        yeefem_set_ranks(${name}_on_${ranks} ${ranks})
+    endforeach()
+endforeach()
 
 # One program for each benchmark/bench_*.c, with the folder's other files. ctest runs none.
 file(GLOB helpers CONFIGURE_DEPENDS benchmark/*.c)

@@ -4,7 +4,7 @@
 #   ranks: 2                                 optional: run through mpiexec
 #   label: long                              optional: registered only with YEEFEM_LONG_TESTS
 #   0 <= error <= 0.03                       bounds on the program's last line `error=...`
-# A test that names @MESH_DIR@ is registered only with YEEFEM_MESH_DIR.
+# A test that names @MESH_DIR@ is skipped without YEEFEM_MESH_DIR.
 
 function(yeefem_read_setting file key default)
     file(STRINGS ${file} line REGEX "^${key}:")
@@ -25,8 +25,14 @@ function(yeefem_add_example_test file)
     file(GLOB source ${PROJECT_SOURCE_DIR}/examples/${program}.*)
     if(NOT source)
         message(FATAL_ERROR "${file} is for an example that does not exist")
-    elseif(NOT TARGET ${program} OR (arguments MATCHES "@MESH_DIR@" AND NOT YEEFEM_MESH_DIR)
-           OR (label STREQUAL "long" AND NOT YEEFEM_LONG_TESTS))
+    elseif(label STREQUAL "long" AND NOT YEEFEM_LONG_TESTS)
+        return()
+    elseif(NOT TARGET ${program} OR (ranks AND missing_mpi))
+        yeefem_skip_test(example_${name} ${label}
+            "the example ${program}, with the compiler or library that it uses")
+        return()
+    elseif(arguments MATCHES "@MESH_DIR@" AND missing_meshes)
+        yeefem_skip_test(example_${name} ${label} "${missing_meshes}")
         return()
     endif()
 

@@ -14,18 +14,19 @@ endif()
 # The written files are read back with VTK, where Python has it (Debian: python3-vtk9).
 add_executable(write_vtk_files vtk/write_files.c)
 target_link_libraries(write_vtk_files PRIVATE yeefem_test_support)
-find_program(VTK_PYTHON python3 HINTS /usr/bin)
-if(VTK_PYTHON AND NOT CMAKE_CROSSCOMPILING)
-    yeefem_add_test(vtk_reads_the_files vtk ${VTK_PYTHON}
+yeefem_find_working_program(vtk_python python3
+    -c "import vtkmodules.vtkIOXML, vtkmodules.vtkFiltersVerdict")
+if(NOT vtk_python OR CMAKE_CROSSCOMPILING)
+    yeefem_skip_test(vtk_reads_the_files vtk "Python with VTK")
+else()
+    yeefem_add_test(vtk_reads_the_files vtk ${vtk_python}
         ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_files.py $<TARGET_FILE:write_vtk_files>)
-    set_tests_properties(vtk_reads_the_files PROPERTIES
-        SKIP_REGULAR_EXPRESSION "No module named 'vtkmodules'")
-    if(TARGET test_split_vtk)
-        yeefem_add_test(vtk_reads_the_pieces mpi ${VTK_PYTHON} -B
-            ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_pieces.py
-            ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_split_vtk>)
-        yeefem_set_ranks(vtk_reads_the_pieces 3)
-        set_tests_properties(vtk_reads_the_pieces PROPERTIES
-            SKIP_REGULAR_EXPRESSION "No module named 'vtkmodules'")
-    endif()
+endif()
+if(NOT vtk_python OR CMAKE_CROSSCOMPILING OR missing_mpi)
+    yeefem_skip_test(vtk_reads_the_pieces mpi "MPI, and Python with VTK")
+else()
+    yeefem_add_test(vtk_reads_the_pieces mpi ${vtk_python} -B
+        ${CMAKE_CURRENT_SOURCE_DIR}/vtk/check_pieces.py
+        ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_split_vtk>)
+    yeefem_set_ranks(vtk_reads_the_pieces 3)
 endif()
