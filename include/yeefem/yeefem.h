@@ -19,6 +19,7 @@
 #include <yeefem/operator.h>
 #include <yeefem/pml.h>
 #include <yeefem/port.h>
+#include <yeefem/resonances.h>
 #include <yeefem/source.h>
 #include <yeefem/space.h>
 #include <yeefem/stepper.h>

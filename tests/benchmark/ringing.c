@@ -1,6 +1,5 @@
 #include "benchmark/ringing.h"
 
-#include "examples/support/resonances.h"
 #include "space/space.h"
 #include "support/check.h"
 
@@ -9,7 +8,7 @@
 
 const double ball_frequencies[4] = {2.743707270, 3.870238580, 4.493409458, 4.973420351};
 
-enum { POINTS = 6, MOST_MODES = 64 };
+enum { POINTS = 6 };
 
 /* At the centres of some cells. */
 static yeefem_monitor *probe_of(simulation run) {
@@ -36,30 +35,29 @@ double resonance_errors(simulation run, int count, const double *exact, double *
                  top = (exact[count - 1] + exact[count]) / 2;
     const int64_t steps = (int64_t)(450 / top / tau);
     yeefem_monitor *probe = probe_of(run);
-    const int64_t channels = yeefem_monitor_value_count(probe);
-    double *samples = allocate(steps * channels, sizeof *samples);
-    for (int64_t step = 0; step < steps; step++) {
-        check(yeefem_stepper_step(run.stepper));
-        check(yeefem_monitor_get_values(probe, channels, samples + step * channels));
-    }
-    resonance found[MOST_MODES];
-    const int modes = find_resonances((recording){steps, (int)channels, tau, samples}, exact[0] / 2,
-                                      top, MOST_MODES, found);
-    free(samples);
+    yeefem_resonances *found = NULL;
+    check(yeefem_monitor_start_record(probe, 1, steps));
+    check(yeefem_stepper_advance(run.stepper, steps));
+    check(yeefem_resonances_create_from_monitor(probe, 0, exact[0] / (4 * PI), top / (2 * PI), 1e-4,
+                                                &found));
     yeefem_monitor_release(probe);
 
     double worst = 0;
     for (int k = 0; k < count; k++) {
         errors[k] = INFINITY;
-        for (int i = 0; i < modes; i++) {
-            const double error = found[i].frequency / exact[k] - 1;
-            const bool own = found[i].frequency < (exact[k] + exact[k + 1]) / 2 &&
-                             (k == 0 || found[i].frequency >= (exact[k - 1] + exact[k]) / 2);
+        for (int64_t i = 0; i < yeefem_resonances_count(found); i++) {
+            yeefem_resonance mode = {.size = sizeof mode};
+            check(yeefem_resonances_get(found, i, &mode));
+            const double omega = 2 * PI * mode.frequency;
+            const double error = omega / exact[k] - 1;
+            const bool own = omega < (exact[k] + exact[k + 1]) / 2 &&
+                             (k == 0 || omega >= (exact[k - 1] + exact[k]) / 2);
             if (own && (errors[k] == INFINITY || fabs(error) > fabs(errors[k])))
                 errors[k] = error;
         }
         worst = fmax(worst, fabs(errors[k]));
     }
+    yeefem_resonances_release(found);
     return worst;
 }
 

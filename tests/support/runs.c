@@ -1,6 +1,5 @@
 #include "support/runs.h"
 
-#include "examples/support/resonances.h"
 #include "support/check.h"
 #include "support/sparse.h"
 
@@ -63,7 +62,7 @@ double trial_energy(const trial *run) {
 /* Each channel sums its own share of the unknowns with random weights, so that a mode cannot hide
    by being small at a few points. */
 void trial_resonances(const trial *run, double highest, int count, double *frequencies) {
-    enum { CHANNELS = 16, MOST = 64 };
+    enum { CHANNELS = 16 };
     /* Many modes mean close ones, such as the parts into which a mesh splits those of a ball. */
     const int64_t steps = (int64_t)(fmax(500, 90 * count) / highest / run->time_step);
     double *samples = new_doubles(steps * CHANNELS);
@@ -76,11 +75,17 @@ void trial_resonances(const trial *run, double highest, int count, double *frequ
         for (int64_t i = 0; i < run->dof_count; i++)
             samples[step * CHANNELS + i % CHANNELS] += weights[i] * dofs[i];
     }
-    resonance found[MOST];
-    const recording signal = {steps, CHANNELS, run->time_step, samples};
-    assert_int_equal(find_resonances(signal, 0.02 * highest, highest, MOST, found), count);
-    for (int k = 0; k < count; k++)
-        frequencies[k] = found[k].frequency;
+    const double turn = 2 * acos(-1), top = highest / turn;
+    yeefem_resonances *found = NULL;
+    assert_ok(yeefem_resonances_create(NULL, 0, run->time_step, CHANNELS, steps * CHANNELS, samples,
+                                       0.02 * top, top, 1e-4, &found));
+    assert_int_equal(yeefem_resonances_count(found), count);
+    for (int k = 0; k < count; k++) {
+        yeefem_resonance mode = {.size = sizeof mode};
+        assert_ok(yeefem_resonances_get(found, k, &mode));
+        frequencies[k] = turn * mode.frequency;
+    }
+    yeefem_resonances_release(found);
     free(samples);
     free(weights);
     free(dofs);

@@ -1,7 +1,6 @@
 /* Accuracy on quadrilaterals, hexahedra, prisms and mixtures. The tests print the errors that
    docs/grids.md gives. */
 #include "base/vector.h"
-#include "examples/support/resonances.h"
 #include "support/affine.h"
 #include "support/check.h"
 #include "support/runs.h"
@@ -145,7 +144,7 @@ static int32_t mode_values(void *user, double time, int64_t count, const double 
 /* The relative error of the strongest resonance that the mode starts, with the leapfrog's own error
    taken out, since that would hide part of the mesh's. Releases the model. */
 static double frequency_error(yeefem_model *model, mode which) {
-    enum { SAMPLES = 120, MOST = 16 };
+    enum { SAMPLES = 120 };
     const double exact = frequency_of(which);
     const trial run = trial_start(model, (trial_settings){0});
     double *start = interpolant_of(run.space, mode_values, &which), samples[SAMPLES];
@@ -157,15 +156,16 @@ static double frequency_error(yeefem_model *model, mode which) {
         samples[i] = inner_product(run.dof_count, dofs, start);
         free(dofs);
     }
-    resonance found[MOST];
-    const recording signal = {SAMPLES, 1, (double)interval * run.time_step, samples};
-    const int count = find_resonances(signal, 0.7 * exact, 1.2 * exact, MOST, found);
-    assert_true(count > 0);
-    for (int k = 1; k < count; k++)
-        found[0] = found[k].amplitude > found[0].amplitude ? found[k] : found[0];
+    const double turn = 2 * acos(-1);
+    yeefem_resonances *found = NULL;
+    yeefem_resonance strongest = {.size = sizeof strongest};
+    assert_ok(yeefem_resonances_create(NULL, 0, (double)interval * run.time_step, 1, SAMPLES,
+                                       samples, 0.7 * exact / turn, 1.2 * exact / turn, 1, &found));
+    assert_ok(yeefem_resonances_get(found, 0, &strongest));
+    yeefem_resonances_release(found);
     free(start);
     trial_end(&run);
-    return 2 / run.time_step * sin(found[0].frequency * run.time_step / 2) / exact - 1;
+    return 2 / run.time_step * sin(turn * strongest.frequency * run.time_step / 2) / exact - 1;
 }
 
 static double sheared_error(mesh_sample sample, int divisions) {
