@@ -1,14 +1,6 @@
 # One program for each NAME.c, NAME.cpp and NAME.f90. Names with "mpi_" or "openmp" in front need
-# those, and are left out without them.
+# those, and are left out without them. A folder NAME holds helpers of that program alone.
 find_package(OpenMP QUIET COMPONENTS C)
-
-file(GLOB support CONFIGURE_DEPENDS support/*.c)
-if(support)
-    add_library(yeefem_example_support STATIC ${support})
-    target_link_libraries(yeefem_example_support PUBLIC yeefem::yeefem m)
-    target_compile_definitions(yeefem_example_support PUBLIC
-        EXAMPLE_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
-endif()
 
 set(patterns *.c)
 if(CMAKE_CXX_COMPILER_LOADED)
@@ -27,7 +19,8 @@ foreach(source ${programs})
         set(needs OpenMP::OpenMP_C)
     endif()
     if(TARGET ${needs})
-        add_executable(${name} ${source})
-        target_link_libraries(${name} PRIVATE yeefem_example_support ${needs})
+        file(GLOB helpers CONFIGURE_DEPENDS ${name}/*.c)
+        add_executable(${name} ${source} ${helpers})
+        target_link_libraries(${name} PRIVATE yeefem::yeefem ${needs} m)
     endif()
 endforeach()

@@ -1,14 +1,12 @@
 /* The resonances of a hollow cavity with metal walls. A random field rings in it, and the signals
-   on a few edges give the frequencies.
+   at a few points give the frequencies.
 
        cavity [MESH]
 
    MESH is any mesh in three dimensions; without it the cavity is the unit ball. If the mesh is a
    ball or a box along the axes, the exact resonances stand beside those found. Light has speed 1.
  */
-#include "support/resonances.h"
-#include "support/shapes.h"
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <inttypes.h>
 #include <math.h>
@@ -16,7 +14,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { CHANNELS = 24, MAX_MODES = 200, PERIODS = 150 };
+#define PI 3.14159265358979323846
+
+enum { POINTS = 8, MAX_MODES = 200, PERIODS = 150 };
 
 /* The band of angular frequencies searched in the unit ball, and its first modes. Any other cavity
    gets the band of a ball with its volume. */
@@ -27,6 +27,23 @@ typedef struct {
     int count;
     double frequencies[MAX_MODES];
 } mode_list;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "cavity: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
 
 static double volume_of(const yeefem_mesh *mesh) {
     const int64_t count = yeefem_mesh_cell_count(mesh);
@@ -117,42 +134,38 @@ static double next_random(uint64_t *seed) {
     return (double)(*seed >> 11) / 9007199254740992.0;
 }
 
-/* Starts from a random field, and records unknowns that lie off the walls, where E stays zero. */
-static double *record_ringing(yeefem_operator *op, int64_t dof_count, int64_t steps) {
-    double *dofs = allocate(dof_count, sizeof *dofs);
-    uint64_t seed = 1;
-    for (int64_t i = 0; i < dof_count; i++)
-        dofs[i] = next_random(&seed) - 0.5;
-    yeefem_stepper *stepper = NULL;
-    check(yeefem_stepper_create(op, &stepper));
-    check(yeefem_stepper_set_electric(stepper, dof_count, dofs));
-    check(yeefem_stepper_get_electric(stepper, dof_count, dofs));
-    int64_t probes[CHANNELS];
-    for (int c = 0; c < CHANNELS; c++) {
-        probes[c] = (int64_t)(next_random(&seed) * (double)dof_count);
-        for (int64_t tries = 0; tries < dof_count && dofs[probes[c]] == 0; tries++)
-            probes[c] = (probes[c] + 1) % dof_count;
-    }
-    double *samples = allocate(steps * CHANNELS, sizeof *samples);
-    progress line = progress_start("ringing");
-    for (int64_t step = 0; step < steps; step++) {
-        check(yeefem_stepper_step(stepper));
-        check(yeefem_stepper_get_electric(stepper, dof_count, dofs));
-        for (int c = 0; c < CHANNELS; c++)
-            samples[step * CHANNELS + c] = dofs[probes[c]];
-        progress_update(&line, step + 1, steps);
-    }
-    progress_finish(&line);
-    yeefem_stepper_release(stepper);
+/* A random field holds every mode. */
+static void set_random_field(yeefem_stepper *stepper, int64_t count, uint64_t *seed) {
+    double *dofs = allocate(count, sizeof *dofs);
+    for (int64_t i = 0; i < count; i++)
+        dofs[i] = next_random(seed) - 0.5;
+    check(yeefem_stepper_set_electric(stepper, count, dofs));
     free(dofs);
-    return samples;
 }
 
-static void print_resonances(int count, const resonance *found, const mode_list *exact) {
+/* The centres of some cells. No mode is zero at all of them. */
+static void choose_points(const yeefem_mesh *mesh, uint64_t *seed, double points[3 * POINTS]) {
+    const int64_t count = yeefem_mesh_cell_count(mesh);
+    double *centres = allocate(3 * count, sizeof *centres);
+    check(yeefem_mesh_get_centres(mesh, YEEFEM_CELLS, 3 * count, centres));
+    for (int i = 0; i < POINTS; i++) {
+        const int64_t cell = (int64_t)(next_random(seed) * (double)count);
+        for (int axis = 0; axis < 3; axis++)
+            points[3 * i + axis] = centres[3 * cell + axis];
+    }
+    free(centres);
+}
+
+static void print_resonances(const yeefem_resonances *found, const mode_list *exact) {
+    const int count = (int)yeefem_resonances_count(found);
+    require(count > 0, "no resonance lies as low as those of a ball with this volume");
     printf("\nmode  angular frequency%s\n", exact->count ? "  nearest exact     error" : "");
-    double worst = 0;
+    double lowest = INFINITY, worst = 0;
     for (int k = 0; k < count; k++) {
-        const double frequency = found[k].frequency;
+        yeefem_resonance mode = {.size = sizeof mode};
+        check(yeefem_resonances_get(found, k, &mode));
+        const double frequency = 2 * PI * mode.frequency;
+        lowest = fmin(lowest, frequency);
         double nearest = INFINITY;
         for (int j = 0; j < exact->count; j++)
             if (fabs(exact->frequencies[j] - frequency) < fabs(nearest - frequency))
@@ -163,23 +176,21 @@ static void print_resonances(int count, const resonance *found, const mode_list 
         printf("\n");
         worst = fmax(worst, fabs(frequency / nearest - 1));
     }
-    printf("\nmodes=%d\nlowest=%.7g\n", count, found[0].frequency);
+    printf("\nmodes=%d\nlowest=%.7g\n", count, lowest);
     if (exact->count > 0)
         printf("error=%.6f\n", worst);
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2 || (argc == 2 && argv[1][0] == '-'))
-        give_up("usage", "cavity [MESH]");
+    require(argc == 1 || (argc == 2 && argv[1][0] != '-'), "the only argument is MESH");
 
     /* 1. The mesh, and vacuum inside metal. */
     yeefem_mesh *mesh = NULL;
     if (argc == 2)
         check(yeefem_mesh_read_gmsh(NULL, argv[1], &mesh));
     else
-        mesh = shape_to_mesh(NULL, shape_ball(10, 0));
-    if (yeefem_mesh_dimension(mesh) != 3)
-        give_up("the mesh", "it must have three dimensions");
+        check(yeefem_mesh_create_ball(NULL, 3, 1, 10, 0, &mesh));
+    require(yeefem_mesh_dimension(mesh) == 3, "the mesh must have three dimensions");
     yeefem_model *model = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
@@ -187,29 +198,38 @@ int main(int argc, char **argv) {
     /* 2. One unknown on each edge, and the automatic time step. */
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
+    yeefem_stepper *stepper = NULL;
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));
     check(yeefem_operator_assemble(op));
+    check(yeefem_stepper_create(op, &stepper));
     const double time_step = yeefem_operator_time_step(op);
 
-    /* 3. Let it ring. */
+    /* 3. Let it ring, and record E at every step. */
     const double volume = volume_of(mesh);
     const double highest = ball_band / cbrt(3 * volume / (4 * PI));
     const int64_t steps = (int64_t)ceil(PERIODS * 2 * PI / highest / time_step);
     printf("%" PRId64 " unknowns, %" PRId64 " steps of %g\n", yeefem_space_dof_count(space), steps,
            time_step);
-    double *samples = record_ringing(op, yeefem_space_dof_count(space), steps);
+    uint64_t seed = 1;
+    double points[3 * POINTS];
+    yeefem_monitor *probe = NULL;
+    set_random_field(stepper, yeefem_space_dof_count(space), &seed);
+    choose_points(mesh, &seed, points);
+    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, 3 * POINTS, points, &probe));
+    check(yeefem_monitor_start_record(probe, 1, steps));
+    check(yeefem_stepper_advance(stepper, steps));
 
     /* 4. The mesh splits each resonance that has several modes, and each part is found. */
-    resonance found[MAX_MODES];
-    const int count = find_resonances((recording){steps, CHANNELS, time_step, samples},
-                                      highest / 20, highest, MAX_MODES, found);
-    if (count == 0)
-        give_up("cavity", "no resonance lies as low as those of a ball with this volume");
+    const double top = highest / (2 * PI);
+    yeefem_resonances *found = NULL;
+    check(yeefem_resonances_create_from_monitor(probe, 0, top / 20, top, 1e-4, &found));
     const mode_list exact = exact_modes(mesh, volume, highest);
-    print_resonances(count, found, &exact);
+    print_resonances(found, &exact);
 
-    free(samples);
+    yeefem_resonances_release(found);
+    yeefem_monitor_release(probe);
+    yeefem_stepper_release(stepper);
     yeefem_operator_release(op);
     yeefem_space_release(space);
     yeefem_model_release(model);

@@ -2,21 +2,40 @@
 
        coax [REFINEMENT]
 
-   Writes coax.s2p and coax.svg, and prints the largest error in |S21| from 1 to 12 GHz. */
-#include "support/picture.h"
-#include "support/support.h"
-#include "support/two_port.h"
+   REFINEMENT goes from 1 to 8; the default is 2. Writes coax.s2p, and prints |S21| from 1 to
+   12 GHz with its largest error. */
+#include <yeefem/yeefem.h>
 
 #include <complex.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#define PI 3.14159265358979323846
 
 /* In mm, S/m and ohms. */
 static const double INNER = 1.6383 / 2, OUTER = 5.461 / 2, LENGTH = 40;
 static const double EPS_R = 2.08, SIGMA = 0.04629, RESISTANCE = 50;
 
-enum { NEAR_END = 1, FAR_END = 2, FREQUENCIES = 45 };
+enum { NEAR_END = 1, FAR_END = 2, FREQUENCIES = 45, MOST_STEPS = 1000000 };
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "coax: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
 
 /* The telegrapher's equations. */
 static double complex exact_s21(double frequency) {
@@ -65,8 +84,37 @@ static yeefem_mesh *make_mesh(int64_t refinement) {
     return mesh;
 }
 
+/* Sends the pulse into each port in turn. The runs share one operator. */
+static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pulse,
+                                 const double *frequencies) {
+    yeefem_space *space = NULL;
+    yeefem_operator *op = NULL;
+    yeefem_network *network = NULL;
+    check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
+    check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_assemble(op));
+    for (int32_t port = 0; port < 2; port++) {
+        yeefem_stepper *run = NULL;
+        int32_t decayed = 0;
+        check(yeefem_stepper_create(op, &run));
+        check(yeefem_stepper_excite_port(run, port, 1, pulse));
+        check(yeefem_stepper_start_port_spectra(run, FREQUENCIES, frequencies));
+        check(yeefem_stepper_advance_until_decayed(run, 1e-6, MOST_STEPS, NULL, &decayed));
+        require(decayed, "the fields did not decay");
+        check(network ? yeefem_network_add_run(network, run)
+                      : yeefem_network_create(run, &network));
+        yeefem_stepper_release(run);
+    }
+    yeefem_operator_release(op);
+    yeefem_space_release(space);
+    return network;
+}
+
 int main(int argc, char **argv) {
-    const int refinement = refinement_argument(argc, argv, 1, 8, 2);
+    char *rest = NULL;
+    const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 2;
+    require(argc <= 2 && !(rest && *rest) && refinement >= 1 && refinement <= 8,
+            "the only argument is REFINEMENT, from 1 to 8");
 
     /* 1. Metal all round, then a port on each end. */
     yeefem_mesh *mesh = make_mesh(refinement);
@@ -79,30 +127,26 @@ int main(int argc, char **argv) {
     check(yeefem_model_add_coaxial_port(model, FAR_END, RESISTANCE, 3, (double[]){0, 0, LENGTH}));
 
     /* 2. One run for each port, with a pulse that covers the band. */
-    double gigahertz[FREQUENCIES], frequencies[FREQUENCIES];
-    for (int f = 0; f < FREQUENCIES; f++) {
-        gigahertz[f] = 1 + 11.0 * f / (FREQUENCIES - 1);
-        frequencies[f] = 1e9 * gigahertz[f];
-    }
+    double frequencies[FREQUENCIES];
+    for (int f = 0; f < FREQUENCIES; f++)
+        frequencies[f] = 1e9 + 11e9 * f / (FREQUENCIES - 1);
     yeefem_waveform *pulse = NULL;
     check(yeefem_waveform_create_gaussian(NULL, 30e-12, 0, &pulse));
-    yeefem_network *network = run_two_port(model, pulse, FREQUENCIES, frequencies);
+    yeefem_network *network = run_ports(model, pulse, frequencies);
     check(yeefem_network_write_touchstone(network, "coax.s2p"));
 
     /* 3. S21 beside the exact one. */
     double complex s21[FREQUENCIES];
     check(yeefem_network_get_s(network, 1, 0, 2 * (int64_t)FREQUENCIES, (double *)s21));
-    double found[FREQUENCIES], exact[FREQUENCIES], error = 0, phase_error = 0;
+    double error = 0, phase_error = 0;
+    printf("  GHz   |S21|   exact\n");
     for (int f = 0; f < FREQUENCIES; f++) {
-        found[f] = cabs(s21[f]);
-        exact[f] = cabs(exact_s21(frequencies[f]));
-        error = fmax(error, fabs(found[f] - exact[f]));
-        phase_error = fmax(phase_error, fabs(carg(s21[f] / exact_s21(frequencies[f]))));
+        const double complex exact = exact_s21(frequencies[f]);
+        printf("%5.2f  %.4f  %.4f\n", frequencies[f] / 1e9, cabs(s21[f]), cabs(exact));
+        error = fmax(error, fabs(cabs(s21[f]) - cabs(exact)));
+        phase_error = fmax(phase_error, fabs(carg(s21[f] / exact)));
     }
-    const plot_series curves[] = {{"line theory", FREQUENCIES, gigahertz, exact, false},
-                                  {"yeefem", FREQUENCIES, gigahertz, found, true}};
-    write_plot("coax.svg", "A lossy coaxial line", "frequency (GHz)", "|S21|", 2, curves);
-    printf("cells=%lld\n", (long long)yeefem_mesh_cell_count(mesh));
+    printf("\ncells=%lld\n", (long long)yeefem_mesh_cell_count(mesh));
     printf("phase_error_degrees=%.3f\n", phase_error * 180 / PI);
     printf("error=%.6f\n", error);
 

@@ -2,28 +2,42 @@
    and with it, and its first three resonances stand beside the exact ones.
 
        dispersion [LEVELS]      2^LEVELS edges along a side; 4 by default */
-#include "support/resonances.h"
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { DISTINCT = 3, CHANNELS = 6, MAX_MODES = 32 };
+#define PI 3.14159265358979323846
+
+enum { DISTINCT = 3, POINTS = 3 };
 /* 4 pi / 3 times the roots of 1, 3 and 4 */
 static const double exact[DISTINCT] = {4.188790205, 7.255197457, 8.377580410};
 static const double duration = 80;
 
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "dispersion: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
 /* Any rough field holds every mode. */
 static void start_ringing(yeefem_stepper *stepper, int64_t count) {
-    double *dofs = allocate(count, sizeof *dofs);
+    double *dofs = calloc((size_t)count, sizeof *dofs);
+    require(dofs != NULL, "out of memory");
     for (int64_t i = 0; i < count; i++)
         dofs[i] = sin((double)(i * i));
     check(yeefem_stepper_set_electric(stepper, count, dofs));
     free(dofs);
 }
 
-static int ring(yeefem_space *space, int32_t corrected, resonance *found) {
+static yeefem_resonances *ring(yeefem_space *space, int32_t corrected) {
     /* 1. The correction is one switch on the operator. */
     yeefem_operator *op = NULL;
     yeefem_stepper *stepper = NULL;
@@ -35,47 +49,47 @@ static int ring(yeefem_space *space, int32_t corrected, resonance *found) {
 
     /* 2. Record E at three points. */
     const double points[] = {0.31, 0.12, 0.57, 0.41, 0.72, 0.17};
-    const double time_step = yeefem_operator_time_step(op);
-    const int64_t steps = (int64_t)(duration / time_step);
-    double *samples = allocate(CHANNELS * steps, sizeof *samples);
+    const int64_t steps = (int64_t)(duration / yeefem_operator_time_step(op));
     yeefem_monitor *probe = NULL;
-    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, CHANNELS, points, &probe));
-    progress line = progress_start(corrected ? "corrected" : "plain");
-    for (int64_t step = 0; step < steps; step++) {
-        check(yeefem_stepper_step(stepper));
-        check(yeefem_monitor_get_values(probe, CHANNELS, samples + CHANNELS * step));
-        progress_update(&line, step + 1, steps);
-    }
-    progress_finish(&line);
+    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, 2 * POINTS, points, &probe));
+    check(yeefem_monitor_start_record(probe, 1, steps));
+    check(yeefem_stepper_advance(stepper, steps));
 
-    const int count =
-        find_resonances((recording){steps, CHANNELS, time_step, samples}, 1, 9.5, MAX_MODES, found);
-    free(samples);
+    /* 3. The resonances with angular frequencies from 1 to 9.5. */
+    yeefem_resonances *found = NULL;
+    check(yeefem_resonances_create_from_monitor(probe, 0, 1 / (2 * PI), 9.5 / (2 * PI), 1e-4,
+                                                &found));
     yeefem_monitor_release(probe);
     yeefem_stepper_release(stepper);
     yeefem_operator_release(op);
-    return count;
+    return found;
 }
 
-/* The mesh may split a resonance into several. */
-static double print_errors(const char *title, int count, const resonance *found) {
+/* The mesh may split a resonance into several. Releases them. */
+static double print_errors(const char *title, yeefem_resonances *found) {
+    const int64_t count = yeefem_resonances_count(found);
     double worst = count < DISTINCT ? INFINITY : 0;
     printf("%s\n", title);
-    for (int i = 0; i < count; i++) {
+    for (int64_t i = 0; i < count; i++) {
+        yeefem_resonance mode = {.size = sizeof mode};
+        check(yeefem_resonances_get(found, i, &mode));
+        const double omega = 2 * PI * mode.frequency;
         double error = INFINITY;
         for (int k = 0; k < DISTINCT; k++)
-            if (fabs(found[i].frequency / exact[k] - 1) < fabs(error))
-                error = found[i].frequency / exact[k] - 1;
-        printf("  %.6f  %+.3f %%\n", found[i].frequency, 100 * error);
+            if (fabs(omega / exact[k] - 1) < fabs(error))
+                error = omega / exact[k] - 1;
+        printf("  %.6f  %+.3f %%\n", omega, 100 * error);
         worst = fmax(worst, fabs(error));
     }
+    yeefem_resonances_release(found);
     return worst;
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2)
-        give_up("usage", "dispersion [LEVELS]");
-    const int levels = argc == 2 ? integer_argument(argv[1], "LEVELS", 3, 9) : 4;
+    char *rest = NULL;
+    const int64_t levels = argc > 1 ? strtol(argv[1], &rest, 10) : 4;
+    require(argc <= 2 && !(rest && *rest) && levels >= 3 && levels <= 9,
+            "the only argument is LEVELS, from 3 to 9");
     yeefem_mesh *mesh = NULL;
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
@@ -91,9 +105,8 @@ int main(int argc, char **argv) {
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
 
-    resonance found[MAX_MODES];
-    const double plain = print_errors("plain", ring(space, 0, found), found);
-    const double corrected = print_errors("corrected", ring(space, 1, found), found);
+    const double plain = print_errors("plain", ring(space, 0));
+    const double corrected = print_errors("corrected", ring(space, 1));
     printf("\nplain_error=%.6f\ngain=%.1f\nerror=%.6f\n", plain, plain / corrected, corrected);
 
     yeefem_space_release(space);

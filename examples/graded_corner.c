@@ -5,18 +5,68 @@
 
    PARTS edges span a unit length. The cavity rings once with a single level and once with several.
    Light has speed 1. */
-#include "support/resonances.h"
-#include "support/shapes.h"
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
+
+#define PI 3.14159265358979323846
 
 /* The root of the lowest eigenvalue, 1.47562182408, of Dauge's benchmark. */
 static const double exact = 1.214751754;
 static const double span = 120;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "graded_corner: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
+
+/* (-1, 1)^2 without the quadrant x > 0, y > 0, from the triangles of a grid. Its cells shrink as
+   the square root of their distance from the inner corner. */
+static yeefem_mesh *make_mesh(int64_t parts) {
+    yeefem_mesh *square = NULL, *mesh = NULL;
+    check(yeefem_mesh_create_box(NULL, YEEFEM_TRIANGLE, (double[]){-1, -1}, (double[]){1, 1},
+                                 (int64_t[]){2 * parts, 2 * parts}, &square));
+    const int64_t vertices = yeefem_mesh_vertex_count(square);
+    const int64_t cells = yeefem_mesh_cell_count(square);
+    double *points = allocate(2 * vertices, sizeof *points);
+    double *centres = allocate(2 * cells, sizeof *centres);
+    int64_t *corners = allocate(3 * cells, sizeof *corners), kept = 0;
+    check(yeefem_mesh_get_vertices(square, 2 * vertices, points));
+    check(yeefem_mesh_get_centres(square, YEEFEM_CELLS, 2 * cells, centres));
+    check(yeefem_mesh_get_cells(square, 3 * cells, corners));
+    for (int64_t i = 0; i < 3 * cells; i++)
+        if (centres[i / 3 * 2] < 0 || centres[i / 3 * 2 + 1] < 0)
+            corners[kept++] = corners[i];
+    for (double *x = points; x < points + 2 * vertices; x += 2) {
+        const double distance = fmax(fabs(x[0]), fabs(x[1]));
+        x[0] *= distance;
+        x[1] *= distance;
+    }
+    check(yeefem_mesh_create(NULL, YEEFEM_TRIANGLE, vertices, points, kept / 3, corners, NULL,
+                             &mesh));
+    free(points);
+    free(centres);
+    free(corners);
+    yeefem_mesh_release(square);
+    return mesh;
+}
 
 static void print_levels(const yeefem_operator *op) {
     const int32_t count = yeefem_operator_level_count(op);
@@ -38,36 +88,36 @@ static double ring(yeefem_operator *op, double *seconds) {
     yeefem_monitor *probe = NULL;
     check(yeefem_stepper_create(op, &stepper));
     check(yeefem_waveform_create_ricker(NULL, 0.3, 0, &pulse));
-    check(yeefem_stepper_add_electric_dipole(stepper, 2, (double[]){-0.3, 0.4}, (double[]){1, 0.3},
-                                             pulse));
-    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, 2, (double[]){0.2, 0.3}, &probe));
+    check(yeefem_stepper_add_electric_dipole(stepper, 2, (double[]){-0.3, -0.4},
+                                             (double[]){1, -0.3}, pulse));
+    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, 2, (double[]){0.2, -0.3}, &probe));
 
-    const double step = yeefem_operator_time_step(op), start = seconds_now();
-    const int64_t stride = 1 + (int64_t)(0.1 / step);
-    const double interval = (double)stride * step;
-    const int64_t count = (int64_t)(span / interval);
-    double *samples = allocate(2 * count, sizeof *samples);
-    check(yeefem_stepper_advance(stepper, (int64_t)(yeefem_waveform_end_time(pulse) / step)));
-    for (int64_t i = 0; i < count; i++) {
-        check(yeefem_stepper_advance(stepper, stride));
-        check(yeefem_monitor_get_values(probe, 2, samples + 2 * i));
-    }
-    *seconds = seconds_now() - start;
+    const double step = yeefem_operator_time_step(op), quiet = yeefem_waveform_end_time(pulse);
+    const int64_t steps = (int64_t)((quiet + span) / step), interval = 1 + (int64_t)(0.1 / step);
+    check(yeefem_monitor_start_record(probe, interval, steps / interval));
+    const clock_t start = clock();
+    check(yeefem_stepper_advance(stepper, steps));
+    *seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
 
-    resonance lowest;
-    if (find_resonances((recording){count, 2, interval, samples}, 0.5, 1.5, 1, &lowest) != 1)
-        give_up("no resonance was found", "the mesh may be too coarse");
-    free(samples);
+    yeefem_resonances *found = NULL;
+    yeefem_resonance lowest = {.size = sizeof lowest};
+    check(yeefem_resonances_create_from_monitor(probe, quiet, 0.08, 0.24, 1e-4, &found));
+    check(yeefem_resonances_get(found, 0, &lowest));
+    yeefem_resonances_release(found);
     yeefem_monitor_release(probe);
     yeefem_waveform_release(pulse);
     yeefem_stepper_release(stepper);
-    return lowest.frequency;
+    return 2 * PI * lowest.frequency;
 }
 
 int main(int argc, char **argv) {
-    /* 1. The cavity. Its cells shrink as the square root of their distance from the corner. */
-    const int parts = argc > 1 ? integer_argument(argv[1], "PARTS", 4, 200) : 20;
-    yeefem_mesh *mesh = shape_to_mesh(NULL, shape_l(2, parts, 2));
+    char *rest = NULL;
+    const int64_t parts = argc > 1 ? strtol(argv[1], &rest, 10) : 20;
+    require(argc <= 2 && !(rest && *rest) && parts >= 4 && parts <= 200,
+            "the only argument is PARTS, from 4 to 200");
+
+    /* 1. The cavity. */
+    yeefem_mesh *mesh = make_mesh(parts);
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));

@@ -6,9 +6,10 @@
 
    for a pulse in a metal box that is half filled with a lossy dielectric. The library's stepper
    does the same through its own kernels, and the two agree to rounding. */
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -19,6 +20,23 @@ typedef struct {
     int64_t *starts, *columns;
     double *values;
 } sparse;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "host_loop: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
 
 /* The unit cube, with each of its boxes cut into the six tetrahedra around a diagonal. */
 static yeefem_mesh *make_mesh(void) {

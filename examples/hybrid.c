@@ -4,17 +4,17 @@
        hybrid [LEVELS]
 
    Each level halves the cells; the default is 3. Light has speed 1. */
-#include "support/picture.h"
-#include "support/resonances.h"
-#include "support/shapes.h"
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MODES = 2, MOST_LEVELS = 5, SAMPLES = 400 };
+#define PI 3.14159265358979323846
+
+enum { MODES = 2, SAMPLES = 400 };
 
 /* The cavity is (-1, 1)^2, and the triangles fill (-1/2, 1/2)^2. */
 static const double radius = 0.3, permittivity = 9;
@@ -23,13 +23,52 @@ static const double radius = 0.3, permittivity = 9;
    conditions on the disc, fitted to the walls: 49 and 73 terms agree to 4e-8. */
 static const double exact[MODES] = {1.41045692, 2.19434437};
 
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "hybrid: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
+
 static int compare(const void *first, const void *second) {
     const double a = *(const double *)first, b = *(const double *)second;
     return (a > b) - (a < b);
 }
 
+/* The triangles, as arrays. */
+typedef struct {
+    int64_t vertex_count, cell_count;
+    double *points;
+    int64_t *corners;
+    int32_t *tags;
+} patch_arrays;
+
+static patch_arrays make_patch(int layers) {
+    yeefem_mesh *mesh = NULL;
+    check(yeefem_mesh_create_ball_in_cube(NULL, 2, 0.5, layers, radius, 3 * layers / 5, &mesh));
+    const int64_t vertices = yeefem_mesh_vertex_count(mesh), cells = yeefem_mesh_cell_count(mesh);
+    const patch_arrays patch = {vertices, cells, allocate(2 * vertices, sizeof(double)),
+                                allocate(3 * cells, sizeof(int64_t)),
+                                allocate(cells, sizeof(int32_t))};
+    check(yeefem_mesh_get_vertices(mesh, 2 * vertices, patch.points));
+    check(yeefem_mesh_get_cells(mesh, 3 * cells, patch.corners));
+    check(yeefem_mesh_get_first_tags(mesh, YEEFEM_CELLS, cells, patch.tags));
+    yeefem_mesh_release(mesh);
+    return patch;
+}
+
 /* The grid's 4 layers + 1 lines. The middle ones meet the vertices on the patch's rim. */
-static double *grid_lines(shape_arrays patch, int layers) {
+static double *grid_lines(patch_arrays patch, int layers) {
     double *lines = allocate(4 * layers + 1, sizeof *lines);
     size_t count = 0;
     for (int i = 0; i < layers; i++) {
@@ -37,8 +76,8 @@ static double *grid_lines(shape_arrays patch, int layers) {
         lines[count++] = 0.5 * i / layers - 1;
     }
     for (int64_t v = 0; v < patch.vertex_count; v++)
-        if (patch.coordinates[2 * v + 1] > 1 - 1e-9)
-            lines[count++] = patch.coordinates[2 * v] / 2;
+        if (patch.points[2 * v + 1] > 0.5 - 1e-9)
+            lines[count++] = patch.points[2 * v];
     qsort(lines, count, sizeof *lines, compare);
     return lines;
 }
@@ -80,29 +119,29 @@ static void add_grid(mixed_arrays *mesh, const double *lines, int layers) {
         for (int64_t i = 0; i + 1 < side; i++) {
             const int64_t v = j * side + i;
             if (i < layers || i >= side - 1 - layers || j < layers || j >= side - 1 - layers)
-                add_cell(mesh, 4, (int64_t[]){v, v + 1, v + side + 1, v + side}, TAG_OUTSIDE);
+                add_cell(mesh, 4, (int64_t[]){v, v + 1, v + side + 1, v + side}, YEEFEM_TAG_SHELL);
         }
 }
 
 /* On its rim the patch takes the grid's vertices, so that the two conform. */
-static void add_patch(mixed_arrays *mesh, shape_arrays patch, const double *lines, int layers) {
+static void add_patch(mixed_arrays *mesh, patch_arrays patch, const double *lines, int layers) {
     int64_t *numbers = allocate(patch.vertex_count, sizeof *numbers);
     for (int64_t v = 0; v < patch.vertex_count; v++) {
-        const double x = patch.coordinates[2 * v] / 2, y = patch.coordinates[2 * v + 1] / 2;
+        const double x = patch.points[2 * v], y = patch.points[2 * v + 1];
         numbers[v] = fmax(fabs(x), fabs(y)) > 0.5 - 1e-9
                          ? line_at(lines, y) * (4 * layers + 1) + line_at(lines, x)
                          : add_vertex(mesh, x, y);
     }
     for (int64_t cell = 0; cell < patch.cell_count; cell++) {
-        const int64_t *v = patch.cell_vertices + 3 * cell;
+        const int64_t *v = patch.corners + 3 * cell;
         add_cell(mesh, 3, (int64_t[]){numbers[v[0]], numbers[v[1]], numbers[v[2]]},
-                 patch.cell_tags[cell]);
+                 patch.tags[cell]);
     }
     free(numbers);
 }
 
 static yeefem_mesh *hybrid_mesh(int layers) {
-    const shape_arrays patch = shape_disc_in_square(layers, 3 * layers / 5, 2 * radius);
+    const patch_arrays patch = make_patch(layers);
     double *lines = grid_lines(patch, layers);
     const int64_t room = (int64_t)(4 * layers + 1) * (4 * layers + 1) + patch.cell_count;
     mixed_arrays arrays = {.points = allocate(2 * room, sizeof(double)),
@@ -115,12 +154,10 @@ static yeefem_mesh *hybrid_mesh(int layers) {
     check(yeefem_mesh_create_mixed(NULL, arrays.vertex_count, arrays.points, arrays.cell_count,
                                    arrays.types, arrays.corner_count, arrays.corners, arrays.tags,
                                    &mesh));
-    free(arrays.points);
-    free(arrays.types);
-    free(arrays.tags);
-    free(arrays.corners);
-    free(lines);
-    shape_free(patch);
+    void *const all[] = {arrays.points, arrays.types,  arrays.tags, arrays.corners,
+                         patch.points,  patch.corners, patch.tags,  lines};
+    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
+        free(all[i]);
     return mesh;
 }
 
@@ -139,7 +176,7 @@ static yeefem_mesh *staircased_mesh(int64_t edges) {
     yeefem_mesh *mesh = NULL;
     check(yeefem_mesh_create_box(NULL, YEEFEM_QUADRILATERAL, (double[]){-1, -1}, (double[]){1, 1},
                                  (int64_t[]){cells, cells}, &mesh));
-    check(yeefem_mesh_tag_cells_in(mesh, TAG_CORE, in_disc, NULL));
+    check(yeefem_mesh_tag_cells_in(mesh, YEEFEM_TAG_CORE, in_disc, NULL));
     return mesh;
 }
 
@@ -169,16 +206,19 @@ static double ring(yeefem_space *space, yeefem_operator *op) {
     const int64_t interval = (int64_t)ceil(0.2 / time_step);
     check(yeefem_monitor_start_record(probe, interval, SAMPLES));
     check(yeefem_stepper_advance(stepper, interval * SAMPLES));
-    double times[SAMPLES], samples[2 * SAMPLES];
-    check(yeefem_monitor_get_record(probe, SAMPLES, times, 2 * (int64_t)SAMPLES, samples));
-    resonance found[MODES];
-    const recording signal = {SAMPLES, 2, (double)interval * time_step, samples};
-    if (find_resonances(signal, 1, 2.4, MODES, found) < MODES)
-        give_up("hybrid", "a resonance is missing");
+    yeefem_resonances *found = NULL;
+    check(yeefem_resonances_create_from_monitor(probe, 0, 0.16, 0.38, 1e-4, &found));
+    double error = 0;
+    for (int k = 0; k < MODES; k++) {
+        yeefem_resonance mode = {.size = sizeof mode};
+        check(yeefem_resonances_get(found, k, &mode));
+        error = fmax(error, fabs(2 * PI * mode.frequency / exact[k] - 1));
+    }
+    yeefem_resonances_release(found);
     yeefem_monitor_release(probe);
     yeefem_stepper_release(stepper);
     free(dofs);
-    return fmax(fabs(found[0].frequency / exact[0] - 1), fabs(found[1].frequency / exact[1] - 1));
+    return error;
 }
 
 typedef struct {
@@ -192,7 +232,7 @@ static outcome solve_on(yeefem_mesh *mesh) {
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
-    check(yeefem_model_set_material(model, TAG_CORE, permittivity, 1, 0));
+    check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, permittivity, 1, 0));
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));
@@ -207,28 +247,20 @@ static outcome solve_on(yeefem_mesh *mesh) {
 }
 
 int main(int argc, char **argv) {
-    if (argc > 2)
-        give_up("usage", "hybrid [LEVELS]");
-    const int levels = argc == 2 ? integer_argument(argv[1], "LEVELS", 2, MOST_LEVELS) : 3;
-    double sizes[2][MOST_LEVELS], errors[2][MOST_LEVELS];
+    char *rest = NULL;
+    const int64_t levels = argc > 1 ? strtol(argv[1], &rest, 10) : 3;
+    require(argc <= 2 && !(rest && *rest) && levels >= 2 && levels <= 5,
+            "the only argument is LEVELS, from 2 to 5");
     outcome results[2] = {{0}};
     printf("            hybrid                        staircase\n"
            "  unknowns     step    error    unknowns     step    error\n");
     for (int level = 0; level < levels; level++) {
         results[0] = solve_on(hybrid_mesh(5 << level));
         results[1] = solve_on(staircased_mesh(results[0].unknowns));
-        for (int i = 0; i < 2; i++) {
+        for (int i = 0; i < 2; i++)
             printf("%10" PRId64 "  %7.5f  %5.3f %%%s", results[i].unknowns, results[i].time_step,
                    100 * results[i].error, i == 0 ? "  " : "\n");
-            sizes[i][level] = log10((double)results[i].unknowns);
-            errors[i][level] = log10(results[i].error);
-        }
     }
-    write_plot("hybrid.svg", "The lowest resonances of a disc in a square", "log10 unknowns",
-               "log10 relative error", 2,
-               (plot_series[]){{"hybrid", levels, sizes[0], errors[0], false},
-                               {"staircase", levels, sizes[1], errors[1], false}});
-    printf("\nwrote hybrid.svg\nstaircase_error=%.6f\nerror=%.6f\n", results[1].error,
-           results[0].error);
+    printf("\nstaircase_error=%.6f\nerror=%.6f\n", results[1].error, results[0].error);
     return 0;
 }

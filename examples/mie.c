@@ -3,17 +3,16 @@
 
        mie [REFINEMENT]
 
-   The sphere's radius has REFINEMENT cells; the default is 4. Writes mie_metal.svg and
-   mie_dielectric.svg. */
-#include "support/open_space.h"
-#include "support/picture.h"
-#include "support/shapes.h"
-#include "support/support.h"
+   The sphere's radius has REFINEMENT cells; the default is 4. */
+#include <yeefem/yeefem.h>
 
 #include <complex.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+#define PI 3.14159265358979323846
 
 /* The angles go from forward to backward, in the plane of E and then in that of H. */
 enum { TAG_LIT = 3, TAG_NEAR = 4, ANGLES = 37, DIRECTIONS = 2 * ANGLES, TERMS = 7 };
@@ -22,6 +21,17 @@ enum { TAG_LIT = 3, TAG_NEAR = 4, ANGLES = 37, DIRECTIONS = 2 * ANGLES, TERMS = 
 static const double half_width = 4;
 static const double frequency = 1 / (2 * PI);
 static const double permittivity = 4;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "mie: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
 
 /* x h_n(x), with the spherical Hankel function of the first kind, and its derivative. The real
    parts are those of x j_n(x). */
@@ -70,13 +80,32 @@ static double exact_cross_section(bool metal, double angle, bool in_plane_of_e) 
     return 4 * PI * pow(cabs(amplitude), 2);
 }
 
+/* The points within a cube about the origin, whose half-width is at `user`. */
+static int32_t in_cube(void *user, int64_t count, const double *points, uint8_t *inside) {
+    for (int64_t i = 0; i < count; i++) {
+        const double *x = points + 3 * i;
+        inside[i] = fmax(fmax(fabs(x[0]), fabs(x[1])), fabs(x[2])) < *(const double *)user;
+    }
+    return 0;
+}
+
 static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
                      double *cross_sections) {
     /* 2. The sphere in vacuum, inside a PML. A conductor as good as this costs no time step. */
-    yeefem_model *model = open_cube(mesh, YEEFEM_UNITS_NATURAL, half_width, 0.375);
-    check(yeefem_model_set_material(model, TAG_CORE, metal ? 1 : permittivity, 1, metal ? 1e9 : 0));
-    double time_step = 0;
-    yeefem_stepper *stepper = default_stepper(model, &time_step);
+    yeefem_model *model = NULL;
+    check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
+    check(yeefem_model_set_length_unit(model, half_width));
+    check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    check(yeefem_model_set_pml_shell(model, 1, &(double){0.375}));
+    check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, metal ? 1 : permittivity, 1,
+                                    metal ? 1e9 : 0));
+    yeefem_space *space = NULL;
+    yeefem_operator *op = NULL;
+    yeefem_stepper *stepper = NULL;
+    check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
+    check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_assemble(op));
+    check(yeefem_stepper_create(op, &stepper));
 
     /* 3. The cells of TAG_LIT hold the total field, and the others what is scattered. */
     yeefem_waveform *pulse = NULL;
@@ -89,10 +118,15 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
     check(yeefem_monitor_create_flux(stepper, YEEFEM_CELLS, TAG_NEAR, 0, NULL, &flux));
     check(yeefem_far_field_check(flux));
     check(yeefem_monitor_start_spectrum(flux, 0, 1, &frequency));
-    run_until_decayed(stepper, 1e-5, (int64_t)(15 / frequency / time_step));
+    const int64_t most_steps = (int64_t)(15 / frequency / yeefem_operator_time_step(op));
+    int32_t decayed = 0;
+    check(yeefem_stepper_advance_until_decayed(stepper, 1e-5, most_steps, NULL, &decayed));
+    require(decayed, "the fields did not decay");
+    double spectrum[2];
+    check(yeefem_waveform_get_spectrum(pulse, frequency, &spectrum[0], &spectrum[1]));
     yeefem_far_field *far_field = NULL;
     check(yeefem_far_field_create(flux, 0, &far_field));
-    check(yeefem_far_field_get_cross_section(far_field, spectral_amplitude(pulse, frequency),
+    check(yeefem_far_field_get_cross_section(far_field, hypot(spectrum[0], spectrum[1]),
                                              3 * DIRECTIONS, directions, DIRECTIONS,
                                              cross_sections));
 
@@ -100,30 +134,28 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
     yeefem_monitor_release(flux);
     yeefem_waveform_release(pulse);
     yeefem_stepper_release(stepper);
+    yeefem_operator_release(op);
+    yeefem_space_release(space);
     yeefem_model_release(model);
 }
 
-/* Plots one sphere's cross-section, and returns its relative L2 error over both planes. */
+/* Prints one sphere's cross-section, and returns its relative L2 error over both planes. */
 static double compare(yeefem_mesh *mesh, bool metal) {
-    double degrees[DIRECTIONS];
     double directions[3 * DIRECTIONS] = {0};
     double exact[DIRECTIONS];
     double found[DIRECTIONS];
     for (int i = 0; i < DIRECTIONS; i++) {
         const double angle = PI * (i % ANGLES) / (ANGLES - 1);
-        degrees[i] = angle * 180 / PI;
         directions[3 * i + i / ANGLES] = sin(angle);
         directions[3 * i + 2] = cos(angle);
         exact[i] = exact_cross_section(metal, angle, i < ANGLES);
     }
     simulate(mesh, metal, directions, found);
-    write_plot(metal ? "mie_metal.svg" : "mie_dielectric.svg",
-               metal ? "A metal sphere, ka = 1" : "A sphere of permittivity 4, ka = 1",
-               "scattering angle (degrees)", "cross-section / radius squared", 4,
-               (plot_series[]){{"Mie, plane of E", ANGLES, degrees, exact, false},
-                               {"Mie, plane of H", ANGLES, degrees, exact + ANGLES, false},
-                               {"yeefem, plane of E", ANGLES, degrees, found, true},
-                               {"yeefem, plane of H", ANGLES, degrees, found + ANGLES, true}});
+    printf("%s sphere\ndegrees  plane of E      Mie  plane of H      Mie\n",
+           metal ? "A metal" : "\nA dielectric");
+    for (int i = 0; i < ANGLES; i += 3)
+        printf("%7.0f  %10.4f  %7.4f  %10.4f  %7.4f\n", 180.0 * i / (ANGLES - 1), found[i],
+               exact[i], found[ANGLES + i], exact[ANGLES + i]);
     double error = 0;
     double norm = 0;
     for (int i = 0; i < DIRECTIONS; i++) {
@@ -134,12 +166,16 @@ static double compare(yeefem_mesh *mesh, bool metal) {
 }
 
 int main(int argc, char **argv) {
-    const int refinement = refinement_argument(argc, argv, 3, 16, 4);
+    char *rest = NULL;
+    const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 4;
+    require(argc <= 2 && !(rest && *rest) && refinement >= 3 && refinement <= 16,
+            "the only argument is REFINEMENT, from 3 to 16");
 
     /* 1. A ball of tetrahedra, a quarter as wide as the cube around it. */
-    yeefem_mesh *mesh = shape_to_mesh(NULL, shape_ball_in_cube(4 * refinement, refinement));
-    tag_cube(mesh, TAG_LIT, 0.27);
-    tag_cube(mesh, TAG_NEAR, 0.57);
+    yeefem_mesh *mesh = NULL;
+    check(yeefem_mesh_create_ball_in_cube(NULL, 3, 1, 4 * refinement, 0.25, refinement, &mesh));
+    check(yeefem_mesh_tag_cells_in(mesh, TAG_LIT, in_cube, &(double){0.27}));
+    check(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, in_cube, &(double){0.57}));
 
     const double metal = compare(mesh, true);
     const double dielectric = compare(mesh, false);

@@ -5,15 +5,34 @@
 
    The last line is the field at one point after a fixed number of steps of a fixed size. It does
    not depend on the number of ranks, but for rounding. Light has speed 1. */
-#include "support/support.h"
-
 #include <yeefem/mpi.h>
+#include <yeefem/yeefem.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#define PI 3.14159265358979323846
+
 enum { STEPS = 200 };
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "mpi_cavity: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
 
 /* E along z, with half a wave along x and along y. */
 static int32_t lowest_mode(void *user, double time, int64_t count, const double *points,
@@ -55,7 +74,10 @@ int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    const int64_t divisions = argc > 1 ? integer_argument(argv[1], "DIVISIONS", 2, 2000) : 16;
+    char *rest = NULL;
+    const int64_t divisions = argc > 1 ? strtol(argv[1], &rest, 10) : 16;
+    require(argc <= 2 && !(rest && *rest) && divisions >= 2 && divisions <= 2000,
+            "the only argument is DIVISIONS, from 2 to 2000");
 
     /* 1. The mesh. This is the only step that differs from a run on one machine. */
     yeefem_mesh *mesh =

@@ -1,14 +1,25 @@
 /* A host that lends the library its own OpenMP threads, and gets the same bits as from one thread.
    The library itself links no OpenMP runtime. */
-#include "support/shapes.h"
-#include "support/support.h"
+#include <yeefem/yeefem.h>
 
 #include <math.h>
 #include <omp.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { STEPS = 200 };
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "openmp_host: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
 
 /* Tasks never wait for each other, so any schedule is right. A static one gives each thread the
    same part of the mesh at every step. */
@@ -21,11 +32,12 @@ static void run_tasks(void *user, int32_t count, yeefem_task_function task, void
 
 /* Returns the field after some steps in a metal ball. */
 static double *simulate(yeefem_context *context, int64_t *count, double *seconds) {
-    yeefem_mesh *mesh = shape_to_mesh(context, shape_ball(16, 0));
+    yeefem_mesh *mesh = NULL;
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     yeefem_stepper *stepper = NULL;
+    check(yeefem_mesh_create_ball(context, 3, 1, 16, 0, &mesh));
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
@@ -34,13 +46,14 @@ static double *simulate(yeefem_context *context, int64_t *count, double *seconds
     check(yeefem_stepper_create(op, &stepper));
 
     *count = yeefem_space_dof_count(space);
-    double *dofs = allocate(*count, sizeof *dofs);
+    double *dofs = calloc((size_t)*count, sizeof *dofs);
+    require(dofs != NULL, "out of memory");
     for (int64_t i = 0; i < *count; i++)
         dofs[i] = cos((double)i);
     check(yeefem_stepper_set_electric(stepper, *count, dofs));
-    const double start = seconds_now();
+    const double start = omp_get_wtime();
     check(yeefem_stepper_advance(stepper, STEPS));
-    *seconds = seconds_now() - start;
+    *seconds = omp_get_wtime() - start;
     check(yeefem_stepper_get_electric(stepper, *count, dofs));
 
     yeefem_stepper_release(stepper);

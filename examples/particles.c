@@ -5,14 +5,16 @@
 
    A particle's charge goes to the vertices by the hat functions, and its current to the edges by
    the line integrals of Whitney's forms along its path. These obey the law of continuity exactly,
-   so Gauss's law holds to rounding. Writes particles.svg, and prints Gauss's residual and the
-   largest error in the plasma's velocity. Units are natural, and the plasma frequency is 1. */
-#include "support/picture.h"
-#include "support/support.h"
+   so Gauss's law holds to rounding. Prints the plasma's velocity with its largest error, and
+   Gauss's residual. Units are natural, and the plasma frequency is 1. */
+#include <yeefem/yeefem.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#define PI 3.14159265358979323846
 
 static const double SIDE = 8, SPEED = 0.005, DURATION = 4.25 * PI;
 
@@ -32,6 +34,23 @@ typedef struct {
     yeefem_mesh *mesh;
     yeefem_stepper *stepper;
 } plasma;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "particles: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void *allocate(int64_t count, size_t size) {
+    void *items = calloc((size_t)(count > 0 ? count : 1), size);
+    require(items != NULL, "out of memory");
+    return items;
+}
 
 /* A triangle's hat functions at a point, and their gradients. */
 typedef struct {
@@ -236,30 +255,27 @@ static double amplitude_of(const plasma *run) {
     return sum / (SPEED * (double)run->count);
 }
 
-/* Returns the largest error. */
+/* Prints the velocity now and then, and returns its largest error. */
 static double ring(const plasma *run) {
     const int64_t steps = (int64_t)ceil(DURATION / run->time_step);
-    double *times = allocate(3 * steps, sizeof(double)), *found = times + steps;
-    double *exact = found + steps, error = 0;
-    progress line = progress_start("steps");
+    double error = 0;
+    printf(" time  velocity    cos t\n");
     for (int64_t n = 0; n < steps; n++) {
         check(yeefem_stepper_step(run->stepper));
-        times[n] = yeefem_stepper_time(run->stepper) - run->time_step / 2;
-        found[n] = amplitude_of(run);
-        exact[n] = cos(times[n]);
-        error = fmax(error, fabs(found[n] - exact[n]));
-        progress_update(&line, n + 1, steps);
+        const double time = yeefem_stepper_time(run->stepper) - run->time_step / 2;
+        const double velocity = amplitude_of(run);
+        if (n % (1 + steps / 20) == 0)
+            printf("%5.2f  %8.4f  %7.4f\n", time, velocity, cos(time));
+        error = fmax(error, fabs(velocity - cos(time)));
     }
-    progress_finish(&line);
-    const plot_series curves[] = {{"cos t", steps, times, exact, false},
-                                  {"yeefem", steps, times, found, true}};
-    write_plot("particles.svg", "A plasma oscillation", "time", "velocity", 2, curves);
-    free(times);
     return error;
 }
 
 int main(int argc, char **argv) {
-    const int64_t refinement = refinement_argument(argc, argv, 1, 4, 2);
+    char *rest = NULL;
+    const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 2;
+    require(argc <= 2 && !(rest && *rest) && refinement >= 1 && refinement <= 4,
+            "the only argument is REFINEMENT, from 1 to 4");
 
     /* 1. Vacuum in a periodic square. */
     plasma run = {.divisions = 24 * refinement};
@@ -286,7 +302,7 @@ int main(int argc, char **argv) {
 
     /* 3. A little over two periods, then Gauss's law while the charges are apart. */
     const double error = ring(&run);
-    printf("particles=%lld\n", (long long)run.count);
+    printf("\nparticles=%lld\n", (long long)run.count);
     printf("gauss_residual=%.3g\n", gauss_residual(&run, op, charges));
     printf("error=%.6f\n", error);
 

@@ -5,14 +5,15 @@
        scattering [--from LEVEL] [--to LEVEL] [--direct] [--threads COUNT] [MESH]
 
    MESH holds triangles that fill the square, with tag 2 in the scatterer; refined once, it is level
-   3. Levels go from 3 to 5 unless told, and up to 9. --direct adds two runs with a direct load. */
-#include "support/energy_norm.h"
-#include "support/picture.h"
-#include "support/shapes.h"
-#include "support/support.h"
+   3. Levels go from 3 to 5 unless told, and up to 9. --direct adds two runs with a direct load.
+   The folder scattering/ holds the paper's error norm, the picture and the progress line. */
+#include "scattering/energy_norm.h"
+#include "scattering/png.h"
+#include "scattering/program.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -302,7 +303,7 @@ int main(int argc, char **argv) {
     if (o.mesh)
         check(yeefem_mesh_read_gmsh(context, o.mesh, &coarser));
     else
-        coarser = shape_to_mesh(context, shape_disc_in_square(6, 2, 0.3));
+        check(yeefem_mesh_create_ball_in_cube(context, 2, 1, 6, 0.3, 2, &coarser));
     require_square(coarser);
 
     double *picture = allocate(WIDTH * PANEL_SIZE, sizeof *picture);
@@ -318,7 +319,7 @@ int main(int argc, char **argv) {
         yeefem_mesh_release(coarser);
         coarser = mesh;
     }
-    write_png("scattering.png", WIDTH, PANEL_SIZE, picture, 0, 3);
+    write_png("scattering.png", WIDTH, PANEL_SIZE, picture, 3);
     print_tables(&o, rows);
     free(picture);
     yeefem_mesh_release(coarser);

@@ -3,14 +3,16 @@
 
        slab [REFINEMENT]
 
-   The film is 4 REFINEMENT cells thick; the default is 4. Writes slab.svg. */
-#include "support/open_space.h"
-#include "support/picture.h"
-#include "support/support.h"
+   The film is 4 REFINEMENT cells thick; the default is 4. */
+#include <yeefem/yeefem.h>
 
 #include <complex.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+#define PI 3.14159265358979323846
 
 enum { TAG_FILM = 1, TAG_LIT = 2, TAG_BELOW = 3, TAG_ABOVE = 4, FREQUENCIES = 56 };
 enum { XMIN = 1, XMAX = 2, YMIN = 3, YMAX = 4 };
@@ -22,6 +24,17 @@ static const double thickness = 100; /* nm */
 static const double eps_infinity = 2;
 static const double plasma = 3.5e15, collisions = 2e14;
 static const double lorentz_strength = 1.5, resonance = 3.8e15, damping = 5e14;
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "slab: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
 
 static void fresnel(double frequency, double *reflectance, double *transmittance) {
     const double w = 2 * PI * frequency;
@@ -36,13 +49,19 @@ static void fresnel(double frequency, double *reflectance, double *transmittance
     *transmittance = pow(cabs((1 - face * face) * passage * echoes), 2);
 }
 
+static int32_t between_heights(void *user, int64_t count, const double *points, uint8_t *inside) {
+    const double *heights = user;
+    for (int64_t i = 0; i < count; i++)
+        inside[i] = points[3 * i + 2] > heights[0] && points[3 * i + 2] < heights[1];
+    return 0;
+}
+
 static void tag_layer(yeefem_mesh *mesh, int32_t tag, double bottom, double top) {
-    tag_cells_between(mesh, tag, (double[]){-INFINITY, -INFINITY, bottom},
-                      (double[]){INFINITY, INFINITY, top});
+    check(yeefem_mesh_tag_cells_in(mesh, tag, between_heights, (double[]){bottom, top}));
 }
 
 /* A column of tetrahedra, two cells wide, with the film from z = 0 up. */
-static yeefem_model *make_model(int refinement, double period) {
+static yeefem_model *make_model(int64_t refinement, double period) {
     yeefem_mesh *mesh = NULL;
     check(yeefem_mesh_create_box(NULL, YEEFEM_TETRAHEDRON, (double[]){0, 0, -5 * thickness},
                                  (double[]){period, period, 5 * thickness},
@@ -65,34 +84,37 @@ static yeefem_model *make_model(int refinement, double period) {
     return model;
 }
 
-/* Plots both curves, and returns the largest error. */
+/* Prints both shares of the power, and returns the largest error. */
 static double compare(const double *frequencies, double found[2][FREQUENCIES]) {
-    double terahertz[FREQUENCIES];
-    double exact[2][FREQUENCIES];
     double worst = 0;
+    printf("THz  reflected  Fresnel  transmitted  Fresnel\n");
     for (int f = 0; f < FREQUENCIES; f++) {
-        terahertz[f] = frequencies[f] / 1e12;
-        fresnel(frequencies[f], &exact[0][f], &exact[1][f]);
+        double exact[2];
+        fresnel(frequencies[f], &exact[0], &exact[1]);
+        printf("%3.0f  %9.4f  %7.4f  %11.4f  %7.4f\n", frequencies[f] / 1e12, found[0][f], exact[0],
+               found[1][f], exact[1]);
         for (int side = 0; side < 2; side++)
-            worst = fmax(worst, fabs(found[side][f] - exact[side][f]));
+            worst = fmax(worst, fabs(found[side][f] - exact[side]));
     }
-    write_plot("slab.svg", "A Drude-Lorentz film of 100 nm", "frequency (THz)",
-               "share of the power", 4,
-               (plot_series[]){{"reflected, Fresnel", FREQUENCIES, terahertz, exact[0], false},
-                               {"transmitted, Fresnel", FREQUENCIES, terahertz, exact[1], false},
-                               {"reflected, yeefem", FREQUENCIES, terahertz, found[0], true},
-                               {"transmitted, yeefem", FREQUENCIES, terahertz, found[1], true}});
     return worst;
 }
 
 int main(int argc, char **argv) {
-    const int refinement = refinement_argument(argc, argv, 1, 64, 4);
+    char *rest = NULL;
+    const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 4;
+    require(argc <= 2 && !(rest && *rest) && refinement >= 1 && refinement <= 64,
+            "the only argument is REFINEMENT, from 1 to 64");
 
     /* 1. The model: periodic along x and y, with a PML at both ends of z. */
-    const double period = 2 * thickness / (4 * refinement);
+    const double period = 2 * thickness / (4 * (double)refinement);
     yeefem_model *model = make_model(refinement, period);
-    double time_step = 0;
-    yeefem_stepper *stepper = default_stepper(model, &time_step);
+    yeefem_space *space = NULL;
+    yeefem_operator *op = NULL;
+    yeefem_stepper *stepper = NULL;
+    check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
+    check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_assemble(op));
+    check(yeefem_stepper_create(op, &stepper));
 
     /* 2. A pulse of 1 V/m enters TAG_LIT from below, where only the reflected wave is left. */
     yeefem_waveform *pulse = NULL;
@@ -110,14 +132,18 @@ int main(int argc, char **argv) {
                                          0, NULL, &fluxes[side]));
         check(yeefem_monitor_start_spectrum(fluxes[side], 0, FREQUENCIES, frequencies));
     }
-    run_until_decayed(stepper, 1e-9, (int64_t)(200e-15 / time_step));
+    const int64_t most_steps = (int64_t)(200e-15 / yeefem_operator_time_step(op));
+    int32_t decayed = 0;
+    check(yeefem_stepper_advance_until_decayed(stepper, 1e-9, most_steps, NULL, &decayed));
+    require(decayed, "the fields did not decay");
 
     /* 4. A flux counts what leaves its cells, so what enters them is its negative. */
     double found[2][FREQUENCIES];
     for (int f = 0; f < FREQUENCIES; f++) {
-        const double incident =
-            pow(spectral_amplitude(pulse, frequencies[f]) * period * nanometre, 2) /
-            (2 * YEEFEM_MU0 * YEEFEM_C0);
+        double spectrum[2];
+        check(yeefem_waveform_get_spectrum(pulse, frequencies[f], &spectrum[0], &spectrum[1]));
+        const double incident = pow(hypot(spectrum[0], spectrum[1]) * period * nanometre, 2) /
+                                (2 * YEEFEM_MU0 * YEEFEM_C0);
         for (int side = 0; side < 2; side++) {
             double power[2];
             check(yeefem_monitor_get_spectrum(fluxes[side], f, 2, power));
@@ -130,6 +156,8 @@ int main(int argc, char **argv) {
     yeefem_monitor_release(fluxes[1]);
     yeefem_waveform_release(pulse);
     yeefem_stepper_release(stepper);
+    yeefem_operator_release(op);
+    yeefem_space_release(space);
     yeefem_model_release(model);
     return 0;
 }

@@ -2,20 +2,33 @@
 
        waveguide [REFINEMENT]
 
-   Writes waveguide.s2p and waveguide.svg, and prints the largest error in |S11| and |S21| from 20
-   to 26 GHz. */
-#include "support/picture.h"
-#include "support/support.h"
-#include "support/two_port.h"
+   REFINEMENT goes from 1 to 8; the default is 2. Writes waveguide.s2p, and prints |S11| and |S21|
+   from 20 to 26 GHz with their largest error. */
+#include <yeefem/yeefem.h>
 
 #include <complex.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+#define PI 3.14159265358979323846
 
 /* In mm. The guide runs along z, and the plug fills its middle third. */
 static const double WIDTH = 10.7, HEIGHT = 4.3, PLUG_LENGTH = 6, PLUG_EPS_R = 2.08;
 
-enum { PLUG = 1, NEAR_END = 5, FAR_END = 6, FREQUENCIES = 31 };
+enum { PLUG = 1, NEAR_END = 5, FAR_END = 6, FREQUENCIES = 31, MOST_STEPS = 1000000 };
+
+static void require(bool condition, const char *complaint) {
+    if (!condition) {
+        fprintf(stderr, "waveguide: %s\n", complaint);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void check(yeefem_status status) {
+    require(status == YEEFEM_OK, yeefem_last_error());
+}
 
 static double cutoff(void) {
     return YEEFEM_C0 / (2e-3 * WIDTH);
@@ -69,40 +82,64 @@ static yeefem_model *make_model(int64_t refinement) {
     return model;
 }
 
+/* Sends the pulse into each port in turn. The runs share one operator. */
+static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pulse,
+                                 const double *frequencies) {
+    yeefem_space *space = NULL;
+    yeefem_operator *op = NULL;
+    yeefem_network *network = NULL;
+    check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
+    check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_assemble(op));
+    for (int32_t port = 0; port < 2; port++) {
+        yeefem_stepper *run = NULL;
+        int32_t decayed = 0;
+        check(yeefem_stepper_create(op, &run));
+        check(yeefem_stepper_excite_port(run, port, 1, pulse));
+        check(yeefem_stepper_start_port_spectra(run, FREQUENCIES, frequencies));
+        check(yeefem_stepper_advance_until_decayed(run, 1e-6, MOST_STEPS, NULL, &decayed));
+        require(decayed, "the fields did not decay");
+        check(network ? yeefem_network_add_run(network, run)
+                      : yeefem_network_create(run, &network));
+        yeefem_stepper_release(run);
+    }
+    yeefem_operator_release(op);
+    yeefem_space_release(space);
+    return network;
+}
+
 int main(int argc, char **argv) {
+    char *rest = NULL;
+    const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 2;
+    require(argc <= 2 && !(rest && *rest) && refinement >= 1 && refinement <= 8,
+            "the only argument is REFINEMENT, from 1 to 8");
+
     /* 1. The guide, with a port on each end that is matched in the middle of the band. */
-    yeefem_model *model = make_model(refinement_argument(argc, argv, 1, 8, 2));
+    yeefem_model *model = make_model(refinement);
 
     /* 2. One run for each port. */
-    double gigahertz[FREQUENCIES], frequencies[FREQUENCIES];
-    for (int f = 0; f < FREQUENCIES; f++) {
-        gigahertz[f] = 20 + 6.0 * f / (FREQUENCIES - 1);
-        frequencies[f] = 1e9 * gigahertz[f];
-    }
+    double frequencies[FREQUENCIES];
+    for (int f = 0; f < FREQUENCIES; f++)
+        frequencies[f] = 20e9 + 6e9 * f / (FREQUENCIES - 1);
     yeefem_waveform *pulse = NULL;
     check(yeefem_waveform_create_modulated_gaussian(NULL, 23e9, 100e-12, 0, &pulse));
-    yeefem_network *network = run_two_port(model, pulse, FREQUENCIES, frequencies);
+    yeefem_network *network = run_ports(model, pulse, frequencies);
     check(yeefem_network_write_touchstone(network, "waveguide.s2p"));
 
     /* 3. S11 and S21 beside the exact ones. */
-    double found[2][FREQUENCIES], exact[2][FREQUENCIES], error = 0;
-    for (int32_t to = 0; to < 2; to++) {
-        double complex s[FREQUENCIES];
-        check(yeefem_network_get_s(network, to, 0, 2 * (int64_t)FREQUENCIES, (double *)s));
-        for (int f = 0; f < FREQUENCIES; f++) {
-            const double through = exact_transmission(frequencies[f]);
-            found[to][f] = cabs(s[f]);
-            exact[to][f] = to == 1 ? through : sqrt(1 - through * through);
-            error = fmax(error, fabs(found[to][f] - exact[to][f]));
-        }
+    double complex s11[FREQUENCIES], s21[FREQUENCIES];
+    check(yeefem_network_get_s(network, 0, 0, 2 * (int64_t)FREQUENCIES, (double *)s11));
+    check(yeefem_network_get_s(network, 1, 0, 2 * (int64_t)FREQUENCIES, (double *)s21));
+    double error = 0;
+    printf("\n GHz   |S11|   exact   |S21|   exact\n");
+    for (int f = 0; f < FREQUENCIES; f++) {
+        const double through = exact_transmission(frequencies[f]);
+        const double back = sqrt(1 - through * through);
+        printf("%4.1f  %.4f  %.4f  %.4f  %.4f\n", frequencies[f] / 1e9, cabs(s11[f]), back,
+               cabs(s21[f]), through);
+        error = fmax(error, fmax(fabs(cabs(s11[f]) - back), fabs(cabs(s21[f]) - through)));
     }
-    const plot_series curves[] = {{"|S11| exact", FREQUENCIES, gigahertz, exact[0], false},
-                                  {"|S11| yeefem", FREQUENCIES, gigahertz, found[0], true},
-                                  {"|S21| exact", FREQUENCIES, gigahertz, exact[1], false},
-                                  {"|S21| yeefem", FREQUENCIES, gigahertz, found[1], true}};
-    write_plot("waveguide.svg", "A dielectric plug in a waveguide", "frequency (GHz)", "magnitude",
-               4, curves);
-    printf("error=%.6f\n", error);
+    printf("\nerror=%.6f\n", error);
 
     yeefem_network_release(network);
     yeefem_waveform_release(pulse);

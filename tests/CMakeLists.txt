@@ -13,7 +13,7 @@ endif()
 cmake_language(EVAL CODE "${find_cmocka}")
 include(cmake/skip.cmake)
 
-file(GLOB support CONFIGURE_DEPENDS support/*.c ../examples/support/*.c)
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(yeefem_test_support STATIC ${support})
 target_include_directories(yeefem_test_support PUBLIC . .. ../src)
 target_link_libraries(yeefem_test_support PUBLIC yeefem_static PkgConfig::CMOCKA m)

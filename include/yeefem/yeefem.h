@@ -6,6 +6,7 @@
 #ifndef YEEFEM_YEEFEM_H
 #define YEEFEM_YEEFEM_H
 
+#include <yeefem/ball.h>
 #include <yeefem/base.h>
 #include <yeefem/checkpoint.h>
 #include <yeefem/context.h>

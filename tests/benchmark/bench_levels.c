@@ -1,7 +1,7 @@
 /* What local time stepping saves over the same simulated span. */
 #include "benchmark/measure.h"
-#include "examples/support/shapes.h"
 #include "support/levels.h"
+#include "support/shapes.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -53,7 +53,7 @@ static yeefem_mesh *pinched_cube(void) {
 }
 
 static yeefem_mesh *graded_l(void) {
-    return shape_to_mesh(NULL, shape_l(2, 60, 2));
+    return l_mesh(NULL, 2, 60, 2);
 }
 
 int main(int argc, char **argv) {

@@ -5,15 +5,16 @@
 
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 int main(int argc, char **argv) {
     if (argc != 3)
         give_up("usage", "bench_peer FOLDER MESH|CELLS");
     const bool grid = isdigit((unsigned char)argv[2][0]);
-    const simulation run = simulation_on(
-        grid ? unit_box(NULL, YEEFEM_HEXAHEDRON, integer_argument(argv[2], "cells", 2, 500))
-             : read_mesh(argv[1], argv[2]),
-        (settings){0});
+    const simulation run =
+        simulation_on(grid ? unit_box(NULL, YEEFEM_HEXAHEDRON, (int)strtol(argv[2], NULL, 10))
+                           : read_mesh(argv[1], argv[2]),
+                      (settings){0});
     double error = 0;
     const double seconds = seconds_for_100_units(run);
     const double steps = 100 / yeefem_operator_time_step(run.op);

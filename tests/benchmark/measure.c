@@ -6,6 +6,34 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+void give_up(const char *what, const char *detail) {
+    fprintf(stderr, "%s: %s\n", what, detail);
+    exit(EXIT_FAILURE);
+}
+
+void check(yeefem_status status) {
+    if (status != YEEFEM_OK)
+        give_up("a call failed", yeefem_last_error());
+}
+
+void *allocate(int64_t count, size_t size) {
+    void *items = calloc(count > 0 ? (size_t)count : 1, size);
+    if (!items)
+        give_up("the benchmark", "out of memory");
+    return items;
+}
+
+double seconds_now(void) {
+#ifdef _WIN32
+    return (double)clock() / CLOCKS_PER_SEC; /* wall-clock time on Windows */
+#else
+    struct timespec now = {0};
+    timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+#endif
+}
 
 yeefem_mesh *read_mesh(const char *folder, const char *name) {
     char path[4096];

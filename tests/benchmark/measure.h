@@ -2,10 +2,19 @@
 #ifndef BENCHMARK_MEASURE_H
 #define BENCHMARK_MEASURE_H
 
-#include "examples/support/support.h"
 #include "support/meshes.h"
 
 #include <stdbool.h>
+
+#define PI 3.14159265358979323846
+
+/* A failure ends the benchmark with a message. An array is zeroed, and the caller frees it. */
+_Noreturn void give_up(const char *what, const char *detail);
+void check(yeefem_status status);
+void *allocate(int64_t count, size_t size);
+
+/* Wall-clock time from an arbitrary origin. */
+double seconds_now(void);
 
 /* FOLDER/NAME.msh, as tests/benchmark/run makes it. */
 yeefem_mesh *read_mesh(const char *folder, const char *name);

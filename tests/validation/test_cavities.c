@@ -1,8 +1,8 @@
 /* Resonances of metal cavities from time signals. Each band must hold the reference modes, with
    their multiplicities, and no other. The tests print the errors that docs/validation.md gives. */
-#include "examples/support/shapes.h"
 #include "support/check.h"
 #include "support/runs.h"
+#include "support/shapes.h"
 
 #include <math.h>
 
@@ -18,9 +18,9 @@ static const double flat_l[] = {1.47562182408, 3.53403136678, 9.86960440109, 9.8
 static const double thick_l[] = {9.63972384472, 11.3452262252, 13.4036357679, 15.1972519265};
 
 /* The largest relative error in frequency. `exact` holds the frequencies to the given power. */
-static double worst_error(const char *name, shape_arrays shape, yeefem_reduction reduction,
+static double worst_error(const char *name, yeefem_mesh *mesh, yeefem_reduction reduction,
                           double highest, int count, const double *exact, double power) {
-    const trial run = trial_start(metal_cavity(shape_to_mesh(NULL, shape), YEEFEM_UNITS_NATURAL),
+    const trial run = trial_start(metal_cavity(mesh, YEEFEM_UNITS_NATURAL),
                                   (trial_settings){.reduction = reduction});
     double found[MAX_MODES];
     trial_resonances(&run, highest, count, found);
@@ -41,14 +41,14 @@ static void the_ball_converges_at_nearly_order_two(void **state) {
     double errors[2];
     for (int i = 0; i < 2; i++)
         errors[i] =
-            worst_error("ball", shape_ball(5 << i, 0), YEEFEM_REDUCE_AUTO, 4.65, 11, ball, 1);
+            worst_error("ball", ball_mesh(3, 5 << i, 0), YEEFEM_REDUCE_AUTO, 4.65, 11, ball, 1);
     assert_between(errors[1], 0, 0.006);
     assert_between(log2(errors[0] / errors[1]), 1.7, 2.3);
 }
 
 static double flat_l_error(int parts, double grading, yeefem_reduction reduction) {
-    return worst_error(grading > 1 ? "graded L" : "L", shape_l(2, parts, grading), reduction, 3.45,
-                       5, flat_l, 2);
+    return worst_error(grading > 1 ? "graded L" : "L", l_mesh(NULL, 2, parts, grading), reduction,
+                       3.45, 5, flat_l, 2);
 }
 
 /* The first mode goes as r^(-1/3) at the inner corner, which holds the order at 4/3. */
@@ -76,8 +76,8 @@ static void the_thick_l_converges(void **state) {
     (void)state;
     double errors[2];
     for (int i = 0; i < 2; i++)
-        errors[i] =
-            worst_error("thick L", shape_l(3, 5 << i, 1), YEEFEM_REDUCE_AUTO, 4.1, 4, thick_l, 2);
+        errors[i] = worst_error("thick L", l_mesh(NULL, 3, 5 << i, 1), YEEFEM_REDUCE_AUTO, 4.1, 4,
+                                thick_l, 2);
     assert_between(errors[1], 0, 0.006);
     assert_between(log2(errors[0] / errors[1]), 1.1, 2.3);
 }

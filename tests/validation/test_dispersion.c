@@ -1,10 +1,10 @@
 /* The dispersion correction: what it gains, and that it stays stable beside everything else. */
-#include "examples/support/shapes.h"
 #include "space/space.h"
 #include "support/affine.h"
 #include "support/check.h"
 #include "support/runs.h"
 #include "support/scenes.h"
+#include "support/shapes.h"
 #include "support/sparse.h"
 
 #include <math.h>
@@ -26,7 +26,7 @@ static yeefem_operator *corrected_on(yeefem_space *space, double time_step) {
    4 pi / 3. Two lie below it. */
 static double error_in_a_hexagon(int corrected) {
     const double pi = acos(-1), exact = 4 * pi / 3;
-    yeefem_mesh *mesh = shape_to_mesh(NULL, shape_disc(1, 0));
+    yeefem_mesh *mesh = ball_mesh(2, 1, 0);
     for (int level = 0; level < 4; level++) {
         yeefem_mesh *coarse = mesh;
         assert_ok(yeefem_mesh_refine(coarse, &mesh));

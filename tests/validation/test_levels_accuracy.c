@@ -1,8 +1,8 @@
 /* Local time stepping gives the fields of a single level, to within the time error. */
-#include "examples/support/shapes.h"
 #include "support/check.h"
 #include "support/levels.h"
 #include "support/runs.h"
+#include "support/shapes.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -85,9 +85,8 @@ static void a_graded_l_has_the_resonances_of_a_single_level(void **state) {
     enum { MODES = 5 };
     double frequencies[2][MODES], steps[2];
     for (int levels = 0; levels < 2; levels++) {
-        const trial run =
-            trial_start(metal_cavity(shape_to_mesh(NULL, shape_l(2, 12, 2)), YEEFEM_UNITS_NATURAL),
-                        (trial_settings){.local_stepping = levels});
+        const trial run = trial_start(metal_cavity(l_mesh(NULL, 2, 12, 2), YEEFEM_UNITS_NATURAL),
+                                      (trial_settings){.local_stepping = levels});
         trial_resonances(&run, 3.45, MODES, frequencies[levels]);
         steps[levels] = run.time_step;
         trial_end(&run);
@@ -163,7 +162,7 @@ static void the_number_of_threads_changes_no_bit(void **state) {
         assert_ok(yeefem_context_set_threads(context, 1 + 2 * i));
         yeefem_model *model = NULL;
         yeefem_space *space = NULL;
-        yeefem_mesh *mesh = shape_to_mesh(context, shape_l(2, 120, 1.7));
+        yeefem_mesh *mesh = l_mesh(context, 2, 120, 1.7);
         assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
         assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_NONE, &space));
         yeefem_operator *op = levelled_at(space, 0);

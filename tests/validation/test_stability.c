@@ -1,8 +1,8 @@
 /* The step limit, judged by runs on either side of it. */
-#include "examples/support/shapes.h"
 #include "support/check.h"
 #include "support/meshes.h"
 #include "support/runs.h"
+#include "support/shapes.h"
 #include "support/sparse.h"
 
 #include <math.h>
@@ -50,9 +50,8 @@ static yeefem_mesh *larger_mesh(int which) {
     if (which == 0)
         return sample_mesh(NULL, SAMPLE_TRIANGLES, 60);
     if (which == 1)
-        return shape_to_mesh(NULL, shape_l(2, 30, 2));
-    return which == 2 ? shape_to_mesh(NULL, shape_ball(7, 3))
-                      : rough_mesh(NULL, SAMPLE_TETRAHEDRA, 10, 1);
+        return l_mesh(NULL, 2, 30, 2);
+    return which == 2 ? ball_mesh(3, 7, 3) : rough_mesh(NULL, SAMPLE_TETRAHEDRA, 10, 1);
 }
 
 static void the_limit_and_the_automatic_step_hold_on_larger_meshes(void **state) {
@@ -76,8 +75,7 @@ static double limit_of(yeefem_model *model, yeefem_reduction reduction) {
 }
 
 static yeefem_mesh *mesh_with_a_conductor(int which) {
-    return which < SAMPLE_COUNT ? rough_mesh(NULL, which, 4, 5)
-                                : shape_to_mesh(NULL, shape_ball(4, 3));
+    return which < SAMPLE_COUNT ? rough_mesh(NULL, which, 4, 5) : ball_mesh(3, 4, 3);
 }
 
 /* Copper on a mesh of centimetres has sigma = 2e8 in these units. */

@@ -4,8 +4,8 @@
 
    The norms are L2, the maxima are over the steps, and d and m are the difference and the mean of
    the fields before and after a step. */
-#ifndef EXAMPLE_ENERGY_NORM_H
-#define EXAMPLE_ENERGY_NORM_H
+#ifndef SCATTERING_ENERGY_NORM_H
+#define SCATTERING_ENERGY_NORM_H
 
 #include <yeefem/yeefem.h>
 

@@ -1,10 +1,8 @@
-/* What every example needs: failures end the program, and long runs show their progress. */
-#ifndef EXAMPLE_SUPPORT_H
-#define EXAMPLE_SUPPORT_H
+/* Failures end the program, and long runs show their progress. */
+#ifndef SCATTERING_PROGRAM_H
+#define SCATTERING_PROGRAM_H
 
 #include <yeefem/yeefem.h>
-
-#define PI 3.14159265358979323846
 
 /* Prints a message and ends the program with a failure. */
 _Noreturn void give_up(const char *what, const char *detail);
@@ -17,12 +15,6 @@ void *allocate(int64_t count, size_t size);
 
 /* A whole number from the command line, which must lie in [low, high]. */
 int integer_argument(const char *text, const char *name, int low, int high);
-
-/* For a program whose only argument is optional, and says how fine its mesh is. */
-int refinement_argument(int argc, char **argv, int low, int high, int usual);
-
-/* Wall-clock time from an arbitrary origin. */
-double seconds_now(void);
 
 /* A line on standard error. It appears once a run has taken a second, and is rewritten in place on
    a terminal; a log gets a new line every ten seconds. */

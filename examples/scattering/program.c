@@ -1,4 +1,4 @@
-#include "support.h"
+#include "program.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,13 +41,7 @@ int integer_argument(const char *text, const char *name, int low, int high) {
     return (int)value;
 }
 
-int refinement_argument(int argc, char **argv, int low, int high, int usual) {
-    if (argc > 2)
-        give_up(argv[0], "the only argument is REFINEMENT");
-    return argc == 2 ? integer_argument(argv[1], "REFINEMENT", low, high) : usual;
-}
-
-double seconds_now(void) {
+static double seconds_now(void) {
 #ifdef _WIN32
     return (double)clock() / CLOCKS_PER_SEC; /* wall-clock time on Windows */
 #else

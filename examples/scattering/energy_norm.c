@@ -1,6 +1,6 @@
 #include "energy_norm.h"
 
-#include "support.h"
+#include "program.h"
 
 #include <math.h>
 #include <stdlib.h>
