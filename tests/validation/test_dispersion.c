@@ -2,6 +2,7 @@
 #include "space/space.h"
 #include "support/affine.h"
 #include "support/check.h"
+#include "support/open_ends.h"
 #include "support/runs.h"
 #include "support/scenes.h"
 #include "support/shapes.h"
@@ -22,30 +23,49 @@ static yeefem_operator *corrected_on(yeefem_space *space, double time_step) {
     return op;
 }
 
-/* The hexagon of side 1 has the modes of the equilateral triangle among its own, the first at
-   4 pi / 3. Two lie below it. */
-static double error_in_a_hexagon(int corrected) {
-    const double pi = acos(-1), exact = 4 * pi / 3;
-    yeefem_mesh *mesh = ball_mesh(2, 1, 0);
-    for (int level = 0; level < 4; level++) {
-        yeefem_mesh *coarse = mesh;
-        assert_ok(yeefem_mesh_refine(coarse, &mesh));
-        yeefem_mesh_release(coarse);
-    }
+/* The error of the last of the `count` resonances below `highest`. Releases the mesh. */
+static double resonance_error(yeefem_mesh *mesh, bool corrected, double highest, int count,
+                              double exact) {
     trial run = {.space = space_on(metal_cavity(mesh, YEEFEM_UNITS_NATURAL), YEEFEM_REDUCE_AUTO)};
     run.op = corrected ? corrected_on(run.space, 0) : operator_on(run.space, YEEFEM_DOUBLE, 0);
     run.dof_count = yeefem_space_dof_count(run.space);
     run.time_step = yeefem_operator_time_step(run.op);
     assert_ok(yeefem_stepper_create(run.op, &run.stepper));
     double frequencies[3];
-    trial_resonances(&run, 4.3, 3, frequencies);
+    trial_resonances(&run, highest, count, frequencies);
     trial_end(&run);
-    return fabs(frequencies[2] / exact - 1);
+    print_message("%s: %+.4f %%\n", corrected ? "corrected" : "plain",
+                  100 * (frequencies[count - 1] / exact - 1));
+    return fabs(frequencies[count - 1] / exact - 1);
 }
 
-static void a_resonance_is_six_times_closer(void **state) {
+/* The hexagon of side 1 has the modes of the equilateral triangle among its own, the first at
+   4 pi / 3. Two lie below it. */
+static double error_in_a_hexagon(bool corrected) {
+    yeefem_mesh *mesh = ball_mesh(2, 1, 0);
+    for (int level = 0; level < 4; level++) {
+        yeefem_mesh *coarse = mesh;
+        assert_ok(yeefem_mesh_refine(coarse, &mesh));
+        yeefem_mesh_release(coarse);
+    }
+    return resonance_error(mesh, corrected, 4.3, 3, 4 * acos(-1) / 3);
+}
+
+static void a_resonance_is_six_times_closer_on_triangles(void **state) {
     (void)state;
-    assert_between(error_in_a_hexagon(1) / error_in_a_hexagon(0), 0, 1.0 / 6);
+    assert_between(error_in_a_hexagon(true) / error_in_a_hexagon(false), 0, 1.0 / 6);
+}
+
+/* The third mode of a flat box of 32 by 14 has three half waves and one, at 15 edges a wavelength.
+ */
+static double error_in_a_box(bool corrected) {
+    return resonance_error(unstructured_guide(3), corrected, 0.41, 3,
+                           acos(-1) * hypot(3.0 / 32, 1.0 / 14));
+}
+
+static void a_resonance_is_six_times_closer_on_tetrahedra(void **state) {
+    (void)state;
+    assert_between(error_in_a_box(true) / error_in_a_box(false), 0, 1.0 / 6);
 }
 
 typedef enum { CONDUCTOR, COPPER, WALL, POLE, SHEET, OTHER_SHAPES, NEIGHBOURS } neighbour;
@@ -173,7 +193,8 @@ static void nothing_grows_beside_a_pml(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_resonance_is_six_times_closer),
+        cmocka_unit_test(a_resonance_is_six_times_closer_on_triangles),
+        cmocka_unit_test(a_resonance_is_six_times_closer_on_tetrahedra),
         cmocka_unit_test(beside_any_law_it_is_definite_and_the_energy_never_grows),
         cmocka_unit_test(the_step_limit_follows_it),
         cmocka_unit_test(theta_depends_on_the_step_and_not_on_who_chose_it),

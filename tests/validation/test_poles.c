@@ -5,6 +5,7 @@
 #include "support/runs.h"
 #include "support/scenes.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -84,15 +85,19 @@ static yeefem_stepper *half_filled(mesh_sample sample, yeefem_precision precisio
 
 static void undamped_poles_keep_the_energy(void **state) {
     (void)state;
-    for (int sample = 0; sample < SAMPLE_COUNT; sample++) {
-        yeefem_stepper *stepper = half_filled(sample, YEEFEM_DOUBLE, 20, 0);
-        const double before = energy_of(stepper);
-        assert_ok(yeefem_stepper_advance(stepper, 1000));
-        assert_near(energy_of(stepper) / before, 1, 1e-11);
-        yeefem_stepper_release(stepper);
-    }
+    for (int sample = 0; sample < SAMPLE_COUNT; sample++)
+        for (int precision = YEEFEM_DOUBLE; precision <= YEEFEM_SINGLE; precision++) {
+            yeefem_stepper *stepper = half_filled(sample, precision, 20, 0);
+            const double before = energy_of(stepper);
+            assert_ok(yeefem_stepper_advance(stepper, 1000));
+            /* In single precision a step may add one rounding error of 1e-7. */
+            assert_near(energy_of(stepper) / before, 1, precision == YEEFEM_DOUBLE ? 1e-11 : 1e-4);
+            yeefem_stepper_release(stepper);
+        }
 }
 
+/* The Drude pole conducts with sigma = 10 rate. The energy is a difference of two terms that are
+   sigma tau / 2 times as large as it, which single precision shows. */
 static void poles_far_too_fast_for_the_step_only_lose_energy(void **state) {
     (void)state;
     for (int precision = YEEFEM_DOUBLE; precision <= YEEFEM_SINGLE; precision++)
@@ -103,8 +108,11 @@ static void poles_far_too_fast_for_the_step_only_lose_energy(void **state) {
             for (int round = 0; round < 10; round++) {
                 assert_ok(yeefem_stepper_advance(stepper, 2000));
                 const double energy = energy_of(stepper);
-                if (precision == YEEFEM_DOUBLE)
-                    assert_between(energy, 0, last * (1 + 1e-6));
+                const double tau =
+                    yeefem_stepper_time(stepper) / (double)yeefem_stepper_step_count(stepper);
+                const double rounding =
+                    precision == YEEFEM_SINGLE ? FLT_EPSILON * 5 * rate * tau : 0;
+                assert_between(energy, 0, last * (1 + 1e-6 + rounding));
                 last = energy;
             }
             double *e = electric_of(stepper);
