@@ -117,6 +117,18 @@ foreach(source ${programs})
     add_dependencies(benchmarks ${name})
 endforeach()
 
+if(YEEFEM_LONG_TESTS)
+    yeefem_find_working_program(gmsh gmsh --version)
+    yeefem_find_working_program(python python3 --version)
+    if(gmsh AND python AND NOT CMAKE_CROSSCOMPILING)
+        yeefem_add_test(dispersion_tables long ${python}
+            ${CMAKE_CURRENT_SOURCE_DIR}/long/check_dispersion.py $<TARGET_FILE:bench_accuracy>
+            ${PROJECT_BINARY_DIR}/meshes)
+    else()
+        yeefem_skip_test(dispersion_tables long "Gmsh and Python")
+    endif()
+endif()
+
 # The libFuzzer targets are compiled here only to keep them in step with the library.
 file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.c)
 if(fuzzers)

@@ -18,7 +18,7 @@ static void the_energy_is_constant_over_a_million_steps(void **state) {
     }
     print_message("with %d levels the energy moves by %.1e\n", yeefem_operator_level_count(op),
                   worst);
-    assert_between(worst, 0, 1e-9);
+    assert_between(worst, 0, 5e-12);
     yeefem_stepper_release(stepper);
     yeefem_operator_release(op);
     yeefem_space_release(space);

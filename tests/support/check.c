@@ -26,6 +26,26 @@ void check_near(double value, double expected, double tolerance, const char *tex
     check_between(value, expected - tolerance, expected + tolerance, text, file, line);
 }
 
+/* The place value of the last digit of the number from `start` to `end`. */
+static double last_place(const char *start, const char *end) {
+    const char *digits_end = start + strcspn(start, "e ");
+    const char *point = memchr(start, '.', (size_t)(digits_end - start));
+    const long exponent = digits_end < end ? strtol(digits_end + 1, NULL, 10) : 0;
+    return pow(10, (double)(exponent - (point ? digits_end - point - 1 : 0)));
+}
+
+void check_figures(const double *values, const char *figures, const char *text, const char *file,
+                   int line) {
+    do {
+        char *end = NULL;
+        const double figure = fabs(strtod(figures, &end));
+        assert_true(end > figures);
+        const double most = 1.02 * (figure + last_place(figures, end) / 2);
+        check_between(*values++, -most, most, text, file, line);
+        figures = end + strspn(end, " ");
+    } while (*figures);
+}
+
 double random_signed(uint64_t *seed) {
     *seed = *seed * 6364136223846793005U + 1442695040888963407U;
     return ldexp((double)(*seed >> 11), -52) - 1;

@@ -20,7 +20,14 @@
 /* |value - expected| <= tolerance. */
 #define assert_near(value, expected, tolerance) \
     check_near(value, expected, tolerance, #value, __FILE__, __LINE__)
+/* Holds errors to the `figures` that the manual prints for them, such as "-0.641 0.16 5e-7". A
+   smaller one passes, and so does one within 2 % of what rounds to the figure. */
+#define assert_figures(values, figures) check_figures(values, figures, #values, __FILE__, __LINE__)
+#define assert_figure(value, figure) \
+    check_figures((double[]){value}, figure, #value, __FILE__, __LINE__)
 
+void check_figures(const double *values, const char *figures, const char *text, const char *file,
+                   int line);
 void check_status(yeefem_status status, yeefem_status expected, const char *words, const char *file,
                   int line);
 void check_between(double value, double low, double high, const char *text, const char *file,

@@ -70,6 +70,25 @@ static void spectra_are_the_integrals_of_the_values(void **state) {
     }
 }
 
+static double share_of_peak(const yeefem_waveform *waveform, double frequency, double peak) {
+    return cabs(spectrum_at(waveform, frequency) / spectrum_at(waveform, peak));
+}
+
+static void spectra_fall_to_a_tenth_where_the_manual_says(void **state) {
+    (void)state;
+    yeefem_waveform *pulses[3];
+    assert_ok(yeefem_waveform_create_gaussian(NULL, 1, 0, &pulses[0]));
+    assert_ok(yeefem_waveform_create_modulated_gaussian(NULL, 3, 1, 0, &pulses[1]));
+    assert_ok(yeefem_waveform_create_ricker(NULL, 1, 0, &pulses[2]));
+    const double peaks[] = {0, 3, 1},
+                 ends[3][2] = {{-0.483, 0.483}, {3 - 0.483, 3 + 0.483}, {0.196, 2.21}};
+    for (int k = 0; k < 3; k++) {
+        for (int end = 0; end < 2; end++)
+            assert_near(share_of_peak(pulses[k], ends[k][end], peaks[k]), 0.1, 1e-3);
+        yeefem_waveform_release(pulses[k]);
+    }
+}
+
 static void bad_settings_and_values_are_refused(void **state) {
     (void)state;
     const yeefem_status bad = YEEFEM_ERROR_ARGUMENT;
@@ -94,6 +113,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(values_follow_the_formulas_and_vanish_outside),
         cmocka_unit_test(spectra_are_the_integrals_of_the_values),
+        cmocka_unit_test(spectra_fall_to_a_tenth_where_the_manual_says),
         cmocka_unit_test(bad_settings_and_values_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

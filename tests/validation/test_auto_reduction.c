@@ -31,7 +31,7 @@ static void scan_conductivities(const char *name, yeefem_model *model, int32_t t
         assert_ok(yeefem_model_set_tensor(model, tag, YEEFEM_CONDUCTIVITY, 9, sigma));
         const double ratio =
             step_limit(model, YEEFEM_REDUCE_AUTO) / step_limit(model, YEEFEM_REDUCE_NONE);
-        assert_between(ratio, 0.95, 1.02);
+        assert_between(ratio, 0.965, 1.02);
         worst = fmin(worst, ratio);
         loss *= loss < 1 ? 1.1 : 4;
     }

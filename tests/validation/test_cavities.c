@@ -1,5 +1,5 @@
 /* Resonances of metal cavities from time signals. Each band must hold the reference modes, with
-   their multiplicities, and no other. The tests print the errors that docs/validation.md gives. */
+   their multiplicities, and no other. The tests hold the errors that docs/validation.md gives. */
 #include "support/check.h"
 #include "support/runs.h"
 #include "support/shapes.h"
@@ -17,9 +17,11 @@ static const double flat_l[] = {1.47562182408, 3.53403136678, 9.86960440109, 9.8
                                 11.3894793979};
 static const double thick_l[] = {9.63972384472, 11.3452262252, 13.4036357679, 15.1972519265};
 
-/* The largest relative error in frequency. `exact` holds the frequencies to the given power. */
+/* The largest relative error in frequency. `exact` holds the frequencies to the given power.
+   `figures` has the lowest mode's error and the largest, in per cent. */
 static double worst_error(const char *name, yeefem_mesh *mesh, yeefem_reduction reduction,
-                          double highest, int count, const double *exact, double power) {
+                          double highest, int count, const double *exact, double power,
+                          const char *figures) {
     const trial run = trial_start(metal_cavity(mesh, YEEFEM_UNITS_NATURAL),
                                   (trial_settings){.reduction = reduction});
     double found[MAX_MODES];
@@ -32,6 +34,8 @@ static double worst_error(const char *name, yeefem_mesh *mesh, yeefem_reduction 
         worst = fmax(worst, fabs(error));
     }
     print_message("\n");
+    const double per_cent[] = {100 * (found[0] / pow(exact[0], 1 / power) - 1), 100 * worst};
+    assert_figures(per_cent, figures);
     trial_end(&run);
     return worst;
 }
@@ -40,36 +44,35 @@ static void the_ball_converges_at_nearly_order_two(void **state) {
     (void)state;
     double errors[2];
     for (int i = 0; i < 2; i++)
-        errors[i] =
-            worst_error("ball", ball_mesh(3, 5 << i, 0), YEEFEM_REDUCE_AUTO, 4.65, 11, ball, 1);
-    assert_between(errors[1], 0, 0.006);
-    assert_between(log2(errors[0] / errors[1]), 1.7, 2.3);
+        errors[i] = worst_error("ball", ball_mesh(3, 5 << i, 0), YEEFEM_REDUCE_AUTO, 4.65, 11, ball,
+                                1, i ? "-0.014 0.307" : "-0.065 1.046");
+    assert_between(log2(errors[0] / errors[1]), 1.75, 2.3);
 }
 
-static double flat_l_error(int parts, double grading, yeefem_reduction reduction) {
+static double flat_l_error(int parts, double grading, yeefem_reduction reduction,
+                           const char *figures) {
     return worst_error(grading > 1 ? "graded L" : "L", l_mesh(NULL, 2, parts, grading), reduction,
-                       3.45, 5, flat_l, 2);
+                       3.45, 5, flat_l, 2, figures);
 }
 
 /* The first mode goes as r^(-1/3) at the inner corner, which holds the order at 4/3. */
 static void the_l_shape_converges_at_the_order_of_its_singularity(void **state) {
     (void)state;
-    const double coarse = flat_l_error(16, 1, YEEFEM_REDUCE_AUTO);
-    const double fine = flat_l_error(32, 1, YEEFEM_REDUCE_AUTO);
-    assert_between(fine, 0, 0.003);
-    assert_between(log2(coarse / fine), 1.25, 1.45);
+    const double coarse = flat_l_error(16, 1, YEEFEM_REDUCE_AUTO, "-0.201 0.201");
+    const double fine = flat_l_error(32, 1, YEEFEM_REDUCE_AUTO, "-0.078 0.078");
+    assert_between(log2(coarse / fine), 1.3, 1.45);
 }
 
 static void grading_gives_the_l_shape_order_two(void **state) {
     (void)state;
-    const double coarse = flat_l_error(12, 1.7, YEEFEM_REDUCE_AUTO);
-    const double fine = flat_l_error(24, 1.7, YEEFEM_REDUCE_AUTO);
-    assert_between(log2(coarse / fine), 1.8, 2.3);
+    const double coarse = flat_l_error(12, 1.7, YEEFEM_REDUCE_AUTO, "-0.188 0.339");
+    const double fine = flat_l_error(24, 1.7, YEEFEM_REDUCE_AUTO, "-0.049 0.086");
+    assert_between(log2(coarse / fine), 1.95, 2.3);
 }
 
 static void the_full_space_has_no_spurious_mode_either(void **state) {
     (void)state;
-    assert_between(flat_l_error(16, 1, YEEFEM_REDUCE_NONE), 0, 0.007);
+    assert_figure(100 * flat_l_error(16, 1, YEEFEM_REDUCE_NONE, "-0.201"), "0.201");
 }
 
 static void the_thick_l_converges(void **state) {
@@ -77,9 +80,8 @@ static void the_thick_l_converges(void **state) {
     double errors[2];
     for (int i = 0; i < 2; i++)
         errors[i] = worst_error("thick L", l_mesh(NULL, 3, 5 << i, 1), YEEFEM_REDUCE_AUTO, 4.1, 4,
-                                thick_l, 2);
-    assert_between(errors[1], 0, 0.006);
-    assert_between(log2(errors[0] / errors[1]), 1.1, 2.3);
+                                thick_l, 2, i ? "0.259 0.259" : "0.413 0.828");
+    assert_between(log2(errors[0] / errors[1]), 1.65, 2.3);
 }
 
 int main(void) {

@@ -28,7 +28,7 @@ static void check_a_million_steps(mesh_sample sample, int divisions, yeefem_redu
     for (int part = 0; part < 20; part++) {
         assert_ok(yeefem_stepper_advance(run.stepper, 50000));
         const double change = trial_energy(&run) / start - 1;
-        assert_near(change, 0, 1e-10);
+        assert_near(change, 0, 3e-13);
         drift = fmax(drift, fabs(change));
     }
     print_message("%d unknowns: the energy drifts by %.1e\n", (int)run.dof_count, drift);
@@ -104,7 +104,7 @@ static void charge_is_conserved_to_rounding(void **state) {
         assert_ok(yeefem_stepper_advance(run.stepper, 10000));
         double *after = charges(&run);
         const double change = relative_difference(run.space->mesh->vertex_count, after, before);
-        assert_between(change, 0, 1e-11);
+        assert_between(change, 0, 1e-13);
         worst = fmax(worst, change);
         free(before);
         free(after);

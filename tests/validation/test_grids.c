@@ -1,4 +1,4 @@
-/* Accuracy on quadrilaterals, hexahedra, prisms and mixtures. The tests print the errors that
+/* Accuracy on quadrilaterals, hexahedra, prisms and mixtures. The tests hold the errors that
    docs/grids.md gives. */
 #include "base/vector.h"
 #include "support/affine.h"
@@ -144,13 +144,15 @@ static int32_t mode_values(void *user, double time, int64_t count, const double 
 /* The relative error of the strongest resonance that the mode starts, with the leapfrog's own error
    taken out, since that would hide part of the mesh's. Releases the model. */
 static double frequency_error(yeefem_model *model, mode which) {
-    enum { SAMPLES = 120 };
+    enum { MOST_SAMPLES = 480 };
+    /* With E along z, across prisms and tetrahedra, a short record is off in the third digit. */
+    const int count = which.axis == 2 ? MOST_SAMPLES : 120;
     const double exact = frequency_of(which);
     const trial run = trial_start(model, (trial_settings){0});
-    double *start = interpolant_of(run.space, mode_values, &which), samples[SAMPLES];
+    double *start = interpolant_of(run.space, mode_values, &which), samples[MOST_SAMPLES];
     assert_ok(yeefem_stepper_set_electric(run.stepper, run.dof_count, start));
     const int64_t interval = (int64_t)ceil(0.5 / exact / run.time_step);
-    for (int i = 0; i < SAMPLES; i++) {
+    for (int i = 0; i < count; i++) {
         assert_ok(yeefem_stepper_advance(run.stepper, interval));
         double *dofs = trial_electric(&run);
         samples[i] = inner_product(run.dof_count, dofs, start);
@@ -159,8 +161,8 @@ static double frequency_error(yeefem_model *model, mode which) {
     const double turn = 2 * acos(-1);
     yeefem_resonances *found = NULL;
     yeefem_resonance strongest = {.size = sizeof strongest};
-    assert_ok(yeefem_resonances_create(NULL, 0, (double)interval * run.time_step, 1, SAMPLES,
-                                       samples, 0.7 * exact / turn, 1.2 * exact / turn, 1, &found));
+    assert_ok(yeefem_resonances_create(NULL, 0, (double)interval * run.time_step, 1, count, samples,
+                                       0.7 * exact / turn, 1.2 * exact / turn, 1, &found));
     assert_ok(yeefem_resonances_get(found, 0, &strongest));
     yeefem_resonances_release(found);
     free(start);
@@ -240,13 +242,14 @@ static double refined_error(mesh_sample sample, int divisions) {
 }
 
 /* From three meshes: the order between the finer two, the error on the finest, and the a of
-   a + c h^2 or the b of b h + c h^2 that fits those two, for h = 1 / divisions. */
+   a + c h^2 or the b of b h + c h^2 that fits those two, for h = 1 / divisions. `figures` has the
+   three errors in per cent, or is NULL. */
 typedef struct {
     double order, finest, constant, linear;
 } convergence;
 
-static convergence study(const char *what, double (*error_of)(mesh_sample, int),
-                         mesh_sample sample) {
+static convergence study(const char *what, double (*error_of)(mesh_sample, int), mesh_sample sample,
+                         const char *figures) {
     const bool flat =
         sample == SAMPLE_QUADRILATERALS || sample == SAMPLE_TRIANGLES_AND_QUADRILATERALS;
     const int first = flat ? 16 : 4;
@@ -260,6 +263,9 @@ static convergence study(const char *what, double (*error_of)(mesh_sample, int),
         "%s, %s, from %d divisions: %+.4f %+.4f %+.4f %%, order %.2f, a %.3f %%, b %.2f %%\n", what,
         names[sample], first, 100 * errors[0], 100 * errors[1], 100 * errors[2], found.order,
         100 * found.constant, 100 * found.linear);
+    const double per_cent[] = {100 * errors[0], 100 * errors[1], 100 * errors[2]};
+    if (figures)
+        assert_figures(per_cent, figures);
     return found;
 }
 
@@ -269,41 +275,62 @@ static const mesh_sample mixtures[] = {SAMPLE_TRIANGLES_AND_QUADRILATERALS,
 
 static void resonances_have_order_two_on_sheared_and_mapped_grids(void **state) {
     (void)state;
+    const char *const slanted[] = {"-0.641 -0.161 -0.040", "-9.968 -2.551 -0.641",
+                                   "-7.669 -1.945 -0.488"};
+    const char *const round[] = {"+0.191 +0.050 +0.013", "-0.955 -0.224 -0.054",
+                                 "-1.668 -0.418 -0.104"};
     for (int i = 0; i < 3; i++) {
-        assert_between(study("sheared", sheared_error, grids[i]).order, 1.8, 2.2);
-        assert_between(study("annulus", annulus_error, grids[i]).order, 1.8, 2.2);
+        assert_between(study("sheared", sheared_error, grids[i], slanted[i]).order, 1.95, 2.1);
+        assert_between(study("annulus", annulus_error, grids[i], round[i]).order, 1.95, 2.1);
     }
 }
 
 static void mixed_meshes_have_order_two_where_e_runs_along_the_interface(void **state) {
     (void)state;
+    const char *const figures[] = {"-0.130 -0.032 -0.008", "-2.113 -0.520 -0.129",
+                                   "-1.804 -0.430 -0.105"};
     for (int i = 0; i < 3; i++)
-        assert_between(study("E along", tangential_error, mixtures[i]).order, 1.8, 2.2);
+        assert_between(study("E along", tangential_error, mixtures[i], figures[i]).order, 1.95,
+                       2.1);
 }
 
-/* The bound is that of the limits in docs/grids.md. */
 static void e_across_a_mixed_interface_adds_at_most_a_small_term_of_order_one(void **state) {
     (void)state;
+    const char *const figures[] = {"-0.073 -0.001 +0.008", "-1.786 -0.358 -0.054",
+                                   "-2.148 -0.401 -0.041"};
+    const char *const terms[] = {"1.1", "1.2", "1.9"};
     for (int i = 0; i < 3; i++)
-        assert_near(study("E across", normal_error, mixtures[i]).linear, 0, 0.02);
+        assert_figure(100 * study("E across", normal_error, mixtures[i], figures[i]).linear,
+                      terms[i]);
 }
 
 static void random_perturbation_leaves_an_error_that_goes_as_its_square(void **state) {
     (void)state;
+    const char *const figures[3][3] = {
+        {"-0.099 +0.029 +0.058", "+0.084 +0.237 +0.260", "0.07 0.27"},
+        {"-1.641 +0.020 +0.617", "+0.537 +2.158 +3.123", "0.8 3.4"},
+        {"-1.121 -0.146 +0.131", "-0.481 +0.443 +0.789", "0.2 0.9"}};
     for (int i = 0; i < 3; i++) {
         const double slight =
-            study("perturbed by 0.1", slightly_perturbed_error, grids[i]).constant;
-        const double strong = study("perturbed by 0.2", perturbed_error, grids[i]).constant;
+            study("perturbed by 0.1", slightly_perturbed_error, grids[i], figures[i][0]).constant;
+        const double strong =
+            study("perturbed by 0.2", perturbed_error, grids[i], figures[i][1]).constant;
         assert_between(strong / slight, 3.5, 4.7);
-        assert_between(strong, 0, 0.04);
+        const double limits[] = {100 * slight, 100 * strong};
+        assert_figures(limits, figures[i][2]);
     }
 }
 
 static void perturbed_tetrahedra_and_refinements_of_perturbed_grids_converge(void **state) {
     (void)state;
-    assert_between(study("perturbed by 0.2", perturbed_error, SAMPLE_TETRAHEDRA).order, 1.8, 2.2);
+    assert_between(
+        study("perturbed by 0.2", perturbed_error, SAMPLE_TETRAHEDRA, "-1.853 -0.562 -0.133").order,
+        1.8, 2.2);
     for (int i = 0; i < 3; i++)
-        assert_near(study("refined", refined_error, grids[i]).finest, 0, 0.003);
+        assert_near(
+            study("refined", refined_error, grids[i], i == 1 ? "+0.537 +0.169 +0.050" : NULL)
+                .finest,
+            0, 6e-4);
 }
 
 int main(void) {

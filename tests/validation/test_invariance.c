@@ -212,7 +212,7 @@ static void check_motions(problem which, yeefem_reduction reduction) {
             arrays_shuffle(&arrays, seed);
             const frame moved = move(&arrays, which, seed);
             const outcome result = run_in_frame(&arrays, moved, which, settings);
-            worst = fmax(worst, assert_same_outcome(result, &expected, 1e-11));
+            worst = fmax(worst, assert_same_outcome(result, &expected, 1e-12));
         }
         free(expected.field);
     }
@@ -268,12 +268,12 @@ static void check_sizes(yeefem_precision precision, double tolerance) {
 
 static void metres_millimetres_and_nanometres_agree_in_double(void **state) {
     (void)state;
-    check_sizes(YEEFEM_DOUBLE, 1e-12);
+    check_sizes(YEEFEM_DOUBLE, 3e-13);
 }
 
 static void metres_millimetres_and_nanometres_agree_in_single(void **state) {
     (void)state;
-    check_sizes(YEEFEM_SINGLE, 5e-5);
+    check_sizes(YEEFEM_SINGLE, 2e-5);
 }
 
 int main(void) {

@@ -75,7 +75,7 @@ static void every_feature_in_the_fine_cells_is_second_order_in_time(void **state
         print_message("feature %d: errors %.2e and %.2e\n", which, errors[0], errors[1]);
         assert_between(errors[0], 0, 0.02);
         /* The levels differ between the two steps, and so does the error's constant. */
-        assert_between(log(errors[0] / errors[1]) / log(4), 1.75, 2.6);
+        assert_between(log(errors[0] / errors[1]) / log(4), 1.9, 2.6);
     }
 }
 
@@ -97,6 +97,7 @@ static void a_graded_l_has_the_resonances_of_a_single_level(void **state) {
         print_message("%.6f moves by %.1e; the time error is %.1e\n", omega,
                       frequencies[1][k] / omega - 1, time_error);
         assert_near(frequencies[1][k] / omega, 1, time_error);
+        assert_figure(frequencies[1][k] / omega - 1, "5.5e-4");
     }
 }
 

@@ -95,8 +95,8 @@ static void on_a_grid_the_flux_is_what_the_source_gives(void **state) {
     (void)state;
     for (int kind = 0; kind < LOSS_KINDS; kind++) {
         const imbalance gap = run(SAMPLE_QUADRILATERALS, 16, kind, YEEFEM_REDUCE_AUTO);
-        assert_between(gap.energy, 0, kind == LOSS_WALLS ? 1e-13 : 1e-5);
-        assert_between(gap.power, 0, kind == LOSS_WALLS ? 1e-13 : 1e-4);
+        assert_between(gap.energy, 0, kind == LOSS_WALLS ? 4e-14 : 1e-5);
+        assert_between(gap.power, 0, kind == LOSS_WALLS ? 3e-14 : 1e-4);
     }
     assert_between(run(SAMPLE_HEXAHEDRA, 8, LOSS_WALLS, YEEFEM_REDUCE_AUTO).energy, 0, 1e-5);
     yeefem_stepper *single =
@@ -108,7 +108,9 @@ static void without_reduction_the_spectral_power_is_conserved_on_any_cells(void 
     (void)state;
     for (int kind = 0; kind < LOSS_PML; kind++)
         assert_between(run(SAMPLE_TRIANGLES, 8, kind, YEEFEM_REDUCE_NONE).power, 0, 1e-4);
-    assert_between(run(SAMPLE_TETRAHEDRA, 8, LOSS_WALLS, YEEFEM_REDUCE_NONE).power, 0, 1e-5);
+    const imbalance gap = run(SAMPLE_TETRAHEDRA, 8, LOSS_WALLS, YEEFEM_REDUCE_NONE);
+    assert_figure(gap.energy, "0.031");
+    assert_figure(gap.power, "5e-7");
     assert_between(run(SAMPLE_PRISMS_AND_HEXAHEDRA, 8, LOSS_POLE, YEEFEM_REDUCE_NONE).power, 0,
                    1e-5);
 }
@@ -121,6 +123,9 @@ static void otherwise_the_balance_is_of_second_order(void **state) {
         const imbalance fine = run(sample, 16, i % LOSS_PML, YEEFEM_REDUCE_AUTO);
         assert_between(fine.energy, 0, fmin(0.008, coarse.energy / 3.5));
         assert_between(fine.power, 0, fmin(0.007, coarse.power / 3.5));
+        const double gaps[] = {coarse.energy, coarse.power, fine.energy, fine.power};
+        if (sample == SAMPLE_TETRAHEDRA)
+            assert_figures(gaps, "0.030 0.025 0.0077 0.0062"); /* docs/results.md */
     }
 }
 

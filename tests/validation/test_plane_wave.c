@@ -105,6 +105,12 @@ static outcome run_in_open_box(yeefem_mesh *mesh) {
 
 static void wave_fills_its_region_and_little_leaks_on_every_shape(void **state) {
     (void)state;
+    /* From docs/sources.md. */
+    const char *const figures[SAMPLE_COUNT] = {[SAMPLE_TRIANGLES] = "0.0018 0.0004",
+                                               [SAMPLE_QUADRILATERALS] = "0.0026 0.0008",
+                                               [SAMPLE_TETRAHEDRA] = "0.0042 0.0015",
+                                               [SAMPLE_HEXAHEDRA] = "0.0064 0.0011",
+                                               [SAMPLE_PRISMS] = "0.0027 0.0006"};
     for (mesh_sample sample = 0; sample < SAMPLE_COUNT; sample++) {
         if (sample == SAMPLE_FAN_2D || sample == SAMPLE_FAN_3D)
             continue;
@@ -115,6 +121,9 @@ static void wave_fills_its_region_and_little_leaks_on_every_shape(void **state) 
                       fine.error, coarse.leak, fine.leak);
         assert_between(fine.error, 0, fmin(0.04, 0.6 * coarse.error));
         assert_between(fine.leak, 0, fmin(0.002, 0.4 * coarse.leak));
+        const double leaks[] = {coarse.leak, fine.leak};
+        if (figures[sample])
+            assert_figures(leaks, figures[sample]);
     }
 }
 

@@ -29,8 +29,15 @@ static double decibels(const char *label, yeefem_model *model, guide_probe probe
     return level;
 }
 
+/* `documented` is from docs/open-boundaries.md, which rounds it. */
+static void check_decibels(const char *label, yeefem_model *model, guide_probe probe,
+                           double documented) {
+    assert_between(decibels(label, model, probe), -INFINITY, documented + 0.6);
+}
+
 static void tagged_layer_reflects_below_40_db_at_20_edges_a_wavelength(void **state) {
     (void)state;
+    static const double documented[2][3] = {{-54, -49}, {-54, -46, -45}};
     for (int dimension = 2; dimension <= 3; dimension++)
         for (int wave = 0; wave < dimension; wave++) {
             yeefem_mesh *mesh = unstructured_guide(dimension);
@@ -39,17 +46,16 @@ static void tagged_layer_reflects_below_40_db_at_20_edges_a_wavelength(void **st
             assert_ok(yeefem_model_set_pml(model, 1, (int32_t[]){LAYER}));
             assert_ok(yeefem_model_set_boundary(model, BACK_WALL, YEEFEM_BOUNDARY_PEC));
             const char *label = dimension == 2 ? "triangles" : "tetrahedra";
-            assert_between(decibels(label, model, in_vacuum(wave)), -100, -43);
+            check_decibels(label, model, in_vacuum(wave), documented[dimension - 2][wave]);
         }
 }
 
 static void thin_layers_need_no_facets_at_their_face(void **state) {
     (void)state;
     for (int wave = 0; wave < 2; wave++) {
-        assert_between(decibels("4 thick", with_layer(unstructured_guide(2), 4), in_vacuum(wave)),
-                       -100, -33);
-        assert_between(decibels("6 thick", with_layer(unstructured_guide(2), 6), in_vacuum(wave)),
-                       -100, -40);
+        check_decibels("4 thick", with_layer(unstructured_guide(2), 4), in_vacuum(wave), -40);
+        check_decibels("6 thick", with_layer(unstructured_guide(2), 6), in_vacuum(wave),
+                       wave ? -46 : -47);
     }
 }
 
@@ -58,16 +64,16 @@ static void every_shape_absorbs(void **state) {
     static const struct {
         const char *label;
         yeefem_cell_type type;
-        double jitter, bound;
-    } cases[] = {{"squares", YEEFEM_QUADRILATERAL, 0, -45},
-                 {"quadrilaterals", YEEFEM_QUADRILATERAL, 0.15, -40},
-                 {"boxes", YEEFEM_HEXAHEDRON, 0, -45},
-                 {"hexahedra", YEEFEM_HEXAHEDRON, 0.15, -35},
-                 {"prisms", YEEFEM_PRISM, 0.15, -40}};
+        double jitter, documented[3];
+    } cases[] = {{"squares", YEEFEM_QUADRILATERAL, 0, {-55, -47}},
+                 {"quadrilaterals", YEEFEM_QUADRILATERAL, 0.15, {-52, -43}},
+                 {"boxes", YEEFEM_HEXAHEDRON, 0, {-55, -47, -51}},
+                 {"hexahedra", YEEFEM_HEXAHEDRON, 0.15, {-54, -42, -37}},
+                 {"prisms", YEEFEM_PRISM, 0.15, {-55, -41, -41}}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         for (int wave = 0; wave < (cases[i].type == YEEFEM_QUADRILATERAL ? 2 : 3); wave++) {
             yeefem_model *model = with_layer(grid_guide(cases[i].type, cases[i].jitter), 8);
-            assert_between(decibels(cases[i].label, model, in_vacuum(wave)), -100, cases[i].bound);
+            check_decibels(cases[i].label, model, in_vacuum(wave), cases[i].documented[wave]);
         }
 }
 
@@ -122,12 +128,12 @@ static void materials_run_into_the_layer(void **state) {
         for (int wave = 0; wave < 2; wave++) {
             yeefem_model *model = with_layer(unstructured_guide(2), 8);
             const guide_probe probe = fill_guide(model, (filling)kind, wave);
-            assert_between(decibels(labels[kind], model, probe), -100, -40);
+            check_decibels(labels[kind], model, probe, wave ? -49 : -53);
         }
 }
 
 /* A second medium in the layer gives a Drude pole collisions there. */
-static void collisions_in_a_mixed_layer_cost_reflection(void **state) {
+static void a_plasma_in_a_mixed_layer_is_still_absorbed(void **state) {
     (void)state;
     for (int wave = 0; wave < 2; wave++) {
         yeefem_mesh *mesh = unstructured_guide(2);
@@ -136,7 +142,7 @@ static void collisions_in_a_mixed_layer_cost_reflection(void **state) {
         yeefem_model *model = with_layer(mesh, 8);
         assert_ok(yeefem_model_set_material(model, 9, 1.0001, 1, 0));
         const guide_probe probe = fill_guide(model, DRUDE, wave);
-        assert_between(decibels("Drude, mixed", model, probe), -40, -20);
+        check_decibels("Drude, mixed", model, probe, -23);
     }
 }
 
@@ -159,8 +165,10 @@ static void absorbing_wall_reflects_as_its_formula_says(void **state) {
             assert_ok(yeefem_model_set_boundary(model, BACK_WALL, YEEFEM_BOUNDARY_ABSORBING));
             const double cosine = wave == WAVE_HEAD_ON ? 1 : sqrt(0.5);
             const char *label = dimension == 2 ? "wall, triangles" : "wall, tetrahedra";
-            assert_near(pow(10, decibels(label, model, in_vacuum(wave)) / 20),
-                        (1 - cosine) / (1 + cosine), 0.012);
+            const double level = decibels(label, model, in_vacuum(wave));
+            assert_near(pow(10, level / 20), (1 - cosine) / (1 + cosine), 0.004);
+            if (dimension == 3 && wave == WAVE_HEAD_ON)
+                assert_between(level, -INFINITY, -53 + 0.6);
         }
 }
 
@@ -171,7 +179,7 @@ int main(void) {
         cmocka_unit_test(every_shape_absorbs),
         cmocka_unit_test(single_precision_and_si_units_change_nothing),
         cmocka_unit_test(materials_run_into_the_layer),
-        cmocka_unit_test(collisions_in_a_mixed_layer_cost_reflection),
+        cmocka_unit_test(a_plasma_in_a_mixed_layer_is_still_absorbed),
         cmocka_unit_test(the_profile_sets_the_reflection),
         cmocka_unit_test(absorbing_wall_reflects_as_its_formula_says),
     };

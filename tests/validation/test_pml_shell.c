@@ -54,23 +54,24 @@ static double *probe_run(yeefem_cell_type type, int dimension, int64_t reach, do
     return record;
 }
 
-static void assert_like_open_space(yeefem_cell_type type, int dimension) {
+/* The decibels are those of docs/open-boundaries.md, which rounds them. */
+static void assert_like_open_space(yeefem_cell_type type, int dimension, double decibels) {
     double *open = probe_run(type, dimension, 25, 0), *shell = probe_run(type, dimension, 16, 8);
     const double echo = relative_difference((int64_t)STEPS * PROBES * dimension, shell, open);
     print_message("%dD: %.1f dB\n", dimension, 20 * log10(echo));
-    assert_between(echo, 0, 0.02);
+    assert_between(20 * log10(echo), -INFINITY, decibels + 0.5);
     free(open);
     free(shell);
 }
 
 static void a_shell_of_triangles_is_open_space(void **state) {
     (void)state;
-    assert_like_open_space(YEEFEM_TRIANGLE, 2);
+    assert_like_open_space(YEEFEM_TRIANGLE, 2, -44);
 }
 
 static void a_shell_of_hexahedra_is_open_space(void **state) {
     (void)state;
-    assert_like_open_space(YEEFEM_HEXAHEDRON, 3);
+    assert_like_open_space(YEEFEM_HEXAHEDRON, 3, -48);
 }
 
 int main(void) {

@@ -69,7 +69,7 @@ static double limit_of(yeefem_model *model, yeefem_reduction reduction) {
     const trial run = trial_start(model, (trial_settings){.reduction = reduction});
     double limit = 0;
     assert_ok(yeefem_operator_get_step_limit(run.op, &limit));
-    assert_between(run.time_step / limit, 0.9, 0.99);
+    assert_between(run.time_step / limit, 0.94, 0.97);
     trial_end(&run);
     return limit;
 }
@@ -90,7 +90,7 @@ static void no_conductor_costs_the_automatic_rule_its_step(void **state) {
                 limits[rule] = limit_of(
                     half_conducting(mesh_with_a_conductor(which), conductivities[i]), rule);
             least = fmin(least, limits[0] / limits[1]);
-            assert_between(limits[0] / limits[1], 0.95, 1.01);
+            assert_between(limits[0] / limits[1], 0.9965, 1.01);
         }
     print_message("the automatic rule keeps at least %.3f of the step\n", least);
 }
@@ -102,12 +102,34 @@ static void reducing_a_good_conductor_ties_the_step_to_eps_over_sigma(void **sta
     assert_between(limit_of(model, YEEFEM_REDUCE_CONSISTENT) * sigma, 0.1, 10);
 }
 
+/* The table in docs/method.md. A limit is found to 1 %. */
+static void a_conducting_core_gives_the_documented_limits(void **state) {
+    (void)state;
+    const double conductivities[] = {0, 100, 1e4, 2e8},
+                 reduced[] = {0.0816, 0.0185, 1.87e-4, 9.33e-9};
+    const yeefem_reduction rules[] = {YEEFEM_REDUCE_CONSISTENT, YEEFEM_REDUCE_AUTO,
+                                      YEEFEM_REDUCE_NONE};
+    const int64_t unknowns[] = {5872, 6378, 11204};
+    for (int i = 0; i < 4; i++)
+        for (int rule = 0; rule < 3; rule++) {
+            yeefem_model *model = metal_cavity(ball_mesh(3, 6, 3), YEEFEM_UNITS_NATURAL);
+            assert_ok(yeefem_model_set_material(model, 2, 1, 1, conductivities[i]));
+            const trial run =
+                trial_start(model, (trial_settings){.reduction = rules[rule], .limit_share = 1});
+            assert_near(run.time_step / reduced[rule == 0 ? i : 0], 1, 0.01);
+            if (i > 0)
+                assert_int_equal(run.dof_count, unknowns[rule]);
+            trial_end(&run);
+        }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(runs_are_stable_just_below_the_limit_and_not_just_above),
         cmocka_unit_test(the_limit_and_the_automatic_step_hold_on_larger_meshes),
         cmocka_unit_test(no_conductor_costs_the_automatic_rule_its_step),
         cmocka_unit_test(reducing_a_good_conductor_ties_the_step_to_eps_over_sigma),
+        cmocka_unit_test(a_conducting_core_gives_the_documented_limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -239,28 +239,32 @@ static double energy_error(yeefem_mesh *mesh, int steps, yeefem_reduction reduct
     return largest[RATE] + largest[CURL];
 }
 
-/* Each mesh is jittered anew, so that no smoothness of the mesh helps. */
-static void check_order(mesh_sample sample, int divisions, yeefem_reduction reduction) {
+/* Each mesh is jittered anew, so that no smoothness of the mesh helps. The figures are those of
+   docs/validation.md. Two divisions a side are short of the range where the order is 1. */
+static void check_order(mesh_sample sample, int divisions, yeefem_reduction reduction,
+                        const char *figures) {
     double errors[3];
     for (int level = 0; level < 3; level++)
         errors[level] = energy_error(rough_mesh(NULL, sample, divisions << level, 1),
                                      (8 * divisions) << level, reduction);
-    const double order = log2(errors[1] / errors[2]);
+    const double orders[] = {log2(errors[0] / errors[1]), log2(errors[1] / errors[2])};
     print_message("errors %.4f %.4f %.4f, orders %.2f %.2f\n", errors[0], errors[1], errors[2],
-                  log2(errors[0] / errors[1]), order);
-    assert_between(order, 0.93, 1.15);
+                  orders[0], orders[1]);
+    assert_figures(errors, figures);
+    for (int level = 0; level < 2; level++)
+        assert_between(orders[level], divisions << level == 2 ? 0.87 : 0.97, 1.15);
 }
 
 static void the_error_has_order_one_on_triangles(void **state) {
     (void)state;
-    check_order(SAMPLE_TRIANGLES, 12, YEEFEM_REDUCE_NONE);
-    check_order(SAMPLE_TRIANGLES, 12, YEEFEM_REDUCE_CONSISTENT);
+    check_order(SAMPLE_TRIANGLES, 12, YEEFEM_REDUCE_NONE, "0.1382 0.0688 0.0343");
+    check_order(SAMPLE_TRIANGLES, 12, YEEFEM_REDUCE_CONSISTENT, "0.2029 0.1018 0.0509");
 }
 
 static void the_error_has_order_one_on_tetrahedra(void **state) {
     (void)state;
-    check_order(SAMPLE_TETRAHEDRA, 2, YEEFEM_REDUCE_NONE);
-    check_order(SAMPLE_TETRAHEDRA, 2, YEEFEM_REDUCE_CONSISTENT);
+    check_order(SAMPLE_TETRAHEDRA, 2, YEEFEM_REDUCE_NONE, "1.4007 0.6817 0.3137");
+    check_order(SAMPLE_TETRAHEDRA, 2, YEEFEM_REDUCE_CONSISTENT, "1.5335 0.8294 0.4205");
 }
 
 int main(void) {

@@ -179,7 +179,7 @@ static void assert_equals_yee(yee_grid grid) {
     for (int i = 0; i < 2; i++) {
         const double gap = relative_difference(i ? flux_count : run.dof_count, own[i], textbook[i]);
         print_message("%dD, %s: %.1e\n", grid.dimension, i ? "B" : "E", gap);
-        assert_between(gap, 0, 1e-12);
+        assert_between(gap, 0, 2e-13);
         free(own[i]);
         free(textbook[i]);
     }
@@ -232,8 +232,8 @@ static void a_grid_stores_one_number_for_an_edge_and_one_for_a_flux(void **state
     for (int dimension = 2; dimension <= 3; dimension++) {
         const yee_grid grid = dimension == 2 ? random_grid(100, 90, 0) : random_grid(22, 20, 18);
         const storage plain = storage_of(model_of(&grid));
-        assert_between(plain.curl, 0.8, 1.05);
-        assert_between(plain.blocks, 0.8, 1.05);
+        assert_between(plain.curl, 0.8, 1.005);
+        assert_between(plain.blocks, 0.8, dimension == 3 ? 0.825 : 1);
 
         yeefem_model *lossy = model_of(&grid);
         assert_ok(yeefem_model_set_tensor(lossy, YEEFEM_ALL_TAGS, YEEFEM_PERMEABILITY, 9,
@@ -241,14 +241,16 @@ static void a_grid_stores_one_number_for_an_edge_and_one_for_a_flux(void **state
         assert_ok(yeefem_model_set_tensor(lossy, YEEFEM_ALL_TAGS, YEEFEM_CONDUCTIVITY, 9,
                                           (double[]){1, 0, 0, 0, 2, 0, 0, 0, 3}));
         const storage diagonal = storage_of(lossy);
-        assert_between(diagonal.curl, 0.8, 1.05);
+        assert_between(diagonal.curl, 0.8, 1.005);
+        if (dimension == 3)
+            assert_figure(diagonal.blocks, "3.63");
         assert_int_equal(diagonal.bandwidth, 0);
         free_grid(&grid);
     }
     const storage distorted =
         storage_of(metal_cavity(rough_mesh(NULL, SAMPLE_HEXAHEDRA, 20, 1), YEEFEM_UNITS_NATURAL));
-    assert_between(distorted.curl, 6, 8);
-    assert_between(distorted.blocks, 5, 8);
+    assert_between(distorted.curl, 6, 6.675);
+    assert_between(distorted.blocks, 5, 6.025);
 }
 
 int main(void) {
