@@ -39,6 +39,8 @@ static int open_descriptor(yf_output *output) {
     const int error = yf_file_resolve(output->path, output->target, &kind);
     if (error)
         return error;
+    if (kind == YF_PATH_DESCRIPTOR)
+        return yf_file_open_descriptor(output->target, &output->descriptor, &output->room);
     output->room = kind == YF_PATH_STREAM ? INT64_MAX : yf_file_size_limit();
     if (kind == YF_PATH_STREAM || kind == YF_PATH_NAMELESS)
         return yf_file_open_stream(output->target, &output->descriptor);
@@ -105,6 +107,16 @@ void yf_output_real(yf_output *output, double value) {
     yf_output_text(output, text);
 }
 
+/* The new file is in place by now, so a failure says only that it may not last. */
+static yeefem_status sync_name(const yf_output *output) {
+    const int error = yf_file_sync_name(output->target);
+    if (!error)
+        return YEEFEM_OK;
+    yf_set_file_error("sync the folder of", output->path, error);
+    return YF_FAIL(YEEFEM_ERROR_IO, "%s; the file is written, but a power cut could lose it",
+                   yeefem_last_error());
+}
+
 yeefem_status yf_output_commit(yf_output *output) {
     const bool renamed = output->temporary[0] != '\0';
     flush(output);
@@ -117,7 +129,7 @@ yeefem_status yf_output_commit(yf_output *output) {
     if (!error && renamed)
         error = yf_file_replace(output->temporary, output->target);
     if (!error)
-        return YEEFEM_OK;
+        return renamed ? sync_name(output) : YEEFEM_OK;
     if (renamed)
         yf_file_remove(output->temporary);
     yf_set_file_error("write", output->path, error);

@@ -7,7 +7,8 @@
        return yf_output_commit(output);
 
    The first failure is kept for yf_output_commit, and later writes do nothing. Nothing depends on
-   the locale, and line ends are not translated. A device or a pipe is written directly. */
+   the locale, and line ends are not translated. A device, a pipe and an open file such as
+   /dev/stdout are written directly. */
 #ifndef YF_OUTPUT_FILE_H
 #define YF_OUTPUT_FILE_H
 
@@ -24,7 +25,8 @@ void yf_output_integer(yf_output *output, int64_t value);
 /* A finite value, with enough digits to read it back exactly. */
 void yf_output_real(yf_output *output, double value);
 
-/* Closes the file and puts it in place, or removes it and fails with YEEFEM_ERROR_IO. */
+/* Closes the file and puts it in place, or removes it and fails with YEEFEM_ERROR_IO. If only its
+   folder cannot be synced, the call fails and the new file stays. */
 yeefem_status yf_output_commit(yf_output *output);
 
 /* In place of yf_output_commit: closes the file and removes it. Sets no message. */

@@ -2,6 +2,9 @@
 #define _XOPEN_SOURCE 700
 #define _FILE_OFFSET_BITS 64
 #endif
+#ifdef __APPLE__
+#define _DARWIN_C_SOURCE /* for F_FULLFSYNC */
+#endif
 
 #include "io/system_file.h"
 
@@ -71,6 +74,18 @@ int yf_file_create(const char *path, const char *replaced, int *descriptor) {
     return open_file(path, O_WRONLY | O_CREAT | O_EXCL, _S_IREAD | _S_IWRITE, descriptor);
 }
 
+/* No path is resolved to a descriptor here. */
+int yf_file_open_descriptor(const char *path, int *descriptor, int64_t *room) {
+    *room = INT64_MAX;
+    return yf_file_open_stream(path, descriptor);
+}
+
+/* No descriptor here refuses to wait. */
+static bool wait_for_room(int descriptor) {
+    (void)descriptor;
+    return false;
+}
+
 int yf_file_write_stream(int descriptor, const char *bytes, int64_t size) {
     return yf_file_write(descriptor, bytes, size);
 }
@@ -83,9 +98,15 @@ int yf_file_replace(const char *from, const char *to) {
     wchar_t wide_from[YF_PATH_SIZE], wide_to[YF_PATH_SIZE];
     if (!widen(from, wide_from) || !widen(to, wide_to))
         return ENAMETOOLONG;
-    if (MoveFileExW(wide_from, wide_to, MOVEFILE_REPLACE_EXISTING))
+    if (MoveFileExW(wide_from, wide_to, MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH))
         return 0;
     return GetLastError() == ERROR_SHARING_VIOLATION ? EBUSY : EACCES;
+}
+
+/* The move was written through. */
+int yf_file_sync_name(const char *path) {
+    (void)path;
+    return 0;
 }
 
 void yf_file_remove(const char *path) {
@@ -104,7 +125,9 @@ int64_t yf_process_number(void) {
 
 #else
 
+#include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -122,9 +145,60 @@ static int64_t size_of(int descriptor) {
     return fstat(descriptor, &about) == 0 && S_ISREG(about.st_mode) ? about.st_size : 0;
 }
 
-/* Unlike realpath, this also follows a link to a file that is yet to be written. */
+static void folder_of(const char *path, char folder[YF_PATH_SIZE]) {
+    const int length = (int)(yf_path_name(path) - path);
+    (void)snprintf(folder, YF_PATH_SIZE, "%.*s", length > 0 ? length : 1, length > 0 ? path : ".");
+}
+
+static bool same_file(const struct stat *a, const struct stat *b) {
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* Whether the path is a number in /dev/fd, or a link by such a name anywhere in /proc. */
+static bool names_descriptor(const char *path) {
+    const char *name = yf_path_name(path);
+    const size_t digits = strspn(name, "0123456789");
+    if (digits == 0 || digits > 9 || name[digits] != '\0')
+        return false;
+    struct stat own, known;
+    if (lstat(path, &own) == 0 && S_ISLNK(own.st_mode) && lstat("/proc/self", &known) == 0 &&
+        S_ISLNK(known.st_mode) && own.st_dev == known.st_dev)
+        return true;
+    char folder[YF_PATH_SIZE];
+    folder_of(path, folder);
+    return stat(folder, &own) == 0 && stat("/dev/fd", &known) == 0 && same_file(&own, &known);
+}
+
+/* The number in such a path, if this process has that file open under it; else -1. */
+static int own_descriptor(const char *path) {
+    const int number = (int)strtol(yf_path_name(path), NULL, 10);
+    struct stat opened, named;
+    if (fstat(number, &opened) != 0 || stat(path, &named) != 0)
+        return -1;
+    /* Outside /proc the name is no link, and can only be this process's. */
+    struct stat entry;
+    const bool is_link = lstat(path, &entry) == 0 && S_ISLNK(entry.st_mode);
+    return !is_link || same_file(&opened, &named) ? number : -1;
+}
+
+/* A file in no folder, such as one in memory, is how a host gets a file's bytes back from its
+   start. That holds unless the host prints or appends to it. */
+static bool is_scratch_file(const char *path) {
+    struct stat about;
+    if (stat(path, &about) != 0 || !S_ISREG(about.st_mode) || about.st_nlink > 0)
+        return false;
+    const int own = own_descriptor(path);
+    if (own < 0)
+        return strtol(yf_path_name(path), NULL, 10) > STDERR_FILENO;
+    return own > STDERR_FILENO && !(fcntl(own, F_GETFL) & O_APPEND);
+}
+
+/* Unlike realpath, this also follows a link to a file that is yet to be written. It stops at a
+   descriptor, whose file belongs to whoever opened it. */
 static int follow_links(char path[YF_PATH_SIZE]) {
     for (int i = 0; i < MAX_LINKS; i++) {
+        if (names_descriptor(path))
+            return 0;
         char link[YF_PATH_SIZE];
         const ssize_t length = readlink(path, link, sizeof link);
         if (length <= 0)
@@ -147,15 +221,40 @@ int yf_file_resolve(const char *path, char resolved[YF_PATH_SIZE], yf_path_kind 
     else
         *kind = S_ISDIR(about.st_mode) ? YF_PATH_FOLDER : YF_PATH_STREAM;
     int error = copy_path(resolved, path);
-    if (!error && *kind != YF_PATH_STREAM)
+    if (!error)
         error = follow_links(resolved);
-    /* A link such as /dev/fd/3 can lead to an open file that has no name to be replaced. */
-    if (!error && *kind == YF_PATH_FILE && strcmp(resolved, path) != 0 &&
-        stat(resolved, &about) != 0) {
-        *kind = YF_PATH_NAMELESS;
-        return copy_path(resolved, path);
+    if (!error && *kind != YF_PATH_FOLDER && names_descriptor(resolved))
+        *kind = is_scratch_file(resolved) ? YF_PATH_NAMELESS : YF_PATH_DESCRIPTOR;
+    return error;
+}
+
+/* A copy of the descriptor shares its position, so the owner's later output follows this. Another
+   process's file can only be opened anew. */
+int yf_file_open_descriptor(const char *path, int *descriptor, int64_t *room) {
+    const int own = own_descriptor(path);
+    struct stat about;
+    if (stat(path, &about) != 0)
+        return EBADF;
+    const bool writable = own >= 0 && (fcntl(own, F_GETFL) & O_ACCMODE) != O_RDONLY;
+    if (own >= 0 && !writable && S_ISREG(about.st_mode))
+        return EBADF;
+    if (writable)
+        *descriptor = fcntl(own, F_DUPFD_CLOEXEC, 0);
+    const int error =
+        writable ? error_of(*descriptor) : open_file(path, O_WRONLY | O_APPEND, 0, descriptor);
+    *room = INT64_MAX;
+    if (!error && S_ISREG(about.st_mode)) {
+        const bool appends = fcntl(*descriptor, F_GETFL) & O_APPEND;
+        const int64_t position = appends ? about.st_size : lseek(*descriptor, 0, SEEK_CUR);
+        *room = yf_file_size_limit() - (position > 0 ? position : 0);
     }
     return error;
+}
+
+/* The host may have set its pipe not to block. */
+static bool wait_for_room(int descriptor) {
+    struct pollfd wanted = {.fd = descriptor, .events = POLLOUT};
+    return errno == EAGAIN && (poll(&wanted, 1, -1) >= 0 || errno == EINTR);
 }
 
 /* As far as the system allows: only root may give a file away, but others may choose its group. */
@@ -198,6 +297,11 @@ int yf_file_write_stream(int descriptor, const char *bytes, int64_t size) {
 }
 
 int yf_file_sync(int descriptor) {
+#ifdef F_FULLFSYNC
+    /* On macOS fsync leaves the data in the drive's cache. Not every file system can do more. */
+    if (fcntl(descriptor, F_FULLFSYNC) == 0)
+        return 0;
+#endif
     /* EINVAL: the file system has no such operation. */
     while (fsync(descriptor) != 0 && errno != EINVAL)
         if (errno != EINTR)
@@ -207,6 +311,20 @@ int yf_file_sync(int descriptor) {
 
 int yf_file_replace(const char *from, const char *to) {
     return error_of(rename(from, to));
+}
+
+/* A name is part of its folder. A folder that may be written but not read cannot be synced, and
+   some systems sync no folder at all; there is then nothing more to be done. */
+int yf_file_sync_name(const char *path) {
+    char folder[YF_PATH_SIZE];
+    folder_of(path, folder);
+    int descriptor = -1;
+    int error = open_file(folder, O_RDONLY | O_DIRECTORY, 0, &descriptor);
+    if (!error) {
+        error = yf_file_sync(descriptor);
+        (void)close(descriptor);
+    }
+    return error == EACCES || error == EPERM || error == EBADF || error == ENOTSUP ? 0 : error;
 }
 
 void yf_file_remove(const char *path) {
@@ -259,7 +377,7 @@ int yf_file_write(int descriptor, const char *bytes, int64_t size) {
             return ENOSPC;
         if (done > 0)
             count += done;
-        else if (errno != EINTR)
+        else if (errno != EINTR && !wait_for_room(descriptor))
             return errno;
     }
     return 0;
@@ -301,6 +419,7 @@ static const struct {
     {ENAMETOOLONG, "the path is too long"},
     {ELOOP, "its symbolic links form a loop"},
     {EMFILE, "too many files are open"},
+    {EBADF, "it is not open for writing"},
     {EPIPE, "its reader has gone"},
     {EIO, "the device failed"},
 };

@@ -13,8 +13,9 @@ typedef enum {
     YF_PATH_ABSENT,
     YF_PATH_FILE,
     YF_PATH_FOLDER,
-    YF_PATH_STREAM,  /* a device or a pipe */
-    YF_PATH_NAMELESS /* a file that is open but in no folder */
+    YF_PATH_STREAM,    /* a device or a pipe */
+    YF_PATH_NAMELESS,  /* a file that is open but in no folder */
+    YF_PATH_DESCRIPTOR /* an open file by its number, as /dev/stdout and /dev/fd/3 lead to */
 } yf_path_kind;
 
 /* What `path` is, and where its symbolic links lead. */
@@ -23,6 +24,9 @@ int yf_file_resolve(const char *path, char resolved[YF_PATH_SIZE], yf_path_kind 
 /* `size` is 0 where it is not known, as for a pipe. */
 int yf_file_open_to_read(const char *path, int *descriptor, int64_t *size);
 int yf_file_open_stream(const char *path, int *descriptor);
+/* Opens a resolved YF_PATH_DESCRIPTOR, to write after what its owner has written. `room` is what
+   may be added before the limit on file sizes. */
+int yf_file_open_descriptor(const char *path, int *descriptor, int64_t *room);
 /* Makes a new file with the permissions and owners of `replaced`, if that exists. EEXIST if `path`
    does. */
 int yf_file_create(const char *path, const char *replaced, int *descriptor);
@@ -30,7 +34,7 @@ int yf_file_create(const char *path, const char *replaced, int *descriptor);
 /* Reads fewer than `size` bytes only at the end of the file. */
 int yf_file_read(int descriptor, char *bytes, int64_t size, int64_t *count);
 int yf_file_write(int descriptor, const char *bytes, int64_t size);
-/* Likewise, but raises no signal if it is a pipe whose reader has gone. */
+/* Likewise, but waits for a full pipe, and raises no signal if its reader has gone. */
 int yf_file_write_stream(int descriptor, const char *bytes, int64_t size);
 /* Waits until the contents are on the disk. */
 int yf_file_sync(int descriptor);
@@ -38,6 +42,8 @@ int yf_file_close(int descriptor);
 
 /* Renames in one step, over `to` if it exists. */
 int yf_file_replace(const char *from, const char *to);
+/* Waits until that new name is on the disk too. */
+int yf_file_sync_name(const char *path);
 void yf_file_remove(const char *path);
 
 /* The size past which a write would raise SIGXFSZ and so end the process. */

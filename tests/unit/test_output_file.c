@@ -85,10 +85,13 @@ static void paths_that_cannot_be_written_are_named(void **state) {
 }
 
 #ifndef _WIN32
+#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static void check_and_remove_earlier_file(void) {
@@ -246,6 +249,155 @@ static void an_open_file_without_a_name_is_written_in_place(void **state) {
         skip();
 }
 
+/* What the library has synced. This fsync takes the place of the system's. */
+static struct {
+    int files, folders, folder_error;
+    ino_t folder;
+    bool file_was_in_place;
+} synced;
+
+int fsync(int fd) {
+    struct stat about;
+    if (fstat(fd, &about) != 0)
+        return -1;
+    if (!S_ISDIR(about.st_mode)) {
+        synced.files++;
+        return 0;
+    }
+    synced.folders++;
+    synced.folder = about.st_ino;
+    synced.file_was_in_place = faccessat(fd, "file", F_OK, 0) == 0;
+    errno = synced.folder_error;
+    return synced.folder_error ? -1 : 0;
+}
+
+static void the_folder_that_a_link_leads_to_is_synced_after_the_rename(void **state) {
+    (void)state;
+    assert_int_equal(mkdir("inner", 0700), 0);
+    assert_int_equal(symlink("inner/file", "link"), 0);
+    const char *paths[] = {"file", "link"}, *folders[] = {".", "inner"};
+    for (int i = 0; i < 2; i++) {
+        memset(&synced, 0, sizeof synced);
+        assert_ok(write_text(paths[i], "text", 1));
+        struct stat about;
+        assert_int_equal(stat(folders[i], &about), 0);
+        assert_true(synced.files == 1 && synced.folders == 1 && synced.file_was_in_place);
+        assert_true(synced.folder == about.st_ino);
+    }
+    assert_int_equal(remove("file") | remove("link") | remove("inner/file") | rmdir("inner"), 0);
+}
+
+static void a_folder_that_fails_to_sync_is_an_error_unless_none_can(void **state) {
+    (void)state;
+    synced.folder_error = EINVAL;
+    const yeefem_status unable = write_text("file", "first", 1);
+    synced.folder_error = EIO;
+    const yeefem_status failed = write_text("file", "earlier", 1);
+    synced.folder_error = 0;
+    assert_ok(unable);
+    assert_refused(failed, YEEFEM_ERROR_IO, "cannot sync the folder of file: the device failed");
+    check_and_remove_earlier_file();
+}
+
+static void print_to(int descriptor, const char *text) {
+    assert_int_equal(write(descriptor, text, strlen(text)), strlen(text));
+}
+
+/* With the descriptor `number` sent to a log, the host prints, writes to `path` and prints again.
+ */
+static void check_log(int number, const char *path, int flags, bool named) {
+    const int log = open("log", O_RDWR | O_CREAT | flags, 0600), earlier = dup(number);
+    assert_true(log >= 0 && (named || remove("log") == 0));
+    print_to(log, "before ");
+    assert_int_equal(dup2(log, number), number);
+    const yeefem_status status = write_text(path, "file ", 1);
+    (void)(earlier >= 0 ? dup2(earlier, number) + close(earlier) : close(number));
+    assert_ok(status);
+    print_to(log, "after");
+    char text[32] = "";
+    assert_true(pread(log, text, sizeof text - 1, 0) > 0);
+    assert_string_equal(text, "before file after");
+    close(log);
+    if (named) {
+        check_text("log", text);
+        assert_int_equal(remove("log"), 0);
+    }
+}
+
+static void a_log_that_is_named_by_its_descriptor_keeps_what_the_host_printed(void **state) {
+    (void)state;
+    assert_int_equal(symlink("/dev/stdout", "link") | symlink("/dev/fd", "open"), 0);
+    char by_number[40];
+    snprintf(by_number, sizeof by_number, "/proc/%ld/fd/77", (long)getpid());
+    const struct {
+        int number;
+        const char *path;
+    } names[] = {{1, "/dev/stdout"}, {2, "/dev/stderr"},
+                 {1, "link"},        {77, "/dev/fd/77"},
+                 {77, "open/77"},    {77, "/proc/self/fd/77"},
+                 {77, by_number},    {77, "/proc/thread-self/fd/77"}};
+    const int count = access("/proc/thread-self/fd", F_OK) == 0 ? 8 : 5;
+    for (int i = 0; i < count; i++) {
+        check_log(names[i].number, names[i].path, O_APPEND, true);
+        check_log(names[i].number, names[i].path, 0, true);
+        check_log(names[i].number, names[i].path, names[i].number > 2 ? O_APPEND : 0, false);
+    }
+    assert_int_equal(remove("link") | remove("open"), 0);
+}
+
+static void a_descriptor_that_cannot_take_the_file_is_refused(void **state) {
+    (void)state;
+    write_whole_file("file", "earlier", 7);
+    const int flags[] = {O_RDONLY, O_WRONLY | O_APPEND};
+    const char *causes[] = {"not open for writing", "size limit"};
+    char path[32];
+    for (int i = 0; i < 2; i++) {
+        const int descriptor = open("file", flags[i]);
+        snprintf(path, sizeof path, "/dev/fd/%d", descriptor);
+        const rlim_t earlier = limit_file_size(7);
+        const yeefem_status status = write_text(path, "x", 1);
+        limit_file_size(earlier);
+        assert_refused(status, YEEFEM_ERROR_IO, causes[i]);
+        close(descriptor);
+    }
+    assert_refused(write_text(path, "x", 1), YEEFEM_ERROR_IO, "not open for writing");
+    check_and_remove_earlier_file();
+}
+
+static void a_file_with_a_number_for_a_name_is_replaced_as_any_other(void **state) {
+    (void)state;
+    assert_int_equal(symlink("file", "1"), 0);
+    assert_ok(write_text("1", "first", 1));
+    assert_ok(write_text("1", "earlier", 1));
+    assert_int_equal(remove("1"), 0);
+    check_and_remove_earlier_file();
+}
+
+/* A service's standard output is often a socket, which cannot be opened by name. */
+static void a_socket_that_does_not_block_gets_a_whole_file(void **state) {
+    (void)state;
+    enum { COUNT = 300000 };
+    int ends[2], outcome = -1;
+    assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
+    const pid_t reader = fork();
+    if (reader == 0) {
+        close(ends[0]);
+        char bytes[256];
+        ssize_t total = 0;
+        for (ssize_t got; (got = read(ends[1], bytes, sizeof bytes)) > 0;)
+            total += got;
+        _exit(total != 10 * COUNT);
+    }
+    char path[32];
+    snprintf(path, sizeof path, "/dev/fd/%d", ends[0]);
+    assert_int_equal(fcntl(ends[0], F_SETFL, O_NONBLOCK) | close(ends[1]), 0);
+    const yeefem_status status = write_text(path, "0123456789", COUNT);
+    close(ends[0]);
+    assert_int_equal(waitpid(reader, &outcome, 0), reader);
+    assert_ok(status);
+    assert_int_equal(outcome, 0);
+}
+
 #define test_in_folder(test) cmocka_unit_test_setup_teardown(test, enter_folder, leave_empty_folder)
 #endif
 
@@ -264,6 +416,12 @@ int main(void) {
         test_in_folder(a_loop_of_links_is_refused),
         test_in_folder(an_open_file_without_a_name_is_written_in_place),
         test_in_folder(a_pipe_that_loses_its_reader_is_an_error_and_raises_no_signal),
+        test_in_folder(the_folder_that_a_link_leads_to_is_synced_after_the_rename),
+        test_in_folder(a_folder_that_fails_to_sync_is_an_error_unless_none_can),
+        test_in_folder(a_log_that_is_named_by_its_descriptor_keeps_what_the_host_printed),
+        test_in_folder(a_descriptor_that_cannot_take_the_file_is_refused),
+        test_in_folder(a_file_with_a_number_for_a_name_is_replaced_as_any_other),
+        test_in_folder(a_socket_that_does_not_block_gets_a_whole_file),
 #endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
