@@ -53,7 +53,7 @@ endif()
 # Clang may compute both sides of a branch, and here one traps for an infinite end time. The flag
 # stops vectorising, so the other files do without it.
 if(CMAKE_C_COMPILER_ID MATCHES "Clang" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
-    set_source_files_properties(base/imprint.c PROPERTIES COMPILE_OPTIONS -ftrapping-math)
+    set_source_files_properties(base/fingerprint.c PROPERTIES COMPILE_OPTIONS -ftrapping-math)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.c)

@@ -10,11 +10,11 @@
 #include <yeefem/checkpoint.h>
 
 static yeefem_status prepare(yeefem_stepper *stepper) {
-    if (stepper->survey)
+    if (stepper->problem)
         return YEEFEM_OK;
-    if (stepper->plan->space->mesh->subdomain)
-        return yf_survey_ranks(stepper);
-    return yf_survey_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->survey);
+    if (yf_stepper_mesh(stepper)->subdomain)
+        return yf_problem_from_parts(stepper);
+    return yf_problem_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->problem);
 }
 
 static yf_arena scratch_of(const yeefem_stepper *stepper) {
@@ -23,11 +23,11 @@ static yf_arena scratch_of(const yeefem_stepper *stepper) {
 
 yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_checkpoint_size(stepper, size));
     YF_REQUIRE(size);
     YF_TRY(prepare(stepper));
-    *size = yf_part_size(stepper->survey, yf_rank(mesh));
+    *size = yf_part_size(stepper->problem, yf_rank(mesh));
     return YEEFEM_OK;
 }
 
@@ -36,11 +36,11 @@ static void append_to_file(void *output, const void *bytes, size_t size) {
 }
 
 static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_arena *scratch) {
-    if (stepper->plan->space->mesh->subdomain)
-        return yf_write_from_ranks(stepper->survey, path, scratch);
+    if (yf_stepper_mesh(stepper)->subdomain)
+        return yf_write_from_ranks(stepper->problem, path, scratch);
     yf_part_writer *writer = NULL;
     yf_output *output = NULL;
-    YF_TRY(yf_part_writer_create(stepper->survey, 0, 1, scratch, &writer));
+    YF_TRY(yf_part_writer_create(stepper->problem, 0, 1, scratch, &writer));
     YF_TRY(yf_output_open(scratch, path, &output));
     yf_write_part(writer, append_to_file, output);
     return yf_output_commit(output);
@@ -48,7 +48,7 @@ static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_ar
 
 yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh, yeefem_stepper_write_checkpoint(stepper, path));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_write_checkpoint(stepper, path));
     YF_REQUIRE(path);
     YF_TRY(prepare(stepper));
     yf_arena scratch = scratch_of(stepper);
@@ -60,14 +60,14 @@ yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const cha
 yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                      void *bytes) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_write_checkpoint_buffer(stepper, length, bytes));
     YF_TRY(prepare(stepper));
-    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->survey, yf_rank(mesh)),
+    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->problem, yf_rank(mesh)),
                      "as many as yeefem_stepper_get_checkpoint_size gives");
     yf_arena scratch = scratch_of(stepper);
     yf_part_writer *writer = NULL;
-    const yeefem_status status = yf_part_writer_create(stepper->survey, yf_rank(mesh),
+    const yeefem_status status = yf_part_writer_create(stepper->problem, yf_rank(mesh),
                                                        yf_rank_count(mesh), &scratch, &writer);
     if (status == YEEFEM_OK)
         yf_write_part_to(writer, bytes);
@@ -78,10 +78,10 @@ yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, in
 /* From `bytes`, or on a subdomain from a `path` that is not NULL. */
 static yeefem_status resume(yeefem_stepper *stepper, const char *path, int64_t length,
                             const void *bytes, yf_arena *scratch) {
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     yf_restore *restore = NULL;
     YF_TRY(prepare(stepper));
-    YF_TRY(yf_restore_create(stepper->survey, path ? yf_path_tail(path) : "the buffer", scratch,
+    YF_TRY(yf_restore_create(stepper->problem, path ? yf_path_tail(path) : "the buffer", scratch,
                              &restore));
     if (!mesh->subdomain)
         YF_TRY(yf_restore_parts(restore, length, bytes));
@@ -102,7 +102,7 @@ static yeefem_status check_start(yf_arena *arena, const char *path, const char *
 
 yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint(stepper, path));
     YF_REQUIRE(path);
     yf_arena scratch = scratch_of(stepper);
@@ -119,7 +119,7 @@ yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char
 yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
                                                     const void *bytes) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint_buffer(stepper, length, bytes));
     if (length != 0 || !mesh->subdomain)
         YF_REQUIRE(bytes);

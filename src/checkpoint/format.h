@@ -3,7 +3,7 @@
 #ifndef YF_CHECKPOINT_FORMAT_H
 #define YF_CHECKPOINT_FORMAT_H
 
-#include "checkpoint/fingerprint.h"
+#include "checkpoint/aspects.h"
 
 #include <string.h>
 
@@ -46,7 +46,7 @@ enum { YF_SHARE_HEAD, YF_SHARE_TERM, YF_SHARE_END, YF_SHARE_FACET, YF_SHARE_CELL
 enum { YF_MAX_KEYS = 2 + YF_MAX_CORNERS };
 
 /* The header of a stepper's checkpoint, with 0 for the length, the part and the part count. */
-void yf_header_of(const yeefem_stepper *stepper, const yf_fingerprint *fingerprint,
+void yf_header_of(const yeefem_stepper *stepper, const yf_aspects *fingerprint,
                   uint64_t out[YF_HEADER_WORDS]);
 
 static inline uint64_t yf_bits_of(double value) {

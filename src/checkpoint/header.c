@@ -6,7 +6,7 @@ static uint64_t options_of(const yeefem_operator *op) {
            (op->levels ? YF_OPTION_LOCAL_STEPS : 0);
 }
 
-void yf_header_of(const yeefem_stepper *stepper, const yf_fingerprint *fingerprint,
+void yf_header_of(const yeefem_stepper *stepper, const yf_aspects *fingerprint,
                   uint64_t out[YF_HEADER_WORDS]) {
     const yeefem_operator *op = stepper->op;
     memset(out, 0, YF_HEADER_WORDS * sizeof *out);

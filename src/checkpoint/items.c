@@ -15,8 +15,9 @@ yf_item yf_item_at(const yeefem_space *space, const yf_state_layout *layout, int
     const yf_index key = layout->keys[i];
     if (layout->kind == YF_ITEMS_CELLS || layout->kind == YF_ITEMS_FACETS)
         return (yf_item){layout->kind == YF_ITEMS_CELLS ? YF_SHARE_CELL : YF_SHARE_FACET, key};
-    return key < yf_end_count(space) ? (yf_item){YF_SHARE_END, key}
-                                     : (yf_item){flux_share(space), key - yf_end_count(space)};
+    return key < yf_end_count(space->mesh)
+               ? (yf_item){YF_SHARE_END, key}
+               : (yf_item){flux_share(space), key - yf_end_count(space->mesh)};
 }
 
 int64_t yf_item_place(const yeefem_space *space, const yf_state_layout *layout, yf_item item) {
@@ -24,7 +25,7 @@ int64_t yf_item_place(const yeefem_space *space, const yf_state_layout *layout, 
     if (item.number == YF_NONE || layout->kind == YF_ITEMS_SUMMED)
         return -1;
     const yf_index i = yf_lower_bound((yf_index)layout->count, layout->keys,
-                                      item.number + (flux ? yf_end_count(space) : 0));
+                                      item.number + (flux ? yf_end_count(space->mesh) : 0));
     if (i == layout->count)
         return -1;
     const yf_item found = yf_item_at(space, layout, i);
@@ -38,7 +39,7 @@ bool yf_writes_item(const yeefem_space *space, const yf_state_layout *layout, in
         return yf_rank(space->mesh) == 0 || !layout->starts ||
                layout->starts[i] < layout->starts[i + 1];
     case YF_ITEMS_ENDS:
-        return yf_owns_edge(space, layout->keys[i] / 2);
+        return yf_owns_edge(space, yf_end_edge(layout->keys[i]));
     case YF_ITEMS_FACETS:
         return yf_owns_facet(space->mesh, layout->keys[i]);
     default:
@@ -56,8 +57,8 @@ int yf_item_vertices(const yeefem_mesh *mesh, yf_item item, yf_index out[YF_MAX_
     if (item.share == YF_SHARE_FACET)
         return yf_facet_vertices(mesh, item.number, out);
     if (item.share == YF_SHARE_END) {
-        out[0] = mesh->edge_vertices[item.number];
-        out[1] = mesh->edge_vertices[item.number ^ 1];
+        out[0] = yf_end_vertex(mesh, item.number);
+        out[1] = yf_end_vertex(mesh, yf_other_end(item.number));
         return 2;
     }
     const int count = yf_cell_shape(mesh, item.number)->corner_count;

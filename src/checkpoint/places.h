@@ -1,22 +1,22 @@
 /* Where a state has the values of each record: the only part of a checkpoint that knows the
-   kernels' order. A value is its tap's weight times the number in its place. Weights are powers of
-   two with a sign, so the way there and back is exact. */
+   kernels' order. A value is its entry's weight times the number in its place. Weights are powers
+   of two with a sign, so the way there and back is exact. */
 #ifndef YF_CHECKPOINT_PLACES_H
 #define YF_CHECKPOINT_PLACES_H
 
-#include "checkpoint/survey.h"
+#include "checkpoint/problem.h"
 
 enum { YF_MAX_RECORD_VALUES = YF_MAX_VERTEX_TERMS * YF_MAX_ORDER };
 
-/* A tap on this place is not in the state: its weight is the scale of the values after it. */
+/* An entry on this place is not in the state: its weight is the scale of the values after it. */
 #define YF_SCALE_PLACE SIZE_MAX
 
-/* Each returns the number of taps, which is 0 if there is no such record. */
-int yf_edge_places(const yf_survey *survey, yf_index edge, yf_tap out[2]);
-int yf_end_places(const yf_survey *survey, yf_index end, yf_tap out[YF_MAX_RECORD_VALUES]);
-int yf_cell_places(const yf_survey *survey, yf_index cell, yf_tap out[YF_MAX_RECORD_VALUES]);
+/* Each returns the number of entries, which is 0 if there is no such record. */
+int yf_edge_places(const yf_problem *problem, yf_index edge, yf_entry out[2]);
+int yf_end_places(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]);
+int yf_cell_places(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]);
 
-/* A cell's terms that have states, in the order of its run. Returns their number. */
+/* A cell's terms that have states, in the kernels' order. Returns their number. */
 int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
                            yf_cell_term out[YF_MAX_CELL_TERMS]);
 

@@ -8,8 +8,8 @@
 
 enum { PAGE_BYTES = 4096 };
 
-static const yeefem_mesh *mesh_of(const yf_survey *survey) {
-    return survey->stepper->plan->space->mesh;
+static const yeefem_mesh *mesh_of(const yf_problem *problem) {
+    return yf_stepper_mesh(problem->stepper);
 }
 
 /* Whether an own cell has the vertex or one of its images. */
@@ -25,7 +25,7 @@ static bool is_needed(const yeefem_space *space, yf_index vertex) {
     return false;
 }
 
-static yeefem_status make_survey(yeefem_stepper *stepper, yf_arena *arena, yf_survey **out) {
+static yeefem_status make_problem(yeefem_stepper *stepper, yf_arena *arena, yf_problem **out) {
     const yeefem_space *space = stepper->plan->space;
     const yeefem_mesh *mesh = space->mesh;
     uint8_t *owned = YF_NEW(arena, uint8_t, mesh->vertex_count);
@@ -36,25 +36,25 @@ static yeefem_status make_survey(yeefem_stepper *stepper, yf_arena *arena, yf_su
         owned[vertex] = yf_owns_vertex(space, vertex);
         needed[vertex] = is_needed(space, vertex);
     }
-    YF_TRY(yf_survey_create(stepper, (yf_portion){mesh->subdomain->vertex_numbers, owned, needed},
-                            arena, out));
-    yf_fingerprint *sum = &(*out)->fingerprint;
+    YF_TRY(yf_problem_create(stepper, (yf_portion){mesh->subdomain->vertex_numbers, owned, needed},
+                             arena, out));
+    yf_aspects *sum = &(*out)->fingerprint;
     yf_inbox all;
     YF_TRY(yf_gather(mesh, 1, sizeof *sum, sum, arena, &all));
-    *sum = (yf_fingerprint){0};
+    *sum = (yf_aspects){0};
     for (int64_t i = 0; i < all.count; i++)
-        yf_fingerprint_add(sum, (const yf_fingerprint *)all.items + i);
+        yf_aspects_add(sum, (const yf_aspects *)all.items + i);
     yf_free(arena, all.items);
     return YEEFEM_OK;
 }
 
-yeefem_status yf_survey_ranks(yeefem_stepper *stepper) {
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+yeefem_status yf_problem_from_parts(yeefem_stepper *stepper) {
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     yf_arena arena = yf_arena_make(&mesh->runtime);
-    yf_survey *survey = NULL;
-    const yeefem_status status = yf_agree(mesh, make_survey(stepper, &arena, &survey));
+    yf_problem *problem = NULL;
+    const yeefem_status status = yf_agree(mesh, make_problem(stepper, &arena, &problem));
     if (status == YEEFEM_OK) {
-        stepper->survey = survey;
+        stepper->problem = problem;
         yf_arena_adopt(&stepper->arena, &arena);
     }
     yf_arena_release(&arena);
@@ -62,15 +62,15 @@ yeefem_status yf_survey_ranks(yeefem_stepper *stepper) {
 }
 
 /* The parts go to rank 0 in turn, so that it never holds more than one beside its own. */
-static yeefem_status collect_parts(yf_survey *survey, yf_output *output, yf_arena *scratch) {
-    const yeefem_mesh *mesh = mesh_of(survey);
-    const int64_t pages = (yf_part_size(survey, yf_rank(mesh)) + PAGE_BYTES - 1) / PAGE_BYTES;
+static yeefem_status collect_parts(yf_problem *problem, yf_output *output, yf_arena *scratch) {
+    const yeefem_mesh *mesh = mesh_of(problem);
+    const int64_t pages = (yf_part_size(problem, yf_rank(mesh)) + PAGE_BYTES - 1) / PAGE_BYTES;
     uint8_t *part = yf_allocate_zeroed(scratch, pages, PAGE_BYTES);
     const int32_t *destinations = YF_ZEROED(scratch, int32_t, pages);
     if (!part || !destinations)
         return YEEFEM_ERROR_MEMORY;
     yf_part_writer *writer = NULL;
-    YF_TRY(yf_part_writer_create(survey, yf_rank(mesh), yf_rank_count(mesh), scratch, &writer));
+    YF_TRY(yf_part_writer_create(problem, yf_rank(mesh), yf_rank_count(mesh), scratch, &writer));
     yf_write_part_to(writer, part);
     for (int32_t rank = 0; rank < yf_rank_count(mesh); rank++) {
         yf_inbox inbox;
@@ -84,12 +84,12 @@ static yeefem_status collect_parts(yf_survey *survey, yf_output *output, yf_aren
     return YEEFEM_OK;
 }
 
-yeefem_status yf_write_from_ranks(yf_survey *survey, const char *path, yf_arena *scratch) {
-    const yeefem_mesh *mesh = mesh_of(survey);
+yeefem_status yf_write_from_ranks(yf_problem *problem, const char *path, yf_arena *scratch) {
+    const yeefem_mesh *mesh = mesh_of(problem);
     yf_output *output = NULL;
     if (yf_rank(mesh) == 0)
         YF_TRY(yf_output_open(scratch, path, &output));
-    const yeefem_status status = yf_agree(mesh, collect_parts(survey, output, scratch));
+    const yeefem_status status = yf_agree(mesh, collect_parts(problem, output, scratch));
     if (output && status == YEEFEM_OK)
         return yf_output_commit(output);
     if (output)
@@ -101,7 +101,7 @@ yeefem_status yf_write_from_ranks(yf_survey *survey, const char *path, yf_arena 
 static yeefem_status share_parts(yf_restore *restore, int64_t length, const void *bytes,
                                  yf_arena *scratch, bool *any) {
     yf_inbox inbox;
-    YF_TRY(yf_gather(mesh_of(restore->survey), length, 1, bytes, scratch, &inbox));
+    YF_TRY(yf_gather(mesh_of(restore->problem), length, 1, bytes, scratch, &inbox));
     *any = inbox.count > 0;
     if (*any)
         YF_TRY(yf_restore_parts(restore, inbox.count, inbox.items));
@@ -116,7 +116,7 @@ static yeefem_status check_not_empty(const yf_restore *restore) {
 
 yeefem_status yf_restore_buffers_on_ranks(yf_restore *restore, int64_t length, const void *bytes,
                                           yf_arena *scratch) {
-    const yeefem_mesh *mesh = mesh_of(restore->survey);
+    const yeefem_mesh *mesh = mesh_of(restore->problem);
     bool any = false;
     for (int32_t rank = 0; rank < yf_rank_count(mesh); rank++)
         YF_TRY(share_parts(restore, rank == yf_rank(mesh) ? length : 0, bytes, scratch, &any));
@@ -137,7 +137,7 @@ static yeefem_status share_file(yf_restore *restore, const yf_part_file *file, y
 }
 
 yeefem_status yf_restore_file_on_ranks(yf_restore *restore, const char *path, yf_arena *scratch) {
-    if (yf_rank(mesh_of(restore->survey)) > 0)
+    if (yf_rank(mesh_of(restore->problem)) > 0)
         return share_file(restore, NULL, scratch);
     yf_part_file file;
     YF_TRY(yf_part_file_open(path, &file));

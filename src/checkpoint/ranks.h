@@ -5,10 +5,10 @@
 
 #include "checkpoint/restore.h"
 
-/* Sets stepper->survey. */
-yeefem_status yf_survey_ranks(yeefem_stepper *stepper);
+/* Sets stepper->problem. */
+yeefem_status yf_problem_from_parts(yeefem_stepper *stepper);
 
-yeefem_status yf_write_from_ranks(yf_survey *survey, const char *path, yf_arena *scratch);
+yeefem_status yf_write_from_ranks(yf_problem *problem, const char *path, yf_arena *scratch);
 
 yeefem_status yf_restore_file_on_ranks(yf_restore *restore, const char *path, yf_arena *scratch);
 

@@ -52,9 +52,9 @@ static double value_at(const record *from, int64_t i) {
     return yf_double_of(yf_load_word(from->values + i * YF_WORD_BYTES));
 }
 
-static yf_index find_vertex(const yf_survey *survey, int64_t number) {
-    const yf_index count = survey->stepper->plan->space->mesh->vertex_count;
-    const int64_t *numbers = survey->portion.vertex_numbers;
+static yf_index find_vertex(const yf_problem *problem, int64_t number) {
+    const yf_index count = yf_stepper_mesh(problem->stepper)->vertex_count;
+    const int64_t *numbers = problem->portion.vertex_numbers;
     if (!numbers)
         return number < count ? (yf_index)number : YF_NONE;
     yf_index low = 0, high = count;
@@ -85,9 +85,10 @@ static yf_index find_cell(const yeefem_mesh *mesh, yf_index guess, int count,
     return YF_NONE;
 }
 
-static bool find_vertices(const yf_survey *survey, int count, const int64_t *keys, yf_index *out) {
+static bool find_vertices(const yf_problem *problem, int count, const int64_t *keys,
+                          yf_index *out) {
     for (int i = 0; i < count; i++) {
-        out[i] = find_vertex(survey, keys[i]);
+        out[i] = find_vertex(problem, keys[i]);
         if (out[i] == YF_NONE)
             return false;
     }
@@ -97,8 +98,8 @@ static bool find_vertices(const yf_survey *survey, int count, const int64_t *key
 /* A cell, a facet, or an edge's end at the first vertex; YF_NONE if the mesh has none. */
 static yf_index find_entity(const yf_restore *restore, int share, int count, const int64_t *keys,
                             yf_index vertices[YF_MAX_CORNERS]) {
-    const yeefem_mesh *mesh = restore->survey->stepper->plan->space->mesh;
-    if (count < 2 || !find_vertices(restore->survey, count, keys, vertices))
+    const yeefem_mesh *mesh = yf_stepper_mesh(restore->problem->stepper);
+    if (count < 2 || !find_vertices(restore->problem, count, keys, vertices))
         return YF_NONE;
     if (share == YF_SHARE_CELL)
         return find_cell(mesh, restore->next_cell, count, vertices);
@@ -107,16 +108,16 @@ static yf_index find_entity(const yf_restore *restore, int share, int count, con
                    ? yf_mesh_find_facet(mesh, count, vertices)
                    : YF_NONE;
     const yf_index edge = count == 2 ? yf_mesh_find_edge(mesh, vertices[0], vertices[1]) : YF_NONE;
-    return edge == YF_NONE ? YF_NONE : 2 * edge + (vertices[0] > vertices[1]);
+    return edge == YF_NONE ? YF_NONE : yf_end(edge, vertices[0] > vertices[1]);
 }
 
-/* The taps of a record that the stepper needs. An edge's is at its lower end. */
-static int places_of(const yf_survey *survey, int64_t kind, yf_index entity, yf_tap *out) {
+/* The entries of a record that the stepper needs. An edge's is at its lower end. */
+static int places_of(const yf_problem *problem, int64_t kind, yf_index entity, yf_entry *out) {
     if (kind == YF_RECORD_CELL)
-        return yf_cell_places(survey, entity, out);
+        return yf_cell_places(problem, entity, out);
     if (kind == YF_RECORD_END)
-        return yf_end_places(survey, entity, out);
-    return entity % 2 == 0 ? yf_edge_places(survey, entity / 2, out) : 0;
+        return yf_end_places(problem, entity, out);
+    return entity % 2 == 0 ? yf_edge_places(problem, entity / 2, out) : 0;
 }
 
 static yeefem_status damaged(const yf_restore *restore, const record *from, const char *what) {
@@ -126,17 +127,17 @@ static yeefem_status damaged(const yf_restore *restore, const record *from, cons
 }
 
 /* `unit` takes the values from the writer's unit to the plan's. */
-static bool store_values(const yf_restore *restore, const record *from, const yf_tap *taps,
+static bool store_values(const yf_restore *restore, const record *from, const yf_entry *entries,
                          double unit) {
-    const yf_plan *plan = restore->survey->stepper->plan;
+    const yf_plan *plan = restore->problem->stepper->plan;
     const double largest = plan->number_bytes == sizeof(float) ? FLT_MAX : DBL_MAX;
     double scale = unit;
     for (int i = 0; i < from->value_count; i++) {
-        const double value = value_at(from, i) / taps[i].weight;
-        if (taps[i].place == YF_SCALE_PLACE)
+        const double value = value_at(from, i) / entries[i].weight;
+        if (entries[i].place == YF_SCALE_PLACE)
             scale = unit * value;
         else if (fabs(value * scale) <= largest)
-            yf_plan_set(plan, restore->state, taps[i].place, value * scale);
+            yf_plan_set(plan, restore->state, entries[i].place, value * scale);
         else
             return false;
     }
@@ -144,25 +145,26 @@ static bool store_values(const yf_restore *restore, const record *from, const yf
 }
 
 /* As a step leaves it: the sum of the two shares. */
-static void store_mean(const yf_restore *restore, yf_index end, const yf_tap shares[2]) {
-    const yf_plan *plan = restore->survey->stepper->plan;
+static void store_mean(const yf_restore *restore, yf_index end, const yf_entry shares[2]) {
+    const yf_plan *plan = restore->problem->stepper->plan;
     yf_plan_set(plan, restore->state, (size_t)plan->edge_place[yf_master_end(plan->space, end) / 2],
                 0.0 + yf_plan_get(plan, restore->state, shares[0].place) +
                     yf_plan_get(plan, restore->state, shares[1].place));
 }
 
 static yeefem_status restore_fields(yf_restore *restore, const record *from) {
-    const yf_survey *survey = restore->survey;
-    const yf_plan *plan = survey->stepper->plan;
+    const yf_problem *problem = restore->problem;
+    const yf_plan *plan = problem->stepper->plan;
     const bool cell = from->kind == YF_RECORD_CELL;
     yf_index vertices[YF_MAX_CORNERS];
     const yf_index entity = find_entity(restore, cell ? YF_SHARE_CELL : YF_SHARE_END,
                                         (int)from->key_count, from->keys, vertices);
-    yf_tap taps[YF_MAX_RECORD_VALUES];
-    const int count = entity == YF_NONE ? 0 : places_of(survey, from->kind, entity, taps);
+    yf_entry entries[YF_MAX_RECORD_VALUES];
+    const int count = entity == YF_NONE ? 0 : places_of(problem, from->kind, entity, entries);
     if (count == 0)
-        return survey->portion.owned_vertices ? YEEFEM_OK
-                                              : damaged(restore, from, "is of nothing in the mesh");
+        return problem->portion.owned_vertices
+                   ? YEEFEM_OK
+                   : damaged(restore, from, "is of nothing in the mesh");
     uint8_t *seen = (cell ? restore->seen_cells : restore->seen_ends) + entity;
     if (*seen >> from->kind & 1)
         return damaged(restore, from, "comes twice");
@@ -171,12 +173,12 @@ static yeefem_status restore_fields(yf_restore *restore, const record *from) {
         return damaged(restore, from, "has the wrong number of values");
     const double flux_unit =
         yf_double_of(restore->header[YF_HEADER_FLUX_UNIT]) / (plan->time_unit * plan->time_unit);
-    if (!store_values(restore, from, taps, cell ? flux_unit : 1))
+    if (!store_values(restore, from, entries, cell ? flux_unit : 1))
         return damaged(restore, from, "has a value that is not finite");
     if (cell)
         restore->next_cell = entity + 1;
     if (from->kind == YF_RECORD_EDGE && count == 2)
-        store_mean(restore, entity, taps);
+        store_mean(restore, entity, entries);
     return YEEFEM_OK;
 }
 
@@ -204,7 +206,7 @@ static bool is_turned(const yeefem_mesh *mesh, yf_index facet, const yf_index *v
    here and rounding where it was written. */
 static yeefem_status take_share(const yf_restore *restore, const record *from,
                                 const yf_staged_plugin *staged) {
-    const yeefem_space *space = restore->survey->stepper->plan->space;
+    const yeefem_space *space = restore->problem->stepper->plan->space;
     const yf_state_layout *layout = &staged->layout;
     const bool term = from->keys[1] == YF_SHARE_TERM;
     if (from->keys[1] > YF_SHARE_CELL || term != (layout->kind == YF_ITEMS_SUMMED) ||
@@ -216,7 +218,7 @@ static yeefem_status take_share(const yf_restore *restore, const record *from,
     if (!term)
         item.number =
             find_entity(restore, item.share, (int)from->key_count - 2, from->keys + 2, vertices);
-    if (item.number == YF_NONE && !restore->survey->portion.owned_vertices)
+    if (item.number == YF_NONE && !restore->problem->portion.owned_vertices)
         return damaged(restore, from, "is of nothing in the mesh");
     const int64_t i = term ? from->keys[2] : yf_item_place(space, layout, item);
     if (i < 0 || !yf_reads_item(space, layout, i))
@@ -274,13 +276,13 @@ static yeefem_status lacking(const yf_restore *restore, const char *what, int64_
 static yeefem_status check_channels(const yf_restore *restore, int64_t number) {
     const yf_staged_plugin *staged = restore->plugins + number;
     const yf_readout *readout = staged->layout.readout;
-    const yf_tap_rows *rows = &readout->rows;
+    const yf_functionals *rows = &readout->rows;
     double largest[2] = {readout->largest[0], readout->largest[1]};
-    YF_TRY(yf_reduce(restore->survey->stepper->plan->space->mesh, YEEFEM_COMBINE_MAX, 2, largest));
+    YF_TRY(yf_reduce(yf_stepper_mesh(restore->problem->stepper), YEEFEM_COMBINE_MAX, 2, largest));
     for (int64_t i = 0; rows->count > 0 && i < rows->start[rows->count]; i++) {
-        const yf_tap tap = rows->taps[i];
-        if (!staged->seen_items[tap.place] &&
-            fabs(tap.weight) > 1e-6 * largest[tap.place >= (size_t)readout->electric_count])
+        const yf_entry entry = rows->entries[i];
+        if (!staged->seen_items[entry.place] &&
+            fabs(entry.weight) > 1e-6 * largest[entry.place >= (size_t)readout->electric_count])
             return lacking(restore, "a part of source or monitor", number + 1);
     }
     return YEEFEM_OK;
@@ -294,19 +296,19 @@ static yeefem_status check_plugin(const yf_restore *restore, int64_t number) {
         return check_channels(restore, number);
     for (int64_t i = 0; i < staged->layout.count; i++)
         if (!staged->seen_items[i] &&
-            yf_reads_item(restore->survey->stepper->plan->space, &staged->layout, i))
+            yf_reads_item(restore->problem->stepper->plan->space, &staged->layout, i))
             return lacking(restore, "a part of source or monitor", number + 1);
     return YEEFEM_OK;
 }
 
 yeefem_status yf_check_records(const yf_restore *restore) {
-    const yeefem_space *space = restore->survey->stepper->plan->space;
-    yf_tap taps[YF_MAX_RECORD_VALUES];
-    for (yf_index end = 0; end < yf_end_count(space); end++)
+    const yeefem_space *space = restore->problem->stepper->plan->space;
+    yf_entry entries[YF_MAX_RECORD_VALUES];
+    for (yf_index end = 0; end < yf_end_count(space->mesh); end++)
         for (int kind = YF_RECORD_EDGE; kind <= YF_RECORD_END; kind++)
             if (!(restore->seen_ends[end] >> kind & 1) &&
-                places_of(restore->survey, kind, end, taps) > 0)
-                return lacking(restore, "edge", end / 2);
+                places_of(restore->problem, kind, end, entries) > 0)
+                return lacking(restore, "edge", yf_end_edge(end));
     for (yf_index cell = 0; cell < space->mesh->cell_count; cell++)
         if (!restore->seen_cells[cell])
             return lacking(restore, "cell", cell);

@@ -18,9 +18,9 @@ static const struct {
     {YF_OPTION_LOCAL_STEPS, "local time stepping", "no local time stepping"},
 };
 
-yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_arena *arena,
+yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_arena *arena,
                                 yf_restore **out) {
-    const yeefem_stepper *stepper = survey->stepper;
+    const yeefem_stepper *stepper = problem->stepper;
     const yf_plan *plan = stepper->plan;
     if (stepper->stepping)
         return YF_FAIL(YEEFEM_ERROR_STATE,
@@ -28,14 +28,14 @@ yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_ar
     yf_restore *restore = YF_ZEROED(arena, yf_restore, 1);
     if (!restore)
         return YEEFEM_ERROR_MEMORY;
-    restore->survey = survey;
+    restore->problem = problem;
     restore->name = name;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         restore->plugin_count++;
     restore->state =
         yf_allocate_zeroed(arena, (int64_t)plan->layout.state_size, plan->number_bytes);
     restore->plugins = YF_NEW(arena, yf_staged_plugin, restore->plugin_count);
-    restore->seen_ends = YF_ZEROED(arena, uint8_t, yf_end_count(plan->space));
+    restore->seen_ends = YF_ZEROED(arena, uint8_t, yf_end_count(plan->space->mesh));
     restore->seen_cells = YF_ZEROED(arena, uint8_t, plan->space->mesh->cell_count);
     if (!restore->state || !restore->plugins || !restore->seen_ends || !restore->seen_cells)
         return YEEFEM_ERROR_MEMORY;
@@ -145,7 +145,7 @@ static yeefem_status compare_plugins(const yf_restore *restore, const uint8_t *b
                        "spectra, and the stepper has %" PRId64,
                        restore->name, count, restore->plugin_count);
     int64_t i = 0;
-    for (const yf_plugin *plugin = restore->survey->stepper->plugins; plugin;
+    for (const yf_plugin *plugin = restore->problem->stepper->plugins; plugin;
          plugin = plugin->next, i++) {
         uint64_t kept[YF_SUM_COUNT];
         for (int k = 0; k < YF_SUM_COUNT; k++)
@@ -164,12 +164,12 @@ static yeefem_status compare_plugins(const yf_restore *restore, const uint8_t *b
 
 /* Causes come before their effects: options change an automatic step, and the step some filters. */
 static yeefem_status compare_problem(const yf_restore *restore, const uint64_t *header) {
-    const yf_survey *survey = restore->survey;
+    const yf_problem *problem = restore->problem;
     uint64_t own[YF_HEADER_WORDS];
-    yf_header_of(survey->stepper, &survey->fingerprint, own);
-    yf_fingerprint kept;
+    yf_header_of(problem->stepper, &problem->fingerprint, own);
+    yf_aspects kept;
     memcpy(kept.sums, header + YF_HEADER_FINGERPRINT, sizeof kept.sums);
-    const yf_aspect aspect = yf_first_difference(&kept, &survey->fingerprint);
+    const yf_aspect aspect = yf_first_difference(&kept, &problem->fingerprint);
     if (aspect >= YF_ASPECT_FILTERS) {
         YF_TRY(compare_options(restore->name, header[YF_HEADER_OPTIONS], own[YF_HEADER_OPTIONS]));
         YF_TRY(compare_setting(restore->name, "time step", header[YF_HEADER_TIME_STEP],
@@ -230,7 +230,7 @@ yeefem_status yf_restore_check(const yf_restore *restore) {
 }
 
 void yf_restore_commit(const yf_restore *restore) {
-    yeefem_stepper *stepper = restore->survey->stepper;
+    yeefem_stepper *stepper = restore->problem->stepper;
     const yf_plan *plan = stepper->plan;
     memcpy(stepper->state, restore->state, plan->layout.state_size * plan->number_bytes);
     for (int64_t i = 0; i < restore->plugin_count; i++) {

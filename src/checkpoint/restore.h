@@ -4,7 +4,7 @@
 #define YF_CHECKPOINT_RESTORE_H
 
 #include "checkpoint/format.h"
-#include "checkpoint/survey.h"
+#include "checkpoint/problem.h"
 #include "stepper/state_layout.h"
 
 typedef struct yf_staged_plugin {
@@ -15,7 +15,7 @@ typedef struct yf_staged_plugin {
 } yf_staged_plugin;
 
 typedef struct yf_restore {
-    const yf_survey *survey;
+    const yf_problem *problem;
     const char *name;                 /* of the checkpoint, for messages */
     uint64_t header[YF_HEADER_WORDS]; /* of the part that was read last */
     uint64_t parts_read, part_hashes; /* their number, and the sum of their numbers' hashes */
@@ -28,7 +28,7 @@ typedef struct yf_restore {
     yf_index next_cell; /* the likeliest for the next record */
 } yf_restore;
 
-yeefem_status yf_restore_create(const yf_survey *survey, const char *name, yf_arena *arena,
+yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_arena *arena,
                                 yf_restore **out);
 
 /* Reads one or more whole parts. */

@@ -20,7 +20,7 @@ typedef struct {
 } stream;
 
 struct yf_part_writer {
-    const yf_survey *survey;
+    const yf_problem *problem;
     uint64_t header[YF_HEADER_WORDS];
     yf_crc_table table;
     uint8_t chunk[CHUNK_BYTES + LONGEST_INTEGER];
@@ -54,41 +54,41 @@ static inline void put_integer(stream *out, int64_t value) {
         flush(out);
 }
 
-static void put_record(const yf_survey *survey, yf_record_kind kind, int vertex_count,
-                       const yf_index *vertices, int count, const yf_tap *taps, stream *out) {
-    const yeefem_stepper *stepper = survey->stepper;
+static void put_record(const yf_problem *problem, yf_record_kind kind, int vertex_count,
+                       const yf_index *vertices, int count, const yf_entry *entries, stream *out) {
+    const yeefem_stepper *stepper = problem->stepper;
     if (count == 0)
         return;
     put_integer(out, kind);
     put_integer(out, vertex_count);
     for (int i = 0; i < vertex_count; i++)
-        put_integer(out, yf_vertex_number(survey, vertices[i]));
+        put_integer(out, yf_vertex_number(problem, vertices[i]));
     put_integer(out, count);
-    for (const yf_tap *tap = taps; tap < taps + count; tap++) {
-        const bool read = out->chunk && tap->place != YF_SCALE_PLACE;
-        const double number = read ? yf_plan_get(stepper->plan, stepper->state, tap->place) : 1;
-        put_word(out, yf_bits_of(tap->weight * number));
+    for (const yf_entry *entry = entries; entry < entries + count; entry++) {
+        const bool read = out->chunk && entry->place != YF_SCALE_PLACE;
+        const double number = read ? yf_plan_get(stepper->plan, stepper->state, entry->place) : 1;
+        put_word(out, yf_bits_of(entry->weight * number));
     }
 }
 
-static void put_fields(const yf_survey *survey, stream *out) {
-    const yeefem_mesh *mesh = survey->stepper->plan->space->mesh;
-    yf_tap taps[YF_MAX_RECORD_VALUES];
+static void put_fields(const yf_problem *problem, stream *out) {
+    const yeefem_mesh *mesh = yf_stepper_mesh(problem->stepper);
+    yf_entry entries[YF_MAX_RECORD_VALUES];
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        const yf_index *vertices = mesh->edge_vertices + 2 * (size_t)edge;
-        if (yf_owns(survey, 2, vertices))
-            put_record(survey, YF_RECORD_EDGE, 2, vertices, yf_edge_places(survey, edge, taps),
-                       taps, out);
-        for (int i = 0; survey->vertex_terms && i < 2; i++)
-            if (yf_owns(survey, 1, vertices + i))
-                put_record(survey, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
-                           yf_end_places(survey, 2 * edge + i, taps), taps, out);
+        const yf_index *vertices = yf_edge_vertices(mesh, edge);
+        if (yf_owns(problem, 2, vertices))
+            put_record(problem, YF_RECORD_EDGE, 2, vertices, yf_edge_places(problem, edge, entries),
+                       entries, out);
+        for (int i = 0; problem->vertex_terms && i < 2; i++)
+            if (yf_owns(problem, 1, vertices + i))
+                put_record(problem, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
+                           yf_end_places(problem, yf_end(edge, i), entries), entries, out);
     }
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int corners = yf_cell_shape(mesh, cell)->corner_count;
-        if (yf_owns(survey, corners, yf_cell_vertices(mesh, cell)))
-            put_record(survey, YF_RECORD_CELL, corners, yf_cell_vertices(mesh, cell),
-                       yf_cell_places(survey, cell, taps), taps, out);
+        if (yf_owns(problem, corners, yf_cell_vertices(mesh, cell)))
+            put_record(problem, YF_RECORD_CELL, corners, yf_cell_vertices(mesh, cell),
+                       yf_cell_places(problem, cell, entries), entries, out);
     }
 }
 
@@ -134,9 +134,9 @@ static void put_shares(const yeefem_space *space, const yf_plugin *plugin, int64
 static void put_plugins(const yeefem_stepper *stepper, int64_t part, stream *out) {
     const yeefem_space *space = stepper->plan->space;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next) {
-        put_word(out, plugin->signature.hash);
-        put_word(out, plugin->signature.measure);
-        put_word(out, plugin->signature.terms);
+        put_word(out, plugin->fingerprint.hash);
+        put_word(out, plugin->fingerprint.measure);
+        put_word(out, plugin->fingerprint.terms);
     }
     int64_t number = 0;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next, number++)
@@ -148,30 +148,30 @@ static void put_plugins(const yeefem_stepper *stepper, int64_t part, stream *out
         }
 }
 
-int64_t yf_part_size(yf_survey *survey, int64_t part) {
-    stream counter = {.length = survey->field_bytes};
-    if (survey->field_bytes == 0)
-        put_fields(survey, &counter);
-    survey->field_bytes = counter.length;
-    put_plugins(survey->stepper, part, &counter);
+int64_t yf_part_size(yf_problem *problem, int64_t part) {
+    stream counter = {.length = problem->field_bytes};
+    if (problem->field_bytes == 0)
+        put_fields(problem, &counter);
+    problem->field_bytes = counter.length;
+    put_plugins(problem->stepper, part, &counter);
     return (int64_t)YF_HEADER_WORDS * YF_WORD_BYTES + counter.length + YF_CHECKSUM_BYTES;
 }
 
-yeefem_status yf_part_writer_create(yf_survey *survey, int64_t part, int64_t part_count,
+yeefem_status yf_part_writer_create(yf_problem *problem, int64_t part, int64_t part_count,
                                     yf_arena *arena, yf_part_writer **out) {
-    if (survey->stepper->blown_up)
+    if (problem->stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and make no checkpoint");
     /* A rank may release a monitor without the others. */
     uint64_t plugins = 0;
-    for (const yf_plugin *plugin = survey->stepper->plugins; plugin; plugin = plugin->next)
-        plugins = yf_sign_integer(plugins, (int64_t)plugin->signature.exact);
-    YF_TRY(yf_agree_on(survey->stepper->plan->space->mesh, plugins, "their sources and monitors"));
+    for (const yf_plugin *plugin = problem->stepper->plugins; plugin; plugin = plugin->next)
+        plugins = yf_hash_integer(plugins, (int64_t)plugin->fingerprint.exact);
+    YF_TRY(yf_agree_on(yf_stepper_mesh(problem->stepper), plugins, "their sources and monitors"));
     yf_part_writer *writer = YF_NEW(arena, yf_part_writer, 1);
     if (!writer)
         return YEEFEM_ERROR_MEMORY;
-    writer->survey = survey;
-    yf_header_of(survey->stepper, &survey->fingerprint, writer->header);
-    writer->header[YF_HEADER_LENGTH] = (uint64_t)yf_part_size(survey, part);
+    writer->problem = problem;
+    yf_header_of(problem->stepper, &problem->fingerprint, writer->header);
+    writer->header[YF_HEADER_LENGTH] = (uint64_t)yf_part_size(problem, part);
     writer->header[YF_HEADER_PART] = (uint64_t)part;
     writer->header[YF_HEADER_PART_COUNT] = (uint64_t)part_count;
     yf_crc_init(&writer->table);
@@ -183,8 +183,8 @@ void yf_write_part(yf_part_writer *writer, yf_byte_sink sink, void *user) {
     stream out = {.chunk = writer->chunk, .table = &writer->table, .sink = sink, .user = user};
     for (int i = 0; i < YF_HEADER_WORDS; i++)
         put_word(&out, writer->header[i]);
-    put_plugins(writer->survey->stepper, (int64_t)writer->header[YF_HEADER_PART], &out);
-    put_fields(writer->survey, &out);
+    put_plugins(writer->problem->stepper, (int64_t)writer->header[YF_HEADER_PART], &out);
+    put_fields(writer->problem, &out);
     flush(&out);
     yf_store_half_word(out.checksum, out.chunk);
     sink(user, out.chunk, YF_CHECKSUM_BYTES);

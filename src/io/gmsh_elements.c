@@ -30,12 +30,12 @@ static yf_gmsh_type read_type(yf_scanner *scanner) {
 
 static int64_t read_node(yf_gmsh_file *file, uint64_t label) {
     const uint64_t tag = yf_scan_size(&file->scanner, "a node tag");
-    const int64_t rank = yf_key_index_find(&file->node_index, tag);
-    if (rank == YF_NONE)
+    const int64_t ordinal = yf_key_index_find(&file->node_index, tag);
+    if (ordinal == YF_NONE)
         yf_scan_fail(&file->scanner, YEEFEM_ERROR_FORMAT,
                      "element %" PRIu64 " has node %" PRIu64 ", which is not among the nodes",
                      label, tag);
-    return rank;
+    return ordinal;
 }
 
 static void read_element(yf_gmsh_file *file, const yf_gmsh_type *type, uint64_t label,

@@ -21,7 +21,7 @@ typedef struct yf_gmsh_elements {
     int32_t *entities;
     int32_t *groups; /* the first physical group or 0; version 4 leaves it to the entity */
     int64_t corner_count, corner_capacity;
-    int64_t *corners;     /* ranks of nodes, one element after another */
+    int64_t *corners;     /* ordinals of nodes, one element after another */
     int highest_order[4]; /* by dimension; 0 if there is no such element */
 } yf_gmsh_elements;
 
@@ -53,16 +53,16 @@ typedef struct yf_gmsh_file {
     yf_gmsh_elements elements;
 
     int32_t link_count;
-    yf_periodic_link *links; /* of ranks of nodes */
+    yf_periodic_link *links; /* of ordinals of nodes */
 
     /* From yf_gmsh_make_input. */
-    yf_index *vertex_of;     /* for each rank of a node; YF_NONE if it is no corner of a cell */
-    yf_gmsh_tag_list facets; /* YF_MAX_FACET_CORNERS ranks of nodes each, padded with YF_NONE */
+    yf_index *vertex_of;     /* for each ordinal of a node; YF_NONE if it is no corner of a cell */
+    yf_gmsh_tag_list facets; /* YF_MAX_FACET_CORNERS ordinals of nodes each, padded with YF_NONE */
     double z_range[2];       /* of a 2D mesh's plane, give or take rounding */
 } yf_gmsh_file;
 
-static inline const double *yf_gmsh_node_position(const yf_gmsh_file *file, int64_t rank) {
-    return file->node_coordinates + 3 * file->node_index.items[rank].position;
+static inline const double *yf_gmsh_node_position(const yf_gmsh_file *file, int64_t ordinal) {
+    return file->node_coordinates + 3 * file->node_index.items[ordinal].position;
 }
 
 static inline uint64_t yf_gmsh_entity_key(int dimension, int32_t tag) {

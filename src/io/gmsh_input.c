@@ -67,11 +67,11 @@ static membership membership_of(const yf_gmsh_file *file, int64_t element) {
     if (file->version == 2)
         return (membership){.count = *group != 0, .groups = group};
     const yf_key_index *index = &file->entity_index;
-    const int64_t rank = yf_key_index_find(index, yf_gmsh_entity_key(dimension, tag));
-    if (rank == YF_NONE)
+    const int64_t ordinal = yf_key_index_find(index, yf_gmsh_entity_key(dimension, tag));
+    if (ordinal == YF_NONE)
         return (membership){.ghost =
                                 yf_key_index_find(&file->ghost_index, (uint32_t)tag) != YF_NONE};
-    const yf_gmsh_entity *entity = &file->entities[index->items[rank].position];
+    const yf_gmsh_entity *entity = &file->entities[index->items[ordinal].position];
     return (membership){entity->group_count, file->groups + entity->first_group, entity->interface,
                         false};
 }

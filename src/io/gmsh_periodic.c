@@ -89,9 +89,10 @@ static yf_index find_node(const yf_gmsh_file *file, const surface *image, const 
     const yf_key_index *buckets = &image->buckets;
     const uint64_t middle = bucket_of(image, point);
     for (uint64_t key = middle - 1; key <= middle + 1; key++)
-        for (int64_t rank = yf_key_index_find(buckets, key);
-             rank != YF_NONE && rank < buckets->count && buckets->items[rank].key == key; rank++) {
-            const int64_t i = buckets->items[rank].position;
+        for (int64_t ordinal = yf_key_index_find(buckets, key);
+             ordinal != YF_NONE && ordinal < buckets->count && buckets->items[ordinal].key == key;
+             ordinal++) {
+            const int64_t i = buckets->items[ordinal].position;
             if (distance(position_of(file, &image->nodes, i), point) <= image->tolerance)
                 return (yf_index)image->nodes.items[i].key;
         }

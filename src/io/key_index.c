@@ -52,21 +52,21 @@ bool yf_key_index_finish(yf_key_index *index, yf_arena *arena) {
     const uint64_t span = index->items[index->count - 1].key - lowest;
     if (span >= MAX_SPARSENESS * (uint64_t)index->count)
         return true;
-    index->ranks = YF_NEW(arena, yf_index, (int64_t)span + 1);
-    if (!index->ranks)
+    index->ordinals = YF_NEW(arena, yf_index, (int64_t)span + 1);
+    if (!index->ordinals)
         return false;
-    index->rank_count = span + 1;
+    index->ordinal_count = span + 1;
     for (uint64_t i = 0; i <= span; i++)
-        index->ranks[i] = YF_NONE;
-    for (int64_t rank = index->count - 1; rank >= 0; rank--)
-        index->ranks[index->items[rank].key - lowest] = (yf_index)rank;
+        index->ordinals[i] = YF_NONE;
+    for (int64_t ordinal = index->count - 1; ordinal >= 0; ordinal--)
+        index->ordinals[index->items[ordinal].key - lowest] = (yf_index)ordinal;
     return true;
 }
 
 int64_t yf_key_index_find(const yf_key_index *index, uint64_t key) {
-    if (index->ranks) {
+    if (index->ordinals) {
         const uint64_t offset = key - index->items[0].key;
-        return offset < index->rank_count ? index->ranks[offset] : YF_NONE;
+        return offset < index->ordinal_count ? index->ordinals[offset] : YF_NONE;
     }
     int64_t low = 0, high = index->count;
     while (low < high) {

@@ -1,7 +1,7 @@
 #include "io/pvd.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "io/xml.h"
 #include "subdomain/collective.h"
 
@@ -66,7 +66,7 @@ static yeefem_status read_up_to(yf_series *fresh, const yeefem_mesh *mesh, const
     if (isnan(time))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time at which to resume a series is NaN");
     YF_TRY(set_path(fresh, path));
-    YF_TRY(yf_agree_on(mesh, yf_sign_numbers(yf_sign_kind(yf_path_name(path)), 1, &time),
+    YF_TRY(yf_agree_on(mesh, yf_hash_numbers(yf_hash_text(yf_path_name(path)), 1, &time),
                        "the name of the series to resume, or its time"));
     yf_pvd_index *index = &fresh->index;
     if (yf_rank(mesh) == 0)

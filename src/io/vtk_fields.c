@@ -56,7 +56,7 @@ static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, 
 static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_stepper *stepper,
                                       array_list *list) {
     *list = (array_list){yf_arena_make(&vtk->mesh->runtime), vtk->array_count, NULL};
-    if (stepper->op->space->mesh != vtk->mesh)
+    if (yf_stepper_mesh(stepper) != vtk->mesh)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the stepper is on another mesh than the VTK writer");
     list->arrays = YF_NEW(&list->arena, yf_vtu_array, list->count + FIELD_COUNT);
     if (!list->arrays)

@@ -1,7 +1,7 @@
 #include "io/vtu.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "io/system_file.h"
 #include "io/xml.h"
 #include "mesh/corner.h"
@@ -229,9 +229,9 @@ static yeefem_status write_pieces(const vtu_piece *piece, int64_t block_count,
                                   const vtu_block *blocks, const char *path, yf_arena *scratch) {
     const yeefem_mesh *mesh = piece->mesh;
     YF_TRY(yf_xml_check_file_name("the file name", yf_path_name(path)));
-    uint64_t contents = yf_sign_kind(yf_path_name(path));
+    uint64_t contents = yf_hash_text(yf_path_name(path));
     for (const vtu_block *block = blocks; block < blocks + block_count; block++)
-        contents = yf_sign_integer(contents ^ yf_sign_kind(block->name),
+        contents = yf_hash_integer(contents ^ yf_hash_text(block->name),
                                    block->components * SECTION_COUNT + (int)block->section);
     YF_TRY(yf_agree_on(mesh, contents, "the name of a VTK file, or its arrays"));
     char own[PIECE_PATH_SIZE];

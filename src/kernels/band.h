@@ -8,7 +8,7 @@
 enum { NARROW = 9 };
 
 /* y += A x */
-static void add_band_product(const yf_batch *batch, const row *band, const row *x, row *y) {
+static void add_band_product(const yf_vertex_batch *batch, const row *band, const row *x, row *y) {
     for (int32_t k = 0; k < batch->size; k++) {
         const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
         row own, sum;
@@ -31,7 +31,8 @@ static void add_band_product(const yf_batch *batch, const row *band, const row *
 }
 
 /* The sum over the lanes of weight * x . L D L^T x. Overwrites x. */
-static double factored_square(const yf_batch *batch, const row *band, const row weight, row *x) {
+static double factored_square(const yf_vertex_batch *batch, const row *band, const row weight,
+                              row *x) {
     for (int32_t k = 0; k < batch->size; k++) {
         const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
         const row *entries = band + yf_band_rows(k, batch->bandwidth);
@@ -166,7 +167,7 @@ static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *syste
 }
 
 /* Returns the sum of the solution's rows, which is finite if they are. */
-static pack solve_band(const yf_batch *batch, const band_system *given) {
+static pack solve_band(const yf_vertex_batch *batch, const band_system *given) {
     size_t fetched = 0;
     band_system copy = *given, *system = &copy; /* which no store can change */
     copy.fetched = &fetched;

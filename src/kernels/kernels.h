@@ -18,7 +18,7 @@ typedef struct yf_sweep {
     /* With a state: fluxes += curl_factor curl field, then load = curl^T nu fluxes.
        Without:      load = curl_factor K field.
        With a loss vector, load += loss_factor L field, where L is explicit. */
-    void *field; /* NULL: the load is given. Its halos are overwritten. */
+    void *field; /* NULL: the load is given. Its overlaps are overwritten. */
     double curl_factor;
     double loss_factor;
     void *loss; /* room for the loss pass, zeroed before its first use */
@@ -65,7 +65,7 @@ typedef struct yf_kernels {
                     const void *z);
     void (*multiply)(int64_t count, const void *x, const void *z, void *y);
     double (*dot)(int64_t count, const void *x, const void *y);
-    /* Fills the cell halo of a field. */
+    /* Fills the cell overlap of a field. */
     void (*import)(const yf_patch *, void *field);
 } yf_kernels;
 

@@ -104,33 +104,33 @@ static inline int yf_state_count(const yf_term_counts *terms) {
     return count;
 }
 
-/* Stencils of one kind, a row's worth at a time. For each such batch:
+/* Stencils of one kind, in groups that fill a row. Each group has:
    - indices: a row for each edge; if `flipped`, then a row in which bit k negates edge k;
    - coefficients: the lower triangle of the flux mass by rows, then for each term the rows
      u, c, gamma and psi;
    - state: the fluxes, then the terms' states. */
-typedef struct yf_run {
+typedef struct yf_element_batch {
     uint8_t kind;
     bool flipped;
     yf_term_counts terms;
-    int32_t batch_count;
-    size_t indices, coefficients, state; /* offsets of the first batch, in numbers */
-} yf_run;
+    int32_t group_count;
+    size_t indices, coefficients, state; /* offsets of the first group, in numbers */
+} yf_element_batch;
 
 static inline int yf_cell_term_rows(int flux_count, int order) {
     return flux_count + 2 * order + order * order;
 }
 
-static inline int yf_run_coefficient_rows(const yf_run *run) {
-    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+static inline int yf_element_coefficient_rows(const yf_element_batch *elements) {
+    const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
     int rows = fluxes * (fluxes + 1) / 2;
-    for (int term = 0; term < run->terms.at_least[0]; term++)
-        rows += yf_cell_term_rows(fluxes, yf_term_order(&run->terms, term));
+    for (int term = 0; term < elements->terms.at_least[0]; term++)
+        rows += yf_cell_term_rows(fluxes, yf_term_order(&elements->terms, term));
     return rows;
 }
 
-static inline int yf_run_state_rows(const yf_run *run) {
-    return yf_stencil_shapes[run->kind].flux_count + yf_state_count(&run->terms);
+static inline int yf_element_state_rows(const yf_element_batch *elements) {
+    return yf_stencil_shapes[elements->kind].flux_count + yf_state_count(&elements->terms);
 }
 
 /* One vertex to a lane, with `size` rows of indices for its edge ends, which are ordered so that
@@ -139,14 +139,15 @@ static inline int yf_run_state_rows(const yf_run *run) {
      d, c, gamma, psi and storage, and its matrix as a band unless `proportional`;
    - state: for each term, the states of one end after another.
    A batch of the loss pass has only a band, not factorised. */
-typedef struct yf_batch {
+typedef struct yf_vertex_batch {
     int32_t size, bandwidth;
-    int32_t shares;    /* where its rows of shares are in the patch's vector, or YF_NONE */
-    bool proportional; /* each term's matrix is the block itself */
-    bool rim; /* corrected, but not in all its cells: a band with their mass follows the block */
+    int32_t shares;        /* where its rows of shares are in the patch's vector, or YF_NONE */
+    bool proportional;     /* each term's matrix is the block itself */
+    bool partly_corrected; /* corrected, but not in all its cells: a band with their mass follows
+                              the block */
     yf_term_counts terms;
     size_t indices, coefficients, state;
-} yf_batch;
+} yf_vertex_batch;
 
 /* The rows of a band before row k. */
 static inline size_t yf_band_rows(int32_t k, int32_t bandwidth) {
@@ -158,9 +159,9 @@ static inline int yf_vertex_term_rows(int order) {
     return 1 + 3 * order + order * order;
 }
 
-static inline size_t yf_batch_coefficient_rows(const yf_batch *batch) {
+static inline size_t yf_batch_coefficient_rows(const yf_vertex_batch *batch) {
     const size_t band = yf_band_rows(batch->size, batch->bandwidth);
-    size_t rows = batch->rim ? 2 * band : band;
+    size_t rows = batch->partly_corrected ? 2 * band : band;
     for (int term = 0; term < batch->terms.at_least[0]; term++)
         rows += (size_t)yf_vertex_term_rows(yf_term_order(&batch->terms, term)) +
                 (batch->proportional ? 0 : band);
@@ -168,24 +169,24 @@ static inline size_t yf_batch_coefficient_rows(const yf_batch *batch) {
 }
 
 /* A patch's part of a vector has these sections, in order. A field is valid in the sections that
-   the patch owns, up to `cell_halo`. A load is the sum of all copies of an edge. */
+   the patch owns, up to `cell_overlap`. A load is the sum of all copies of an edge. */
 typedef struct yf_sections {
     /* The shares start at 0. */
-    int32_t inner;       /* reduced edges that no other patch writes to */
-    int32_t unreduced;   /* the means of such unreduced edges */
-    int32_t cut;         /* unreduced edges with an end in a later patch */
-    int32_t cut_reduced; /* reduced ones */
-    int32_t cell_halo;   /* later patches' edges of this one's cells */
-    int32_t vertex_halo; /* earlier patches' edges at this one's vertices */
-    int32_t spare;       /* stands for metal edges and empty lanes: a field is 0 here */
-    int32_t size;        /* whole rows */
+    int32_t inner;          /* reduced edges that no other patch writes to */
+    int32_t unreduced;      /* the means of such unreduced edges */
+    int32_t cut;            /* unreduced edges with an end in a later patch */
+    int32_t cut_reduced;    /* reduced ones */
+    int32_t cell_overlap;   /* later patches' edges of this one's cells */
+    int32_t vertex_overlap; /* earlier patches' edges at this one's vertices */
+    int32_t spare;          /* stands for metal edges and empty lanes: a field is 0 here */
+    int32_t size;           /* whole rows */
 } yf_sections;
 
 typedef struct yf_patch {
     yf_index base; /* where its part of a vector starts */
     yf_sections at;
     /* For each place from `cut` to `spare`, one in the whole vector: for a cut edge its copy in
-       the later patch's vertex halo, and for a halo edge the owner's. */
+       the later patch's vertex overlap, and for an overlap edge the owner's. */
     yf_index *links;
     /* The other patches' parts of the load on its edges, in a fixed order of summation. */
     int32_t pull_count;
@@ -193,11 +194,11 @@ typedef struct yf_patch {
     yf_local *pull_targets;
     int32_t earliest; /* the first patch that it pulls from, or itself */
 
-    int32_t run_count;
-    yf_run *runs;
+    int32_t element_batch_count;
+    yf_element_batch *element_batches;
     int32_t batch_count, loss_batch_count;
-    yf_batch *batches; /* those of the loss pass follow the others */
-    bool meets_loss;   /* a later neighbour has such batches */
+    yf_vertex_batch *batches; /* those of the loss pass follow the others */
+    bool meets_loss;          /* a later neighbour has such batches */
     int32_t
         first_corrected; /* the batches from here to batch_count have the dispersion correction */
     int32_t idle_count;
@@ -220,7 +221,7 @@ typedef struct yf_layout {
     yf_local *indices;
     void *coefficients;
     yf_index vector_size;
-    size_t state_size;    /* a field, then the runs' and batches' state */
+    size_t state_size;    /* a field, then the batches' state */
     int32_t largest_part; /* of a vector, of this layout or that of the ends */
     int32_t largest_size; /* of a batch */
 

@@ -63,10 +63,10 @@ typedef struct {
     const row *weights;
     row *fluxes;                 /* NULL: they start from 0 and are not kept */
     const yf_term_counts *terms; /* NULL: none run */
-} stencil_batch;
+} stencil_group;
 
-TEMPLATE void run_stencils(const yf_stencil_shape *shape, bool flipped, const stencil_batch *at,
-                           int part) {
+TEMPLATE void sweep_stencils(const yf_stencil_shape *shape, bool flipped, const stencil_group *at,
+                             int part) {
     const int edges = shape->edge_count, fluxes = shape->flux_count;
     const pack_bits flips = flipped ? widen(at->indices[edges][part]) : (pack_bits){0};
     pack e[YF_MAX_EDGES], b[YF_MAX_FACETS], change[YF_MAX_FACETS], h[YF_MAX_FACETS];
@@ -102,17 +102,17 @@ TEMPLATE void run_stencils(const yf_stencil_shape *shape, bool flipped, const st
     }
 }
 
-/* `plain` says that the run has no terms. */
-TEMPLATE void run_batches(yf_stencil_kind kind, bool flipped, bool plain, const yf_run *run,
-                          stencil_batch at) {
+/* `plain` says that the batch has no terms. */
+TEMPLATE void sweep_groups(yf_stencil_kind kind, bool flipped, bool plain,
+                           const yf_element_batch *elements, stencil_group at) {
     const yf_stencil_shape *shape = &yf_stencil_shapes[kind];
     const int indices = shape->edge_count + flipped;
-    const int states = plain ? shape->flux_count : yf_run_state_rows(run);
-    const int weights =
-        plain ? shape->flux_count * (shape->flux_count + 1) / 2 : yf_run_coefficient_rows(run);
+    const int states = plain ? shape->flux_count : yf_element_state_rows(elements);
+    const int weights = plain ? shape->flux_count * (shape->flux_count + 1) / 2
+                              : yf_element_coefficient_rows(elements);
     if (plain)
         at.terms = NULL;
-    for (int32_t batch = 0; batch < run->batch_count; batch++) {
+    for (int32_t group = 0; group < elements->group_count; group++) {
         for (int i = 0; i < weights; i++)
             fetch_ahead(at.weights, i * sizeof(row));
         for (size_t i = 0; i < indices * sizeof(index_row); i += YF_ROW_BYTES)
@@ -120,7 +120,7 @@ TEMPLATE void run_batches(yf_stencil_kind kind, bool flipped, bool plain, const 
         for (int i = 0; at.fluxes && i < states; i++)
             fetch_ahead(at.fluxes, i * sizeof(row));
         for (int part = 0; part < PARTS; part++)
-            run_stencils(shape, flipped, &at, part);
+            sweep_stencils(shape, flipped, &at, part);
         at.indices += indices;
         at.weights += weights;
         if (at.fluxes)
@@ -128,77 +128,79 @@ TEMPLATE void run_batches(yf_stencil_kind kind, bool flipped, bool plain, const 
     }
 }
 
-TEMPLATE void run_kind(yf_stencil_kind kind, const yf_run *run, stencil_batch at) {
-    if (run->terms.at_least[0] > 0)
-        run_batches(kind, true, false, run, at);
-    else if (run->flipped)
-        run_batches(kind, true, true, run, at);
+TEMPLATE void sweep_kind(yf_stencil_kind kind, const yf_element_batch *elements, stencil_group at) {
+    if (elements->terms.at_least[0] > 0)
+        sweep_groups(kind, true, false, elements, at);
+    else if (elements->flipped)
+        sweep_groups(kind, true, true, elements, at);
     else
-        run_batches(kind, false, true, run, at);
+        sweep_groups(kind, false, true, elements, at);
 }
 
-static void add_stencil_loads(const yf_layout *layout, const yf_run *run, const yf_sweep *sweep,
-                              const real *field, real *load) {
-    const stencil_batch at = {field,
+static void add_stencil_loads(const yf_layout *layout, const yf_element_batch *elements,
+                              const yf_sweep *sweep, const real *field, real *load) {
+    const stencil_group at = {field,
                               load,
                               (real)sweep->curl_factor,
-                              index_rows(layout, run->indices),
-                              coefficient_rows(layout, run->coefficients),
-                              sweep->state ? (row *)((real *)sweep->state + run->state) : NULL,
-                              sweep->state && !sweep->hold_filters ? &run->terms : NULL};
-    switch ((yf_stencil_kind)run->kind) {
+                              index_rows(layout, elements->indices),
+                              coefficient_rows(layout, elements->coefficients),
+                              sweep->state ? (row *)((real *)sweep->state + elements->state) : NULL,
+                              sweep->state && !sweep->hold_filters ? &elements->terms : NULL};
+    switch ((yf_stencil_kind)elements->kind) {
     case YF_STENCIL_TRIANGLE:
-        run_kind(YF_STENCIL_TRIANGLE, run, at);
+        sweep_kind(YF_STENCIL_TRIANGLE, elements, at);
         break;
     case YF_STENCIL_LOOP:
-        run_kind(YF_STENCIL_LOOP, run, at);
+        sweep_kind(YF_STENCIL_LOOP, elements, at);
         break;
     case YF_STENCIL_TETRAHEDRON:
-        run_kind(YF_STENCIL_TETRAHEDRON, run, at);
+        sweep_kind(YF_STENCIL_TETRAHEDRON, elements, at);
         break;
     case YF_STENCIL_PRISM:
-        run_kind(YF_STENCIL_PRISM, run, at);
+        sweep_kind(YF_STENCIL_PRISM, elements, at);
         break;
     default:
-        run_kind(YF_STENCIL_HEXAHEDRON, run, at);
+        sweep_kind(YF_STENCIL_HEXAHEDRON, elements, at);
     }
 }
 
-TEMPLATE void run_means(yf_stencil_kind kind, const yf_run *run, stencil_batch at) {
-    if (run->flipped)
-        run_batches(kind, true, true, run, at);
+TEMPLATE void sweep_means(yf_stencil_kind kind, const yf_element_batch *elements,
+                          stencil_group at) {
+    if (elements->flipped)
+        sweep_groups(kind, true, true, elements, at);
     else
-        run_batches(kind, false, true, run, at);
+        sweep_groups(kind, false, true, elements, at);
 }
 
-static void add_mean_loads(const yf_layout *layout, const yf_run *run, real factor,
+static void add_mean_loads(const yf_layout *layout, const yf_element_batch *elements, real factor,
                            const real *field, real *load) {
-    const stencil_batch at = {.field = field,
+    const stencil_group at = {.field = field,
                               .load = load,
                               .curl_factor = factor,
-                              .indices = index_rows(layout, run->indices),
-                              .weights = coefficient_rows(layout, run->coefficients)};
-    if (run->kind == YF_STENCIL_TRIANGLE_MEAN)
-        run_means(YF_STENCIL_TRIANGLE_MEAN, run, at);
+                              .indices = index_rows(layout, elements->indices),
+                              .weights = coefficient_rows(layout, elements->coefficients)};
+    if (elements->kind == YF_STENCIL_TRIANGLE_MEAN)
+        sweep_means(YF_STENCIL_TRIANGLE_MEAN, elements, at);
     else
-        run_means(YF_STENCIL_TETRAHEDRON_MEAN, run, at);
+        sweep_means(YF_STENCIL_TETRAHEDRON_MEAN, elements, at);
 }
 
-/* The sum over the run of fluxes . nu fluxes. */
-static double flux_square(const yf_layout *layout, const yf_run *run, const real *state) {
-    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
-    const real *weights = (const real *)layout->coefficients + run->coefficients;
-    const real *b = state + run->state;
+/* The sum over the batch of fluxes . nu fluxes. */
+static double flux_square(const yf_layout *layout, const yf_element_batch *elements,
+                          const real *state) {
+    const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
+    const real *weights = (const real *)layout->coefficients + elements->coefficients;
+    const real *b = state + elements->state;
     double sums[LANES] = {0};
-    for (int32_t batch = 0; batch < run->batch_count; batch++) {
+    for (int32_t group = 0; group < elements->group_count; group++) {
         const real *weight = weights;
         for (int f = 0; f < fluxes; f++)
             for (int g = 0; g <= f; g++, weight += LANES)
                 for (int lane = 0; lane < LANES; lane++)
                     sums[lane] += (f == g ? 1.0 : 2.0) * weight[lane] * b[f * LANES + lane] *
                                   b[g * LANES + lane];
-        weights += yf_run_coefficient_rows(run) * LANES;
-        b += yf_run_state_rows(run) * LANES;
+        weights += yf_element_coefficient_rows(elements) * LANES;
+        b += yf_element_state_rows(elements) * LANES;
     }
     double sum = 0;
     for (int lane = 0; lane < LANES; lane++)

@@ -18,12 +18,12 @@ static void copy_linked(const yf_patch *patch, int32_t from, int32_t to, real *v
 }
 
 static void add_cut_parts(const yf_patch *patch, const real *vector, real *own) {
-    for (int32_t i = patch->at.cut; i < patch->at.cell_halo; i++)
+    for (int32_t i = patch->at.cut; i < patch->at.cell_overlap; i++)
         own[i] += vector[patch->links[i - patch->at.cut]];
 }
 
 static void import(const yf_patch *patch, void *field) {
-    copy_linked(patch, patch->at.cell_halo, patch->at.vertex_halo, field);
+    copy_linked(patch, patch->at.cell_overlap, patch->at.vertex_overlap, field);
 }
 
 /* Clears the patch's load, and asks for its field, which the gathers would wait for line by line.
@@ -38,7 +38,7 @@ static void start_patch(const yf_patch *patch, const real *field, real *load) {
 static void find_loss(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
                       void *scratch) {
     real *loss = (real *)sweep->loss + patch->base;
-    copy_linked(patch, patch->at.vertex_halo, patch->at.spare, sweep->field);
+    copy_linked(patch, patch->at.vertex_overlap, patch->at.spare, sweep->field);
     start_patch(patch, sweep->field, loss);
     for (int32_t i = 0; i < patch->loss_batch_count; i++)
         add_loss(layout, &patch->batches[patch->batch_count + i],
@@ -49,16 +49,16 @@ static void find_loss(const yf_layout *layout, const yf_patch *patch, const yf_s
 static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
                       void *scratch) {
     real *load = scratch;
-    const int32_t kept = sweep->loss && patch->loss_batch_count > 0 ? patch->at.cell_halo : 0;
+    const int32_t kept = sweep->loss && patch->loss_batch_count > 0 ? patch->at.cell_overlap : 0;
     start_patch(patch, sweep->field, load);
     if (kept > 0)
         memcpy(load, (const real *)sweep->loss + patch->base, (size_t)kept * sizeof(real));
     if (sweep->loss && patch->meets_loss)
         add_cut_parts(patch, sweep->loss, load);
     import(patch, sweep->field);
-    for (int32_t i = 0; i < patch->run_count; i++)
-        add_stencil_loads(layout, &patch->runs[i], sweep, (const real *)sweep->field + patch->base,
-                          load);
+    for (int32_t i = 0; i < patch->element_batch_count; i++)
+        add_stencil_loads(layout, &patch->element_batches[i], sweep,
+                          (const real *)sweep->field + patch->base, load);
     load[patch->at.spare] = 0;
 }
 
@@ -75,13 +75,13 @@ static void clear_idle_shares(const yf_patch *patch, real *result) {
 /* Moves each unreduced mean's load to its shares. Overwrites `load`. */
 static void collect(const yf_layout *layout, const yf_patch *patch, real *load, real *out) {
     for (int32_t i = 0; patch->at.inner > 0 && i < patch->batch_count; i++) {
-        const yf_batch *batch = &patch->batches[i];
+        const yf_vertex_batch *batch = &patch->batches[i];
         for (int32_t k = 0; batch->shares != YF_NONE && k < batch->size * LANES; k++)
             load[batch->shares + k] += load[layout->indices[batch->indices + k]];
     }
     clear_idle_shares(patch, load);
     clear(load, patch->at.unreduced, patch->at.cut_reduced);
-    clear(load, patch->at.cell_halo, patch->at.size);
+    clear(load, patch->at.cell_overlap, patch->at.size);
     memcpy(out, load, (size_t)patch->at.size * sizeof(real));
 }
 
@@ -106,7 +106,7 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
     }
     if (sweep->state) {
         clear(pass.result, patch->at.unreduced, patch->at.cut_reduced);
-        clear(pass.result, patch->at.vertex_halo, patch->at.spare);
+        clear(pass.result, patch->at.vertex_overlap, patch->at.spare);
     } else {
         clear(pass.result, 0, patch->at.size);
     }
@@ -123,8 +123,8 @@ static void find_means(const yf_layout *ends, const yf_patch *patch, const yf_sw
                        void *scratch) {
     start_patch(patch, sweep->plain, scratch);
     import(patch, sweep->plain);
-    for (int32_t i = 0; i < patch->run_count; i++)
-        add_mean_loads(ends, &patch->runs[i], (real)sweep->theta,
+    for (int32_t i = 0; i < patch->element_batch_count; i++)
+        add_mean_loads(ends, &patch->element_batches[i], (real)sweep->theta,
                        (const real *)sweep->plain + patch->base, scratch);
 }
 
@@ -138,7 +138,7 @@ static bool correct(const yf_layout *layout, const yf_patch *patch, const yf_swe
     row *plain = (row *)((real *)sweep->plain + ends->base), *load = scratch;
     pack sum = {0};
     for (int32_t i = patch->first_corrected; i < patch->batch_count; i++) {
-        const yf_batch *batch = &patch->batches[i];
+        const yf_vertex_batch *batch = &patch->batches[i];
         fetch_indices(layout, batch);
         sum += solve_corrected(&pass, batch, (real)sweep->theta, (const row *)plain, load);
         plain += batch->size;
@@ -156,10 +156,10 @@ static double energy(const yf_layout *layout, const yf_patch *patch, void *state
                      double flux_weight, void *scratch) {
     real *values = state;
     double sum = 0;
-    for (int32_t i = 0; i < patch->run_count; i++)
-        sum += flux_weight * flux_square(layout, &patch->runs[i], values);
+    for (int32_t i = 0; i < patch->element_batch_count; i++)
+        sum += flux_weight * flux_square(layout, &patch->element_batches[i], values);
     for (int32_t i = 0; i < patch->batch_count; i++) {
-        const yf_batch *batch = &patch->batches[i];
+        const yf_vertex_batch *batch = &patch->batches[i];
         if (batch->terms.at_least[0] > 0)
             sum += batch_term_energy(batch, coefficient_rows(layout, batch->coefficients),
                                      (const row *)(values + patch->base + batch->shares),

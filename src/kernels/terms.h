@@ -12,19 +12,20 @@ typedef struct {
     size_t state; /* rows into the batch's state */
 } vertex_term;
 
-static vertex_term describe_term(const yf_batch *batch, int term, const row *rows, size_t state) {
+static vertex_term describe_term(const yf_vertex_batch *batch, int term, const row *rows,
+                                 size_t state) {
     const int order = yf_term_order(&batch->terms, term);
     const row *psi = rows + 1 + 2 * order;
     const row *storage = psi + order * order;
     return (vertex_term){order, rows, rows + 1, psi - order, psi, storage, storage + order, state};
 }
 
-static vertex_term first_term(const yf_batch *batch, const row *band) {
+static vertex_term first_term(const yf_vertex_batch *batch, const row *band) {
     return describe_term(batch, 0, band + yf_band_rows(batch->size, batch->bandwidth), 0);
 }
 
 /* Term t, from the one before it. */
-static vertex_term next_term(const yf_batch *batch, int t, const vertex_term *term) {
+static vertex_term next_term(const yf_vertex_batch *batch, int t, const vertex_term *term) {
     const size_t matrix = batch->proportional ? 0 : yf_band_rows(batch->size, batch->bandwidth);
     return describe_term(batch, t, term->matrix + matrix,
                          term->state + (size_t)batch->size * term->order);
@@ -59,7 +60,7 @@ static void add_output(const vertex_term *term, int32_t size, const row *shares,
 
 /* What the terms take from the step if the shares do not change. Proportional terms add it to
    `total` as a change of the shares, the others as a load. */
-static void add_currents(const yf_batch *batch, const row *band, const row *shares,
+static void add_currents(const yf_vertex_batch *batch, const row *band, const row *shares,
                          const row *states, row *work, row *total) {
     vertex_term term = first_term(batch, band);
     for (int t = 0; t < batch->terms.at_least[0]; t++) {
@@ -85,7 +86,8 @@ TEMPLATE void advance_term(int order, const vertex_term *term, int32_t size, con
 }
 
 /* `means` are the shares in the middle of the step. */
-static void advance_terms(const yf_batch *batch, const row *band, const row *means, row *states) {
+static void advance_terms(const yf_vertex_batch *batch, const row *band, const row *means,
+                          row *states) {
     vertex_term term = first_term(batch, band);
     for (int t = 0; t < batch->terms.at_least[1]; t++) {
         if (t > 0)
@@ -100,7 +102,7 @@ static void advance_terms(const yf_batch *batch, const row *band, const row *mea
 }
 
 /* The sum over the lanes of weight * x . A x, where x is every `stride`-th row. */
-static double term_square(const yf_batch *batch, const row *band, const vertex_term *term,
+static double term_square(const yf_vertex_batch *batch, const row *band, const vertex_term *term,
                           const row weight, const row *x, int stride, row *work) {
     for (int32_t k = 0; k < batch->size; k++)
         memcpy(work[k], x[k * stride], sizeof(row));
@@ -118,7 +120,7 @@ static double term_square(const yf_batch *batch, const row *band, const vertex_t
 }
 
 /* What the states hold, less the terms' implicit part, which the block has and is no energy. */
-static double batch_term_energy(const yf_batch *batch, const row *band, const row *shares,
+static double batch_term_energy(const yf_vertex_batch *batch, const row *band, const row *shares,
                                 const row *states, row *work) {
     double sum = 0;
     vertex_term term = first_term(batch, band);

@@ -24,12 +24,12 @@ static void add_slot_loads(vertex_pass *pass, yf_index first, yf_index end, real
         to[*pass->slots++ - first] += (real)*pass->values++;
 }
 
-static void fetch_indices(const yf_layout *layout, const yf_batch *batch) {
+static void fetch_indices(const yf_layout *layout, const yf_vertex_batch *batch) {
     for (size_t i = 0; i < batch->size * sizeof(index_row); i += YF_ROW_BYTES)
         fetch_ahead(layout->indices + batch->indices, i);
 }
 
-static band_system system_of(const vertex_pass *pass, const yf_batch *batch) {
+static band_system system_of(const vertex_pass *pass, const yf_vertex_batch *batch) {
     return (band_system){pass->load, index_rows(pass->layout, batch->indices),
                          NULL,       coefficient_rows(pass->layout, batch->coefficients),
                          pass->work, pass->result,
@@ -52,7 +52,7 @@ static void update_shares(const band_system *system, int32_t size, const row *di
 }
 
 /* The loads on single ends: those of the shares, and the slot loads. */
-static row *extra_load(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+static row *extra_load(vertex_pass *pass, const yf_vertex_batch *batch, yf_index slot) {
     row *extra = pass->work + batch->size;
     if (batch->shares == YF_NONE)
         memset(extra, 0, (size_t)batch->size * sizeof(row));
@@ -63,7 +63,7 @@ static row *extra_load(vertex_pass *pass, const yf_batch *batch, yf_index slot) 
 }
 
 /* A batch with slot loads, shares or terms. */
-static pack solve_general(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+static pack solve_general(vertex_pass *pass, const yf_vertex_batch *batch, yf_index slot) {
     const size_t bytes = (size_t)batch->size * sizeof(row);
     band_system system = system_of(pass, batch);
     row *extra = extra_load(pass, batch, slot);
@@ -88,7 +88,7 @@ static pack solve_general(vertex_pass *pass, const yf_batch *batch, yf_index slo
 }
 
 /* A corrected batch changes nothing until its correction is known. */
-static void solve_plainly(vertex_pass *pass, const yf_batch *batch, yf_index slot) {
+static void solve_plainly(vertex_pass *pass, const yf_vertex_batch *batch, yf_index slot) {
     const yf_index end = slot + batch->size * LANES;
     band_system system = system_of(pass, batch);
     if (batch->shares != YF_NONE || has_slot_load_below(pass, end))
@@ -103,11 +103,11 @@ static void solve_plainly(vertex_pass *pass, const yf_batch *batch, yf_index slo
 
 /* With y the plain solution, the change is y + theta inverse(M) (M - Mc) y. M - Mc is a multiple
    of M less a term in each cell's mean, and `load` has that term. */
-static pack solve_corrected(const vertex_pass *pass, const yf_batch *batch, real theta,
+static pack solve_corrected(const vertex_pass *pass, const yf_vertex_batch *batch, real theta,
                             const row *y, row *load) {
     band_system system = system_of(pass, batch);
     const real weight = theta * (real)pass->layout->corner_weight;
-    if (batch->rim) {
+    if (batch->partly_corrected) {
         for (int32_t k = 0; k < batch->size; k++)
             for (int part = 0; part < PARTS; part++)
                 pass->work[k][part] = weight * y[k][part];
@@ -117,7 +117,7 @@ static pack solve_corrected(const vertex_pass *pass, const yf_batch *batch, real
     system.load = system.result = NULL;
     system.extra = (const row *)load;
     const pack sum = solve_band(batch, &system);
-    const real gain = batch->rim ? 1 : 1 + weight;
+    const real gain = batch->partly_corrected ? 1 : 1 + weight;
     for (int32_t k = 0; k < batch->size; k++) {
         fetch_ahead(y, k * sizeof(row));
         UNROLL
@@ -134,7 +134,7 @@ static pack solve_corrected(const vertex_pass *pass, const yf_batch *batch, real
 static pack solve_batches(vertex_pass *pass, const yf_patch *patch) {
     pack sum = {0};
     yf_index slot = patch->first_slot;
-    for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
+    for (const yf_vertex_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
          batch++) {
         const band_system system = system_of(pass, batch);
         fetch_indices(pass->layout, batch);
@@ -156,7 +156,7 @@ static pack solve_diagonal(vertex_pass *pass, const yf_patch *patch) {
     pack *result = (pack *)(pass->result + patch->at.inner);
     add_slot_loads(pass, patch->first_diagonal_slot, patch->end_slot, (real *)result);
     pack sum = {0};
-    for (int32_t i = 0; i * WIDTH < patch->at.cell_halo - patch->at.inner; i++) {
+    for (int32_t i = 0; i * WIDTH < patch->at.cell_overlap - patch->at.inner; i++) {
         fetch_ahead(weights, i * sizeof(pack));
         result[i] += weights[i] * load[i];
         sum += result[i];
@@ -165,8 +165,8 @@ static pack solve_diagonal(vertex_pass *pass, const yf_patch *patch) {
 }
 
 /* loss += factor * band * field, over a batch of the loss pass. */
-static void add_loss(const yf_layout *layout, const yf_batch *batch, const real *field, real factor,
-                     real *loss, row *work) {
+static void add_loss(const yf_layout *layout, const yf_vertex_batch *batch, const real *field,
+                     real factor, real *loss, row *work) {
     const index_row *indices = index_rows(layout, batch->indices);
     row *image = memset(work + batch->size, 0, (size_t)batch->size * sizeof(row));
     for (int32_t k = 0; k < batch->size; k++) {

@@ -182,15 +182,19 @@ static void eliminate_last_flux(flux_matrix matrix) {
             matrix[f][g] += matrix[3][3] - matrix[f][3] - matrix[3][g];
 }
 
-/* Writes a semidefinite matrix as the fewest squares u u^T, by Cholesky's method with pivots. A
-   checkpoint's states go with these squares, so rounding must not decide between equal pivots. */
+/* Writes a semidefinite matrix as a sum of the fewest products u u^T, by Cholesky's method with
+   pivots, and gives each u a term. A checkpoint holds one state for each term, so every machine
+   must choose the same pivots. On a regular mesh several diagonal entries are equal but for
+   rounding. So a later entry becomes the pivot only if it is larger by a clear factor, one that no
+   such mesh produces. */
 static int split_into_squares(flux_matrix matrix, int size, const yf_filter *filter,
                               yf_cell_term *out) {
+    const double clearly_larger = 1.0123;
     double negligible = 0;
     for (int count = 0; count < size; count++) {
         int pivot = 0;
         for (int f = 1; f < size; f++)
-            pivot = matrix[f][f] > 1.0123 * matrix[pivot][pivot] ? f : pivot;
+            pivot = matrix[f][f] > clearly_larger * matrix[pivot][pivot] ? f : pivot;
         if (matrix[pivot][pivot] <= negligible)
             return count;
         negligible = fmax(negligible, 1e-12 * matrix[pivot][pivot]);
@@ -205,9 +209,11 @@ static int split_into_squares(flux_matrix matrix, int size, const yf_filter *fil
     return size;
 }
 
-/* The stretch at the centre, moved towards loss by shares of what the corners' mean exceeds it. A
-   whole share off the gain gives each facet of a box the gain of its own vertices; the quarters
-   reflect least on test meshes. */
+/* The stretch for H in a cell. The profile is convex, so the mean rate at the corners, where E is
+   stretched, exceeds the rate at the centre. To keep the cell from amplifying, the rate of loss is
+   raised by a quarter of that excess and the rate of gain is lowered. In a box it is lowered by the
+   whole excess, which gives each facet the gain of its own vertices, and in a simplex by a quarter.
+   The quarters are the values that reflected least on test meshes. */
 static yf_stretch cell_stretch(const yeefem_model *model, yf_index cell) {
     const yeefem_mesh *mesh = model->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, cell);

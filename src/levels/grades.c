@@ -17,9 +17,9 @@ static const double weak_loss = 0.25;
    the block and of the transfers between levels; and the calls of one level. */
 static const double block_work = 2, transfer_work = 0.8, call_work = 600;
 
-/* An eigenvalue falls by 4 / YF_CAP_MARGIN from level to level. */
+/* An eigenvalue falls by 4 / YF_BOUND_MARGIN from level to level. */
 static double grades_in(double ratio) {
-    return YF_GRADES_A_LEVEL * log(ratio) / log(4 / YF_CAP_MARGIN);
+    return YF_GRADES_A_LEVEL * log(ratio) / log(4 / YF_BOUND_MARGIN);
 }
 
 /* A vertex's grade from its own stiffness. */
@@ -82,7 +82,7 @@ static void add_up(yf_grades *grades, const yf_vertex_demand *demands,
     }
 }
 
-static yeefem_status survey(yf_grades *grades, yf_arena *scratch) {
+static yeefem_status grade_mesh(yf_grades *grades, yf_arena *scratch) {
     yf_vertex_demand *demands = NULL;
     YF_TRY(yf_find_demands(grades->space, scratch, &demands));
     uint8_t *vertex_grades = YF_NEW(scratch, uint8_t, grades->space->mesh->vertex_count);
@@ -107,7 +107,7 @@ yeefem_status yf_grades_create(const yeefem_space *space, double limit, yeefem_p
                           .most_grades = YF_GRADE_COUNT - 1,
                           .cell_grades = cell_grades};
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yeefem_status status = survey(grades, &scratch);
+    const yeefem_status status = grade_mesh(grades, &scratch);
     yf_arena_release(&scratch);
     *out = grades;
     return status;

@@ -1,4 +1,4 @@
-/* The levels' plans and caps. */
+/* The levels' plans and bounds. */
 #include "levels/levels.h"
 
 #include "base/error.h"
@@ -8,13 +8,13 @@
 
 /* These are as long as the whole mesh, and only sources and monitors need them. */
 static void drop_host_maps(yf_plan *plan) {
-    void *maps[] = {plan->end_slot, plan->end_response, plan->vertex_seat, plan->cell_seat,
-                    plan->facet_seat};
+    void *maps[] = {plan->end_slot, plan->end_response, plan->vertex_position, plan->cell_position,
+                    plan->facet_position};
     for (size_t i = 0; i < sizeof maps / sizeof *maps; i++)
         yf_free(&plan->arena, maps[i]);
     plan->end_slot = NULL;
     plan->end_response = NULL;
-    plan->vertex_seat = plan->cell_seat = plan->facet_seat = NULL;
+    plan->vertex_position = plan->cell_position = plan->facet_position = NULL;
 }
 
 static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
@@ -59,7 +59,7 @@ static yeefem_status measure(const yf_levels *levels, int index, yf_arena *arena
     return YEEFEM_OK;
 }
 
-yeefem_status yf_levels_raise_caps(yf_levels *levels, double *growth) {
+yeefem_status yf_levels_raise_bounds(yf_levels *levels, double *growth) {
     *growth = 1;
     for (int i = levels->count - 1; i >= 0; i--) {
         yf_level *level = &levels->fine[i];
@@ -71,12 +71,12 @@ yeefem_status yf_levels_raise_caps(yf_levels *levels, double *growth) {
         /* A few eigenvalues may miss the deeper level's peak; loss or rounding could move one
            there. */
         if (i + 1 < levels->count)
-            value = fmax(value, level[1].cap / 4);
-        if (value * sqrt(YF_CAP_MARGIN) < level->cap)
+            value = fmax(value, level[1].bound / 4);
+        if (value * sqrt(YF_BOUND_MARGIN) < level->bound)
             continue;
-        if (level->cap > 0)
-            *growth = fmax(*growth, YF_CAP_MARGIN * value / level->cap);
-        level->cap = YF_CAP_MARGIN * value;
+        if (level->bound > 0)
+            *growth = fmax(*growth, YF_BOUND_MARGIN * value / level->bound);
+        level->bound = YF_BOUND_MARGIN * value;
     }
     return YEEFEM_OK;
 }

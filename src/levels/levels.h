@@ -2,17 +2,17 @@
 
    Let K_l be the stiffness of the cells of level l and deeper, and L the deepest level. Then
 
-       W_L = W,     W_(l-1) = W_l - W_l K_l W_l / cap_l,
+       W_L = W,     W_(l-1) = W_l - W_l K_l W_l / bound_l,
 
-   and the scheme is the ordinary one with W_0 in place of W. Each cap is a little above the largest
-   eigenvalue of W_l K_l, so W_(l-1) is positive definite, and W_(l-1) K_l has no eigenvalue above
-   cap_l / 4: each level nearly doubles the step. Two plain leapfrog steps of length tau/2 are the
-   case cap = 16 / tau^2. The caps are measured and do not depend on tau, so no step below the limit
-   is unstable. One product with W_0 sweeps a cell of level l 2^l times.
+   and the scheme is the ordinary one with W_0 in place of W. Each bound is a little above the
+   largest eigenvalue of W_l K_l, so W_(l-1) is positive definite, and W_(l-1) K_l has no eigenvalue
+   above bound_l / 4: each level nearly doubles the step. Two plain leapfrog steps of length tau/2
+   are the case bound = 16 / tau^2. The bounds are measured and do not depend on tau, so no step
+   below the limit is unstable. One product with W_0 sweeps a cell of level l 2^l times.
 
    Strong loss in fine cells needs more, because the W that holds it is small and hides their
-   stiffness from the sum above. But inverse(W_0) >= inverse(W) + the sum of K_l / cap_l always. So
-   a guard, a first level with the same cells as the second, makes those cells stable whatever
+   stiffness from the sum above. But inverse(W_0) >= inverse(W) + the sum of K_l / bound_l always.
+   So a guard, a first level with the same cells as the second, makes those cells stable whatever
    acts on them, at twice their cost. */
 #ifndef YF_LEVELS_H
 #define YF_LEVELS_H
@@ -21,12 +21,12 @@
 
 enum { YF_MOST_LEVELS = 12 };
 
-/* A cap over the eigenvalue that was measured. It covers Lanczos's error. */
-#define YF_CAP_MARGIN 1.06
+/* A bound over the eigenvalue that was measured. It covers Lanczos's error. */
+#define YF_BOUND_MARGIN 1.06
 
 typedef struct yf_level {
     yf_plan *plan; /* of K_l, with W at its cells' vertices */
-    double cap;    /* in the plan's units */
+    double bound;  /* in the plan's units */
 } yf_level;
 
 /* Which cells go to which level: see levels/grades.h. */
@@ -53,9 +53,9 @@ typedef struct yf_levels {
 yeefem_status yf_levels_make_plans(yf_levels *levels, const yeefem_space *space,
                                    yf_plan_options options);
 
-/* Measures each level, the deepest first, and raises its cap if that leaves too little room.
-   `growth` gets the largest factor by which a cap that was not zero has grown. */
-yeefem_status yf_levels_raise_caps(yf_levels *levels, double *growth);
+/* Measures each level, the deepest first, and raises its bound if that leaves too little room.
+   `growth` gets the largest factor by which a bound that was not zero has grown. */
+yeefem_status yf_levels_raise_bounds(yf_levels *levels, double *growth);
 
 void yf_levels_release(yf_levels *levels);
 

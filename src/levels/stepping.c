@@ -15,12 +15,13 @@ static double step_for(const yf_plan *plan, double eigenvalue) {
     return eigenvalue > 0 ? 2 * plan->time_unit / sqrt(eigenvalue) : INFINITY;
 }
 
-/* What the first caps leave of a step, whatever Lanczos's method finds. A guard holds the fine
-   cells up to tau^2/4 = 1 / cap_1 + 1 / cap_2. */
-static double step_within_caps(const yf_levels *levels) {
+/* What the first bounds leave of a step, whatever Lanczos's method finds. A guard holds the fine
+   cells up to tau^2/4 = 1 / bound_1 + 1 / bound_2. */
+static double step_within_bounds(const yf_levels *levels) {
     const yf_level *first = levels->fine;
-    return step_for(first->plan, levels->choice.guarded ? 1 / (1 / first[0].cap + 1 / first[1].cap)
-                                                        : first->cap / 4);
+    return step_for(first->plan, levels->choice.guarded
+                                     ? 1 / (1 / first[0].bound + 1 / first[1].bound)
+                                     : first->bound / 4);
 }
 
 /* `top` is a plan of all vertices, as in operator/limit.c. Under a guard it has only the coarse
@@ -31,13 +32,13 @@ static yeefem_status measure_limit(const yeefem_operator *op, yf_levels *levels,
     options.shares_like = top;
     double growth = 1;
     YF_TRY(yf_levels_make_plans(levels, op->space, options));
-    YF_TRY(yf_levels_raise_caps(levels, &growth));
+    YF_TRY(yf_levels_raise_bounds(levels, &growth));
     yf_lanczos lanczos;
     YF_TRY(yf_lanczos_init(top, scratch, &lanczos));
     if (!levels->choice.guarded)
         YF_TRY(yf_substeps_create(levels, 0, top, scratch, &lanczos.substeps));
     lanczos.curl_factor = 1;
-    double limit = step_within_caps(levels);
+    double limit = step_within_bounds(levels);
     limit = fmin(limit, op->has_reduced_loss ? yf_limit_with_loss(&lanczos, limit)
                                              : step_for(top, yf_lanczos_run(&lanczos, NULL)));
     levels->limit = levels->choice.guarded ? limit : yf_step_with_loss(limit, levels->loss_rate);
@@ -61,7 +62,7 @@ static yeefem_status make_top(const yeefem_operator *op, const yf_levels *levels
     return yf_plan_create(op->space, &options, top);
 }
 
-/* Makes the levels of a choice, with their caps and their limit. */
+/* Makes the levels of a choice, with their bounds and their limit. */
 static yeefem_status try_choice(const yeefem_operator *op, yf_level_choice choice,
                                 yf_levels **out) {
     yf_levels *levels = NULL;
@@ -178,8 +179,8 @@ static yeefem_status fit_to_step(yeefem_operator *op, double time_step) {
     return YEEFEM_OK;
 }
 
-/* With loss, W depends on the step. It is smaller than the W that the caps were measured with, and
-   they are measured again, since that does not prove that they hold. */
+/* With loss, W depends on the step. It is smaller than the W that the bounds were measured with,
+   and they are measured again, since that does not prove that they hold. */
 static yeefem_status plan_for_step(yeefem_operator *op, double time_step) {
     yf_levels *levels = op->levels;
     if (!levels->fine[0].plan->has_terms)
@@ -189,9 +190,9 @@ static yeefem_status plan_for_step(yeefem_operator *op, double time_step) {
     YF_TRY(yf_levels_make_plans(levels, op->space, options));
     double growth = 1;
     if (levels->loss_rate > 0)
-        YF_TRY(yf_levels_raise_caps(levels, &growth));
-    levels->limit =
-        fmin(levels->limit / (levels->choice.guarded ? 1 : sqrt(growth)), step_within_caps(levels));
+        YF_TRY(yf_levels_raise_bounds(levels, &growth));
+    levels->limit = fmin(levels->limit / (levels->choice.guarded ? 1 : sqrt(growth)),
+                         step_within_bounds(levels));
     return YEEFEM_OK;
 }
 

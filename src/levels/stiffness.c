@@ -19,7 +19,7 @@ typedef struct {
     const uint8_t *has_law;
     workspace *workspaces;
     yf_vertex_demand *demands;
-} survey;
+} scan;
 
 /* The cell's K over the corner's ends, times the number of corners. An end is half its edge. */
 static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at,
@@ -38,7 +38,7 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
         const bool higher =
             vertices[yf_shape_other_corner(shape, edge, at->corner)] < vertices[at->corner];
         for (int f = 0; f < fluxes; f++)
-            columns[k][f] = curl[f][edge] * (higher == (at->ends[k] & 1) ? 0.5 : -0.5);
+            columns[k][f] = curl[f][edge] * (higher == (yf_end_side(at->ends[k])) ? 0.5 : -0.5);
     }
     memset(out, 0, 3 * sizeof *out);
     for (int j = 0; j < 3; j++)
@@ -159,7 +159,7 @@ static double block_stiffness(workspace *work) {
 }
 
 /* A star with very many ends is cut into pieces, whose largest eigenvalue bounds the whole's. */
-static yf_vertex_demand demand_of(const survey *job, yf_index vertex, workspace *work) {
+static yf_vertex_demand demand_of(const scan *job, yf_index vertex, workspace *work) {
     yf_vertex_demand demand = {0, 0};
     const int32_t count = yf_star_corners(job->space, vertex, work->corners);
     for (int32_t c = 0; c < count;) {
@@ -174,8 +174,8 @@ static yf_vertex_demand demand_of(const survey *job, yf_index vertex, workspace 
     return demand;
 }
 
-static void survey_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    const survey *job = argument;
+static void scan_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+    const scan *job = argument;
     for (yf_index vertex = (yf_index)begin; vertex < end; vertex++)
         if (yf_master_vertex(job->space, vertex) == vertex)
             job->demands[vertex] = demand_of(job, vertex, &job->workspaces[task]);
@@ -185,8 +185,8 @@ yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_ver
     const yf_index count = space->mesh->vertex_count;
     const int32_t tasks = yf_task_count(yf_space_runtime(space), count, GRAIN);
     uint8_t *has_law = YF_ZEROED(arena, uint8_t, count);
-    survey job = {space, has_law, YF_NEW(arena, workspace, tasks),
-                  YF_ZEROED(arena, yf_vertex_demand, count)};
+    scan job = {space, has_law, YF_NEW(arena, workspace, tasks),
+                YF_ZEROED(arena, yf_vertex_demand, count)};
     if (!has_law || !job.workspaces || !job.demands)
         return YEEFEM_ERROR_MEMORY;
     yf_mark_law_vertices(space, has_law);
@@ -200,7 +200,7 @@ yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_ver
         if (!job.workspaces[task].corners)
             return YEEFEM_ERROR_MEMORY;
     }
-    yf_parallel_ranges(yf_space_runtime(space), count, GRAIN, survey_range, &job);
+    yf_parallel_ranges(yf_space_runtime(space), count, GRAIN, scan_range, &job);
     *out = job.demands;
     return YEEFEM_OK;
 }

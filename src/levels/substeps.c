@@ -1,82 +1,83 @@
 #include "levels/substeps.h"
 
 #include "base/error.h"
-#include "levels/repairs.h"
+#include "levels/state_update.h"
 #include "levels/transfer.h"
 
 enum { MOST_ITERATIONS = 400 };
 
-/* With F for the deeper levels, and u in the rung's field: field = F u, and
-   change = -F W K field / cap. Their sum is what this level and the deeper ones make of u. */
+/* With F for the deeper levels, and u in the substep's field: field = F u, and
+   change = -F W K field / bound. Their sum is what this level and the deeper ones make of u. */
 static bool take_two_steps(const yf_substeps *substeps, int index) {
-    const yf_rung *rung = &substeps->rungs[index];
-    bool finite = yf_substeps_filter(substeps, index + 1, rung->field);
-    finite &= yf_engine_sweep(
-        &rung->engine,
-        (yf_sweep){.field = rung->field, .curl_factor = -1 / rung->cap, .result = rung->change});
-    return yf_substeps_filter(substeps, index + 1, rung->change) && finite;
+    const yf_substep *substep = &substeps->fine[index];
+    bool finite = yf_substeps_filter(substeps, index + 1, substep->field);
+    finite &= yf_engine_sweep(&substep->engine, (yf_sweep){.field = substep->field,
+                                                           .curl_factor = -1 / substep->bound,
+                                                           .result = substep->change});
+    return yf_substeps_filter(substeps, index + 1, substep->change) && finite;
 }
 
 bool yf_substeps_filter(const yf_substeps *substeps, int first, void *field) {
     if (!substeps || first == substeps->count)
         return true;
-    const yf_rung *rung = &substeps->rungs[first];
-    yf_take_from_parent(rung, field, NULL, rung->field);
+    const yf_substep *substep = &substeps->fine[first];
+    yf_take_from_parent(substep, field, NULL, substep->field);
     const bool finite = take_two_steps(substeps, first);
-    yf_give_to_parent(rung, NULL, field);
+    yf_give_to_parent(substep, NULL, field);
     return finite;
 }
 
 void yf_substeps_begin(const yf_substeps *substeps, const void *state) {
     if (substeps)
-        yf_take_from_parent(substeps->rungs, state, NULL, substeps->before);
+        yf_take_from_parent(substeps->fine, state, NULL, substeps->before);
 }
 
 /* The change of E in the sweep is W times the whole load. */
 bool yf_substeps_finish(const yf_substeps *substeps, void *state) {
     if (!substeps)
         return true;
-    const yf_rung *rung = substeps->rungs;
-    yf_take_from_parent(rung, state, substeps->before, rung->field);
+    const yf_substep *substep = substeps->fine;
+    yf_take_from_parent(substep, state, substeps->before, substep->field);
     const bool finite = take_two_steps(substeps, 0);
-    yf_repair_poles(substeps->repairs, substeps->before, state);
-    yf_give_to_parent(rung, substeps->before, state);
-    yf_repair_means(substeps->repairs, state);
+    yf_update_poles(substeps->update, substeps->before, state);
+    yf_give_to_parent(substep, substeps->before, state);
+    yf_update_means(substeps->update, state);
     return finite;
 }
 
-/* x . K x / cap, with K x / cap left in the engine's load. */
-static double curl_square(const yf_rung *rung, void *x) {
-    yf_engine_sweep(&rung->engine, (yf_sweep){.field = x, .curl_factor = 1 / rung->cap});
-    return yf_engine_dot(&rung->engine, x, rung->engine.load);
+/* x . K x / bound, with K x / bound left in the engine's load. */
+static double curl_square(const yf_substep *substep, void *x) {
+    yf_engine_sweep(&substep->engine, (yf_sweep){.field = x, .curl_factor = 1 / substep->bound});
+    return yf_engine_dot(&substep->engine, x, substep->engine.load);
 }
 
-/* inverse(W_(l-1)) - inverse(W_l) = K inverse(A) / cap, where A = 1 - W_l K / cap is self-adjoint
-   in the inner product of K. This is that form of the rung's field, by conjugate gradients, to
-   within `error`. The cap's margin bounds A's condition. */
+/* inverse(W_(l-1)) - inverse(W_l) = K inverse(A) / bound, where A = 1 - W_l K / bound is
+   self-adjoint in the inner product of K. This is that form of the substep's field, by conjugate
+   gradients, to within `error`. The bound's margin bounds A's condition. */
 static double added_square(const yf_substeps *substeps, int index, double error) {
-    const yf_rung *rung = &substeps->rungs[index];
-    const yf_engine *engine = &rung->engine;
-    void *residual = rung->field;
+    const yf_substep *substep = &substeps->fine[index];
+    const yf_engine *engine = &substep->engine;
+    void *residual = substep->field;
     const double size = sqrt(yf_engine_dot(engine, residual, residual));
     if (!(size > 0 && size < INFINITY))
         return size;
     yf_engine_combine(engine, 0, residual, 1 / size, residual, 0, residual);
     double sum = 0, last = 1;
     for (int i = 0; i < MOST_ITERATIONS; i++) {
-        const double square = curl_square(rung, residual);
-        if (!(square * size * size > error * (1 - 1 / YF_CAP_MARGIN)))
+        const double square = curl_square(substep, residual);
+        if (!(square * size * size > error * (1 - 1 / YF_BOUND_MARGIN)))
             break;
-        yf_engine_combine(engine, 1, residual, i > 0 ? square / last : 0, rung->direction, 0,
+        yf_engine_combine(engine, 1, residual, i > 0 ? square / last : 0, substep->direction, 0,
                           residual);
-        double curvature = curl_square(rung, rung->direction);
-        yf_engine_sweep(engine, (yf_sweep){.result = rung->change});
-        yf_substeps_filter(substeps, index + 1, rung->change);
-        curvature -= yf_engine_dot(engine, rung->change, engine->load);
+        double curvature = curl_square(substep, substep->direction);
+        yf_engine_sweep(engine, (yf_sweep){.result = substep->change});
+        yf_substeps_filter(substeps, index + 1, substep->change);
+        curvature -= yf_engine_dot(engine, substep->change, engine->load);
         if (!(curvature > 0))
             break;
         const double length = square / curvature;
-        yf_engine_combine(engine, -length, rung->direction, 1, residual, length, rung->change);
+        yf_engine_combine(engine, -length, substep->direction, 1, residual, length,
+                          substep->change);
         sum += length * square;
         last = square;
     }
@@ -88,9 +89,10 @@ double yf_substeps_square(const yf_substeps *substeps, const void *field, double
                           double tolerance) {
     if (!substeps)
         return square;
-    for (const yf_rung *rung = substeps->rungs; rung < substeps->rungs + substeps->count; rung++) {
-        yf_take_from_parent(rung, field, NULL, rung->field);
-        field = rung->field;
+    for (const yf_substep *substep = substeps->fine; substep < substeps->fine + substeps->count;
+         substep++) {
+        yf_take_from_parent(substep, field, NULL, substep->field);
+        field = substep->field;
     }
     for (int index = substeps->count - 1; index >= 0; index--)
         square += added_square(substeps, index, tolerance * square);
@@ -107,14 +109,14 @@ yeefem_status yf_substeps_create(const yf_levels *levels, int first, const yf_pl
         return YEEFEM_ERROR_MEMORY;
     for (const yf_level *level = levels->fine + first; level < levels->fine + levels->count;
          host = level++->plan) {
-        yf_rung *rung = &substeps->rungs[substeps->count++];
-        *rung = (yf_rung){.parent = host, .cap = level->cap};
-        YF_TRY(yf_engine_init(level->plan, arena, &rung->engine));
-        YF_TRY(yf_link_rung(rung, arena));
-        rung->field = yf_engine_vector(&rung->engine, arena);
-        rung->change = yf_engine_vector(&rung->engine, arena);
-        rung->direction = yf_engine_vector(&rung->engine, arena);
-        if (!rung->field || !rung->change || !rung->direction)
+        yf_substep *substep = &substeps->fine[substeps->count++];
+        *substep = (yf_substep){.parent = host, .bound = level->bound};
+        YF_TRY(yf_engine_init(level->plan, arena, &substep->engine));
+        YF_TRY(yf_link_substep(substep, arena));
+        substep->field = yf_engine_vector(&substep->engine, arena);
+        substep->change = yf_engine_vector(&substep->engine, arena);
+        substep->direction = yf_engine_vector(&substep->engine, arena);
+        if (!substep->field || !substep->change || !substep->direction)
             return YEEFEM_ERROR_MEMORY;
     }
     *out = substeps;
@@ -127,7 +129,7 @@ yeefem_status yf_substeps_create_for_steps(const yf_levels *levels, const yf_pla
     yf_substeps *substeps = *out;
     if (!substeps)
         return YEEFEM_OK;
-    substeps->before = yf_engine_vector(&substeps->rungs[0].engine, arena);
-    return substeps->before ? yf_repairs_create(substeps->rungs, arena, &substeps->repairs)
+    substeps->before = yf_engine_vector(&substeps->fine[0].engine, arena);
+    return substeps->before ? yf_state_update_create(substeps->fine, arena, &substeps->update)
                             : YEEFEM_ERROR_MEMORY;
 }

@@ -6,19 +6,19 @@
 #include "levels/levels.h"
 #include "operator/engine.h"
 
-typedef struct yf_rung {
+typedef struct yf_substep {
     yf_engine engine;
     const yf_plan *parent; /* the plan of the level above, or the host */
     yf_index *places;      /* for each place of a vector, the parent's, or YF_NONE */
-    double cap;
+    double bound;
     void *field, *change, *direction;
-} yf_rung;
+} yf_substep;
 
 typedef struct yf_substeps {
     int count;
-    yf_rung rungs[YF_MOST_LEVELS];
-    struct yf_step_repairs *repairs; /* NULL unless it serves a stepper */
-    void *before;                    /* likewise; E before the sweep, a vector of the first rung */
+    yf_substep fine[YF_MOST_LEVELS];
+    struct yf_state_update *update; /* NULL unless it serves a stepper */
+    void *before; /* likewise; E before the sweep, a vector of the first substep */
 } yf_substeps;
 
 /* Runs levels->fine[first] and those below it on vectors of `host`, whose vertices include theirs
@@ -29,8 +29,8 @@ yeefem_status yf_substeps_create(const yf_levels *levels, int first, const yf_pl
 yeefem_status yf_substeps_create_for_steps(const yf_levels *levels, const yf_plan *host,
                                            yf_arena *arena, yf_substeps **out);
 
-/* Turns W r into W_0 r. With `first` above 0, the field is of the rung before that one, and only
-   the rungs from there on act. False if the result is not finite. */
+/* Turns W r into W_0 r. With `first` above 0, the field is of the substep before that one, and only
+   the fine from there on act. False if the result is not finite. */
 bool yf_substeps_filter(const yf_substeps *substeps, int first, void *field);
 
 /* Before and after the sweep of a step. */

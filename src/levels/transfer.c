@@ -2,25 +2,25 @@
 
 #include <string.h>
 
-yeefem_status yf_link_rung(yf_rung *rung, yf_arena *arena) {
-    const yf_plan *plan = rung->engine.plan;
-    rung->places = YF_NEW(arena, yf_index, plan->layout.vector_size);
-    if (!rung->places)
+yeefem_status yf_link_substep(yf_substep *substep, yf_arena *arena) {
+    const yf_plan *plan = substep->engine.plan;
+    substep->places = YF_NEW(arena, yf_index, plan->layout.vector_size);
+    if (!substep->places)
         return YEEFEM_ERROR_MEMORY;
-    memset(rung->places, 0xff, (size_t)plan->layout.vector_size * sizeof(yf_index));
+    memset(substep->places, 0xff, (size_t)plan->layout.vector_size * sizeof(yf_index));
     for (yf_index edge = 0; edge < plan->space->mesh->edge_count; edge++) {
         if (plan->edge_place[edge] == YF_NONE)
             continue;
-        rung->places[plan->edge_place[edge]] = rung->parent->edge_place[edge];
-        for (yf_index end = 2 * edge; plan->end_share && end < 2 * edge + 2; end++)
+        substep->places[plan->edge_place[edge]] = substep->parent->edge_place[edge];
+        for (yf_index end = yf_end(edge, 0); plan->end_share && end <= yf_end(edge, 1); end++)
             if (plan->end_share[end] != YF_NONE)
-                rung->places[plan->end_share[end]] = rung->parent->end_share[end];
+                substep->places[plan->end_share[end]] = substep->parent->end_share[end];
     }
     return YEEFEM_OK;
 }
 
 typedef struct {
-    const yf_rung *rung;
+    const yf_substep *substep;
     bool upward;
     const void *from, *base;
     void *to;
@@ -32,12 +32,12 @@ typedef struct {
     static void name(const transfer *job, const yf_patch *patch) {                                 \
         typedef own own_number;                                                                    \
         typedef parents parent_number;                                                             \
-        const yf_index *places = job->rung->places;                                                \
+        const yf_index *places = job->substep->places;                                             \
         const yf_index means = patch->base + patch->at.inner,                                      \
-                       end = patch->base + patch->at.cell_halo;                                    \
+                       end = patch->base + patch->at.cell_overlap;                                 \
         const own_number *base = job->base;                                                        \
         if (job->upward) {                                                                         \
-            const own_number *field = job->rung->field, *change = job->rung->change;               \
+            const own_number *field = job->substep->field, *change = job->substep->change;         \
             parent_number *to = job->to;                                                           \
             for (yf_index i = patch->base; i < means; i++)                                         \
                 if (places[i] != YF_NONE)                                                          \
@@ -61,33 +61,34 @@ DEFINE_MOVE(move_mixed, float, double)
 /* A task takes about the patches that it sweeps. */
 static void move_patches(void *argument, int32_t task) {
     const transfer *job = argument;
-    const yf_engine *engine = &job->rung->engine;
+    const yf_engine *engine = &job->substep->engine;
     const yf_plan *plan = engine->plan;
     void (*move)(const transfer *, const yf_patch *) =
-        plan->number_bytes == sizeof(double)               ? move_doubles
-        : job->rung->parent->number_bytes == sizeof(float) ? move_floats
-                                                           : move_mixed;
+        plan->number_bytes == sizeof(double)                  ? move_doubles
+        : job->substep->parent->number_bytes == sizeof(float) ? move_floats
+                                                              : move_mixed;
     const int64_t count = plan->layout.patch_count;
     for (int64_t p = count * task / engine->task_count; p < count * (task + 1) / engine->task_count;
          p++) {
         const yf_patch *patch = &plan->layout.patches[p];
-        const yf_index halo = patch->base + patch->at.cell_halo;
+        const yf_index overlap = patch->base + patch->at.cell_overlap;
         move(job, patch);
         if (!job->upward)
-            memset(yf_plan_at(plan, job->to, (size_t)halo), 0,
-                   (size_t)(patch->at.size - patch->at.cell_halo) * plan->number_bytes);
+            memset(yf_plan_at(plan, job->to, (size_t)overlap), 0,
+                   (size_t)(patch->at.size - patch->at.cell_overlap) * plan->number_bytes);
     }
 }
 
 static void run(transfer job) {
-    const yf_engine *engine = &job.rung->engine;
+    const yf_engine *engine = &job.substep->engine;
     yf_parallel(yf_space_runtime(engine->plan->space), engine->task_count, move_patches, &job);
 }
 
-void yf_take_from_parent(const yf_rung *rung, const void *parents, const void *base, void *field) {
-    run((transfer){rung, false, parents, base, field});
+void yf_take_from_parent(const yf_substep *substep, const void *parents, const void *base,
+                         void *field) {
+    run((transfer){substep, false, parents, base, field});
 }
 
-void yf_give_to_parent(const yf_rung *rung, const void *base, void *parents) {
-    run((transfer){rung, true, NULL, base, parents});
+void yf_give_to_parent(const yf_substep *substep, const void *base, void *parents) {
+    run((transfer){substep, true, NULL, base, parents});
 }

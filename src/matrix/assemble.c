@@ -55,7 +55,7 @@ static yeefem_status full_mass_inverse(const yf_assembly *assembly, yf_arena *ar
     if (!assembly->cell_theta)
         return yf_invert_full_mass(assembly, arena, out);
     const yf_runtime *runtime = yf_space_runtime(assembly->space);
-    const yf_index ends = 2 * assembly->space->mesh->edge_count;
+    const yf_index ends = yf_end_count(assembly->space->mesh);
     factors of = {.space = assembly->space};
     YF_TRY(yf_invert_full_mass(assembly, scratch, &of.inverse));
     YF_TRY(yf_csr_from_rows(runtime, ends, ends, yf_lumping_error_row, assembly, scratch,
@@ -81,8 +81,8 @@ static yeefem_status assemble(const yf_assembly *assembly, yeefem_matrix_kind ki
         return full_mass_inverse(assembly, arena, scratch, out);
     const yeefem_mesh *mesh = assembly->space->mesh;
     const yf_index dofs = assembly->space->dof_count;
-    const yf_index ends = 2 * mesh->edge_count;
-    const yf_index fluxes = mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
+    const yf_index ends = yf_end_count(mesh);
+    const yf_index fluxes = yf_mesh_flux_count(mesh);
     const struct {
         yf_index rows, columns;
         yf_row_function function;

@@ -18,8 +18,7 @@ static void cell_flux_mass(const yeefem_model *model, yf_index cell,
 
 void yf_gradient_row(const void *source, yf_index dof, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
-    const yf_index *vertices =
-        space->mesh->edge_vertices + 2 * (size_t)yf_ends_of_dof(space, dof).edge;
+    const yf_index *vertices = yf_edge_vertices(space->mesh, yf_ends_of_dof(space, dof).edge);
     yf_row_add(row, vertices[0], -1);
     yf_row_add(row, vertices[1], 1);
 }
@@ -81,7 +80,7 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
     const yf_dof_ends ends = yf_ends_of_dof(space, dof);
-    const int64_t *start = mesh->vertex_cell_start + mesh->edge_vertices[ends.first];
+    const int64_t *start = mesh->vertex_cell_start + yf_end_vertex(mesh, ends.first);
     for (int64_t i = start[0]; i < start[1]; i++) {
         const yf_index cell = mesh->vertex_cells[i];
         const int edge_count = yf_cell_shape(mesh, cell)->edge_count;

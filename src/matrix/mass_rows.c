@@ -9,9 +9,8 @@ yf_corner_ends yf_ends_at_corner(const yeefem_mesh *mesh, yf_index cell, int cor
     yf_corner_ends at = {{0}, {0}};
     for (int k = 0; k < mesh->dimension; k++) {
         const yf_index edge = yf_cell_edges(mesh, cell)[shape->corner_edges[corner][k]];
-        const bool lower = mesh->edge_vertices[2 * (size_t)edge] == vertex;
-        at.ends[k] = 2 * edge + !lower;
-        at.signs[k] = lower ? 1 : -1;
+        at.ends[k] = yf_end_at(mesh, edge, vertex);
+        at.signs[k] = yf_end_side(at.ends[k]) == 0 ? 1 : -1;
     }
     return at;
 }
@@ -96,12 +95,13 @@ typedef void (*cell_term)(const yf_assembly *assembly, const cell_end *end, yf_r
 
 static void sum_over_cells(const yf_assembly *assembly, yf_index end, cell_term term, yf_row *row) {
     const yeefem_mesh *mesh = assembly->space->mesh;
-    const yf_index vertex = mesh->edge_vertices[end];
+    const yf_index vertex = yf_end_vertex(mesh, end);
     const int64_t *start = mesh->vertex_cell_start + vertex;
     for (int64_t i = start[0]; i < start[1]; i++) {
         cell_end local = {.cell = mesh->vertex_cells[i]};
         const yf_shape *shape = yf_cell_shape(mesh, local.cell);
-        if (yf_local_number(shape->edge_count, yf_cell_edges(mesh, local.cell), end / 2) == YF_NONE)
+        if (yf_local_number(shape->edge_count, yf_cell_edges(mesh, local.cell), yf_end_edge(end)) ==
+            YF_NONE)
             continue;
         local.corner =
             yf_local_number(shape->corner_count, yf_cell_vertices(mesh, local.cell), vertex);

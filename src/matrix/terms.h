@@ -20,14 +20,14 @@ typedef struct yf_dof_ends {
 static inline yf_dof_ends yf_ends_of_dof(const yeefem_space *space, yf_index dof) {
     const yf_index edge =
         yf_lower_bound(space->mesh->edge_count + 1, space->edge_offsets, dof + 1) - 1;
-    if (space->edge_flags[edge] & YF_EDGE_REDUCED)
-        return (yf_dof_ends){edge, 2 * edge, 2};
-    return (yf_dof_ends){edge, 2 * edge + (dof - space->edge_offsets[edge]), 1};
+    if (yf_is_reduced(space, edge))
+        return (yf_dof_ends){edge, yf_end(edge, 0), 2};
+    return (yf_dof_ends){edge, yf_end(edge, dof - space->edge_offsets[edge]), 1};
 }
 
 /* The weight of an edge's end in its unknown: the entry of R. */
 static inline double yf_end_share(const yeefem_space *space, yf_index end) {
-    return space->edge_flags[end / 2] & YF_EDGE_REDUCED ? 0.5 : 1;
+    return yf_is_reduced(space, yf_end_edge(end)) ? 0.5 : 1;
 }
 
 /* The place of `item` among a cell's `count` vertices or edges, or YF_NONE. */

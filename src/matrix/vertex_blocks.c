@@ -31,7 +31,7 @@ static int corner_of(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
 }
 
 static bool is_free(const yeefem_space *space, yf_index end) {
-    return !(space->edge_flags[end / 2] & YF_EDGE_PEC);
+    return !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC);
 }
 
 /* Sets the block's count and ends, for which there must be room. */
@@ -57,10 +57,9 @@ typedef struct {
 
 static master_end find_master(const yeefem_space *space, const yf_vertex_block *block,
                               yf_index end) {
-    const int flipped = (space->edge_flags[end / 2] & YF_EDGE_FLIPPED) != 0;
-    if (space->edge_master)
-        end = 2 * space->edge_master[end / 2] + (end + flipped) % 2;
-    return (master_end){(size_t)yf_lower_bound(block->count, block->ends, end), flipped ? -1 : 1};
+    const yf_index master = yf_master_end(space, end);
+    return (master_end){(size_t)yf_lower_bound(block->count, block->ends, master),
+                        yf_end_side(master) != yf_end_side(end) ? -1 : 1};
 }
 
 static void add_corner(const yf_assembly *assembly, yf_index cell, int corner,
@@ -248,7 +247,7 @@ static yeefem_status invert_blocks(block_job *job, yf_arena *arena, yf_arena *sc
 }
 
 yeefem_status yf_invert_full_mass(const yf_assembly *assembly, yf_arena *arena, yf_csr *out) {
-    const yf_index end_count = 2 * assembly->space->mesh->edge_count;
+    const yf_index end_count = yf_end_count(assembly->space->mesh);
     block_job job = {.assembly = assembly,
                      .matrix = {.row_count = end_count, .column_count = end_count}};
     yf_arena scratch = yf_arena_make(yf_space_runtime(assembly->space));

@@ -5,6 +5,12 @@
 #include "base/vector.h"
 #include "mesh/mesh.h"
 
+/* From the edge's lower vertex to its higher, in the mesh's coordinates. */
+static inline void yf_edge_direction(const yeefem_mesh *mesh, yf_index edge, double out[3]) {
+    const yf_index *ends = yf_edge_vertices(mesh, edge);
+    yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), out);
+}
+
 /* The mean of some vertices. */
 void yf_mean_position(const yeefem_mesh *mesh, int count, const yf_index *vertices,
                       double centre[3]);

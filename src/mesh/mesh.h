@@ -97,6 +97,16 @@ static inline const yf_index *yf_cell_facets(const yeefem_mesh *mesh, yf_index c
     return mesh->cell_facets + (size_t)cell * mesh->facet_stride;
 }
 
+/* The lower vertex, then the higher. */
+static inline const yf_index *yf_edge_vertices(const yeefem_mesh *mesh, yf_index edge) {
+    return mesh->edge_vertices + 2 * (size_t)edge;
+}
+
+/* B has a flux through each facet in 3D, and through each cell in 2D. */
+static inline yf_index yf_mesh_flux_count(const yeefem_mesh *mesh) {
+    return mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
+}
+
 static inline const double *yf_vertex_position(const yeefem_mesh *mesh, yf_index vertex) {
     return mesh->coordinates + 3 * (size_t)vertex;
 }

@@ -73,7 +73,7 @@ static void place_vertices(const refinement *work) {
     for (yf_index vertex = 0; vertex < coarse->vertex_count; vertex++)
         place_vertex(work, next++, 1, &vertex);
     for (yf_index edge = 0; edge < coarse->edge_count; edge++)
-        place_vertex(work, next++, 2, coarse->edge_vertices + 2 * (size_t)edge);
+        place_vertex(work, next++, 2, yf_edge_vertices(coarse, edge));
     for (yf_index facet = 0; facet < coarse->facet_count; facet++) {
         work->facet_centres[facet] = YF_NONE;
         if (facet_corner_count(coarse, facet) != 4)

@@ -19,18 +19,18 @@ typedef struct {
     double *heights, *qualities;
     bool *touching;
     yf_index *roots;
-} survey;
+} scan;
 
 static void measure_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
     (void)task;
-    const survey *job = argument;
+    const scan *job = argument;
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
         job->heights[cell] = yf_cell_height(job->mesh, cell);
         job->qualities[cell] = yf_cell_quality(job->mesh, cell, job->heights[cell]);
     }
 }
 
-static bool has_cell_behind(const survey *job, yf_index facet) {
+static bool has_cell_behind(const scan *job, yf_index facet) {
     const yf_index *cells = job->mesh->facet_cells + 2 * (size_t)facet;
     if (cells[1] != YF_NONE)
         return false;
@@ -47,7 +47,7 @@ static bool has_cell_behind(const survey *job, yf_index facet) {
 
 static void probe_facets(void *argument, int32_t task, int64_t begin, int64_t end) {
     (void)task;
-    const survey *job = argument;
+    const scan *job = argument;
     for (yf_index facet = (yf_index)begin; facet < end; facet++)
         job->touching[facet] = has_cell_behind(job, facet);
 }
@@ -95,7 +95,7 @@ static double median_of_positive(int64_t count, const double *values) {
     return median;
 }
 
-static void summarise(const survey *job, yeefem_mesh_report *report) {
+static void summarise(const scan *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
     report->part_count = count_parts(mesh, job->roots);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
@@ -122,7 +122,7 @@ static void summarise(const survey *job, yeefem_mesh_report *report) {
     (void)snprintf((report)->text + strlen((report)->text), \
                    sizeof(report)->text - strlen((report)->text), __VA_ARGS__)
 
-static void describe_warnings(const survey *job, yeefem_mesh_report *report) {
+static void describe_warnings(const scan *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
     if (report->part_count > 1) {
         yf_index second = 1;
@@ -145,7 +145,7 @@ static void describe_warnings(const survey *job, yeefem_mesh_report *report) {
                yf_number_text(SLIVER_QUALITY, 3).text, report->sliver_count);
 }
 
-static void describe(const survey *job, yeefem_mesh_report *report) {
+static void describe(const scan *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
     const yf_index worst = (yf_index)report->worst_cell;
     const yf_index thinnest = (yf_index)report->thinnest_cell;
@@ -163,11 +163,11 @@ static void describe(const survey *job, yeefem_mesh_report *report) {
 
 static yeefem_status examine(const yeefem_mesh *mesh, yf_arena *scratch,
                              yeefem_mesh_report *report) {
-    survey job = {.mesh = mesh,
-                  .heights = YF_NEW(scratch, double, mesh->cell_count),
-                  .qualities = YF_NEW(scratch, double, mesh->cell_count),
-                  .touching = YF_NEW(scratch, bool, mesh->facet_count),
-                  .roots = YF_NEW(scratch, yf_index, mesh->cell_count)};
+    scan job = {.mesh = mesh,
+                .heights = YF_NEW(scratch, double, mesh->cell_count),
+                .qualities = YF_NEW(scratch, double, mesh->cell_count),
+                .touching = YF_NEW(scratch, bool, mesh->facet_count),
+                .roots = YF_NEW(scratch, yf_index, mesh->cell_count)};
     if (!job.heights || !job.qualities || !job.touching || !job.roots)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(yf_mesh_tree(mesh, &job.tree));

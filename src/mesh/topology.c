@@ -1,8 +1,9 @@
 /* Every edge and facet belongs to its lowest vertex, and is found among that vertex's cells. So
    vertices are independent of each other, and the work on one stays in the cache.
 
-   A first pass, over vertices, leaves in cell_edges and cell_facets each one's rank at its vertex.
-   A second, over cells, turns ranks into numbers once the counts of all vertices are summed. */
+   A first pass, over vertices, leaves in cell_edges and cell_facets each one's ordinal at its
+   vertex. A second, over cells, turns ordinals into numbers once the counts of all vertices are
+   summed. */
 #include "mesh/topology.h"
 
 #include "base/error.h"
@@ -14,7 +15,7 @@
 
 enum { VERTEX_GRAIN = 2048, CELL_GRAIN = 8192, BLOCK = 32 };
 
-/* Between the passes an entry is ROLE_COUNT * rank + role. The role says what the cell writes to
+/* Between the passes an entry is ROLE_COUNT * ordinal + role. The role says what the cell writes to
    the edge's or facet's own table, so that each place there has one writer. */
 enum { ROLE_FIRST, ROLE_LATER, ROLE_ONLY, ROLE_COUNT = 4 };
 
@@ -96,7 +97,7 @@ static void clear_table(vertex_star *star, yf_index use_count) {
 }
 
 /* Returns the number of edges. The table holds each one's higher vertex, and then its code. */
-static yf_index rank_edges(vertex_star *star) {
+static yf_index ordinal_edges(vertex_star *star) {
     yf_index *table = star->table;
     edge_use *end = star->edges + star->edge_use_count;
     yf_index count = 0;
@@ -112,11 +113,11 @@ static yf_index rank_edges(vertex_star *star) {
         use->slot = slot;
     }
     yf_sort_integers(count, star->neighbours);
-    for (yf_index rank = 0; rank < count; rank++) {
-        uint32_t slot = hash_pair(0, star->neighbours[rank]) & star->mask;
-        while (table[slot] != star->neighbours[rank])
+    for (yf_index ordinal = 0; ordinal < count; ordinal++) {
+        uint32_t slot = hash_pair(0, star->neighbours[ordinal]) & star->mask;
+        while (table[slot] != star->neighbours[ordinal])
             slot = (slot + 1) & star->mask;
-        table[slot] = ~(ROLE_COUNT * rank + ROLE_FIRST); /* unlike any vertex */
+        table[slot] = ~(ROLE_COUNT * ordinal + ROLE_FIRST); /* unlike any vertex */
     }
     for (const edge_use *use = star->edges; use < end; use++) {
         *use->entry = ~table[use->slot];
@@ -136,8 +137,9 @@ static yf_clash clash_between(const facet_use *known, const facet_use *use) {
     return clash;
 }
 
-/* Returns the number of facets. The table holds each one's rank, where its first use moves to. */
-static yf_index rank_facets(vertex_star *star) {
+/* Returns the number of facets. The table holds each one's ordinal, where its first use moves to.
+ */
+static yf_index ordinal_facets(vertex_star *star) {
     yf_index *table = star->table;
     facet_use *facets = star->facets;
     yf_index count = 0;
@@ -196,7 +198,7 @@ static void add_cell(const topology_job *job, vertex_star *star, yf_index vertex
     }
 }
 
-static void rank_at_vertices(void *argument, int32_t task) {
+static void ordinal_at_vertices(void *argument, int32_t task) {
     const topology_job *job = argument;
     const yeefem_mesh *mesh = job->mesh;
     vertex_star star = job->stars[task];
@@ -214,8 +216,8 @@ static void rank_at_vertices(void *argument, int32_t task) {
         }
         for (yf_index i = 0; i < star.facet_use_count; i++)
             YF_PREFETCH(star.facets[i].entry);
-        mesh->edge_start[vertex + 1] = rank_edges(&star);
-        job->facet_start[vertex + 1] = rank_facets(&star);
+        mesh->edge_start[vertex + 1] = ordinal_edges(&star);
+        job->facet_start[vertex + 1] = ordinal_facets(&star);
     }
     job->stars[task].clash = star.clash;
 }
@@ -365,7 +367,7 @@ yeefem_status yf_derive_topology(yeefem_mesh *mesh, const yf_mesh_input *input,
                                  const bool *mirrored, yf_arena *scratch) {
     topology_job job = {.mesh = mesh, .mirrored = mirrored};
     YF_TRY(prepare(&job, scratch));
-    yf_parallel(&mesh->runtime, job.tasks, rank_at_vertices, &job);
+    yf_parallel(&mesh->runtime, job.tasks, ordinal_at_vertices, &job);
     for (int32_t task = 0; task < job.tasks; task++)
         if (job.stars[task].clash.kind != YF_CLASH_NONE)
             return yf_refuse_clash(mesh, input, &job.stars[task].clash);

@@ -3,7 +3,7 @@
 #include "model/model.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "subdomain/collective.h"
 
 static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {
@@ -81,7 +81,7 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
                            "is not supported; cut the mesh open there",
                            yf_facet_place(mesh, facets[i]).text, (int)tag);
     const double settings[] = {tag, surface.boundary, surface.conductance};
-    YF_TRY(yf_agree_on(mesh, yf_sign_numbers(0, 3, settings), "a boundary condition"));
+    YF_TRY(yf_agree_on(mesh, yf_hash_numbers(0, 3, settings), "a boundary condition"));
     for (yf_index i = 0; i < count; i++) {
         const size_t number = surface_number(mesh, facets[i]);
         if (!done[number]) {

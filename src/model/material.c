@@ -2,7 +2,7 @@
 #include "model/coefficient.h"
 
 #include "base/error.h"
-#include "model/signature.h"
+#include "model/hash.h"
 #include "subdomain/cells.h"
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
@@ -35,12 +35,12 @@ typedef struct material_change {
     const yf_pole *new_pole;
 } material_change;
 
-static uint64_t signature_of(int32_t tag, const material_change *change) {
-    uint64_t signature = yf_sign_integer(0, tag);
+static uint64_t hash_of(int32_t tag, const material_change *change) {
+    uint64_t hash = yf_hash_integer(0, tag);
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
         if (change->coefficients[i])
-            signature = yf_sign_tensor(yf_sign_integer(signature, i), change->coefficients[i]);
-    return change->new_pole ? yf_sign_pole(signature, change->new_pole) : signature;
+            hash = yf_hash_tensor(yf_hash_integer(hash, i), change->coefficients[i]);
+    return change->new_pole ? yf_hash_pole(hash, change->new_pole) : hash;
 }
 
 static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {
@@ -77,7 +77,7 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
         if (!model->poles)
             return YEEFEM_ERROR_MEMORY;
     }
-    YF_TRY(yf_agree_on(model->mesh, signature_of(tag, change), "a material"));
+    YF_TRY(yf_agree_on(model->mesh, hash_of(tag, change), "a material"));
     for (int32_t group = 0; group < tags->group_count; group++)
         if (chosen[group])
             apply_change(model, group, change);

@@ -2,7 +2,7 @@
 #include "model/model.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "mesh/geometry.h"
 #include "model/port.h"
 #include "subdomain/collective.h"
@@ -106,7 +106,7 @@ yeefem_status yeefem_model_set_length_unit(yeefem_model *model, double length_un
     YF_REQUIRE(model);
     YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_length_unit(model, length_unit));
     YF_TRY(yf_check_value("length_unit", length_unit, YF_SMALLEST_VALUE));
-    YF_TRY(yf_agree_on(model->mesh, yf_sign_numbers(0, 1, &length_unit), "the length unit"));
+    YF_TRY(yf_agree_on(model->mesh, yf_hash_numbers(0, 1, &length_unit), "the length unit"));
     model->length_unit = length_unit;
     return YEEFEM_OK;
 }

@@ -2,7 +2,7 @@
 #include "model/pml.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "mesh/geometry.h"
 #include "subdomain/collective.h"
 
@@ -75,10 +75,10 @@ static yf_pml settings_of(const yeefem_model *model) {
 
 static yeefem_status store_settings(yeefem_model *model, const yf_pml *pml) {
     yf_pml *copy = yf_duplicate(&model->arena, pml, 1, sizeof *pml);
-    uint64_t signature = yf_sign_numbers(0, YF_PML_SIDES, pml->thickness);
-    signature = yf_sign_numbers(signature, 2, (double[]){pml->reflection, pml->lowest_frequency});
+    uint64_t hash = yf_hash_numbers(0, YF_PML_SIDES, pml->thickness);
+    hash = yf_hash_numbers(hash, 2, (double[]){pml->reflection, pml->lowest_frequency});
     const yeefem_status status =
-        copy ? yf_agree_on(model->mesh, signature, "the PML") : YEEFEM_ERROR_MEMORY;
+        copy ? yf_agree_on(model->mesh, hash, "the PML") : YEEFEM_ERROR_MEMORY;
     yf_free(&model->arena, status == YEEFEM_OK ? model->pml_data : copy);
     YF_TRY(status);
     model->pml_data = copy;

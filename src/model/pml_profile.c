@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "mesh/geometry.h"
-#include "model/signature.h"
+#include "model/hash.h"
 #include "subdomain/collective.h"
 
 static const double default_reflection = 1e-4;
@@ -94,7 +94,7 @@ typedef struct {
     double speed;           /* the highest */
     double volume, moment;  /* sums of each cell's volume, and of that times its extent in depth */
     double count, flatness; /* of the simplices and skew cells, and the sum over them */
-} side_survey;
+} side_statistics;
 
 static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
     double low = HUGE_VAL, high = -HUGE_VAL;
@@ -112,7 +112,7 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     double square = 0;
     for (int k = 0; shape->dimension == 3 && !shape->simplex && k < shape->edge_count; k++) {
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)yf_cell_edges(mesh, cell)[k];
+        const yf_index *ends = yf_edge_vertices(mesh, yf_cell_edges(mesh, cell)[k]);
         double edge[3];
         yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), edge);
         const double along = edge[axis] * edge[axis] / yf_dot(edge, edge);
@@ -133,8 +133,8 @@ static double slowness_of(const yf_medium *medium, double length) {
     return sigma * length * slowness > 10.0137 * eps ? 0 : slowness;
 }
 
-static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
-                                 side_survey surveys[YF_PML_SIDES]) {
+static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
+                                  side_statistics sides_found[YF_PML_SIDES]) {
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
     YF_TRY(check_medium(model->mesh, cell, &medium));
@@ -142,27 +142,27 @@ static yeefem_status survey_cell(const yeefem_model *model, yf_index cell,
     const unsigned sides = yf_pml_sides(model->pml_data, model->mesh, cell);
     const double volume = yf_cell_volume(model->mesh, cell);
     for (int side = 0; side < YF_PML_SIDES; side++) {
-        side_survey *survey = &surveys[side];
+        side_statistics *found = &sides_found[side];
         if (!(sides >> side & 1))
             continue;
-        if (survey->volume == 0)
-            survey->first = medium;
-        survey->mixed = survey->mixed || !same_medium(&survey->first, &medium);
-        survey->speed = fmax(survey->speed, yf_highest_speed(&medium));
-        survey->volume += volume;
+        if (found->volume == 0)
+            found->first = medium;
+        found->mixed = found->mixed || !same_medium(&found->first, &medium);
+        found->speed = fmax(found->speed, yf_highest_speed(&medium));
+        found->volume += volume;
         const double extent = extent_along(model->mesh, cell, side / 2);
-        survey->moment += volume * extent;
+        found->moment += volume * extent;
         const double skew = skew_along(model->mesh, cell, side / 2);
         const double weight =
             model->mesh->cell_types[cell] == YEEFEM_TETRAHEDRON ? tetrahedron_skew : skew;
         const double length = extent * model->length_unit;
-        survey->skew = survey->skew || skew > 1e-4;
-        survey->skew_time = fmax(survey->skew_time, weight * length * slowness_of(&medium, length));
+        found->skew = found->skew || skew > 1e-4;
+        found->skew_time = fmax(found->skew_time, weight * length * slowness_of(&medium, length));
         if (skew > 1e-4 && model->mesh->cell_types[cell] == YEEFEM_PRISM)
-            survey->skew_prisms = true;
+            found->skew_prisms = true;
         if (skew > 1e-4 || yf_cell_shape(model->mesh, cell)->simplex) {
-            survey->count++;
-            survey->flatness += extent / yf_cell_height(model->mesh, cell);
+            found->count++;
+            found->flatness += extent / yf_cell_height(model->mesh, cell);
         }
     }
     return YEEFEM_OK;
@@ -172,50 +172,50 @@ static double medium_hash(const yf_medium *medium) {
     const yf_tensor *tensors[] = {&medium->eps, &medium->nu, &medium->sigma};
     uint64_t hash = 0;
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
-        hash = yf_sign_tensor(hash, tensors[i]);
+        hash = yf_hash_tensor(hash, tensors[i]);
     for (int i = 0; i < medium->pole_count; i++)
-        hash = yf_sign_pole(hash, &medium->poles[i]);
+        hash = yf_hash_pole(hash, &medium->poles[i]);
     return (double)(hash >> 12);
 }
 
-static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_survey *survey) {
-    const bool any = survey->volume > 0;
-    const double hash = any ? medium_hash(&survey->first) : 0;
-    double sums[] = {survey->volume, survey->moment, survey->count, survey->flatness};
-    double most[] = {survey->mixed,      survey->skew, survey->skew_time,
-                     survey->speed,      hash,         any ? -hash : -HUGE_VAL,
-                     survey->skew_prisms};
+static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_statistics *found) {
+    const bool any = found->volume > 0;
+    const double hash = any ? medium_hash(&found->first) : 0;
+    double sums[] = {found->volume, found->moment, found->count, found->flatness};
+    double most[] = {found->mixed,      found->skew, found->skew_time,
+                     found->speed,      hash,        any ? -hash : -HUGE_VAL,
+                     found->skew_prisms};
     YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 4, sums));
     YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 7, most));
-    *survey = (side_survey){.mixed = most[0] > 0 || most[4] > -most[5],
-                            .skew = most[1] > 0,
-                            .skew_prisms = most[6] > 0,
-                            .skew_time = most[2],
-                            .speed = most[3],
-                            .volume = sums[0],
-                            .moment = sums[1],
-                            .count = sums[2],
-                            .flatness = sums[3]};
+    *found = (side_statistics){.mixed = most[0] > 0 || most[4] > -most[5],
+                               .skew = most[1] > 0,
+                               .skew_prisms = most[6] > 0,
+                               .skew_time = most[2],
+                               .speed = most[3],
+                               .volume = sums[0],
+                               .moment = sums[1],
+                               .count = sums[2],
+                               .flatness = sums[3]};
     return YEEFEM_OK;
 }
 
-static double damping_of(const side_survey *survey) {
-    if (survey->count == 0)
+static double damping_of(const side_statistics *found) {
+    if (found->count == 0)
         return 0;
-    const double *range = survey->skew_prisms ? prism_flatness : other_flatness;
-    const double share = (survey->flatness / survey->count - range[0]) / (range[1] - range[0]);
-    const double least = survey->skew_prisms ? 1 : 0;
+    const double *range = found->skew_prisms ? prism_flatness : other_flatness;
+    const double share = (found->flatness / found->count - range[0]) / (range[1] - range[0]);
+    const double least = found->skew_prisms ? 1 : 0;
     return least + (full_damping - least) * fmin(1, fmax(0, share));
 }
 
-static void choose_damping(const side_survey surveys[YF_PML_SIDES], double length_unit,
+static void choose_damping(const side_statistics sides_found[YF_PML_SIDES], double length_unit,
                            yf_pml *pml) {
     double volume = 0, moment = 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
-        pml->damping[side] = damping_of(&surveys[side]);
+        pml->damping[side] = damping_of(&sides_found[side]);
         if (pml->damping[side] > 0) {
-            volume += surveys[side].volume;
-            moment += surveys[side].moment;
+            volume += sides_found[side].volume;
+            moment += sides_found[side].moment;
         }
     }
     pml->damped_extent = volume > 0 ? length_unit * moment / volume : 0;
@@ -224,12 +224,12 @@ static void choose_damping(const side_survey surveys[YF_PML_SIDES], double lengt
 yeefem_status yf_pml_prepare(yeefem_model *model) {
     if (!model->pml_slots)
         return YEEFEM_OK;
-    side_survey surveys[YF_PML_SIDES] = {{.mixed = false}};
+    side_statistics sides_found[YF_PML_SIDES] = {{.mixed = false}};
     for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++)
         if (yf_in_pml(model, cell))
-            YF_TRY(survey_cell(model, cell, surveys));
+            YF_TRY(measure_cell(model, cell, sides_found));
     for (int side = 0; model->mesh->subdomain && side < YF_PML_SIDES; side++)
-        YF_TRY(merge_ranks(model->mesh, &surveys[side]));
+        YF_TRY(merge_ranks(model->mesh, &sides_found[side]));
     yf_pml *pml = model->pml_data;
     /* The rate goes with the square of the depth, so its mean is a third of that at the back, and
        a wave crosses the layer twice. */
@@ -237,22 +237,22 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
     double slowest = HUGE_VAL;
     pml->mixed_sides = pml->skew_sides = 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
-        const side_survey *survey = &surveys[side];
+        const side_statistics *found = &sides_found[side];
         pml->crossing_rate[side] = pml->back_rate[side] = 0;
-        if (survey->volume == 0)
+        if (found->volume == 0)
             continue;
-        const double rate = survey->speed / model->length_unit / pml->thickness[side];
-        const double cells_across = pml->thickness[side] * survey->volume / survey->moment;
+        const double rate = found->speed / model->length_unit / pml->thickness[side];
+        const double cells_across = pml->thickness[side] * found->volume / found->moment;
         pml->crossing_rate[side] = rate;
         pml->back_rate[side] = rate * fmin(strength, strongest_cell * cells_across);
-        if (survey->skew_time > 0)
+        if (found->skew_time > 0)
             pml->back_rate[side] =
-                fmin(pml->back_rate[side], strongest_skew_cell / survey->skew_time);
-        pml->skew_sides |= (unsigned)survey->skew << side;
-        pml->mixed_sides |= (unsigned)survey->mixed << side;
+                fmin(pml->back_rate[side], strongest_skew_cell / found->skew_time);
+        pml->skew_sides |= (unsigned)found->skew << side;
+        pml->mixed_sides |= (unsigned)found->mixed << side;
         slowest = fmin(slowest, rate);
     }
-    choose_damping(surveys, model->length_unit, pml);
+    choose_damping(sides_found, model->length_unit, pml);
     pml->shift =
         pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
     return YEEFEM_OK;

@@ -2,7 +2,7 @@
 #ifndef YF_MODEL_PORT_H
 #define YF_MODEL_PORT_H
 
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 #include "mesh/mesh.h"
 
 enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
@@ -24,7 +24,7 @@ typedef struct yf_port {
     double conductance;              /* of its sheet */
     double length_unit;              /* when it was declared */
     double cutoff, medium_impedance; /* of a waveguide */
-    yf_imprint signature;
+    yf_fingerprint fingerprint;
     int64_t first_facet; /* among the model's port_facets */
     yf_index facet_count;
 } yf_port;

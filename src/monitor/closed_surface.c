@@ -4,8 +4,8 @@
 
 #include "base/radix.h"
 #include "mesh/geometry.h"
-#include "subdomain/cargo.h"
 #include "subdomain/collective.h"
+#include "subdomain/migration.h"
 
 /* A facet without its mesh. The normal and the order of the vertices go together. */
 typedef struct {

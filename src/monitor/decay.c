@@ -1,5 +1,5 @@
 /* Running until the energy has decayed. */
-#include "base/signature.h"
+#include "base/hash.h"
 #include "mesh/geometry.h"
 #include "stepper/stepper.h"
 #include "subdomain/collective.h"
@@ -37,8 +37,8 @@ static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) 
 
 static yeefem_status advance(yeefem_stepper *stepper, double fraction, int64_t max_steps,
                              double *peak, int32_t *decayed) {
-    const uint64_t settings = yf_sign_numbers((uint64_t)max_steps, 2, (double[]){fraction, *peak});
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const uint64_t settings = yf_hash_numbers((uint64_t)max_steps, 2, (double[]){fraction, *peak});
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_TRY(yf_agree_on(mesh, settings, "fraction, max_steps or peak"));
     YF_TRY(yeefem_stepper_advance(stepper, 0)); /* fails in a callback */
     YF_TRY(yf_agree(mesh, yf_energy_prepare(stepper)));
@@ -61,8 +61,8 @@ yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, doub
                                                    int64_t max_steps, double *peak,
                                                    int32_t *decayed) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh, yeefem_stepper_advance_until_decayed(
-                                                    stepper, fraction, max_steps, peak, decayed));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_advance_until_decayed(
+                                                  stepper, fraction, max_steps, peak, decayed));
     YF_REQUIRE(decayed);
     if (!(fraction > 0 && fraction < 1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",

@@ -4,7 +4,7 @@
 #include "model/facet.h"
 #include "monitor/far_field.h"
 #include "monitor/flux.h"
-#include "source/border.h"
+#include "source/tfsf_layer.h"
 #include "subdomain/edges.h"
 
 /* What is wrong with a cell's medium, or NULL. The first cell sets `eps` and `nu`. */
@@ -94,10 +94,10 @@ yeefem_status yeefem_far_field_check(const yeefem_monitor *flux) {
 static yf_point_current electric_current(const yeefem_monitor *flux, const yf_spectral_line *line,
                                          yf_index unknown) {
     const yeefem_space *space = flux->stepper->plan->space;
-    const yf_index edge = flux->surface->ends[unknown] / 2;
+    const yf_index edge = yf_end_edge(flux->surface->ends[unknown]);
     const yf_complex current = yf_line_current(line, unknown);
     yf_point_current out = {0};
-    yf_mean_position(space->mesh, 2, space->mesh->edge_vertices + 2 * (size_t)edge, out.position);
+    yf_mean_position(space->mesh, 2, yf_edge_vertices(space->mesh, edge), out.position);
     double along[3];
     yf_edge_direction(space->mesh, edge, along);
     for (int i = 0; i < 3; i++)
@@ -176,7 +176,7 @@ static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_spectr
         return YEEFEM_ERROR_MEMORY;
     int64_t unknowns = 0, facets = 0;
     for (yf_index i = 0; i < surface->unknown_count; i++)
-        if (yf_owns_edge(space, surface->ends[i] / 2))
+        if (yf_owns_edge(space, yf_end_edge(surface->ends[i])))
             own[unknowns++] = electric_current(flux, line, i);
     for (yf_index i = 0; i < surface->count; i++)
         if (yf_owns_facet(space->mesh, surface->facets[i]))

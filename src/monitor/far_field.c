@@ -67,11 +67,11 @@ typedef struct {
     bool as_pattern; /* else `scale` times the intensity */
     double scale;
     double *out;
-} survey;
+} scan;
 
-static void survey_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void scan_range(void *argument, int32_t task, int64_t begin, int64_t end) {
     (void)task;
-    const survey *job = argument;
+    const scan *job = argument;
     const int dimension = job->far_field->dimension;
     for (int64_t i = begin; i < end; i++) {
         double direction[3] = {0, 0, 0};
@@ -87,9 +87,9 @@ static void survey_range(void *argument, int32_t task, int64_t begin, int64_t en
     }
 }
 
-static void run_survey(survey job, int64_t directions_length) {
+static void run_survey(scan job, int64_t directions_length) {
     yf_parallel_ranges(&job.far_field->runtime, directions_length / job.far_field->dimension,
-                       1 + GRAIN / job.far_field->count, survey_range, &job);
+                       1 + GRAIN / job.far_field->count, scan_range, &job);
 }
 
 static yeefem_status check_directions(const yeefem_far_field *far_field, int64_t length,
@@ -112,7 +112,7 @@ yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *far_field,
     YF_REQUIRE(far_field);
     YF_TRY(check_directions(far_field, directions_length, directions));
     YF_REQUIRE_ARRAY(pattern, length, 2 * directions_length, "two for each component");
-    run_survey((survey){far_field, directions, true, 0, pattern}, directions_length);
+    run_survey((scan){far_field, directions, true, 0, pattern}, directions_length);
     return YEEFEM_OK;
 }
 
@@ -128,7 +128,7 @@ yeefem_status yeefem_far_field_get_cross_section(const yeefem_far_field *far_fie
     YF_TRY(check_directions(far_field, directions_length, directions));
     YF_REQUIRE_ARRAY(cross_sections, length, directions_length / far_field->dimension,
                      "one for each direction");
-    run_survey((survey){far_field, directions, false, scale, cross_sections}, directions_length);
+    run_survey((scan){far_field, directions, false, scale, cross_sections}, directions_length);
     return YEEFEM_OK;
 }
 
@@ -163,7 +163,7 @@ static double ring_mean(const yeefem_far_field *far_field, int count, double z, 
         if (dimension == 3)
             directions[i * dimension + 2] = z;
     }
-    run_survey((survey){far_field, directions, false, 1.0 / count, room}, count * dimension);
+    run_survey((scan){far_field, directions, false, 1.0 / count, room}, count * dimension);
     double mean = 0;
     for (int i = 0; i < count; i++)
         mean += room[i];
@@ -213,6 +213,6 @@ yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_field,
     if (!(power > 0))
         return YF_FAIL(YEEFEM_ERROR_STATE, "nothing has radiated, so there is no directivity");
     const double scale = all_directions(far_field) / (2 * far_field->impedance * power);
-    run_survey((survey){far_field, directions, false, scale, directivities}, directions_length);
+    run_survey((scan){far_field, directions, false, scale, directivities}, directions_length);
     return YEEFEM_OK;
 }

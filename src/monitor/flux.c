@@ -90,7 +90,7 @@ yeefem_status yf_check_flux_clear(const yeefem_monitor *flux, const yf_load *wav
                 "a flux's surface touches the border of a plane wave at %s, where total and "
                 "scattered field are mixed; keep it a cell inside the lit region, or more than a "
                 "cell outside",
-                yf_point_text(mesh->dimension, yf_vertex_position(mesh, mesh->edge_vertices[end]))
+                yf_point_text(mesh->dimension, yf_vertex_position(mesh, yf_end_vertex(mesh, end)))
                     .text);
     }
     return YEEFEM_OK;
@@ -106,9 +106,10 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
                                 yf_row_writer *writer, yf_arena *scratch) {
     const flux_settings *flux = settings;
     const yeefem_model *model = writer->space->model;
-    const yf_imprint kind = yf_imprint_integer(yf_imprint_kind("flux"), flux->entity);
-    monitor->signature = yf_imprint_numbers(yf_imprint_integer(kind, flux->tag),
-                                            flux->given ? model->mesh->dimension : 0, flux->given);
+    const yf_fingerprint kind = yf_fingerprint_integer(yf_fingerprint_kind("flux"), flux->entity);
+    monitor->fingerprint =
+        yf_fingerprint_numbers(yf_fingerprint_integer(kind, flux->tag),
+                               flux->given ? model->mesh->dimension : 0, flux->given);
     monitor->surface = YF_NEW(writer->arena, yf_flux_surface, 1);
     if (!monitor->surface)
         return YEEFEM_ERROR_MEMORY;
@@ -129,7 +130,7 @@ yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity 
     if (out)
         *out = NULL;
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_monitor_create_flux(stepper, entity, tag, length, direction, out));
     YF_REQUIRE(out);
     YF_TRY(yf_check_entity(entity));

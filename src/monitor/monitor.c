@@ -21,7 +21,7 @@ yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, c
     if (status == YEEFEM_OK)
         status = yf_readout_init(stepper, &writer, &monitor->readout);
     if (status == YEEFEM_OK)
-        status = yf_agree_on(space->mesh, monitor->signature.exact, "the monitor's settings");
+        status = yf_agree_on(space->mesh, monitor->fingerprint.exact, "the monitor's settings");
     status = yf_agree(space->mesh, status);
     if (status == YEEFEM_OK)
         *out = monitor;
@@ -44,7 +44,7 @@ yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_s
                                yeefem_status status) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     YF_TRY(status);
-    status = yf_agree_on(mesh, sampler ? sampler->plugin.signature.exact : 0,
+    status = yf_agree_on(mesh, sampler ? sampler->plugin.fingerprint.exact : 0,
                          "the settings of a record or spectrum");
     if (status == YEEFEM_OK)
         yf_monitor_replace(monitor, place, sampler);

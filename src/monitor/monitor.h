@@ -3,7 +3,7 @@
 #ifndef YF_MONITOR_H
 #define YF_MONITOR_H
 
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 #include "monitor/readout.h"
 #include "monitor/surface.h"
 #include "monitor/transform.h"
@@ -24,7 +24,7 @@ typedef struct yf_sampler {
 struct yeefem_monitor {
     yf_arena arena;
     yeefem_stepper *stepper;
-    yf_imprint signature;
+    yf_fingerprint fingerprint;
     yf_readout readout;
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */
@@ -38,7 +38,7 @@ struct yeefem_monitor {
     yf_sampler *record, *spectrum; /* or NULL */
 };
 
-/* Sets the signature, and writes the rows. What is in `scratch` goes afterwards. */
+/* Sets the fingerprint, and writes the rows. What is in `scratch` goes afterwards. */
 typedef yeefem_status (*yf_monitor_kind)(yeefem_monitor *monitor, const void *settings,
                                          yf_row_writer *writer, yf_arena *scratch);
 
@@ -50,7 +50,7 @@ static inline const yf_runtime *yf_monitor_runtime(const yeefem_monitor *monitor
 }
 
 static inline const yeefem_mesh *yf_monitor_mesh(const yeefem_monitor *monitor) {
-    return monitor->stepper->plan->space->mesh;
+    return yf_stepper_mesh(monitor->stepper);
 }
 
 /* Collective. Adds up the ranks' terms. */

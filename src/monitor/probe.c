@@ -7,10 +7,11 @@
 
 #include <string.h>
 
-static const yf_anchor nowhere = {0};
+static const yf_point_location nowhere = {0};
 
-static yf_anchor anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity, yf_index item) {
-    yf_anchor centre = {0};
+static yf_point_location anchor_centre(const yeefem_mesh *mesh, yeefem_entity entity,
+                                       yf_index item) {
+    yf_point_location centre = {0};
     if (entity == YEEFEM_FACETS) {
         centre.count = yf_facet_vertices(mesh, item, centre.vertices);
     } else {
@@ -48,7 +49,7 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
 /* A row for each component. The mean of the cells that meet there does not depend on their
    numbers, and on a regular grid it is of second order. The rows of a point without vertices are
    empty. */
-static void write_point(yf_row_writer *writer, yeefem_field field, const yf_anchor *point) {
+static void write_point(yf_row_writer *writer, yeefem_field field, const yf_point_location *point) {
     const yeefem_mesh *mesh = writer->space->mesh;
     yf_site site;
     yf_site_around(writer->space, point, &site);
@@ -90,8 +91,9 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
                                  yf_row_writer *writer, yf_arena *scratch) {
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
-    monitor->signature = yf_imprint_numbers(
-        yf_imprint_integer(yf_imprint_kind("probe"), probe->field), probe->length, probe->points);
+    monitor->fingerprint =
+        yf_fingerprint_numbers(yf_fingerprint_integer(yf_fingerprint_kind("probe"), probe->field),
+                               probe->length, probe->points);
     const int64_t count = probe->length / mesh->dimension;
     double *owners = YF_NEW(scratch, double, count);
     if (!owners)
@@ -99,9 +101,9 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
     double point[3];
     for (int64_t i = 0; i < count; i++) {
         get_point(mesh, probe, i, point);
-        yf_anchor place;
+        yf_point_location place;
         bool owned = false;
-        YF_TRY(name_point(i, yf_anchor_point(mesh, point, &place, &owned)));
+        YF_TRY(name_point(i, yf_locate_point(mesh, point, &place, &owned)));
         write_point(writer, probe->field, owned ? &place : &nowhere);
         owners[i] = owned;
     }
@@ -119,8 +121,10 @@ static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settin
     (void)scratch;
     const probe_settings *probe = settings;
     const yeefem_mesh *mesh = writer->space->mesh;
-    const yf_imprint kind = yf_imprint_integer(yf_imprint_kind("tag probe"), probe->field);
-    monitor->signature = yf_imprint_integer(yf_imprint_integer(kind, probe->entity), probe->tag);
+    const yf_fingerprint kind =
+        yf_fingerprint_integer(yf_fingerprint_kind("tag probe"), probe->field);
+    monitor->fingerprint =
+        yf_fingerprint_integer(yf_fingerprint_integer(kind, probe->entity), probe->tag);
     const bool facets = probe->entity == YEEFEM_FACETS;
     monitor->item_kind = facets ? YF_ITEMS_FACETS : YF_ITEMS_CELLS;
     monitor->width = mesh->dimension == 2 && probe->field != YEEFEM_FIELD_E ? 1 : mesh->dimension;
@@ -128,7 +132,7 @@ static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settin
         mesh, probe->tag, writer->arena, &monitor->item_count, &monitor->items));
     for (yf_index i = 0; i < monitor->item_count; i++) {
         const yf_index item = monitor->items[i];
-        const yf_anchor centre = anchor_centre(mesh, probe->entity, item);
+        const yf_point_location centre = anchor_centre(mesh, probe->entity, item);
         write_point(writer, probe->field, yf_is_near(mesh, facets, item) ? &centre : &nowhere);
     }
     return YEEFEM_OK;
@@ -217,9 +221,10 @@ static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings
                                    yf_row_writer *writer, yf_arena *scratch) {
     (void)scratch;
     const probe_settings *path = settings;
-    monitor->signature = yf_imprint_numbers(yf_imprint_kind("voltage"), path->length, path->points);
+    monitor->fingerprint =
+        yf_fingerprint_numbers(yf_fingerprint_kind("voltage"), path->length, path->points);
     segment line = {.mesh = writer->space->mesh};
-    YF_TRY(yf_agree_on(line.mesh, monitor->signature.exact, "the path"));
+    YF_TRY(yf_agree_on(line.mesh, monitor->fingerprint.exact, "the path"));
     YF_TRY(yf_mesh_tree(line.mesh, &line.tree));
     for (int64_t i = 0; i + 1 < path->length / line.mesh->dimension; i++) {
         double to[3];
@@ -243,7 +248,7 @@ static yeefem_status check_field(yeefem_field field) {
 
 static yeefem_status check_points(const yeefem_stepper *stepper, int fewest, int64_t length,
                                   const double *points) {
-    const int dimension = stepper->plan->space->mesh->dimension;
+    const int dimension = yf_stepper_mesh(stepper)->dimension;
     if (length < fewest * dimension || length % dimension != 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "points has length %" PRId64
@@ -258,7 +263,7 @@ yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field 
     if (out)
         *out = NULL;
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_monitor_create_probe(stepper, field, length, points, out));
     YF_REQUIRE(points);
     YF_REQUIRE(out);
@@ -274,7 +279,7 @@ yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_fi
     if (out)
         *out = NULL;
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_monitor_create_tag_probe(stepper, field, entity, tag, out));
     YF_REQUIRE(out);
     YF_TRY(check_field(field));
@@ -288,7 +293,7 @@ yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t len
     if (out)
         *out = NULL;
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_monitor_create_voltage(stepper, length, points, out));
     YF_REQUIRE(points);
     YF_REQUIRE(out);

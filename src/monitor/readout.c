@@ -5,45 +5,46 @@
 /* A repeated place costs only time, so the search for one is kept short. */
 enum { SEARCH_LENGTH = 64, GRAIN = 8192 };
 
-static void append(yf_row_writer *writer, yf_tap tap) {
-    yf_tap *taps = writer->failed ? NULL
-                                  : yf_reserve(writer->arena, writer->rows.taps,
-                                               writer->tap_count + 1, sizeof *taps);
-    writer->failed = !taps;
-    if (taps) {
-        writer->rows.taps = taps;
-        taps[writer->tap_count++] = tap;
+static void append(yf_row_writer *writer, yf_entry entry) {
+    yf_entry *entries = writer->failed ? NULL
+                                       : yf_reserve(writer->arena, writer->rows.entries,
+                                                    writer->entry_count + 1, sizeof *entries);
+    writer->failed = !entries;
+    if (entries) {
+        writer->rows.entries = entries;
+        entries[writer->entry_count++] = entry;
     }
 }
 
 static void write_term(yf_row_writer *writer, size_t key, double weight) {
     if (weight == 0)
         return;
-    for (int64_t i = writer->tap_count - 1;
-         i >= writer->row_start && i >= writer->tap_count - SEARCH_LENGTH; i--)
-        if (writer->rows.taps[i].place == key) {
-            writer->rows.taps[i].weight += weight;
+    for (int64_t i = writer->entry_count - 1;
+         i >= writer->row_start && i >= writer->entry_count - SEARCH_LENGTH; i--)
+        if (writer->rows.entries[i].place == key) {
+            writer->rows.entries[i].weight += weight;
             return;
         }
-    append(writer, (yf_tap){key, weight});
+    append(writer, (yf_entry){key, weight});
 }
 
 void yf_write_end(yf_row_writer *writer, yf_index end, double weight) {
-    const uint8_t flags = writer->space->edge_flags[end / 2];
+    const uint8_t flags = writer->space->edge_flags[yf_end_edge(end)];
     writer->largest[0] = fmax(writer->largest[0], fabs(weight));
     if (!(flags & YF_EDGE_PEC))
-        write_term(writer, (size_t)(flags & YF_EDGE_REDUCED ? end - end % 2 : end), weight);
+        write_term(writer, (size_t)(flags & YF_EDGE_REDUCED ? yf_end(yf_end_edge(end), 0) : end),
+                   weight);
 }
 
 void yf_write_flux(yf_row_writer *writer, yf_index cell, int flux, double weight) {
     int sign = 0;
     writer->largest[1] = fmax(writer->largest[1], fabs(weight));
     const yf_index number = yf_flux_number(writer->space->mesh, cell, flux, &sign);
-    write_term(writer, (size_t)yf_end_count(writer->space) + (size_t)number, sign * weight);
+    write_term(writer, (size_t)yf_end_count(writer->space->mesh) + (size_t)number, sign * weight);
 }
 
 void yf_close_row(yf_row_writer *writer) {
-    yf_tap_rows *rows = &writer->rows;
+    yf_functionals *rows = &writer->rows;
     int64_t *start = writer->failed
                          ? NULL
                          : yf_reserve(writer->arena, rows->start, rows->count + 2, sizeof *start);
@@ -51,38 +52,38 @@ void yf_close_row(yf_row_writer *writer) {
     if (start) {
         rows->start = start;
         start[rows->count++] = writer->row_start;
-        start[rows->count] = writer->row_start = writer->tap_count;
+        start[rows->count] = writer->row_start = writer->entry_count;
     }
 }
 
-/* Lists the distinct keys, and turns each tap's key into its channel. */
+/* Lists the distinct keys, and turns each entry's key into its channel. */
 static yeefem_status number_channels(const yf_row_writer *writer, yf_readout *readout) {
-    const int64_t count = writer->tap_count;
+    const int64_t count = writer->entry_count;
     if (count > INT32_MAX)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
                        "the monitor has %" PRId64 " terms, and the limit is %d; split it", count,
                        INT32_MAX);
-    yf_tap *taps = writer->rows.taps;
+    yf_entry *entries = writer->rows.entries;
     uint64_t *keys = YF_NEW(writer->arena, uint64_t, count);
     yf_index *order = YF_NEW(writer->arena, yf_index, count);
     if (!keys || !order)
         return YEEFEM_ERROR_MEMORY;
     for (yf_index i = 0; i < count; i++) {
-        keys[i] = taps[i].place;
+        keys[i] = entries[i].place;
         order[i] = i;
     }
     YF_TRY(yf_radix_sort(writer->arena, count, keys, order));
     for (yf_index i = 0; i < count; i++) {
         if (i == 0 || keys[i] != keys[readout->channel_count - 1])
             keys[readout->channel_count++] = keys[i];
-        taps[order[i]].place = (size_t)readout->channel_count - 1;
+        entries[order[i]].place = (size_t)readout->channel_count - 1;
     }
     readout->keys = YF_NEW(writer->arena, yf_index, readout->channel_count);
     if (!readout->keys)
         return YEEFEM_ERROR_MEMORY;
     for (yf_index i = 0; i < readout->channel_count; i++) {
         readout->keys[i] = (yf_index)keys[i];
-        readout->electric_count += keys[i] < (uint64_t)yf_end_count(writer->space);
+        readout->electric_count += keys[i] < (uint64_t)yf_end_count(writer->space->mesh);
     }
     yf_free(writer->arena, keys);
     yf_free(writer->arena, order);
@@ -90,18 +91,18 @@ static yeefem_status number_channels(const yf_row_writer *writer, yf_readout *re
 }
 
 static yeefem_status tabulate(const yeefem_stepper *stepper, const yf_readout *readout,
-                              bool staggered, yf_arena *arena, yf_tap_rows *out) {
+                              bool staggered, yf_arena *arena, yf_functionals *out) {
     const yeefem_space *space = stepper->plan->space;
     yf_row_writer writer = {.space = space, .arena = arena};
     for (yf_index channel = 0; channel < readout->channel_count; channel++) {
         const yf_index key = readout->keys[channel];
-        yf_tap taps[YF_MAX_MAGNETIC_TAPS];
-        const int count =
-            channel < readout->electric_count
-                ? yf_end_taps(stepper->plan, key, 1, taps)
-                : yf_single_flux_taps(stepper, key - yf_end_count(space), staggered, taps);
+        yf_entry entries[YF_MAX_MAGNETIC_ENTRIES];
+        const int count = channel < readout->electric_count
+                              ? yf_end_functional(stepper->plan, key, 1, entries)
+                              : yf_single_flux_functional(stepper, key - yf_end_count(space->mesh),
+                                                          staggered, entries);
         for (int i = 0; i < count; i++)
-            append(&writer, taps[i]);
+            append(&writer, entries[i]);
         yf_close_row(&writer);
     }
     *out = writer.rows;
@@ -121,7 +122,7 @@ yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writ
 }
 
 yeefem_status yf_readout_staggered(const yeefem_stepper *stepper, const yf_readout *readout,
-                                   yf_arena *arena, yf_tap_rows *out) {
+                                   yf_arena *arena, yf_functionals *out) {
     *out = readout->present;
     if (readout->electric_count == readout->channel_count)
         return YEEFEM_OK;
@@ -130,7 +131,7 @@ yeefem_status yf_readout_staggered(const yeefem_stepper *stepper, const yf_reado
 
 typedef struct {
     const yeefem_stepper *stepper;
-    const yf_tap_rows *table;
+    const yf_functionals *table;
     double *channels;
 } fetch;
 
@@ -139,12 +140,13 @@ static void fetch_range(void *argument, int32_t task, int64_t begin, int64_t end
     const fetch *job = argument;
     const int64_t *start = job->table->start;
     for (int64_t i = begin; i < end; i++)
-        job->channels[i] = yf_read_taps(job->stepper->plan, job->stepper->state,
-                                        start[i + 1] - start[i], job->table->taps + start[i]);
+        job->channels[i] =
+            yf_apply_functional(job->stepper->plan, job->stepper->state, start[i + 1] - start[i],
+                                job->table->entries + start[i]);
 }
 
 void yf_readout_fetch(const yeefem_stepper *stepper, const yf_readout *readout,
-                      const yf_tap_rows *table) {
+                      const yf_functionals *table) {
     yf_parallel_ranges(yf_space_runtime(stepper->plan->space), readout->channel_count, GRAIN,
                        fetch_range, &(fetch){stepper, table, readout->channels});
 }

@@ -7,19 +7,19 @@
 #include "space/element.h"
 #include "stepper/stepper.h"
 
-/* Row i is taps[start[i]] up to taps[start[i + 1]]. */
-typedef struct yf_tap_rows {
+/* Row i is entries[start[i]] up to entries[start[i + 1]]. */
+typedef struct yf_functionals {
     int64_t count;
     int64_t *start;
-    yf_tap *taps;
-} yf_tap_rows;
+    yf_entry *entries;
+} yf_functionals;
 
 /* Gathers rows one after another. A lack of memory shows only at the end. */
 typedef struct yf_row_writer {
     const yeefem_space *space;
     yf_arena *arena;
-    yf_tap_rows rows;
-    int64_t tap_count, row_start;
+    yf_functionals rows;
+    int64_t entry_count, row_start;
     double largest[2]; /* of the terms of E, those on metal too, and of B */
     bool failed;
 } yf_row_writer;
@@ -31,12 +31,12 @@ void yf_write_flux(yf_row_writer *writer, yf_index cell, int flux, double weight
 void yf_close_row(yf_row_writer *writer);
 
 typedef struct yf_readout {
-    yf_tap_rows rows;                       /* whose places are channels */
+    yf_functionals rows;                    /* whose places are channels */
     yf_index channel_count, electric_count; /* those of E come first */
-    yf_index *keys;      /* an edge end, or the number of ends plus that of a flux */
-    yf_tap_rows present; /* each channel from the state, at the stepper's time */
-    double *channels;    /* as yf_readout_fetch left them */
-    double largest[2];   /* the writer's */
+    yf_index *keys;         /* an edge end, or the number of ends plus that of a flux */
+    yf_functionals present; /* each channel from the state, at the stepper's time */
+    double *channels;       /* as yf_readout_fetch left them */
+    double largest[2];      /* the writer's */
 } yf_readout;
 
 /* Takes over the writer's rows, in its arena. */
@@ -45,17 +45,17 @@ yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writ
 
 /* Like `present`, but with B as the state has it, half a step before. */
 yeefem_status yf_readout_staggered(const yeefem_stepper *stepper, const yf_readout *readout,
-                                   yf_arena *arena, yf_tap_rows *out);
+                                   yf_arena *arena, yf_functionals *out);
 
 /* Reads the channels through either of these tables. */
 void yf_readout_fetch(const yeefem_stepper *stepper, const yf_readout *readout,
-                      const yf_tap_rows *table);
+                      const yf_functionals *table);
 
 static inline double yf_readout_row(const yf_readout *readout, int64_t row) {
-    const yf_tap_rows *rows = &readout->rows;
+    const yf_functionals *rows = &readout->rows;
     double sum = 0;
     for (int64_t i = rows->start[row]; i < rows->start[row + 1]; i++)
-        sum += rows->taps[i].weight * readout->channels[rows->taps[i].place];
+        sum += rows->entries[i].weight * readout->channels[rows->entries[i].place];
     return sum;
 }
 

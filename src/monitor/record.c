@@ -53,13 +53,14 @@ static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval
         yf_arena_release(&arena);
         return YEEFEM_ERROR_MEMORY;
     }
-    const yf_imprint signature = yf_imprint_join(yf_imprint_kind("record"), monitor->signature);
-    const yf_plugin plugin = {
-        .class = &record_class,
-        .state_count = 1 + capacity * width,
-        .state = state,
-        .signature = yf_imprint_integer(yf_imprint_integer(signature, interval), capacity),
-        .end_time = -INFINITY};
+    const yf_fingerprint fingerprint =
+        yf_fingerprint_join(yf_fingerprint_kind("record"), monitor->fingerprint);
+    const yf_plugin plugin = {.class = &record_class,
+                              .state_count = 1 + capacity * width,
+                              .state = state,
+                              .fingerprint = yf_fingerprint_integer(
+                                  yf_fingerprint_integer(fingerprint, interval), capacity),
+                              .end_time = -INFINITY};
     *self = (record){{plugin, arena, monitor, interval}, capacity, state + 1, state + 1 + capacity};
     *out = &self->sampler;
     return YEEFEM_OK;

@@ -6,7 +6,7 @@ enum { SAMPLES_PER_PERIOD = 16, GRAIN = 2048 };
 
 typedef struct {
     yf_sampler sampler;
-    yf_tap_rows staggered;
+    yf_functionals staggered;
     yf_transform transform;
 } spectrum;
 
@@ -52,13 +52,15 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
     const yf_readout *readout = &monitor->readout;
     YF_TRY(yf_readout_staggered(monitor->stepper, readout, arena, &self->staggered));
     YF_TRY(yf_transform_init(arena, count, frequencies, readout->channel_count, &self->transform));
-    const yf_imprint signature = yf_imprint_join(yf_imprint_kind("spectrum"), monitor->signature);
-    const yf_plugin plugin = {.class = &spectrum_class,
-                              .state_count = self->transform.sum_count,
-                              .state = self->transform.sums,
-                              .signature = yf_imprint_numbers(
-                                  yf_imprint_integer(signature, interval), count, frequencies),
-                              .end_time = -INFINITY};
+    const yf_fingerprint fingerprint =
+        yf_fingerprint_join(yf_fingerprint_kind("spectrum"), monitor->fingerprint);
+    const yf_plugin plugin = {
+        .class = &spectrum_class,
+        .state_count = self->transform.sum_count,
+        .state = self->transform.sums,
+        .fingerprint = yf_fingerprint_numbers(yf_fingerprint_integer(fingerprint, interval), count,
+                                              frequencies),
+        .end_time = -INFINITY};
     self->sampler = (yf_sampler){plugin, *arena, monitor, interval};
     *out = &self->sampler;
     return YEEFEM_OK;
@@ -108,13 +110,13 @@ yeefem_status yf_monitor_line(const yeefem_monitor *monitor, int64_t index, yf_s
 }
 
 yf_complex yf_line_row(const yf_spectral_line *line, int64_t row) {
-    const yf_tap_rows *rows = &line->readout->rows;
+    const yf_functionals *rows = &line->readout->rows;
     yf_complex electric = {0, 0};
     yf_complex magnetic = {0, 0};
     for (int64_t i = rows->start[row]; i < rows->start[row + 1]; i++) {
-        const int64_t channel = (int64_t)rows->taps[i].place;
+        const int64_t channel = (int64_t)rows->entries[i].place;
         yf_complex_add(channel < line->readout->electric_count ? &electric : &magnetic,
-                       rows->taps[i].weight,
+                       rows->entries[i].weight,
                        yf_transform_get(line->transform, line->index, channel));
     }
     yf_complex_add(&electric, 1, yf_complex_product(line->delay, magnetic));

@@ -129,7 +129,7 @@ static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coef
     const yf_tensor tensor = yf_model_coefficient(at->model, cell, coefficient);
     if (yf_tensor_is_zero(&tensor))
         return;
-    const yf_index vertex = mesh->edge_vertices[end];
+    const yf_index vertex = yf_end_vertex(mesh, end);
     int c = 0;
     while (yf_cell_vertices(mesh, cell)[c] != vertex)
         c++;
@@ -142,7 +142,7 @@ static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coef
     for (int k = 0; k < mesh->dimension; k++) {
         const yf_index edge =
             yf_cell_edges(mesh, cell)[yf_cell_shape(mesh, cell)->corner_edges[c][k]];
-        ends[k] = 2 * edge + (mesh->edge_vertices[2 * (size_t)edge] != vertex);
+        ends[k] = yf_end_at(mesh, edge, vertex);
         own = ends[k] == end ? k : own;
     }
     for (int k = 0; k < mesh->dimension; k++)
@@ -175,7 +175,7 @@ static void write_trace(const hinge *at, wedge face, yf_index first, yf_index la
         for (yf_index end = first; end <= last; end++) {
             double turned[3];
             double test[3];
-            yf_cross(area, edge_basis[2 * k + end % 2], turned);
+            yf_cross(area, edge_basis[2 * k + yf_end_side(end)], turned);
             yf_tensor_apply(&nu, turned, test);
             for (int f = 0; f < yf_flux_count(element.shape); f++)
                 yf_write_flux(at->writer, face.cell, f, weight * yf_dot(test, flux_basis[f]));
@@ -192,14 +192,14 @@ static bool ends_on_periodic_wall(const hinge *at, wedge walk) {
 static yf_index edge_beyond(const yeefem_mesh *mesh, yf_index edge, yf_index facet,
                             yf_index partner) {
     double place[3], point[3], least = INFINITY;
-    yf_mean_position(mesh, 2, mesh->edge_vertices + 2 * (size_t)edge, place);
+    yf_mean_position(mesh, 2, yf_edge_vertices(mesh, edge), place);
     yf_facet_centre(mesh, facet, point);
     yf_add_scaled(place, -1, point);
     yf_facet_centre(mesh, partner, point);
     yf_add_scaled(place, 1, point);
     const yf_facet_outline outline = yf_outline_of(mesh, partner);
     for (int k = 0; k < outline.edge_count; k++) {
-        yf_mean_position(mesh, 2, mesh->edge_vertices + 2 * (size_t)outline.edges[k], point);
+        yf_mean_position(mesh, 2, yf_edge_vertices(mesh, outline.edges[k]), point);
         if (yf_distance(point, place) < least) {
             least = yf_distance(point, place);
             edge = outline.edges[k];
@@ -217,7 +217,7 @@ static void write_wall(const hinge *at, wedge face, yf_index end, double weight)
     beyond.edge = edge_beyond(space->mesh, at->edge, face.facet, partner);
     const bool turned =
         (space->edge_flags[at->edge] ^ space->edge_flags[beyond.edge]) & YF_EDGE_FLIPPED;
-    const yf_index image = 2 * beyond.edge + (end % 2 ^ turned);
+    const yf_index image = yf_end(beyond.edge, yf_end_side(end) ^ turned);
     write_trace(at, face, end, end, weight / 2);
     write_trace(&beyond, (wedge){space->mesh->facet_cells[2 * (size_t)partner], partner}, image,
                 image, turned ? weight / 2 : -weight / 2);
@@ -301,8 +301,8 @@ yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux
             at.facet_count++;
         const uint8_t flags = space->edge_flags[at.edge];
         const yf_index span = flags & YF_EDGE_REDUCED ? 2 : 1;
-        for (yf_index end = 2 * at.edge; end / 2 == at.edge && !(flags & YF_EDGE_PEC);
-             end += span) {
+        for (yf_index end = yf_end(at.edge, 0);
+             yf_end_edge(end) == at.edge && !(flags & YF_EDGE_PEC); end += span) {
             surface->ends[surface->unknown_count++] = end;
             YF_TRY(write_unknown(&at, end, end + span - 1));
         }

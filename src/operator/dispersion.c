@@ -1,5 +1,5 @@
 /* The dispersion correction: where it acts, and how strongly. */
-#include "base/signature.h"
+#include "base/hash.h"
 #include "mesh/geometry.h"
 #include "operator/operator.h"
 #include "subdomain/collective.h"
@@ -124,7 +124,7 @@ static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
 
 yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
     const double options[] = {op->time_step, op->step_check, op->precision, op->given_theta};
-    YF_TRY(yf_agree_on(op->space->mesh, yf_sign_numbers(0, 4, options), "the operator's options"));
+    YF_TRY(yf_agree_on(op->space->mesh, yf_hash_numbers(0, 4, options), "the operator's options"));
     if (op->theta_chosen)
         return YEEFEM_OK;
     if (!op->corrected_cells || op->given_theta >= 0) {

@@ -83,7 +83,7 @@ static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
     const int32_t *starts = work->schedule->starts;
     const bool fused = work->sweep.result && yf_is_fused(patch, starts[task], starts[0]);
     const int32_t from = fused ? patch->at.cut : 0;
-    const int32_t to = fused ? patch->at.vertex_halo : patch->at.size;
+    const int32_t to = fused ? patch->at.vertex_overlap : patch->at.size;
     (work->correction ? work->kernels->find_means
                       : work->kernels->find_load)(work->layout, patch, &work->sweep, scratch);
     memcpy(part_of(work, patch, work->sweep.load, from), yf_plan_at(plan, scratch, (size_t)from),

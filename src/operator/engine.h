@@ -38,7 +38,7 @@ bool yf_engine_sweep(const yf_engine *engine, yf_sweep sweep);
 bool yf_engine_sweep_early(const yf_engine *engine, yf_sweep sweep);
 bool yf_engine_sweep_late(const yf_engine *engine, yf_sweep sweep);
 
-/* out[i] = field . loads[i], for one or two loads. Overwrites the field's halo. */
+/* out[i] = field . loads[i], for one or two loads. Overwrites the field's overlap. */
 void yf_engine_dots(const yf_engine *engine, void *field, int count, void *const *loads,
                     double *out);
 

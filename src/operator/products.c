@@ -3,7 +3,7 @@
 #include "matrix/matrix.h"
 #include "operator/engine.h"
 #include "operator/operator.h"
-#include "plan/taps.h"
+#include "plan/functional.h"
 #include "subdomain/collective.h"
 #include "subdomain/edges.h"
 

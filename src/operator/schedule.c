@@ -19,12 +19,14 @@ typedef struct {
 
 static patch_cost cost_of(const yf_patch *patch, int32_t lanes) {
     patch_cost cost = {patch->at.size / lanes, patch->has_diagonal ? patch->at.size / lanes : 0};
-    for (const yf_run *run = patch->runs; run < patch->runs + patch->run_count; run++)
+    for (const yf_element_batch *elements = patch->element_batches;
+         elements < patch->element_batches + patch->element_batch_count; elements++)
         cost.first_half +=
-            (int64_t)run->batch_count * (yf_run_coefficient_rows(run) + 2 * yf_run_state_rows(run) +
-                                         INDEX_ROW_COST * yf_stencil_shapes[run->kind].edge_count);
+            (int64_t)elements->group_count *
+            (yf_element_coefficient_rows(elements) + 2 * yf_element_state_rows(elements) +
+             INDEX_ROW_COST * yf_stencil_shapes[elements->kind].edge_count);
     for (int32_t i = 0; i < patch->batch_count; i++) {
-        const yf_batch *batch = &patch->batches[i];
+        const yf_vertex_batch *batch = &patch->batches[i];
         cost.second_half += (int64_t)yf_batch_coefficient_rows(batch) +
                             batch->size * (INDEX_ROW_COST + 2 * yf_state_count(&batch->terms) +
                                            (batch->shares == YF_NONE ? 0 : 3));

@@ -1,16 +1,16 @@
 #include "operator/strongest_cell.h"
 
+#include "plan/functional.h"
 #include "plan/stencil.h"
-#include "plan/taps.h"
 #include "subdomain/collective.h"
 
 /* The line integral along the cell's edge k, from its lower vertex. */
 static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
-    const yf_index end = 2 * yf_cell_edges(plan->space->mesh, cell)[k];
-    yf_tap taps[2];
-    int count = yf_end_taps(plan, end, 0.5, taps);
-    count += yf_end_taps(plan, end + 1, 0.5, taps + count);
-    return yf_read_taps(plan, mode, count, taps);
+    const yf_index end = yf_end(yf_cell_edges(plan->space->mesh, cell)[k], 0);
+    yf_entry entries[2];
+    int count = yf_end_functional(plan, end, 0.5, entries);
+    count += yf_end_functional(plan, yf_other_end(end), 0.5, entries + count);
+    return yf_apply_functional(plan, mode, count, entries);
 }
 
 static double curl_square(const yf_plan *plan, const void *mode, yf_index cell,
@@ -45,7 +45,7 @@ static double loss_square(const yf_plan *plan, const void *mode, yf_index cell,
         for (int k = 0; k < shape->dimension; k++) {
             const int edge = shape->corner_edges[c][k];
             const int sign = vertices[c] < vertices[yf_shape_other_corner(shape, edge, c)] ? 1 : -1;
-            if (space->edge_flags[yf_cell_edges(space->mesh, cell)[edge]] & YF_EDGE_REDUCED)
+            if (yf_is_reduced(space, yf_cell_edges(space->mesh, cell)[edge]))
                 yf_add_scaled(field, sign * edge_value(plan, mode, cell, edge), corner.duals[k]);
         }
         yf_tensor_apply(sigma, field, current);

@@ -18,8 +18,8 @@ struct yf_block_workspace {
 
 yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
     int64_t numbers = 0;
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++) {
-        const yf_vertex_info *info = &builder->info[rank];
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
+        const yf_vertex_info *info = &builder->info[ordinal];
         const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (2 + info->filter_count);
         numbers = own > numbers ? own : numbers;
     }
@@ -62,8 +62,8 @@ static double *term_band(yf_block_workspace *work, const yf_filter *filter) {
 /* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
    all but negates E at each step, and rounding could tip that into growth; so the implicit part
    is made larger by a few rounding errors. */
-static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspace *work) {
-    const yf_vertex_info *info = &builder->info[rank];
+static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+    const yf_vertex_info *info = &builder->info[ordinal];
     const double time_step = builder->options->time_step;
     const double margin =
         16 * (builder->options->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON);
@@ -71,9 +71,10 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
     work->width = info->bandwidth + 1;
     work->filters.count = 0;
     const size_t numbers = (size_t)work->size * work->width;
-    const bool rim = info->flags & YF_VERTEX_RIM;
-    memset(work->bands, 0, (1 + rim) * numbers * sizeof(double));
-    const int32_t count = yf_star_corners(builder->space, builder->vertices[rank], work->corners);
+    const bool partly_corrected = info->flags & YF_VERTEX_PARTLY_CORRECTED;
+    memset(work->bands, 0, (1 + partly_corrected) * numbers * sizeof(double));
+    const int32_t count =
+        yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
     for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
         int32_t rows[3];
         for (int k = 0; k < 3; k++)
@@ -81,7 +82,7 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
         yf_corner_parts *parts = &work->parts;
         yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
         add_part(work, rows, parts->mass, work->bands);
-        if (rim && builder->options->corrected_cells[corner->cell])
+        if (partly_corrected && builder->options->corrected_cells[corner->cell])
             add_part(work, rows, parts->mass, band_of(work, 1));
         for (int t = 0; t < parts->count; t++)
             if (yf_trace(parts->matrices[t]) != 0)
@@ -96,12 +97,15 @@ static void assemble(const yf_builder *builder, yf_index rank, yf_block_workspac
     }
 }
 
-/* L D L^T in place, with 1 / D on the diagonal. */
+/* Factorises the block in place as L D L^T, and stores 1 / D on the diagonal. Row k of the band
+   holds the entries (k, k), (k, k - 1) and so on, so row[j] is (k, k - j), and row[i - j * width]
+   is (k - j, k - j - i). False if the block is not positive definite. */
 static bool factorise(const yf_block_workspace *work) {
     const int32_t width = work->width;
     for (int32_t k = 0; k < work->size; k++) {
         double *row = work->bands + (size_t)k * width;
         const int32_t reach = k < width ? k : width - 1;
+        /* First row k of L D, from left to right; then row k of L, and the pivot. */
         for (int32_t j = reach - 1; j > 0; j--)
             for (int32_t i = j + 1; i <= reach; i++)
                 row[j] -= row[i] * row[i - j - j * width];
@@ -126,7 +130,7 @@ static double band_trace(const yf_block_workspace *work, int matrix) {
 
 /* Writes a band into the batch's, which may be larger and is zero. */
 static void write_band(const yf_block_workspace *work, const double *band, double scale,
-                       double diagonal_scale, const yf_batch *batch, yf_lane_writer *lane) {
+                       double diagonal_scale, const yf_vertex_batch *batch, yf_lane_writer *lane) {
     const yf_plan *plan = lane->plan;
     const size_t lanes = (size_t)plan->layout.lanes;
     for (int32_t k = 0; k < work->size; k++, band += work->width) {
@@ -144,7 +148,7 @@ static bool is_conduction(const yf_block_workspace *work, int term) {
 
 /* Each term's matrix is scaled to the block's trace, and its filter by the inverse. */
 static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
-                        const yf_block_workspace *work, const yf_batch *batch,
+                        const yf_block_workspace *work, const yf_vertex_batch *batch,
                         yf_lane_writer lane) {
     const double time_step = builder->options->time_step;
     for (int t = 0, place = 0; place < info->terms.at_least[0]; t++) {
@@ -164,29 +168,31 @@ static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
     }
 }
 
-/* As on a rectilinear grid: the end couples to no other, and the edge's two conduct alike. Its
-   defect is then never positive, and can be left out however large sigma is. */
+/* Whether the loss at this end cannot lower the step limit. That holds if both ends of its edge
+   have diagonal blocks and conduct alike, as on a rectilinear grid. The defect of plan.h is then
+   never positive, and can be left out however large sigma is. */
 static bool has_no_defect(const yf_builder *builder, yf_index end) {
-    for (yf_index own = end & ~1; own <= (end | 1); own++)
-        if (yf_end_rank(builder, own) == YF_NONE ||
-            !(builder->info[yf_end_rank(builder, own)].flags & YF_VERTEX_DIAGONAL))
+    for (int side = 0; side < 2; side++) {
+        const yf_index ordinal = yf_end_ordinal(builder, yf_end(yf_end_edge(end), side));
+        if (ordinal == YF_NONE || !(builder->info[ordinal].flags & YF_VERTEX_DIAGONAL))
             return false;
-    return fabs(builder->end_loss[end] - builder->end_loss[end ^ 1]) <=
+    }
+    return fabs(builder->end_loss[end] - builder->end_loss[yf_other_end(end)]) <=
            1e-10 * builder->end_loss[end];
 }
 
 /* The loss pass reads each end's unknown as a mean, or as twice a share. The defect's second
    matrix, `plain`, reads shares alone and is subtracted. */
-static void write_loss(const yf_patch_view *view, yf_index rank, yf_block_workspace *work,
-                       const yf_batch *batch, int32_t lane, bool plain) {
+static void write_loss(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
+                       const yf_vertex_batch *batch, int32_t lane, bool plain) {
     const yf_builder *builder = view->builder;
     const yf_plan *plan = builder->plan;
-    const yf_index *ends = builder->ends + builder->info[rank].first_end;
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
     double *band = term_band(work, &yf_conduction);
     for (int32_t k = 0; k < work->size; k++) {
-        const bool mean = !plain && builder->space->edge_flags[ends[k] / 2] & YF_EDGE_REDUCED;
+        const bool mean = !plain && yf_is_reduced(builder->space, yf_end_edge(ends[k]));
         plan->layout.indices[batch->indices + (size_t)k * plan->layout.lanes + lane] =
-            mean ? yf_local_place(view, ends[k] / 2)
+            mean ? yf_local_place(view, yf_end_edge(ends[k]))
                  : (yf_local)(plan->end_share[ends[k]] - view->patch->base);
         if (builder->end_loss && has_no_defect(builder, ends[k]))
             band[(size_t)k * work->width] = 0;
@@ -201,26 +207,28 @@ static void write_loss(const yf_patch_view *view, yf_index rank, yf_block_worksp
                &(yf_lane_writer){plan, batch->coefficients + lane});
 }
 
-static bool write_block(const yf_patch_view *view, yf_index rank, yf_block_workspace *work,
-                        const yf_batch *batch, int32_t lane) {
+static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
+                        const yf_vertex_batch *batch, int32_t lane) {
     const yf_builder *builder = view->builder;
     const yf_plan *plan = builder->plan;
-    const yf_vertex_info *info = &builder->info[rank];
+    const yf_vertex_info *info = &builder->info[ordinal];
     const size_t lanes = (size_t)plan->layout.lanes;
     for (int32_t k = 0; k < info->size; k++) {
         const yf_index end = builder->ends[info->first_end + k];
-        plan->layout.indices[batch->indices + k * lanes + lane] = yf_local_place(view, end / 2);
-        if (builder->unreduced[end / 2])
+        plan->layout.indices[batch->indices + k * lanes + lane] =
+            yf_local_place(view, yf_end_edge(end));
+        if (builder->unreduced[yf_end_edge(end)])
             plan->end_share[end] = view->patch->base + batch->shares + k * (yf_index)lanes + lane;
     }
-    plan->vertex_seat[builder->vertices[rank]] = (yf_seat){(int32_t)(batch - plan->batches), lane};
+    plan->vertex_position[builder->vertices[ordinal]] =
+        (yf_batch_position){(int32_t)(batch - plan->batches), lane};
     yf_lane_writer writer = {plan, batch->coefficients + lane};
     yf_lane_writer after = {plan,
                             writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes};
     write_terms(builder, info, work, batch, after);
-    if (batch->rim)
-        write_band(work, band_of(work, info->flags & YF_VERTEX_RIM ? 1 : 0), 4 / plan->mass_unit,
-                   4 / plan->mass_unit, batch, &after);
+    if (batch->partly_corrected)
+        write_band(work, band_of(work, info->flags & YF_VERTEX_PARTLY_CORRECTED ? 1 : 0),
+                   4 / plan->mass_unit, 4 / plan->mass_unit, batch, &after);
     if (!factorise(work))
         return false;
     write_band(work, work->bands, 1, plan->mass_unit / 4, batch, &writer);
@@ -235,33 +243,33 @@ yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
     const int32_t total = patch->batch_count + patch->loss_batch_count;
     const bool defect = builder->options->purpose == YF_PLAN_LOSS_DEFECT;
     for (int32_t i = 0; i < total; i++) {
-        const yf_batch *batch = &patch->batches[i];
+        const yf_vertex_batch *batch = &patch->batches[i];
         memset(yf_plan_at(plan, plan->layout.coefficients, batch->coefficients), 0,
                yf_batch_coefficient_rows(batch) * YF_ROW_BYTES);
         for (int32_t k = 0; k < batch->size * lanes; k++)
             plan->layout.indices[batch->indices + k] = (yf_local)patch->at.spare;
-        const yf_index *ranks = builder->batch_ranks + (batch - plan->batches) * lanes;
-        for (int32_t lane = 0; lane < lanes && ranks[lane] != YF_NONE; lane++) {
+        const yf_index *ordinals = builder->batch_members + (batch - plan->batches) * lanes;
+        for (int32_t lane = 0; lane < lanes && ordinals[lane] != YF_NONE; lane++) {
             const int32_t left = (total - i) * lanes - lane - 1;
-            yf_prefetch_stars(builder, left > 0 ? ranks[lane + 1] : YF_NONE,
-                              left > 1 ? ranks[lane + 2] : YF_NONE);
-            assemble(builder, ranks[lane], work);
+            yf_prefetch_stars(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
+                              left > 1 ? ordinals[lane + 2] : YF_NONE);
+            assemble(builder, ordinals[lane], work);
             if (i >= patch->batch_count)
-                write_loss(view, ranks[lane], work, batch, lane,
+                write_loss(view, ordinals[lane], work, batch, lane,
                            defect && i >= total - patch->loss_batch_count / 2);
-            else if (!write_block(view, ranks[lane], work, batch, lane))
-                return builder->vertices[ranks[lane]];
+            else if (!write_block(view, ordinals[lane], work, batch, lane))
+                return builder->vertices[ordinals[lane]];
         }
     }
     return YF_NONE;
 }
 
-void yf_find_responses(const yf_builder *builder, yf_index rank, yf_block_workspace *work) {
+void yf_find_responses(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
     const bool unit = builder->options->purpose == YF_PLAN_CURL;
     if (!unit)
-        assemble(builder, rank, work);
-    const yf_index *ends = builder->ends + builder->info[rank].first_end;
-    for (int32_t k = 0; k < builder->info[rank].size; k++)
+        assemble(builder, ordinal, work);
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+    for (int32_t k = 0; k < builder->info[ordinal].size; k++)
         builder->plan->end_response[ends[k]] =
             unit ? 0.5 : builder->plan->mass_unit / 4 / work->bands[k];
 }

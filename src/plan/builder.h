@@ -14,8 +14,8 @@ enum {
     YF_VERTEX_SHARES = 16,      /* it has an unreduced edge */
     YF_VERTEX_UNBATCHED = 32,   /* diagonal, with nothing else to it */
     YF_VERTEX_TOO_MANY_TERMS = 64,
-    YF_VERTEX_CORRECTED = 128, /* some of its cells have the dispersion correction */
-    YF_VERTEX_RIM = 256        /* and some do not */
+    YF_VERTEX_CORRECTED = 128,       /* some of its cells have the dispersion correction */
+    YF_VERTEX_PARTLY_CORRECTED = 256 /* and some do not */
 };
 
 typedef struct yf_vertex_info {
@@ -47,36 +47,36 @@ typedef struct yf_builder {
     /* The plan's master vertices, in the order of the patches. */
     yf_index vertex_count, stage_starts[YF_STAGE_COUNT + 1];
     yf_index *vertices;
-    yf_index *rank; /* in that order, for each vertex of the mesh; an image has its master's */
-    yf_vertex_info *info; /* by rank */
+    yf_index *ordinal; /* in that order, for each vertex of the mesh; an image has its master's */
+    yf_vertex_info *info; /* by ordinal */
     yf_index *ends;       /* each vertex's free master ends, in the order of its block's rows */
     int32_t largest_size, largest_corner_count;
     double *end_loss;   /* the diagonal of M[sigma]; for the defect alone */
     uint8_t *unreduced; /* for each edge, as this plan lays it out */
 
-    /* The stencils, by the rank of their first vertex. Each is 8 * cell + side + 1. */
+    /* The stencils, by the ordinal of their first vertex. Each is 8 * cell + side + 1. */
     uint32_t *stencils;
-    yf_index *stencil_start; /* for each rank and one more */
+    yf_index *stencil_start; /* for each ordinal and one more */
     uint8_t *cell_class;     /* see plan/stencil.h */
     double *side_weights;    /* of split cells: two for each facet */
 
     /* Of one attempt. */
-    yf_index *patch_vertex_start; /* patch_count + 1 */
-    yf_index *stencil_order;      /* run by run */
-    yf_index *batch_ranks;        /* a row for each batch, or YF_NONE */
-    yf_index *run_start;          /* for each run and one more, in stencil_order */
-    yf_index *halo_start;         /* for each patch and one more, in halo_edges */
-    yf_index *halo_edges;         /* the cell halo, then the vertex halo */
-    int32_t run_count;
+    yf_index *patch_vertex_start;  /* patch_count + 1 */
+    yf_index *stencil_order;       /* batch by batch */
+    yf_index *batch_members;       /* a row for each batch, or YF_NONE */
+    yf_index *element_batch_start; /* for each and one more, in stencil_order */
+    yf_index *overlap_start;       /* for each patch and one more, in overlap_edges */
+    yf_index *overlap_edges;       /* the cell overlap, then the vertex overlap */
+    int32_t element_batch_count;
 } yf_builder;
 
 /* In the order in which they run. */
 yeefem_status yf_order_vertices(yf_builder *builder);
-yeefem_status yf_survey_vertices(yf_builder *builder);
+yeefem_status yf_assemble_symbolically(yf_builder *builder);
 yeefem_status yf_list_stencils(yf_builder *builder);
 
 yeefem_status yf_cut_patches(yf_builder *builder, yf_index patch_vertices);
-yeefem_status yf_form_runs(yf_builder *builder);
+yeefem_status yf_form_element_batches(yf_builder *builder);
 yeefem_status yf_form_batches(yf_builder *builder);
 /* If a patch is too large for its indices, these two stop and give its number in `oversized`. The
    second makes the layout of the ends, for the dispersion correction. */
@@ -95,14 +95,14 @@ typedef struct yf_edge_table {
     int32_t *numbers;
 } yf_edge_table;
 
-/* A patch's view of the edges: `halo` has the places of those that it does not own. */
+/* A patch's view of the edges: `overlap` has the places of those that it does not own. */
 typedef struct yf_patch_view {
     const yf_builder *builder;
     const yf_patch *patch;
-    yf_edge_table halo;
+    yf_edge_table overlap;
 } yf_patch_view;
 
-/* One table for each task, with room for the largest halo. */
+/* One table for each task, with room for the largest overlap. */
 yf_edge_table *yf_edge_tables(yf_builder *builder, int32_t tasks, int32_t capacity);
 void yf_clear_table(const yf_edge_table *table);
 /* The entry where the edge is, or would go. */
@@ -110,29 +110,32 @@ uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge);
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table);
 yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge);
 
-/* Neighbours among a run's items go to separate batches, so that a scatter seldom waits for the one
+/* Neighbours in an element batch go to separate groups, so that a scatter seldom waits for the one
    before; but only within a tile, whose edges stay in the first-level cache. */
-enum { YF_TILE_BATCHES = 32 };
+enum { YF_TILE_GROUPS = 32 };
 
-static inline int32_t yf_tile_span(const yf_run *run, int32_t top) {
-    return top + YF_TILE_BATCHES < run->batch_count ? YF_TILE_BATCHES : run->batch_count - top;
+static inline int32_t yf_tile_span(const yf_element_batch *elements, int32_t top) {
+    return top + YF_TILE_GROUPS < elements->group_count ? YF_TILE_GROUPS
+                                                        : elements->group_count - top;
 }
 
-/* The item in seat batch * lanes + lane, and the reverse. */
-static inline int32_t yf_item_in(const yf_run *run, int32_t lanes, int32_t seat) {
-    const int32_t top = seat / lanes / YF_TILE_BATCHES * YF_TILE_BATCHES;
-    return top * lanes + seat % lanes * yf_tile_span(run, top) + seat / lanes - top;
+/* The item in place_in_batch batch * lanes + lane, and the reverse. */
+static inline int32_t yf_item_in(const yf_element_batch *elements, int32_t lanes,
+                                 int32_t place_in_batch) {
+    const int32_t top = place_in_batch / lanes / YF_TILE_GROUPS * YF_TILE_GROUPS;
+    return top * lanes + place_in_batch % lanes * yf_tile_span(elements, top) +
+           place_in_batch / lanes - top;
 }
 
-static inline int32_t yf_seat_of(const yf_run *run, int32_t lanes, int32_t item) {
-    const int32_t top = item / lanes / YF_TILE_BATCHES * YF_TILE_BATCHES;
-    const int32_t rest = item - top * lanes, span = yf_tile_span(run, top);
+static inline int32_t yf_lane_of(const yf_element_batch *elements, int32_t lanes, int32_t item) {
+    const int32_t top = item / lanes / YF_TILE_GROUPS * YF_TILE_GROUPS;
+    const int32_t rest = item - top * lanes, span = yf_tile_span(elements, top);
     return (top + rest % span) * lanes + rest / span;
 }
 
-/* Stencil i in the order of the runs. */
-yf_stencil_id yf_run_stencil(const yf_builder *builder, yf_index i);
-void yf_fill_runs(const yf_patch_view *view);
+/* Stencil i in the order of the element batches. */
+yf_stencil_id yf_sorted_stencil(const yf_builder *builder, yf_index i);
+void yf_fill_element_batches(const yf_patch_view *view);
 
 /* Room for one task to assemble blocks in. */
 typedef struct yf_block_workspace yf_block_workspace;
@@ -140,7 +143,7 @@ yf_block_workspace *yf_block_workspace_create(yf_builder *builder);
 /* Returns a vertex whose block is not positive definite, or YF_NONE. */
 yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work);
 /* Finds the end_response of a vertex that is in no batch. */
-void yf_find_responses(const yf_builder *builder, yf_index rank, yf_block_workspace *work);
+void yf_find_responses(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work);
 
 /* Writes one lane of the coefficients, a row after another. */
 typedef struct yf_lane_writer {
@@ -172,7 +175,7 @@ static inline yeefem_status yf_check_table_size(int64_t size) {
 }
 
 /* Fails for a vertex that is too much for a patch by itself. */
-yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index rank);
+yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index ordinal);
 
 /* For a loop over vertices. `soon` comes next, and `later` after that; either may be YF_NONE. */
 static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index soon,
@@ -190,9 +193,9 @@ static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index
         yf_prefetch_cell(mesh, mesh->vertex_cells[i]);
 }
 
-/* The rank of the vertex at an end, or YF_NONE. */
-static inline yf_index yf_end_rank(const yf_builder *builder, yf_index end) {
-    return builder->rank[builder->mesh->edge_vertices[end]];
+/* The ordinal of the vertex at an end, or YF_NONE. */
+static inline yf_index yf_end_ordinal(const yf_builder *builder, yf_index end) {
+    return builder->ordinal[yf_end_vertex(builder->mesh, end)];
 }
 
 #endif

@@ -14,20 +14,20 @@ yf_patch *yf_patch_at(const yf_layout *layout, int32_t first, yf_index place) {
     return &layout->patches[first];
 }
 
-static yf_index halo_edge(const yf_builder *builder, int32_t p, int32_t place) {
+static yf_index overlap_edge(const yf_builder *builder, int32_t p, int32_t place) {
     const yf_patch *patch = &builder->plan->layout.patches[p];
-    return builder->halo_edges[builder->halo_start[p] + place - patch->at.cell_halo];
+    return builder->overlap_edges[builder->overlap_start[p] + place - patch->at.cell_overlap];
 }
 
-static void link_halos(void *job, int32_t task, int64_t begin, int64_t end) {
+static void link_overlaps(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const yf_builder *builder = job;
     const yf_patch *patches = builder->plan->layout.patches;
     for (int32_t p = (int32_t)begin; p < end; p++)
-        for (int32_t i = patches[p].at.cell_halo; i < patches[p].at.spare; i++) {
-            const yf_index place = builder->plan->edge_place[halo_edge(builder, p, i)];
+        for (int32_t i = patches[p].at.cell_overlap; i < patches[p].at.spare; i++) {
+            const yf_index place = builder->plan->edge_place[overlap_edge(builder, p, i)];
             patches[p].links[i - patches[p].at.cut] = place;
-            if (i < patches[p].at.vertex_halo)
+            if (i < patches[p].at.vertex_overlap)
                 continue;
             const yf_patch *owner = yf_patch_at(&builder->plan->layout, 0, place);
             owner->links[place - owner->base - owner->at.cut] = patches[p].base + i;
@@ -47,13 +47,13 @@ static void add_pull(yf_patch *patch, yf_index target, int32_t from, yf_index so
 /* Offers what patch p has found to those that need it. Only counts while there are no lists. */
 static void offer_loads(const yf_layout *layout, int32_t p) {
     yf_patch *patch = &layout->patches[p];
-    for (int32_t i = patch->at.cut; i < patch->at.cell_halo; i++) {
+    for (int32_t i = patch->at.cut; i < patch->at.cell_overlap; i++) {
         const yf_index copy = patch->links[i - patch->at.cut];
         yf_patch *later = yf_patch_at(layout, p, copy);
         add_pull(later, copy, p, patch->base + i);
         patch->meets_loss |= later->loss_batch_count > 0;
     }
-    for (int32_t i = patch->at.cell_halo; i < patch->at.vertex_halo; i++) {
+    for (int32_t i = patch->at.cell_overlap; i < patch->at.vertex_overlap; i++) {
         const yf_index place = patch->links[i - patch->at.cut];
         yf_patch *owner = yf_patch_at(layout, p, place);
         add_pull(owner, place, p, patch->base + i);
@@ -80,7 +80,7 @@ yeefem_status yf_link_patches(yf_builder *builder) {
         patches[p].earliest = p;
         links += patches[p].at.spare - patches[p].at.cut;
     }
-    yf_parallel_ranges(builder->runtime, count, 1, link_halos, builder);
+    yf_parallel_ranges(builder->runtime, count, 1, link_overlaps, builder);
     return yf_list_pulls(plan, &plan->layout);
 }
 

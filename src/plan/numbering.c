@@ -1,11 +1,11 @@
-/* Each patch's part of a vector: the places of its own edges and of its halos. */
+/* Each patch's part of a vector: the places of its own edges and of its overlaps. */
 #include "plan/builder.h"
 #include "plan/stencil.h"
 
 #include <string.h>
 
 /* The sections of kernels/layout.h that hold edges. */
-enum { INNER, UNREDUCED, CUT, CUT_REDUCED, CELL_HALO, VERTEX_HALO, SECTIONS };
+enum { INNER, UNREDUCED, CUT, CUT_REDUCED, CELL_OVERLAP, VERTEX_OVERLAP, SECTIONS };
 
 yf_edge_table *yf_edge_tables(yf_builder *builder, int32_t tasks, int32_t capacity) {
     uint32_t size = 2;
@@ -35,10 +35,10 @@ uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge) {
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table) {
     const yf_patch_view view = {builder, &builder->plan->layout.patches[patch], table};
     yf_clear_table(&table);
-    for (yf_index i = builder->halo_start[patch]; i < builder->halo_start[patch + 1]; i++) {
-        const uint32_t entry = yf_find_in_table(&table, builder->halo_edges[i]);
-        table.edges[entry] = builder->halo_edges[i];
-        table.numbers[entry] = view.patch->at.cell_halo + i - builder->halo_start[patch];
+    for (yf_index i = builder->overlap_start[patch]; i < builder->overlap_start[patch + 1]; i++) {
+        const uint32_t entry = yf_find_in_table(&table, builder->overlap_edges[i]);
+        table.edges[entry] = builder->overlap_edges[i];
+        table.numbers[entry] = view.patch->at.cell_overlap + i - builder->overlap_start[patch];
     }
     return view;
 }
@@ -49,7 +49,7 @@ yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge) {
         return (yf_local)view->patch->at.spare;
     if (place >= view->patch->base && place < view->patch->base + view->patch->at.size)
         return (yf_local)(place - view->patch->base);
-    return (yf_local)view->halo.numbers[yf_find_in_table(&view->halo, master_edge)];
+    return (yf_local)view->overlap.numbers[yf_find_in_table(&view->overlap, master_edge)];
 }
 
 typedef struct {
@@ -60,67 +60,68 @@ typedef struct {
 } numbering;
 
 /* The section of the edge at this end, which is in the patch; or YF_NONE if another end has it. */
-static int section_of(const yf_builder *builder, yf_index rank, yf_index end, bool *diagonal) {
-    const yf_vertex_info *own = &builder->info[rank];
-    const yf_index other_rank = yf_end_rank(builder, end ^ 1);
-    const yf_vertex_info *other = other_rank == YF_NONE ? own : &builder->info[other_rank];
+static int section_of(const yf_builder *builder, yf_index ordinal, yf_index end, bool *diagonal) {
+    const yf_vertex_info *own = &builder->info[ordinal];
+    const yf_index other_ordinal = yf_end_ordinal(builder, yf_other_end(end));
+    const yf_vertex_info *other = other_ordinal == YF_NONE ? own : &builder->info[other_ordinal];
     if (other->patch < own->patch)
-        return own->flags & YF_VERTEX_UNBATCHED ? YF_NONE : VERTEX_HALO;
-    if (other_rank != YF_NONE && (other_rank < rank || (other_rank == rank && end % 2)))
+        return own->flags & YF_VERTEX_UNBATCHED ? YF_NONE : VERTEX_OVERLAP;
+    if (other_ordinal != YF_NONE &&
+        (other_ordinal < ordinal || (other_ordinal == ordinal && yf_end_side(end))))
         return YF_NONE;
     *diagonal |= ((own->flags | other->flags) & YF_VERTEX_UNBATCHED) != 0;
     if (other->patch > own->patch && !(other->flags & YF_VERTEX_UNBATCHED))
-        return builder->unreduced[end / 2] ? CUT : CUT_REDUCED;
-    return builder->unreduced[end / 2] ? UNREDUCED : INNER;
+        return builder->unreduced[yf_end_edge(end)] ? CUT : CUT_REDUCED;
+    return builder->unreduced[yf_end_edge(end)] ? UNREDUCED : INNER;
 }
 
 static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
     const yf_builder *builder = job->builder;
     yf_patch *patch = &builder->plan->layout.patches[p];
-    for (yf_index rank = builder->patch_vertex_start[p]; rank < builder->patch_vertex_start[p + 1];
-         rank++) {
-        const yf_index *ends = builder->ends + builder->info[rank].first_end;
-        for (int32_t k = 0; k < builder->info[rank].size; k++) {
-            const int section = section_of(builder, rank, ends[k], &patch->has_diagonal);
+    for (yf_index ordinal = builder->patch_vertex_start[p];
+         ordinal < builder->patch_vertex_start[p + 1]; ordinal++) {
+        const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+        for (int32_t k = 0; k < builder->info[ordinal].size; k++) {
+            const int section = section_of(builder, ordinal, ends[k], &patch->has_diagonal);
             if (section == YF_NONE)
                 continue;
             const int32_t place = next[section]++;
-            if (job->place && section == VERTEX_HALO)
-                builder->halo_edges[builder->halo_start[p] + place - patch->at.cell_halo] =
-                    ends[k] / 2;
+            if (job->place && section == VERTEX_OVERLAP)
+                builder->overlap_edges[builder->overlap_start[p] + place - patch->at.cell_overlap] =
+                    yf_end_edge(ends[k]);
             else if (job->place)
-                builder->plan->edge_place[ends[k] / 2] = patch->base + place;
+                builder->plan->edge_place[yf_end_edge(ends[k])] = patch->base + place;
         }
     }
 }
 
-static int corners_past(const yf_builder *builder, yf_index cell, yf_index rank) {
+static int corners_past(const yf_builder *builder, yf_index cell, yf_index ordinal) {
     int count = 0;
     for (int c = 0; c < yf_cell_shape(builder->mesh, cell)->corner_count; c++)
-        count += builder->rank[yf_cell_vertices(builder->mesh, cell)[c]] >= rank;
+        count += builder->ordinal[yf_cell_vertices(builder->mesh, cell)[c]] >= ordinal;
     return count;
 }
 
-/* Gives up once the halo is past the limit, before the table is full. */
-static void visit_cell_halo(const numbering *job, int32_t p, const yf_edge_table *table,
-                            int32_t *next) {
+/* Gives up once the overlap is past the limit, before the table is full. */
+static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_table *table,
+                               int32_t *next) {
     const yf_builder *builder = job->builder;
     const yf_index past = builder->patch_vertex_start[p + 1];
     const int32_t first = *next;
     yf_clear_table(table);
     for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
          i < builder->stencil_start[past] && *next - first < YF_LOCAL_LIMIT; i++) {
-        const yf_stencil_id id = yf_run_stencil(builder, i);
+        const yf_stencil_id id = yf_sorted_stencil(builder, i);
         if (i + YF_LOOK_AHEAD < builder->stencil_start[past])
-            yf_prefetch_cell(builder->mesh, yf_run_stencil(builder, i + YF_LOOK_AHEAD).cell);
+            yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, i + YF_LOOK_AHEAD).cell);
         if (corners_past(builder, id.cell, past) < 2)
             continue;
         yf_stencil stencil;
         yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
         for (int k = 0; k < yf_stencil_shapes[stencil.kind].edge_count; k++) {
             const yf_index edge = stencil.edges[k];
-            if (yf_end_rank(builder, 2 * edge) < past ||
-                yf_end_rank(builder, 2 * edge + 1) < past ||
+            if (yf_end_ordinal(builder, yf_end(edge, 0)) < past ||
+                yf_end_ordinal(builder, yf_end(edge, 1)) < past ||
                 builder->space->edge_flags[edge] & YF_EDGE_PEC)
                 continue;
             const uint32_t entry = yf_find_in_table(table, edge);
@@ -128,7 +129,7 @@ static void visit_cell_halo(const numbering *job, int32_t p, const yf_edge_table
                 continue;
             table->edges[entry] = edge;
             if (job->place)
-                builder->halo_edges[builder->halo_start[p] + *next - first] = edge;
+                builder->overlap_edges[builder->overlap_start[p] + *next - first] = edge;
             ++*next;
         }
     }
@@ -140,7 +141,7 @@ static void visit_patches(void *argument, int32_t task, int64_t begin, int64_t e
         int32_t next[SECTIONS];
         memcpy(next, job->counts[p], sizeof next);
         visit_ends(job, p, next);
-        visit_cell_halo(job, p, &job->tables[task], &next[CELL_HALO]);
+        visit_cell_overlap(job, p, &job->tables[task], &next[CELL_OVERLAP]);
         memcpy(job->counts[p], next, sizeof next);
     }
 }
@@ -158,10 +159,10 @@ static void lay_out_patch(yf_patch *patch, int32_t lanes, int32_t counts[SECTION
         counts[section] = (int32_t)place;
         place = place + count < YF_LOCAL_LIMIT ? place + count : YF_LOCAL_LIMIT;
     }
-    patch->at = (yf_sections){counts[INNER],     counts[UNREDUCED],
-                              counts[CUT],       counts[CUT_REDUCED],
-                              counts[CELL_HALO], counts[VERTEX_HALO],
-                              (int32_t)place,    ((int32_t)place / lanes + 1) * lanes};
+    patch->at = (yf_sections){counts[INNER],        counts[UNREDUCED],
+                              counts[CUT],          counts[CUT_REDUCED],
+                              counts[CELL_OVERLAP], counts[VERTEX_OVERLAP],
+                              (int32_t)place,       ((int32_t)place / lanes + 1) * lanes};
 }
 
 yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
@@ -173,8 +174,8 @@ yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
         .tables =
             yf_edge_tables(builder, tasks, edges < YF_LOCAL_LIMIT ? edges : YF_LOCAL_LIMIT - 1),
         .counts = yf_allocate_zeroed(&builder->attempt, layout->patch_count, sizeof *job.counts)};
-    builder->halo_start = YF_ZEROED(&builder->attempt, yf_index, layout->patch_count + 1);
-    if (!job.tables || !job.counts || !builder->halo_start)
+    builder->overlap_start = YF_ZEROED(&builder->attempt, yf_index, layout->patch_count + 1);
+    if (!job.tables || !job.counts || !builder->overlap_start)
         return YEEFEM_ERROR_MEMORY;
     yf_parallel_ranges(builder->runtime, layout->patch_count, 1, visit_patches, &job);
 
@@ -190,17 +191,18 @@ yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
         patch->base = (yf_index)size;
         size += patch->at.size;
         YF_TRY(yf_check_table_size(size));
-        builder->halo_start[p + 1] = builder->halo_start[p] + patch->at.spare - patch->at.cell_halo;
+        builder->overlap_start[p + 1] =
+            builder->overlap_start[p] + patch->at.spare - patch->at.cell_overlap;
         if (patch->at.size > layout->largest_part)
             layout->largest_part = patch->at.size;
     }
     layout->vector_size = (yf_index)size;
 
-    builder->halo_edges =
-        YF_NEW(&builder->attempt, yf_index, builder->halo_start[layout->patch_count]);
+    builder->overlap_edges =
+        YF_NEW(&builder->attempt, yf_index, builder->overlap_start[layout->patch_count]);
     yf_free(&builder->plan->arena, builder->plan->edge_place);
     builder->plan->edge_place = YF_NEW(&builder->plan->arena, yf_index, edges);
-    if (!builder->halo_edges || !builder->plan->edge_place)
+    if (!builder->overlap_edges || !builder->plan->edge_place)
         return YEEFEM_ERROR_MEMORY;
     memset(builder->plan->edge_place, 0xff, (size_t)edges * sizeof(yf_index));
     job.place = true;

@@ -124,8 +124,8 @@ yeefem_status yf_order_vertices(yf_builder *builder) {
     const yeefem_mesh *mesh = builder->mesh;
     point *points = YF_NEW(&builder->scratch, point, mesh->vertex_count);
     builder->vertices = YF_NEW(&builder->scratch, yf_index, mesh->vertex_count);
-    builder->rank = YF_NEW(&builder->scratch, yf_index, mesh->vertex_count);
-    if (!points || !builder->vertices || !builder->rank)
+    builder->ordinal = YF_NEW(&builder->scratch, yf_index, mesh->vertex_count);
+    if (!points || !builder->vertices || !builder->ordinal)
         return YEEFEM_ERROR_MEMORY;
 
     const uint8_t *stages = builder->options->vertex_stages;
@@ -142,14 +142,14 @@ yeefem_status yf_order_vertices(yf_builder *builder) {
         sort_points(builder->runtime, points + starts[stage], starts[stage + 1] - starts[stage]);
 
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-        builder->rank[vertex] = YF_NONE;
-    for (yf_index rank = 0; rank < count; rank++) {
-        builder->vertices[rank] = points[rank].vertex;
-        builder->rank[points[rank].vertex] = rank;
+        builder->ordinal[vertex] = YF_NONE;
+    for (yf_index ordinal = 0; ordinal < count; ordinal++) {
+        builder->vertices[ordinal] = points[ordinal].vertex;
+        builder->ordinal[points[ordinal].vertex] = ordinal;
     }
     for (yf_index vertex = 0; builder->space->vertex_master && vertex < mesh->vertex_count;
          vertex++)
-        builder->rank[vertex] = builder->rank[builder->space->vertex_master[vertex]];
+        builder->ordinal[vertex] = builder->ordinal[builder->space->vertex_master[vertex]];
     yf_free(&builder->scratch, points);
     return YEEFEM_OK;
 }
@@ -187,7 +187,7 @@ yeefem_status yf_cut_patches(yf_builder *builder, yf_index patch_vertices) {
     starts[count] = builder->vertex_count;
     builder->patch_vertex_start = starts;
     for (int32_t patch = 0; patch < count; patch++)
-        for (yf_index rank = starts[patch]; rank < starts[patch + 1]; rank++)
-            builder->info[rank].patch = patch;
+        for (yf_index ordinal = starts[patch]; ordinal < starts[patch + 1]; ordinal++)
+            builder->info[ordinal].patch = patch;
     return YEEFEM_OK;
 }

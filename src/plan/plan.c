@@ -21,8 +21,8 @@ static yeefem_status choose_units(yf_plan *plan, double length) {
 
 static yf_index patch_vertices(const yf_builder *builder) {
     int64_t weight = 1;
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
-        weight += builder->info[rank].size;
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        weight += builder->info[ordinal].size;
     const int64_t most = PATCH_BYTES / (int64_t)builder->plan->number_bytes;
     int64_t ends = weight / FEWEST_PATCHES * 2;
     ends = ends < SMALLEST_PATCH_ENDS ? SMALLEST_PATCH_ENDS : ends > most ? most : ends;
@@ -30,8 +30,8 @@ static yf_index patch_vertices(const yf_builder *builder) {
     return (yf_index)(vertices < 1 ? 1 : vertices > most ? most : vertices);
 }
 
-yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index rank) {
-    const yf_index vertex = builder->vertices[rank];
+yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index ordinal) {
+    const yf_index vertex = builder->vertices[ordinal];
     return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
                    "%d cells meet at vertex %" PRId64 ", which is too many; remesh around it",
                    (int)yf_star_corners(builder->space, vertex, NULL),
@@ -44,23 +44,23 @@ static yeefem_status lay_out_patches(yf_builder *builder) {
         int32_t oversized = YF_NONE;
         yf_arena_release(&builder->attempt);
         YF_TRY(yf_cut_patches(builder, size));
-        YF_TRY(yf_form_runs(builder));
+        YF_TRY(yf_form_element_batches(builder));
         YF_TRY(yf_form_batches(builder));
         YF_TRY(yf_number_edges(builder, &oversized));
         if (oversized == YF_NONE && builder->options->corrected_cells)
             YF_TRY(yf_lay_out_ends(builder, &oversized));
         if (oversized == YF_NONE)
             return YEEFEM_OK;
-        const yf_index *ranks = builder->patch_vertex_start + oversized;
-        if (ranks[1] - ranks[0] == 1)
-            return yf_refuse_crowded(builder, ranks[0]);
+        const yf_index *ordinals = builder->patch_vertex_start + oversized;
+        if (ordinals[1] - ordinals[0] == 1)
+            return yf_refuse_crowded(builder, ordinals[0]);
     }
 }
 
 static yeefem_status build(yf_builder *builder) {
     YF_TRY(choose_units(builder->plan, builder->options->length));
     YF_TRY(yf_order_vertices(builder));
-    YF_TRY(yf_survey_vertices(builder));
+    YF_TRY(yf_assemble_symbolically(builder));
     YF_TRY(yf_list_stencils(builder));
     YF_TRY(lay_out_patches(builder));
     YF_TRY(yf_link_patches(builder));

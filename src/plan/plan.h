@@ -23,7 +23,7 @@ typedef enum {
 } yf_plan_purpose;
 
 /* The vertices of each stage get patches of their own, in this order. An idle vertex is never
-   solved: another rank sends all its edges. */
+   solved: another subdomain sends all its edges. */
 typedef enum { YF_STAGE_EARLY, YF_STAGE_LATE, YF_STAGE_IDLE, YF_STAGE_COUNT } yf_stage;
 
 typedef struct yf_plan_options {
@@ -43,11 +43,11 @@ typedef struct yf_plan_options {
     const struct yf_plan *shares_like;
 } yf_plan_options;
 
-/* Where a batch or a run has an item. */
-typedef struct yf_seat {
-    int32_t group;  /* in the plan's batches or runs; YF_NONE if it has no seat */
-    int32_t number; /* the lane; in a run, batch * lanes + lane */
-} yf_seat;
+/* Where a vertex batch has a vertex, or an element batch a stencil. */
+typedef struct yf_batch_position {
+    int32_t batch;  /* among the plan's; YF_NONE if the item is in none */
+    int32_t number; /* the lane; in an element batch, group * lanes + lane */
+} yf_batch_position;
 
 typedef struct yf_plan {
     yf_arena arena;
@@ -63,8 +63,8 @@ typedef struct yf_plan {
     int32_t first_patches[YF_STAGE_COUNT];
     size_t step_bytes; /* what a step reads from memory */
 
-    yf_run *runs;
-    yf_batch *batches;
+    yf_element_batch *element_batches;
+    yf_vertex_batch *batches;
 
     /* For master edges and their ends; YF_NONE for images, metal and what the plan leaves out. */
     yf_index *edge_place; /* of its mean, in a vector */
@@ -72,10 +72,10 @@ typedef struct yf_plan {
     yf_index *end_share;  /* YF_NONE on a reduced edge; NULL if all are */
     double *end_response; /* for an end on a diagonal slot, its part of W; NULL if none is */
 
-    yf_seat *vertex_seat;
-    yf_seat *cell_seat;  /* none for a cell that is split into facets */
-    yf_seat *facet_seat; /* NULL if no cell is */
-    size_t remainders;   /* where the state has a number for each cell: see plan/taps.h */
+    yf_batch_position *vertex_position;
+    yf_batch_position *cell_position;  /* none for a cell that is split into facets */
+    yf_batch_position *facet_position; /* NULL if no cell is */
+    size_t remainders; /* where the state has a number for each cell: see plan/functional.h */
 } yf_plan;
 
 yeefem_status yf_plan_create(const yeefem_space *space, const yf_plan_options *options,
@@ -113,19 +113,6 @@ static inline void *yf_plan_at(const yf_plan *plan, void *array, size_t i) {
 
 static inline double yf_flux_mass_scale(const yf_plan *plan) {
     return plan->time_unit * plan->time_unit / plan->mass_unit;
-}
-
-static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {
-    return space->vertex_master ? space->vertex_master[vertex] : vertex;
-}
-
-/* The end that stands for this one across periodic walls. If its parity differs, the two ends'
-   unknowns have opposite signs. */
-static inline yf_index yf_master_end(const yeefem_space *space, yf_index end) {
-    if (!space->edge_master)
-        return end;
-    const int flipped = (space->edge_flags[end / 2] & YF_EDGE_FLIPPED) != 0;
-    return 2 * space->edge_master[end / 2] + (end % 2 ^ flipped);
 }
 
 #endif

@@ -16,7 +16,7 @@ static void describe_corner(const yeefem_space *space, yf_index cell, yf_index v
         const yf_index edge = yf_cell_edges(mesh, cell)[local];
         const bool higher = vertices[yf_shape_other_corner(shape, local, corner)] < vertex;
         if (!(space->edge_flags[edge] & YF_EDGE_PEC))
-            out->ends[k] = yf_master_end(space, 2 * edge + higher);
+            out->ends[k] = yf_master_end(space, yf_end(edge, higher));
     }
 }
 
@@ -98,7 +98,7 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
                        &geometry);
     double signs[3];
     for (int k = 0; k < 3; k++)
-        signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (corner->ends[k] & 1);
+        signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (yf_end_side(corner->ends[k]));
     yf_corner_mass(&geometry, &site.medium.eps, out->mass);
     orient(signs, out->mass);
     out->count = 0;

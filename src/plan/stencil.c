@@ -17,9 +17,9 @@ static const uint8_t simplex_edge[2][4][4] = {
 /* `against`: the stencil runs the edge from its higher vertex. */
 static inline void set_edge(const yeefem_space *space, yf_index edge, bool against, int place,
                             yf_stencil *out) {
-    const yf_index end = yf_master_end(space, 2 * edge + against);
-    out->edges[place] = end / 2;
-    out->flips |= (unsigned)(end % 2) << place;
+    const yf_index end = yf_master_end(space, yf_end(edge, against));
+    out->edges[place] = yf_end_edge(end);
+    out->flips |= (unsigned)(yf_end_side(end)) << place;
 }
 
 static void simplex_edges(const yeefem_space *space, yf_index cell, yf_stencil *out) {

@@ -36,10 +36,10 @@ void yf_stencil_flux_mass(const yeefem_space *space, yf_index cell, const yf_ste
 void yf_stencil_weights(const yf_stencil *stencil, const double weights[YF_MAX_FACETS],
                         double out[YF_MAX_FACETS]);
 
-/* A cell's terms by falling order, as a run has them. Returns their number. */
+/* A cell's terms by falling order, as the kernels have them. Returns their number. */
 int yf_sorted_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
 
-/* The power of two by which a run divides a term's u, and so its states. */
+/* The power of two by which the kernels divide a term's u, and so its states. */
 double yf_cell_term_scale(const yf_cell_term *term, int flux_count);
 
 #endif

@@ -10,24 +10,26 @@ typedef struct {
 } table_sizes;
 
 static size_t own_edge_rows(const yf_patch *patch, int32_t lanes) {
-    return (size_t)((patch->at.cell_halo - patch->at.inner + lanes - 1) / lanes);
+    return (size_t)((patch->at.cell_overlap - patch->at.inner + lanes - 1) / lanes);
 }
 
 /* In the order in which a step reads them. */
 static void place_tables(yf_layout *layout, yf_patch *patch, table_sizes *sizes) {
     const size_t lanes = (size_t)layout->lanes;
-    for (yf_run *run = patch->runs; run < patch->runs + patch->run_count; run++) {
-        const size_t count = (size_t)run->batch_count * lanes;
-        run->indices = sizes->indices;
-        run->coefficients = sizes->coefficients;
-        run->state = sizes->state;
-        sizes->indices += count * (yf_stencil_shapes[run->kind].edge_count + run->flipped);
-        sizes->coefficients += count * yf_run_coefficient_rows(run);
-        sizes->state += count * yf_run_state_rows(run);
+    for (yf_element_batch *elements = patch->element_batches;
+         elements < patch->element_batches + patch->element_batch_count; elements++) {
+        const size_t count = (size_t)elements->group_count * lanes;
+        elements->indices = sizes->indices;
+        elements->coefficients = sizes->coefficients;
+        elements->state = sizes->state;
+        sizes->indices +=
+            count * (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
+        sizes->coefficients += count * yf_element_coefficient_rows(elements);
+        sizes->state += count * yf_element_state_rows(elements);
     }
     patch->first_slot = (yf_index)sizes->slots;
     for (int32_t i = 0; i < patch->batch_count + patch->loss_batch_count; i++) {
-        yf_batch *batch = &patch->batches[i];
+        yf_vertex_batch *batch = &patch->batches[i];
         batch->indices = sizes->indices;
         batch->coefficients = sizes->coefficients;
         batch->state = sizes->state;
@@ -42,7 +44,7 @@ static void place_tables(yf_layout *layout, yf_patch *patch, table_sizes *sizes)
     patch->diagonal = sizes->coefficients;
     if (patch->has_diagonal) {
         sizes->coefficients += own_edge_rows(patch, layout->lanes) * lanes;
-        sizes->slots += patch->at.cell_halo - patch->at.inner;
+        sizes->slots += patch->at.cell_overlap - patch->at.inner;
     }
     patch->end_slot = (yf_index)sizes->slots;
     sizes->idle += (size_t)patch->at.inner;
@@ -53,15 +55,15 @@ static void number_slots(const yf_builder *builder, yf_patch *patch) {
     const yf_plan *plan = builder->plan;
     const int32_t lanes = plan->layout.lanes;
     yf_index slot = patch->first_slot;
-    for (const yf_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
+    for (const yf_vertex_batch *batch = patch->batches; batch < patch->batches + patch->batch_count;
          slot += batch++->size * lanes) {
-        const yf_index *ranks = builder->batch_ranks + (batch - plan->batches) * lanes;
-        for (int32_t lane = 0; lane < lanes && ranks[lane] != YF_NONE; lane++) {
-            const yf_vertex_info *info = &builder->info[ranks[lane]];
+        const yf_index *ordinals = builder->batch_members + (batch - plan->batches) * lanes;
+        for (int32_t lane = 0; lane < lanes && ordinals[lane] != YF_NONE; lane++) {
+            const yf_vertex_info *info = &builder->info[ordinals[lane]];
             for (int32_t k = 0; k < info->size; k++) {
                 const yf_index end = builder->ends[info->first_end + k];
                 plan->end_slot[end] = slot + k * lanes + lane;
-                if (batch->shares != YF_NONE && !builder->unreduced[end / 2])
+                if (batch->shares != YF_NONE && !builder->unreduced[yf_end_edge(end)])
                     patch->idle[patch->idle_count++] = (yf_local)(batch->shares + k * lanes + lane);
             }
         }
@@ -69,8 +71,8 @@ static void number_slots(const yf_builder *builder, yf_patch *patch) {
 }
 
 static bool is_unbatched(const yf_builder *builder, yf_index end) {
-    const yf_index rank = yf_end_rank(builder, end);
-    return rank != YF_NONE && builder->info[rank].flags & YF_VERTEX_UNBATCHED;
+    const yf_index ordinal = yf_end_ordinal(builder, end);
+    return ordinal != YF_NONE && builder->info[ordinal].flags & YF_VERTEX_UNBATCHED;
 }
 
 /* An edge's owner has the coefficient and the slot for both its ends. */
@@ -82,12 +84,12 @@ static void fill_diagonal(const yf_builder *builder, int32_t p) {
     const yf_vertex_info *last = &builder->info[builder->patch_vertex_start[p + 1] - 1];
     for (yf_index i = builder->info[builder->patch_vertex_start[p]].first_end;
          i < last->first_end + last->size; i++) {
-        const yf_index edge = builder->ends[i] / 2;
+        const yf_index edge = yf_end_edge(builder->ends[i]);
         const yf_index number = plan->edge_place[edge] - patch->base - patch->at.inner;
         if (number < 0)
             continue;
         double sum = 0;
-        for (yf_index end = 2 * edge; end <= 2 * edge + 1; end++)
+        for (yf_index end = yf_end(edge, 0); end <= yf_end(edge, 1); end++)
             if (is_unbatched(builder, end)) {
                 sum += plan->end_response[end];
                 plan->end_slot[end] = patch->first_diagonal_slot + number;
@@ -106,10 +108,10 @@ typedef struct {
 static void find_responses(void *argument, int32_t task, int64_t begin, int64_t end) {
     const filling *job = argument;
     const yf_builder *builder = job->builder;
-    for (yf_index rank = builder->patch_vertex_start[begin];
-         rank < builder->patch_vertex_start[end]; rank++)
-        if (builder->info[rank].flags & YF_VERTEX_UNBATCHED)
-            yf_find_responses(builder, rank, job->workspaces[task]);
+    for (yf_index ordinal = builder->patch_vertex_start[begin];
+         ordinal < builder->patch_vertex_start[end]; ordinal++)
+        if (builder->info[ordinal].flags & YF_VERTEX_UNBATCHED)
+            yf_find_responses(builder, ordinal, job->workspaces[task]);
 }
 
 static void fill_patches(void *argument, int32_t task, int64_t begin, int64_t end) {
@@ -117,7 +119,7 @@ static void fill_patches(void *argument, int32_t task, int64_t begin, int64_t en
     const yf_builder *builder = job->builder;
     for (int32_t p = (int32_t)begin; p < end && job->failed[task] == YF_NONE; p++) {
         const yf_patch_view view = yf_view_patch(builder, p, job->tables[task]);
-        yf_fill_runs(&view);
+        yf_fill_element_batches(&view);
         job->failed[task] = yf_fill_batches(&view, job->workspaces[task]);
         number_slots(builder, &builder->plan->layout.patches[p]);
         if (view.patch->has_diagonal)
@@ -146,15 +148,16 @@ static yeefem_status allocate_tables(yf_builder *builder) {
     plan->step_bytes +=
         sizes.indices * sizeof(yf_local) + (sizes.coefficients + sizes.state) * plan->number_bytes;
 
-    const int64_t ends = 2 * (int64_t)builder->mesh->edge_count;
+    const int64_t ends = yf_end_count(builder->mesh);
     layout->indices = YF_NEW(&plan->arena, yf_local, (int64_t)sizes.indices);
     layout->coefficients =
         yf_allocate(&plan->arena, (int64_t)sizes.coefficients, plan->number_bytes);
     yf_local *idle = YF_NEW(&plan->arena, yf_local, (int64_t)sizes.idle);
-    plan->vertex_seat = allocate_unset(&plan->arena, builder->mesh->vertex_count, sizeof(yf_seat));
+    plan->vertex_position =
+        allocate_unset(&plan->arena, builder->mesh->vertex_count, sizeof(yf_batch_position));
     plan->end_share = sizes.idle ? allocate_unset(&plan->arena, ends, sizeof(yf_index)) : NULL;
     plan->end_response = diagonal ? YF_ZEROED(&plan->arena, double, ends) : NULL;
-    if (!layout->indices || !layout->coefficients || !idle || !plan->vertex_seat ||
+    if (!layout->indices || !layout->coefficients || !idle || !plan->vertex_position ||
         (sizes.idle && !plan->end_share) || (diagonal && !plan->end_response))
         return YEEFEM_ERROR_MEMORY;
     for (int32_t p = 0; p < layout->patch_count; idle += layout->patches[p++].at.inner)
@@ -166,11 +169,11 @@ yeefem_status yf_fill_tables(yf_builder *builder) {
     YF_TRY(allocate_tables(builder));
     const int32_t count = builder->plan->layout.patch_count;
     const int32_t tasks = yf_task_count(builder->runtime, count, 1);
-    int32_t halo = 0;
+    int32_t overlap = 0;
     for (int32_t p = 0; p < count; p++)
-        if (builder->halo_start[p + 1] - builder->halo_start[p] > halo)
-            halo = builder->halo_start[p + 1] - builder->halo_start[p];
-    filling job = {builder, yf_edge_tables(builder, tasks, halo),
+        if (builder->overlap_start[p + 1] - builder->overlap_start[p] > overlap)
+            overlap = builder->overlap_start[p + 1] - builder->overlap_start[p];
+    filling job = {builder, yf_edge_tables(builder, tasks, overlap),
                    YF_NEW(&builder->attempt, yf_block_workspace *, tasks),
                    allocate_unset(&builder->attempt, tasks, sizeof(yf_index))};
     if (!job.tables || !job.workspaces || !job.failed)

@@ -50,7 +50,7 @@ static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *p
     for (yf_index i = 0; i < port->port.facet_count; i++) {
         const yf_facet_outline outline = yf_outline_of(mesh, port->parts[i].facet);
         for (size_t k = 0; k < (size_t)outline.edge_count; k++) {
-            const yf_index *ends = mesh->edge_vertices + 2 * (size_t)outline.edges[k];
+            const yf_index *ends = yf_edge_vertices(mesh, outline.edges[k]);
             const double from = potential_at(mesh, port, ends[0]);
             const double to = potential_at(mesh, port, ends[1]);
             port->parts[i].profile[2 * k] = port->parts[i].profile[2 * k + 1] = to - from;
@@ -123,7 +123,7 @@ static yeefem_status sample_facet(const yeefem_mesh *mesh, const declaration *po
     double tangents[YF_MAX_FACET_ENDS][3], along[YF_MAX_FACET_ENDS] = {0};
     for (int i = 0; i < count; i++) {
         const yf_index edge = outline.edges[i / 2];
-        const double *lower = yf_vertex_position(mesh, mesh->edge_vertices[2 * (size_t)edge]);
+        const double *lower = yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[0]);
         yf_edge_direction(mesh, edge, tangents[i]);
         for (int k = 0; k < dimension; k++)
             points[i * dimension + k] = lower[k] + (0.5 + (i % 2 - 0.5) / sqrt(3)) * tangents[i][k];
@@ -166,7 +166,7 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
     yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
     if (!ports || !parts)
         return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree_on(model->mesh, port->port.signature.exact, "the port's settings"));
+    YF_TRY(yf_agree_on(model->mesh, port->port.fingerprint.exact, "the port's settings"));
     YF_TRY(yf_agree(model->mesh,
                     yf_model_add_conductance(model, port->port.tag, port->port.conductance)));
     if (model->port_count > 0) {
@@ -223,11 +223,13 @@ static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf
 }
 
 static yeefem_status declare(yeefem_model *model, declaration *port) {
-    yf_imprint signature = yf_imprint_integer(yf_imprint_kind("port"), port->port.kind);
-    signature = yf_imprint_integer(signature, port->port.tag);
-    signature = yf_imprint_numbers(signature, 1, &port->port.resistance);
-    signature = yf_imprint_numbers(signature, 2, (double[]){port->port.cutoff, port->frequency});
-    port->port.signature = yf_imprint_numbers(signature, 3, port->vector);
+    yf_fingerprint fingerprint =
+        yf_fingerprint_integer(yf_fingerprint_kind("port"), port->port.kind);
+    fingerprint = yf_fingerprint_integer(fingerprint, port->port.tag);
+    fingerprint = yf_fingerprint_numbers(fingerprint, 1, &port->port.resistance);
+    fingerprint =
+        yf_fingerprint_numbers(fingerprint, 2, (double[]){port->port.cutoff, port->frequency});
+    port->port.fingerprint = yf_fingerprint_numbers(fingerprint, 3, port->vector);
     port->port.length_unit = model->length_unit;
     yf_arena scratch = yf_arena_make(&model->mesh->runtime), arena = scratch;
     yeefem_status status = shape_port(model, port, &scratch);

@@ -11,7 +11,7 @@ static yeefem_status check_same(const yeefem_network *network, const yf_ports *p
     const yf_transform *transform = &ports->spectra->total;
     bool same = ports->count == network->port_count;
     for (int32_t p = 0; same && p < ports->count; p++)
-        same = ports->terminals[p].port->signature.exact == network->ports[p].signature.exact;
+        same = ports->terminals[p].port->fingerprint.exact == network->ports[p].fingerprint.exact;
     if (!same)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the run has other ports than the network's first");
     same = transform->frequency_count == network->frequency_count;
@@ -122,7 +122,7 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
     YF_TRY(check_same(network, run->ports));
     YF_TRY(check_complete(run));
     int32_t excited = 0;
-    YF_TRY(yf_agree(run->plan->space->mesh, find_excited(run->ports, &excited)));
+    YF_TRY(yf_agree(yf_stepper_mesh(run), find_excited(run->ports, &excited)));
     network->has_run[excited] = true;
     for (int64_t f = 0; f < network->frequency_count; f++) {
         for (int32_t p = 0; p < network->port_count; p++) {
@@ -140,7 +140,7 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
 yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_REQUIRE(network);
     YF_REQUIRE(run);
-    YF_ON_ALL_RANKS(run->plan->space->mesh, yeefem_network_add_run(network, run));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(run), yeefem_network_add_run(network, run));
     YF_TRY(yf_sum_port_spectra(run));
     return add_run(network, run);
 }
@@ -173,7 +173,7 @@ yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **
     YF_REQUIRE(out);
     *out = NULL;
     YF_REQUIRE(run);
-    const yeefem_mesh *mesh = run->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(run);
     YF_ON_ALL_RANKS(mesh, yeefem_network_create(run, out));
     YF_TRY(yf_sum_port_spectra(run));
     yf_arena arena = yf_source_arena(run);

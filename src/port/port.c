@@ -53,7 +53,7 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
     return YEEFEM_OK;
 }
 
-/* Every facet has weights, for the source. Only those that the rank owns have taps. */
+/* Every facet has weights, for the source. Only those that the rank owns have entries. */
 static void weigh_facet(const yf_plan *plan, const yf_port_facet *part, double scale,
                         yf_terminal *terminal) {
     const yeefem_space *space = plan->space;
@@ -63,16 +63,16 @@ static void weigh_facet(const yf_plan *plan, const yf_port_facet *part, double s
                            weights->values + weights->count};
     double weighed[YF_MAX_FACET_ENDS];
     yf_weigh_profile(space->model, part, weighed);
-    for (int end = 0; end < added.count; end++) {
-        added.ends[end] = 2 * outline.edges[end / 2] + end % 2;
-        added.values[end] = scale * weighed[end];
+    for (int k = 0; k < added.count; k++) {
+        added.ends[k] = yf_end(outline.edges[k / 2], k % 2);
+        added.values[k] = scale * weighed[k];
     }
     yf_make_direct(space, &added);
     weights->count += added.count;
     for (int end = 0; end < added.count && yf_owns_facet(space->mesh, part->facet); end++)
         if (added.values[end] != 0)
-            terminal->tap_count += yf_end_taps(plan, added.ends[end], added.values[end],
-                                               terminal->taps + terminal->tap_count);
+            terminal->entry_count += yf_end_functional(plan, added.ends[end], added.values[end],
+                                                       terminal->entries + terminal->entry_count);
 }
 
 static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_terminal *terminal) {
@@ -85,9 +85,9 @@ static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_te
     *terminal =
         (yf_terminal){.port = port,
                       .weights = {0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)},
-                      .taps = YF_NEW(arena, yf_tap, most)};
+                      .entries = YF_NEW(arena, yf_entry, most)};
     const yf_load *weights = &terminal->weights;
-    if (!parts || !weights->ends || !weights->values || !terminal->taps)
+    if (!parts || !weights->ends || !weights->values || !terminal->entries)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(drop_metal(space, port, parts));
     double square = 0;
@@ -128,7 +128,8 @@ yeefem_status yf_check_port(const char *name, int32_t port, int32_t count) {
 }
 
 double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal) {
-    return yf_read_taps(stepper->plan, stepper->state, terminal->tap_count, terminal->taps);
+    return yf_apply_functional(stepper->plan, stepper->state, terminal->entry_count,
+                               terminal->entries);
 }
 
 yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage) {
@@ -150,9 +151,9 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
     YF_TRY(yf_load_support(&terminal->weights, arena, &load));
     for (yf_index i = 0; i < load.count; i++)
         load.values[i] *= -settings->amplitude / terminal->port->resistance;
-    YF_TRY(yf_attach_shaped(stepper, &load, &settings->waveform, 0,
-                            yf_imprint_numbers(terminal->port->signature, 1, &settings->amplitude),
-                            arena));
+    YF_TRY(yf_attach_shaped(
+        stepper, &load, &settings->waveform, 0,
+        yf_fingerprint_numbers(terminal->port->fingerprint, 1, &settings->amplitude), arena));
     excitation->next = terminal->excitations;
     terminal->excitations = excitation;
     return YEEFEM_OK;
@@ -161,7 +162,7 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
 yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, double amplitude,
                                          const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_stepper_excite_port(stepper, port, amplitude, waveform));
     YF_REQUIRE(waveform);
     YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
@@ -176,7 +177,7 @@ yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, 
 yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int32_t port,
                                               double *voltage, double *current) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_port_signals(stepper, port, voltage, current));
     YF_REQUIRE(voltage);
     YF_REQUIRE(current);

@@ -22,8 +22,8 @@ typedef struct yf_excitation {
 typedef struct yf_terminal {
     const yf_port *port;
     yf_load weights;
-    yf_index tap_count;
-    yf_tap *taps;
+    yf_index entry_count;
+    yf_entry *entries;
     yf_excitation *excitations;
 } yf_terminal;
 

@@ -4,7 +4,7 @@
 #include "mesh/corner.h"
 #include "mesh/geometry.h"
 #include "model/facet.h"
-#include "source/border.h"
+#include "source/tfsf_layer.h"
 #include "subdomain/collective.h"
 
 #include <string.h>
@@ -14,7 +14,7 @@ static int place_of_end(const yeefem_mesh *mesh, const yf_facet_outline *outline
                         yf_index vertex) {
     for (int i = 0; i < outline->edge_count; i++)
         if (outline->edges[i] == edge)
-            return 2 * i + (mesh->edge_vertices[2 * (size_t)edge] != vertex);
+            return 2 * i + (yf_edge_vertices(mesh, edge)[0] != vertex);
     return -1;
 }
 

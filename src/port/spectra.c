@@ -21,7 +21,7 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
         double *sample = spectra->samples + 2 * p;
-        if (yf_rank(stepper->plan->space->mesh) > 0)
+        if (yf_rank(yf_stepper_mesh(stepper)) > 0)
             sample[1] = 0;
         plugin->state[(size_t)spectra->transform.sum_count + p] += tau * fabs(sample[1]);
         sample[0] = (sample[0] + yf_port_voltage(stepper, terminal)) / 2;
@@ -49,19 +49,20 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
     yf_free(arena, transform.sums);
     transform.sums = YF_ZEROED(arena, double, state_count);
     yf_transform total = transform;
-    if (stepper->plan->space->mesh->subdomain)
+    if (yf_stepper_mesh(stepper)->subdomain)
         total.sums = YF_NEW(arena, double, state_count);
     double *samples = YF_NEW(arena, double, transform.channel_count);
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
     if (!transform.sums || !total.sums || !samples || !spectra)
         return YEEFEM_ERROR_MEMORY;
-    yf_imprint signature = yf_imprint_numbers(yf_imprint_kind("port spectra"), length, frequencies);
+    yf_fingerprint fingerprint =
+        yf_fingerprint_numbers(yf_fingerprint_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
-        signature = yf_imprint_join(signature, ports->terminals[p].port->signature);
+        fingerprint = yf_fingerprint_join(fingerprint, ports->terminals[p].port->fingerprint);
     *spectra = (yf_port_spectra){.plugin = {.class = &spectra_class,
                                             .state_count = state_count,
                                             .state = transform.sums,
-                                            .signature = signature,
+                                            .fingerprint = fingerprint,
                                             .end_time = -INFINITY},
                                  .arena = *arena,
                                  .transform = transform,
@@ -90,7 +91,7 @@ static yeefem_status check_frequencies(const yeefem_stepper *stepper, int64_t le
 yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t length,
                                                 const double *frequencies) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_start_port_spectra(stepper, length, frequencies));
     yf_ports *ports = stepper->ports;
     if (!ports)
@@ -103,7 +104,7 @@ yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t
         length > 0 ? make_spectra(stepper, length, frequencies, &arena, &spectra) : YEEFEM_OK;
     if (status == YEEFEM_OK)
         status =
-            yf_agree_on(mesh, spectra ? spectra->plugin.signature.exact : 0, "the frequencies");
+            yf_agree_on(mesh, spectra ? spectra->plugin.fingerprint.exact : 0, "the frequencies");
     status = yf_agree(mesh, status);
     if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
@@ -125,13 +126,13 @@ yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper) {
     const int64_t count = spectra->plugin.state_count;
     if (spectra->total.sums != spectra->plugin.state)
         memcpy(spectra->total.sums, spectra->plugin.state, (size_t)count * sizeof(double));
-    return yf_reduce(stepper->plan->space->mesh, YEEFEM_COMBINE_SUM, count, spectra->total.sums);
+    return yf_reduce(yf_stepper_mesh(stepper), YEEFEM_COMBINE_SUM, count, spectra->total.sums);
 }
 
 yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,
                                                int64_t length, double *voltages, double *currents) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_stepper_get_port_spectrum(stepper, port, length, voltages, currents));
     YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
     YF_TRY(yf_sum_port_spectra(stepper));

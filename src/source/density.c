@@ -21,7 +21,7 @@ typedef struct {
     yeefem_field_function field;
     void *user;
     yf_integrator *integrator;
-    yf_feed *feed;
+    yf_injection *injection;
     double weight; /* of the integrator's values in the present step */
 } density_source;
 
@@ -32,7 +32,7 @@ static yeefem_status add_density(yf_plugin *plugin, yeefem_stepper *stepper) {
     const double time = yf_sample_time(stepper, rate);
     source->weight = yf_sample_weight(stepper, rate, rate != 0 && plugin->state[0] != 0);
     if (rate != 0)
-        yf_feed_add(stepper, source->feed, 1, plugin->state + 1);
+        yf_inject(stepper, source->injection, 1, plugin->state + 1);
     if (time > plugin->end_time) {
         source->weight = 0;
         return YEEFEM_OK;
@@ -40,7 +40,7 @@ static yeefem_status add_density(yf_plugin *plugin, yeefem_stepper *stepper) {
     YF_TRY(yf_integrator_run(source->integrator, source->field, source->user, time));
     if (source->form == YEEFEM_LOAD_DIRECT)
         yf_make_direct(stepper->plan->space, load);
-    yf_feed_add(stepper, source->feed, source->weight, load->values);
+    yf_inject(stepper, source->injection, source->weight, load->values);
     return YEEFEM_OK;
 }
 
@@ -74,10 +74,10 @@ static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form for
     return yf_check_form(form);
 }
 
-static yf_imprint sign_choices(const char *name, yeefem_source_kind kind, yeefem_load_form form,
-                               int32_t tag) {
-    return yf_imprint_integer(
-        yf_imprint_integer(yf_imprint_integer(yf_imprint_kind(name), kind), form), tag);
+static yf_fingerprint fingerprint_of(const char *name, yeefem_source_kind kind,
+                                     yeefem_load_form form, int32_t tag) {
+    return yf_fingerprint_integer(
+        yf_fingerprint_integer(yf_fingerprint_integer(yf_fingerprint_kind(name), kind), form), tag);
 }
 
 static yeefem_status attach_density(yeefem_stepper *stepper, const density_source *settings,
@@ -97,21 +97,21 @@ static yeefem_status attach_density(yeefem_stepper *stepper, const density_sourc
         if (!plugin->state)
             return YEEFEM_ERROR_MEMORY;
     }
-    return yf_source_attach(stepper, plugin, load, arena, &source->feed);
+    return yf_source_attach(stepper, plugin, load, arena, &source->injection);
 }
 
 yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_kind kind,
                                         yeefem_load_form form, int32_t tag,
                                         yeefem_field_function field, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_stepper_add_source(stepper, kind, form, tag, field, user, end_time));
     YF_REQUIRE(field);
     YF_TRY(check_choices(kind, form));
     YF_TRY(yf_check_end_time(end_time));
-    const yf_imprint signature =
-        yf_imprint_numbers(sign_choices("source", kind, form, tag), 1, &end_time);
-    const density_source settings = {.plugin = {.signature = signature, .end_time = end_time},
+    const yf_fingerprint fingerprint =
+        yf_fingerprint_numbers(fingerprint_of("source", kind, form, tag), 1, &end_time);
+    const density_source settings = {.plugin = {.fingerprint = fingerprint, .end_time = end_time},
                                      .kind = kind,
                                      .form = form,
                                      .tag = tag,
@@ -139,9 +139,8 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
                                                yeefem_field_function shape, void *user,
                                                const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(
-        stepper->plan->space->mesh,
-        yeefem_stepper_add_shaped_source(stepper, kind, form, tag, shape, user, waveform));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_add_shaped_source(
+                                                  stepper, kind, form, tag, shape, user, waveform));
     YF_REQUIRE(shape);
     YF_REQUIRE(waveform);
     YF_TRY(check_choices(kind, form));
@@ -153,7 +152,7 @@ yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_s
     yf_arena_release(&scratch);
     if (status == YEEFEM_OK)
         status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
-                                  sign_choices("shaped source", kind, form, tag), &arena);
+                                  fingerprint_of("shaped source", kind, form, tag), &arena);
     yf_arena_release(&arena);
     return status;
 }

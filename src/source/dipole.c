@@ -42,13 +42,14 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
 
 static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
                                 const yeefem_waveform *waveform) {
-    const yf_imprint signature = yf_imprint_numbers(
-        yf_imprint_numbers(yf_imprint_kind(source->name), 3, source->position), 3, source->moment);
+    const yf_fingerprint fingerprint = yf_fingerprint_numbers(
+        yf_fingerprint_numbers(yf_fingerprint_kind(source->name), 3, source->position), 3,
+        source->moment);
     yf_arena arena = yf_source_arena(stepper);
     yf_load load = {0};
     yeefem_status status = assemble(stepper->plan->space, source, &arena, &load);
     if (status == YEEFEM_OK)
-        status = yf_attach_shaped(stepper, &load, waveform, 0, signature, &arena);
+        status = yf_attach_shaped(stepper, &load, waveform, 0, fingerprint, &arena);
     yf_arena_release(&arena);
     return status;
 }
@@ -57,7 +58,7 @@ yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_
                                                  const double *position, const double *moment,
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(
         mesh, yeefem_stepper_add_electric_dipole(stepper, length, position, moment, waveform));
     YF_REQUIRE(waveform);
@@ -73,7 +74,7 @@ yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_
                                                  const double *moment,
                                                  const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_magnetic_dipole(stepper, position_length, position,
                                                              moment_length, moment, waveform));
     YF_REQUIRE(waveform);

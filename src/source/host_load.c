@@ -12,7 +12,7 @@ typedef struct {
 
     yeefem_load_function whole;
     double *end_values; /* the same as `values` for a lifted load */
-    yf_feed *feed;
+    yf_injection *injection;
 
     yeefem_sparse_load_function sparse;
     int64_t capacity;
@@ -36,10 +36,11 @@ static yeefem_status add_whole(yf_plugin *plugin, yeefem_stepper *stepper) {
     memset(load->values, 0, (size_t)load->length * sizeof *load->values);
     YF_TRY(check_answer(load->whole(load->user, time, load->length, load->values), time));
     YF_TRY(yf_check_finite("load", load->length, load->values));
-    for (yf_index end = 0; load->form == YEEFEM_LOAD_DIRECT && end < yf_end_count(space); end++)
+    for (yf_index end = 0; load->form == YEEFEM_LOAD_DIRECT && end < yf_end_count(space->mesh);
+         end++)
         load->end_values[end] = load->values[yf_end_dof(space, end)] *
-                                (space->edge_flags[end / 2] & YF_EDGE_REDUCED ? 0.5 : 1);
-    yf_feed_add(stepper, load->feed, 1, load->end_values);
+                                (yf_is_reduced(space, yf_end_edge(end)) ? 0.5 : 1);
+    yf_inject(stepper, load->injection, 1, load->end_values);
     return YEEFEM_OK;
 }
 
@@ -71,9 +72,9 @@ static yeefem_status add_sparse(yf_plugin *plugin, yeefem_stepper *stepper) {
         const bool direct = load->form == YEEFEM_LOAD_DIRECT;
         const yf_index end =
             direct ? load->first_ends[load->indices[i]] : (yf_index)load->indices[i];
-        const int shares = direct && flags[end / 2] & YF_EDGE_REDUCED ? 2 : 1;
+        const int shares = direct && flags[yf_end_edge(end)] & YF_EDGE_REDUCED ? 2 : 1;
         for (int k = 0; k < shares; k++)
-            yf_loose_add(stepper, end + k, load->values[i] / shares);
+            yf_inject_at(stepper, end + k, load->values[i] / shares);
     }
     return YEEFEM_OK;
 }
@@ -82,7 +83,7 @@ static const yf_plugin_class whole_class = {.before_step = add_whole};
 static const yf_plugin_class sparse_class = {.before_step = add_sparse};
 
 static yeefem_status attach_whole(yeefem_stepper *stepper, host_load *load, yf_arena *arena) {
-    const yf_index end_count = yf_end_count(stepper->plan->space);
+    const yf_index end_count = yf_end_count(stepper->plan->space->mesh);
     const yf_load all = {end_count, YF_NEW(arena, yf_index, end_count), NULL};
     load->values = YF_NEW(arena, double, load->length);
     load->end_values =
@@ -91,7 +92,7 @@ static yeefem_status attach_whole(yeefem_stepper *stepper, host_load *load, yf_a
         return YEEFEM_ERROR_MEMORY;
     for (yf_index end = 0; end < end_count; end++)
         all.ends[end] = end;
-    YF_TRY(yf_source_attach(stepper, &load->plugin, &all, arena, &load->feed));
+    YF_TRY(yf_source_attach(stepper, &load->plugin, &all, arena, &load->injection));
     yf_free(&stepper->arena, all.ends);
     return YEEFEM_OK;
 }
@@ -104,9 +105,9 @@ static yeefem_status attach_sparse(yeefem_stepper *stepper, host_load *load, yf_
     load->first_ends = YF_NEW(arena, yf_index, direct ? load->length : 0);
     if (!load->indices || !load->values || !load->first_ends)
         return YEEFEM_ERROR_MEMORY;
-    for (yf_index end = yf_end_count(space) - 1; direct && end >= 0; end--)
+    for (yf_index end = yf_end_count(space->mesh) - 1; direct && end >= 0; end--)
         load->first_ends[yf_end_dof(space, end)] = end;
-    YF_TRY(yf_loose_prepare(stepper));
+    YF_TRY(yf_prepare_sparse_injection(stepper));
     return yf_source_attach(stepper, &load->plugin, NULL, arena, NULL);
 }
 
@@ -114,11 +115,13 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
     YF_TRY(yf_check_form(settings.form));
     YF_TRY(yf_check_end_time(end_time));
     const yeefem_space *space = stepper->plan->space;
-    const yf_imprint signature = yf_imprint_integer(yf_imprint_kind("host load"), settings.form);
+    const yf_fingerprint fingerprint =
+        yf_fingerprint_integer(yf_fingerprint_kind("host load"), settings.form);
     settings.plugin = (yf_plugin){.class = settings.whole ? &whole_class : &sparse_class,
-                                  .signature = yf_imprint_numbers(signature, 1, &end_time),
+                                  .fingerprint = yf_fingerprint_numbers(fingerprint, 1, &end_time),
                                   .end_time = end_time};
-    settings.length = settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space);
+    settings.length =
+        settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space->mesh);
     yf_arena arena = yf_source_arena(stepper);
     host_load *load = yf_duplicate(&arena, &settings, 1, sizeof settings);
     const yeefem_status status =
@@ -131,7 +134,7 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
 yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
                                       yeefem_load_function function, void *user, double end_time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->plan->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_stepper_add_load(stepper, form, function, user, end_time));
     YF_REQUIRE(function);
     return add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
@@ -143,7 +146,7 @@ yeefem_status yeefem_stepper_add_sparse_load(yeefem_stepper *stepper, yeefem_loa
                                              void *user, double end_time) {
     YF_REQUIRE(stepper);
     YF_ON_ALL_RANKS(
-        stepper->plan->space->mesh,
+        yf_stepper_mesh(stepper),
         yeefem_stepper_add_sparse_load(stepper, form, capacity, function, user, end_time));
     YF_REQUIRE(function);
     if (capacity < 1)

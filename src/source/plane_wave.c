@@ -5,13 +5,13 @@
 
        j = (X M - M X) a'' + (X K - K X) a
 
-   to which only the cells of the border contribute. A plane wave is one signal with a delay that
+   to which only the cells of the layer contribute. A plane wave is one signal with a delay that
    depends on the place. So the signal goes down a delay line, and each end's current is a fixed
    combination of a few of the line's nodes: a step evaluates the waveform once. The nodes are a
    whole number of steps apart, so that all see the same samples, and what a pulse leaves in the
    integral drives no charge. */
-#include "source/border.h"
 #include "source/source.h"
+#include "source/tfsf_layer.h"
 
 #include "mesh/geometry.h"
 #include "monitor/flux.h"
@@ -23,7 +23,7 @@ enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
 typedef struct {
     double weights[NODES];
     yf_index first;
-} line_taps;
+} interpolant;
 
 /* The state is the line: its newest place, then the signal's last `length` values in a ring. */
 typedef struct {
@@ -32,9 +32,9 @@ typedef struct {
     int64_t length, stride;
     yf_index node_count;
     double *nodes; /* in the present step; node k is k * stride steps old */
-    line_taps *taps;
+    interpolant *interpolants;
     yf_load load;
-    yf_feed *feed;
+    yf_injection *injection;
 } plane_wave;
 
 static void combine_nodes(void *job, int32_t task, int64_t begin, int64_t end) {
@@ -43,7 +43,7 @@ static void combine_nodes(void *job, int32_t task, int64_t begin, int64_t end) {
     for (int64_t i = begin; i < end; i++) {
         double sum = 0;
         for (int k = 0; k < NODES; k++)
-            sum += wave->taps[i].weights[k] * wave->nodes[wave->taps[i].first + k];
+            sum += wave->interpolants[i].weights[k] * wave->nodes[wave->interpolants[i].first + k];
         wave->load.values[i] = sum;
     }
 }
@@ -69,7 +69,7 @@ static yeefem_status add_wave(yf_plugin *plugin, yeefem_stepper *stepper) {
     if (changed)
         yf_parallel_ranges(yf_space_runtime(stepper->plan->space), wave->load.count, GRAIN,
                            combine_nodes, wave);
-    yf_feed_add(stepper, wave->feed, 1, wave->load.values);
+    yf_inject(stepper, wave->injection, 1, wave->load.values);
     return YEEFEM_OK;
 }
 
@@ -91,10 +91,10 @@ const yf_load *yf_plane_wave_load(const yf_plugin *plugin) {
 typedef struct {
     const yeefem_space *space;
     double direction[3], amplitude[3];
-    yf_border border;
+    yf_tfsf_layer layer;
     double along[3], offset;
     double time_step, step; /* the second in nodes */
-    yf_index *edge_place;   /* of an edge of the border, among the load's edges */
+    yf_index *edge_place;   /* of an edge of the layer, among the load's edges */
 } wave_setting;
 
 static double delay_at(const wave_setting *setting, yf_index vertex) {
@@ -103,14 +103,14 @@ static double delay_at(const wave_setting *setting, yf_index vertex) {
 }
 
 /* Adds `factor` times the signal at a delay, by Lagrange's polynomial through the nodes. */
-static void add_sample(line_taps *taps, double delay, double factor) {
+static void add_sample(interpolant *current, double delay, double factor) {
     static const double scales[NODES] = {-1. / 120, 1. / 24, -1. / 12, 1. / 12, -1. / 24, 1. / 120};
-    const double x = delay - taps->first;
+    const double x = delay - current->first;
     double below[NODES] = {factor}, above = 1;
     for (int k = 1; k < NODES; k++)
         below[k] = below[k - 1] * (x - (k - 1));
     for (int k = NODES - 1; k >= 0; k--) {
-        taps->weights[k] += scales[k] * below[k] * above;
+        current->weights[k] += scales[k] * below[k] * above;
         above *= x - k;
     }
 }
@@ -122,14 +122,14 @@ static double drop_along(const wave_setting *setting, yf_index edge) {
     return yf_dot(setting->amplitude, tangent) * setting->space->model->length_unit;
 }
 
-static line_taps *taps_of(const wave_setting *setting, const plane_wave *wave, yf_index edge,
-                          bool higher) {
-    return wave->taps + 2 * (size_t)setting->edge_place[edge] + higher;
+static interpolant *interpolant_of(const wave_setting *setting, const plane_wave *wave,
+                                   yf_index edge, bool higher) {
+    return wave->interpolants + 2 * (size_t)setting->edge_place[edge] + higher;
 }
 
 /* An entry (row, column) of X A - A X, over that of A. */
 static int jump(const wave_setting *setting, yf_index row, yf_index column) {
-    return setting->border.total[row] - setting->border.total[column];
+    return setting->layer.total[row] - setting->layer.total[column];
 }
 
 static void add_mass(const wave_setting *setting, yf_index cell, int c, const plane_wave *wave) {
@@ -138,19 +138,19 @@ static void add_mass(const wave_setting *setting, yf_index cell, int c, const pl
     yf_corner corner;
     double mass[3][3];
     yf_corner_geometry(mesh, cell, c, setting->space->model->length_unit, &corner);
-    yf_corner_mass(&corner, &setting->border.medium.eps, mass);
+    yf_corner_mass(&corner, &setting->layer.medium.eps, mass);
     const uint8_t *own = yf_cell_shape(mesh, cell)->corner_edges[c];
     const yf_index *edges = yf_cell_edges(mesh, cell);
     for (int j = 0; j < mesh->dimension; j++) {
         const yf_index edge = edges[own[j]];
-        const bool higher = mesh->edge_vertices[2 * (size_t)edge] != vertex;
+        const bool higher = yf_edge_vertices(mesh, edge)[0] != vertex;
         double sum = 0;
         for (int k = 0; k < mesh->dimension; k++)
             sum += jump(setting, edge, edges[own[k]]) * mass[j][k] *
                    yf_dot(setting->amplitude, corner.tangents[k]);
         sum *= (higher ? -1 : 1) / (setting->time_step * setting->time_step);
         for (int lag = -1; lag <= 1 && sum != 0; lag++)
-            add_sample(taps_of(setting, wave, edge, higher),
+            add_sample(interpolant_of(setting, wave, edge, higher),
                        delay_at(setting, vertex) + lag * setting->step, lag == 0 ? -2 * sum : sum);
     }
 }
@@ -162,7 +162,7 @@ static void cell_stiffness(const wave_setting *setting, yf_index cell,
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     yf_cell_curl(mesh, cell, curl);
-    yf_cell_flux_mass(mesh, cell, setting->space->model->length_unit, &setting->border.medium.nu,
+    yf_cell_flux_mass(mesh, cell, setting->space->model->length_unit, &setting->layer.medium.nu,
                       mass);
     memset(out, 0, YF_MAX_EDGES * sizeof *out);
     for (int f = 0; f < yf_flux_count(shape); f++)
@@ -180,19 +180,19 @@ static void add_stiffness(const wave_setting *setting, yf_index cell, const plan
     double stiffness[YF_MAX_EDGES][YF_MAX_EDGES];
     cell_stiffness(setting, cell, stiffness);
     for (int k = 0; k < count; k++) {
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edges[k];
+        const yf_index *ends = yf_edge_vertices(mesh, edges[k]);
         const double low = delay_at(setting, ends[0]), high = delay_at(setting, ends[1]);
         const double drop = drop_along(setting, edges[k]);
         for (int j = 0; j < count; j++) {
             const double factor = jump(setting, edges[j], edges[k]) * stiffness[j][k] * drop / 4;
             for (int i = 0; i < 4 && factor != 0; i++)
-                add_sample(taps_of(setting, wave, edges[j], i / 2),
+                add_sample(interpolant_of(setting, wave, edges[j], i / 2),
                            (low + high) / 2 + (i % 2 - 0.5) * (high - low) / sqrt(3), factor);
         }
     }
 }
 
-/* Of direction . x over the border: the least, the greatest, and the widest range in one cell. */
+/* Of direction . x over the layer: the least, the greatest, and the widest range in one cell. */
 typedef struct {
     double low, high, widest;
 } wave_extent;
@@ -200,8 +200,8 @@ typedef struct {
 static wave_extent extent_of(const wave_setting *setting) {
     const yeefem_mesh *mesh = setting->space->mesh;
     wave_extent extent = {INFINITY, -INFINITY, 0};
-    for (yf_index i = 0; i < setting->border.cell_count; i++) {
-        const yf_index cell = setting->border.cells[i];
+    for (yf_index i = 0; i < setting->layer.cell_count; i++) {
+        const yf_index cell = setting->layer.cells[i];
         double low = INFINITY, high = -INFINITY;
         for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
             const double x = yf_dot(setting->direction,
@@ -226,7 +226,7 @@ static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     double bounds[] = {-own.low, own.high, own.widest};
     YF_TRY(yf_reduce(setting->space->mesh, YEEFEM_COMBINE_MAX, 3, bounds));
     const wave_extent extent = {-bounds[0], bounds[1], bounds[2]};
-    const double steps_per_length = setting->border.slowness / setting->time_step;
+    const double steps_per_length = setting->layer.slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);
     const double scale = steps_per_length / stride;
     const double node_count = node_before((extent.high - extent.low) * scale) + NODES + 1;
@@ -250,23 +250,23 @@ static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_aren
     if (!places)
         return YEEFEM_ERROR_MEMORY;
     yf_index count = 0;
-    for (yf_index i = 0; i < setting->border.cell_count; i++)
-        for (int k = 0; k < yf_cell_shape(mesh, setting->border.cells[i])->edge_count; k++)
-            count += places[yf_cell_edges(mesh, setting->border.cells[i])[k]]++ == 0 ? 2 : 0;
+    for (yf_index i = 0; i < setting->layer.cell_count; i++)
+        for (int k = 0; k < yf_cell_shape(mesh, setting->layer.cells[i])->edge_count; k++)
+            count += places[yf_cell_edges(mesh, setting->layer.cells[i])[k]]++ == 0 ? 2 : 0;
     wave->load = (yf_load){0, YF_NEW(arena, yf_index, count), YF_ZEROED(arena, double, count)};
-    wave->taps = YF_NEW(arena, line_taps, count);
-    if (!wave->load.ends || !wave->load.values || !wave->taps)
+    wave->interpolants = YF_NEW(arena, interpolant, count);
+    if (!wave->load.ends || !wave->load.values || !wave->interpolants)
         return YEEFEM_ERROR_MEMORY;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
         if (!places[edge])
             continue;
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
+        const yf_index *ends = yf_edge_vertices(mesh, edge);
         const double middle = (delay_at(setting, ends[0]) + delay_at(setting, ends[1])) / 2;
         const double first = fmin(node_before(middle) + 1 - NODES / 2.0, wave->node_count - NODES);
         places[edge] = wave->load.count / 2;
         for (int end = 0; end < 2; end++) {
-            wave->taps[wave->load.count] = (line_taps){.first = (yf_index)first};
-            wave->load.ends[wave->load.count++] = 2 * edge + end;
+            wave->interpolants[wave->load.count] = (interpolant){.first = (yf_index)first};
+            wave->load.ends[wave->load.count++] = yf_end(edge, end);
         }
     }
     return YEEFEM_OK;
@@ -276,8 +276,8 @@ static yeefem_status weigh_ends(wave_setting *setting, yf_arena *scratch, yf_are
                                 plane_wave *wave) {
     YF_TRY(lay_line(setting, wave));
     YF_TRY(list_ends(setting, scratch, arena, wave));
-    for (yf_index i = 0; i < setting->border.cell_count; i++) {
-        const yf_index cell = setting->border.cells[i];
+    for (yf_index i = 0; i < setting->layer.cell_count; i++) {
+        const yf_index cell = setting->layer.cells[i];
         add_stiffness(setting, cell, wave);
         for (int c = 0; c < yf_cell_shape(setting->space->mesh, cell)->corner_count; c++)
             add_mass(setting, cell, c, wave);
@@ -309,23 +309,25 @@ static yeefem_status orient(wave_setting *setting, double polarisation[3]) {
 static yeefem_status attach_wave(yeefem_stepper *stepper, int32_t cell_tag, wave_setting *setting,
                                  const yeefem_waveform *waveform, yf_arena *scratch,
                                  yf_arena *arena) {
-    yf_imprint signature = yf_imprint_integer(yf_imprint_kind("plane wave"), cell_tag);
-    signature = yf_imprint_numbers(yf_imprint_waveform(signature, waveform), 3, setting->direction);
-    signature = yf_imprint_numbers(signature, 3, setting->amplitude);
+    yf_fingerprint fingerprint =
+        yf_fingerprint_integer(yf_fingerprint_kind("plane wave"), cell_tag);
+    fingerprint = yf_fingerprint_numbers(yf_fingerprint_waveform(fingerprint, waveform), 3,
+                                         setting->direction);
+    fingerprint = yf_fingerprint_numbers(fingerprint, 3, setting->amplitude);
     double polarisation[3];
     YF_TRY(orient(setting, polarisation));
-    YF_TRY(yf_border_find(setting->space, cell_tag, setting->direction, polarisation, scratch,
-                          &setting->border));
+    YF_TRY(yf_tfsf_layer_find(setting->space, cell_tag, setting->direction, polarisation, scratch,
+                              &setting->layer));
     plane_wave *wave = YF_NEW(arena, plane_wave, 1);
     if (!wave)
         return YEEFEM_ERROR_MEMORY;
-    *wave = (plane_wave){.plugin = {.class = &wave_class, .signature = signature},
+    *wave = (plane_wave){.plugin = {.class = &wave_class, .fingerprint = fingerprint},
                          .waveform = *waveform};
     YF_TRY(weigh_ends(setting, scratch, arena, wave));
     for (const yeefem_monitor *flux = stepper->fluxes; flux; flux = flux->next)
         YF_TRY(yf_check_flux_clear(flux, &wave->load));
     wave->plugin.end_time = waveform->end + (double)wave->length * setting->time_step;
-    return yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->feed);
+    return yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->injection);
 }
 
 yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cell_tag,
@@ -333,7 +335,7 @@ yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cel
                                             const double *amplitude,
                                             const yeefem_waveform *waveform, double *delay) {
     YF_REQUIRE(stepper);
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_plane_wave(stepper, cell_tag, length, direction,
                                                         amplitude, waveform, delay));
     YF_REQUIRE(waveform);

@@ -6,7 +6,7 @@ typedef struct {
     yeefem_waveform waveform;
     double rate;
     const double *values;
-    yf_feed *feed;
+    yf_injection *injection;
     /* With a rate: 1 once it has taken a step, then the amplitude of that step. */
     double state[2];
     double amplitude; /* of the present step */
@@ -18,7 +18,7 @@ static yeefem_status add_shaped(yf_plugin *plugin, yeefem_stepper *stepper) {
     YF_TRY(yf_waveform_value(&source->waveform, yf_sample_time(stepper, source->rate), &value));
     source->amplitude =
         source->state[1] + yf_sample_weight(stepper, source->rate, source->state[0] != 0) * value;
-    yf_feed_add(stepper, source->feed, source->amplitude, source->values);
+    yf_inject(stepper, source->injection, source->amplitude, source->values);
     return YEEFEM_OK;
 }
 
@@ -36,19 +36,20 @@ bool yf_is_shaped(const yf_plugin *plugin) {
 }
 
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
-                               const yeefem_waveform *waveform, double rate, yf_imprint signature,
-                               yf_arena *arena) {
+                               const yeefem_waveform *waveform, double rate,
+                               yf_fingerprint fingerprint, yf_arena *arena) {
     YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     shaped_source *source = YF_NEW(arena, shaped_source, 1);
     if (!source)
         return YEEFEM_ERROR_MEMORY;
-    *source = (shaped_source){.plugin = {.class = rate != 0 ? &load_class : &current_class,
-                                         .state_count = rate != 0 ? 2 : 0,
-                                         .state = source->state,
-                                         .signature = yf_imprint_waveform(signature, waveform),
-                                         .end_time = waveform->end},
-                              .waveform = *waveform,
-                              .rate = rate,
-                              .values = load->values};
-    return yf_source_attach(stepper, &source->plugin, load, arena, &source->feed);
+    *source =
+        (shaped_source){.plugin = {.class = rate != 0 ? &load_class : &current_class,
+                                   .state_count = rate != 0 ? 2 : 0,
+                                   .state = source->state,
+                                   .fingerprint = yf_fingerprint_waveform(fingerprint, waveform),
+                                   .end_time = waveform->end},
+                        .waveform = *waveform,
+                        .rate = rate,
+                        .values = load->values};
+    return yf_source_attach(stepper, &source->plugin, load, arena, &source->injection);
 }

@@ -27,7 +27,7 @@ static yf_index image_by(const yeefem_space *space, yf_index vertex, const doubl
     return image;
 }
 
-void yf_site_around(const yeefem_space *space, const yf_anchor *point, yf_site *out) {
+void yf_site_around(const yeefem_space *space, const yf_point_location *point, yf_site *out) {
     out->count = 1;
     out->images[0] = *point;
     if (!space->vertex_next || point->count == 0)
@@ -39,7 +39,7 @@ void yf_site_around(const yeefem_space *space, const yf_anchor *point, yf_site *
         double translation[3];
         yf_subtract(yf_vertex_position(space->mesh, v), yf_vertex_position(space->mesh, first),
                     translation);
-        yf_anchor image = *point;
+        yf_point_location image = *point;
         bool whole = true;
         for (int i = 0; whole && i < point->count; i++) {
             image.vertices[i] = image_by(space, point->vertices[i], translation, tolerance);
@@ -64,17 +64,17 @@ static yeefem_status share_images(const yeefem_mesh *mesh, bool owned, yf_site *
     site->count = (int)fmin(told[0], YF_MAX_IMAGES);
     for (size_t i = 1; i < (size_t)site->count; i++) {
         bool owns_image = false;
-        YF_TRY(yf_anchor_point(mesh, positions + 3 * i, site->images + i, &owns_image));
+        YF_TRY(yf_locate_point(mesh, positions + 3 * i, site->images + i, &owns_image));
     }
     return YEEFEM_OK;
 }
 
 yeefem_status yf_site_find(const yeefem_space *space, const double point[3], yf_site *out,
                            double *holders) {
-    yf_anchor anchor;
+    yf_point_location location;
     bool owned = false;
-    YF_TRY(yf_anchor_point(space->mesh, point, &anchor, &owned));
-    yf_site_around(space, &anchor, out);
+    YF_TRY(yf_locate_point(space->mesh, point, &location, &owned));
+    yf_site_around(space, &location, out);
     YF_TRY(share_images(space->mesh, owned, out));
     *holders = owned ? yf_site_holder_count(space->mesh, out) : 0;
     YF_TRY(yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, holders));

@@ -3,7 +3,7 @@
 #ifndef YF_SITE_H
 #define YF_SITE_H
 
-#include "mesh/anchor.h"
+#include "mesh/point_location.h"
 #include "space/space.h"
 
 /* As many as meet in the corner of a box. */
@@ -12,11 +12,11 @@ enum { YF_MAX_IMAGES = 8 };
 /* The point itself comes first. */
 typedef struct yf_site {
     int count;
-    yf_anchor images[YF_MAX_IMAGES];
+    yf_point_location images[YF_MAX_IMAGES];
 } yf_site;
 
 /* On a subdomain it is complete for a point of an own cell. */
-void yf_site_around(const yeefem_space *space, const yf_anchor *point, yf_site *out);
+void yf_site_around(const yeefem_space *space, const yf_point_location *point, yf_site *out);
 
 /* Collective. Every rank gets the images that it has cells for, and in `holders` the number of
    cells that meet there in the whole mesh. Fails for a point outside the mesh. */

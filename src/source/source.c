@@ -8,13 +8,13 @@ yeefem_status yf_check_between_steps(const yeefem_stepper *stepper, const char *
 }
 
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
-                               yf_arena *arena, yf_feed **feed) {
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+                               yf_arena *arena, yf_injection **injection) {
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_TRY(yf_check_between_steps(stepper, "add a source"));
-    YF_TRY(yf_agree_on(mesh, plugin->signature.exact, "the source's settings"));
-    /* If another rank fails here, this one is left with a feed that adds nothing. */
-    YF_TRY(
-        yf_agree(mesh, load ? yf_feed_create(stepper, load->count, load->ends, feed) : YEEFEM_OK));
+    YF_TRY(yf_agree_on(mesh, plugin->fingerprint.exact, "the source's settings"));
+    /* If another rank fails here, this one is left with an injection that adds nothing. */
+    YF_TRY(yf_agree(mesh, load ? yf_injection_create(stepper, load->count, load->ends, injection)
+                               : YEEFEM_OK));
     yf_arena_adopt(&stepper->arena, arena);
     yf_stepper_attach(stepper, plugin);
     return YEEFEM_OK;
@@ -22,7 +22,7 @@ yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const
 
 void yf_make_direct(const yeefem_space *space, const yf_load *load) {
     for (yf_index i = 0; i < load->count; i += 2)
-        if (space->edge_flags[load->ends[i] / 2] & YF_EDGE_REDUCED)
+        if (yf_is_reduced(space, yf_end_edge(load->ends[i])))
             load->values[i] = load->values[i + 1] = (load->values[i] + load->values[i + 1]) / 2;
 }
 

@@ -2,10 +2,10 @@
 #ifndef YF_SOURCE_H
 #define YF_SOURCE_H
 
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 #include "source/waveform.h"
 #include "space/load.h"
-#include "stepper/feed.h"
+#include "stepper/injection.h"
 #include "subdomain/collective.h"
 
 #include <yeefem/source.h>
@@ -32,19 +32,19 @@ static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
 /* Fails while the sources are giving their currents. `what` follows "cannot" in the message. */
 yeefem_status yf_check_between_steps(const yeefem_stepper *stepper, const char *what);
 
-/* The last step of adding a source: makes its feed, and hands the stepper its arena. Collective.
-   Without a `load` there is no feed. */
+/* The last step of adding a source: makes its injection, and hands the stepper its arena.
+   Collective. Without a `load` there is no injection. */
 yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const yf_load *load,
-                               yf_arena *arena, yf_feed **feed);
+                               yf_arena *arena, yf_injection **injection);
 
 /* Likewise for `load` times a waveform. The load's values lie in the arena. */
 yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
-                               const yeefem_waveform *waveform, double rate, yf_imprint signature,
-                               yf_arena *arena);
+                               const yeefem_waveform *waveform, double rate,
+                               yf_fingerprint fingerprint, yf_arena *arena);
 
 bool yf_is_shaped(const yf_plugin *plugin);
 
-/* The load of a plane wave, on all edges of its border's cells; NULL for another plug-in. */
+/* The load of a plane wave, on all edges of its layer's cells; NULL for another plug-in. */
 const yf_load *yf_plane_wave_load(const yf_plugin *plugin);
 
 yeefem_status yf_check_form(yeefem_load_form form);

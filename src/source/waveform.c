@@ -68,11 +68,13 @@ yeefem_status yf_waveform_value(const yeefem_waveform *waveform, double time, do
     return YEEFEM_OK;
 }
 
-yf_imprint yf_imprint_waveform(yf_imprint imprint, const yeefem_waveform *waveform) {
-    imprint = yf_imprint_integer(imprint, waveform->kind);
-    imprint = yf_imprint_numbers(imprint, 2, (double[]){waveform->start, waveform->width});
-    imprint = yf_imprint_numbers(imprint, 1, &waveform->end);
-    return yf_imprint_numbers(imprint, 1, &waveform->frequency);
+yf_fingerprint yf_fingerprint_waveform(yf_fingerprint fingerprint,
+                                       const yeefem_waveform *waveform) {
+    fingerprint = yf_fingerprint_integer(fingerprint, waveform->kind);
+    fingerprint =
+        yf_fingerprint_numbers(fingerprint, 2, (double[]){waveform->start, waveform->width});
+    fingerprint = yf_fingerprint_numbers(fingerprint, 1, &waveform->end);
+    return yf_fingerprint_numbers(fingerprint, 1, &waveform->frequency);
 }
 
 static yeefem_status create(yeefem_context *context, yeefem_waveform settings,

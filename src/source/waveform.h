@@ -3,7 +3,7 @@
 #define YF_WAVEFORM_H
 
 #include "base/arena.h"
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 
 #include <yeefem/waveform.h>
 
@@ -32,6 +32,6 @@ yeefem_status yf_check_resolved(const yeefem_waveform *waveform, double time_ste
 /* Only a host's waveform can fail. */
 yeefem_status yf_waveform_value(const yeefem_waveform *waveform, double time, double *value);
 
-yf_imprint yf_imprint_waveform(yf_imprint imprint, const yeefem_waveform *waveform);
+yf_fingerprint yf_fingerprint_waveform(yf_fingerprint fingerprint, const yeefem_waveform *waveform);
 
 #endif

@@ -41,7 +41,7 @@ void yf_element_init(yf_element *element, const yeefem_model *model, yf_index ce
             const int edge = shape->corner_edges[c][k];
             const bool higher = vertices[c] > vertices[yf_shape_other_corner(shape, edge, c)];
             const int end = 2 * edge + higher;
-            element->ends[end] = 2 * yf_cell_edges(model->mesh, cell)[edge] + higher;
+            element->ends[end] = yf_end(yf_cell_edges(model->mesh, cell)[edge], higher);
             element->end_corners[end] = (uint8_t)c;
             for (int i = 0; i < 3; i++)
                 element->end_vectors[end][i] = higher ? -duals[k][i] : duals[k][i];

@@ -16,6 +16,7 @@
 #define YF_ELEMENT_H
 
 #include "mesh/corner.h"
+#include "mesh/ends.h"
 #include "model/model.h"
 #include "space/quadrature.h"
 

@@ -1,9 +1,9 @@
 /* From vectors of E and B to values and norms. */
+#include "space/integration.h"
 #include "space/space.h"
-#include "space/sweep.h"
 
 #include "base/error.h"
-#include "base/signature.h"
+#include "base/hash.h"
 #include "mesh/sort.h"
 #include "subdomain/collective.h"
 
@@ -127,7 +127,7 @@ yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem_field fiel
                      "the field's components at each point");
     YF_TRY(yf_check_finite("points", points_length, points));
     if (space->mesh->subdomain)
-        YF_TRY(yf_agree_on(space->mesh, yf_sign_numbers(0, points_length, points), "the points"));
+        YF_TRY(yf_agree_on(space->mesh, yf_hash_numbers(0, points_length, points), "the points"));
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yeefem_status status = evaluate_points(&discrete, count, points, &scratch, values);
     yf_arena_release(&scratch);
@@ -171,7 +171,8 @@ typedef struct norm_job {
     double squared;
 } norm_job;
 
-static void integrate_error(const void *job, yf_sweep_item *item, double results[YF_MAX_ENDS]) {
+static void integrate_error(const void *job, yf_integration_item *item,
+                            double results[YF_MAX_ENDS]) {
     const discrete_field *field = &((const norm_job *)job)->field;
     yf_corner_field corners;
     read_cell(field, &item->element, &corners);
@@ -197,10 +198,11 @@ static yeefem_status sum_errors(norm_job *job, int32_t tag, const yf_host_field 
     yf_index *cells = NULL;
     YF_TRY(yf_mesh_select_cells(space->mesh, tag, scratch, &count, &cells));
     count = yf_lower_bound(count, cells, yf_own_cell_count(space->mesh));
-    yf_sweep *sweep = yf_sweep_create(space->model, false, count, cells, scratch);
-    if (!sweep)
+    yf_integration *integration = yf_integration_create(space->model, false, count, cells, scratch);
+    if (!integration)
         return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_sweep_run(sweep, exact, &(yf_sweep_work){integrate_error, add_error, job}));
+    YF_TRY(
+        yf_integration_run(integration, exact, &(yf_integrand){integrate_error, add_error, job}));
     return yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, &job->squared);
 }
 

@@ -1,6 +1,6 @@
 /* From a host's function to vectors of E and B. */
+#include "space/integration.h"
 #include "space/space.h"
-#include "space/sweep.h"
 
 #include "base/error.h"
 #include "subdomain/collective.h"
@@ -13,7 +13,7 @@ enum { BATCH_EDGES = 2048 };
 
 static void place_edge_points(const yeefem_mesh *mesh, yf_index edge, const yf_quadrature *rule,
                               double *points) {
-    const double *origin = yf_vertex_position(mesh, mesh->edge_vertices[2 * (size_t)edge]);
+    const double *origin = yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[0]);
     double direction[3];
     yf_edge_direction(mesh, edge, direction);
     for (int q = 0; q < rule->count; q++, points += mesh->dimension) {
@@ -37,17 +37,16 @@ static void fit_edge(const yeefem_space *space, yf_index edge, const yf_quadratu
         mean += along;
         slope += 3 * (2 * rule->points[q][0] - 1) * along;
     }
-    const bool reduced = space->edge_flags[edge] & YF_EDGE_REDUCED;
-    dofs[yf_end_dof(space, 2 * edge)] = reduced ? mean : mean - slope;
-    dofs[yf_end_dof(space, 2 * edge + 1)] = reduced ? mean : mean + slope;
+    const bool reduced = yf_is_reduced(space, edge);
+    dofs[yf_end_dof(space, yf_end(edge, 0))] = reduced ? mean : mean - slope;
+    dofs[yf_end_dof(space, yf_end(edge, 1))] = reduced ? mean : mean + slope;
 }
 
 static void impose_walls(const yeefem_space *space, double *dofs) {
-    for (yf_index end = 0; end < yf_end_count(space); end++) {
-        const yf_index edge = end / 2;
-        const yf_index master = space->edge_master ? space->edge_master[edge] : edge;
+    for (yf_index end = 0; end < yf_end_count(space->mesh); end++) {
+        const yf_index edge = yf_end_edge(end);
         const bool flipped = space->edge_flags[edge] & YF_EDGE_FLIPPED;
-        const double value = dofs[yf_end_dof(space, 2 * master + (end % 2 != flipped))];
+        const double value = dofs[yf_end_dof(space, yf_master_end(space, end))];
         if (space->edge_flags[edge] & YF_EDGE_PEC)
             dofs[yf_end_dof(space, end)] = 0;
         else
@@ -99,10 +98,11 @@ yeefem_status yeefem_space_interpolate_electric(const yeefem_space *space,
 int64_t yeefem_space_flux_count(const yeefem_space *space) {
     if (!space)
         return 0;
-    return space->mesh->dimension == 3 ? space->mesh->facet_count : space->mesh->cell_count;
+    return yf_mesh_flux_count(space->mesh);
 }
 
-static void integrate_flux(const void *job, yf_sweep_item *item, double results[YF_MAX_ENDS]) {
+static void integrate_flux(const void *job, yf_integration_item *item,
+                           double results[YF_MAX_ENDS]) {
     (void)job;
     results[0] = 0;
     for (int q = 0; q < item->rule->count; q++) {
@@ -123,10 +123,11 @@ static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host
     const bool solid = space->mesh->dimension == 3;
     const yf_index count = (yf_index)yeefem_space_flux_count(space);
     double *result = YF_NEW(scratch, double, count);
-    yf_sweep *sweep = yf_sweep_create(space->model, solid, count, NULL, scratch);
-    if (!result || !sweep)
+    yf_integration *integration = yf_integration_create(space->model, solid, count, NULL, scratch);
+    if (!result || !integration)
         return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_sweep_run(sweep, field, &(yf_sweep_work){integrate_flux, store_flux, result}));
+    YF_TRY(yf_integration_run(integration, field,
+                              &(yf_integrand){integrate_flux, store_flux, result}));
     for (yf_index i = 0; i < count; i++) {
         const yf_index partner = solid ? yf_model_partner(space->model, i) : YF_NONE;
         fluxes[i] = partner != YF_NONE && partner < i ? -result[partner] : result[i];

@@ -1,7 +1,7 @@
 #include "space/load.h"
 
 #include "base/error.h"
-#include "space/sweep.h"
+#include "space/integration.h"
 #include "subdomain/collective.h"
 
 #include <yeefem/field.h>
@@ -10,7 +10,7 @@
 
 struct yf_integrator {
     const yeefem_mesh *mesh;
-    yf_sweep *sweep;
+    yf_integration *integration;
     /* For each item, edge_stride numbers: where each edge of its cell stands among the load's
        edges, or YF_NONE for an edge that is not the item's. */
     yf_index *places;
@@ -55,8 +55,8 @@ static yeefem_status number_edges(yf_integrator *integrator, int64_t place_count
     for (yf_index edge = 0, next = 0; edge < edge_count; edge++)
         if (place_of[edge]) {
             place_of[edge] = next / 2;
-            load->ends[next++] = 2 * edge;
-            load->ends[next++] = 2 * edge + 1;
+            load->ends[next++] = yf_end(edge, 0);
+            load->ends[next++] = yf_end(edge, 1);
         }
     for (int64_t i = 0; i < place_count; i++)
         if (places[i] != YF_NONE)
@@ -75,10 +75,11 @@ yeefem_status yf_integrator_create(const yeefem_space *space, int32_t tag, bool 
     const int64_t place_count = (int64_t)count * mesh->edge_stride;
     yf_integrator *integrator = YF_NEW(arena, yf_integrator, 1);
     yf_index *places = YF_NEW(arena, yf_index, place_count);
-    yf_sweep *sweep = yf_sweep_create(space->model, on_facets, count, items, arena);
-    if (!integrator || !places || !sweep)
+    yf_integration *integration =
+        yf_integration_create(space->model, on_facets, count, items, arena);
+    if (!integrator || !places || !integration)
         return YEEFEM_ERROR_MEMORY;
-    *integrator = (yf_integrator){.mesh = mesh, .sweep = sweep, .places = places};
+    *integrator = (yf_integrator){.mesh = mesh, .integration = integration, .places = places};
     for (yf_index i = 0; i < count; i++)
         list_edges(mesh, on_facets, items[i], places + (size_t)i * mesh->edge_stride);
     YF_TRY(number_edges(integrator, place_count, arena));
@@ -91,7 +92,7 @@ const yf_load *yf_integrator_load(const yf_integrator *integrator) {
 }
 
 /* The volume or the area that point q stands for. On a facet the value loses its normal part. */
-static double weigh_point(yf_sweep_item *item, int q) {
+static double weigh_point(yf_integration_item *item, int q) {
     if (item->side < 0)
         return item->rule->weights[q] * item->element.jacobian;
     double area[3];
@@ -101,7 +102,7 @@ static double weigh_point(yf_sweep_item *item, int q) {
 }
 
 /* The transpose of yf_element_value: the field is pulled back and shared among the corners. */
-static void test_item(const void *job, yf_sweep_item *item, double results[YF_MAX_ENDS]) {
+static void test_item(const void *job, yf_integration_item *item, double results[YF_MAX_ENDS]) {
     (void)job;
     yf_element *element = &item->element;
     double moments[YF_MAX_CORNERS][3] = {{0}};
@@ -131,8 +132,8 @@ yeefem_status yf_integrator_run(yf_integrator *integrator, yeefem_field_function
                                 double time) {
     memset(integrator->load.values, 0, (size_t)integrator->load.count * sizeof(double));
     const yf_host_field host = {field, user, time, integrator->mesh->dimension};
-    const yf_sweep_work work = {test_item, add_item, integrator};
-    return yf_sweep_run(integrator->sweep, &host, &work);
+    const yf_integrand work = {test_item, add_item, integrator};
+    return yf_integration_run(integrator->integration, &host, &work);
 }
 
 yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out) {
@@ -160,7 +161,7 @@ static yeefem_status write_load(const yeefem_space *space, int32_t tag, bool on_
     if (status == YEEFEM_OK)
         status = yf_integrator_run(integrator, density, user, time);
     if (status == YEEFEM_OK) {
-        memset(full_load, 0, (size_t)yf_end_count(space) * sizeof *full_load);
+        memset(full_load, 0, (size_t)yf_end_count(space->mesh) * sizeof *full_load);
         for (yf_index i = 0; i < integrator->load.count; i++)
             full_load[integrator->load.ends[i]] = integrator->load.values[i];
     }
@@ -175,7 +176,7 @@ yeefem_status yeefem_space_get_cell_load(const yeefem_space *space, int32_t cell
     YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_cell_load(space, cell_tag, density, user, time,
                                                             full_length, full_load));
     YF_REQUIRE(density);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
     return write_load(space, cell_tag, false, density, user, time, full_load);
 }
 
@@ -186,6 +187,6 @@ yeefem_status yeefem_space_get_facet_load(const yeefem_space *space, int32_t fac
     YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_facet_load(space, facet_tag, density, user, time,
                                                              full_length, full_load));
     YF_REQUIRE(density);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
     return write_load(space, facet_tag, true, density, user, time, full_load);
 }

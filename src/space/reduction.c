@@ -37,22 +37,22 @@ static void keep_facet(const yeefem_mesh *mesh, yf_index facet, uint8_t *reduced
 
 enum { CONDUCTS = 1, KEEPS_ITS_EDGES = 2 };
 
-typedef struct cell_survey {
+typedef struct cell_scan {
     const yeefem_model *model;
     bool guard_step;
     uint8_t *marks;
-} cell_survey;
+} cell_scan;
 
-static void survey_cells(void *job, int32_t task, int64_t begin, int64_t end) {
+static void scan_cells(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
-    const cell_survey *survey = job;
+    const cell_scan *scan = job;
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
-        const yf_tensor sigma = yf_model_coefficient(survey->model, cell, YEEFEM_CONDUCTIVITY);
+        const yf_tensor sigma = yf_model_coefficient(scan->model, cell, YEEFEM_CONDUCTIVITY);
         const bool conducts = !yf_tensor_is_zero(&sigma);
         const bool keeps =
-            yf_model_has_memory(survey->model, cell) ||
-            (conducts && survey->guard_step && yf_reduction_costs_step(survey->model, cell));
-        survey->marks[cell] = (uint8_t)((conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0));
+            yf_model_has_memory(scan->model, cell) ||
+            (conducts && scan->guard_step && yf_reduction_costs_step(scan->model, cell));
+        scan->marks[cell] = (uint8_t)((conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0));
     }
 }
 
@@ -75,16 +75,16 @@ static void compare_conductor(const yeefem_model *model, yf_index cell, const yf
 }
 
 /* Keeps the edges whose cells differ in sigma. `conductor` is scratch, one for each edge. */
-static void keep_jumps(const cell_survey *survey, const yf_index *edge_master, yf_index *conductor,
+static void keep_jumps(const cell_scan *scan, const yf_index *edge_master, yf_index *conductor,
                        uint8_t *reduced) {
-    const yeefem_mesh *mesh = survey->model->mesh;
+    const yeefem_mesh *mesh = scan->model->mesh;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++)
         conductor[edge] = YF_NONE;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        if (survey->marks[cell] == CONDUCTS)
-            compare_conductor(survey->model, cell, edge_master, conductor, reduced);
+        if (scan->marks[cell] == CONDUCTS)
+            compare_conductor(scan->model, cell, edge_master, conductor, reduced);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        for (int k = 0; !survey->marks[cell] && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+        for (int k = 0; !scan->marks[cell] && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
             const yf_index edge = yf_cell_edges(mesh, cell)[k];
             if (conductor[edge_master ? edge_master[edge] : edge] != YF_NONE)
                 reduced[edge] = 0;
@@ -92,8 +92,8 @@ static void keep_jumps(const cell_survey *survey, const yf_index *edge_master, y
 }
 
 /* Keeps the edges of lossy surfaces, and of conductors where the domain ends. */
-static void keep_surfaces(const cell_survey *survey, uint8_t *reduced) {
-    const yeefem_model *model = survey->model;
+static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
+    const yeefem_model *model = scan->model;
     const yeefem_mesh *mesh = model->mesh;
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
         const bool outer =
@@ -101,30 +101,30 @@ static void keep_surfaces(const cell_survey *survey, uint8_t *reduced) {
         /* Inside the mesh only a tagged facet can have a condition. */
         if (!outer && mesh->facet_tags.group_of[facet] == 0)
             continue;
-        if ((outer && (survey->marks[mesh->facet_cells[2 * (size_t)facet]] & CONDUCTS)) ||
+        if ((outer && (scan->marks[mesh->facet_cells[2 * (size_t)facet]] & CONDUCTS)) ||
             yf_model_conductance(model, facet) > 0)
             keep_facet(mesh, facet, reduced);
     }
 }
 
-static yeefem_status choose_consistent(cell_survey *survey, const yf_index *edge_master,
+static yeefem_status choose_consistent(cell_scan *scan, const yf_index *edge_master,
                                        yf_arena *scratch, uint8_t *reduced) {
-    const yeefem_mesh *mesh = survey->model->mesh;
-    survey->marks = YF_NEW(scratch, uint8_t, mesh->cell_count);
-    if (!survey->marks)
+    const yeefem_mesh *mesh = scan->model->mesh;
+    scan->marks = YF_NEW(scratch, uint8_t, mesh->cell_count);
+    if (!scan->marks)
         return YEEFEM_ERROR_MEMORY;
-    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, CELL_GRAIN, survey_cells, survey);
-    const bool may_jump = memchr(survey->marks, CONDUCTS, (size_t)mesh->cell_count) != NULL;
+    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, CELL_GRAIN, scan_cells, scan);
+    const bool may_jump = memchr(scan->marks, CONDUCTS, (size_t)mesh->cell_count) != NULL;
     yf_index *conductor = YF_NEW(scratch, yf_index, may_jump ? mesh->edge_count : 0);
     if (!conductor)
         return YEEFEM_ERROR_MEMORY;
     memset(reduced, 1, (size_t)mesh->edge_count);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        if (survey->marks[cell] & KEEPS_ITS_EDGES)
+        if (scan->marks[cell] & KEEPS_ITS_EDGES)
             keep_cell(mesh, cell, reduced);
     if (may_jump)
-        keep_jumps(survey, edge_master, conductor, reduced);
-    keep_surfaces(survey, reduced);
+        keep_jumps(scan, edge_master, conductor, reduced);
+    keep_surfaces(scan, reduced);
     yf_share_mask(mesh, edge_master, reduced);
     return YEEFEM_OK;
 }
@@ -136,8 +136,8 @@ yeefem_status yf_choose_reduced(const yeefem_model *model, yeefem_reduction redu
         return YEEFEM_OK;
     }
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
-    cell_survey survey = {.model = model, .guard_step = reduction == YEEFEM_REDUCE_AUTO};
-    const yeefem_status status = choose_consistent(&survey, edge_master, &scratch, reduced);
+    cell_scan scan = {.model = model, .guard_step = reduction == YEEFEM_REDUCE_AUTO};
+    const yeefem_status status = choose_consistent(&scan, edge_master, &scratch, reduced);
     yf_arena_release(&scratch);
     return status;
 }

@@ -20,7 +20,7 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
             continue;
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
             const yf_index edge = yf_cell_edges(mesh, cell)[k];
-            if (space->edge_flags[edge] & YF_EDGE_REDUCED)
+            if (yf_is_reduced(space, edge))
                 return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                                "edge %d cannot be reduced, because its cell %d has poles or lies "
                                "in a PML, at %s; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
@@ -38,7 +38,7 @@ static void mark_metal(yeefem_space *space) {
         const yf_facet_outline outline = yf_outline_of(mesh, facet);
         for (int k = 0; k < outline.edge_count; k++) {
             const yf_index edge = outline.edges[k];
-            space->edge_flags[space->edge_master ? space->edge_master[edge] : edge] |= YF_EDGE_PEC;
+            space->edge_flags[yf_master_edge(space, edge)] |= YF_EDGE_PEC;
         }
     }
 }
@@ -174,7 +174,7 @@ yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, co
                                    int64_t full_length, double *full) {
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
-    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space->mesh), "two for each edge");
     YF_TRY(yf_check_apart(__func__, "dofs and full", length, dofs, full_length, full));
     for (yf_index end = 0; end < full_length; end++)
         full[end] = dofs[yf_end_dof(space, end)];
@@ -184,9 +184,9 @@ yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, co
 /* A reduced edge gets `weight` times the sum of its ends. */
 static void merge_ends(const yeefem_space *space, double weight, const double *full, double *dofs) {
     for (yf_index edge = 0; edge < space->mesh->edge_count; edge++) {
-        const double *ends = full + 2 * (size_t)edge;
+        const double *ends = full + yf_end(edge, 0);
         double *own = dofs + space->edge_offsets[edge];
-        if (space->edge_flags[edge] & YF_EDGE_REDUCED) {
+        if (yf_is_reduced(space, edge)) {
             own[0] = weight * (ends[0] + ends[1]);
         } else {
             own[0] = ends[0];
@@ -198,7 +198,7 @@ static void merge_ends(const yeefem_space *space, double weight, const double *f
 yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_length,
                                     const double *full, int64_t length, double *dofs) {
     YF_REQUIRE(space);
-    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space->mesh), "two for each edge");
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     YF_TRY(yf_check_apart(__func__, "full and dofs", full_length, full, length, dofs));
     merge_ends(space, 0.5, full, dofs);
@@ -208,7 +208,7 @@ yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_leng
 yeefem_status yeefem_space_restrict_load(const yeefem_space *space, int64_t full_length,
                                          const double *full_load, int64_t length, double *load) {
     YF_REQUIRE(space);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
     YF_REQUIRE_ARRAY(load, length, space->dof_count, "one for each unknown");
     YF_TRY(yf_check_apart(__func__, "full_load and load", full_length, full_load, length, load));
     merge_ends(space, 1, full_load, load);

@@ -2,6 +2,8 @@
 #ifndef YF_SPACE_H
 #define YF_SPACE_H
 
+#include "mesh/ends.h"
+#include "mesh/geometry.h"
 #include "model/model.h"
 
 #include <yeefem/space.h>
@@ -34,21 +36,31 @@ struct yeefem_space {
     struct yf_shared_edges *shared_edges;
 };
 
-/* An edge end is an unknown of the full space: 2 * edge at the lower vertex, one more at the
-   higher. This is the unknown that P copies to it. */
+static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {
+    return space->edge_flags[edge] & YF_EDGE_REDUCED;
+}
+
+/* The unknown that P copies to an edge end. */
 static inline yf_index yf_end_dof(const yeefem_space *space, yf_index end) {
-    const yf_index edge = end / 2;
-    return space->edge_offsets[edge] + (space->edge_flags[edge] & YF_EDGE_REDUCED ? 0 : end % 2);
+    const yf_index edge = yf_end_edge(end);
+    return space->edge_offsets[edge] + (yf_is_reduced(space, edge) ? 0 : yf_end_side(end));
 }
 
-static inline yf_index yf_end_count(const yeefem_space *space) {
-    return 2 * space->mesh->edge_count;
+static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {
+    return space->vertex_master ? space->vertex_master[vertex] : vertex;
 }
 
-/* From the edge's lower vertex to its higher, in the mesh's coordinates. */
-static inline void yf_edge_direction(const yeefem_mesh *mesh, yf_index edge, double out[3]) {
-    const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
-    yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), out);
+static inline yf_index yf_master_edge(const yeefem_space *space, yf_index edge) {
+    return space->edge_master ? space->edge_master[edge] : edge;
+}
+
+/* The end that stands for this one across periodic walls. If it is on the other side of its edge,
+   the two ends' unknowns have opposite signs. */
+static inline yf_index yf_master_end(const yeefem_space *space, yf_index end) {
+    if (!space->edge_master)
+        return end;
+    const int flipped = (space->edge_flags[yf_end_edge(end)] & YF_EDGE_FLIPPED) != 0;
+    return yf_end(space->edge_master[yf_end_edge(end)], yf_end_side(end) ^ flipped);
 }
 
 /* Fails if a product's input and output share memory. `names` names both. */

@@ -17,7 +17,7 @@ struct yf_energy_solver {
 };
 
 /* Adds each pivot of a batch, which is about W's diagonal, where its end has its unknown. */
-static void add_pivots(const yf_plan *plan, const yf_patch *patch, const yf_batch *batch,
+static void add_pivots(const yf_plan *plan, const yf_patch *patch, const yf_vertex_batch *batch,
                        void *diagonal) {
     const size_t lanes = (size_t)plan->layout.lanes;
     for (int32_t k = 0; k < batch->size; k++)
@@ -26,7 +26,7 @@ static void add_pivots(const yf_plan *plan, const yf_patch *patch, const yf_batc
             const double pivot = yf_plan_get(plan, plan->layout.coefficients,
                                              batch->coefficients + row * lanes + lane);
             const int32_t local = plan->layout.indices[batch->indices + k * lanes + lane];
-            const bool cut = local >= patch->at.vertex_halo && local < patch->at.spare;
+            const bool cut = local >= patch->at.vertex_overlap && local < patch->at.spare;
             const size_t mean =
                 (size_t)(cut ? patch->links[local - patch->at.cut] : patch->base + local);
             yf_plan_set(plan, diagonal, mean, yf_plan_get(plan, diagonal, mean) + pivot);
@@ -39,16 +39,17 @@ static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
     const yf_layout *layout = &plan->layout;
     for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
          patch++) {
-        for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_halo - patch->at.inner; i++)
+        for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_overlap - patch->at.inner;
+             i++)
             yf_plan_set(plan, diagonal, (size_t)patch->base + patch->at.inner + i,
                         yf_plan_get(plan, layout->coefficients, patch->diagonal + i));
         for (int32_t i = 0; i < patch->batch_count; i++)
             add_pivots(plan, patch, &patch->batches[i], diagonal);
     }
-    for (yf_index end = 0; end < 2 * plan->space->mesh->edge_count; end++) {
-        yf_tap tap;
-        if (yf_end_taps(plan, end, 1, &tap) && yf_plan_get(plan, diagonal, tap.place) > 0)
-            yf_plan_set(plan, scaling, tap.place, 1 / yf_plan_get(plan, diagonal, tap.place));
+    for (yf_index end = 0; end < yf_end_count(plan->space->mesh); end++) {
+        yf_entry entry;
+        if (yf_end_functional(plan, end, 1, &entry) && yf_plan_get(plan, diagonal, entry.place) > 0)
+            yf_plan_set(plan, scaling, entry.place, 1 / yf_plan_get(plan, diagonal, entry.place));
     }
 }
 
@@ -62,7 +63,7 @@ static void share_scaling(const yeefem_stepper *stepper, void *scaling) {
 
 yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     if (stepper->energy_solver)
-        return yf_agree(stepper->op->space->mesh, YEEFEM_OK);
+        return yf_agree(yf_stepper_mesh(stepper), YEEFEM_OK);
     yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
     const yf_engine *engine = &stepper->engine;
     const struct yf_energy_solver solver = {
@@ -72,7 +73,7 @@ yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     yeefem_status status = YEEFEM_ERROR_MEMORY;
     if (kept && solver.scaling && solver.residual && solver.direction && solver.image)
         status = yf_halo_prepare_energy(stepper->halo, &arena);
-    status = yf_agree(stepper->op->space->mesh, status);
+    status = yf_agree(yf_stepper_mesh(stepper), status);
     if (status != YEEFEM_OK) {
         yf_arena_release(&arena);
         return status;
@@ -125,7 +126,7 @@ static double electric_square(yeefem_stepper *stepper, double tolerance) {
     return sum * size * size;
 }
 
-/* Twice the energy of the static part of B that plan/taps.h describes. */
+/* Twice the energy of the static part of B that plan/functional.h describes. */
 static double remainder_square(const yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const yeefem_model *model = plan->space->model;
@@ -170,7 +171,7 @@ double yf_energy(yeefem_stepper *stepper, double tolerance) {
 
 yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_get_energy(stepper, energy));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_get_energy(stepper, energy));
     YF_REQUIRE(energy);
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and have no energy");

@@ -40,7 +40,7 @@ static void forget_if_not_finite(yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_set_electric(yeefem_stepper *stepper, int64_t length,
                                           const double *dofs) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_electric(stepper, length, dofs));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_set_electric(stepper, length, dofs));
     const yf_plan *plan = stepper->plan;
     YF_REQUIRE_ARRAY(dofs, length, plan->space->dof_count, "one for each unknown");
     YF_TRY(check_range(stepper, "dofs", length, dofs, 1));
@@ -65,31 +65,32 @@ yeefem_status yeefem_stepper_get_electric(const yeefem_stepper *stepper, int64_t
     return YEEFEM_OK;
 }
 
-static int staggered_taps(const yeefem_stepper *stepper, yf_index cell,
-                          const double weights[YF_MAX_FACETS], yf_tap *out) {
-    const int count = yf_flux_taps(stepper->plan, cell, weights, out);
+static int staggered_functional(const yeefem_stepper *stepper, yf_index cell,
+                                const double weights[YF_MAX_FACETS], yf_entry *out) {
+    const int count = yf_flux_functional(stepper->plan, cell, weights, out);
     for (int i = 0; i < count; i++)
         out[i].weight /= yf_flux_scale(stepper);
     return count;
 }
 
-int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
-                     const double weights[YF_MAX_FACETS], yf_tap out[YF_MAX_MAGNETIC_TAPS]) {
-    const int fluxes = staggered_taps(stepper, cell, weights, out);
-    const int count = fluxes + yf_curl_taps(stepper->plan, cell, weights, out + fluxes);
+int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
+                           const double weights[YF_MAX_FACETS],
+                           yf_entry out[YF_MAX_MAGNETIC_ENTRIES]) {
+    const int fluxes = staggered_functional(stepper, cell, weights, out);
+    const int count = fluxes + yf_curl_functional(stepper->plan, cell, weights, out + fluxes);
     for (int i = fluxes; i < count; i++)
         out[i].weight *= -stepper->op->time_step / 2;
     return count;
 }
 
-int yf_single_flux_taps(const yeefem_stepper *stepper, yf_index flux, bool staggered,
-                        yf_tap out[YF_MAX_MAGNETIC_TAPS]) {
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+int yf_single_flux_functional(const yeefem_stepper *stepper, yf_index flux, bool staggered,
+                              yf_entry out[YF_MAX_MAGNETIC_ENTRIES]) {
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     const yf_index cell = mesh->dimension == 3 ? mesh->facet_cells[2 * (size_t)flux] : flux;
     double weights[YF_MAX_FACETS] = {0};
     weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, flux) : 0] = 1;
-    return staggered ? staggered_taps(stepper, cell, weights, out)
-                     : yf_magnetic_taps(stepper, cell, weights, out);
+    return staggered ? staggered_functional(stepper, cell, weights, out)
+                     : yf_magnetic_functional(stepper, cell, weights, out);
 }
 
 typedef struct {
@@ -99,19 +100,14 @@ typedef struct {
     bool staggered;
 } transfer;
 
-static int64_t flux_count(const yeefem_stepper *stepper) {
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
-    return mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
-}
-
 static void fetch_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const transfer *copy = job;
     const yeefem_stepper *stepper = copy->stepper;
     for (yf_index i = (yf_index)begin; i < end; i++) {
-        yf_tap taps[YF_MAX_MAGNETIC_TAPS];
-        const int count = yf_single_flux_taps(stepper, i, copy->staggered, taps);
-        copy->to[i] = yf_read_taps(stepper->plan, stepper->state, count, taps);
+        yf_entry entries[YF_MAX_MAGNETIC_ENTRIES];
+        const int count = yf_single_flux_functional(stepper, i, copy->staggered, entries);
+        copy->to[i] = yf_apply_functional(stepper->plan, stepper->state, count, entries);
     }
 }
 
@@ -119,7 +115,7 @@ static void store_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const transfer *copy = job;
     const yeefem_stepper *stepper = copy->stepper;
-    const yeefem_mesh *mesh = stepper->plan->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
         double fluxes[YF_MAX_FACETS] = {0};
         for (int f = 0; f < yf_flux_count(yf_cell_shape(mesh, cell)); f++) {
@@ -144,8 +140,8 @@ static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D
 yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
                                           const double *fluxes) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_magnetic(stepper, length, fluxes));
-    YF_REQUIRE_ARRAY(fluxes, length, flux_count(stepper), flux_layout);
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_set_magnetic(stepper, length, fluxes));
+    YF_REQUIRE_ARRAY(fluxes, length, yf_mesh_flux_count(yf_stepper_mesh(stepper)), flux_layout);
     YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
     const yeefem_space *space = stepper->plan->space;
     if (!stepper->halo) {
@@ -163,8 +159,8 @@ yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t lengt
 }
 
 static yeefem_status get_fluxes(const char *function, transfer copy, int64_t length) {
-    YF_TRY(
-        yf_check_array(function, "fluxes", copy.to, length, flux_count(copy.stepper), flux_layout));
+    YF_TRY(yf_check_array(function, "fluxes", copy.to, length,
+                          yf_mesh_flux_count(yf_stepper_mesh(copy.stepper)), flux_layout));
     yf_parallel_ranges(yf_space_runtime(copy.stepper->plan->space), length, GRAIN, fetch_fluxes,
                        &copy);
     return YEEFEM_OK;

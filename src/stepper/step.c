@@ -1,7 +1,7 @@
 /* One time step, from top to bottom. */
 #include "levels/substeps.h"
 #include "mesh/geometry.h"
-#include "stepper/feed.h"
+#include "stepper/injection.h"
 #include "subdomain/halo.h"
 #include "subdomain/ranks.h"
 
@@ -16,20 +16,20 @@ static bool advance_fields(yeefem_stepper *stepper) {
                                     .curl_factor = -tau * tau,
                                     .loss_factor = -tau,
                                     .result = stepper->state,
-                                    .slot_loads = yf_drive_currents(stepper),
+                                    .slot_loads = yf_injected_loads(stepper),
                                     .state = stepper->state});
 }
 
 /* A source may fail on one rank alone, and then none takes the step. */
 static yeefem_status gather_currents(yeefem_stepper *stepper) {
     bool any = false;
-    yf_drive_clear(stepper);
+    yf_clear_injected(stepper);
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         if (plugin->class->before_step) {
             YF_TRY(plugin->class->before_step(plugin, stepper));
             any = true;
         }
-    return any ? yf_agree(stepper->op->space->mesh, YEEFEM_OK) : YEEFEM_OK;
+    return any ? yf_agree(yf_stepper_mesh(stepper), YEEFEM_OK) : YEEFEM_OK;
 }
 
 static yeefem_status check_finite(yeefem_stepper *stepper) {
@@ -39,12 +39,12 @@ static yeefem_status check_finite(yeefem_stepper *stepper) {
                        "the fields are not finite at time %s, step %" PRId64
                        "; check the time step against its limit, and the sources",
                        yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
-    return yf_ranks_check(stepper->op->space->mesh);
+    return yf_ranks_check(yf_stepper_mesh(stepper));
 }
 
 /* The host's calls from within are its own affair, and so are their failures. */
 static yeefem_status call_host(yeefem_stepper *stepper) {
-    const yeefem_mesh *mesh = stepper->op->space->mesh;
+    const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     const int depth = yf_set_depth(mesh, 0);
     const int32_t answer = stepper->callback(stepper->callback_user, stepper);
     yf_set_depth(mesh, depth);
@@ -76,13 +76,13 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
 
 yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_advance(stepper, steps));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_advance(stepper, steps));
     if (steps < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the number of steps, %" PRId64 ", is negative",
                        steps);
     if (stepper->stepping)
         return YF_FAIL(YEEFEM_ERROR_STATE, "a callback cannot step the stepper that called it");
-    YF_TRY(yf_agree_on(stepper->op->space->mesh, (uint64_t)steps, "the number of steps"));
+    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper), (uint64_t)steps, "the number of steps"));
     if (stepper->blown_up && steps > 0)
         return check_finite(stepper);
     stepper->stepping = true;
@@ -92,7 +92,7 @@ yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
     stepper->stepping = false;
     /* A source may have failed between two checks. */
     if (status != YEEFEM_OK) {
-        status = yf_agree(stepper->op->space->mesh, status);
+        status = yf_agree(yf_stepper_mesh(stepper), status);
         stepper->blown_up = yf_halo_sum(stepper->halo, stepper->blown_up) > 0;
     }
     return status;

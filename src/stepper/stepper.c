@@ -1,7 +1,7 @@
 /* A stepper's life and its clock. */
 #include "stepper/stepper.h"
 
-#include "base/signature.h"
+#include "base/hash.h"
 #include "levels/substeps.h"
 #include "port/port.h"
 #include "subdomain/collective.h"
@@ -56,11 +56,11 @@ void yeefem_stepper_release(yeefem_stepper *stepper) {
 
 yeefem_status yeefem_stepper_set_start_time(yeefem_stepper *stepper, double time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh, yeefem_stepper_set_start_time(stepper, time));
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_set_start_time(stepper, time));
     YF_TRY(yf_check_finite("time", 1, &time));
     if (stepper->step_count > 0)
         return YF_FAIL(YEEFEM_ERROR_STATE, "the start time cannot change after the first step");
-    YF_TRY(yf_agree_on(stepper->op->space->mesh, yf_sign_numbers(0, 1, &time), "the start time"));
+    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper), yf_hash_numbers(0, 1, &time), "the start time"));
     stepper->start_time = time;
     return YEEFEM_OK;
 }
@@ -76,12 +76,12 @@ int64_t yeefem_stepper_step_count(const yeefem_stepper *stepper) {
 yeefem_status yeefem_stepper_set_callback(yeefem_stepper *stepper, int64_t interval,
                                           yeefem_step_function function, void *user) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(stepper->op->space->mesh,
+    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
                     yeefem_stepper_set_callback(stepper, interval, function, user));
     if (function && interval < 1)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the callback's interval is %" PRId64 "; it must be at least 1", interval);
-    YF_TRY(yf_agree_on(stepper->op->space->mesh, function ? (uint64_t)interval : 0,
+    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper), function ? (uint64_t)interval : 0,
                        "the callback's interval"));
     stepper->callback = function;
     stepper->callback_user = user;

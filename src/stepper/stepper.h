@@ -2,10 +2,10 @@
 #ifndef YF_STEPPER_H
 #define YF_STEPPER_H
 
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 #include "operator/engine.h"
 #include "operator/operator.h"
-#include "plan/taps.h"
+#include "plan/functional.h"
 
 #include <yeefem/stepper.h>
 
@@ -15,7 +15,7 @@ struct yf_state_layout;
 /* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, the step
    count, every after_step, the host's callback. */
 typedef struct yf_plugin_class {
-    /* Adds the current of the step's middle through yf_feed_add. It may fail, and the step is then
+    /* Adds the current of the step's middle through yf_inject. It may fail, and the step is then
        not taken, so it must not change the plug-in's state. */
     yeefem_status (*before_step)(yf_plugin *plugin, yeefem_stepper *stepper);
     void (*after_step)(yf_plugin *plugin, yeefem_stepper *stepper);
@@ -30,19 +30,20 @@ struct yf_plugin {
     /* All that changes as it runs, which a checkpoint keeps. */
     int64_t state_count;
     double *state;
-    yf_imprint signature; /* of its kind and settings: a checkpoint resumes only with the same */
-    double end_time;      /* after this a source adds nothing; -INFINITY for a monitor */
+    yf_fingerprint
+        fingerprint; /* of its kind and settings: a checkpoint resumes only with the same */
+    double end_time; /* after this a source adds nothing; -INFINITY for a monitor */
 };
 
 /* The union of all sources' supports, in the kernels' order. */
-typedef struct yf_drive {
-    struct yf_feed *feeds;
+typedef struct yf_currents {
+    struct yf_injection *injections;
     yf_index count;
     yf_index *patch_start, *slots;
     double *values;
-    struct yf_loose *loose; /* currents outside the feeds, or NULL */
-    yf_slot_loads currents; /* what yf_drive_currents points to */
-} yf_drive;
+    struct yf_sparse_currents *sparse; /* currents outside the injections, or NULL */
+    yf_slot_loads loads;               /* what yf_injected_loads points to */
+} yf_currents;
 
 struct yeefem_stepper {
     yf_references references;
@@ -60,7 +61,7 @@ struct yeefem_stepper {
     bool gathering; /* while that of a source does */
 
     yf_plugin *plugins; /* in the order in which they came */
-    yf_drive drive;
+    yf_currents currents;
     struct yf_halo *halo;          /* NULL unless the mesh is a subdomain */
     struct yf_ports *ports;        /* NULL if the model has none */
     struct yeefem_monitor *fluxes; /* a list of its flux monitors */
@@ -70,8 +71,12 @@ struct yeefem_stepper {
     int64_t callback_interval;
 
     struct yf_energy_solver *energy_solver; /* made on first use */
-    struct yf_survey *survey;               /* likewise, for checkpoints */
+    struct yf_problem *problem;             /* likewise, for checkpoints */
 };
+
+static inline const yeefem_mesh *yf_stepper_mesh(const yeefem_stepper *stepper) {
+    return stepper->plan->space->mesh;
+}
 
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
 void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);
@@ -81,15 +86,16 @@ static inline double yf_flux_scale(const yeefem_stepper *stepper) {
     return stepper->op->time_step / (stepper->plan->time_unit * stepper->plan->time_unit);
 }
 
-/* Taps on the state for the weighted sum of a cell's fluxes of B at the current time. E has
-   yf_end_taps. Returns their number. */
-enum { YF_MAX_MAGNETIC_TAPS = YF_MAX_FACETS + YF_MAX_EDGES };
-int yf_magnetic_taps(const yeefem_stepper *stepper, yf_index cell,
-                     const double weights[YF_MAX_FACETS], yf_tap out[YF_MAX_MAGNETIC_TAPS]);
+/* Entries on the state for the weighted sum of a cell's fluxes of B at the current time. E has
+   yf_end_functional. Returns their number. */
+enum { YF_MAX_MAGNETIC_ENTRIES = YF_MAX_FACETS + YF_MAX_EDGES };
+int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
+                           const double weights[YF_MAX_FACETS],
+                           yf_entry out[YF_MAX_MAGNETIC_ENTRIES]);
 
 /* The same for one entry of a vector of B; if `staggered`, half a step before. */
-int yf_single_flux_taps(const yeefem_stepper *stepper, yf_index flux, bool staggered,
-                        yf_tap out[YF_MAX_MAGNETIC_TAPS]);
+int yf_single_flux_functional(const yeefem_stepper *stepper, yf_index flux, bool staggered,
+                              yf_entry out[YF_MAX_MAGNETIC_ENTRIES]);
 
 /* The energy to about `tolerance`, relative; 0 asks for rounding. NaN if the fields are near
    overflow. It allocates nothing after yf_energy_prepare. */

@@ -1,7 +1,7 @@
 #include "subdomain/cells.h"
 
 #include "mesh/sort.h"
-#include "subdomain/cargo.h"
+#include "subdomain/migration.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 #include "subdomain/edges.h"
 
 #include "plan/plan.h"
-#include "subdomain/cargo.h"
 #include "subdomain/cells.h"
+#include "subdomain/migration.h"
 
 #include <yeefem/subdomain.h>
 
@@ -120,7 +120,7 @@ static yeefem_status order_edges(yeefem_space *space, yf_shared_edges *shared, y
     for (int64_t i = 0; i < count; i++) {
         owners[i] = space->edge_ranks[edges[i]];
         for (size_t k = 0; k < 2; k++)
-            pairs[i][k] = yf_global_vertex(mesh, mesh->edge_vertices[2 * (size_t)edges[i] + k]);
+            pairs[i][k] = yf_global_vertex(mesh, yf_edge_vertices(mesh, edges[i])[k]);
     }
     yf_inbox orders;
     YF_TRY(yf_send(mesh, count, sizeof *pairs, pairs, owners, scratch, &orders));
@@ -142,8 +142,7 @@ static void find_stages(const yeefem_space *space, const yf_shared_edges *shared
             stages[master_of(space->vertex_master, yf_cell_vertices(mesh, cell)[c])] =
                 YF_STAGE_LATE;
     for (int64_t i = 0; i < shared->starts[YEEFEM_SHARE_SENT][yf_rank_count(mesh)]; i++) {
-        const yf_index *ends =
-            mesh->edge_vertices + 2 * (size_t)shared->edges[YEEFEM_SHARE_SENT][i];
+        const yf_index *ends = yf_edge_vertices(mesh, shared->edges[YEEFEM_SHARE_SENT][i]);
         for (int k = 0; k < 2; k++)
             stages[master_of(space->vertex_master, ends[k])] = YF_STAGE_EARLY;
     }

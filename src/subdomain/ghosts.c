@@ -1,7 +1,7 @@
 /* Which ranks need a piece's cells as ghosts. A vertex on a piece's boundary has a label, and one
    rank keeps the directory of the ranks that have that label. So no rank knows the whole mesh. */
 #include "base/radix.h"
-#include "subdomain/cargo.h"
+#include "subdomain/migration.h"
 
 typedef struct {
     int64_t count;
@@ -74,7 +74,7 @@ static int64_t look_up(const label_index *index, int64_t label, int64_t *end) {
 }
 
 /* Sends a notice to the directory for each pair whose vertex has a label. */
-static yeefem_status post_notices(const search *job, const pair_list *needs, yf_inbox *inbox) {
+static yeefem_status send_notices(const search *job, const pair_list *needs, yf_inbox *inbox) {
     notice *notices = YF_NEW(job->arena, notice, needs->count);
     int32_t *keepers = YF_NEW(job->arena, int32_t, needs->count);
     if (!notices || !keepers)
@@ -92,12 +92,13 @@ static yeefem_status post_notices(const search *job, const pair_list *needs, yf_
 }
 
 /* Hands the directory's notices to the ranks that have their labels, and adds those that come. */
-static yeefem_status forward_notices(const search *job, const yf_inbox *posted, pair_list *needs) {
+static yeefem_status forward_notices(const search *job, const yf_inbox *received,
+                                     pair_list *needs) {
     notice *copies = NULL;
     int32_t *holders = NULL;
     int64_t count = 0, end = 0;
-    for (int64_t i = 0; i < posted->count; i++) {
-        const notice item = ((const notice *)posted->items)[i];
+    for (int64_t i = 0; i < received->count; i++) {
+        const notice item = ((const notice *)received->items)[i];
         for (int64_t k = look_up(&job->directory, item.label, &end); k < end; k++) {
             if (job->directory.numbers[k] == item.rank)
                 continue;
@@ -131,14 +132,14 @@ static yeefem_status enrol(search *job, pair_list *needs) {
     for (int64_t i = 0; i < job->vertices.count; i++)
         if (i == 0 || job->vertices.labels[i] != job->vertices.labels[i - 1])
             YF_TRY(add_pair(job->arena, &own, yf_rank(job->team), job->vertices.numbers[i]));
-    yf_inbox posted;
-    YF_TRY(post_notices(job, &own, &posted));
-    YF_TRY(make_index(job->arena, posted.count, &job->directory));
-    const notice *notices = posted.items;
-    for (int64_t i = 0; i < posted.count; i++)
+    yf_inbox received;
+    YF_TRY(send_notices(job, &own, &received));
+    YF_TRY(make_index(job->arena, received.count, &job->directory));
+    const notice *notices = received.items;
+    for (int64_t i = 0; i < received.count; i++)
         add_entry(&job->directory, notices[i].label, (int32_t)notices[i].rank);
     YF_TRY(sort_index(job->arena, &job->directory));
-    return forward_notices(job, &posted, needs);
+    return forward_notices(job, &received, needs);
 }
 
 static yeefem_status add_cells(const search *job, const pair_list *vertices, pair_list *cells) {
@@ -162,12 +163,14 @@ static yeefem_status add_vertices(const search *job, const pair_list *cells, pai
 }
 
 /* `near` has the first layer, and `far` both. */
-static yeefem_status write_manifest(const search *job, const pair_list *near, const pair_list *far,
-                                    yf_arena *arena, yf_manifest *out) {
+static yeefem_status list_destinations(const search *job, const pair_list *near,
+                                       const pair_list *far, yf_arena *arena,
+                                       yf_destinations *out) {
     const int32_t rank = yf_rank(job->team);
     const yf_index own = job->mesh ? job->mesh->cell_count : 0;
     const int64_t count = far->count + own;
-    *out = (yf_manifest){count, YF_NEW(arena, uint64_t, count), YF_ZEROED(arena, uint8_t, count)};
+    *out =
+        (yf_destinations){count, YF_NEW(arena, uint64_t, count), YF_ZEROED(arena, uint8_t, count)};
     if (!out->keys || !out->layers)
         return YEEFEM_ERROR_MEMORY;
     int64_t before = 0;
@@ -184,7 +187,8 @@ static yeefem_status write_manifest(const search *job, const pair_list *near, co
     return YEEFEM_OK;
 }
 
-static yeefem_status find(search *job, const yf_piece *piece, yf_arena *arena, yf_manifest *out) {
+static yeefem_status find(search *job, const yf_piece *piece, yf_arena *arena,
+                          yf_destinations *out) {
     job->labels = YF_NEW(job->arena, int64_t, job->mesh ? job->mesh->vertex_count : 0);
     if (!job->labels)
         return YEEFEM_ERROR_MEMORY;
@@ -193,15 +197,15 @@ static yeefem_status find(search *job, const yf_piece *piece, yf_arena *arena, y
     YF_TRY(enrol(job, &vertices));
     YF_TRY(add_cells(job, &vertices, &near));
     YF_TRY(add_vertices(job, &near, &vertices));
-    yf_inbox posted;
-    YF_TRY(post_notices(job, &vertices, &posted));
-    YF_TRY(forward_notices(job, &posted, &vertices));
+    yf_inbox received;
+    YF_TRY(send_notices(job, &vertices, &received));
+    YF_TRY(forward_notices(job, &received, &vertices));
     YF_TRY(add_cells(job, &vertices, &far));
-    return write_manifest(job, &near, &far, arena, out);
+    return list_destinations(job, &near, &far, arena, out);
 }
 
 yeefem_status yf_find_ghosts(const yeefem_mesh *team, const yf_piece *piece, yf_arena *arena,
-                             yf_manifest *out) {
+                             yf_destinations *out) {
     yf_arena scratch = yf_arena_make(&team->runtime);
     search job = {.team = team, .mesh = piece->mesh, .arena = &scratch};
     const yeefem_status status = find(&job, piece, arena, out);

@@ -1,6 +1,6 @@
 #include "subdomain/halo.h"
 
-#include "plan/taps.h"
+#include "plan/functional.h"
 #include "subdomain/edges.h"
 #include "subdomain/ranks.h"
 
@@ -11,7 +11,7 @@ typedef struct {
     yf_index place;
     yf_index rest; /* where another patch has its part until a sweep ends, or YF_NONE */
     bool negated;  /* the edge is a periodic image that runs against its master */
-} entry;
+} message_item;
 
 /* The places of a state that other ranks answer for, with room for their values. */
 typedef struct {
@@ -25,7 +25,7 @@ struct yf_halo {
     yf_ranks *ranks;
     /* By yeefem_share_direction. */
     int64_t counts[2];
-    entry *entries[2];
+    message_item *entries[2];
     void *buffers[2];
     yf_messages messages;
     ghost_state ghosts;
@@ -36,23 +36,23 @@ static yf_index rest_of(const yf_layout *layout, yf_index place) {
     for (int32_t count = layout->patch_count; count > 1; count -= count / 2)
         patch += patch[count / 2].base <= place ? count / 2 : 0;
     const int32_t local = place - patch->base;
-    return local >= patch->at.cut && local < patch->at.cell_halo
+    return local >= patch->at.cut && local < patch->at.cell_overlap
                ? patch->links[local - patch->at.cut]
                : YF_NONE;
 }
 
 /* Returns how many entries the edge has: none on metal, and three if it is unreduced. */
-static int list_entries(const yf_plan *plan, yf_index edge, entry out[3]) {
-    const yf_index end = yf_master_end(plan->space, 2 * edge);
-    const yf_index place = plan->edge_place[end / 2];
-    const bool negated = end % 2 != 0;
+static int list_entries(const yf_plan *plan, yf_index edge, message_item out[3]) {
+    const yf_index end = yf_master_end(plan->space, yf_end(edge, 0));
+    const yf_index place = plan->edge_place[yf_end_edge(end)];
+    const bool negated = yf_end_side(end) != 0;
     if (place == YF_NONE)
         return 0;
-    out[0] = (entry){place, rest_of(&plan->layout, place), negated};
+    out[0] = (message_item){place, rest_of(&plan->layout, place), negated};
     if (!plan->end_share || plan->end_share[end] == YF_NONE)
         return 1;
-    out[1] = (entry){plan->end_share[end], YF_NONE, negated};
-    out[2] = (entry){plan->end_share[end ^ 1], YF_NONE, negated};
+    out[1] = (message_item){plan->end_share[end], YF_NONE, negated};
+    out[2] = (message_item){plan->end_share[yf_other_end(end)], YF_NONE, negated};
     return 3;
 }
 
@@ -61,7 +61,7 @@ static int64_t add_entries(yf_halo *halo, yeefem_share_direction way, int32_t ra
     const yf_shared_edges *shared = halo->plan->space->shared_edges;
     const int64_t first = halo->counts[way];
     for (int64_t i = shared->starts[way][rank]; i < shared->starts[way][rank + 1]; i++) {
-        entry unused[3];
+        message_item unused[3];
         halo->counts[way] +=
             list_entries(halo->plan, shared->edges[way][i],
                          halo->entries[way] ? halo->entries[way] + halo->counts[way] : unused);
@@ -81,7 +81,7 @@ yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out
     for (int way = 0; way < 2; way++) {
         for (int32_t rank = 0; rank < part->rank_count; rank++)
             add_entries(halo, (yeefem_share_direction)way, rank);
-        halo->entries[way] = YF_NEW(arena, entry, halo->counts[way]);
+        halo->entries[way] = YF_NEW(arena, message_item, halo->counts[way]);
         halo->buffers[way] = yf_allocate(arena, halo->counts[way], plan->number_bytes);
         if (!halo->entries[way] || !halo->buffers[way])
             return YEEFEM_ERROR_MEMORY;
@@ -106,7 +106,7 @@ static void pack(const yf_halo *halo, yeefem_share_direction way, const void *ve
                  bool mid_sweep) {
     const yf_plan *plan = halo->plan;
     for (int64_t i = 0; i < halo->counts[way]; i++) {
-        const entry *item = &halo->entries[way][i];
+        const message_item *item = &halo->entries[way][i];
         double value = yf_plan_get(plan, vector, (size_t)item->place);
         if (mid_sweep && item->rest != YF_NONE)
             value += yf_plan_get(plan, vector, (size_t)item->rest);
@@ -117,7 +117,7 @@ static void pack(const yf_halo *halo, yeefem_share_direction way, const void *ve
 static void unpack(const yf_halo *halo, void *vector) {
     const yf_plan *plan = halo->plan;
     for (int64_t i = 0; i < halo->counts[YEEFEM_SHARE_RECEIVED]; i++) {
-        const entry *item = &halo->entries[YEEFEM_SHARE_RECEIVED][i];
+        const message_item *item = &halo->entries[YEEFEM_SHARE_RECEIVED][i];
         const double value = yf_plan_get(plan, halo->buffers[YEEFEM_SHARE_RECEIVED], (size_t)i);
         yf_plan_set(plan, vector, (size_t)item->place, item->negated ? -value : value);
     }
@@ -176,7 +176,7 @@ static void add_rows(const yf_plan *plan, size_t first, int64_t count, ghost_sta
 }
 
 static bool is_split(const yf_plan *plan, yf_index cell) {
-    return cell != YF_NONE && plan->cell_seat[cell].group == YF_NONE;
+    return cell != YF_NONE && plan->cell_position[cell].batch == YF_NONE;
 }
 
 static void add_cell(const yf_plan *plan, yf_index cell, ghost_state *ghosts) {
@@ -198,16 +198,16 @@ static void list_ghost_state(const yf_plan *plan, ghost_state *ghosts) {
     for (yf_index cell = yf_own_cell_count(mesh); cell < mesh->cell_count; cell++)
         add_cell(plan, cell, ghosts);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        const yf_seat seat = plan->vertex_seat[vertex];
-        if (seat.group != YF_NONE && yf_state_count(&plan->batches[seat.group].terms) > 0 &&
+        const yf_batch_position position = plan->vertex_position[vertex];
+        if (position.batch != YF_NONE && yf_state_count(&plan->batches[position.batch].terms) > 0 &&
             !yf_owns_vertex(space, vertex)) {
-            const yf_batch *batch = &plan->batches[seat.group];
-            add_rows(plan, batch->state + (size_t)seat.number,
+            const yf_vertex_batch *batch = &plan->batches[position.batch];
+            add_rows(plan, batch->state + (size_t)position.number,
                      (int64_t)batch->size * yf_state_count(&batch->terms), ghosts);
         }
     }
-    for (yf_index end = 0; plan->end_share && end < yf_end_count(space); end++)
-        if (plan->end_share[end] != YF_NONE && !yf_owns_vertex(space, mesh->edge_vertices[end]))
+    for (yf_index end = 0; plan->end_share && end < yf_end_count(space->mesh); end++)
+        if (plan->end_share[end] != YF_NONE && !yf_owns_vertex(space, yf_end_vertex(mesh, end)))
             add_rows(plan, (size_t)plan->end_share[end], 1, ghosts);
 }
 

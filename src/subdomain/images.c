@@ -3,7 +3,7 @@
 #include "mesh/tree.h"
 #include "model/facet.h"
 #include "model/matching.h"
-#include "subdomain/cargo.h"
+#include "subdomain/migration.h"
 
 /* A false match only costs ghosts, so this search is far more lenient than a model's. */
 static const double LENIENCE = 100;

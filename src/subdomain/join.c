@@ -1,10 +1,10 @@
 /* The two ways to a subdomain: from each rank's piece, and from one mesh. */
+#include "base/hash.h"
 #include "base/radix.h"
-#include "base/signature.h"
 #include "mesh/geometry.h"
-#include "subdomain/cargo.h"
 #include "subdomain/cells.h"
 #include "subdomain/links.h"
+#include "subdomain/migration.h"
 
 #include <yeefem/subdomain.h>
 
@@ -54,7 +54,7 @@ static yeefem_status read_translations(making *job, int64_t length, const double
     for (int64_t i = 0; i < length; i++)
         job->whole.translations[i / dimension][i % dimension] = translations[i];
     job->whole.translation_count = (int32_t)(length / dimension);
-    return yf_agree_on(&job->team, yf_sign_numbers((uint64_t)length, length, translations),
+    return yf_agree_on(&job->team, yf_hash_numbers((uint64_t)length, length, translations),
                        "their translations");
 }
 
@@ -120,9 +120,9 @@ static yeefem_status measure(yeefem_mesh *mesh) {
 
 /* The result uses the job's ranks until it is handed over. */
 static yeefem_status surround(making *job, const yf_piece *piece, const yeefem_mesh *source) {
-    yf_manifest manifest;
-    YF_TRY(yf_find_ghosts(&job->team, piece, &job->scratch, &manifest));
-    YF_TRY(yf_ship(&job->team, piece, &manifest, &job->whole, &job->result));
+    yf_destinations targets;
+    YF_TRY(yf_find_ghosts(&job->team, piece, &job->scratch, &targets));
+    YF_TRY(yf_migrate(&job->team, piece, &targets, &job->whole, &job->result));
     yeefem_mesh *mesh = job->result;
     mesh->subdomain = &job->whole;
     YF_TRY(find_cuts(mesh, &job->scratch));
@@ -159,13 +159,13 @@ static yeefem_status join(making *job, const request *given) {
     return surround(job, &(yf_piece){mesh, given->vertex_numbers, numbers}, mesh);
 }
 
-static yeefem_status list_parts(making *job, const request *given, yf_manifest *out) {
+static yeefem_status list_parts(making *job, const request *given, yf_destinations *out) {
     const int64_t count = given->mesh->cell_count;
     const int32_t rank_count = job->whole.rank_count;
     YF_TRY(yf_check_array("yeefem_mesh_split", "parts", given->parts, given->length,
                           given->parts ? count : 0, "one for each cell, or none if it is null"));
     int32_t *parts = YF_NEW(&job->scratch, int32_t, count);
-    *out = (yf_manifest){count, YF_NEW(&job->scratch, uint64_t, count), NULL};
+    *out = (yf_destinations){count, YF_NEW(&job->scratch, uint64_t, count), NULL};
     if (!parts || !out->keys)
         return YEEFEM_ERROR_MEMORY;
     if (given->parts)
@@ -185,11 +185,11 @@ static yeefem_status split(making *job, const request *given) {
     const yeefem_mesh *whole = job->whole.rank == 0 ? given->mesh : NULL;
     YF_TRY(agree_on_dimension(job, whole));
     YF_TRY(read_translations(job, given->translations_length, given->translations));
-    yf_manifest manifest = {0};
+    yf_destinations targets = {0};
     if (whole)
-        YF_TRY(list_parts(job, given, &manifest));
+        YF_TRY(list_parts(job, given, &targets));
     yf_subdomain numbers = {0};
-    YF_TRY(yf_ship(&job->team, &(yf_piece){.mesh = whole}, &manifest, &numbers, &job->piece));
+    YF_TRY(yf_migrate(&job->team, &(yf_piece){.mesh = whole}, &targets, &numbers, &job->piece));
     yf_arena_release(&job->scratch);
     yf_inbox links;
     YF_TRY(yf_spread_links(&job->team, whole, &job->scratch, &links));

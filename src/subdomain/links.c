@@ -1,7 +1,7 @@
 #include "subdomain/links.h"
 
 #include "base/vector.h"
-#include "subdomain/cargo.h"
+#include "subdomain/migration.h"
 
 #include <string.h>
 

@@ -13,7 +13,7 @@ typedef struct {
     trial run;
     int64_t numbers[MOST];
     uint8_t owned[MOST];
-    yf_survey *survey;
+    yf_problem *survey;
 } portion;
 
 static trial start_on(yeefem_mesh *mesh) {
@@ -96,14 +96,14 @@ static void check_sample(mesh_sample sample) {
 
     yf_arena arena = yf_arena_make(yf_context_runtime(NULL));
     portion pieces[PARTS];
-    yf_fingerprint sum = {0};
+    yf_aspects sum = {0};
     for (int part = 0; part < PARTS; part++) {
         portion *piece = &pieces[part];
         cut_out(whole.space->mesh, part, piece);
-        assert_ok(yf_survey_create(piece->run.stepper,
+        assert_ok(yf_problem_create(piece->run.stepper,
                                    (yf_portion){piece->numbers, piece->owned, NULL}, &arena,
                                    &piece->survey));
-        yf_fingerprint_add(&sum, &piece->survey->fingerprint);
+        yf_aspects_add(&sum, &piece->survey->fingerprint);
     }
     snapshot parts = {0};
     int64_t all_but_one = 0;

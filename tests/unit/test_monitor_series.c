@@ -187,9 +187,9 @@ static void all_that_changes_is_in_the_plugins_state(void **state) {
            steppers[0]->plan->layout.state_size * sizeof(double));
     const yf_plugin *to = steppers[1]->plugins;
     for (const yf_plugin *from = steppers[0]->plugins; from; from = from->next, to = to->next) {
-        assert_true(from->signature.exact == to->signature.exact);
+        assert_true(from->fingerprint.exact == to->fingerprint.exact);
         for (const yf_plugin *other = from->next; other; other = other->next)
-            assert_true(from->signature.exact != other->signature.exact);
+            assert_true(from->fingerprint.exact != other->fingerprint.exact);
         memcpy(to->state, from->state, (size_t)from->state_count * sizeof(double));
     }
     int64_t count = 0;

@@ -97,7 +97,7 @@ static void compare_host_loads(yeefem_stepper *a, yeefem_load_form form, double 
     const yeefem_space *space = a->op->space;
     yeefem_stepper *b = twin_of(a);
     product source = product_on(a);
-    const int64_t ends = yf_end_count(space);
+    const int64_t ends = yf_end_count(space->mesh);
     double *full = new_doubles(2 * ends);
     assert_ok(yeefem_space_get_cell_load(space, 1, affine_values, &source.shape, 0, ends, full));
     assert_ok(yeefem_space_restrict_load(space, ends, full, space->dof_count, full + ends));

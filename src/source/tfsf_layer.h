@@ -1,20 +1,21 @@
-/* The border of a region of total field: the cells outside it that share an edge with it. */
-#ifndef YF_BORDER_H
-#define YF_BORDER_H
+/* The layer of a region of total field: the cells outside it that share an edge with it. */
+#ifndef YF_SOURCE_TFSF_LAYER_H
+#define YF_SOURCE_TFSF_LAYER_H
 
 #include "space/space.h"
 
-typedef struct yf_border {
+typedef struct yf_tfsf_layer {
     bool *total; /* for each edge: it or a periodic image belongs to a cell of the region */
     yf_index cell_count;
     yf_index *cells;
     yf_medium medium;
     double slowness; /* the time that light takes for one unit of the mesh's coordinates */
-} yf_border;
+} yf_tfsf_layer;
 
-/* Fails unless a plane wave with these unit vectors solves Maxwell's equations in the border. */
-yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const double direction[3],
-                             const double polarisation[3], yf_arena *arena, yf_border *out);
+/* Fails unless a plane wave with these unit vectors solves Maxwell's equations in the layer. */
+yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
+                                 const double direction[3], const double polarisation[3],
+                                 yf_arena *arena, yf_tfsf_layer *out);
 
 /* In eps and mu. */
 bool yf_is_isotropic(const yf_medium *medium, int dimension);

@@ -1,4 +1,4 @@
-#include "plan/taps.h"
+#include "plan/functional.h"
 
 #include "mesh/prefetch.h"
 #include "plan/stencil.h"
@@ -6,18 +6,18 @@
 enum { GRAIN = 16384 };
 
 static bool is_split(const yf_plan *plan, yf_index cell) {
-    return plan->cell_seat[cell].group == YF_NONE;
+    return plan->cell_position[cell].batch == YF_NONE;
 }
 
 yf_stencil_state yf_stencil_state_of(const yf_plan *plan, yf_index cell, int side) {
-    const yf_seat seat = is_split(plan, cell)
-                             ? plan->facet_seat[yf_cell_facets(plan->space->mesh, cell)[side]]
-                             : plan->cell_seat[cell];
-    const yf_run *run = &plan->runs[seat.group];
+    const yf_batch_position position =
+        is_split(plan, cell) ? plan->facet_position[yf_cell_facets(plan->space->mesh, cell)[side]]
+                             : plan->cell_position[cell];
+    const yf_element_batch *elements = &plan->element_batches[position.batch];
     const size_t lanes = (size_t)plan->layout.lanes;
-    const int rows = yf_run_state_rows(run);
-    return (yf_stencil_state){run->state + seat.number / lanes * lanes * rows + seat.number % lanes,
-                              rows};
+    const int rows = yf_element_state_rows(elements);
+    return (yf_stencil_state){
+        elements->state + position.number / lanes * lanes * rows + position.number % lanes, rows};
 }
 
 /* The cell whose loop a split cell's facet is. */
@@ -33,14 +33,14 @@ static int loop_sign(const yf_plan *plan, yf_index cell, int side) {
     return (owner == cell ? 1 : -1) * yf_cell_handedness(plan->space, owner);
 }
 
-int yf_flux_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
-                 yf_tap out[YF_MAX_FACETS]) {
+int yf_flux_functional(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
+                       yf_entry out[YF_MAX_FACETS]) {
     int count = 0;
     if (is_split(plan, cell)) {
         for (int side = 0; side < YF_MAX_FACETS; side++)
             if (weights[side] != 0)
-                out[count++] = (yf_tap){yf_stencil_state_of(plan, cell, side).first,
-                                        weights[side] * loop_sign(plan, cell, side)};
+                out[count++] = (yf_entry){yf_stencil_state_of(plan, cell, side).first,
+                                          weights[side] * loop_sign(plan, cell, side)};
         return count;
     }
     yf_stencil stencil;
@@ -50,15 +50,15 @@ int yf_flux_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX
     const size_t first = yf_stencil_state_of(plan, cell, 0).first;
     for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
         if (own[f] != 0)
-            out[count++] = (yf_tap){first + (size_t)f * plan->layout.lanes, own[f]};
+            out[count++] = (yf_entry){first + (size_t)f * plan->layout.lanes, own[f]};
     if (stencil.kind == YF_STENCIL_TETRAHEDRON)
-        out[count++] = (yf_tap){plan->remainders + (size_t)cell,
-                                weights[0] + weights[1] + weights[2] + weights[3]};
+        out[count++] = (yf_entry){plan->remainders + (size_t)cell,
+                                  weights[0] + weights[1] + weights[2] + weights[3]};
     return count;
 }
 
-int yf_curl_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
-                 yf_tap out[YF_MAX_EDGES]) {
+int yf_curl_functional(const yf_plan *plan, yf_index cell, const double weights[YF_MAX_FACETS],
+                       yf_entry out[YF_MAX_EDGES]) {
     yf_stencil stencil;
     yf_stencil_of(plan->space, cell, &stencil);
     double own[YF_MAX_FACETS] = {0};
@@ -71,7 +71,7 @@ int yf_curl_taps(const yf_plan *plan, yf_index cell, const double weights[YF_MAX
             weight += own[f] * shape->curl[f][k];
         const yf_index place = plan->edge_place[stencil.edges[k]];
         if (weight != 0 && place != YF_NONE)
-            out[count++] = (yf_tap){(size_t)place, stencil.flips >> k & 1 ? -weight : weight};
+            out[count++] = (yf_entry){(size_t)place, stencil.flips >> k & 1 ? -weight : weight};
     }
     return count;
 }
@@ -113,7 +113,7 @@ static void store_field_range(void *job, int32_t task, int64_t begin, int64_t en
         if (plan->edge_place[edge] == YF_NONE)
             continue;
         double mean = 0;
-        for (yf_index i = 2 * edge; i < 2 * edge + 2; i++) {
+        for (yf_index i = yf_end(edge, 0); i <= yf_end(edge, 1); i++) {
             double share = copy->scale / 2 * dofs[yf_end_dof(plan->space, i)];
             if (plan->end_share && plan->end_share[i] != YF_NONE) {
                 /* As it is stored, so that the mean is what a step would make of the two. */
@@ -128,11 +128,11 @@ static void store_field_range(void *job, int32_t task, int64_t begin, int64_t en
 
 /* The host's order of edges jumps about in the plan's. */
 static YF_KEPT_INLINE void prefetch_edge(const yf_plan *plan, const void *vector, yf_index edge) {
-    const yf_index share = plan->end_share ? plan->end_share[2 * edge] : YF_NONE;
+    const yf_index share = plan->end_share ? plan->end_share[yf_end(edge, 0)] : YF_NONE;
     const char *bytes = vector;
-    if (share != YF_NONE && plan->end_share[2 * edge + 1] != YF_NONE) {
+    if (share != YF_NONE && plan->end_share[yf_end(edge, 1)] != YF_NONE) {
         YF_PREFETCH(bytes + (size_t)share * plan->number_bytes);
-        YF_PREFETCH(bytes + (size_t)plan->end_share[2 * edge + 1] * plan->number_bytes);
+        YF_PREFETCH(bytes + (size_t)plan->end_share[yf_end(edge, 1)] * plan->number_bytes);
     } else if (plan->edge_place[edge] != YF_NONE) {
         YF_PREFETCH(bytes + (size_t)plan->edge_place[edge] * plan->number_bytes);
     }
@@ -146,10 +146,10 @@ static void fetch_range(void *job, int32_t task, int64_t begin, int64_t end) {
         if (edge + 2 * YF_LOOK_AHEAD < end)
             prefetch_edge(copy->plan, copy->from, edge + 2 * YF_LOOK_AHEAD);
         for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
-            yf_tap tap;
-            const int count =
-                yf_end_taps(copy->plan, 2 * edge + dof - offsets[edge], copy->scale, &tap);
-            ((double *)copy->to)[dof] = yf_read_taps(copy->plan, copy->from, count, &tap);
+            yf_entry entry;
+            const int count = yf_end_functional(copy->plan, yf_end(edge, dof - offsets[edge]),
+                                                copy->scale, &entry);
+            ((double *)copy->to)[dof] = yf_apply_functional(copy->plan, copy->from, count, &entry);
         }
     }
 }
@@ -158,11 +158,11 @@ static void add_edge_load(const transfer *copy, yf_index edge) {
     const yf_plan *plan = copy->plan;
     const yf_index *offsets = plan->space->edge_offsets;
     for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
-        yf_tap tap;
-        if (yf_end_taps(plan, 2 * edge + dof - offsets[edge], copy->scale, &tap))
-            yf_plan_set(plan, copy->to, tap.place,
-                        yf_plan_get(plan, copy->to, tap.place) +
-                            tap.weight * ((const double *)copy->from)[dof]);
+        yf_entry entry;
+        if (yf_end_functional(plan, yf_end(edge, dof - offsets[edge]), copy->scale, &entry))
+            yf_plan_set(plan, copy->to, entry.place,
+                        yf_plan_get(plan, copy->to, entry.place) +
+                            entry.weight * ((const double *)copy->from)[dof]);
     }
 }
 

@@ -1,4 +1,4 @@
-#include "subdomain/cargo.h"
+#include "subdomain/migration.h"
 
 #include "base/radix.h"
 #include "mesh/build.h"
@@ -39,7 +39,7 @@ typedef struct {
     const yeefem_mesh *team;
     yf_arena arena;
     stream vertices, cells, tags;
-} cargo;
+} migration;
 
 static yeefem_status reserve(yf_arena *arena, stream *to, int64_t count) {
     to->items = yf_reserve(arena, to->items, count, to->size);
@@ -54,13 +54,13 @@ static yeefem_status append(yf_arena *arena, stream *to, int32_t rank, const voi
     return YEEFEM_OK;
 }
 
-static yeefem_status pack_tags(cargo *load, const yf_tags *tags, yf_index item, int32_t rank,
+static yeefem_status pack_tags(migration *job, const yf_tags *tags, yf_index item, int32_t rank,
                                tag_record record) {
     const int32_t *start = tags->group_start + tags->group_of[item];
     for (int32_t i = start[0]; i < start[1]; i++) {
         record.tag = tags->group_tags[i];
         if (record.tag != 0 || record.side != YF_NONE)
-            YF_TRY(append(&load->arena, &load->tags, rank, &record));
+            YF_TRY(append(&job->arena, &job->tags, rank, &record));
     }
     return YEEFEM_OK;
 }
@@ -70,9 +70,9 @@ typedef struct {
     int32_t rank;
     int64_t first_vertex, first_cell;
     int64_t *places; /* in the stream, of each vertex's last record */
-} consignment;
+} packed_so_far;
 
-static yeefem_status pack_cell(cargo *load, const yf_piece *piece, const consignment *to,
+static yeefem_status pack_cell(migration *job, const yf_piece *piece, const packed_so_far *to,
                                yf_index cell, int layer) {
     const yeefem_mesh *mesh = piece->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, cell);
@@ -82,44 +82,44 @@ static yeefem_status pack_cell(cargo *load, const yf_piece *piece, const consign
         const yf_index vertex = yf_cell_vertices(mesh, cell)[c];
         if (to->places[vertex] < to->first_vertex) {
             const double *x = yf_vertex_position(mesh, vertex);
-            to->places[vertex] = load->vertices.count;
-            YF_TRY(append(&load->arena, &load->vertices, to->rank,
+            to->places[vertex] = job->vertices.count;
+            YF_TRY(append(&job->arena, &job->vertices, to->rank,
                           &(vertex_record){yf_piece_vertex(piece, vertex), {x[0], x[1], x[2]}}));
         }
         record.corners[c] = (yf_index)(to->places[vertex] - to->first_vertex);
     }
-    const yf_index place = (yf_index)(load->cells.count - to->first_cell);
-    YF_TRY(pack_tags(load, &mesh->cell_tags, cell, to->rank, (tag_record){place, YF_NONE, 0}));
+    const yf_index place = (yf_index)(job->cells.count - to->first_cell);
+    YF_TRY(pack_tags(job, &mesh->cell_tags, cell, to->rank, (tag_record){place, YF_NONE, 0}));
     for (int side = 0; side < shape->facet_count; side++)
-        YF_TRY(pack_tags(load, &mesh->facet_tags, yf_cell_facets(mesh, cell)[side], to->rank,
+        YF_TRY(pack_tags(job, &mesh->facet_tags, yf_cell_facets(mesh, cell)[side], to->rank,
                          (tag_record){place, side, 0}));
-    return append(&load->arena, &load->cells, to->rank, &record);
+    return append(&job->arena, &job->cells, to->rank, &record);
 }
 
-static yeefem_status pack(cargo *load, const yf_piece *piece, const yf_manifest *manifest) {
+static yeefem_status pack(migration *job, const yf_piece *piece, const yf_destinations *targets) {
     const yf_index vertex_count = piece->mesh ? piece->mesh->vertex_count : 0;
-    consignment to = {.rank = YF_NONE, .places = YF_NEW(&load->arena, int64_t, vertex_count)};
+    packed_so_far to = {.rank = YF_NONE, .places = YF_NEW(&job->arena, int64_t, vertex_count)};
     if (!to.places)
         return YEEFEM_ERROR_MEMORY;
     for (yf_index vertex = 0; vertex < vertex_count; vertex++)
         to.places[vertex] = YF_NONE;
-    YF_TRY(reserve(&load->arena, &load->cells, manifest->count));
-    for (int64_t i = 0; piece->mesh && i < manifest->count; i++) {
-        const int32_t rank = yf_pair_rank(manifest->keys[i]);
+    YF_TRY(reserve(&job->arena, &job->cells, targets->count));
+    for (int64_t i = 0; piece->mesh && i < targets->count; i++) {
+        const int32_t rank = yf_pair_rank(targets->keys[i]);
         if (rank != to.rank)
-            to = (consignment){rank, load->vertices.count, load->cells.count, to.places};
-        YF_TRY(pack_cell(load, piece, &to, yf_pair_item(manifest->keys[i]),
-                         manifest->layers ? manifest->layers[i] : 0));
+            to = (packed_so_far){rank, job->vertices.count, job->cells.count, to.places};
+        YF_TRY(pack_cell(job, piece, &to, yf_pair_item(targets->keys[i]),
+                         targets->layers ? targets->layers[i] : 0));
     }
-    yf_free(&load->arena, to.places);
+    yf_free(&job->arena, to.places);
     return YEEFEM_OK;
 }
 
-static yeefem_status send_stream(cargo *load, stream *from) {
-    YF_TRY(yf_send(load->team, from->count, from->size, from->items, from->destinations,
-                   &load->arena, &from->inbox));
-    yf_free(&load->arena, from->items);
-    yf_free(&load->arena, from->destinations);
+static yeefem_status send_stream(migration *job, stream *from) {
+    YF_TRY(yf_send(job->team, from->count, from->size, from->items, from->destinations, &job->arena,
+                   &from->inbox));
+    yf_free(&job->arena, from->items);
+    yf_free(&job->arena, from->destinations);
     return YEEFEM_OK;
 }
 
@@ -141,15 +141,15 @@ static yeefem_status check_copies(const vertex_record *a, const vertex_record *b
                    yf_point_text(dimension, b->position).text);
 }
 
-static yeefem_status merge_vertices(cargo *load, assembly *to) {
-    const int64_t count = load->vertices.inbox.count;
-    const vertex_record *records = load->vertices.inbox.items;
-    const int dimension = load->team->dimension;
-    uint64_t *keys = YF_NEW(&load->arena, uint64_t, count);
-    yf_index *order = YF_NEW(&load->arena, yf_index, count);
-    double *coordinates = YF_NEW(&load->arena, double, count *dimension);
+static yeefem_status merge_vertices(migration *job, assembly *to) {
+    const int64_t count = job->vertices.inbox.count;
+    const vertex_record *records = job->vertices.inbox.items;
+    const int dimension = job->team->dimension;
+    uint64_t *keys = YF_NEW(&job->arena, uint64_t, count);
+    yf_index *order = YF_NEW(&job->arena, yf_index, count);
+    double *coordinates = YF_NEW(&job->arena, double, count *dimension);
     int64_t *numbers = to->numbers->vertex_numbers = YF_NEW(&to->kept, int64_t, count);
-    to->vertex_of = YF_NEW(&load->arena, yf_index, count);
+    to->vertex_of = YF_NEW(&job->arena, yf_index, count);
     if (!keys || !order || !coordinates || !numbers || !to->vertex_of)
         return YEEFEM_ERROR_MEMORY;
     double largest = 0;
@@ -159,7 +159,7 @@ static yeefem_status merge_vertices(cargo *load, assembly *to) {
         for (int k = 0; k < dimension; k++)
             largest = fmax(largest, fabs(records[i].position[k]));
     }
-    YF_TRY(yf_radix_sort(&load->arena, count, keys, order));
+    YF_TRY(yf_radix_sort(&job->arena, count, keys, order));
     yf_index distinct = 0;
     for (yf_index i = 0; i < count; i++) {
         const vertex_record *record = &records[order[i]];
@@ -177,8 +177,8 @@ static yeefem_status merge_vertices(cargo *load, assembly *to) {
     return YEEFEM_OK;
 }
 
-static yeefem_status order_cells(cargo *load, assembly *to) {
-    const yf_inbox *inbox = &load->cells.inbox;
+static yeefem_status order_cells(migration *job, assembly *to) {
+    const yf_inbox *inbox = &job->cells.inbox;
     const cell_record *records = inbox->items;
     int64_t corner_count = 0;
     for (int64_t i = 0; i < inbox->count; i++) {
@@ -189,9 +189,9 @@ static yeefem_status order_cells(cargo *load, assembly *to) {
     numbers->cell_ranks = YF_NEW(&to->kept, int32_t, inbox->count);
     numbers->cell_layers = YF_NEW(&to->kept, uint8_t, inbox->count);
     numbers->cell_numbers = YF_NEW(&to->kept, int64_t, inbox->count);
-    to->cell_of = YF_NEW(&load->arena, yf_index, inbox->count);
-    uint8_t *types = YF_NEW(&load->arena, uint8_t, inbox->count);
-    int64_t *corners = YF_NEW(&load->arena, int64_t, corner_count);
+    to->cell_of = YF_NEW(&job->arena, yf_index, inbox->count);
+    uint8_t *types = YF_NEW(&job->arena, uint8_t, inbox->count);
+    int64_t *corners = YF_NEW(&job->arena, int64_t, corner_count);
     if (!numbers->cell_ranks || !numbers->cell_layers || !numbers->cell_numbers || !to->cell_of ||
         !types || !corners)
         return YEEFEM_ERROR_MEMORY;
@@ -211,21 +211,21 @@ static yeefem_status order_cells(cargo *load, assembly *to) {
             types[cell] = (uint8_t)records[i].type;
             for (int c = 0; c < yf_shapes[records[i].type].corner_count; c++)
                 *corners++ =
-                    to->vertex_of[load->vertices.inbox.starts[rank] + records[i].corners[c]];
+                    to->vertex_of[job->vertices.inbox.starts[rank] + records[i].corners[c]];
         }
     return YEEFEM_OK;
 }
 
-static yeefem_status list_tags(cargo *load, assembly *to) {
-    const yf_inbox *inbox = &load->tags.inbox;
+static yeefem_status list_tags(migration *job, assembly *to) {
+    const yf_inbox *inbox = &job->tags.inbox;
     const tag_record *records = inbox->items;
     int64_t facet_count = 0;
     for (int64_t i = 0; i < inbox->count; i++)
         facet_count += records[i].side != YF_NONE;
-    int64_t *cells = YF_NEW(&load->arena, int64_t, inbox->count - facet_count);
-    int32_t *cell_tags = YF_NEW(&load->arena, int32_t, inbox->count - facet_count);
-    int64_t *corners = YF_NEW(&load->arena, int64_t, facet_count * YF_MAX_FACET_CORNERS);
-    int32_t *facet_tags = YF_NEW(&load->arena, int32_t, facet_count);
+    int64_t *cells = YF_NEW(&job->arena, int64_t, inbox->count - facet_count);
+    int32_t *cell_tags = YF_NEW(&job->arena, int32_t, inbox->count - facet_count);
+    int64_t *corners = YF_NEW(&job->arena, int64_t, facet_count * YF_MAX_FACET_CORNERS);
+    int32_t *facet_tags = YF_NEW(&job->arena, int32_t, facet_count);
     if (!cells || !cell_tags || !corners || !facet_tags)
         return YEEFEM_ERROR_MEMORY;
     yf_mesh_input *input = &to->input;
@@ -234,16 +234,16 @@ static yeefem_status list_tags(cargo *load, assembly *to) {
     for (int64_t i = 0, rank = 0; i < inbox->count; i++) {
         while (i >= inbox->starts[rank + 1])
             rank++;
-        const int64_t place = load->cells.inbox.starts[rank] + records[i].cell;
+        const int64_t place = job->cells.inbox.starts[rank] + records[i].cell;
         const int side = records[i].side;
         if (side == YF_NONE) {
             cells[input->extra_count] = to->cell_of[place];
             cell_tags[input->extra_count++] = records[i].tag;
             continue;
         }
-        const cell_record *cell = (const cell_record *)load->cells.inbox.items + place;
+        const cell_record *cell = (const cell_record *)job->cells.inbox.items + place;
         const yf_shape *shape = &yf_shapes[cell->type];
-        const yf_index *vertex_of = to->vertex_of + load->vertices.inbox.starts[rank];
+        const yf_index *vertex_of = to->vertex_of + job->vertices.inbox.starts[rank];
         for (int c = 0; c < YF_MAX_FACET_CORNERS; c++)
             *corners++ = c < shape->facet_corner_count[side]
                              ? vertex_of[cell->corners[shape->facet_corners[side][c]]]
@@ -253,38 +253,38 @@ static yeefem_status list_tags(cargo *load, assembly *to) {
     return YEEFEM_OK;
 }
 
-static yeefem_status send_and_assemble(cargo *load, assembly *to, yeefem_mesh **out) {
-    YF_TRY(send_stream(load, &load->vertices));
-    YF_TRY(send_stream(load, &load->cells));
-    YF_TRY(send_stream(load, &load->tags));
-    YF_TRY(yf_mesh_check_size((double)load->vertices.inbox.count, 0, 0,
-                              (double)load->cells.inbox.count));
-    YF_TRY(merge_vertices(load, to));
-    YF_TRY(order_cells(load, to));
-    YF_TRY(list_tags(load, to));
-    yf_free(&load->arena, load->vertices.inbox.items);
-    yf_free(&load->arena, load->cells.inbox.items);
-    yf_free(&load->arena, load->tags.inbox.items);
-    YF_TRY(yf_mesh_build(&load->team->runtime, &to->input, out));
+static yeefem_status send_and_assemble(migration *job, assembly *to, yeefem_mesh **out) {
+    YF_TRY(send_stream(job, &job->vertices));
+    YF_TRY(send_stream(job, &job->cells));
+    YF_TRY(send_stream(job, &job->tags));
+    YF_TRY(yf_mesh_check_size((double)job->vertices.inbox.count, 0, 0,
+                              (double)job->cells.inbox.count));
+    YF_TRY(merge_vertices(job, to));
+    YF_TRY(order_cells(job, to));
+    YF_TRY(list_tags(job, to));
+    yf_free(&job->arena, job->vertices.inbox.items);
+    yf_free(&job->arena, job->cells.inbox.items);
+    yf_free(&job->arena, job->tags.inbox.items);
+    YF_TRY(yf_mesh_build(&job->team->runtime, &to->input, out));
     yf_arena_adopt(&(*out)->arena, &to->kept);
     return YEEFEM_OK;
 }
 
-yeefem_status yf_ship(const yeefem_mesh *team, const yf_piece *piece, const yf_manifest *manifest,
-                      yf_subdomain *numbers, yeefem_mesh **out) {
-    cargo load = {.team = team,
-                  .arena = yf_arena_make(&team->runtime),
-                  .vertices.size = sizeof(vertex_record),
-                  .cells.size = sizeof(cell_record),
-                  .tags.size = sizeof(tag_record)};
+yeefem_status yf_migrate(const yeefem_mesh *team, const yf_piece *piece,
+                         const yf_destinations *targets, yf_subdomain *numbers, yeefem_mesh **out) {
+    migration job = {.team = team,
+                     .arena = yf_arena_make(&team->runtime),
+                     .vertices.size = sizeof(vertex_record),
+                     .cells.size = sizeof(cell_record),
+                     .tags.size = sizeof(tag_record)};
     assembly to = {.input = {.dimension = team->dimension, .may_be_empty = true},
                    .numbers = numbers,
                    .kept = yf_arena_make(&team->runtime)};
     numbers->own_cell_count = 0;
-    yeefem_status status = pack(&load, piece, manifest);
+    yeefem_status status = pack(&job, piece, targets);
     if (status == YEEFEM_OK)
-        status = send_and_assemble(&load, &to, out);
+        status = send_and_assemble(&job, &to, out);
     yf_arena_release(&to.kept);
-    yf_arena_release(&load.arena);
+    yf_arena_release(&job.arena);
     return status;
 }

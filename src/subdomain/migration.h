@@ -1,6 +1,6 @@
 /* Sends cells to other ranks, with their vertices and tags, and makes a mesh of those that come. */
-#ifndef YF_CARGO_H
-#define YF_CARGO_H
+#ifndef YF_SUBDOMAIN_MIGRATION_H
+#define YF_SUBDOMAIN_MIGRATION_H
 
 #include "subdomain/ranks.h"
 
@@ -11,11 +11,11 @@ typedef struct yf_piece {
 } yf_piece;
 
 /* Which rank gets which cell of a piece. Each key is a yf_pair, and they ascend. */
-typedef struct yf_manifest {
+typedef struct yf_destinations {
     int64_t count;
     uint64_t *keys;
     uint8_t *layers; /* that the cell has there; NULL: all 0 */
-} yf_manifest;
+} yf_destinations;
 
 static inline uint64_t yf_pair(int32_t rank, yf_index item) {
     return (uint64_t)rank << 32 | (uint32_t)item;
@@ -32,12 +32,12 @@ static inline yf_index yf_pair_item(uint64_t pair) {
 /* Collective among the ranks of `team`, a mesh that need have only its dimension, runtime and
    subdomain. Fills the cells' and vertices' arrays of `numbers`, in the new mesh's arena. Its
    cells of layer 0 come first. Names are left out. */
-yeefem_status yf_ship(const yeefem_mesh *team, const yf_piece *piece, const yf_manifest *manifest,
-                      yf_subdomain *numbers, yeefem_mesh **out);
+yeefem_status yf_migrate(const yeefem_mesh *team, const yf_piece *piece,
+                         const yf_destinations *targets, yf_subdomain *numbers, yeefem_mesh **out);
 
 /* Every cell for this rank in layer 0, and the ghosts of all other ranks, in `arena`. */
 yeefem_status yf_find_ghosts(const yeefem_mesh *team, const yf_piece *piece, yf_arena *arena,
-                             yf_manifest *out);
+                             yf_destinations *out);
 
 /* For each vertex on the piece's boundary, the lowest global number among it and its images under
    the translations of the team's subdomain. YF_NONE for the others. */

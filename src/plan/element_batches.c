@@ -1,4 +1,4 @@
-/* The stencils of each patch, sorted into runs, and the runs' tables. */
+/* The stencils of each patch, sorted into element batches, and their tables. */
 #include "plan/builder.h"
 #include "plan/stencil.h"
 
@@ -63,7 +63,7 @@ static void classify_cells(void *job, int32_t task, int64_t begin, int64_t end) 
     for (yf_index cell = (yf_index)begin; cell < end; cell++) {
         builder->cell_class[cell] =
             (uint8_t)(!mask || mask[cell] ? class_of(builder, cell) : NO_CLASS);
-        builder->plan->cell_seat[cell].group = YF_NONE;
+        builder->plan->cell_position[cell].batch = YF_NONE;
     }
 }
 
@@ -81,24 +81,25 @@ static bool has_stencil(const yf_builder *builder, yf_index cell, int side) {
     return lower == cell || !is_split(builder, lower);
 }
 
-static yf_index first_rank(const yf_builder *builder, yf_index cell, int side) {
+static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side) {
     const yf_shape *shape = yf_cell_shape(builder->mesh, cell);
     const yf_index *vertices = yf_cell_vertices(builder->mesh, cell);
     yf_index first = INT32_MAX;
     for (int c = 0; c < (side < 0 ? shape->corner_count : 4); c++) {
-        const yf_index rank = builder->rank[vertices[side < 0 ? c : shape->facet_corners[side][c]]];
-        first = rank < first ? rank : first;
+        const yf_index ordinal =
+            builder->ordinal[vertices[side < 0 ? c : shape->facet_corners[side][c]]];
+        first = ordinal < first ? ordinal : first;
     }
     return first;
 }
 
-/* Counts the stencils of each rank; or, if `place`, puts them where `next` says. */
+/* Counts the stencils of each ordinal; or, if `place`, puts them where `next` says. */
 static void visit_stencils(const yf_builder *builder, yf_index *next, bool place) {
     for (yf_index cell = 0; cell < builder->mesh->cell_count; cell++)
         for (int side = -1; side < (is_split(builder, cell) ? YF_MAX_FACETS : 0); side++) {
             if (!has_stencil(builder, cell, side))
                 continue;
-            const yf_index i = next[first_rank(builder, cell, side)]++;
+            const yf_index i = next[first_ordinal(builder, cell, side)]++;
             if (place)
                 builder->stencils[i] = 8 * (uint32_t)cell + (uint32_t)(side + 1);
         }
@@ -108,22 +109,22 @@ yeefem_status yf_list_stencils(yf_builder *builder) {
     const yeefem_mesh *mesh = builder->mesh;
     yf_plan *plan = builder->plan;
     builder->cell_class = YF_NEW(&builder->scratch, uint8_t, mesh->cell_count);
-    plan->cell_seat = YF_NEW(&plan->arena, yf_seat, mesh->cell_count);
+    plan->cell_position = YF_NEW(&plan->arena, yf_batch_position, mesh->cell_count);
     yf_index *start = YF_ZEROED(&builder->scratch, yf_index, builder->vertex_count + 2);
-    if (!builder->cell_class || !plan->cell_seat || !start)
+    if (!builder->cell_class || !plan->cell_position || !start)
         return YEEFEM_ERROR_MEMORY;
     if (mesh->facet_stride == YF_MAX_FACETS) {
         builder->side_weights =
             YF_ZEROED(&builder->scratch, double, 2 * (int64_t)mesh->facet_count);
-        plan->facet_seat = YF_NEW(&plan->arena, yf_seat, mesh->facet_count);
-        if (!builder->side_weights || !plan->facet_seat)
+        plan->facet_position = YF_NEW(&plan->arena, yf_batch_position, mesh->facet_count);
+        if (!builder->side_weights || !plan->facet_position)
             return YEEFEM_ERROR_MEMORY;
-        memset(plan->facet_seat, 0xff, (size_t)mesh->facet_count * sizeof(yf_seat));
+        memset(plan->facet_position, 0xff, (size_t)mesh->facet_count * sizeof(yf_batch_position));
     }
     yf_parallel_ranges(builder->runtime, mesh->cell_count, GRAIN, classify_cells, builder);
     visit_stencils(builder, start + 2, false);
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
-        start[rank + 2] += start[rank + 1];
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        start[ordinal + 2] += start[ordinal + 1];
     builder->stencils = YF_NEW(&builder->scratch, uint32_t, start[builder->vertex_count + 1]);
     if (!builder->stencils)
         return YEEFEM_ERROR_MEMORY;
@@ -132,7 +133,7 @@ yeefem_status yf_list_stencils(yf_builder *builder) {
     return YEEFEM_OK;
 }
 
-yf_stencil_id yf_run_stencil(const yf_builder *builder, yf_index i) {
+yf_stencil_id yf_sorted_stencil(const yf_builder *builder, yf_index i) {
     return stencil_id(builder, builder->stencil_order[i]);
 }
 
@@ -143,7 +144,7 @@ static int stencil_class(const yf_builder *builder, yf_index stencil) {
 static yf_term_counts term_counts(const yf_builder *builder, yf_index first, yf_index end) {
     yf_term_counts widest = {{0}};
     for (yf_index i = first; i < end; i++) {
-        yf_law_site site = site_of(builder, yf_run_stencil(builder, i).cell);
+        yf_law_site site = site_of(builder, yf_sorted_stencil(builder, i).cell);
         yf_cell_term terms[YF_MAX_CELL_TERMS];
         yf_term_counts own = {{0}};
         for (int t = cell_terms(builder, &site, terms) - 1; t >= 0; t--)
@@ -154,8 +155,10 @@ static yf_term_counts term_counts(const yf_builder *builder, yf_index first, yf_
     return widest;
 }
 
-/* Appends the runs of a patch, or only counts them if the plan has no array for them yet. */
-static void form_patch_runs(yf_builder *builder, int32_t patch, yf_run *runs) {
+/* Appends the element batches of a patch, or only counts them if the plan has no array for them
+ * yet. */
+static void form_patch_element_batches(yf_builder *builder, int32_t patch,
+                                       yf_element_batch *element_batches) {
     const yf_index first = builder->stencil_start[builder->patch_vertex_start[patch]];
     const yf_index end = builder->stencil_start[builder->patch_vertex_start[patch + 1]];
     const int32_t lanes = builder->plan->layout.lanes;
@@ -166,71 +169,77 @@ static void form_patch_runs(yf_builder *builder, int32_t patch, yf_run *runs) {
     for (int class = 0; class < 1 << CLASS_BITS; class ++) {
         const yf_index count = next[class];
         next[class] = start;
-        if (count > 0 && runs) {
-            builder->run_start[builder->run_count] = start;
-            runs[builder->run_count] = (yf_run){.kind = class & YF_CLASS_KIND,
-                                                .flipped = class & YF_CLASS_FLIPPED,
-                                                .batch_count = (count + lanes - 1) / lanes};
+        if (count > 0 && element_batches) {
+            builder->element_batch_start[builder->element_batch_count] = start;
+            element_batches[builder->element_batch_count] =
+                (yf_element_batch){.kind = class & YF_CLASS_KIND,
+                                   .flipped = class & YF_CLASS_FLIPPED,
+                                   .group_count = (count + lanes - 1) / lanes};
         }
-        builder->run_count += count > 0;
+        builder->element_batch_count += count > 0;
         start += count;
     }
-    for (yf_index stencil = first; runs && stencil < end; stencil++)
+    for (yf_index stencil = first; element_batches && stencil < end; stencil++)
         builder->stencil_order[next[stencil_class(builder, stencil)]++] = stencil;
 }
 
-static void count_run_terms(void *job, int32_t task, int64_t begin, int64_t end) {
+static void count_batch_terms(void *job, int32_t task, int64_t begin, int64_t end) {
     (void)task;
     const yf_builder *builder = job;
-    for (int64_t run = begin; run < end; run++) {
-        const yf_index *start = builder->run_start + run;
+    for (int64_t elements = begin; elements < end; elements++) {
+        const yf_index *start = builder->element_batch_start + elements;
         if (stencil_class(builder, builder->stencil_order[start[0]]) & YF_CLASS_TERMS)
-            builder->plan->runs[run].terms = term_counts(builder, start[0], start[1]);
+            builder->plan->element_batches[elements].terms =
+                term_counts(builder, start[0], start[1]);
     }
 }
 
-yeefem_status yf_form_runs(yf_builder *builder) {
+yeefem_status yf_form_element_batches(yf_builder *builder) {
     yf_plan *plan = builder->plan;
     const yf_index stencil_count = builder->stencil_start[builder->vertex_count];
-    builder->run_count = 0;
+    builder->element_batch_count = 0;
     for (int32_t patch = 0; patch < plan->layout.patch_count; patch++)
-        form_patch_runs(builder, patch, NULL);
-    yf_free(&plan->arena, plan->runs);
-    plan->runs = YF_NEW(&plan->arena, yf_run, builder->run_count);
-    builder->run_start = YF_NEW(&builder->attempt, yf_index, builder->run_count + 1);
+        form_patch_element_batches(builder, patch, NULL);
+    yf_free(&plan->arena, plan->element_batches);
+    plan->element_batches = YF_NEW(&plan->arena, yf_element_batch, builder->element_batch_count);
+    builder->element_batch_start =
+        YF_NEW(&builder->attempt, yf_index, builder->element_batch_count + 1);
     builder->stencil_order = YF_NEW(&builder->attempt, yf_index, stencil_count);
-    if (!plan->runs || !builder->run_start || !builder->stencil_order)
+    if (!plan->element_batches || !builder->element_batch_start || !builder->stencil_order)
         return YEEFEM_ERROR_MEMORY;
-    builder->run_count = 0;
+    builder->element_batch_count = 0;
     for (int32_t p = 0; p < plan->layout.patch_count; p++) {
         yf_patch *patch = &plan->layout.patches[p];
-        patch->runs = plan->runs + builder->run_count;
-        form_patch_runs(builder, p, plan->runs);
-        patch->run_count = (int32_t)(plan->runs + builder->run_count - patch->runs);
+        patch->element_batches = plan->element_batches + builder->element_batch_count;
+        form_patch_element_batches(builder, p, plan->element_batches);
+        patch->element_batch_count =
+            (int32_t)(plan->element_batches + builder->element_batch_count -
+                      patch->element_batches);
     }
-    builder->run_start[builder->run_count] = stencil_count;
+    builder->element_batch_start[builder->element_batch_count] = stencil_count;
     if (plan->has_terms && builder->options->purpose == YF_PLAN_STEP)
-        yf_parallel_ranges(builder->runtime, builder->run_count, 1, count_run_terms, builder);
+        yf_parallel_ranges(builder->runtime, builder->element_batch_count, 1, count_batch_terms,
+                           builder);
     return YEEFEM_OK;
 }
 
 /* Adds each term's instant response to the flux mass, and writes the rows of those with states.
    Each u is scaled by a power of two to a largest entry near 1. */
-static void fill_terms(const yf_builder *builder, const yf_run *run, const yf_stencil *stencil,
-                       const yf_cell_term *terms, int count, yf_lane_writer lane,
-                       double mass[YF_MAX_FACETS][YF_MAX_FACETS]) {
+static void fill_terms(const yf_builder *builder, const yf_element_batch *elements,
+                       const yf_stencil *stencil, const yf_cell_term *terms, int count,
+                       yf_lane_writer lane, double mass[YF_MAX_FACETS][YF_MAX_FACETS]) {
     const yf_plan *plan = builder->plan;
-    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+    const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
     for (int t = 0; t < count; t++) {
         double u[YF_MAX_FACETS] = {0};
         yf_stencil_weights(stencil, terms[t].u, u);
         for (int f = 0; f < fluxes; f++)
             for (int g = 0; g < fluxes; g++)
                 mass[f][g] += terms[t].filter.d * u[f] * u[g];
-        if (t >= run->terms.at_least[0])
+        if (t >= elements->terms.at_least[0])
             continue;
         const double size = yf_cell_term_scale(&terms[t], fluxes);
-        const int order = yf_term_order(&run->terms, t);
+        const int order = yf_term_order(&elements->terms, t);
         yf_discrete_filter step;
         yf_filter_discretise(&terms[t].filter, builder->options->time_step, &step);
         for (int f = 0; f < fluxes; f++)
@@ -241,9 +250,9 @@ static void fill_terms(const yf_builder *builder, const yf_run *run, const yf_st
     }
 }
 
-static void fill_weights(const yf_builder *builder, const yf_run *run, yf_stencil_id id,
-                         const yf_stencil *stencil, yf_lane_writer lane) {
-    const int fluxes = yf_stencil_shapes[run->kind].flux_count;
+static void fill_weights(const yf_builder *builder, const yf_element_batch *elements,
+                         yf_stencil_id id, const yf_stencil *stencil, yf_lane_writer lane) {
+    const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     if (id.side >= 0) {
         const size_t facet = (size_t)yf_cell_facets(builder->mesh, id.cell)[id.side];
@@ -255,7 +264,7 @@ static void fill_weights(const yf_builder *builder, const yf_run *run, yf_stenci
         yf_stencil_flux_mass(builder->space, id.cell, stencil, &site.medium.nu, mass);
         yf_lane_writer after = lane;
         after.next += (size_t)(fluxes * (fluxes + 1) / 2 * builder->plan->layout.lanes);
-        fill_terms(builder, run, stencil, terms, count, after, mass);
+        fill_terms(builder, elements, stencil, terms, count, after, mass);
     }
     const double scale = yf_flux_mass_scale(builder->plan);
     for (int f = 0; f < fluxes; f++)
@@ -263,45 +272,48 @@ static void fill_weights(const yf_builder *builder, const yf_run *run, yf_stenci
             yf_write_lane(&lane, mass[f][g] * scale);
 }
 
-static void fill_run(const yf_patch_view *view, const yf_run *run) {
+static void fill_element_batch(const yf_patch_view *view, const yf_element_batch *elements) {
     const yf_builder *builder = view->builder;
     const yf_plan *plan = builder->plan;
-    const int32_t group = (int32_t)(run - plan->runs), lanes = plan->layout.lanes;
-    const yf_index first = builder->run_start[group], count = builder->run_start[group + 1] - first;
-    const int edges = yf_stencil_shapes[run->kind].edge_count;
-    const size_t rows = (size_t)yf_run_coefficient_rows(run);
-    memset(yf_plan_at(plan, plan->layout.coefficients, run->coefficients), 0,
-           rows * run->batch_count * YF_ROW_BYTES);
-    for (int32_t number = 0; number < run->batch_count * lanes; number++) {
-        const size_t batch = (size_t)(number / lanes), lane = (size_t)(number % lanes);
-        yf_local *indices =
-            plan->layout.indices + run->indices + batch * (edges + run->flipped) * lanes + lane;
+    const int32_t which = (int32_t)(elements - plan->element_batches), lanes = plan->layout.lanes;
+    const yf_index first = builder->element_batch_start[which],
+                   count = builder->element_batch_start[which + 1] - first;
+    const int edges = yf_stencil_shapes[elements->kind].edge_count;
+    const size_t rows = (size_t)yf_element_coefficient_rows(elements);
+    memset(yf_plan_at(plan, plan->layout.coefficients, elements->coefficients), 0,
+           rows * elements->group_count * YF_ROW_BYTES);
+    for (int32_t number = 0; number < elements->group_count * lanes; number++) {
+        const size_t group = (size_t)(number / lanes), lane = (size_t)(number % lanes);
+        yf_local *indices = plan->layout.indices + elements->indices +
+                            group * (edges + elements->flipped) * lanes + lane;
         yf_stencil stencil = {.flips = 0};
-        const int32_t item = yf_item_in(run, lanes, number);
+        const int32_t item = yf_item_in(elements, lanes, number);
         if (item + 2 < count) {
-            const yf_index later = yf_run_stencil(builder, first + item + 2).cell;
+            const yf_index later = yf_sorted_stencil(builder, first + item + 2).cell;
             yf_prefetch_cell(builder->mesh, later);
-            YF_PREFETCH(&plan->cell_seat[later]);
+            YF_PREFETCH(&plan->cell_position[later]);
         }
         if (item < count) {
-            const yf_stencil_id id = yf_run_stencil(builder, first + item);
+            const yf_stencil_id id = yf_sorted_stencil(builder, first + item);
             yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
             if (builder->cell_class[id.cell] & YF_CLASS_TERMS)
                 yf_stencil_of(builder->space, id.cell, &stencil);
-            fill_weights(builder, run, id, &stencil,
-                         (yf_lane_writer){plan, run->coefficients + batch * rows * lanes + lane});
-            *(id.side < 0 ? &plan->cell_seat[id.cell]
-                          : &plan->facet_seat[yf_cell_facets(builder->mesh, id.cell)[id.side]]) =
-                (yf_seat){group, number};
+            fill_weights(
+                builder, elements, id, &stencil,
+                (yf_lane_writer){plan, elements->coefficients + group * rows * lanes + lane});
+            *(id.side < 0
+                  ? &plan->cell_position[id.cell]
+                  : &plan->facet_position[yf_cell_facets(builder->mesh, id.cell)[id.side]]) =
+                (yf_batch_position){which, number};
         }
         for (int k = 0; k < edges; k++)
             indices[k * lanes] = yf_local_place(view, item < count ? stencil.edges[k] : YF_NONE);
-        if (run->flipped)
+        if (elements->flipped)
             indices[edges * lanes] = (yf_local)stencil.flips;
     }
 }
 
-void yf_fill_runs(const yf_patch_view *view) {
-    for (int32_t i = 0; i < view->patch->run_count; i++)
-        fill_run(view, &view->patch->runs[i]);
+void yf_fill_element_batches(const yf_patch_view *view) {
+    for (int32_t i = 0; i < view->patch->element_batch_count; i++)
+        fill_element_batch(view, &view->patch->element_batches[i]);
 }

@@ -14,7 +14,7 @@ static bool is_listed(const yf_builder *builder, const yf_vertex_info *info, int
            (list == LOSS || builder->options->purpose == YF_PLAN_LOSS_DEFECT);
 }
 
-static uint64_t capped(int value, int bits) {
+static uint64_t clamped(int value, int bits) {
     return (uint64_t)(value < 1 << bits ? value : (1 << bits) - 1);
 }
 
@@ -26,23 +26,24 @@ static uint64_t sort_key(const yf_vertex_info *info, int list) {
         const bool matrices =
             info->terms.at_least[0] > 0 && !(info->flags & YF_VERTEX_PROPORTIONAL);
         key = 2 + matrices;
-        key = key << 5 | capped(info->terms.at_least[0], 5);
-        key = key << 6 | capped(yf_state_count(&info->terms), 6);
+        key = key << 5 | clamped(info->terms.at_least[0], 5);
+        key = key << 6 | clamped(yf_state_count(&info->terms), 6);
     }
     if (list == CORRECTED)
-        key = (info->flags & YF_VERTEX_RIM ? 2 : 0) + (info->flags & YF_VERTEX_SHARES ? 1 : 0);
-    key = key << 8 | capped(info->bandwidth, 8);
+        key = (info->flags & YF_VERTEX_PARTLY_CORRECTED ? 2 : 0) +
+              (info->flags & YF_VERTEX_SHARES ? 1 : 0);
+    key = key << 8 | clamped(info->bandwidth, 8);
     key = key << 15 | (uint64_t)(info->bandwidth % 2 ? (1 << 15) - 1 - info->size : info->size);
     return ((uint64_t)info->patch << LIST_BITS | (uint64_t)list) << KEY_BITS | key;
 }
 
-static void add_to_batch(const yf_vertex_info *info, int list, yf_batch *batch) {
+static void add_to_batch(const yf_vertex_info *info, int list, yf_vertex_batch *batch) {
     batch->size = info->size > batch->size ? info->size : batch->size;
     batch->bandwidth = info->bandwidth > batch->bandwidth ? info->bandwidth : batch->bandwidth;
     if (list >= LOSS)
         return;
-    if (info->flags & YF_VERTEX_RIM)
-        batch->rim = true;
+    if (info->flags & YF_VERTEX_PARTLY_CORRECTED)
+        batch->partly_corrected = true;
     if (info->flags & YF_VERTEX_SHARES)
         batch->shares = 0;
     if (info->terms.at_least[0] > 0 && !(info->flags & YF_VERTEX_PROPORTIONAL))
@@ -52,7 +53,7 @@ static void add_to_batch(const yf_vertex_info *info, int list, yf_batch *batch) 
 
 /* Only counts the batches if there are none to fill. */
 static int32_t cut_batches(const yf_builder *builder, int64_t count, const uint64_t *keys,
-                           const yf_index *ranks, yf_batch *batches) {
+                           const yf_index *ordinals, yf_vertex_batch *batches) {
     const int32_t lanes = builder->plan->layout.lanes;
     int32_t batch = -1, lane = 0;
     for (int64_t i = 0; i < count; i++, lane++) {
@@ -63,18 +64,18 @@ static int32_t cut_batches(const yf_builder *builder, int64_t count, const uint6
         }
         if (!batches)
             continue;
-        const yf_vertex_info *info = &builder->info[ranks[i]];
-        yf_index *seats = builder->batch_ranks + (size_t)batch * lanes;
+        const yf_vertex_info *info = &builder->info[ordinals[i]];
+        yf_index *members = builder->batch_members + (size_t)batch * lanes;
         if (lane == 0) {
             yf_patch *patch = &builder->plan->layout.patches[info->patch];
             patch->batches = patch->batches ? patch->batches : &batches[batch];
             ++*(list < LOSS ? &patch->batch_count : &patch->loss_batch_count);
             patch->first_corrected += list == SOLVE;
-            batches[batch] = (yf_batch){.shares = YF_NONE, .proportional = true};
+            batches[batch] = (yf_vertex_batch){.shares = YF_NONE, .proportional = true};
             for (int32_t k = 0; k < lanes; k++)
-                seats[k] = YF_NONE;
+                members[k] = YF_NONE;
         }
-        seats[lane] = ranks[i];
+        members[lane] = ordinals[i];
         add_to_batch(info, list, &batches[batch]);
     }
     return batch + 1;
@@ -84,29 +85,29 @@ yeefem_status yf_form_batches(yf_builder *builder) {
     yf_plan *plan = builder->plan;
     const int64_t most = (plan->has_reduced_loss ? 3 : 1) * (int64_t)builder->vertex_count;
     uint64_t *keys = YF_NEW(&builder->attempt, uint64_t, most);
-    yf_index *ranks = YF_NEW(&builder->attempt, yf_index, most);
-    if (!keys || !ranks)
+    yf_index *ordinals = YF_NEW(&builder->attempt, yf_index, most);
+    if (!keys || !ordinals)
         return YEEFEM_ERROR_MEMORY;
     int64_t count = 0;
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
         for (int list = 0; list <= PLAIN_LOSS; list++)
-            if (is_listed(builder, &builder->info[rank], list)) {
-                keys[count] = sort_key(&builder->info[rank], list);
-                ranks[count++] = rank;
+            if (is_listed(builder, &builder->info[ordinal], list)) {
+                keys[count] = sort_key(&builder->info[ordinal], list);
+                ordinals[count++] = ordinal;
             }
-    YF_TRY(yf_radix_sort(&builder->attempt, count, keys, ranks));
+    YF_TRY(yf_radix_sort(&builder->attempt, count, keys, ordinals));
 
-    const int64_t batch_count = cut_batches(builder, count, keys, ranks, NULL);
+    const int64_t batch_count = cut_batches(builder, count, keys, ordinals, NULL);
     yf_free(&plan->arena, plan->batches);
-    plan->batches = YF_NEW(&plan->arena, yf_batch, batch_count);
-    builder->batch_ranks = YF_NEW(&builder->attempt, yf_index, batch_count * plan->layout.lanes);
-    if (!plan->batches || !builder->batch_ranks)
+    plan->batches = YF_NEW(&plan->arena, yf_vertex_batch, batch_count);
+    builder->batch_members = YF_NEW(&builder->attempt, yf_index, batch_count * plan->layout.lanes);
+    if (!plan->batches || !builder->batch_members)
         return YEEFEM_ERROR_MEMORY;
-    cut_batches(builder, count, keys, ranks, plan->batches);
+    cut_batches(builder, count, keys, ordinals, plan->batches);
     for (int32_t p = 0; p < plan->layout.patch_count; p++)
         if (!plan->layout.patches[p].batches)
             plan->layout.patches[p].batches = plan->batches;
     yf_free(&builder->attempt, keys);
-    yf_free(&builder->attempt, ranks);
+    yf_free(&builder->attempt, ordinals);
     return YEEFEM_OK;
 }

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     yf_builder *builder;
     workspace *workspaces;
-} survey;
+} analysis;
 
 static bool is_diagonal(double m[3][3]) {
     for (int j = 0; j < 3; j++)
@@ -63,13 +63,13 @@ static bool keeps_ratios(workspace *work, bool first, int known_filters) {
 static bool acts_on_reduced(const yeefem_space *space, const yf_star_corner *corner,
                             double m[3][3]) {
     for (int k = 0; k < 3; k++)
-        if (m[k][k] != 0 && space->edge_flags[corner->ends[k] / 2] & YF_EDGE_REDUCED)
+        if (m[k][k] != 0 && yf_is_reduced(space, yf_end_edge(corner->ends[k])))
             return true;
     return false;
 }
 
-static void survey_corner(const yf_builder *builder, workspace *work, const yf_star_corner *corner,
-                          bool first, yf_vertex_info *info) {
+static void analyse_corner(const yf_builder *builder, workspace *work, const yf_star_corner *corner,
+                           bool first, yf_vertex_info *info) {
     yf_corner_parts *parts = &work->parts;
     const int known_filters = work->filters.count;
     if (!is_diagonal(parts->mass))
@@ -94,8 +94,8 @@ static void survey_corner(const yf_builder *builder, workspace *work, const yf_s
 
 /* Only a vertex without simplices is tested for a diagonal block, so that the others need no
    geometry here. */
-static void survey_terms(const yf_builder *builder, workspace *work, int32_t corner_count,
-                         yf_vertex_info *info) {
+static void analyse_terms(const yf_builder *builder, workspace *work, int32_t corner_count,
+                          yf_vertex_info *info) {
     info->flags |= YF_VERTEX_DIAGONAL | YF_VERTEX_PROPORTIONAL;
     if (builder->options->purpose == YF_PLAN_CURL)
         return;
@@ -110,7 +110,7 @@ static void survey_terms(const yf_builder *builder, workspace *work, int32_t cor
                            builder->options->time_step, &work->parts);
         if (yf_trace(work->parts.mass) == 0)
             continue;
-        survey_corner(builder, work, &work->corners[c], first, info);
+        analyse_corner(builder, work, &work->corners[c], first, info);
         first = false;
     }
     info->filter_count = (uint8_t)work->filters.count;
@@ -143,27 +143,28 @@ static void order_ends(const yf_builder *builder, workspace *work, int32_t corne
     }
 }
 
-static void survey_correction(const uint8_t *corrected, const yf_star_corner *corners,
-                              int32_t corner_count, yf_vertex_info *info) {
+static void analyse_correction(const uint8_t *corrected, const yf_star_corner *corners,
+                               int32_t corner_count, yf_vertex_info *info) {
     int32_t count = 0;
     for (int32_t c = 0; corrected && c < corner_count; c++)
         count += corrected[corners[c].cell] != 0;
     if (count > 0)
-        info->flags |= YF_VERTEX_CORRECTED | (count < corner_count ? YF_VERTEX_RIM : 0);
+        info->flags |=
+            YF_VERTEX_CORRECTED | (count < corner_count ? YF_VERTEX_PARTLY_CORRECTED : 0);
 }
 
-static void survey_range(void *job, int32_t task, int64_t begin, int64_t end) {
-    const yf_builder *builder = ((survey *)job)->builder;
-    workspace *work = &((survey *)job)->workspaces[task];
-    for (yf_index rank = (yf_index)begin; rank < end; rank++) {
-        yf_prefetch_stars(builder, rank + 1 < end ? rank + 1 : YF_NONE,
-                          rank + 2 < end ? rank + 2 : YF_NONE);
+static void analyse_range(void *job, int32_t task, int64_t begin, int64_t end) {
+    const yf_builder *builder = ((analysis *)job)->builder;
+    workspace *work = &((analysis *)job)->workspaces[task];
+    for (yf_index ordinal = (yf_index)begin; ordinal < end; ordinal++) {
+        yf_prefetch_stars(builder, ordinal + 1 < end ? ordinal + 1 : YF_NONE,
+                          ordinal + 2 < end ? ordinal + 2 : YF_NONE);
         const int32_t count =
-            yf_star_corners(builder->space, builder->vertices[rank], work->corners);
-        survey_terms(builder, work, count, &builder->info[rank]);
-        survey_correction(builder->options->corrected_cells, work->corners, count,
-                          &builder->info[rank]);
-        order_ends(builder, work, count, &builder->info[rank]);
+            yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
+        analyse_terms(builder, work, count, &builder->info[ordinal]);
+        analyse_correction(builder->options->corrected_cells, work->corners, count,
+                           &builder->info[ordinal]);
+        order_ends(builder, work, count, &builder->info[ordinal]);
     }
 }
 
@@ -172,26 +173,26 @@ static yeefem_status mark_laws(yf_builder *builder) {
     if (!marks)
         return YEEFEM_ERROR_MEMORY;
     builder->plan->has_terms = yf_mark_law_vertices(builder->space, marks);
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
-        builder->info[rank].flags = marks[builder->vertices[rank]] ? YF_VERTEX_LAWS : 0;
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        builder->info[ordinal].flags = marks[builder->vertices[ordinal]] ? YF_VERTEX_LAWS : 0;
     return YEEFEM_OK;
 }
 
 static yeefem_status count_ends(yf_builder *builder) {
     const yeefem_space *space = builder->space;
-    for (yf_index end = 0; end < 2 * builder->mesh->edge_count; end++) {
+    for (yf_index end = 0; end < yf_end_count(builder->mesh); end++) {
         builder->plan->end_slot[end] = YF_NONE;
-        const yf_index rank = yf_end_rank(builder, end);
-        if (rank != YF_NONE && !(space->edge_flags[end / 2] & YF_EDGE_PEC) &&
+        const yf_index ordinal = yf_end_ordinal(builder, end);
+        if (ordinal != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC) &&
             yf_master_end(space, end) == end)
-            builder->info[rank].size++;
+            builder->info[ordinal].size++;
     }
     yf_index total = 0;
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++) {
-        yf_vertex_info *info = &builder->info[rank];
-        const int32_t corners = yf_star_corners(space, builder->vertices[rank], NULL);
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
+        yf_vertex_info *info = &builder->info[ordinal];
+        const int32_t corners = yf_star_corners(space, builder->vertices[ordinal], NULL);
         if (info->size >= YF_LOCAL_LIMIT / 2)
-            return yf_refuse_crowded(builder, rank);
+            return yf_refuse_crowded(builder, ordinal);
         info->first_end = total;
         total += info->size;
         if (info->size > builder->largest_size)
@@ -203,15 +204,15 @@ static yeefem_status count_ends(yf_builder *builder) {
     return builder->ends ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
-/* Ranks must lay out the edges that they share alike, whatever each has around them. */
+/* Subdomains must lay out the edges that they share alike, whatever each has around them. */
 static void lay_out_shared_edges(yf_builder *builder) {
     const yeefem_space *space = builder->space;
     const yf_shared_edges *shared = space->shared_edges;
     for (int way = 0; shared && way < 2; way++)
         for (int64_t i = 0; i < shared->starts[way][yf_rank_count(space->mesh)]; i++) {
-            const yf_index edge = yf_master_end(space, 2 * shared->edges[way][i]) / 2;
-            builder->unreduced[edge] = builder->options->purpose == YF_PLAN_LOSS_DEFECT ||
-                                       !(space->edge_flags[edge] & YF_EDGE_REDUCED);
+            const yf_index edge = yf_master_edge(space, shared->edges[way][i]);
+            builder->unreduced[edge] =
+                builder->options->purpose == YF_PLAN_LOSS_DEFECT || !yf_is_reduced(space, edge);
         }
 }
 
@@ -221,31 +222,31 @@ static void choose_unreduced(yf_builder *builder) {
     const yf_plan_purpose purpose = builder->options->purpose;
     for (yf_index edge = 0; edge < builder->mesh->edge_count; edge++)
         builder->unreduced[edge] = (purpose == YF_PLAN_STEP || !builder->plan->has_terms) &&
-                                   !(builder->space->edge_flags[edge] & YF_EDGE_REDUCED);
+                                   !yf_is_reduced(builder->space, edge);
     const yf_plan *like = builder->options->shares_like;
     for (yf_index edge = 0; like && edge < builder->mesh->edge_count; edge++)
-        builder->unreduced[edge] = like->end_share && like->end_share[2 * (size_t)edge] != YF_NONE;
-    for (yf_index rank = 0; purpose == YF_PLAN_LOSS_DEFECT && rank < builder->vertex_count;
-         rank++) {
-        const yf_vertex_info *info = &builder->info[rank];
+        builder->unreduced[edge] = like->end_share && like->end_share[yf_end(edge, 0)] != YF_NONE;
+    for (yf_index ordinal = 0; purpose == YF_PLAN_LOSS_DEFECT && ordinal < builder->vertex_count;
+         ordinal++) {
+        const yf_vertex_info *info = &builder->info[ordinal];
         for (int32_t k = 0; info->flags & YF_VERTEX_REDUCED_LOSS && k < info->size; k++)
-            builder->unreduced[builder->ends[info->first_end + k] / 2] = true;
+            builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])] = true;
     }
 }
 
-static yeefem_status classify(yf_builder *builder, yf_index rank) {
-    yf_vertex_info *info = &builder->info[rank];
+static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
+    yf_vertex_info *info = &builder->info[ordinal];
     if (info->flags & YF_VERTEX_TOO_MANY_TERMS)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
                        "more than %d different poles and layers meet at vertex %" PRId64,
                        YF_MAX_VERTEX_TERMS,
-                       yf_global_vertex(builder->mesh, builder->vertices[rank]));
+                       yf_global_vertex(builder->mesh, builder->vertices[ordinal]));
     if (info->flags & YF_VERTEX_REDUCED_LOSS)
         builder->plan->has_reduced_loss = true;
     if (builder->options->purpose == YF_PLAN_LOSSLESS)
         info->flags &= (uint16_t)~YF_VERTEX_REDUCED_LOSS;
     for (int32_t k = 0; k < info->size; k++)
-        if (builder->unreduced[builder->ends[info->first_end + k] / 2])
+        if (builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])])
             info->flags |= YF_VERTEX_SHARES;
     if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 &&
         !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS)))
@@ -253,19 +254,19 @@ static yeefem_status classify(yf_builder *builder, yf_index rank) {
     return YEEFEM_OK;
 }
 
-yeefem_status yf_survey_vertices(yf_builder *builder) {
+yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     yf_arena *scratch = &builder->scratch;
     yf_plan *plan = builder->plan;
     const int32_t tasks = yf_task_count(builder->runtime, builder->vertex_count, GRAIN);
-    survey job = {builder, YF_NEW(scratch, workspace, tasks)};
+    analysis job = {builder, YF_NEW(scratch, workspace, tasks)};
     builder->info = YF_ZEROED(scratch, yf_vertex_info, builder->vertex_count);
     builder->unreduced = YF_NEW(scratch, uint8_t, builder->mesh->edge_count);
-    plan->end_slot = YF_NEW(&plan->arena, yf_index, 2 * (int64_t)builder->mesh->edge_count);
+    plan->end_slot = YF_NEW(&plan->arena, yf_index, yf_end_count(builder->mesh));
     if (!job.workspaces || !builder->info || !builder->unreduced || !plan->end_slot)
         return YEEFEM_ERROR_MEMORY;
     YF_TRY(count_ends(builder));
     if (builder->options->purpose == YF_PLAN_LOSS_DEFECT) {
-        builder->end_loss = YF_ZEROED(scratch, double, 2 * (int64_t)builder->mesh->edge_count);
+        builder->end_loss = YF_ZEROED(scratch, double, yf_end_count(builder->mesh));
         if (!builder->end_loss)
             return YEEFEM_ERROR_MEMORY;
     }
@@ -279,10 +280,10 @@ yeefem_status yf_survey_vertices(yf_builder *builder) {
     }
     if (builder->options->purpose != YF_PLAN_CURL)
         YF_TRY(mark_laws(builder));
-    yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, survey_range, &job);
+    yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, analyse_range, &job);
     choose_unreduced(builder);
     lay_out_shared_edges(builder);
-    for (yf_index rank = 0; rank < builder->vertex_count; rank++)
-        YF_TRY(classify(builder, rank));
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        YF_TRY(classify(builder, ordinal));
     return YEEFEM_OK;
 }

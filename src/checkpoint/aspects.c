@@ -15,17 +15,17 @@ static const char *const differences[YF_ASPECT_COUNT] = {
     [YF_ASPECT_REDUCTION] = "the space has other reduced edges",
     [YF_ASPECT_FILTERS] = "the model's poles or PML have other states"};
 
-void yf_print_integer(uint64_t sums[YF_SUM_COUNT], uint64_t key, int64_t value) {
+void yf_add_integer(uint64_t sums[YF_SUM_COUNT], uint64_t key, int64_t value) {
     sums[YF_SUM_HASH] += yf_scatter(key, value);
 }
 
-void yf_print_sizes(uint64_t sums[YF_SUM_COUNT], uint64_t key, int count, const double *values) {
+void yf_add_sizes(uint64_t sums[YF_SUM_COUNT], uint64_t key, int count, const double *values) {
     for (int i = 0; i < count; i++)
         sums[YF_SUM_MEASURE] += yf_measure(key, i, values[i]);
     sums[YF_SUM_TERMS] += (uint64_t)count;
 }
 
-void yf_fingerprint_add(yf_fingerprint *sum, const yf_fingerprint *part) {
+void yf_aspects_add(yf_aspects *sum, const yf_aspects *part) {
     for (int aspect = 0; aspect < YF_ASPECT_COUNT; aspect++)
         for (int i = 0; i < YF_SUM_COUNT; i++)
             sum->sums[aspect][i] += part->sums[aspect][i];
@@ -42,7 +42,7 @@ static bool are_near(const uint64_t first[YF_SUM_COUNT], const uint64_t second[Y
 }
 
 bool yf_has_settings(const yf_plugin *plugin, const uint64_t kept[YF_SUM_COUNT]) {
-    const yf_imprint *own = &plugin->signature;
+    const yf_fingerprint *own = &plugin->fingerprint;
     return are_near(kept, (uint64_t[]){own->hash, own->measure, own->terms}, GIVEN_SLACK);
 }
 
@@ -50,7 +50,7 @@ const char *yf_difference_text(yf_aspect aspect) {
     return differences[aspect];
 }
 
-yf_aspect yf_first_difference(const yf_fingerprint *first, const yf_fingerprint *second) {
+yf_aspect yf_first_difference(const yf_aspects *first, const yf_aspects *second) {
     for (int aspect = 0; aspect < YF_ASPECT_COUNT; aspect++) {
         const bool derived =
             aspect == YF_ASPECT_WALLS || aspect == YF_ASPECT_PML || aspect == YF_ASPECT_FILTERS;

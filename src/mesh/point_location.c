@@ -1,4 +1,4 @@
-#include "mesh/anchor.h"
+#include "mesh/point_location.h"
 
 #include "base/error.h"
 #include "base/vector.h"
@@ -10,8 +10,8 @@
    this. */
 static const double NEGLIGIBLE_BLEND = 1e-9;
 
-static void anchor_in_cell(const yeefem_mesh *mesh, yf_index cell, const double reference[3],
-                           yf_anchor *out) {
+static void locate_in_cell(const yeefem_mesh *mesh, yf_index cell, const double reference[3],
+                           yf_point_location *out) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     double blend[YF_MAX_CORNERS];
     yf_shape_functions(shape, reference, blend, NULL);
@@ -26,8 +26,8 @@ static void anchor_in_cell(const yeefem_mesh *mesh, yf_index cell, const double 
         out->blend[i] /= sum;
 }
 
-yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf_anchor *out,
-                              bool *owned) {
+yeefem_status yf_locate_point(const yeefem_mesh *mesh, const double point[3],
+                              yf_point_location *out, bool *owned) {
     yf_index cell = 0;
     double reference[3];
     if (mesh->subdomain) {
@@ -37,10 +37,10 @@ yeefem_status yf_anchor_point(const yeefem_mesh *mesh, const double point[3], yf
     } else {
         YF_TRY(yf_mesh_locate(mesh, point, &cell, reference));
     }
-    *out = (yf_anchor){0};
+    *out = (yf_point_location){0};
     *owned = cell != YF_NONE && yf_owns_cell(mesh, cell);
     if (cell != YF_NONE)
-        anchor_in_cell(mesh, cell, reference, out);
+        locate_in_cell(mesh, cell, reference, out);
     return YEEFEM_OK;
 }
 
@@ -50,7 +50,7 @@ yeefem_status yf_point_outside(const yeefem_mesh *mesh, const double point[3]) {
 }
 
 /* Whether a cell holds the point, and where. */
-static bool place_in_cell(const yeefem_mesh *mesh, const yf_anchor *point, yf_index cell,
+static bool place_in_cell(const yeefem_mesh *mesh, const yf_point_location *point, yf_index cell,
                           double reference[3]) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     reference[0] = reference[1] = reference[2] = 0;
@@ -65,7 +65,7 @@ static bool place_in_cell(const yeefem_mesh *mesh, const yf_anchor *point, yf_in
     return true;
 }
 
-yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_anchor *point, int64_t *cursor,
+yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_point_location *point, int64_t *cursor,
                         double reference[3]) {
     if (point->count == 0)
         return YF_NONE;
@@ -78,7 +78,7 @@ yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_anchor *point, int64_t
     return YF_NONE;
 }
 
-int yf_holder_count(const yeefem_mesh *mesh, const yf_anchor *point) {
+int yf_holder_count(const yeefem_mesh *mesh, const yf_point_location *point) {
     int count = 0;
     double reference[3];
     for (int64_t cursor = 0; yf_next_holder(mesh, point, &cursor, reference) != YF_NONE;)

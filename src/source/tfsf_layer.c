@@ -1,4 +1,4 @@
-#include "source/border.h"
+#include "source/tfsf_layer.h"
 
 #include "base/error.h"
 #include "mesh/geometry.h"
@@ -8,16 +8,12 @@
 /* The sine of an angle that counts as none. */
 #define ALIGNED 1e-4
 
-static yf_index master_of(const yeefem_space *space, yf_index edge) {
-    return space->edge_master ? space->edge_master[edge] : edge;
-}
-
 static void mark_edges(const yeefem_space *space, yf_index count, const yf_index *cells,
                        bool *total) {
     const yeefem_mesh *mesh = space->mesh;
     for (yf_index i = 0; i < count; i++)
         for (int k = 0; k < yf_cell_shape(mesh, cells[i])->edge_count; k++)
-            total[master_of(space, yf_cell_edges(mesh, cells[i])[k])] = true;
+            total[yf_master_edge(space, yf_cell_edges(mesh, cells[i])[k])] = true;
     for (yf_index edge = 0; space->edge_master && edge < mesh->edge_count; edge++)
         total[edge] = total[space->edge_master[edge]];
 }
@@ -46,17 +42,16 @@ static yeefem_status mark_ghosts(const yeefem_mesh *mesh, yf_arena *scratch, boo
 }
 
 /* A cell whose edges all hold the total field is as good as inside. */
-static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_border *border) {
+static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_tfsf_layer *layer) {
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int edge_count = yf_cell_shape(mesh, cell)->edge_count;
-        const int inside = count_total(border->total, edge_count, yf_cell_edges(mesh, cell));
+        const int inside = count_total(layer->total, edge_count, yf_cell_edges(mesh, cell));
         if (inside == 0 || inside == edge_count)
             continue;
-        border->cells =
-            yf_reserve(arena, border->cells, border->cell_count + 1, sizeof *border->cells);
-        if (!border->cells)
+        layer->cells = yf_reserve(arena, layer->cells, layer->cell_count + 1, sizeof *layer->cells);
+        if (!layer->cells)
             return YEEFEM_ERROR_MEMORY;
-        border->cells[border->cell_count++] = cell;
+        layer->cells[layer->cell_count++] = cell;
     }
     return YEEFEM_OK;
 }
@@ -141,18 +136,18 @@ static const char *period_fault(const yeefem_space *space, yf_index cell,
     return NULL;
 }
 
-static yeefem_status check_cells(const yeefem_space *space, const yf_border *border,
+static yeefem_status check_cells(const yeefem_space *space, const yf_tfsf_layer *layer,
                                  const double direction[3], const double electric[3]) {
     const yeefem_mesh *mesh = space->mesh;
     double magnetic[3];
     yf_cross(direction, electric, magnetic);
-    for (yf_index i = 0; i < border->cell_count; i++) {
-        const yf_index cell = border->cells[i];
+    for (yf_index i = 0; i < layer->cell_count; i++) {
+        const yf_index cell = layer->cells[i];
         if (!yf_owns_cell(mesh, cell))
             continue;
-        const char *fault = yf_plain_medium_fault(space->model, cell, &border->medium);
+        const char *fault = yf_plain_medium_fault(space->model, cell, &layer->medium);
         for (int f = 0; !fault && f < yf_cell_shape(mesh, cell)->facet_count; f++)
-            fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], border->total, electric,
+            fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], layer->total, electric,
                                magnetic);
         if (!fault)
             fault = period_fault(space, cell, direction);
@@ -166,13 +161,14 @@ static yeefem_status check_cells(const yeefem_space *space, const yf_border *bor
     return YEEFEM_OK;
 }
 
-yeefem_status yf_border_find(const yeefem_space *space, int32_t cell_tag, const double direction[3],
-                             const double polarisation[3], yf_arena *arena, yf_border *out) {
+yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
+                                 const double direction[3], const double polarisation[3],
+                                 yf_arena *arena, yf_tfsf_layer *out) {
     const yeefem_mesh *mesh = space->mesh;
     yf_index count = 0;
     yf_index *cells = NULL;
     YF_TRY(yf_mesh_select_cells(mesh, cell_tag, arena, &count, &cells));
-    *out = (yf_border){.total = YF_ZEROED(arena, bool, mesh->edge_count)};
+    *out = (yf_tfsf_layer){.total = YF_ZEROED(arena, bool, mesh->edge_count)};
     if (!out->total)
         return YEEFEM_ERROR_MEMORY;
     mark_edges(space, count, cells, out->total);

@@ -4,10 +4,10 @@
    Integers go into a hash, which must be equal. Real numbers may differ by rounding between
    machines, so they go into a measure that must be near: the sum of their logarithms, in fixed
    point and with scattered weights. Checkpoints hold these sums, so their recipe may not change. */
-#ifndef YF_FINGERPRINT_H
-#define YF_FINGERPRINT_H
+#ifndef YF_CHECKPOINT_ASPECTS_H
+#define YF_CHECKPOINT_ASPECTS_H
 
-#include "base/imprint.h"
+#include "base/fingerprint.h"
 #include "stepper/stepper.h"
 
 typedef enum {
@@ -25,16 +25,16 @@ typedef enum {
 
 enum { YF_SUM_HASH, YF_SUM_MEASURE, YF_SUM_TERMS /* of the measure */, YF_SUM_COUNT };
 
-typedef struct yf_fingerprint {
+typedef struct yf_aspects {
     uint64_t sums[YF_ASPECT_COUNT][YF_SUM_COUNT];
-} yf_fingerprint;
+} yf_aspects;
 
 /* Adds an integer, or numbers that are not negative, to an aspect. `key` stands for what has them,
    and is used once in the aspect. */
-void yf_print_integer(uint64_t sums[YF_SUM_COUNT], uint64_t key, int64_t value);
-void yf_print_sizes(uint64_t sums[YF_SUM_COUNT], uint64_t key, int count, const double *values);
+void yf_add_integer(uint64_t sums[YF_SUM_COUNT], uint64_t key, int64_t value);
+void yf_add_sizes(uint64_t sums[YF_SUM_COUNT], uint64_t key, int count, const double *values);
 
-void yf_fingerprint_add(yf_fingerprint *sum, const yf_fingerprint *part);
+void yf_aspects_add(yf_aspects *sum, const yf_aspects *part);
 
 /* Whether a plug-in has the settings of which a checkpoint kept these sums. */
 bool yf_has_settings(const yf_plugin *plugin, const uint64_t kept[YF_SUM_COUNT]);
@@ -42,6 +42,6 @@ bool yf_has_settings(const yf_plugin *plugin, const uint64_t kept[YF_SUM_COUNT])
 const char *yf_difference_text(yf_aspect aspect);
 
 /* YF_ASPECT_COUNT if there is none. */
-yf_aspect yf_first_difference(const yf_fingerprint *first, const yf_fingerprint *second);
+yf_aspect yf_first_difference(const yf_aspects *first, const yf_aspects *second);
 
 #endif

@@ -1,0 +1,37 @@
+/* Edge ends, the unknowns of the full space. Side 0 of an edge is the end at its lower vertex, and
+   side 1 the end at its higher one. Only this file knows how the ends are numbered. */
+#ifndef YF_MESH_ENDS_H
+#define YF_MESH_ENDS_H
+
+#include "mesh/mesh.h"
+
+static inline yf_index yf_end_count(const yeefem_mesh *mesh) {
+    return 2 * mesh->edge_count;
+}
+
+static inline yf_index yf_end(yf_index edge, int side) {
+    return 2 * edge + side;
+}
+
+static inline yf_index yf_end_edge(yf_index end) {
+    return end >> 1;
+}
+
+static inline int yf_end_side(yf_index end) {
+    return end & 1;
+}
+
+static inline yf_index yf_other_end(yf_index end) {
+    return end ^ 1;
+}
+
+static inline yf_index yf_end_vertex(const yeefem_mesh *mesh, yf_index end) {
+    return mesh->edge_vertices[end];
+}
+
+/* The end of an edge at one of its two vertices. */
+static inline yf_index yf_end_at(const yeefem_mesh *mesh, yf_index edge, yf_index vertex) {
+    return yf_end(edge, yf_edge_vertices(mesh, edge)[0] != vertex);
+}
+
+#endif

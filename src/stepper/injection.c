@@ -1,0 +1,231 @@
+#include "stepper/injection.h"
+
+#include "base/radix.h"
+
+#include <string.h>
+
+enum { GRAIN = 32768 };
+
+/* Its entries are sorted by slot. */
+struct yf_injection {
+    yf_injection *next;
+    yf_index count;
+    yf_index *sources; /* in the caller's values */
+    yf_index *targets; /* in the currents's */
+    double *factors;
+};
+
+/* From a current at an end to what the kernels add at its slot. */
+static double factor_of(const yeefem_stepper *stepper, yf_index end) {
+    const yf_plan *plan = stepper->plan;
+    const yf_index master = yf_master_end(plan->space, end);
+    const double response = plan->end_response ? plan->end_response[master] : 0;
+    return (yf_end_side(master) != yf_end_side(end) ? 2 : -2) * stepper->op->time_step /
+           plan->mass_unit * (response > 0 ? response : 1);
+}
+
+/* Fills all of the injection but `targets`, which get the slots. */
+static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
+                                  const yf_index *ends, yf_arena *arena, yf_injection *injection) {
+    const yf_plan *plan = stepper->plan;
+    uint64_t *slots = YF_NEW(arena, uint64_t, count);
+    *injection = (yf_injection){.sources = YF_NEW(arena, yf_index, count),
+                                .targets = YF_NEW(arena, yf_index, count),
+                                .factors = YF_NEW(arena, double, count)};
+    if (!slots || !injection->sources || !injection->targets || !injection->factors)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index i = 0; i < count; i++) {
+        const yf_index slot = plan->end_slot[yf_master_end(plan->space, ends[i])];
+        if (slot != YF_NONE) {
+            slots[injection->count] = (uint64_t)slot;
+            injection->sources[injection->count++] = i;
+        }
+    }
+    YF_TRY(yf_radix_sort(arena, injection->count, slots, injection->sources));
+    for (yf_index i = 0; i < injection->count; i++) {
+        injection->targets[i] = (yf_index)slots[i];
+        injection->factors[i] = factor_of(stepper, ends[injection->sources[i]]);
+    }
+    yf_free(arena, slots);
+    return YEEFEM_OK;
+}
+
+/* Merges the new injection's slots with the old ones, whose new places go to `moved`. */
+static void merge(const yf_currents *old, yf_injection *injection, yf_index *moved,
+                  yf_currents *currents) {
+    for (yf_index i = 0, j = 0; i < old->count || j < injection->count;) {
+        const bool take_old =
+            j == injection->count || (i < old->count && old->slots[i] < injection->targets[j]);
+        const yf_index slot = take_old ? old->slots[i] : injection->targets[j];
+        if (currents->count == 0 || currents->slots[currents->count - 1] != slot)
+            currents->slots[currents->count++] = slot;
+        *(take_old ? &moved[i++] : &injection->targets[j++]) = currents->count - 1;
+    }
+}
+
+static void split_by_patch(const yf_layout *layout, yf_index count, const yf_index *slots,
+                           yf_index *patch_start) {
+    patch_start[0] = 0;
+    for (yf_index p = 0, i = 0; p < layout->patch_count; p++) {
+        while (i < count && slots[i] < layout->patches[p].end_slot)
+            i++;
+        patch_start[p + 1] = i;
+    }
+}
+
+static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, const yf_index *ends,
+                                   yf_arena *arena, yf_injection **out) {
+    const yf_layout *layout = &stepper->plan->layout;
+    yf_currents *old = &stepper->currents;
+    yf_injection *injection = YF_NEW(arena, yf_injection, 1);
+    if (!injection)
+        return YEEFEM_ERROR_MEMORY;
+    YF_TRY(list_entries(stepper, count, ends, arena, injection));
+    const int64_t most = (int64_t)old->count + injection->count;
+    yf_currents currents = {.injections = injection,
+                            .patch_start = YF_NEW(arena, yf_index, layout->patch_count + 1),
+                            .slots = YF_NEW(arena, yf_index, most),
+                            .values = YF_ZEROED(arena, double, most),
+                            .sparse = old->sparse};
+    yf_index *moved = YF_NEW(arena, yf_index, old->count);
+    if (!currents.patch_start || !currents.slots || !currents.values || !moved)
+        return YEEFEM_ERROR_MEMORY;
+
+    merge(old, injection, moved, &currents);
+    injection->next = old->injections;
+    for (const yf_injection *other = old->injections; other; other = other->next)
+        for (yf_index i = 0; i < other->count; i++)
+            other->targets[i] = moved[other->targets[i]];
+    split_by_patch(layout, currents.count, currents.slots, currents.patch_start);
+    yf_free(arena, moved);
+    yf_free(&stepper->arena, old->patch_start);
+    yf_free(&stepper->arena, old->slots);
+    yf_free(&stepper->arena, old->values);
+    *old = currents;
+    *out = injection;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_injection_create(yeefem_stepper *stepper, yf_index count, const yf_index *ends,
+                                  yf_injection **out) {
+    yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
+    const yeefem_status status = add_injection(stepper, count, ends, &arena, out);
+    if (status == YEEFEM_OK)
+        yf_arena_adopt(&stepper->arena, &arena);
+    yf_arena_release(&arena);
+    return status;
+}
+
+typedef struct {
+    const yf_injection *injection;
+    double amplitude;
+    const double *values;
+    double *sums;
+} addition;
+
+/* Entries with one target stay in one task. */
+static int64_t next_boundary(const yf_injection *injection, int64_t i) {
+    while (i > 0 && i < injection->count && injection->targets[i] == injection->targets[i - 1])
+        i++;
+    return i;
+}
+
+static void add_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    const addition *job = argument;
+    const yf_injection *injection = job->injection;
+    end = next_boundary(injection, end);
+    for (int64_t i = next_boundary(injection, begin); i < end; i++)
+        job->sums[injection->targets[i]] +=
+            job->amplitude * injection->factors[i] * job->values[injection->sources[i]];
+}
+
+void yf_inject(yeefem_stepper *stepper, const yf_injection *injection, double amplitude,
+               const double *values) {
+    if (amplitude != 0)
+        yf_parallel_ranges(yf_space_runtime(stepper->plan->space), injection->count, GRAIN,
+                           add_range,
+                           &(addition){injection, amplitude, values, stepper->currents.values});
+}
+
+/* The marks, a bit for each slot, put the entries in order without sorting. */
+struct yf_sparse_currents {
+    yf_index word_count;
+    uint64_t *marks;
+    double *sums; /* by slot; only those that are marked count */
+    bool any;
+    yf_index *patch_start, *slots;
+    double *values;
+};
+
+yeefem_status yf_prepare_sparse_injection(yeefem_stepper *stepper) {
+    if (stepper->currents.sparse)
+        return YEEFEM_OK;
+    const yf_layout *layout = &stepper->plan->layout;
+    const yf_index slot_count =
+        layout->patch_count > 0 ? layout->patches[layout->patch_count - 1].end_slot : 0;
+    yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
+    const struct yf_sparse_currents sparse = {
+        .word_count = slot_count / 64 + 1,
+        .marks = YF_ZEROED(&arena, uint64_t, slot_count / 64 + 1),
+        .sums = YF_NEW(&arena, double, slot_count),
+        .patch_start = YF_NEW(&arena, yf_index, layout->patch_count + 1),
+        .slots = YF_NEW(&arena, yf_index, slot_count),
+        .values = YF_NEW(&arena, double, slot_count)};
+    if (sparse.marks && sparse.sums && sparse.patch_start && sparse.slots && sparse.values)
+        stepper->currents.sparse = yf_duplicate(&arena, &sparse, 1, sizeof sparse);
+    if (stepper->currents.sparse)
+        yf_arena_adopt(&stepper->arena, &arena);
+    yf_arena_release(&arena);
+    return stepper->currents.sparse ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+static void add_at_slot(struct yf_sparse_currents *sparse, yf_index slot, double value) {
+    const uint64_t bit = UINT64_C(1) << slot % 64;
+    sparse->sums[slot] = (sparse->marks[slot / 64] & bit ? sparse->sums[slot] : 0) + value;
+    sparse->marks[slot / 64] |= bit;
+    sparse->any = true;
+}
+
+void yf_inject_at(yeefem_stepper *stepper, yf_index end, double current) {
+    const yf_index slot = stepper->plan->end_slot[yf_master_end(stepper->plan->space, end)];
+    if (slot != YF_NONE)
+        add_at_slot(stepper->currents.sparse, slot, factor_of(stepper, end) * current);
+}
+
+static yf_slot_loads join_sparse(const yf_layout *layout, const yf_currents *currents) {
+    struct yf_sparse_currents *sparse = currents->sparse;
+    for (yf_index i = 0; i < currents->count; i++)
+        add_at_slot(sparse, currents->slots[i], currents->values[i]);
+    yf_index count = 0;
+    for (yf_index word = 0; word < sparse->word_count; word++)
+        for (uint64_t bits = sparse->marks[word], bit = 0; bits != 0; bits >>= 1, bit++) {
+            const yf_index slot = 64 * word + (yf_index)bit;
+            sparse->slots[count] = slot;
+            sparse->values[count] = bits & 1 ? sparse->sums[slot] : 0;
+            count += (yf_index)(bits & 1);
+        }
+    split_by_patch(layout, count, sparse->slots, sparse->patch_start);
+    return (yf_slot_loads){sparse->patch_start, sparse->slots, sparse->values};
+}
+
+const yf_slot_loads *yf_injected_loads(yeefem_stepper *stepper) {
+    yf_currents *currents = &stepper->currents;
+    if (currents->sparse && currents->sparse->any)
+        currents->loads = join_sparse(&stepper->plan->layout, currents);
+    else if (currents->count > 0)
+        currents->loads = (yf_slot_loads){currents->patch_start, currents->slots, currents->values};
+    else
+        return NULL;
+    return &currents->loads;
+}
+
+void yf_clear_injected(yeefem_stepper *stepper) {
+    struct yf_sparse_currents *sparse = stepper->currents.sparse;
+    if (sparse && sparse->any) {
+        memset(sparse->marks, 0, (size_t)sparse->word_count * sizeof *sparse->marks);
+        sparse->any = false;
+    }
+    yf_parallel_clear(yf_space_runtime(stepper->plan->space), stepper->currents.values,
+                      stepper->currents.count, sizeof(double));
+}
