@@ -1,8 +1,6 @@
 #define _DEFAULT_SOURCE
 #include "base/arena.h"
 
-#include "base/error.h"
-
 #include <string.h>
 
 #ifdef __linux__
@@ -82,6 +80,11 @@ void *yf_allocate(yf_arena *arena, int64_t count, size_t size) {
 void *yf_allocate_zeroed(yf_arena *arena, int64_t count, size_t size) {
     void *items = yf_allocate(arena, count, size);
     return items ? memset(items, 0, (size_t)count * size) : NULL;
+}
+
+void *yf_allocate_unset(yf_arena *arena, int64_t count, size_t size) {
+    void *items = yf_allocate(arena, count, size);
+    return items ? memset(items, 0xff, (size_t)count * size) : NULL;
 }
 
 void *yf_duplicate(yf_arena *arena, const void *items, int64_t count, size_t size) {

@@ -1,6 +1,5 @@
 #include "base/error.h"
 #include "base/pool.h"
-#include "base/runtime.h"
 
 #include <stdlib.h>
 
@@ -28,8 +27,7 @@ const yf_runtime *yf_context_runtime(const yeefem_context *context) {
 }
 
 yeefem_status yeefem_context_create(yeefem_context **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     yeefem_context *context = malloc(sizeof *context);
     if (!context)
         return YF_FAIL(YEEFEM_ERROR_MEMORY, "out of memory for a context");

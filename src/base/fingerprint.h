@@ -9,8 +9,8 @@
 #include <math.h>
 
 typedef struct yf_fingerprint {
-    uint64_t exact;          /* a hash of every bit, on which the ranks of one run must agree */
-    uint64_t hash;           /* of the integers */
+    uint64_t exact; /* a hash of every bit, on which the subdomains of one run must agree */
+    uint64_t hash;  /* of the integers */
     uint64_t measure, terms; /* the sum of yf_measure over the real numbers, and their count */
 } yf_fingerprint;
 

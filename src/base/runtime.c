@@ -53,8 +53,8 @@ typedef struct {
 
 static void run_range(void *argument, int32_t task) {
     const range_job *ranges = argument;
-    ranges->function(ranges->job, task, ranges->count * task / ranges->tasks,
-                     ranges->count * (task + 1) / ranges->tasks);
+    ranges->function(ranges->job, (yf_range){task, ranges->count * task / ranges->tasks,
+                                             ranges->count * (task + 1) / ranges->tasks});
 }
 
 void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
@@ -63,9 +63,8 @@ void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
     yf_parallel(runtime, ranges.tasks, run_range, &ranges);
 }
 
-static void clear_range(void *bytes, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    memset((char *)bytes + begin, 0, (size_t)(end - begin));
+static void clear_range(void *bytes, yf_range range) {
+    memset((char *)bytes + range.begin, 0, (size_t)(range.end - range.begin));
 }
 
 void yf_parallel_clear(const yf_runtime *runtime, void *items, int64_t count, size_t size) {

@@ -49,7 +49,11 @@ void yf_parallel(const yf_runtime *runtime, int32_t count, yeefem_task_function 
 int32_t yf_task_count(const yf_runtime *runtime, int64_t count, int64_t grain);
 
 /* Splits [0, count) into yf_task_count even ranges. Results must not depend on the split. */
-typedef void (*yf_range_function)(void *job, int32_t task, int64_t begin, int64_t end);
+typedef struct yf_range {
+    int32_t task;
+    int64_t begin, end;
+} yf_range;
+typedef void (*yf_range_function)(void *job, yf_range range);
 void yf_parallel_ranges(const yf_runtime *runtime, int64_t count, int64_t grain,
                         yf_range_function function, void *job);
 

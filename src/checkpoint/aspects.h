@@ -7,7 +7,6 @@
 #ifndef YF_CHECKPOINT_ASPECTS_H
 #define YF_CHECKPOINT_ASPECTS_H
 
-#include "base/fingerprint.h"
 #include "stepper/stepper.h"
 
 typedef enum {

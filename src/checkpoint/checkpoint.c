@@ -1,33 +1,19 @@
 /* The public calls: a stepper writes one part, and reads any number. */
-#include "checkpoint/ranks.h"
+#include "checkpoint/parts.h"
 #include "checkpoint/restore.h"
 #include "checkpoint/write.h"
 #include "io/input_file.h"
 #include "io/output_file.h"
 #include "io/system_file.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/checkpoint.h>
 
-static yeefem_status prepare(yeefem_stepper *stepper) {
-    if (stepper->problem)
-        return YEEFEM_OK;
-    if (yf_stepper_mesh(stepper)->subdomain)
-        return yf_problem_from_parts(stepper);
-    return yf_problem_create(stepper, (yf_portion){0}, &stepper->arena, &stepper->problem);
-}
-
-static yf_arena scratch_of(const yeefem_stepper *stepper) {
-    return yf_arena_make(yf_space_runtime(stepper->plan->space));
-}
-
-yeefem_status yeefem_stepper_get_checkpoint_size(yeefem_stepper *stepper, int64_t *size) {
+yeefem_status yeefem_stepper_get_checkpoint_size_impl(yeefem_stepper *stepper, int64_t *size) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_checkpoint_size(stepper, size));
     YF_REQUIRE(size);
-    YF_TRY(prepare(stepper));
-    *size = yf_part_size(stepper->problem, yf_rank(mesh));
+    YF_TRY(yf_prepare_problem(stepper));
+    *size = yf_part_size(stepper->problem, yf_part_number(mesh->comm));
     return YEEFEM_OK;
 }
 
@@ -37,7 +23,7 @@ static void append_to_file(void *output, const void *bytes, size_t size) {
 
 static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_arena *scratch) {
     if (yf_stepper_mesh(stepper)->subdomain)
-        return yf_write_from_ranks(stepper->problem, path, scratch);
+        return yf_write_from_parts(stepper->problem, path, scratch);
     yf_part_writer *writer = NULL;
     yf_output *output = NULL;
     YF_TRY(yf_part_writer_create(stepper->problem, 0, 1, scratch, &writer));
@@ -46,33 +32,28 @@ static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_ar
     return yf_output_commit(output);
 }
 
-yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path) {
+yeefem_status yeefem_stepper_write_checkpoint_impl(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_write_checkpoint(stepper, path));
     YF_REQUIRE(path);
-    YF_TRY(prepare(stepper));
-    yf_arena scratch = scratch_of(stepper);
-    const yeefem_status status = write_file(stepper, path, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    YF_TRY(yf_prepare_problem(stepper));
+    yf_arena scratch = yf_arena_like(&stepper->arena);
+    return yf_release_after(&scratch, write_file(stepper, path, &scratch));
 }
 
-yeefem_status yeefem_stepper_write_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
-                                                     void *bytes) {
+yeefem_status yeefem_stepper_write_checkpoint_buffer_impl(yeefem_stepper *stepper, int64_t length,
+                                                          void *bytes) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_write_checkpoint_buffer(stepper, length, bytes));
-    YF_TRY(prepare(stepper));
-    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->problem, yf_rank(mesh)),
+    YF_TRY(yf_prepare_problem(stepper));
+    YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->problem, yf_part_number(mesh->comm)),
                      "as many as yeefem_stepper_get_checkpoint_size gives");
-    yf_arena scratch = scratch_of(stepper);
+    yf_arena scratch = yf_arena_like(&stepper->arena);
     yf_part_writer *writer = NULL;
-    const yeefem_status status = yf_part_writer_create(stepper->problem, yf_rank(mesh),
-                                                       yf_rank_count(mesh), &scratch, &writer);
+    const yeefem_status status = yf_part_writer_create(
+        stepper->problem, yf_part_number(mesh->comm), yf_part_count(mesh->comm), &scratch, &writer);
     if (status == YEEFEM_OK)
         yf_write_part_to(writer, bytes);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 /* From `bytes`, or on a subdomain from a `path` that is not NULL. */
@@ -80,16 +61,16 @@ static yeefem_status resume(yeefem_stepper *stepper, const char *path, int64_t l
                             const void *bytes, yf_arena *scratch) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     yf_restore *restore = NULL;
-    YF_TRY(prepare(stepper));
+    YF_TRY(yf_prepare_problem(stepper));
     YF_TRY(yf_restore_create(stepper->problem, path ? yf_path_tail(path) : "the buffer", scratch,
                              &restore));
     if (!mesh->subdomain)
         YF_TRY(yf_restore_parts(restore, length, bytes));
     else if (path)
-        YF_TRY(yf_restore_file_on_ranks(restore, path, scratch));
+        YF_TRY(yf_restore_file_in_parts(restore, path, scratch));
     else
-        YF_TRY(yf_restore_buffers_on_ranks(restore, length, bytes, scratch));
-    YF_TRY(yf_agree(mesh, yf_restore_check(restore)));
+        YF_TRY(yf_restore_buffers_in_parts(restore, length, bytes, scratch));
+    YF_TRY(yf_agree(mesh->comm, yf_restore_check(restore)));
     yf_restore_commit(restore);
     return YEEFEM_OK;
 }
@@ -100,33 +81,28 @@ static yeefem_status check_start(yf_arena *arena, const char *path, const char *
     return yf_check_checkpoint_start(yf_path_tail(path), length, (const uint8_t *)bytes);
 }
 
-yeefem_status yeefem_stepper_read_checkpoint(yeefem_stepper *stepper, const char *path) {
+yeefem_status yeefem_stepper_read_checkpoint_impl(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint(stepper, path));
     YF_REQUIRE(path);
-    yf_arena scratch = scratch_of(stepper);
+    yf_arena scratch = yf_arena_like(&stepper->arena);
     char *bytes = NULL;
     int64_t length = 0;
     yeefem_status status =
         mesh->subdomain ? YEEFEM_OK : yf_read_file(&scratch, path, check_start, &bytes, &length);
     if (status == YEEFEM_OK)
         status = resume(stepper, path, length, bytes, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
-yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *stepper, int64_t length,
-                                                    const void *bytes) {
+yeefem_status yeefem_stepper_read_checkpoint_buffer_impl(yeefem_stepper *stepper, int64_t length,
+                                                         const void *bytes) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_read_checkpoint_buffer(stepper, length, bytes));
     if (length != 0 || !mesh->subdomain)
         YF_REQUIRE(bytes);
     if (length < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length);
-    yf_arena scratch = scratch_of(stepper);
-    const yeefem_status status = resume(stepper, NULL, length, bytes, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    yf_arena scratch = yf_arena_like(&stepper->arena);
+    return yf_release_after(&scratch, resume(stepper, NULL, length, bytes, &scratch));
 }

@@ -1,9 +1,5 @@
 #include "checkpoint/items.h"
 
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
-#include "subdomain/edges.h"
-
 /* What a flux of B belongs to. */
 static int flux_share(const yeefem_space *space) {
     return space->mesh->dimension == 3 ? YF_SHARE_FACET : YF_SHARE_CELL;
@@ -35,11 +31,11 @@ int64_t yf_item_place(const yeefem_space *space, const yf_state_layout *layout, 
 bool yf_writes_item(const yeefem_space *space, const yf_state_layout *layout, int64_t i) {
     switch (layout->kind) {
     case YF_ITEMS_SUMMED:
-        /* Rank 0 may hold what a checkpoint gave it. */
-        return yf_rank(space->mesh) == 0 || !layout->starts ||
+        /* The root may hold what a checkpoint gave it. */
+        return yf_is_root(space->mesh->comm) || !layout->starts ||
                layout->starts[i] < layout->starts[i + 1];
     case YF_ITEMS_ENDS:
-        return yf_owns_edge(space, yf_end_edge(layout->keys[i]));
+        return yf_owns_edge(space->shared_edges, yf_end_edge(layout->keys[i]));
     case YF_ITEMS_FACETS:
         return yf_owns_facet(space->mesh, layout->keys[i]);
     default:
@@ -50,7 +46,7 @@ bool yf_writes_item(const yeefem_space *space, const yf_state_layout *layout, in
 bool yf_reads_item(const yeefem_space *space, const yf_state_layout *layout, int64_t i) {
     if (layout->kind == YF_ITEMS_CELLS || layout->kind == YF_ITEMS_FACETS)
         return yf_is_near(space->mesh, layout->kind == YF_ITEMS_FACETS, layout->keys[i]);
-    return layout->kind != YF_ITEMS_SUMMED || yf_rank(space->mesh) == 0;
+    return layout->kind != YF_ITEMS_SUMMED || yf_is_root(space->mesh->comm);
 }
 
 int yf_item_vertices(const yeefem_mesh *mesh, yf_item item, yf_index out[YF_MAX_CORNERS]) {

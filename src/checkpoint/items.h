@@ -15,7 +15,7 @@ yf_item yf_item_at(const yeefem_space *space, const yf_state_layout *layout, int
 /* The inverse, but for terms; -1 if the layout has no such item. */
 int64_t yf_item_place(const yeefem_space *space, const yf_state_layout *layout, yf_item item);
 
-/* Whether this rank puts item i in a checkpoint, and whether it takes it from one. */
+/* Whether this subdomain puts item i in a checkpoint, and whether it takes it from one. */
 bool yf_writes_item(const yeefem_space *space, const yf_state_layout *layout, int64_t i);
 bool yf_reads_item(const yeefem_space *space, const yf_state_layout *layout, int64_t i);
 

@@ -1,7 +1,6 @@
-#include "checkpoint/part_file.h"
-
-#include "base/error.h"
+/* Reads a checkpoint's file one part at a time. */
 #include "checkpoint/format.h"
+#include "checkpoint/parts.h"
 #include "io/system_file.h"
 
 enum { LEAD_BYTES = YF_HEADER_PART * YF_WORD_BYTES };
@@ -30,8 +29,7 @@ yeefem_status yf_read_part(const yf_part_file *file, yf_arena *scratch, uint8_t 
                           memcmp(lead, YF_CHECKPOINT_MAGIC, YF_WORD_BYTES) == 0 &&
                           claimed > LEAD_BYTES && (file->size == 0 || claimed <= file->size);
     *bytes = YF_NEW(scratch, uint8_t, possible ? claimed : LEAD_BYTES);
-    if (!*bytes)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(*bytes);
     memcpy(*bytes, lead, LEAD_BYTES);
     int64_t rest = 0;
     if (possible)

@@ -2,7 +2,7 @@
 
 #include "plan/stencil.h"
 
-int yf_edge_places(const yf_problem *problem, yf_index edge, yf_entry out[2]) {
+int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[2]) {
     const yf_plan *plan = problem->stepper->plan;
     const int count = yf_end_functional(plan, yf_end(edge, 0), 1, out);
     if (count == 0 || yf_is_reduced(plan->space, edge))
@@ -10,22 +10,9 @@ int yf_edge_places(const yf_problem *problem, yf_index edge, yf_entry out[2]) {
     return count + yf_end_functional(plan, yf_end(edge, 1), 1, out + 1);
 }
 
-/* The start of the patch's part of a vector in which a place lies. */
-static size_t base_below(const yf_layout *layout, size_t place) {
-    int32_t low = 0, high = layout->patch_count;
-    while (high - low > 1) {
-        const int32_t middle = low + (high - low) / 2;
-        if ((size_t)layout->patches[middle].base <= place)
-            low = middle;
-        else
-            high = middle;
-    }
-    return (size_t)layout->patches[low].base;
-}
-
 /* A filter's input is the end's share, so its states take the share's weight. On a reduced edge
    they act on nothing, and are not kept. */
-int yf_end_places(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]) {
+int yf_end_record(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]) {
     const yf_plan *plan = problem->stepper->plan;
     const yeefem_space *space = plan->space;
     yf_entry share;
@@ -36,27 +23,19 @@ int yf_end_places(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_R
     const yf_term_counts *own = &problem->vertex_terms[vertex];
     if (own->at_least[1] == 0)
         return 0;
-    const yf_batch_position position = plan->vertex_position[vertex];
-    const yf_vertex_batch *batch = &plan->batches[position.batch];
-    const size_t lanes = (size_t)plan->layout.lanes;
-    const size_t row =
-        (share.place - base_below(&plan->layout, share.place) - batch->shares) / lanes;
-    size_t first = batch->state + (size_t)position.number;
+    yf_filter_state states[YF_MAX_STATES];
+    const int room = plan->backend->end_states(plan, yf_master_end(space, end), states);
     int count = 0;
-    for (int t = 0; t < own->at_least[1]; t++) {
-        const size_t room = (size_t)yf_term_order(&batch->terms, t);
-        for (int i = 0; i < yf_term_order(own, t); i++)
-            out[count++] = (yf_entry){first + (row * room + i) * lanes, share.weight};
-        first += batch->size * room * lanes;
-    }
+    for (int i = 0; i < room; i++)
+        if (states[i].number < yf_term_order(own, states[i].term))
+            out[count++] = (yf_entry){states[i].place, share.weight};
     return count;
 }
 
 int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
                            yf_cell_term out[YF_MAX_CELL_TERMS]) {
     const yf_plan *plan = stepper->plan;
-    const yf_batch_position position = plan->cell_position[cell];
-    if (position.batch == YF_NONE || plan->element_batches[position.batch].terms.at_least[0] == 0)
+    if (!yf_model_has_memory(plan->space->model, cell))
         return 0;
     yf_law_site site = {
         .model = plan->space->model, .cell = cell, .time_step = stepper->op->time_step};
@@ -67,34 +46,35 @@ int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
     return count;
 }
 
+/* A tetrahedron's record has its stencil's three fluxes, and its remainder. */
 static int flux_places(const yf_plan *plan, yf_index cell, yf_entry *out) {
     if (plan->space->mesh->cell_types[cell] != YEEFEM_TETRAHEDRON)
-        return yf_flux_functional(plan, cell, (double[YF_MAX_FACETS]){1, 1, 1, 1, 1, 1}, out);
+        return plan->backend->flux_functional(plan, cell, (double[YF_MAX_FACETS]){1, 1, 1, 1, 1, 1},
+                                              out);
     yf_stencil stencil;
     yf_stencil_of(plan->space, cell, &stencil);
-    const size_t first = yf_stencil_state_of(plan, cell, 0).first;
-    for (int f = 0; f < 3; f++)
-        out[f] = (yf_entry){first + (size_t)f * plan->layout.lanes, stencil.sign};
-    out[3] = (yf_entry){plan->remainders + (size_t)cell, 1};
-    return 4;
+    double weights[YF_MAX_FACETS] = {1, 1, 1, 1};
+    weights[stencil.sides[3]] = 0;
+    const int count = plan->backend->flux_functional(plan, cell, weights, out);
+    out[count - 1].weight = 1;
+    return count;
 }
 
-int yf_cell_places(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]) {
+int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]) {
     const yf_plan *plan = problem->stepper->plan;
     int count = flux_places(plan, cell, out);
     yf_cell_term terms[YF_MAX_CELL_TERMS];
     const int term_count = yf_stateful_cell_terms(problem->stepper, cell, terms);
-    if (term_count == 0)
-        return count;
-    const yf_element_batch *elements = &plan->element_batches[plan->cell_position[cell].batch];
-    const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
-    const size_t lanes = (size_t)plan->layout.lanes;
-    size_t first = yf_stencil_state_of(plan, cell, 0).first + fluxes * lanes;
-    for (int t = 0; t < term_count; t++) {
-        out[count++] = (yf_entry){YF_SCALE_PLACE, yf_cell_term_scale(&terms[t], fluxes)};
-        for (int i = 0; i < terms[t].filter.order; i++)
-            out[count++] = (yf_entry){first + i * lanes, 1};
-        first += yf_term_order(&elements->terms, t) * lanes;
+    const int fluxes = count - (plan->space->mesh->cell_types[cell] == YEEFEM_TETRAHEDRON);
+    yf_filter_state states[YF_MAX_STATES];
+    const int room = term_count > 0 ? plan->backend->cell_states(plan, cell, states) : 0;
+    for (const yf_filter_state *state = states; state < states + room && state->term < term_count;
+         state++) {
+        if (state->number == 0)
+            out[count++] =
+                (yf_entry){YF_SCALE_PLACE, yf_cell_term_scale(&terms[state->term], fluxes)};
+        if (state->number < terms[state->term].filter.order)
+            out[count++] = (yf_entry){state->place, 1};
     }
     return count;
 }

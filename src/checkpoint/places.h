@@ -1,6 +1,5 @@
-/* Where a state has the values of each record: the only part of a checkpoint that knows the
-   kernels' order. A value is its entry's weight times the number in its place. Weights are powers
-   of two with a sign, so the way there and back is exact. */
+/* Where a state has the values of each record. A value is its entry's weight times the number in
+   its place. Weights are powers of two with a sign, so the way there and back is exact. */
 #ifndef YF_CHECKPOINT_PLACES_H
 #define YF_CHECKPOINT_PLACES_H
 
@@ -12,9 +11,9 @@ enum { YF_MAX_RECORD_VALUES = YF_MAX_VERTEX_TERMS * YF_MAX_ORDER };
 #define YF_SCALE_PLACE SIZE_MAX
 
 /* Each returns the number of entries, which is 0 if there is no such record. */
-int yf_edge_places(const yf_problem *problem, yf_index edge, yf_entry out[2]);
-int yf_end_places(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]);
-int yf_cell_places(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]);
+int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[2]);
+int yf_end_record(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]);
+int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]);
 
 /* A cell's terms that have states, in the kernels' order. Returns their number. */
 int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,

@@ -5,7 +5,6 @@
 #include "checkpoint/places.h"
 #include "model/pml.h"
 #include "plan/star.h"
-#include "subdomain/subdomain.h"
 
 enum { GRAIN = 2048 };
 
@@ -19,6 +18,7 @@ typedef struct {
 typedef struct {
     yf_problem *problem;
     const yeefem_space *space;
+    const uint8_t *law_vertices;
     workspace *workspaces;
 } scan;
 
@@ -131,28 +131,27 @@ static void add_side(const yf_problem *problem, yf_index cell, int side, uint64_
         yf_add_sizes(aspects->sums[YF_ASPECT_WALLS], key, 1, &conductance);
 }
 
-static void scan_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void scan_cells(void *argument, yf_range range) {
     const scan *job = argument;
     const yeefem_mesh *mesh = job->space->mesh;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         const yf_shape *shape = yf_cell_shape(mesh, cell);
         const uint64_t key =
             key_of(job->problem, shape->corner_count, yf_cell_vertices(mesh, cell));
         if (yf_owns(job->problem, shape->corner_count, yf_cell_vertices(mesh, cell)))
-            add_cell(job->problem, cell, key, &job->workspaces[task].aspects);
+            add_cell(job->problem, cell, key, &job->workspaces[range.task].aspects);
         for (int side = 0; side < shape->facet_count; side++)
-            add_side(job->problem, cell, side, key, &job->workspaces[task].aspects);
+            add_side(job->problem, cell, side, key, &job->workspaces[range.task].aspects);
     }
 }
 
-static bool may_have_states(const yf_problem *problem, yf_index vertex) {
+static bool may_have_states(const yf_problem *problem, const uint8_t *marks, yf_index vertex) {
     const yf_plan *plan = problem->stepper->plan;
     const uint8_t *needed = problem->portion.needed_vertices;
     if (!(needed ? needed[vertex] : yf_owns(problem, 1, &vertex)) ||
         yf_master_vertex(plan->space, vertex) != vertex)
         return false;
-    const yf_batch_position position = plan->vertex_position[vertex];
-    return position.batch != YF_NONE && plan->batches[position.batch].terms.at_least[1] > 0;
+    return marks[vertex];
 }
 
 /* The filters with states that the vertex's block was given, in its order. */
@@ -175,14 +174,14 @@ static void scan_terms(const scan *job, yf_index vertex, uint64_t key, workspace
     }
 }
 
-static void scan_vertices(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void scan_vertices(void *argument, yf_range range) {
     const scan *job = argument;
     const yf_problem *problem = job->problem;
     const yeefem_mesh *mesh = job->space->mesh;
-    workspace *work = &job->workspaces[task];
-    for (yf_index vertex = (yf_index)begin; vertex < end; vertex++) {
+    workspace *work = &job->workspaces[range.task];
+    for (yf_index vertex = (yf_index)range.begin; vertex < range.end; vertex++) {
         const uint64_t key = key_of(problem, 1, &vertex);
-        if (may_have_states(problem, vertex))
+        if (may_have_states(problem, job->law_vertices, vertex))
             scan_terms(job, vertex, key, work);
         if (!yf_owns(problem, 1, &vertex))
             continue;
@@ -198,12 +197,12 @@ static void scan_vertices(void *argument, int32_t task, int64_t begin, int64_t e
 }
 
 /* The most corners around a vertex that may have states. */
-static int32_t largest_star(const yf_problem *problem) {
+static int32_t largest_star(const yf_problem *problem, const uint8_t *marks) {
     const yeefem_space *space = problem->stepper->plan->space;
     int32_t largest = 0;
     for (yf_index vertex = 0; vertex < space->mesh->vertex_count; vertex++) {
         const int32_t count =
-            may_have_states(problem, vertex) ? yf_star_corners(space, vertex, NULL) : 0;
+            may_have_states(problem, marks, vertex) ? yf_star_corners(space, vertex, NULL) : 0;
         largest = count > largest ? count : largest;
     }
     return largest;
@@ -214,16 +213,18 @@ static yeefem_status fill_problem(yf_problem *problem, yf_arena *arena, yf_arena
     const yf_runtime *runtime = yf_space_runtime(space);
     const yf_index cells = space->mesh->cell_count, vertices = space->mesh->vertex_count;
     const int32_t tasks = yf_task_count(runtime, cells > vertices ? cells : vertices, GRAIN);
-    const int32_t corners = largest_star(problem);
-    scan job = {problem, space, YF_ZEROED(scratch, workspace, tasks)};
+    uint8_t *marks = YF_ZEROED(scratch, uint8_t, vertices);
+    YF_REQUIRE_MEMORY(marks);
+    yf_mark_law_vertices(space, marks);
+    const int32_t corners = largest_star(problem, marks);
+    scan job = {problem, space, marks, YF_ZEROED(scratch, workspace, tasks)};
     if (corners > 0)
         problem->vertex_terms = YF_ZEROED(arena, yf_term_counts, vertices);
     if (!job.workspaces || (corners > 0 && !problem->vertex_terms))
         return YEEFEM_ERROR_MEMORY;
     for (int32_t task = 0; task < tasks; task++) {
         job.workspaces[task].corners = YF_NEW(scratch, yf_star_corner, corners);
-        if (!job.workspaces[task].corners)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(job.workspaces[task].corners);
     }
     yf_parallel_ranges(runtime, cells, GRAIN, scan_cells, &job);
     yf_parallel_ranges(runtime, vertices, GRAIN, scan_vertices, &job);
@@ -234,17 +235,9 @@ static yeefem_status fill_problem(yf_problem *problem, yf_arena *arena, yf_arena
 
 yeefem_status yf_problem_create(yeefem_stepper *stepper, yf_portion portion, yf_arena *arena,
                                 yf_problem **out) {
-    yf_arena kept = yf_arena_make(yf_space_runtime(stepper->plan->space));
-    yf_arena scratch = kept;
-    yf_problem *problem = yf_duplicate(&kept, &(yf_problem){.stepper = stepper, .portion = portion},
-                                       1, sizeof *problem);
-    const yeefem_status status =
-        problem ? fill_problem(problem, &kept, &scratch) : YEEFEM_ERROR_MEMORY;
-    if (status == YEEFEM_OK) {
-        yf_arena_adopt(arena, &kept);
-        *out = problem;
-    }
-    yf_arena_release(&kept);
-    yf_arena_release(&scratch);
-    return status;
+    *out =
+        yf_duplicate(arena, &(yf_problem){.stepper = stepper, .portion = portion}, 1, sizeof **out);
+    YF_REQUIRE_MEMORY(*out);
+    yf_arena scratch = yf_arena_like(arena);
+    return yf_release_after(&scratch, fill_problem(*out, arena, &scratch));
 }

@@ -3,6 +3,7 @@
 #define YF_CHECKPOINT_PROBLEM_H
 
 #include "checkpoint/aspects.h"
+#include "law/term_counts.h"
 
 /* How a stepper's mesh lies in a larger one. All zero if it is the whole. An edge, facet or cell
    belongs to the part that owns its lowest vertex. The mesh has every cell at an owned vertex, and

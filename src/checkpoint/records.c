@@ -2,9 +2,7 @@
 #include "checkpoint/items.h"
 #include "checkpoint/places.h"
 #include "checkpoint/restore.h"
-#include "mesh/geometry.h"
 #include "monitor/readout.h"
-#include "subdomain/collective.h"
 
 #include <float.h>
 
@@ -114,10 +112,10 @@ static yf_index find_entity(const yf_restore *restore, int share, int count, con
 /* The entries of a record that the stepper needs. An edge's is at its lower end. */
 static int places_of(const yf_problem *problem, int64_t kind, yf_index entity, yf_entry *out) {
     if (kind == YF_RECORD_CELL)
-        return yf_cell_places(problem, entity, out);
+        return yf_cell_record(problem, entity, out);
     if (kind == YF_RECORD_END)
-        return yf_end_places(problem, entity, out);
-    return entity % 2 == 0 ? yf_edge_places(problem, entity / 2, out) : 0;
+        return yf_end_record(problem, entity, out);
+    return entity % 2 == 0 ? yf_edge_record(problem, entity / 2, out) : 0;
 }
 
 static yeefem_status damaged(const yf_restore *restore, const record *from, const char *what) {
@@ -147,7 +145,8 @@ static bool store_values(const yf_restore *restore, const record *from, const yf
 /* As a step leaves it: the sum of the two shares. */
 static void store_mean(const yf_restore *restore, yf_index end, const yf_entry shares[2]) {
     const yf_plan *plan = restore->problem->stepper->plan;
-    yf_plan_set(plan, restore->state, (size_t)plan->edge_place[yf_master_end(plan->space, end) / 2],
+    const yf_index edge = yf_master_edge(plan->space, yf_end_edge(end));
+    yf_plan_set(plan, restore->state, (size_t)plan->backend->edge_places(plan, edge).mean,
                 0.0 + yf_plan_get(plan, restore->state, shares[0].place) +
                     yf_plan_get(plan, restore->state, shares[1].place));
 }
@@ -202,8 +201,8 @@ static bool is_turned(const yeefem_mesh *mesh, yf_index facet, const yf_index *v
     return false;
 }
 
-/* An item that is not here is passed over: it is another rank's, or a channel whose weight is zero
-   here and rounding where it was written. */
+/* An item that is not here is passed over: it is another subdomain's, or a channel whose weight is
+   zero here and rounding where it was written. */
 static yeefem_status take_share(const yf_restore *restore, const record *from,
                                 const yf_staged_plugin *staged) {
     const yeefem_space *space = restore->problem->stepper->plan->space;
@@ -278,7 +277,7 @@ static yeefem_status check_channels(const yf_restore *restore, int64_t number) {
     const yf_readout *readout = staged->layout.readout;
     const yf_functionals *rows = &readout->rows;
     double largest[2] = {readout->largest[0], readout->largest[1]};
-    YF_TRY(yf_reduce(yf_stepper_mesh(restore->problem->stepper), YEEFEM_COMBINE_MAX, 2, largest));
+    YF_TRY(yf_max(yf_stepper_mesh(restore->problem->stepper)->comm, 2, largest));
     for (int64_t i = 0; rows->count > 0 && i < rows->start[rows->count]; i++) {
         const yf_entry entry = rows->entries[i];
         if (!staged->seen_items[entry.place] &&

@@ -2,7 +2,6 @@
 #include "checkpoint/restore.h"
 
 #include "checkpoint/checksum.h"
-#include "mesh/geometry.h"
 
 enum { SHORTEST_PART = YF_HEADER_WORDS * YF_WORD_BYTES + YF_CHECKSUM_BYTES };
 
@@ -26,19 +25,17 @@ yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_
         return YF_FAIL(YEEFEM_ERROR_STATE,
                        "a callback cannot read a checkpoint into the stepper that called it");
     yf_restore *restore = YF_ZEROED(arena, yf_restore, 1);
-    if (!restore)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(restore);
     restore->problem = problem;
     restore->name = name;
     for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         restore->plugin_count++;
-    restore->state =
-        yf_allocate_zeroed(arena, (int64_t)plan->layout.state_size, plan->number_bytes);
+    restore->state = yf_allocate_zeroed(arena, (int64_t)plan->state_size, plan->number_bytes);
     restore->plugins = YF_NEW(arena, yf_staged_plugin, restore->plugin_count);
     restore->seen_ends = YF_ZEROED(arena, uint8_t, yf_end_count(plan->space->mesh));
     restore->seen_cells = YF_ZEROED(arena, uint8_t, plan->space->mesh->cell_count);
-    if (!restore->state || !restore->plugins || !restore->seen_ends || !restore->seen_cells)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(restore->state && restore->plugins && restore->seen_ends &&
+                      restore->seen_cells);
     yf_staged_plugin *staged = restore->plugins;
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next, staged++) {
         *staged = (yf_staged_plugin){.plugin = plugin};
@@ -46,8 +43,7 @@ yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_
             plugin->class->describe(plugin, &staged->layout);
         staged->state = YF_ZEROED(arena, double, plugin->state_count);
         staged->seen_items = YF_ZEROED(arena, bool, staged->layout.count);
-        if (!staged->state || !staged->seen_items)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(staged->state && staged->seen_items);
     }
     *out = restore;
     return YEEFEM_OK;
@@ -232,7 +228,7 @@ yeefem_status yf_restore_check(const yf_restore *restore) {
 void yf_restore_commit(const yf_restore *restore) {
     yeefem_stepper *stepper = restore->problem->stepper;
     const yf_plan *plan = stepper->plan;
-    memcpy(stepper->state, restore->state, plan->layout.state_size * plan->number_bytes);
+    memcpy(stepper->state, restore->state, plan->state_size * plan->number_bytes);
     for (int64_t i = 0; i < restore->plugin_count; i++) {
         const yf_plugin *plugin = restore->plugins[i].plugin;
         if (plugin->state_count > 0)

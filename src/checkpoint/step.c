@@ -1,12 +1,11 @@
 /* Gives an operator the step of a checkpoint, since the automatic one may come out differently. */
-#include "checkpoint/part_file.h"
+#include "checkpoint/parts.h"
 #include "checkpoint/restore.h"
 #include "io/system_file.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/checkpoint.h>
 
-/* Collective. `name` is NULL on a rank that has no bytes. */
+/* Collective. `name` is NULL in a subdomain that has no bytes. */
 static yeefem_status take_step(yeefem_operator *op, const char *name, int64_t length,
                                const uint8_t *bytes) {
     double step_and_theta[2] = {-1, -1};
@@ -17,19 +16,18 @@ static yeefem_status take_step(yeefem_operator *op, const char *name, int64_t le
         if (header[YF_HEADER_OPTIONS] & YF_OPTION_CORRECTION)
             step_and_theta[1] = yf_double_of(header[YF_HEADER_THETA]);
     }
-    YF_TRY(yf_reduce(op->space->mesh, YEEFEM_COMBINE_MAX, 2, step_and_theta));
+    YF_TRY(yf_max(op->space->mesh->comm, 2, step_and_theta));
     if (step_and_theta[0] < 0)
         return yf_check_checkpoint_start("the buffer", 0, NULL);
     if (step_and_theta[1] >= 0)
-        YF_TRY(yeefem_operator_set_dispersion_theta(op, step_and_theta[1]));
-    return yeefem_operator_set_time_step(op, step_and_theta[0]);
+        YF_TRY(yeefem_operator_set_dispersion_theta_impl(op, step_and_theta[1]));
+    return yeefem_operator_set_time_step_impl(op, step_and_theta[0]);
 }
 
-yeefem_status yeefem_operator_set_step_from_checkpoint(yeefem_operator *op, const char *path) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_step_from_checkpoint(op, path));
+yeefem_status yeefem_operator_set_step_from_checkpoint_impl(yeefem_operator *op, const char *path) {
     YF_TRY(yf_operator_check_open(__func__, op));
     YF_REQUIRE(path);
-    if (yf_rank(op->space->mesh) > 0)
+    if (!yf_is_root(op->space->mesh->comm))
         return take_step(op, NULL, 0, NULL);
     yf_part_file file;
     YF_TRY(yf_part_file_open(path, &file));
@@ -40,14 +38,12 @@ yeefem_status yeefem_operator_set_step_from_checkpoint(yeefem_operator *op, cons
     yf_part_file_close(&file);
     if (status == YEEFEM_OK)
         status = take_step(op, yf_path_tail(path), length, bytes);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
-yeefem_status yeefem_operator_set_step_from_checkpoint_buffer(yeefem_operator *op, int64_t length,
-                                                              const void *bytes) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op),
-                    yeefem_operator_set_step_from_checkpoint_buffer(op, length, bytes));
+yeefem_status yeefem_operator_set_step_from_checkpoint_buffer_impl(yeefem_operator *op,
+                                                                   int64_t length,
+                                                                   const void *bytes) {
     YF_TRY(yf_operator_check_open(__func__, op));
     if (length < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the length, %" PRId64 ", is negative", length);

@@ -4,7 +4,6 @@
 #include "checkpoint/format.h"
 #include "checkpoint/items.h"
 #include "checkpoint/places.h"
-#include "subdomain/collective.h"
 
 enum { CHUNK_BYTES = 1 << 16, LONGEST_INTEGER = 10 };
 
@@ -77,18 +76,18 @@ static void put_fields(const yf_problem *problem, stream *out) {
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
         const yf_index *vertices = yf_edge_vertices(mesh, edge);
         if (yf_owns(problem, 2, vertices))
-            put_record(problem, YF_RECORD_EDGE, 2, vertices, yf_edge_places(problem, edge, entries),
+            put_record(problem, YF_RECORD_EDGE, 2, vertices, yf_edge_record(problem, edge, entries),
                        entries, out);
         for (int i = 0; problem->vertex_terms && i < 2; i++)
             if (yf_owns(problem, 1, vertices + i))
                 put_record(problem, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
-                           yf_end_places(problem, yf_end(edge, i), entries), entries, out);
+                           yf_end_record(problem, yf_end(edge, i), entries), entries, out);
     }
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int corners = yf_cell_shape(mesh, cell)->corner_count;
         if (yf_owns(problem, corners, yf_cell_vertices(mesh, cell)))
             put_record(problem, YF_RECORD_CELL, corners, yf_cell_vertices(mesh, cell),
-                       yf_cell_places(problem, cell, entries), entries, out);
+                       yf_cell_record(problem, cell, entries), entries, out);
     }
 }
 
@@ -110,7 +109,7 @@ static void put_shares(const yeefem_space *space, const yf_plugin *plugin, int64
                        stream *out) {
     yf_state_layout layout;
     plugin->class->describe(plugin, &layout);
-    if (yf_rank(space->mesh) == 0) {
+    if (yf_is_root(space->mesh->comm)) {
         put_keys(YF_RECORD_SHARE, 2, (int64_t[]){number, YF_SHARE_HEAD}, layout.head, out);
         put_values(layout.head, plugin->state, out);
     }
@@ -161,14 +160,14 @@ yeefem_status yf_part_writer_create(yf_problem *problem, int64_t part, int64_t p
                                     yf_arena *arena, yf_part_writer **out) {
     if (problem->stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and make no checkpoint");
-    /* A rank may release a monitor without the others. */
+    /* A subdomain may release a monitor without the others. */
     uint64_t plugins = 0;
     for (const yf_plugin *plugin = problem->stepper->plugins; plugin; plugin = plugin->next)
         plugins = yf_hash_integer(plugins, (int64_t)plugin->fingerprint.exact);
-    YF_TRY(yf_agree_on(yf_stepper_mesh(problem->stepper), plugins, "their sources and monitors"));
+    YF_TRY(yf_agree_on(yf_stepper_mesh(problem->stepper)->comm, plugins,
+                       "their sources and monitors"));
     yf_part_writer *writer = YF_NEW(arena, yf_part_writer, 1);
-    if (!writer)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(writer);
     writer->problem = problem;
     yf_header_of(problem->stepper, &problem->fingerprint, writer->header);
     writer->header[YF_HEADER_LENGTH] = (uint64_t)yf_part_size(problem, part);

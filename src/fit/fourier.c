@@ -70,12 +70,12 @@ static void prepare(void *job, int32_t task) {
         c->chirp[n] = chirp_at(n, count);
 }
 
-static void transform_channels(void *job, int32_t task, int64_t begin, int64_t end) {
+static void transform_channels(void *job, yf_range range) {
     const convolution *c = job;
     const yf_samples *samples = &c->samples;
     const yf_bins *bins = c->bins;
-    yf_cdouble *x = c->work + task * c->size;
-    for (int64_t channel = begin; channel < end; channel++) {
+    yf_cdouble *x = c->work + range.task * c->size;
+    for (int64_t channel = range.begin; channel < range.end; channel++) {
         for (int64_t n = 0; n < samples->count; n++)
             x[n] = samples->values[n * samples->channel_count + channel] * c->chirp[n];
         for (int64_t n = samples->count; n < c->size; n++)

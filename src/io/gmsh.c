@@ -199,20 +199,16 @@ static yeefem_status read_path(const yf_runtime *runtime, yf_arena *arena, const
 }
 
 yeefem_status yeefem_mesh_read_gmsh(yeefem_context *context, const char *path, yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(path);
     const yf_runtime *runtime = yf_context_runtime(context);
     yf_arena scratch = yf_arena_make(runtime);
-    const yeefem_status status = read_path(runtime, &scratch, path, out);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, read_path(runtime, &scratch, path, out));
 }
 
 yeefem_status yeefem_mesh_read_gmsh_buffer(yeefem_context *context, int64_t length,
                                            const void *bytes, yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(bytes);
     if (length < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: length is negative", __func__);
@@ -222,6 +218,5 @@ yeefem_status yeefem_mesh_read_gmsh_buffer(yeefem_context *context, int64_t leng
     yeefem_status status = parse(&file, "the Gmsh buffer", bytes, length);
     if (status == YEEFEM_OK)
         status = build(runtime, &file, out);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }

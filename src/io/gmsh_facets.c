@@ -33,8 +33,7 @@ static void find_centre(const yf_gmsh_file *file, int64_t facet, double centre[3
 yeefem_status yf_gmsh_list_facets(const yf_gmsh_file *file, yf_mesh_input *input) {
     int64_t *corners = YF_NEW(file->arena, int64_t, YF_MAX_FACET_CORNERS * file->facets.count);
     int32_t *tags = YF_NEW(file->arena, int32_t, file->facets.count);
-    if (!corners || !tags)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(corners && tags);
     input->facet_vertices = corners;
     input->facet_tags = tags;
     input->skip_stray_facets = true;

@@ -20,8 +20,7 @@ yeefem_status yf_gmsh_add_tag(yf_gmsh_tag_list *list, yf_arena *arena, const int
     const size_t size = (size_t)width * sizeof *holder;
     list->holders = yf_reserve(arena, list->holders, list->count + 1, size);
     list->tags = yf_reserve(arena, list->tags, list->count + 1, sizeof tag);
-    if (!list->holders || !list->tags)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(list->holders && list->tags);
     memcpy(list->holders + width * list->count, holder, size);
     list->tags[list->count++] = tag;
     return YEEFEM_OK;
@@ -205,12 +204,10 @@ yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input) {
     YF_TRY(select_elements(&chosen));
 
     yf_index *vertex_of = YF_NEW(file->arena, yf_index, file->node_index.count);
-    if (!vertex_of)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(vertex_of);
     const int64_t vertex_count = number_vertices(file, vertex_of);
     double *coordinates = YF_NEW(file->arena, double, vertex_count *chosen.dimension);
-    if (!coordinates)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(coordinates);
     YF_TRY(gather_coordinates(file, vertex_of, chosen.dimension, coordinates));
     file->vertex_of = vertex_of;
     renumber_links(file, vertex_of);

@@ -81,8 +81,7 @@ yeefem_status yf_gmsh_merge_repeats(yf_gmsh_elements *cells, yf_arena *arena,
         slot_count *= 2;
     cell_set set = {(uint64_t)slot_count - 1, YF_NEW(arena, yf_index, slot_count),
                     YF_NEW(arena, int64_t, cells->count)};
-    if (!set.slots || !set.offsets)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(set.slots && set.offsets);
     for (int64_t i = 0; i < slot_count; i++)
         set.slots[i] = YF_NONE;
     YF_TRY(merge(cells, &set, arena, extra));

@@ -1,6 +1,5 @@
 #include "io/input_file.h"
 
-#include "base/error.h"
 #include "io/system_file.h"
 
 enum { START_SIZE = 4096 };
@@ -14,8 +13,7 @@ typedef struct input_file {
 
 static yeefem_status read_up_to(yf_arena *arena, input_file *file, int64_t capacity) {
     file->bytes = yf_reserve(arena, file->bytes, capacity, 1);
-    if (!file->bytes)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(file->bytes);
     int64_t count;
     const int error =
         yf_file_read(file->descriptor, file->bytes + file->length, capacity - file->length, &count);

@@ -1,18 +1,16 @@
 #include "io/pvd.h"
 
-#include "base/error.h"
 #include "base/hash.h"
 #include "io/xml.h"
-#include "subdomain/collective.h"
 
 #include <math.h>
 #include <string.h>
 
 static yeefem_status write_index(const yf_pvd_index *index, const yeefem_mesh *mesh) {
     yf_arena scratch = yf_arena_make(&mesh->runtime);
-    const yeefem_status status = yf_rank(mesh) == 0 ? yf_pvd_write(index, &scratch) : YEEFEM_OK;
-    yf_arena_release(&scratch);
-    return yf_agree(mesh, status);
+    const yeefem_status status = yf_release_after(
+        &scratch, yf_is_root(mesh->comm) ? yf_pvd_write(index, &scratch) : YEEFEM_OK);
+    return yf_agree(mesh->comm, status);
 }
 
 static yeefem_status set_path(yf_series *fresh, const char *path) {
@@ -26,10 +24,11 @@ static yeefem_status set_path(yf_series *fresh, const char *path) {
     return fresh->index.path ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
-/* The file is touched only if all ranks have prepared `fresh`; `status` says if this one has. */
+/* The file is touched only if all subdomains have prepared `fresh`; `status` says if this one has.
+ */
 static yeefem_status take_over(yf_series *series, const yeefem_mesh *mesh, yf_series *fresh,
                                yeefem_status status) {
-    status = yf_agree(mesh, status);
+    status = yf_agree(mesh->comm, status);
     if (status == YEEFEM_OK)
         status = write_index(&fresh->index, mesh);
     yf_arena_release(status == YEEFEM_OK ? &series->arena : &fresh->arena);
@@ -47,12 +46,12 @@ static const yf_frame *last_frame(const yf_pvd_index *index) {
     return index->frame_count > 0 ? &index->frames[index->frame_count - 1] : NULL;
 }
 
-/* From rank 0 to the others, which have no frames yet. */
+/* From the root to the others, which have no frames yet. */
 static yeefem_status share_last_frame(yf_series *fresh, const yeefem_mesh *mesh) {
     enum { EXISTS, TIME, NUMBER, COUNT };
     const yf_frame *own = last_frame(&fresh->index);
     double sums[COUNT] = {own != NULL, own ? own->time : 0, own ? (double)own->number : 0};
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, COUNT, sums));
+    YF_TRY(yf_sum(mesh->comm, COUNT, sums));
     if (own || sums[EXISTS] == 0)
         return YEEFEM_OK;
     const yf_frame last = yf_make_frame(sums[TIME], (int64_t)sums[NUMBER], true);
@@ -66,10 +65,10 @@ static yeefem_status read_up_to(yf_series *fresh, const yeefem_mesh *mesh, const
     if (isnan(time))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time at which to resume a series is NaN");
     YF_TRY(set_path(fresh, path));
-    YF_TRY(yf_agree_on(mesh, yf_hash_numbers(yf_hash_text(yf_path_name(path)), 1, &time),
+    YF_TRY(yf_agree_on(mesh->comm, yf_hash_numbers(yf_hash_text(yf_path_name(path)), 1, &time),
                        "the name of the series to resume, or its time"));
     yf_pvd_index *index = &fresh->index;
-    if (yf_rank(mesh) == 0)
+    if (yf_is_root(mesh->comm))
         YF_TRY(yf_pvd_read(index, &fresh->arena, scratch));
     while (index->frame_count > 0 && index->frames[index->frame_count - 1].time > time)
         index->frame_count--;
@@ -80,8 +79,8 @@ yeefem_status yf_series_resume(yf_series *series, const yeefem_mesh *mesh, const
                                double time) {
     yf_series fresh = {.arena = yf_arena_make(&mesh->runtime), .just_resumed = true};
     yf_arena scratch = yf_arena_make(&mesh->runtime);
-    const yeefem_status status = read_up_to(&fresh, mesh, path, time, &scratch);
-    yf_arena_release(&scratch);
+    const yeefem_status status =
+        yf_release_after(&scratch, read_up_to(&fresh, mesh, path, time, &scratch));
     return take_over(series, mesh, &fresh, status);
 }
 
@@ -109,8 +108,7 @@ yeefem_status yf_series_add(yf_series *series, double time, const yeefem_mesh *m
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time of a frame is not finite");
     yf_frame *frames =
         yf_reserve(&series->arena, index->frames, index->frame_count + 1, sizeof *frames);
-    if (!frames)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(frames);
     index->frames = frames;
     const yf_frame *last = last_frame(index);
     const bool repeated = last && series->just_resumed && time == last->time;

@@ -7,7 +7,7 @@
 
 typedef struct yf_series {
     yf_arena arena;
-    /* Its path is NULL if no series was started. Only rank 0 reads and writes the file, and the
+    /* Its path is NULL if no series was started. Only the root reads and writes the file, and the
        others need only the last frame. */
     yf_pvd_index index;
     bool just_resumed; /* the next frame may take the place of the last */

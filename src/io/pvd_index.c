@@ -93,8 +93,7 @@ static yeefem_status append_frame(yf_scanner *scanner, const yf_frame *frame, yf
                      frame->number, last->number);
     YF_TRY(scanner->status);
     index->frames = yf_reserve(arena, index->frames, index->frame_count + 1, sizeof *frame);
-    if (!index->frames)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(index->frames);
     index->frames[index->frame_count++] = *frame;
     return YEEFEM_OK;
 }

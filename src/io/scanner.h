@@ -7,7 +7,6 @@
 #define YF_SCANNER_H
 
 #include "base/arena.h"
-#include "base/error.h"
 
 #include <stdbool.h>
 

@@ -58,8 +58,7 @@ yeefem_status yf_decode_text(yf_arena *arena, const char **text, int64_t *length
         if (first != BYTE_ORDER_MARK && (first == 0 || first >= 0x80))
             continue;
         char *decoded = yf_allocate(arena, *length / 2, 3);
-        if (!decoded)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(decoded);
         *length = utf16_to_utf8(*text, *length / 2, big_endian, decoded);
         *text = decoded;
         break;

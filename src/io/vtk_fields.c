@@ -1,10 +1,7 @@
 /* A stepper's fields as arrays of a writer. */
 #include "io/vtk.h"
 
-#include "base/error.h"
-#include "space/space.h"
 #include "stepper/stepper.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 #include <yeefem/space.h>
@@ -38,8 +35,7 @@ static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, 
     yf_vtu_array array = {electric ? "E" : "H", true, electric ? 3 : width, NULL};
     array.values = YF_NEW(&list->arena, double, array.components *cells);
     double *vector = YF_NEW(&list->arena, double, length);
-    if (!array.values || !vector)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(array.values && vector);
     YF_TRY(electric ? yeefem_stepper_get_electric(stepper, length, vector)
                     : yeefem_stepper_get_magnetic(stepper, length, vector));
     YF_TRY(yeefem_space_evaluate_cells(space, electric ? YEEFEM_FIELD_E : YEEFEM_FIELD_H, length,
@@ -59,22 +55,20 @@ static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_steppe
     if (yf_stepper_mesh(stepper) != vtk->mesh)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the stepper is on another mesh than the VTK writer");
     list->arrays = YF_NEW(&list->arena, yf_vtu_array, list->count + FIELD_COUNT);
-    if (!list->arrays)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(list->arrays);
     if (list->count > 0)
         memcpy(list->arrays, vtk->arrays, (size_t)list->count * sizeof *list->arrays);
     YF_TRY(put_field(list, stepper, true));
     return put_field(list, stepper, false);
 }
 
-yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
+yeefem_status yeefem_vtk_set_fields_impl(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
     YF_REQUIRE(vtk);
     const yeefem_mesh *mesh = vtk->mesh;
-    YF_ON_ALL_RANKS(mesh, yeefem_vtk_set_fields(vtk, stepper));
     YF_REQUIRE(stepper);
     array_list list;
     const yeefem_status listed = list_with_fields(vtk, stepper, &list);
-    const yeefem_status status = yf_agree(mesh, listed);
+    const yeefem_status status = yf_agree(mesh->comm, listed);
     if (listed == YEEFEM_OK && status == YEEFEM_OK) {
         for (int64_t i = 0; i < vtk->array_count; i++)
             if (vtk->arrays[i].values != list.arrays[i].values)
@@ -84,19 +78,16 @@ yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepp
         vtk->array_count = list.count;
         yf_arena_adopt(&vtk->arena, &list.arena);
     }
-    yf_arena_release(&list.arena);
-    return status;
+    return yf_release_after(&list.arena, status);
 }
 
-yeefem_status yeefem_vtk_add_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
+yeefem_status yeefem_vtk_add_fields_impl(yeefem_vtk *vtk, const yeefem_stepper *stepper) {
     YF_REQUIRE(vtk);
-    YF_ON_ALL_RANKS(vtk->mesh, yeefem_vtk_add_fields(vtk, stepper));
     YF_REQUIRE(stepper);
     array_list list;
     yeefem_status status = list_with_fields(vtk, stepper, &list);
     if (status == YEEFEM_OK)
         status = yf_series_add(&vtk->series, yeefem_stepper_time(stepper), vtk->mesh, list.count,
                                list.arrays);
-    yf_arena_release(&list.arena);
-    return status;
+    return yf_release_after(&list.arena, status);
 }

@@ -1,11 +1,10 @@
 #include "io/vtu.h"
 
-#include "base/error.h"
 #include "base/hash.h"
 #include "io/system_file.h"
 #include "io/xml.h"
 #include "mesh/corner.h"
-#include "subdomain/collective.h"
+#include "mesh/subdomain.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -27,7 +26,7 @@ typedef enum { POINT_DATA, CELL_DATA, POINTS, CELLS, SECTION_COUNT } vtu_section
 
 static const char section_names[SECTION_COUNT][10] = {"PointData", "CellData", "Points", "Cells"};
 
-/* What a rank writes: its own cells, and their vertices. */
+/* What a subdomain writes: its own cells, and their vertices. */
 typedef struct vtu_piece {
     const yeefem_mesh *mesh;
     yf_index vertex_count, cell_count;
@@ -200,12 +199,12 @@ static const char index_extension[] = ".pvtu";
 /* A path that is cut short here is too long to be opened. */
 enum { PIECE_PATH_SIZE = YF_PATH_SIZE + 32 };
 
-static void piece_path(const char *index, int32_t rank, char path[PIECE_PATH_SIZE]) {
+static void piece_path(const char *index, int32_t number, char path[PIECE_PATH_SIZE]) {
     (void)snprintf(path, PIECE_PATH_SIZE, "%.*s_%" PRId32 ".vtu",
-                   (int)(strlen(index) - strlen(index_extension)), index, rank);
+                   (int)(strlen(index) - strlen(index_extension)), index, number);
 }
 
-static yeefem_status write_index(int32_t rank_count, int64_t block_count, const vtu_block *blocks,
+static yeefem_status write_index(int32_t piece_count, int64_t block_count, const vtu_block *blocks,
                                  const char *path, yf_arena *scratch) {
     yf_output *output = NULL;
     YF_TRY(yf_output_open(scratch, path, &output));
@@ -213,9 +212,9 @@ static yeefem_status write_index(int32_t rank_count, int64_t block_count, const 
     yf_output_text(output, "  <PUnstructuredGrid GhostLevel=\"0\">\n");
     for (int section = 0; section < CELLS; section++)
         describe_section(output, "P", (vtu_section)section, block_count, blocks);
-    for (int32_t rank = 0; rank < rank_count; rank++) {
+    for (int32_t number = 0; number < piece_count; number++) {
         char name[PIECE_PATH_SIZE];
-        piece_path(yf_path_name(path), rank, name);
+        piece_path(yf_path_name(path), number, name);
         yf_output_text(output, "      <Piece Source=\"");
         yf_xml_write(output, name);
         yf_output_text(output, "\"/>\n");
@@ -233,13 +232,14 @@ static yeefem_status write_pieces(const vtu_piece *piece, int64_t block_count,
     for (const vtu_block *block = blocks; block < blocks + block_count; block++)
         contents = yf_hash_integer(contents ^ yf_hash_text(block->name),
                                    block->components * SECTION_COUNT + (int)block->section);
-    YF_TRY(yf_agree_on(mesh, contents, "the name of a VTK file, or its arrays"));
+    YF_TRY(yf_agree_on(mesh->comm, contents, "the name of a VTK file, or its arrays"));
     char own[PIECE_PATH_SIZE];
-    piece_path(path, yf_rank(mesh), own);
-    YF_TRY(yf_agree(mesh, write_grid(piece, block_count, blocks, own, scratch)));
-    return yf_agree(mesh, yf_rank(mesh) == 0
-                              ? write_index(yf_rank_count(mesh), block_count, blocks, path, scratch)
-                              : YEEFEM_OK);
+    piece_path(path, yf_part_number(mesh->comm), own);
+    YF_TRY(yf_agree(mesh->comm, write_grid(piece, block_count, blocks, own, scratch)));
+    return yf_agree(mesh->comm,
+                    yf_is_root(mesh->comm)
+                        ? write_index(yf_part_count(mesh->comm), block_count, blocks, path, scratch)
+                        : YEEFEM_OK);
 }
 
 static yeefem_status find_piece(const yeefem_mesh *mesh, yf_arena *scratch, vtu_piece *piece) {
@@ -248,8 +248,7 @@ static yeefem_status find_piece(const yeefem_mesh *mesh, yf_arena *scratch, vtu_
         return YEEFEM_OK;
     *piece = (vtu_piece){mesh, 0, yf_own_cell_count(mesh), 0,
                          YF_NEW(scratch, yf_index, mesh->vertex_count)};
-    if (!piece->numbers)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(piece->numbers);
     for (yf_index cell = 0; cell < piece->cell_count; cell++)
         piece->corner_count += yf_cell_shape(mesh, cell)->corner_count;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
@@ -267,13 +266,12 @@ static yeefem_status write_files(const yeefem_mesh *mesh, int64_t array_count,
     if (mesh->subdomain && !indexed)
         return YF_FAIL(
             YEEFEM_ERROR_ARGUMENT,
-            "the path for a mesh that is split among ranks must end in %s, and %s does not",
+            "the path for a mesh that is split into subdomains must end in %s, and %s does not",
             index_extension, yf_path_tail(path));
     vtu_piece piece;
     YF_TRY(find_piece(mesh, scratch, &piece));
     vtu_block *blocks = YF_NEW(scratch, vtu_block, array_count + MESH_BLOCK_COUNT);
-    if (!blocks)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(blocks);
     const int64_t block_count = list_blocks(&piece, array_count, arrays, blocks);
     return (indexed ? write_pieces : write_grid)(&piece, block_count, blocks, path, scratch);
 }
@@ -281,7 +279,5 @@ static yeefem_status write_files(const yeefem_mesh *mesh, int64_t array_count,
 yeefem_status yf_vtu_write(const yeefem_mesh *mesh, int64_t array_count, const yf_vtu_array *arrays,
                            const char *path) {
     yf_arena scratch = yf_arena_make(&mesh->runtime);
-    const yeefem_status status = write_files(mesh, array_count, arrays, path, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, write_files(mesh, array_count, arrays, path, &scratch));
 }

@@ -12,7 +12,7 @@ typedef struct yf_vtu_array {
 } yf_vtu_array;
 
 /* Collective. A path that ends in ".pvtu", as it must for a subdomain, gets the index of a piece
-   for each rank. */
+   for each subdomain. */
 yeefem_status yf_vtu_write(const yeefem_mesh *mesh, int64_t array_count, const yf_vtu_array *arrays,
                            const char *path);
 

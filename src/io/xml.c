@@ -1,6 +1,5 @@
 #include "io/xml.h"
 
-#include "base/error.h"
 #include "io/unicode.h"
 
 #include <string.h>

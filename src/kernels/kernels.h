@@ -4,42 +4,7 @@
 #define YF_KERNELS_H
 
 #include "kernels/layout.h"
-
-/* Loads on single slots, ascending, added to what the vertex blocks are solved for. A value on a
-   diagonal slot is added to the edge itself. */
-typedef struct yf_slot_loads {
-    const yf_index *patch_start; /* patch_count + 1 */
-    const yf_index *slots;
-    const double *values;
-} yf_slot_loads;
-
-/* One sweep over the patches. It has two halves, and either may be left out. */
-typedef struct yf_sweep {
-    /* With a state: fluxes += curl_factor curl field, then load = curl^T nu fluxes.
-       Without:      load = curl_factor K field.
-       With a loss vector, load += loss_factor L field, where L is explicit. */
-    void *field; /* NULL: the load is given. Its overlaps are overwritten. */
-    double curl_factor;
-    double loss_factor;
-    void *loss; /* room for the loss pass, zeroed before its first use */
-
-    void *load; /* with both halves, only room to pass values between patches */
-
-    /* With a state: result += W (load + slot loads - the terms' currents).
-       Without:      result = W (load + slot loads). */
-    void *result; /* NULL: the load is the result */
-    const yf_slot_loads *slot_loads;
-    /* NULL, or gets the same load with each unknown's part in one place. A long recurrence on loads
-       needs that, for parts that cancel would grow unseen. */
-    void *collected;
-
-    /* For a layout with the dispersion correction: its weight, and a vector of the ends' layout. */
-    double theta;
-    void *plain;
-
-    void *state;
-    bool hold_filters; /* the cells' terms stay as they are */
-} yf_sweep;
+#include "plan/sweep.h"
 
 /* Scratch has yf_scratch_size numbers, and starts with the load of the patch in hand. */
 typedef struct yf_kernels {

@@ -11,7 +11,8 @@
 #ifndef YF_LAYOUT_H
 #define YF_LAYOUT_H
 
-#include "base/bounds.h"
+#include "law/term_counts.h"
+#include "plan/stencil_shapes.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -20,89 +21,6 @@ enum { YF_ROW_BYTES = 64, YF_LOCAL_LIMIT = 65536 };
 
 /* A place in a patch's part of a vector. */
 typedef uint16_t yf_local;
-
-/* A stencil is a set of edges and the fluxes that they drive: a cell, or one facet of a hexahedron
-   whose facets do not couple. */
-typedef enum {
-    YF_STENCIL_TRIANGLE,
-    YF_STENCIL_LOOP, /* four edges around one flux */
-    YF_STENCIL_TETRAHEDRON,
-    YF_STENCIL_PRISM,
-    YF_STENCIL_HEXAHEDRON,
-    /* For the dispersion correction: in place of edges their ends, lower first, and in place of
-       fluxes the sum of the corners' field vectors, in the basis of corner 0. */
-    YF_STENCIL_TRIANGLE_MEAN,
-    YF_STENCIL_TETRAHEDRON_MEAN,
-    YF_STENCIL_KINDS
-} yf_stencil_kind;
-
-typedef struct yf_stencil_shape {
-    int edge_count, flux_count;
-    int8_t curl[YF_MAX_FACETS][YF_MAX_EDGES];
-} yf_stencil_shape;
-
-/* Edges are in the order of mesh/shape.c, each from its lower corner; those of a loop run around
-   it. A tetrahedron has the three fluxes at corner 0, since its fourth follows from them. The table
-   is here so that the compiler folds it into the kernels. */
-static const yf_stencil_shape yf_stencil_shapes[YF_STENCIL_KINDS] = {
-    [YF_STENCIL_TRIANGLE] = {3, 1, {{1, 1, -1}}},
-    [YF_STENCIL_LOOP] = {4, 1, {{1, 1, 1, 1}}},
-    [YF_STENCIL_TETRAHEDRON] = {6,
-                                3,
-                                {{0, 1, -1, 0, 0, 1}, {-1, 0, 1, 0, -1, 0}, {1, -1, 0, 1, 0, 0}}},
-    [YF_STENCIL_PRISM] = {9,
-                          5,
-                          {{-1, 1, 0, -1, 0, 0, 0, 0, 0},
-                           {0, 0, 0, 0, 0, 0, 1, -1, 1},
-                           {1, 0, -1, 0, 1, 0, -1, 0, 0},
-                           {0, 0, 0, 1, -1, 1, 0, 0, -1},
-                           {0, -1, 1, 0, 0, -1, 0, 1, 0}}},
-    [YF_STENCIL_HEXAHEDRON] = {12,
-                               6,
-                               {{-1, 1, 0, -1, 0, -1, 0, 0, 0, 0, 0, 0},
-                                {0, 0, 0, 0, 0, 0, 0, 0, 1, -1, 1, 1},
-                                {1, 0, -1, 0, 1, 0, 0, 0, -1, 0, 0, 0},
-                                {0, 0, 0, 0, 0, 1, -1, 1, 0, 0, 0, -1},
-                                {0, -1, 1, 0, 0, 0, 0, -1, 0, 1, 0, 0},
-                                {0, 0, 0, 1, -1, 0, 1, 0, 0, 0, -1, 0}}},
-    [YF_STENCIL_TRIANGLE_MEAN] = {6, 2, {{1, 1, 0, -1, 0, 1}, {0, 1, 1, 0, 1, 1}}},
-    [YF_STENCIL_TETRAHEDRON_MEAN] = {12,
-                                     3,
-                                     {{1, 1, 0, 1, 0, 1, 0, -1, 0, -1, 0, 0},
-                                      {0, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, -1},
-                                      {0, 1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0}}},
-};
-
-/* How many terms have at least 0, 1, 2... states. Terms are in order of falling order. */
-typedef struct yf_term_counts {
-    uint8_t at_least[YF_MAX_ORDER + 1];
-} yf_term_counts;
-
-static inline int yf_term_order(const yf_term_counts *terms, int term) {
-    int order = 0;
-    while (order < YF_MAX_ORDER && terms->at_least[order + 1] > term)
-        order++;
-    return order;
-}
-
-/* Makes room in `terms` for those of `other`. */
-static inline void yf_widen_terms(yf_term_counts *terms, const yf_term_counts *other) {
-    for (int order = 0; order <= YF_MAX_ORDER; order++)
-        if (other->at_least[order] > terms->at_least[order])
-            terms->at_least[order] = other->at_least[order];
-}
-
-static inline void yf_count_term(yf_term_counts *terms, int order) {
-    for (int i = 0; i <= order; i++)
-        terms->at_least[i]++;
-}
-
-static inline int yf_state_count(const yf_term_counts *terms) {
-    int count = 0;
-    for (int order = 1; order <= YF_MAX_ORDER; order++)
-        count += terms->at_least[order];
-    return count;
-}
 
 /* Stencils of one kind, in groups that fill a row. Each group has:
    - indices: a row for each edge; if `flipped`, then a row in which bit k negates edge k;
@@ -221,7 +139,7 @@ typedef struct yf_layout {
     yf_local *indices;
     void *coefficients;
     yf_index vector_size;
-    size_t state_size;    /* a field, then the batches' state */
+
     int32_t largest_part; /* of a vector, of this layout or that of the ends */
     int32_t largest_size; /* of a batch */
 

@@ -1,6 +1,7 @@
 /* The entries of yf_kernels. A file defines REAL_BYTES, PACK_BYTES and the table's name, KERNELS,
    and includes this one. */
 #include "kernels/vertices.h"
+#include "mesh/sort.h"
 
 static void clear(real *values, int32_t from, int32_t to) {
     memset(values + from, 0, (size_t)(to - from) * sizeof(real));
@@ -99,10 +100,11 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
         pass.plain =
             (row *)((real *)sweep->plain + layout->ends->patches[patch - layout->patches].base);
     if (sweep->slot_loads) {
-        const yf_index *start = sweep->slot_loads->patch_start + (patch - layout->patches);
-        pass.slots = sweep->slot_loads->slots + start[0];
-        pass.end = sweep->slot_loads->slots + start[1];
-        pass.values = sweep->slot_loads->values + start[0];
+        const yf_slot_loads *loads = sweep->slot_loads;
+        const yf_index first = yf_lower_bound(loads->count, loads->slots, patch->first_slot);
+        pass.slots = loads->slots + first;
+        pass.end = loads->slots + loads->count;
+        pass.values = loads->values + first;
     }
     if (sweep->state) {
         clear(pass.result, patch->at.unreduced, patch->at.cut_reduced);

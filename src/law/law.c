@@ -23,3 +23,11 @@ int yf_law_corner_terms(const yf_law_site *site, int corner,
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
     return yf_in_pml(site->model, site->cell) ? yf_pml_cell_terms(site, out) : 0;
 }
+
+int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
+                       yf_facet_term out[YF_MAX_FACET_TERMS]) {
+    const double conductance = yf_model_conductance(site->model, facet);
+    if (conductance != 0)
+        out[0] = (yf_facet_term){yf_conduction, conductance};
+    return conductance != 0;
+}

@@ -14,7 +14,8 @@
 enum {
     YF_MAX_CORNER_TERMS = 32,
     YF_MAX_VERTEX_TERMS = 64, /* after terms with equal filters have been added up */
-    YF_MAX_CELL_TERMS = 24
+    YF_MAX_CELL_TERMS = 24,
+    YF_MAX_FACET_TERMS = 16
 };
 
 /* The response d + c . inverse(s - a) b to an input that goes as exp(s t). Entries past
@@ -71,6 +72,15 @@ typedef struct yf_law_site {
 int yf_law_corner_terms(const yf_law_site *site, int corner,
                         yf_corner_term out[YF_MAX_CORNER_TERMS]);
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
+
+/* A facet's tangential E drives the surface current conductance * (filter E). */
+typedef struct yf_facet_term {
+    yf_filter filter;
+    double conductance;
+} yf_facet_term;
+
+int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
+                       yf_facet_term out[YF_MAX_FACET_TERMS]);
 
 /* The current of a pole of strength 1. */
 void yf_pole_filter(const yf_pole *pole, double time_step, yf_filter *out);

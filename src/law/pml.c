@@ -6,7 +6,6 @@
 #include "law/pml.h"
 
 #include "mesh/corner.h"
-#include "mesh/geometry.h"
 
 /* Along the normal the factor is a gain, which the loss along the other axes outweighs in a wave
    that the mesh resolves. It need not in a mode that clings to a few cells at the layer's face. So

@@ -1,7 +1,5 @@
 #include "levels/grades.h"
 
-#include "base/error.h"
-#include "levels/stiffness.h"
 #include "model/pml.h"
 
 #include <string.h>
@@ -86,8 +84,7 @@ static yeefem_status grade_mesh(yf_grades *grades, yf_arena *scratch) {
     yf_vertex_demand *demands = NULL;
     YF_TRY(yf_find_demands(grades->space, scratch, &demands));
     uint8_t *vertex_grades = YF_NEW(scratch, uint8_t, grades->space->mesh->vertex_count);
-    if (!vertex_grades)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(vertex_grades);
     grade_cells(grades, demands, vertex_grades);
     grade_vertices(grades, vertex_grades);
     add_up(grades, demands, vertex_grades);
@@ -98,8 +95,7 @@ yeefem_status yf_grades_create(const yeefem_space *space, double limit, yeefem_p
                                yf_arena *arena, yf_grades **out) {
     yf_grades *grades = YF_NEW(arena, yf_grades, 1);
     uint8_t *cell_grades = YF_NEW(arena, uint8_t, space->mesh->cell_count);
-    if (!grades || !cell_grades)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(grades && cell_grades);
     const int most = precision == YEEFEM_SINGLE ? MOST_LEVELS_IN_SINGLE : YF_MOST_LEVELS;
     *grades = (yf_grades){.space = space,
                           .limit = limit,
@@ -159,10 +155,8 @@ yeefem_status yf_sort_cells(const yf_grades *grades, yf_level_choice choice, yf_
     yf_arena arena = yf_arena_make(yf_space_runtime(grades->space));
     yf_levels *levels = YF_NEW(&arena, yf_levels, 1);
     uint8_t *cell_levels = YF_NEW(&arena, uint8_t, count);
-    if (!levels || !cell_levels) {
-        yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
-    }
+    if (!levels || !cell_levels)
+        return yf_release_after(&arena, YEEFEM_ERROR_MEMORY);
     for (yf_index cell = 0; cell < count; cell++)
         cell_levels[cell] = (uint8_t)level_of(choice, grades->cell_grades[cell]);
     *levels = (yf_levels){.arena = arena,

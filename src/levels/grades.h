@@ -38,4 +38,15 @@ static inline double yf_step_with_loss(double step, double loss_rate) {
     return step / sqrt(1 + step / 2 * loss_rate);
 }
 
+typedef struct yf_vertex_demand {
+    /* With K_v the vertex's diagonal block of the full space's K, each cell's part taken as many
+       times as it has corners: the largest eigenvalue of inverse(M_v) K_v. By Cauchy-Schwarz the
+       largest of these bounds the eigenvalues of W K. */
+    double stiffness;
+    double loss_rate; /* about the largest sigma / eps; infinite where a law has a state */
+} yf_vertex_demand;
+
+/* One for each vertex of the mesh. An image has zeros. */
+yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_vertex_demand **out);
+
 #endif

@@ -1,25 +1,13 @@
 /* The levels' plans and bounds. */
 #include "levels/levels.h"
 
-#include "base/error.h"
-#include "levels/stiffness.h"
+#include "engine/lanczos.h"
 #include "levels/substeps.h"
-#include "operator/lanczos.h"
-
-/* These are as long as the whole mesh, and only sources and monitors need them. */
-static void drop_host_maps(yf_plan *plan) {
-    void *maps[] = {plan->end_slot, plan->end_response, plan->vertex_position, plan->cell_position,
-                    plan->facet_position};
-    for (size_t i = 0; i < sizeof maps / sizeof *maps; i++)
-        yf_free(&plan->arena, maps[i]);
-    plan->end_slot = NULL;
-    plan->end_response = NULL;
-    plan->vertex_position = plan->cell_position = plan->facet_position = NULL;
-}
 
 static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
                                 yf_plan_options options, uint8_t *cells, uint8_t *vertices) {
     const yeefem_mesh *mesh = space->mesh;
+    options.edges_only = true;
     options.cell_mask = cells;
     options.vertex_mask = vertices;
     for (int l = levels->count; l > 0; l--) {
@@ -32,7 +20,6 @@ static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
         yf_plan_release(*plan);
         *plan = NULL;
         YF_TRY(yf_plan_create(space, &options, plan));
-        drop_host_maps(*plan);
     }
     return YEEFEM_OK;
 }
@@ -42,18 +29,16 @@ yeefem_status yf_levels_make_plans(yf_levels *levels, const yeefem_space *space,
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     uint8_t *cells = YF_NEW(&scratch, uint8_t, space->mesh->cell_count);
     uint8_t *vertices = YF_ZEROED(&scratch, uint8_t, space->mesh->vertex_count);
-    const yeefem_status status = cells && vertices
-                                     ? make_plans(levels, space, options, cells, vertices)
-                                     : YEEFEM_ERROR_MEMORY;
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, cells && vertices
+                                          ? make_plans(levels, space, options, cells, vertices)
+                                          : YEEFEM_ERROR_MEMORY);
 }
 
 static yeefem_status measure(const yf_levels *levels, int index, yf_arena *arena, double *value) {
     const yf_plan *plan = levels->fine[index].plan;
     yf_lanczos lanczos;
     YF_TRY(yf_lanczos_init(plan, arena, &lanczos));
-    YF_TRY(yf_substeps_create(levels, index + 1, plan, arena, &lanczos.substeps));
+    YF_TRY(yf_add_levels(&lanczos, levels, index + 1, arena));
     lanczos.curl_factor = 1;
     *value = yf_lanczos_run(&lanczos, NULL);
     return YEEFEM_OK;
@@ -65,9 +50,7 @@ yeefem_status yf_levels_raise_bounds(yf_levels *levels, double *growth) {
         yf_level *level = &levels->fine[i];
         yf_arena scratch = yf_arena_make(yf_space_runtime(level->plan->space));
         double value = 0;
-        const yeefem_status status = measure(levels, i, &scratch, &value);
-        yf_arena_release(&scratch);
-        YF_TRY(status);
+        YF_TRY(yf_release_after(&scratch, measure(levels, i, &scratch, &value)));
         /* A few eigenvalues may miss the deeper level's peak; loss or rounding could move one
            there. */
         if (i + 1 < levels->count)

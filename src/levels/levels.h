@@ -17,7 +17,7 @@
 #ifndef YF_LEVELS_H
 #define YF_LEVELS_H
 
-#include "plan/plan.h"
+#include "plan/backend.h"
 
 enum { YF_MOST_LEVELS = 12 };
 

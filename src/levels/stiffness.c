@@ -1,5 +1,5 @@
-#include "levels/stiffness.h"
-
+/* What each vertex asks of the time step, from its star alone. */
+#include "levels/grades.h"
 #include "plan/star.h"
 
 #include <string.h>
@@ -174,11 +174,11 @@ static yf_vertex_demand demand_of(const scan *job, yf_index vertex, workspace *w
     return demand;
 }
 
-static void scan_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void scan_range(void *argument, yf_range range) {
     const scan *job = argument;
-    for (yf_index vertex = (yf_index)begin; vertex < end; vertex++)
+    for (yf_index vertex = (yf_index)range.begin; vertex < range.end; vertex++)
         if (yf_master_vertex(job->space, vertex) == vertex)
-            job->demands[vertex] = demand_of(job, vertex, &job->workspaces[task]);
+            job->demands[vertex] = demand_of(job, vertex, &job->workspaces[range.task]);
 }
 
 yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_vertex_demand **out) {
@@ -187,8 +187,7 @@ yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_ver
     uint8_t *has_law = YF_ZEROED(arena, uint8_t, count);
     scan job = {space, has_law, YF_NEW(arena, workspace, tasks),
                 YF_ZEROED(arena, yf_vertex_demand, count)};
-    if (!has_law || !job.workspaces || !job.demands)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(has_law && job.workspaces && job.demands);
     yf_mark_law_vertices(space, has_law);
     int32_t most = 0;
     for (yf_index vertex = 0; vertex < count; vertex++) {
@@ -197,8 +196,7 @@ yeefem_status yf_find_demands(const yeefem_space *space, yf_arena *arena, yf_ver
     }
     for (int32_t task = 0; task < tasks; task++) {
         job.workspaces[task].corners = YF_NEW(arena, yf_star_corner, most);
-        if (!job.workspaces[task].corners)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(job.workspaces[task].corners);
     }
     yf_parallel_ranges(yf_space_runtime(space), count, GRAIN, scan_range, &job);
     *out = job.demands;

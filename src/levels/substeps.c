@@ -1,8 +1,6 @@
 #include "levels/substeps.h"
 
-#include "base/error.h"
-#include "levels/state_update.h"
-#include "levels/transfer.h"
+#include "engine/conjugate_gradients.h"
 
 enum { MOST_ITERATIONS = 400 };
 
@@ -51,6 +49,24 @@ static double curl_square(const yf_substep *substep, void *x) {
     return yf_engine_dot(&substep->engine, x, substep->engine.load);
 }
 
+typedef struct {
+    const yf_substeps *substeps;
+    int index;
+} level_job;
+
+static double residual_square(const yf_quadratic_form *form) {
+    const level_job *job = form->user;
+    return curl_square(&job->substeps->fine[job->index], form->residual);
+}
+
+static double apply_level(const yf_quadratic_form *form) {
+    const level_job *job = form->user;
+    const double square = curl_square(&job->substeps->fine[job->index], form->direction);
+    yf_engine_sweep(form->engine, (yf_sweep){.result = form->less});
+    yf_substeps_filter(job->substeps, job->index + 1, form->less);
+    return square - yf_engine_dot(form->engine, form->less, form->engine->load);
+}
+
 /* inverse(W_(l-1)) - inverse(W_l) = K inverse(A) / bound, where A = 1 - W_l K / bound is
    self-adjoint in the inner product of K. This is that form of the substep's field, by conjugate
    gradients, to within `error`. The bound's margin bounds A's condition. */
@@ -62,26 +78,20 @@ static double added_square(const yf_substeps *substeps, int index, double error)
     if (!(size > 0 && size < INFINITY))
         return size;
     yf_engine_combine(engine, 0, residual, 1 / size, residual, 0, residual);
-    double sum = 0, last = 1;
-    for (int i = 0; i < MOST_ITERATIONS; i++) {
-        const double square = curl_square(substep, residual);
-        if (!(square * size * size > error * (1 - 1 / YF_BOUND_MARGIN)))
-            break;
-        yf_engine_combine(engine, 1, residual, i > 0 ? square / last : 0, substep->direction, 0,
-                          residual);
-        double curvature = curl_square(substep, substep->direction);
-        yf_engine_sweep(engine, (yf_sweep){.result = substep->change});
-        yf_substeps_filter(substeps, index + 1, substep->change);
-        curvature -= yf_engine_dot(engine, substep->change, engine->load);
-        if (!(curvature > 0))
-            break;
-        const double length = square / curvature;
-        yf_engine_combine(engine, -length, substep->direction, 1, residual, length,
-                          substep->change);
-        sum += length * square;
-        last = square;
-    }
-    return sum * size * size;
+    const level_job job = {substeps, index};
+    const yf_quadratic_form form = {.engine = engine,
+                                    .residual = residual,
+                                    .direction = substep->direction,
+                                    .precondition = residual_square,
+                                    .preconditioned = residual,
+                                    .apply = apply_level,
+                                    .image = substep->direction,
+                                    .less = substep->change,
+                                    .user = &job,
+                                    .least_square = error * (1 - 1 / YF_BOUND_MARGIN) / size / size,
+                                    .tolerance = -1,
+                                    .most_steps = MOST_ITERATIONS};
+    return yf_inverse_square(&form) * size * size;
 }
 
 /* The deepest first, since a level's solve overwrites the fields of those below it. */
@@ -105,21 +115,32 @@ yeefem_status yf_substeps_create(const yf_levels *levels, int first, const yf_pl
     if (!levels || first == levels->count)
         return YEEFEM_OK;
     yf_substeps *substeps = YF_ZEROED(arena, yf_substeps, 1);
-    if (!substeps)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(substeps);
     for (const yf_level *level = levels->fine + first; level < levels->fine + levels->count;
          host = level++->plan) {
         yf_substep *substep = &substeps->fine[substeps->count++];
         *substep = (yf_substep){.parent = host, .bound = level->bound};
-        YF_TRY(yf_engine_init(level->plan, arena, &substep->engine));
+        YF_TRY(yf_engine_init(level->plan, false, arena, &substep->engine));
         YF_TRY(yf_link_substep(substep, arena));
         substep->field = yf_engine_vector(&substep->engine, arena);
         substep->change = yf_engine_vector(&substep->engine, arena);
         substep->direction = yf_engine_vector(&substep->engine, arena);
-        if (!substep->field || !substep->change || !substep->direction)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(substep->field && substep->change && substep->direction);
     }
     *out = substeps;
+    return YEEFEM_OK;
+}
+
+static void filter_field(const void *substeps, void *field) {
+    yf_substeps_filter(substeps, 0, field);
+}
+
+yeefem_status yf_add_levels(yf_lanczos *lanczos, const yf_levels *levels, int first,
+                            yf_arena *arena) {
+    yf_substeps *substeps = NULL;
+    YF_TRY(yf_substeps_create(levels, first, lanczos->engine.plan, arena, &substeps));
+    lanczos->modify = filter_field;
+    lanczos->user = substeps;
     return YEEFEM_OK;
 }
 

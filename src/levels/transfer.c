@@ -1,20 +1,21 @@
-#include "levels/transfer.h"
+/* Moves fields between a level's plan and its parent's. */
+#include "levels/substeps.h"
 
-#include <string.h>
+enum { GRAIN = 8192 };
 
 yeefem_status yf_link_substep(yf_substep *substep, yf_arena *arena) {
-    const yf_plan *plan = substep->engine.plan;
-    substep->places = YF_NEW(arena, yf_index, plan->layout.vector_size);
-    if (!substep->places)
-        return YEEFEM_ERROR_MEMORY;
-    memset(substep->places, 0xff, (size_t)plan->layout.vector_size * sizeof(yf_index));
+    const yf_plan *plan = substep->engine.plan, *parent = substep->parent;
+    substep->places = YF_UNSET(arena, yf_index, plan->vector_size);
+    YF_REQUIRE_MEMORY(substep->places);
     for (yf_index edge = 0; edge < plan->space->mesh->edge_count; edge++) {
-        if (plan->edge_place[edge] == YF_NONE)
+        const yf_edge_places own = plan->backend->edge_places(plan, edge);
+        if (own.mean == YF_NONE)
             continue;
-        substep->places[plan->edge_place[edge]] = substep->parent->edge_place[edge];
-        for (yf_index end = yf_end(edge, 0); plan->end_share && end <= yf_end(edge, 1); end++)
-            if (plan->end_share[end] != YF_NONE)
-                substep->places[plan->end_share[end]] = substep->parent->end_share[end];
+        const yf_edge_places parents = parent->backend->edge_places(parent, edge);
+        substep->places[own.mean] = parents.mean;
+        for (int side = 0; side < 2; side++)
+            if (own.shares[side] != YF_NONE)
+                substep->places[own.shares[side]] = parents.shares[side];
     }
     return YEEFEM_OK;
 }
@@ -26,62 +27,37 @@ typedef struct {
     void *to;
 } transfer;
 
-/* The loops for one pair of types. Every mean has a place in the parent, but not every share. The
-   parent is in double precision over levels in single when the limit with loss is found. */
-#define DEFINE_MOVE(name, own, parents)                                                            \
-    static void name(const transfer *job, const yf_patch *patch) {                                 \
-        typedef own own_number;                                                                    \
-        typedef parents parent_number;                                                             \
-        const yf_index *places = job->substep->places;                                             \
-        const yf_index means = patch->base + patch->at.inner,                                      \
-                       end = patch->base + patch->at.cell_overlap;                                 \
-        const own_number *base = job->base;                                                        \
-        if (job->upward) {                                                                         \
-            const own_number *field = job->substep->field, *change = job->substep->change;         \
-            parent_number *to = job->to;                                                           \
-            for (yf_index i = patch->base; i < means; i++)                                         \
-                if (places[i] != YF_NONE)                                                          \
-                    to[places[i]] = base ? field[i] + change[i] + base[i] : field[i] + change[i];  \
-            for (yf_index i = means; i < end; i++)                                                 \
-                to[places[i]] = base ? field[i] + change[i] + base[i] : field[i] + change[i];      \
-            return;                                                                                \
-        }                                                                                          \
-        const parent_number *from = job->from;                                                     \
-        own_number *to = job->to;                                                                  \
-        for (yf_index i = patch->base; i < means; i++)                                             \
-            to[i] = places[i] != YF_NONE ? (own_number)from[places[i]] - (base ? base[i] : 0) : 0; \
-        for (yf_index i = means; i < end; i++)                                                     \
-            to[i] = (own_number)from[places[i]] - (base ? base[i] : 0);                            \
+/* The loops for one pair of types. The parent is in double precision over levels in single when the
+   limit with loss is found. */
+#define DEFINE_MOVE(name, own, parents)                                                        \
+    static void name(void *argument, yf_range range) {                                         \
+        typedef own own_number;                                                                \
+        typedef parents parent_number;                                                         \
+        const transfer *job = argument;                                                        \
+        const yf_index *places = job->substep->places;                                         \
+        const own_number *base = job->base, *field = job->substep->field,                      \
+                         *change = job->substep->change;                                       \
+        const parent_number *from = job->from;                                                 \
+        for (int64_t i = range.begin; job->upward && i < range.end; i++)                       \
+            if (places[i] != YF_NONE)                                                          \
+                ((parent_number *)job->to)[places[i]] =                                        \
+                    base ? field[i] + change[i] + base[i] : field[i] + change[i];              \
+        for (int64_t i = range.begin; !job->upward && i < range.end; i++)                      \
+            ((own_number *)job->to)[i] =                                                       \
+                places[i] != YF_NONE ? (own_number)from[places[i]] - (base ? base[i] : 0) : 0; \
     }
 
 DEFINE_MOVE(move_doubles, double, double)
 DEFINE_MOVE(move_floats, float, float)
 DEFINE_MOVE(move_mixed, float, double)
 
-/* A task takes about the patches that it sweeps. */
-static void move_patches(void *argument, int32_t task) {
-    const transfer *job = argument;
-    const yf_engine *engine = &job->substep->engine;
-    const yf_plan *plan = engine->plan;
-    void (*move)(const transfer *, const yf_patch *) =
-        plan->number_bytes == sizeof(double)                  ? move_doubles
-        : job->substep->parent->number_bytes == sizeof(float) ? move_floats
-                                                              : move_mixed;
-    const int64_t count = plan->layout.patch_count;
-    for (int64_t p = count * task / engine->task_count; p < count * (task + 1) / engine->task_count;
-         p++) {
-        const yf_patch *patch = &plan->layout.patches[p];
-        const yf_index overlap = patch->base + patch->at.cell_overlap;
-        move(job, patch);
-        if (!job->upward)
-            memset(yf_plan_at(plan, job->to, (size_t)overlap), 0,
-                   (size_t)(patch->at.size - patch->at.cell_overlap) * plan->number_bytes);
-    }
-}
-
 static void run(transfer job) {
-    const yf_engine *engine = &job.substep->engine;
-    yf_parallel(yf_space_runtime(engine->plan->space), engine->task_count, move_patches, &job);
+    const yf_plan *plan = job.substep->engine.plan;
+    const yf_range_function move = plan->number_bytes == sizeof(double) ? move_doubles
+                                   : job.substep->parent->number_bytes == sizeof(float)
+                                       ? move_floats
+                                       : move_mixed;
+    yf_parallel_ranges(yf_space_runtime(plan->space), plan->vector_size, GRAIN, move, &job);
 }
 
 void yf_take_from_parent(const yf_substep *substep, const void *parents, const void *base,

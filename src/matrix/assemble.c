@@ -1,5 +1,4 @@
 /* Each kind of matrix, from its rows. */
-#include "base/error.h"
 #include "matrix/terms.h"
 
 /* What the rows of a product read. */
@@ -110,13 +109,11 @@ yeefem_status yf_matrix_assemble(const yeefem_space *space, yeefem_matrix_kind k
     yf_arena arena = yf_arena_make(runtime);
     yf_arena scratch = yf_arena_make(runtime);
     yeefem_matrix *matrix = YF_ZEROED(&arena, yeefem_matrix, 1);
-    const yeefem_status status =
-        matrix ? assemble(&assembly, kind, &arena, &scratch, &matrix->csr) : YEEFEM_ERROR_MEMORY;
-    yf_arena_release(&scratch);
-    if (status != YEEFEM_OK) {
-        yf_arena_release(&arena);
-        return status;
-    }
+    const yeefem_status status = yf_release_after(
+        &scratch,
+        matrix ? assemble(&assembly, kind, &arena, &scratch, &matrix->csr) : YEEFEM_ERROR_MEMORY);
+    if (status != YEEFEM_OK)
+        return yf_release_after(&arena, status);
     matrix->runtime = yf_runtime_hold(runtime);
     matrix->arena = arena;
     *out = matrix;

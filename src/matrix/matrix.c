@@ -1,8 +1,6 @@
 /* The public handle of a sparse matrix. */
 #include "matrix/matrix.h"
 
-#include "base/error.h"
-
 #include <string.h>
 
 enum { PRODUCT_GRAIN = 2048 };
@@ -13,11 +11,10 @@ typedef struct {
     double *y;
 } product_job;
 
-static void multiply_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void multiply_range(void *argument, yf_range range) {
     const product_job *job = argument;
     const yf_csr *csr = job->csr;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         double sum = 0;
         for (int64_t k = csr->row_starts[i]; k < csr->row_starts[i + 1]; k++)
             sum += csr->values[k] * job->x[csr->columns[k]];

@@ -1,7 +1,5 @@
 #include "matrix/rows.h"
 
-#include "base/error.h"
-
 #include <string.h>
 
 enum { ROW_GRAIN = 1024, FIRST_CAPACITY = 1024 };
@@ -40,11 +38,11 @@ typedef struct {
     atomic_bool overflowed;
 } row_job;
 
-static void count_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void count_range(void *argument, yf_range range) {
     row_job *job = argument;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         yf_row row = {.capacity = job->capacity,
-                      .columns = job->columns + (size_t)task * job->capacity};
+                      .columns = job->columns + (size_t)range.task * job->capacity};
         job->function(job->source, (yf_index)i, &row);
         if (row.overflowed) {
             atomic_store(&job->overflowed, true);
@@ -62,8 +60,7 @@ static yeefem_status count_rows(const yf_runtime *runtime, row_job *job, yf_aren
     do {
         job->capacity = capacity < matrix->column_count ? (yf_index)capacity : matrix->column_count;
         job->columns = YF_NEW(arena, yf_index, (int64_t)tasks * job->capacity);
-        if (!job->columns)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(job->columns);
         yf_parallel_ranges(runtime, matrix->row_count, ROW_GRAIN, count_range, job);
         yf_free(arena, job->columns);
         capacity *= 8;
@@ -71,11 +68,10 @@ static yeefem_status count_rows(const yf_runtime *runtime, row_job *job, yf_aren
     return YEEFEM_OK;
 }
 
-static void fill_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void fill_range(void *argument, yf_range range) {
     const row_job *job = argument;
     const int64_t *starts = job->matrix.row_starts;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         yf_row row = {.capacity = (yf_index)(starts[i + 1] - starts[i]),
                       .columns = job->matrix.columns + starts[i],
                       .values = job->matrix.values + starts[i]};
@@ -113,8 +109,7 @@ yeefem_status yf_csr_from_rows(const yf_runtime *runtime, yf_index row_count, yf
                    .source = source,
                    .matrix = {.row_count = row_count, .column_count = column_count}};
     job.matrix.row_starts = YF_ZEROED(arena, int64_t, (int64_t)row_count + 1);
-    if (!job.matrix.row_starts)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(job.matrix.row_starts);
     YF_TRY(count_rows(runtime, &job, arena));
     YF_TRY(yf_csr_allocate_entries(&job.matrix, arena));
     yf_parallel_ranges(runtime, row_count, ROW_GRAIN, fill_range, &job);

@@ -3,7 +3,6 @@
 #define YF_MATRIX_ROWS_H
 
 #include "matrix/matrix.h"
-#include "mesh/sort.h"
 
 /* A row as it is summed. */
 typedef struct yf_row {

@@ -1,5 +1,4 @@
 /* The inverse of the full mass, one vertex at a time. */
-#include "base/error.h"
 #include "matrix/terms.h"
 
 #include <string.h>
@@ -151,8 +150,7 @@ static yeefem_status fail_indefinite(yf_index vertex) {
 yeefem_status yf_matrix_vertex_ends(const yeefem_space *space, yf_index vertex, yf_arena *arena,
                                     yf_vertex_block *out) {
     *out = (yf_vertex_block){.ends = YF_NEW(arena, yf_index, end_bound(space, vertex))};
-    if (!out->ends)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->ends);
     list_ends(space, vertex, out);
     return YEEFEM_OK;
 }
@@ -162,8 +160,7 @@ yeefem_status yf_matrix_vertex_block(const yeefem_space *space, double time_step
     yf_vertex_block block;
     YF_TRY(yf_matrix_vertex_ends(space, vertex, arena, &block));
     block.inverse = YF_NEW(arena, double, (int64_t)block.count *block.count);
-    if (!block.inverse)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(block.inverse);
     if (!invert_block(&(yf_assembly){space, time_step, NULL}, vertex, &block))
         return fail_indefinite(vertex);
     *out = block;
@@ -182,26 +179,26 @@ typedef struct {
     yf_csr matrix;
 } block_job;
 
-static void count_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void count_range(void *argument, yf_range range) {
     const block_job *job = argument;
-    block_task own = job->tasks[task];
-    for (int64_t vertex = begin; vertex < end; vertex++) {
+    block_task own = job->tasks[range.task];
+    for (int64_t vertex = range.begin; vertex < range.end; vertex++) {
         list_ends(job->assembly->space, (yf_index)vertex, &own.block);
         for (yf_index i = 0; i < own.block.count; i++)
             job->matrix.row_starts[own.block.ends[i] + 1] = own.block.count;
         if (own.block.count > own.largest)
             own.largest = own.block.count;
     }
-    job->tasks[task] = own;
+    job->tasks[range.task] = own;
 }
 
-static void fill_range(void *argument, int32_t task, int64_t begin, int64_t end) {
+static void fill_range(void *argument, yf_range range) {
     const block_job *job = argument;
-    yf_vertex_block block = job->tasks[task].block;
-    for (yf_index vertex = (yf_index)begin; vertex < end; vertex++) {
+    yf_vertex_block block = job->tasks[range.task].block;
+    for (yf_index vertex = (yf_index)range.begin; vertex < range.end; vertex++) {
         list_ends(job->assembly->space, vertex, &block);
         if (!invert_block(job->assembly, vertex, &block)) {
-            job->tasks[task].failed = vertex;
+            job->tasks[range.task].failed = vertex;
             return;
         }
         const size_t n = (size_t)block.count;
@@ -225,8 +222,7 @@ static yeefem_status invert_blocks(block_job *job, yf_arena *arena, yf_arena *sc
     job->tasks = YF_NEW(scratch, block_task, task_count);
     yf_index *ends = YF_NEW(scratch, yf_index, (int64_t)task_count * bound);
     job->matrix.row_starts = YF_ZEROED(arena, int64_t, (int64_t)job->matrix.row_count + 1);
-    if (!job->tasks || !ends || !job->matrix.row_starts)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(job->tasks && ends && job->matrix.row_starts);
     for (int32_t t = 0; t < task_count; t++)
         job->tasks[t] = (block_task){.block.ends = ends + (size_t)t * bound, .failed = YF_NONE};
     yf_parallel_ranges(runtime, vertex_count, VERTEX_GRAIN, count_range, job);
@@ -235,8 +231,7 @@ static yeefem_status invert_blocks(block_job *job, yf_arena *arena, yf_arena *sc
     for (int32_t t = 0; t < task_count; t++) {
         const int64_t largest = job->tasks[t].largest;
         job->tasks[t].block.inverse = YF_NEW(scratch, double, largest *largest);
-        if (!job->tasks[t].block.inverse)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(job->tasks[t].block.inverse);
     }
     yf_parallel_ranges(runtime, vertex_count, VERTEX_GRAIN, fill_range, job);
     for (int32_t t = 0; t < task_count; t++)

@@ -40,8 +40,7 @@ yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch) {
     job.counters = YF_ZEROED(scratch, int64_t, (int64_t)job.tasks * mesh->vertex_count);
     mesh->vertex_cell_start = YF_NEW(&mesh->arena, int64_t, mesh->vertex_count + 1);
     mesh->vertex_cells = YF_NEW(&mesh->arena, yf_index, mesh->corner_count);
-    if (!job.counters || !mesh->vertex_cell_start || !mesh->vertex_cells)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(job.counters && mesh->vertex_cell_start && mesh->vertex_cells);
     yf_parallel(&mesh->runtime, job.tasks, visit_corners, &job);
     mesh->vertex_cell_start[0] = 0;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {

@@ -1,6 +1,5 @@
 #include "mesh/build.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
 #include "mesh/topology.h"
@@ -39,8 +38,7 @@ yeefem_status yf_shape_of_type(int32_t type, const yf_shape **shape) {
 
 static yeefem_status copy_vertices(yeefem_mesh *mesh, const yf_mesh_input *input) {
     mesh->coordinates = YF_NEW(&mesh->arena, double, 3 * input->vertex_count);
-    if (!mesh->coordinates)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->coordinates);
     for (size_t vertex = 0; vertex < (size_t)mesh->vertex_count; vertex++) {
         const double *point = input->coordinates + vertex * mesh->dimension;
         for (int i = 0; i < 3; i++) {
@@ -61,8 +59,7 @@ static int larger(int a, int b) {
 
 static yeefem_status copy_types(yeefem_mesh *mesh, const yf_mesh_input *input) {
     mesh->cell_types = YF_NEW(&mesh->arena, uint8_t, mesh->cell_count);
-    if (!mesh->cell_types)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->cell_types);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int32_t type = input->cell_types ? input->cell_types[cell] : (int)input->cell_type;
         const yf_shape *shape = NULL;
@@ -82,8 +79,7 @@ static yeefem_status copy_types(yeefem_mesh *mesh, const yf_mesh_input *input) {
 static yeefem_status copy_corners(yeefem_mesh *mesh, const yf_mesh_input *input) {
     const int stride = mesh->corner_stride;
     mesh->cell_vertices = YF_NEW(&mesh->arena, yf_index, input->cell_count * stride);
-    if (!mesh->cell_vertices)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->cell_vertices);
     const int64_t *given = input->cell_vertices;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         yf_index *vertices = mesh->cell_vertices + (size_t)cell * stride;
@@ -114,16 +110,14 @@ static yeefem_status tag_cells(yf_tag_editor *editor, const yeefem_mesh *mesh, c
 
 static yeefem_status copy_names(yeefem_mesh *mesh, const yf_mesh_input *input) {
     mesh->names = YF_NEW(&mesh->arena, yf_tag_name, input->name_count);
-    if (!mesh->names)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->names);
     for (int32_t i = 0; i < input->name_count; i++) {
         yf_tag_name entry = input->names[i];
         const int codimension = entry.dimension == mesh->dimension ? 0 : 1;
         if (entry.dimension != mesh->dimension - codimension || entry.tag < 0 || !entry.name[0])
             continue;
         entry.name = yf_duplicate(&mesh->arena, entry.name, (int64_t)strlen(entry.name) + 1, 1);
-        if (!entry.name)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(entry.name);
         mesh->names[mesh->name_count++] = entry;
     }
     return YEEFEM_OK;
@@ -131,8 +125,7 @@ static yeefem_status copy_names(yeefem_mesh *mesh, const yf_mesh_input *input) {
 
 static yeefem_status copy_links(yeefem_mesh *mesh, const yf_mesh_input *input) {
     mesh->periodic_links = YF_NEW(&mesh->arena, yf_periodic_link, input->periodic_link_count);
-    if (!mesh->periodic_links)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->periodic_links);
     for (int32_t i = 0; i < input->periodic_link_count; i++) {
         yf_periodic_link link = input->periodic_links[i];
         const int64_t length = 2 * (int64_t)link.pair_count;
@@ -141,8 +134,7 @@ static yeefem_status copy_links(yeefem_mesh *mesh, const yf_mesh_input *input) {
                 return YF_FAIL(YEEFEM_ERROR_MESH, "vertex %d of periodic link %d is out of range",
                                link.pairs[k], i);
         link.pairs = yf_duplicate(&mesh->arena, link.pairs, length, sizeof(yf_index));
-        if (!link.pairs)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(link.pairs);
         mesh->periodic_links[mesh->periodic_link_count++] = link;
     }
     return YEEFEM_OK;
@@ -153,8 +145,7 @@ static yeefem_status fill(yeefem_mesh *mesh, const yf_mesh_input *input, yf_aren
     YF_TRY(copy_types(mesh, input));
     YF_TRY(copy_corners(mesh, input));
     bool *mirrored = YF_NEW(scratch, bool, mesh->cell_count);
-    if (!mirrored)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mirrored);
     YF_TRY(yf_validate_cells(mesh, input, mirrored));
     YF_TRY(yf_list_vertex_cells(mesh, scratch));
     YF_TRY(yf_derive_topology(mesh, input, mirrored, scratch));
@@ -188,8 +179,7 @@ yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *inpu
         yeefem_mesh mesh;
         yf_locator locator;
     } *block = yf_allocate_zeroed(&arena, 1, sizeof *block);
-    if (!block)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(block);
     yeefem_mesh *mesh = &block->mesh;
     atomic_init(&mesh->references, 1);
     mesh->runtime = yf_runtime_hold(runtime);
@@ -202,8 +192,7 @@ yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *inpu
     mesh->source_order = larger(input->source_order, 1);
 
     yf_arena scratch = yf_arena_make(runtime);
-    const yeefem_status status = fill(mesh, input, &scratch);
-    yf_arena_release(&scratch);
+    const yeefem_status status = yf_release_after(&scratch, fill(mesh, input, &scratch));
     if (status == YEEFEM_OK)
         *out = mesh;
     else

@@ -72,6 +72,18 @@ void yf_cell_map(const yeefem_mesh *mesh, yf_index cell, const double reference[
 
 /* The Jacobian is linear over the simplex axes and quadratic along each other one, so the corner
    rule is exact once the corners are drawn in to the Gauss points of those other axes. */
+yf_edge_lengths yf_measure_edges(const yeefem_mesh *mesh) {
+    double shortest = INFINITY, longest = 0;
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        double span[3];
+        yf_edge_direction(mesh, edge, span);
+        const double square = yf_dot(span, span);
+        shortest = square < shortest ? square : shortest;
+        longest = square > longest ? square : longest;
+    }
+    return (yf_edge_lengths){sqrt(shortest), sqrt(longest)};
+}
+
 double yf_cell_volume(const yeefem_mesh *mesh, yf_index cell) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int count = shape->simplex ? 1 : shape->corner_count;
@@ -122,20 +134,6 @@ double yf_cell_quality(const yeefem_mesh *mesh, yf_index cell, double height) {
     /* A regular simplex of n dimensions has (height / edge)^2 = (n + 1) / (2 n). */
     const int n = shape->simplex_axes > 0 ? shape->simplex_axes : 1;
     return height / sqrt(longest * (n + 1) / (2 * n));
-}
-
-yf_short_text yf_number_text(double value, int digits) {
-    char local[64]; /* the locale's decimal mark may be any run of bytes */
-    (void)snprintf(local, sizeof local, "%.*g", digits, value);
-    yf_short_text out = {{0}};
-    size_t length = 0;
-    for (const char *c = local; *c; c++) {
-        if (!isfinite(value) || strchr("0123456789+-e", *c))
-            out.text[length++] = *c;
-        else if (length == 0 || out.text[length - 1] != '.')
-            out.text[length++] = '.';
-    }
-    return out;
 }
 
 yf_short_text yf_point_text(int dimension, const double *point) {

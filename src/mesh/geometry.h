@@ -27,6 +27,12 @@ int yf_facet_vertices(const yeefem_mesh *mesh, yf_index facet,
 void yf_cell_map(const yeefem_mesh *mesh, yf_index cell, const double reference[3], double point[3],
                  double derivatives[3][3]);
 
+typedef struct yf_edge_lengths {
+    double shortest, longest;
+} yf_edge_lengths;
+
+yf_edge_lengths yf_measure_edges(const yeefem_mesh *mesh);
+
 /* Exact, for warped cells too. */
 double yf_cell_volume(const yeefem_mesh *mesh, yf_index cell);
 
@@ -38,11 +44,6 @@ double yf_cell_height(const yeefem_mesh *mesh, yf_index cell);
 double yf_cell_quality(const yeefem_mesh *mesh, yf_index cell, double height);
 
 /* For messages, in any locale: YF_FAIL(status, "at %s", yf_point_text(3, point).text). */
-typedef struct yf_short_text {
-    char text[80];
-} yf_short_text;
-
-yf_short_text yf_number_text(double value, int digits);
 yf_short_text yf_point_text(int dimension, const double *point);
 yf_short_text yf_cell_place(const yeefem_mesh *mesh, yf_index cell);
 

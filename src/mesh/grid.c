@@ -1,5 +1,4 @@
 /* Rectilinear grids, of any shape of cell. */
-#include "base/error.h"
 #include "mesh/build.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
@@ -125,8 +124,7 @@ static yeefem_status build_grid(const yf_runtime *runtime, const grid_lines *gri
     double *coordinates = YF_NEW(scratch, double, grid->dimension *input.vertex_count);
     int64_t *cell_vertices =
         YF_NEW(scratch, int64_t, input.cell_count * yf_shapes[grid->type].corner_count);
-    if (!coordinates || !cell_vertices)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(coordinates && cell_vertices);
     fill_arrays(grid, coordinates, cell_vertices);
     input.coordinates = coordinates;
     input.cell_vertices = cell_vertices;
@@ -143,8 +141,7 @@ yeefem_status yeefem_mesh_create_grid(yeefem_context *context, yeefem_cell_type 
                                       int64_t x_count, const double *x, int64_t y_count,
                                       const double *y, int64_t z_count, const double *z,
                                       yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(x);
     YF_REQUIRE(y);
     const yf_shape *shape = NULL;
@@ -163,9 +160,8 @@ yeefem_status yeefem_mesh_create_grid(yeefem_context *context, yeefem_cell_type 
                            'x' + axis, grid.counts[axis]);
     YF_TRY(check_size(&grid));
     yf_arena scratch = yf_arena_make(yf_context_runtime(context));
-    const yeefem_status status = build_grid(yf_context_runtime(context), &grid, &scratch, out);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch,
+                            build_grid(yf_context_runtime(context), &grid, &scratch, out));
 }
 
 static yeefem_status space_evenly(grid_lines *grid, const double *lower, const double *upper,
@@ -173,8 +169,7 @@ static yeefem_status space_evenly(grid_lines *grid, const double *lower, const d
     for (int axis = 0; axis < grid->dimension; axis++) {
         const int64_t steps = grid->counts[axis] - 1;
         double *lines = YF_NEW(scratch, double, steps + 1);
-        if (!lines)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(lines);
         for (int64_t i = 0; i < steps; i++)
             lines[i] = lower[axis] + (upper[axis] - lower[axis]) * (double)i / (double)steps;
         lines[steps] = upper[axis];
@@ -186,8 +181,7 @@ static yeefem_status space_evenly(grid_lines *grid, const double *lower, const d
 yeefem_status yeefem_mesh_create_box(yeefem_context *context, yeefem_cell_type type,
                                      const double *lower, const double *upper,
                                      const int64_t *divisions, yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(lower);
     YF_REQUIRE(upper);
     YF_REQUIRE(divisions);
@@ -212,6 +206,5 @@ yeefem_status yeefem_mesh_create_box(yeefem_context *context, yeefem_cell_type t
     yeefem_status status = space_evenly(&grid, lower, upper, &scratch);
     if (status == YEEFEM_OK)
         status = build_grid(runtime, &grid, &scratch, out);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }

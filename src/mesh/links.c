@@ -1,6 +1,5 @@
 #include "mesh/links.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 
 #include <string.h>
@@ -24,8 +23,7 @@ static yeefem_status add_pair(link_builder *builder, yf_index image, yf_index so
     builder->source_of[image] = source;
     link->pairs = yf_reserve(builder->scratch, link->pairs, 2 * (int64_t)link->pair_count + 2,
                              sizeof(yf_index));
-    if (!link->pairs)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(link->pairs);
     link->pairs[2 * (size_t)link->pair_count] = image;
     link->pairs[2 * (size_t)link->pair_count++ + 1] = source;
     return YEEFEM_OK;
@@ -137,8 +135,7 @@ yeefem_status yf_refine_links(const yeefem_mesh *coarse, const yf_index *facet_c
                             .scratch = scratch,
                             .next_copy = YF_NEW(scratch, yf_index, coarse->vertex_count),
                             .source_of = YF_NEW(scratch, yf_index, fine->vertex_count)};
-    if (!links || !builder.next_copy || !builder.source_of)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(links && builder.next_copy && builder.source_of);
     memset(builder.source_of, 0xff, (size_t)fine->vertex_count * sizeof(yf_index));
     for (yf_index vertex = 0; vertex < coarse->vertex_count; vertex++)
         builder.next_copy[vertex] = vertex;

@@ -1,7 +1,5 @@
-#include "base/error.h"
-#include "mesh/geometry.h"
+#include "mesh/subdomain.h"
 #include "mesh/tree.h"
-#include "subdomain/subdomain.h"
 
 #include <float.h>
 #include <string.h>
@@ -148,10 +146,9 @@ typedef struct {
     int64_t *cells;
 } find_job;
 
-static void find_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void find_range(void *argument, yf_range range) {
     const find_job *job = argument;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         double point[3] = {0, 0, 0};
         double reference[3];
         memcpy(point, job->points + i * job->mesh->dimension,

@@ -1,9 +1,7 @@
 /* The mesh handle: made from the host's arrays, read back, and released. */
-#include "base/error.h"
 #include "mesh/build.h"
 #include "mesh/geometry.h"
 #include "mesh/tags.h"
-#include "subdomain/subdomain.h"
 
 #include <string.h>
 
@@ -11,8 +9,7 @@ yeefem_status yeefem_mesh_create(yeefem_context *context, yeefem_cell_type type,
                                  int64_t vertex_count, const double *coordinates,
                                  int64_t cell_count, const int64_t *cell_vertices,
                                  const int32_t *cell_tags, yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(coordinates);
     YF_REQUIRE(cell_vertices);
     const yf_shape *shape = NULL;
@@ -31,8 +28,7 @@ yeefem_status yeefem_mesh_create(yeefem_context *context, yeefem_cell_type type,
 static yeefem_status narrow_types(const int32_t *cell_types, yf_arena *scratch,
                                   yf_mesh_input *input, int64_t *corner_count) {
     uint8_t *types = YF_NEW(scratch, uint8_t, input->cell_count);
-    if (!types)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(types);
     for (int64_t cell = 0; cell < input->cell_count; cell++) {
         const yf_shape *shape = NULL;
         if (yf_shape_of_type(cell_types[cell], &shape) != YEEFEM_OK)
@@ -52,8 +48,7 @@ yeefem_status yeefem_mesh_create_mixed(yeefem_context *context, int64_t vertex_c
                                        const int32_t *cell_types, int64_t length,
                                        const int64_t *cell_vertices, const int32_t *cell_tags,
                                        yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(coordinates);
     YF_REQUIRE(cell_types);
     YF_TRY(yf_mesh_check_size((double)vertex_count, 0, 0, (double)cell_count));
@@ -73,14 +68,13 @@ yeefem_status yeefem_mesh_create_mixed(yeefem_context *context, int64_t vertex_c
                                 "the corners of all cells");
     if (status == YEEFEM_OK)
         status = yf_mesh_build(runtime, &input, out);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 void yeefem_mesh_release(yeefem_mesh *mesh) {
     if (!mesh || !yf_drop(&mesh->references))
         return;
-    yf_subdomain_release(mesh->subdomain);
+    yf_comm_release(mesh->comm);
     yf_runtime_release(&mesh->runtime);
     yf_arena_release(&mesh->locator->arena);
     yf_arena_release(&mesh->arena);

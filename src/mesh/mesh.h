@@ -2,7 +2,7 @@
 #ifndef YF_MESH_H
 #define YF_MESH_H
 
-#include "base/arena.h"
+#include "comm/comm.h"
 #include "mesh/shape.h"
 
 /* The most vertices, edges or cells of one mesh. */
@@ -72,7 +72,9 @@ struct yeefem_mesh {
     int64_t corner_count; /* of all cells together */
     int source_order;
     struct yf_locator *locator;
-    struct yf_subdomain *subdomain; /* NULL unless this is one rank's share of a mesh */
+    /* Both NULL for a whole mesh. */
+    struct yf_subdomain *subdomain;
+    yf_comm *comm;
 };
 
 /* The search tree, which a const mesh builds on first use. */

@@ -1,10 +1,7 @@
 #include "mesh/point_location.h"
 
-#include "base/error.h"
-#include "base/vector.h"
-#include "mesh/geometry.h"
+#include "mesh/subdomain.h"
 #include "mesh/tree.h"
-#include "subdomain/subdomain.h"
 
 /* A point is on a facet, edge or vertex if the shape functions of all other corners are below
    this. */

@@ -11,11 +11,12 @@ typedef struct yf_point_location {
 } yf_point_location;
 
 /* Fails as yf_mesh_locate does. But on a subdomain a point that is not here has no vertices and no
-   holders. `owned` is true on one rank for a point of the mesh, and that rank has all holders. */
+   holders. `owned` is true in one subdomain for a point of the mesh, and that subdomain has all
+   holders. */
 yeefem_status yf_locate_point(const yeefem_mesh *mesh, const double point[3],
                               yf_point_location *out, bool *owned);
 
-/* The failure for a point that no rank owns. */
+/* The failure for a point that no subdomain owns. */
 yeefem_status yf_point_outside(const yeefem_mesh *mesh, const double point[3]);
 
 /* The next cell that holds the point, and the reference coordinates there; or YF_NONE. `cursor`

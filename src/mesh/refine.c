@@ -1,11 +1,9 @@
 /* Uniform refinement. */
-#include "base/error.h"
 #include "mesh/build.h"
 #include "mesh/children.h"
 #include "mesh/geometry.h"
 #include "mesh/links.h"
 #include "mesh/tags.h"
-#include "subdomain/subdomain.h"
 
 enum { GRAIN = 2048, CORNER_SETS = 1 << YF_MAX_CORNERS };
 
@@ -120,9 +118,8 @@ static void cut_cell(const refinement *work, yf_index cell) {
     }
 }
 
-static void cut_cells(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++)
+static void cut_cells(void *job, yf_range range) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++)
         cut_cell(job, cell);
 }
 
@@ -177,9 +174,8 @@ static yeefem_status make_arrays(refinement *work) {
     work->coordinates = YF_NEW(scratch, double, coarse->dimension * work->vertex_count);
     work->cell_types = YF_NEW(scratch, uint8_t, (int64_t)work->child_count * coarse->cell_count);
     work->cell_vertices = YF_NEW(scratch, int64_t, work->child_count * coarse->corner_count);
-    if (!work->facet_centres || !work->cell_centres || !work->corner_start || !work->coordinates ||
-        !work->cell_types || !work->cell_vertices)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(work->facet_centres && work->cell_centres && work->corner_start &&
+                      work->coordinates && work->cell_types && work->cell_vertices);
     for (int type = 1; type < YF_SHAPE_COUNT; type++)
         for (int diagonal = 0; diagonal < YF_DIAGONAL_COUNT; diagonal++)
             work->children[type][diagonal] = yf_shape_children((yeefem_cell_type)type, diagonal);
@@ -211,15 +207,13 @@ static yeefem_status refine(refinement *work, yeefem_mesh **fine) {
 }
 
 yeefem_status yeefem_mesh_refine(const yeefem_mesh *mesh, yeefem_mesh **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(mesh);
-    YF_TRY(yf_refuse_subdomain(mesh, "refinement"));
+    YF_TRY(yf_require_serial(mesh->comm, "refinement"));
     yf_arena scratch = yf_arena_make(&mesh->runtime);
     refinement work = {.coarse = mesh, .scratch = &scratch, .child_count = 1 << mesh->dimension};
     yeefem_mesh *fine = NULL;
-    const yeefem_status status = refine(&work, &fine);
-    yf_arena_release(&scratch);
+    const yeefem_status status = yf_release_after(&scratch, refine(&work, &fine));
     if (status == YEEFEM_OK)
         *out = fine;
     else

@@ -1,8 +1,6 @@
 /* What a valid mesh can still have wrong: walls that nobody meant, and cells that ruin the step. */
-#include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/tree.h"
-#include "subdomain/subdomain.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -21,10 +19,9 @@ typedef struct {
     yf_index *roots;
 } scan;
 
-static void measure_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void measure_cells(void *argument, yf_range range) {
     const scan *job = argument;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         job->heights[cell] = yf_cell_height(job->mesh, cell);
         job->qualities[cell] = yf_cell_quality(job->mesh, cell, job->heights[cell]);
     }
@@ -45,10 +42,9 @@ static bool has_cell_behind(const scan *job, yf_index facet) {
     return behind != YF_NONE && behind != cells[0];
 }
 
-static void probe_facets(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void probe_facets(void *argument, yf_range range) {
     const scan *job = argument;
-    for (yf_index facet = (yf_index)begin; facet < end; facet++)
+    for (yf_index facet = (yf_index)range.begin; facet < range.end; facet++)
         job->touching[facet] = has_cell_behind(job, facet);
 }
 
@@ -168,8 +164,7 @@ static yeefem_status examine(const yeefem_mesh *mesh, yf_arena *scratch,
                 .qualities = YF_NEW(scratch, double, mesh->cell_count),
                 .touching = YF_NEW(scratch, bool, mesh->facet_count),
                 .roots = YF_NEW(scratch, yf_index, mesh->cell_count)};
-    if (!job.heights || !job.qualities || !job.touching || !job.roots)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(job.heights && job.qualities && job.touching && job.roots);
     YF_TRY(yf_mesh_tree(mesh, &job.tree));
     yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, measure_cells, &job);
     yf_parallel_ranges(&mesh->runtime, mesh->facet_count, GRAIN, probe_facets, &job);
@@ -182,14 +177,12 @@ static yeefem_status examine(const yeefem_mesh *mesh, yf_arena *scratch,
 
 yeefem_status yeefem_mesh_get_report(const yeefem_mesh *mesh, yeefem_mesh_report *report) {
     YF_REQUIRE(mesh);
-    YF_TRY(yf_refuse_subdomain(mesh, "the mesh report"));
+    YF_TRY(yf_require_serial(mesh->comm, "the mesh report"));
     YF_REQUIRE(report);
     if (report->size < (int64_t)sizeof *report)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the report's size is %" PRId64 ": set it to sizeof(yeefem_mesh_report)",
                        report->size);
     yf_arena scratch = yf_arena_make(&mesh->runtime);
-    const yeefem_status status = examine(mesh, &scratch, report);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, examine(mesh, &scratch, report));
 }

@@ -1,8 +1,6 @@
 /* Reading tags: which there are, their names, and what has them. */
-#include "base/error.h"
-#include "mesh/sort.h"
+#include "mesh/subdomain.h"
 #include "mesh/tags.h"
-#include "subdomain/collective.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -76,8 +74,7 @@ static yeefem_status select_items(const yeefem_mesh *mesh, yeefem_entity entity,
         YF_TRY(check_present(mesh, entity, tag));
     const yf_index total = (yf_index)yeefem_mesh_tagged_count(mesh, entity, tag);
     yf_index *list = YF_NEW(arena, yf_index, total);
-    if (!list)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(list);
     for (yf_index item = 0, found = 0; found < total; item++)
         if (is_selected(mesh, entity, tag, item))
             list[found++] = item;
@@ -165,10 +162,9 @@ yeefem_status yeefem_mesh_find_tag(const yeefem_mesh *mesh, yeefem_entity entity
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_mesh_set_tag_name(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
-                                       const char *name) {
+yeefem_status yeefem_mesh_set_tag_name_impl(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
+                                            const char *name) {
     YF_REQUIRE(mesh);
-    YF_ON_ALL_RANKS(mesh, yeefem_mesh_set_tag_name(mesh, entity, tag, name));
     YF_REQUIRE(name);
     YF_TRY(yf_check_entity(entity));
     YF_TRY(check_present(mesh, entity, tag));
@@ -179,13 +175,11 @@ yeefem_status yeefem_mesh_set_tag_name(yeefem_mesh *mesh, yeefem_entity entity, 
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s tag %d is named \"%.64s\" already",
                        yf_entity_noun(entity), other->tag, name);
     yf_tag_name *names = yf_reserve(&mesh->arena, mesh->names, mesh->name_count + 1, sizeof *names);
-    if (!names)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(names);
     mesh->names = names;
     const char *copy = yf_duplicate(&mesh->arena, name, (int64_t)strlen(name) + 1, 1);
-    if (!copy)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree(mesh, YEEFEM_OK));
+    YF_REQUIRE_MEMORY(copy);
+    YF_TRY(yf_agree(mesh->comm, YEEFEM_OK));
     yf_tag_name *entry = name_entry(mesh, entity, tag);
     if (!entry)
         entry = &names[mesh->name_count++];

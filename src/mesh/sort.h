@@ -18,4 +18,15 @@ static inline int32_t yf_lower_bound(int32_t count, const int32_t *items, int32_
     return first;
 }
 
+/* The same for global numbers. */
+static inline int64_t yf_find_number(int64_t count, const int64_t *numbers, int64_t value) {
+    int64_t first = 0;
+    while (count > 0) {
+        const int64_t half = count / 2;
+        first += numbers[first + half] < value ? count - half : 0;
+        count = half;
+    }
+    return first;
+}
+
 #endif

@@ -1,8 +1,6 @@
 /* The host's ways to tag a mesh. */
-#include "base/error.h"
-#include "mesh/geometry.h"
+#include "mesh/subdomain.h"
 #include "mesh/tags.h"
-#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -27,7 +25,7 @@ static yeefem_status check_count(int64_t count) {
 yeefem_status yeefem_mesh_tag_facets(yeefem_mesh *mesh, int32_t corner_count, int64_t count,
                                      const int64_t *facet_vertices, const int32_t *tags) {
     YF_REQUIRE(mesh);
-    YF_TRY(yf_refuse_subdomain(mesh, "tagging by numbers"));
+    YF_TRY(yf_require_serial(mesh->comm, "tagging by numbers"));
     YF_TRY(check_count(count));
     YF_REQUIRE_ARRAY(facet_vertices, count, count, "");
     YF_REQUIRE_ARRAY(tags, count, count, "");
@@ -55,7 +53,7 @@ static yeefem_status tag_list(yf_tag_editor *editor, const yeefem_mesh *mesh, co
 yeefem_status yeefem_mesh_add_tag(yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
                                   int64_t count, const int64_t *numbers) {
     YF_REQUIRE(mesh);
-    YF_TRY(yf_refuse_subdomain(mesh, "tagging by numbers"));
+    YF_TRY(yf_require_serial(mesh->comm, "tagging by numbers"));
     YF_TRY(check_new_tag(entity, tag));
     YF_TRY(check_count(count));
     YF_REQUIRE_ARRAY(numbers, count, count, "");
@@ -112,18 +110,16 @@ static yeefem_status edit_region(yeefem_mesh *mesh, region_job job) {
     return yf_edit_tags(mesh, job.entity, tag_region, &job);
 }
 
-yeefem_status yeefem_mesh_tag_cells_in(yeefem_mesh *mesh, int32_t tag,
-                                       yeefem_region_function region, void *user) {
+yeefem_status yeefem_mesh_tag_cells_in_impl(yeefem_mesh *mesh, int32_t tag,
+                                            yeefem_region_function region, void *user) {
     YF_REQUIRE(mesh);
-    YF_ON_ALL_RANKS(mesh, yeefem_mesh_tag_cells_in(mesh, tag, region, user));
     YF_REQUIRE(region);
     return edit_region(mesh, (region_job){YEEFEM_CELLS, tag, false, region, user});
 }
 
-yeefem_status yeefem_mesh_tag_facets_in(yeefem_mesh *mesh, int32_t tag, int32_t boundary_only,
-                                        yeefem_region_function region, void *user) {
+yeefem_status yeefem_mesh_tag_facets_in_impl(yeefem_mesh *mesh, int32_t tag, int32_t boundary_only,
+                                             yeefem_region_function region, void *user) {
     YF_REQUIRE(mesh);
-    YF_ON_ALL_RANKS(mesh, yeefem_mesh_tag_facets_in(mesh, tag, boundary_only, region, user));
     YF_REQUIRE(region);
     return edit_region(mesh, (region_job){YEEFEM_FACETS, tag, boundary_only != 0, region, user});
 }

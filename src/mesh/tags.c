@@ -1,9 +1,7 @@
 #include "mesh/tags.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/sort.h"
-#include "subdomain/cells.h"
 
 #include <string.h>
 
@@ -43,8 +41,7 @@ static yeefem_status grow_steps(yf_tag_editor *editor) {
     const int64_t old_capacity = editor->step_capacity;
     editor->step_capacity = old ? 2 * old_capacity : 64;
     editor->steps = YF_ZEROED(&editor->arena, group_step, editor->step_capacity);
-    if (!editor->steps)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(editor->steps);
     for (int64_t i = 0; old && i < old_capacity; i++)
         if (old[i].to != 0)
             *find_step(editor, old[i].from, old[i].tag) = old[i];
@@ -66,8 +63,7 @@ static yeefem_status add_group(yf_tag_editor *editor, yf_index item, int32_t tag
         yf_reserve(&editor->arena, tags->group_start, tags->group_count + 2, sizeof(int32_t));
     tags->group_tags =
         yf_reserve(&editor->arena, tags->group_tags, end + kept + 1, sizeof(int32_t));
-    if (!tags->group_start || !tags->group_tags)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(tags->group_start && tags->group_tags);
     memcpy(tags->group_tags + end, tags->group_tags + first, (size_t)kept * sizeof(int32_t));
     tags->group_tags[end + kept] = tag;
     tags->group_start[++tags->group_count] = end + kept + 1;
@@ -123,8 +119,7 @@ static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
     yf_tags *tags = &editor->tags;
     bool *used = YF_ZEROED(&editor->arena, bool, tags->group_count);
     tags->tags = YF_NEW(&editor->arena, int32_t, tags->group_start[tags->group_count]);
-    if (!used || !tags->tags)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(used && tags->tags);
     for (yf_index item = 0; item < editor->item_count; item++)
         used[tags->group_of[item]] = true;
     int32_t count = 0;
@@ -137,6 +132,22 @@ static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
         if (i == 0 || tags->tags[i] != tags->tags[tags->tag_count - 1])
             tags->tags[tags->tag_count++] = tags->tags[i];
     yf_free(&editor->arena, used);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_share_tag_list(const yeefem_mesh *mesh, yf_arena *arena, yf_tags *tags) {
+    if (!mesh->subdomain)
+        return YEEFEM_OK;
+    yf_inbox inbox;
+    YF_TRY(yf_gather(mesh->comm, tags->tag_count, sizeof(int32_t), tags->tags, arena, &inbox));
+    yf_free(arena, inbox.starts);
+    yf_free(arena, tags->tags);
+    tags->tags = inbox.items;
+    tags->tag_count = 0;
+    yf_sort_integers(inbox.count, tags->tags);
+    for (int64_t i = 0; i < inbox.count; i++)
+        if (i == 0 || tags->tags[i] != tags->tags[tags->tag_count - 1])
+            tags->tags[tags->tag_count++] = tags->tags[i];
     return YEEFEM_OK;
 }
 
@@ -165,9 +176,7 @@ yeefem_status yf_edit_tags(yeefem_mesh *mesh, yeefem_entity entity, yf_tag_chang
     yf_tag_editor editor = {.entity = entity,
                             .item_count = yf_entity_count(mesh, entity),
                             .arena = yf_arena_make(&mesh->runtime)};
-    const yeefem_status status = edit(mesh, &editor, change, job);
-    yf_arena_release(&editor.arena);
-    return status;
+    return yf_release_after(&editor.arena, edit(mesh, &editor, change, job));
 }
 
 static yeefem_status tag_listed_facet(yf_tag_editor *editor, const yeefem_mesh *mesh,

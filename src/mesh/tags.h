@@ -48,4 +48,8 @@ typedef struct yf_facet_list {
 
 yeefem_status yf_tag_listed_facets(yeefem_mesh *mesh, const yf_facet_list *list);
 
+/* Collective. Makes the list of the tags in use that of the whole mesh. It lies in `arena`, as the
+   old one does. */
+yeefem_status yf_share_tag_list(const yeefem_mesh *mesh, yf_arena *arena, yf_tags *tags);
+
 #endif

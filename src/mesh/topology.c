@@ -6,7 +6,6 @@
    summed. */
 #include "mesh/topology.h"
 
-#include "base/error.h"
 #include "mesh/prefetch.h"
 #include "mesh/sort.h"
 #include "mesh/validate.h"
@@ -294,17 +293,16 @@ static void flush_writes(const yeefem_mesh *mesh, pending_writes *writes) {
     writes->edge_count = writes->facet_count = 0;
 }
 
-static void number_in_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void number_in_cells(void *argument, yf_range range) {
     const topology_job *job = argument;
     const yeefem_mesh *mesh = job->mesh;
     pending_writes writes = {0};
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         yf_prefetch_at_corners(mesh, cell, mesh->edge_start, sizeof(yf_index));
         yf_prefetch_at_corners(mesh, cell, job->facet_start, sizeof(yf_index));
         number_edges(mesh, cell, &writes);
         number_facets(job, cell, &writes);
-        if (cell % BLOCK == 0 || cell + 1 == end)
+        if (cell % BLOCK == 0 || cell + 1 == range.end)
             flush_writes(mesh, &writes);
     }
 }
@@ -345,9 +343,8 @@ static yeefem_status prepare(topology_job *job, yf_arena *scratch) {
     job->tasks = yf_task_count(&mesh->runtime, mesh->vertex_count, VERTEX_GRAIN);
     job->task_start = YF_ZEROED(scratch, yf_index, job->tasks + 1);
     job->stars = YF_ZEROED(scratch, vertex_star, job->tasks);
-    if (!mesh->cell_edges || !mesh->cell_facets || !mesh->edge_start || !job->facet_start ||
-        !job->task_start || !job->stars)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->cell_edges && mesh->cell_facets && mesh->edge_start &&
+                      job->facet_start && job->task_start && job->stars);
     for (int32_t task = 0; task < job->tasks; task++)
         YF_TRY(prepare_task(job, task, scratch));
     return YEEFEM_OK;
@@ -379,8 +376,7 @@ yeefem_status yf_derive_topology(yeefem_mesh *mesh, const yf_mesh_input *input,
     mesh->facet_count = (yf_index)facet_count;
     mesh->edge_vertices = YF_NEW(&mesh->arena, yf_index, 2 * edge_count);
     mesh->facet_cells = YF_NEW(&mesh->arena, yf_index, 2 * facet_count);
-    if (!mesh->edge_vertices || !mesh->facet_cells)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(mesh->edge_vertices && mesh->facet_cells);
     yf_parallel_ranges(&mesh->runtime, mesh->cell_count, CELL_GRAIN, number_in_cells, &job);
     return YEEFEM_OK;
 }

@@ -61,10 +61,9 @@ static void choose_scale(tree_job *job) {
     job->scale = (UINT32_MAX - 1.0) / extent;
 }
 
-static void place_items(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void place_items(void *argument, yf_range range) {
     const tree_job *job = argument;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         double centre[3];
         yf_prefetch_at_corners(job->mesh, cell, job->mesh->coordinates, 3 * sizeof(double));
         yf_cell_centre(job->mesh, cell, centre);
@@ -126,11 +125,10 @@ static void select_lowest(tree_item *items, int64_t count, int64_t wanted, int a
     }
 }
 
-static void split_nodes(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void split_nodes(void *argument, yf_range range) {
     const tree_job *job = argument;
     const int64_t total = job->mesh->cell_count;
-    for (int64_t part = begin; part < end; part++) {
+    for (int64_t part = range.begin; part < range.end; part++) {
         const int64_t first = yf_part_start(total, part, job->parts);
         const int64_t count = yf_part_start(total, part + 1, job->parts) - first;
         const int64_t half = yf_part_start(total, 2 * part + 1, 2 * job->parts) - first;
@@ -138,12 +136,11 @@ static void split_nodes(void *argument, int32_t task, int64_t begin, int64_t end
     }
 }
 
-static void fill_leaves(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void fill_leaves(void *argument, yf_range range) {
     const tree_job *job = argument;
     const yf_cell_tree *tree = job->tree;
     const int64_t total = job->mesh->cell_count;
-    for (int64_t leaf = begin; leaf < end; leaf++) {
+    for (int64_t leaf = range.begin; leaf < range.end; leaf++) {
         yf_box box = empty_box;
         const int64_t last = yf_part_start(total, leaf + 1, tree->leaf_count);
         for (int64_t i = yf_part_start(total, leaf, tree->leaf_count); i < last; i++) {
@@ -197,8 +194,7 @@ yeefem_status yf_mesh_tree(const yeefem_mesh *mesh, const yf_cell_tree **tree) {
     if (!known) {
         yf_arena arena = yf_arena_make(&mesh->runtime);
         yf_cell_tree *built = build_tree(mesh, &arena);
-        if (!built)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(built);
         if (atomic_compare_exchange_strong(&locator->tree, &known, built)) {
             yf_arena_adopt(&locator->arena, &arena);
             known = built;

@@ -1,6 +1,5 @@
 #include "mesh/validate.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 #include "mesh/prefetch.h"
 
@@ -70,10 +69,9 @@ typedef struct {
     atomic_bool failed;
 } judge_job;
 
-static void judge_cells(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void judge_cells(void *argument, yf_range range) {
     judge_job *job = argument;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         yf_prefetch_at_corners(job->mesh, cell, job->mesh->coordinates, 3 * sizeof(double));
         const cell_verdict verdict = judge_cell(job->mesh, cell);
         job->mirrored[cell] = verdict == CELL_MIRRORED;

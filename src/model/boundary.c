@@ -2,12 +2,10 @@
 #include "model/facet.h"
 #include "model/model.h"
 
-#include "base/error.h"
 #include "base/hash.h"
-#include "subdomain/collective.h"
 
 static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {
-    return 2 * (size_t)mesh->facet_tags.group_of[facet] + yf_facet_on_boundary(mesh, facet);
+    return 2 * (size_t)mesh->facet_tags.group_of[facet] + yf_is_outer(mesh, facet);
 }
 
 static yf_surface surface_of(const yeefem_model *model, yf_index facet) {
@@ -72,16 +70,15 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
     yf_index *facets = NULL;
     YF_TRY(yf_mesh_select_facets(mesh, tag, scratch, &count, &facets));
     bool *done = YF_ZEROED(scratch, bool, 2 * (int64_t)mesh->facet_tags.group_count);
-    if (!done)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(done);
     for (yf_index i = 0; i < count && is_plain(surface); i++)
-        if (!yf_facet_on_boundary(mesh, facets[i]) && is_plain(surface_of(model, facets[i])))
+        if (!yf_is_outer(mesh, facets[i]) && is_plain(surface_of(model, facets[i])))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "%s, of tag %d, lies inside the mesh, where a magnetic wall (PMC) "
                            "is not supported; cut the mesh open there",
                            yf_facet_place(mesh, facets[i]).text, (int)tag);
     const double settings[] = {tag, surface.boundary, surface.conductance};
-    YF_TRY(yf_agree_on(mesh, yf_hash_numbers(0, 3, settings), "a boundary condition"));
+    YF_TRY(yf_agree_on(mesh->comm, yf_hash_numbers(0, 3, settings), "a boundary condition"));
     for (yf_index i = 0; i < count; i++) {
         const size_t number = surface_number(mesh, facets[i]);
         if (!done[number]) {
@@ -97,25 +94,19 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
 static yeefem_status set_surface(yeefem_model *model, int32_t tag, yf_surface surface,
                                  bool in_parallel) {
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
-    const yeefem_status status = change_surfaces(model, tag, surface, in_parallel, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, change_surfaces(model, tag, surface, in_parallel, &scratch));
 }
 
-yeefem_status yeefem_model_set_boundary(yeefem_model *model, int32_t facet_tag,
-                                        yeefem_boundary boundary) {
+yeefem_status yeefem_model_set_boundary_impl(yeefem_model *model, int32_t facet_tag,
+                                             yeefem_boundary boundary) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_boundary(model, facet_tag, boundary));
-    if ((unsigned)boundary > YEEFEM_BOUNDARY_ABSORBING)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "boundary is %d, which is no yeefem_boundary",
-                       (int)boundary);
+    YF_REQUIRE_ENUM(boundary, YEEFEM_BOUNDARY_ABSORBING, yeefem_boundary);
     return set_surface(model, facet_tag, (yf_surface){boundary, 0}, false);
 }
 
-yeefem_status yeefem_model_set_resistive_sheet(yeefem_model *model, int32_t facet_tag,
-                                               double resistance) {
+yeefem_status yeefem_model_set_resistive_sheet_impl(yeefem_model *model, int32_t facet_tag,
+                                                    double resistance) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_resistive_sheet(model, facet_tag, resistance));
     YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     return set_surface(model, facet_tag, (yf_surface){YEEFEM_BOUNDARY_PMC, 1 / resistance}, false);
 }

@@ -1,18 +1,9 @@
 #include "model/coefficient.h"
 
-#include "base/error.h"
-
 static const char *const names[YF_COEFFICIENT_COUNT] = {"eps_r", "mu_r", "sigma"};
 
 /* What a rotation of a tensor by the host may leave, as a share of its size. */
 static const double ROUNDING = 1e-12;
-
-yeefem_status yf_check_coefficient(yeefem_coefficient coefficient) {
-    if ((unsigned)coefficient >= YF_COEFFICIENT_COUNT)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "coefficient is %d, which is no yeefem_coefficient",
-                       (int)coefficient);
-    return YEEFEM_OK;
-}
 
 static double lowest_value(yeefem_coefficient coefficient) {
     return coefficient == YEEFEM_CONDUCTIVITY ? 0 : YF_SMALLEST_VALUE;

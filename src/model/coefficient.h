@@ -4,8 +4,6 @@
 
 #include "model/model.h"
 
-yeefem_status yf_check_coefficient(yeefem_coefficient coefficient);
-
 yeefem_status yf_convert_scalar(const yeefem_model *model, yeefem_coefficient coefficient,
                                 double value, double *out);
 

@@ -1,7 +1,5 @@
 #include "model/facet.h"
 
-#include "mesh/geometry.h"
-
 #include <inttypes.h>
 #include <stdio.h>
 

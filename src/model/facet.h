@@ -2,7 +2,7 @@
 #ifndef YF_FACET_H
 #define YF_FACET_H
 
-#include "subdomain/subdomain.h"
+#include "mesh/subdomain.h"
 
 /* Edge i joins vertex i to the next. In 2D there are two vertices and one edge. */
 typedef struct yf_facet_outline {
@@ -20,10 +20,5 @@ typedef struct yf_facet_text {
 
 yf_facet_text yf_facet_place(const yeefem_mesh *mesh, yf_index facet);
 yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]);
-
-/* On a subdomain a cut facet is not, though it has only one cell there. */
-static inline bool yf_facet_on_boundary(const yeefem_mesh *mesh, yf_index facet) {
-    return yf_is_outer(mesh, facet);
-}
 
 #endif

@@ -1,4 +1,4 @@
-/* Hashes of a medium's parts, by which ranks find whether theirs are the same. */
+/* Hashes of a medium's parts, by which subdomains find whether theirs are the same. */
 #ifndef YF_MODEL_HASH_H
 #define YF_MODEL_HASH_H
 

@@ -1,11 +1,7 @@
 #include "model/matching.h"
 
-#include "base/error.h"
 #include "mesh/corner.h"
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
 #include "model/facet.h"
-#include "subdomain/collective.h"
 
 #include <string.h>
 
@@ -18,26 +14,18 @@ void yf_model_part_facet(yeefem_model *model, yf_index facet) {
         model->facet_partner[facet] = model->facet_partner[partner] = YF_NONE;
 }
 
-static yf_index *new_unset(yf_arena *arena, yf_index count) {
-    yf_index *items = YF_NEW(arena, yf_index, count);
-    for (yf_index i = 0; items && i < count; i++)
-        items[i] = YF_NONE;
-    return items;
-}
-
 yeefem_status yf_joining_begin(const yeefem_mesh *mesh, yf_joining *job) {
     *job = (yf_joining){.mesh = mesh, .scratch = yf_arena_make(&mesh->runtime)};
-    job->partner = new_unset(&job->scratch, mesh->facet_count);
-    job->image = new_unset(&job->scratch, mesh->vertex_count);
+    job->partner = YF_UNSET(&job->scratch, yf_index, mesh->facet_count);
+    job->image = YF_UNSET(&job->scratch, yf_index, mesh->vertex_count);
     return job->partner && job->image ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
 yeefem_status yf_joining_commit(yeefem_model *model, const yf_joining *job) {
     if (!model->facet_partner)
-        model->facet_partner = new_unset(&model->arena, job->mesh->facet_count);
-    if (!model->facet_partner)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree(job->mesh, YEEFEM_OK));
+        model->facet_partner = YF_UNSET(&model->arena, yf_index, job->mesh->facet_count);
+    YF_REQUIRE_MEMORY(model->facet_partner);
+    YF_TRY(yf_agree(job->mesh->comm, YEEFEM_OK));
     for (yf_index facet = 0; facet < job->mesh->facet_count; facet++) {
         const yf_index partner = job->partner[facet];
         if (partner > facet) {
@@ -115,9 +103,8 @@ yeefem_status yf_side_set_vertices(yf_joining *job, const bool *marked, yf_side 
         out->vertex_count += marked[vertex];
     out->vertices = YF_NEW(&job->scratch, yf_index, out->vertex_count);
     out->bucket_next = YF_NEW(&job->scratch, yf_index, out->vertex_count);
-    out->bucket_first = new_unset(&job->scratch, out->vertex_count + 1);
-    if (!out->vertices || !out->bucket_next || !out->bucket_first)
-        return YEEFEM_ERROR_MEMORY;
+    out->bucket_first = YF_UNSET(&job->scratch, yf_index, out->vertex_count + 1);
+    YF_REQUIRE_MEMORY(out->vertices && out->bucket_next && out->bucket_first);
     for (yf_index vertex = 0, i = 0; vertex < mesh->vertex_count; vertex++)
         if (marked[vertex]) {
             const yf_index bucket = bucket_of(out, yf_vertex_position(mesh, vertex), 0);
@@ -132,14 +119,14 @@ yeefem_status yf_side_set_facets(yf_joining *job, int32_t tag, yf_side *out) {
     *out = (yf_side){.tolerance = INFINITY};
     YF_TRY(yf_mesh_select_facets(job->mesh, tag, &job->scratch, &out->facet_count, &out->facets));
     for (yf_index i = 0; i < out->facet_count; i++) {
-        if (!yf_facet_on_boundary(job->mesh, out->facets[i]))
+        if (!yf_is_outer(job->mesh, out->facets[i]))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                            "%s, of tag %d, lies inside the mesh and cannot be periodic",
                            yf_facet_place(job->mesh, out->facets[i]).text, (int)tag);
         const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
         out->tolerance = fmin(out->tolerance, MATCH_TOLERANCE * shortest_edge(job->mesh, &outline));
     }
-    return yf_reduce(job->mesh, YEEFEM_COMBINE_MIN, 1, &out->tolerance);
+    return yf_min(job->mesh->comm, 1, &out->tolerance);
 }
 
 yf_index yf_vertex_near(const yeefem_mesh *mesh, const yf_side *side, const double point[3],

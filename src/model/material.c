@@ -1,9 +1,8 @@
 /* Materials. Calls name cells by tag, so all cells with one group of tags share a material. */
 #include "model/coefficient.h"
 
-#include "base/error.h"
+#include "ghost/cells.h"
 #include "model/hash.h"
-#include "subdomain/cells.h"
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
                                yeefem_coefficient coefficient) {
@@ -63,8 +62,7 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
     yf_index *cells = NULL;
     YF_TRY(yf_mesh_select_cells(model->mesh, tag, scratch, &count, &cells));
     bool *chosen = YF_ZEROED(scratch, bool, tags->group_count);
-    if (!chosen)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(chosen);
     for (yf_index i = 0; i < count; i++) {
         const int32_t group = tags->group_of[cells[i]];
         chosen[group] = true;
@@ -74,10 +72,9 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
     }
     if (change->new_pole && !model->poles) {
         model->poles = YF_ZEROED(&model->arena, yf_pole, (int64_t)tags->group_count * YF_MAX_POLES);
-        if (!model->poles)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(model->poles);
     }
-    YF_TRY(yf_agree_on(model->mesh, hash_of(tag, change), "a material"));
+    YF_TRY(yf_agree_on(model->mesh->comm, hash_of(tag, change), "a material"));
     for (int32_t group = 0; group < tags->group_count; group++)
         if (chosen[group])
             apply_change(model, group, change);
@@ -87,15 +84,12 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
 static yeefem_status change_materials(yeefem_model *model, int32_t tag,
                                       const material_change *change) {
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
-    const yeefem_status status = change_groups(model, tag, change, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, change_groups(model, tag, change, &scratch));
 }
 
-yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t cell_tag, double eps_r,
-                                        double mu_r, double sigma) {
+yeefem_status yeefem_model_set_material_impl(yeefem_model *model, int32_t cell_tag, double eps_r,
+                                             double mu_r, double sigma) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_material(model, cell_tag, eps_r, mu_r, sigma));
     double values[YF_COEFFICIENT_COUNT] = {eps_r, mu_r, sigma};
     yf_tensor tensors[YF_COEFFICIENT_COUNT];
     material_change change = {.drop_poles = true};
@@ -107,13 +101,11 @@ yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t cell_tag, d
     return change_materials(model, cell_tag, &change);
 }
 
-yeefem_status yeefem_model_set_tensor(yeefem_model *model, int32_t cell_tag,
-                                      yeefem_coefficient coefficient, int64_t length,
-                                      const double *tensor) {
+yeefem_status yeefem_model_set_tensor_impl(yeefem_model *model, int32_t cell_tag,
+                                           yeefem_coefficient coefficient, int64_t length,
+                                           const double *tensor) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_set_tensor(model, cell_tag, coefficient, length, tensor));
-    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ENUM(coefficient, YEEFEM_CONDUCTIVITY, yeefem_coefficient);
     YF_REQUIRE_ARRAY(tensor, length, 9, "three rows of three");
     yf_tensor converted;
     YF_TRY(yf_convert_tensor(model, coefficient, tensor, &converted));
@@ -156,22 +148,20 @@ static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_model_set_cell_values(yeefem_model *model, yeefem_coefficient coefficient,
-                                           int64_t length, const double *values) {
+yeefem_status yeefem_model_set_cell_values_impl(yeefem_model *model, yeefem_coefficient coefficient,
+                                                int64_t length, const double *values) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_cell_values(model, coefficient, length, values));
-    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ENUM(coefficient, YEEFEM_CONDUCTIVITY, yeefem_coefficient);
     YF_REQUIRE_ARRAY(values, length, model->mesh->cell_count, "one for each cell");
     const yf_cell_values fresh = {.scalars = YF_NEW(&model->arena, double, length)};
     return replace_cell_values(model, coefficient, values, fresh);
 }
 
-yeefem_status yeefem_model_set_cell_tensors(yeefem_model *model, yeefem_coefficient coefficient,
-                                            int64_t length, const double *tensors) {
+yeefem_status yeefem_model_set_cell_tensors_impl(yeefem_model *model,
+                                                 yeefem_coefficient coefficient, int64_t length,
+                                                 const double *tensors) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_set_cell_tensors(model, coefficient, length, tensors));
-    YF_TRY(yf_check_coefficient(coefficient));
+    YF_REQUIRE_ENUM(coefficient, YEEFEM_CONDUCTIVITY, yeefem_coefficient);
     YF_REQUIRE_ARRAY(tensors, length, 9 * (int64_t)model->mesh->cell_count, "nine for each cell");
     const yf_cell_values fresh = {.tensors = YF_NEW(&model->arena, yf_tensor, length / 9)};
     return replace_cell_values(model, coefficient, tensors, fresh);
@@ -182,30 +172,25 @@ static yeefem_status add_pole(yeefem_model *model, int32_t tag, yf_pole relative
     return change_materials(model, tag, &(material_change){.new_pole = &relative});
 }
 
-yeefem_status yeefem_model_add_debye_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
-                                          double relaxation_time) {
+yeefem_status yeefem_model_add_debye_pole_impl(yeefem_model *model, int32_t cell_tag,
+                                               double delta_eps, double relaxation_time) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_add_debye_pole(model, cell_tag, delta_eps, relaxation_time));
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("relaxation_time", relaxation_time, YF_SMALLEST_VALUE));
     return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0});
 }
 
-yeefem_status yeefem_model_add_drude_pole(yeefem_model *model, int32_t cell_tag, double omega_p,
-                                          double gamma) {
+yeefem_status yeefem_model_add_drude_pole_impl(yeefem_model *model, int32_t cell_tag,
+                                               double omega_p, double gamma) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_add_drude_pole(model, cell_tag, omega_p, gamma));
     YF_TRY(yf_check_value("omega_p", omega_p, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
     return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1});
 }
 
-yeefem_status yeefem_model_add_lorentz_pole(yeefem_model *model, int32_t cell_tag, double delta_eps,
-                                            double omega_0, double gamma) {
+yeefem_status yeefem_model_add_lorentz_pole_impl(yeefem_model *model, int32_t cell_tag,
+                                                 double delta_eps, double omega_0, double gamma) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_add_lorentz_pole(model, cell_tag, delta_eps, omega_0, gamma));
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("omega_0", omega_0, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));

@@ -1,11 +1,7 @@
 /* The model's life: made, copied and released. */
 #include "model/model.h"
 
-#include "base/error.h"
-#include "base/hash.h"
-#include "mesh/geometry.h"
 #include "model/port.h"
-#include "subdomain/collective.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {
     if (!(value >= lowest && value <= YF_LARGEST_VALUE))
@@ -29,24 +25,20 @@ static yeefem_model *new_model(const yeefem_model *contents) {
     return model;
 }
 
-yeefem_status yeefem_model_create(yeefem_mesh *mesh, yeefem_units units, yeefem_model **out) {
-    if (out)
-        *out = NULL;
-    YF_ON_ALL_RANKS(mesh, yeefem_model_create(mesh, units, out));
-    YF_REQUIRE(out);
+yeefem_status yeefem_model_create_impl(yeefem_mesh *mesh, yeefem_units units, yeefem_model **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(mesh);
     if (units != YEEFEM_UNITS_NATURAL && units != YEEFEM_UNITS_SI)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "units is %d, which is no yeefem_units", (int)units);
     const bool si = units == YEEFEM_UNITS_SI;
     yeefem_model *model = new_model(&(yeefem_model){
         .mesh = mesh, .eps0 = si ? YEEFEM_EPS0 : 1, .mu0 = si ? YEEFEM_MU0 : 1, .length_unit = 1});
-    if (!model)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(model);
     model->materials = YF_NEW(&model->arena, yf_material, mesh->cell_tags.group_count);
     model->surfaces =
         YF_ZEROED(&model->arena, yf_surface, 2 * (int64_t)mesh->facet_tags.group_count);
     const yeefem_status status = model->materials && model->surfaces
-                                     ? yf_agree_on(mesh, units, "their units")
+                                     ? yf_agree_on(mesh->comm, units, "their units")
                                      : YEEFEM_ERROR_MEMORY;
     if (status != YEEFEM_OK) {
         yeefem_model_release(model);
@@ -72,8 +64,7 @@ static void *own(yeefem_model *model, const void *items, int64_t count, size_t s
 
 yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
     yeefem_model *copy = new_model(model);
-    if (!copy)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(copy);
     const yeefem_mesh *mesh = model->mesh;
     const int64_t groups = mesh->cell_tags.group_count;
     const int64_t cells = mesh->cell_count;
@@ -102,11 +93,10 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_model_set_length_unit(yeefem_model *model, double length_unit) {
+yeefem_status yeefem_model_set_length_unit_impl(yeefem_model *model, double length_unit) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_length_unit(model, length_unit));
     YF_TRY(yf_check_value("length_unit", length_unit, YF_SMALLEST_VALUE));
-    YF_TRY(yf_agree_on(model->mesh, yf_hash_numbers(0, 1, &length_unit), "the length unit"));
+    YF_TRY(yf_agree_on(model->mesh->comm, yf_hash_numbers(0, 1, &length_unit), "the length unit"));
     model->length_unit = length_unit;
     return YEEFEM_OK;
 }

@@ -2,8 +2,7 @@
 #ifndef YF_MODEL_H
 #define YF_MODEL_H
 
-#include "base/vector.h"
-#include "mesh/mesh.h"
+#include "mesh/subdomain.h"
 
 #include <yeefem/model.h>
 

@@ -2,17 +2,12 @@
 #include "model/facet.h"
 #include "model/matching.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
-#include "subdomain/links.h"
-
 #include <string.h>
 
 static yeefem_status read_side(yf_joining *job, int32_t tag, yf_side *out) {
     YF_TRY(yf_side_set_facets(job, tag, out));
     bool *marked = YF_ZEROED(&job->scratch, bool, job->mesh->vertex_count);
-    if (!marked)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(marked);
     for (yf_index i = 0; i < out->facet_count; i++) {
         const yf_facet_outline outline = yf_outline_of(job->mesh, out->facets[i]);
         for (int j = 0; j < outline.vertex_count; j++)
@@ -62,7 +57,7 @@ static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag
         lowest_corner(job->mesh, &from, corners[0]);
         lowest_corner(job->mesh, &to, corners[1]);
         for (int side = 0; side < 2; side++)
-            YF_TRY(yf_reduce(job->mesh, YEEFEM_COMBINE_MIN, 3, corners[side]));
+            YF_TRY(yf_min(job->mesh->comm, 3, corners[side]));
         yf_subtract(corners[1], corners[0], translation);
     }
     YF_TRY(check_ghosts_reach(job->mesh, translation, fmin(from.tolerance, to.tolerance)));
@@ -71,11 +66,9 @@ static yeefem_status join_tags(yf_joining *job, int32_t from_tag, int32_t to_tag
                     (const double[3]){-translation[0], -translation[1], -translation[2]});
 }
 
-yeefem_status yeefem_model_set_periodic(yeefem_model *model, int32_t from_tag, int32_t to_tag,
-                                        int64_t length, const double *translation) {
+yeefem_status yeefem_model_set_periodic_impl(yeefem_model *model, int32_t from_tag, int32_t to_tag,
+                                             int64_t length, const double *translation) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_set_periodic(model, from_tag, to_tag, length, translation));
     if (length != 0)
         YF_REQUIRE_ARRAY(translation, length, model->mesh->dimension, "one vector; or 0");
     YF_TRY(yf_check_finite("translation", length, translation));
@@ -89,8 +82,7 @@ yeefem_status yeefem_model_set_periodic(yeefem_model *model, int32_t from_tag, i
         status = join_tags(&job, from_tag, to_tag, length, translation);
     if (status == YEEFEM_OK)
         status = yf_joining_commit(model, &job);
-    yf_arena_release(&job.scratch);
-    return status;
+    return yf_release_after(&job.scratch, status);
 }
 
 static void pair_translation(const yeefem_mesh *mesh, const yf_index pair[2], double out[3]) {
@@ -142,7 +134,7 @@ static yeefem_status check_pairs(const yf_joining *job, const yf_side *outer) {
         YF_TRY(check_ghosts_reach(job->mesh, translation, 2 * outer->tolerance));
         count++;
     }
-    YF_TRY(yf_reduce(job->mesh, YEEFEM_COMBINE_SUM, 1, &count));
+    YF_TRY(yf_sum(job->mesh->comm, 1, &count));
     if (count == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the mesh has no periodic links between outer facets; name the sides with "
@@ -159,8 +151,7 @@ static yeefem_status join_links(yf_joining *job) {
     bool *linked = YF_ZEROED(&job->scratch, bool, mesh->vertex_count);
     double(*translations)[3] =
         yf_allocate(&job->scratch, mesh->periodic_link_count, sizeof *translations);
-    if (!linked || !translations)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(linked && translations);
     int32_t count = 0;
     for (int32_t i = 0; i < mesh->periodic_link_count; i++) {
         YF_TRY(read_link(mesh, &mesh->periodic_links[i], outer.tolerance, linked,
@@ -168,9 +159,9 @@ static yeefem_status join_links(yf_joining *job) {
         count += is_fresh(translations, count, outer.tolerance);
     }
     YF_TRY(yf_side_set_vertices(job, linked, &outer));
-    /* Another rank may have the only pairs of a translation that acts here. */
+    /* Another subdomain may have the only pairs of a translation that acts here. */
     yf_inbox all;
-    YF_TRY(yf_gather(mesh, count, sizeof *translations, translations, &job->scratch, &all));
+    YF_TRY(yf_gather(mesh->comm, count, sizeof *translations, translations, &job->scratch, &all));
     translations = all.items;
     count = 0;
     for (int64_t i = 0; i < all.count; i++) {
@@ -184,15 +175,13 @@ static yeefem_status join_links(yf_joining *job) {
     return check_pairs(job, &outer);
 }
 
-yeefem_status yeefem_model_set_periodic_from_mesh(yeefem_model *model) {
+yeefem_status yeefem_model_set_periodic_from_mesh_impl(yeefem_model *model) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_periodic_from_mesh(model));
     yf_joining job;
     yeefem_status status = yf_joining_begin(model->mesh, &job);
     if (status == YEEFEM_OK)
         status = join_links(&job);
     if (status == YEEFEM_OK)
         status = yf_joining_commit(model, &job);
-    yf_arena_release(&job.scratch);
-    return status;
+    return yf_release_after(&job.scratch, status);
 }

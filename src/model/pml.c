@@ -1,10 +1,7 @@
 /* Placing the PML. */
 #include "model/pml.h"
 
-#include "base/error.h"
 #include "base/hash.h"
-#include "mesh/geometry.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/pml.h>
 
@@ -46,7 +43,7 @@ static yeefem_status find_filled_sides(const yf_pml *pml, const yeefem_mesh *mes
             if (yf_pml_depth(pml, side, centre) > 0)
                 filled[side] = 1;
     }
-    return yf_reduce(mesh, YEEFEM_COMBINE_MAX, YF_PML_SIDES, filled);
+    return yf_max(mesh->comm, YF_PML_SIDES, filled);
 }
 
 /* The bounding box of the cells that are not `left_out`, which may be NULL. Infinite if none is. */
@@ -65,7 +62,7 @@ static yeefem_status bound_cells(const yeefem_mesh *mesh, const uint8_t *left_ou
         }
     }
     for (int side = 0; side < YF_PML_SIDES; side++)
-        YF_TRY(yf_reduce(mesh, side % 2 ? YEEFEM_COMBINE_MAX : YEEFEM_COMBINE_MIN, 1, &box[side]));
+        YF_TRY((side % 2 ? yf_max : yf_min)(mesh->comm, 1, &box[side]));
     return YEEFEM_OK;
 }
 
@@ -78,7 +75,7 @@ static yeefem_status store_settings(yeefem_model *model, const yf_pml *pml) {
     uint64_t hash = yf_hash_numbers(0, YF_PML_SIDES, pml->thickness);
     hash = yf_hash_numbers(hash, 2, (double[]){pml->reflection, pml->lowest_frequency});
     const yeefem_status status =
-        copy ? yf_agree_on(model->mesh, hash, "the PML") : YEEFEM_ERROR_MEMORY;
+        copy ? yf_agree_on(model->mesh->comm, hash, "the PML") : YEEFEM_ERROR_MEMORY;
     yf_free(&model->arena, status == YEEFEM_OK ? model->pml_data : copy);
     YF_TRY(status);
     model->pml_data = copy;
@@ -90,14 +87,13 @@ static yeefem_status store_settings(yeefem_model *model, const yf_pml *pml) {
 static yeefem_status place(yeefem_model *model, const yf_pml *pml) {
     const yeefem_mesh *mesh = model->mesh;
     yf_index *slots = YF_NEW(&model->arena, yf_index, mesh->cell_count);
-    if (!slots)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(slots);
     yf_index count = 0;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         slots[cell] = yf_pml_sides(pml, mesh, cell) ? count++ : YF_NONE;
-    /* All ranks have a PML if one has. */
+    /* All subdomains have a PML if one has. */
     double most = count;
-    yeefem_status status = yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &most);
+    yeefem_status status = yf_max(mesh->comm, 1, &most);
     if (status == YEEFEM_OK)
         status = store_settings(model, pml);
     if (status == YEEFEM_OK) {
@@ -109,10 +105,9 @@ static yeefem_status place(yeefem_model *model, const yf_pml *pml) {
     return status;
 }
 
-yeefem_status yeefem_model_set_pml_shell(yeefem_model *model, int64_t length,
-                                         const double *thickness) {
+yeefem_status yeefem_model_set_pml_shell_impl(yeefem_model *model, int64_t length,
+                                              const double *thickness) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml_shell(model, length, thickness));
     const int sides = 2 * model->mesh->dimension;
     YF_REQUIRE_ARRAY(thickness, length, length == 1 ? 1 : sides, "one for each side, or just one");
     double box[YF_PML_SIDES];
@@ -169,8 +164,7 @@ static yeefem_status fit_to_tagged(const yeefem_mesh *mesh, const uint8_t *tagge
 static yeefem_status place_on_tags(yeefem_model *model, int64_t tag_count, const int32_t *tags,
                                    yf_arena *scratch) {
     uint8_t *tagged = YF_ZEROED(scratch, uint8_t, model->mesh->cell_count);
-    if (!tagged)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(tagged);
     for (int64_t t = 0; t < tag_count; t++) {
         yf_index count = 0;
         yf_index *cells = NULL;
@@ -184,22 +178,19 @@ static yeefem_status place_on_tags(yeefem_model *model, int64_t tag_count, const
     return place(model, &pml);
 }
 
-yeefem_status yeefem_model_set_pml(yeefem_model *model, int64_t count, const int32_t *cell_tags) {
+yeefem_status yeefem_model_set_pml_impl(yeefem_model *model, int64_t count,
+                                        const int32_t *cell_tags) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml(model, count, cell_tags));
     YF_REQUIRE(cell_tags);
     if (count < 1)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "count is %" PRId64 ", and a PML needs a tag", count);
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
-    const yeefem_status status = place_on_tags(model, count, cell_tags, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, place_on_tags(model, count, cell_tags, &scratch));
 }
 
-yeefem_status yeefem_model_set_pml_profile(yeefem_model *model, double reflection,
-                                           double lowest_frequency) {
+yeefem_status yeefem_model_set_pml_profile_impl(yeefem_model *model, double reflection,
+                                                double lowest_frequency) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_set_pml_profile(model, reflection, lowest_frequency));
     if (reflection != 0 && !(reflection >= 1e-12 && reflection <= 0.1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "reflection is %s and must be an amplitude from 1e-12 to 0.1, or 0 for the "

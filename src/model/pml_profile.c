@@ -1,10 +1,7 @@
 /* How strong the PML is: as strong as the host asks, or as its cells can bear. */
 #include "model/pml.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
 #include "model/hash.h"
-#include "subdomain/collective.h"
 
 static const double default_reflection = 1e-4;
 static const double default_shift = 0.05; /* of the lowest crossing rate */
@@ -178,15 +175,15 @@ static double medium_hash(const yf_medium *medium) {
     return (double)(hash >> 12);
 }
 
-static yeefem_status merge_ranks(const yeefem_mesh *mesh, side_statistics *found) {
+static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *found) {
     const bool any = found->volume > 0;
     const double hash = any ? medium_hash(&found->first) : 0;
     double sums[] = {found->volume, found->moment, found->count, found->flatness};
     double most[] = {found->mixed,      found->skew, found->skew_time,
                      found->speed,      hash,        any ? -hash : -HUGE_VAL,
                      found->skew_prisms};
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 4, sums));
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 7, most));
+    YF_TRY(yf_sum(mesh->comm, 4, sums));
+    YF_TRY(yf_max(mesh->comm, 7, most));
     *found = (side_statistics){.mixed = most[0] > 0 || most[4] > -most[5],
                                .skew = most[1] > 0,
                                .skew_prisms = most[6] > 0,
@@ -229,7 +226,7 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
         if (yf_in_pml(model, cell))
             YF_TRY(measure_cell(model, cell, sides_found));
     for (int side = 0; model->mesh->subdomain && side < YF_PML_SIDES; side++)
-        YF_TRY(merge_ranks(model->mesh, &sides_found[side]));
+        YF_TRY(merge_subdomains(model->mesh, &sides_found[side]));
     yf_pml *pml = model->pml_data;
     /* The rate goes with the square of the depth, so its mean is a third of that at the back, and
        a wave crosses the layer twice. */

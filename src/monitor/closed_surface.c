@@ -1,11 +1,9 @@
-/* Whether a surface is closed, and which side is its outside. That takes all of it, so every rank
-   gathers the facets of all. */
+/* Whether a surface is closed, and which side is its outside. That takes all of it, so every
+   subdomain gathers the facets of all. */
 #include "monitor/surface.h"
 
+#include "base/disjoint_sets.h"
 #include "base/radix.h"
-#include "mesh/geometry.h"
-#include "subdomain/collective.h"
-#include "subdomain/migration.h"
 
 /* A facet without its mesh. The normal and the order of the vertices go together. */
 typedef struct {
@@ -24,10 +22,10 @@ typedef struct {
     yf_index count, use_count;
     tile *tiles;
     yf_index *uses;    /* by their ridges */
-    yf_index *parents; /* a forest for joining, with a node for each side of each tile */
+    yf_index *parents; /* disjoint sets, with an item for each side of each tile */
 } tiling;
 
-/* The same on all ranks that have the facet's cells. */
+/* The same in all subdomains that have the facet's cells. */
 static int64_t name_of(const yeefem_mesh *mesh, yf_index facet) {
     const yf_index cell = yf_first_cell(mesh, facet);
     return yf_global_cell(mesh, cell) * YF_MAX_FACETS + yf_cell_side(mesh, cell, facet);
@@ -79,11 +77,9 @@ static yeefem_status sort_ridges(tiling *all, yf_arena *scratch) {
     const int64_t most = YF_MAX_FACET_CORNERS * (int64_t)all->count;
     uint64_t *keys = YF_NEW(scratch, uint64_t, most);
     all->uses = YF_NEW(scratch, yf_index, most);
-    all->parents = YF_NEW(scratch, yf_index, 2 * all->count);
-    if (!keys || !all->uses || !all->parents)
-        return YEEFEM_ERROR_MEMORY;
-    for (yf_index node = 0; node < 2 * all->count; node++)
-        all->parents[node] = node;
+    all->parents = yf_new_sets(scratch, 2 * all->count);
+    YF_REQUIRE_MEMORY(keys && all->uses && all->parents);
+
     for (yf_index i = 0; i < all->count; i++)
         for (int k = 0; k < all->tiles[i].vertex_count; k++)
             all->uses[all->use_count++] = YF_MAX_FACET_CORNERS * i + k;
@@ -98,14 +94,13 @@ static yeefem_status sort_ridges(tiling *all, yf_arena *scratch) {
 static yeefem_status gather_tiles(const yeefem_mesh *mesh, const yf_flux_surface *surface,
                                   yf_arena *scratch, tiling *all) {
     tile *own = YF_NEW(scratch, tile, surface->count);
-    if (!own)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(own);
     yf_index count = 0;
     for (yf_index i = 0; i < surface->count; i++)
         if (yf_owns_facet(mesh, surface->facets[i]))
             own[count++] = tile_of(mesh, surface->facets[i], surface->flipped[i]);
     yf_inbox inbox;
-    YF_TRY(yf_gather(mesh, count, sizeof *own, own, scratch, &inbox));
+    YF_TRY(yf_gather(mesh->comm, count, sizeof *own, own, scratch, &inbox));
     yf_free(scratch, own);
     if (inbox.count > YF_MESH_LIMIT)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "the surface has more than %d facets",
@@ -127,26 +122,12 @@ static yf_index ridge_end(const tiling *all, yf_index first) {
     return end;
 }
 
-/* The lowest node of those that are joined to this one. */
-static yf_index root_of(yf_index *parents, yf_index node) {
-    while (parents[node] != node)
-        node = parents[node] = parents[parents[node]];
-    return node;
-}
-
-static void join(yf_index *parents, yf_index a, yf_index b) {
-    a = root_of(parents, a);
-    b = root_of(parents, b);
-    parents[a > b ? a : b] = a > b ? b : a;
-}
-
-/* Gives the rank's facets the sides of their tiles. */
+/* Gives the subdomain's facets the sides of their tiles. */
 static yeefem_status take_sides(const yeefem_mesh *mesh, const tiling *all, yf_arena *scratch,
                                 yf_flux_surface *surface) {
     uint64_t *names = YF_NEW(scratch, uint64_t, all->count);
     yf_index *order = YF_NEW(scratch, yf_index, all->count);
-    if (!names || !order)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(names && order);
     for (yf_index i = 0; i < all->count; i++) {
         names[i] = (uint64_t)all->tiles[i].name;
         order[i] = i;
@@ -178,19 +159,18 @@ yeefem_status yf_surface_turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_a
                            place_of(&all, first.tile).text);
         const ridge second = ridge_at(&all, i + 1);
         for (int side = 0; side < 2; side++)
-            join(all.parents, 2 * first.tile + (first.sense ^ side),
-                 2 * second.tile + (second.sense ^ side ^ 1));
+            yf_unite(all.parents, 2 * first.tile + (first.sense ^ side),
+                     2 * second.tile + (second.sense ^ side ^ 1));
     }
     double *volumes = YF_ZEROED(scratch, double, all.count);
-    if (!volumes)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(volumes);
     for (yf_index i = 0; i < all.count; i++) {
-        const yf_index root = root_of(all.parents, 2 * i);
+        const yf_index root = yf_lowest_of(all.parents, 2 * i);
         all.tiles[i].flipped = (int16_t)(root % 2);
         volumes[root / 2] += cone_volume(&all, i);
     }
     for (yf_index i = 0; i < all.count; i++)
-        if (volumes[root_of(all.parents, 2 * i) / 2] < 0)
+        if (volumes[yf_lowest_of(all.parents, 2 * i) / 2] < 0)
             all.tiles[i].flipped ^= 1;
     return take_sides(mesh, &all, scratch, surface);
 }
@@ -206,7 +186,7 @@ yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_
         for (yf_index i = first; i < end; i++) {
             const ridge use = ridge_at(&all, i);
             forward += use.sense;
-            join(all.parents, start, use.tile);
+            yf_unite(all.parents, start, use.tile);
         }
         if (2 * forward != end - first)
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
@@ -215,7 +195,7 @@ yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_
     }
     double volume = 0;
     for (yf_index i = 0; i < all.count; i++) {
-        if (root_of(all.parents, i) != 0)
+        if (yf_lowest_of(all.parents, i) != 0)
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                            "a far field needs a surface in one piece, but %s is not joined to %s; "
                            "a cell tag must cover all that it surrounds",

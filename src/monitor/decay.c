@@ -1,8 +1,5 @@
 /* Running until the energy has decayed. */
-#include "base/hash.h"
-#include "mesh/geometry.h"
 #include "stepper/stepper.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/monitor.h>
 
@@ -39,9 +36,9 @@ static yeefem_status advance(yeefem_stepper *stepper, double fraction, int64_t m
                              double *peak, int32_t *decayed) {
     const uint64_t settings = yf_hash_numbers((uint64_t)max_steps, 2, (double[]){fraction, *peak});
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_TRY(yf_agree_on(mesh, settings, "fraction, max_steps or peak"));
-    YF_TRY(yeefem_stepper_advance(stepper, 0)); /* fails in a callback */
-    YF_TRY(yf_agree(mesh, yf_energy_prepare(stepper)));
+    YF_TRY(yf_agree_on(mesh->comm, settings, "fraction, max_steps or peak"));
+    YF_TRY(yeefem_stepper_advance_impl(stepper, 0)); /* fails in a callback */
+    YF_TRY(yf_agree(mesh->comm, yf_energy_prepare(stepper)));
 
     *decayed = 0;
     for (int64_t left = max_steps;;) {
@@ -52,17 +49,15 @@ static yeefem_status advance(yeefem_stepper *stepper, double fraction, int64_t m
         if (*decayed || left == 0)
             return YEEFEM_OK;
         const int64_t steps = gap - past < left ? gap - past : left;
-        YF_TRY(yeefem_stepper_advance(stepper, steps));
+        YF_TRY(yeefem_stepper_advance_impl(stepper, steps));
         left -= steps;
     }
 }
 
-yeefem_status yeefem_stepper_advance_until_decayed(yeefem_stepper *stepper, double fraction,
-                                                   int64_t max_steps, double *peak,
-                                                   int32_t *decayed) {
+yeefem_status yeefem_stepper_advance_until_decayed_impl(yeefem_stepper *stepper, double fraction,
+                                                        int64_t max_steps, double *peak,
+                                                        int32_t *decayed) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_advance_until_decayed(
-                                                  stepper, fraction, max_steps, peak, decayed));
     YF_REQUIRE(decayed);
     if (!(fraction > 0 && fraction < 1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "fraction is %s; it must lie between 0 and 1",

@@ -1,11 +1,8 @@
 /* From a flux monitor's transforms to the currents that radiate the same field. */
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
 #include "model/facet.h"
+#include "model/uniform.h"
 #include "monitor/far_field.h"
 #include "monitor/flux.h"
-#include "source/tfsf_layer.h"
-#include "subdomain/edges.h"
 
 /* What is wrong with a cell's medium, or NULL. The first cell sets `eps` and `nu`. */
 static const char *fault_of_cell(const yeefem_model *model, yf_index cell, double *eps,
@@ -33,7 +30,7 @@ static const char *fault_of_facet(const yeefem_space *space, yf_index facet, dou
     for (int k = 0; k < outline.edge_count; k++)
         if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC)
             return "metal";
-    if (!yf_facet_on_boundary(space->mesh, facet)) {
+    if (!yf_is_outer(space->mesh, facet)) {
         if (yf_model_conductance(model, facet) > 0)
             return "a resistive sheet";
     } else if (yf_model_boundary(model, facet) != YEEFEM_BOUNDARY_ABSORBING) {
@@ -48,10 +45,10 @@ static const char *fault_of_facet(const yeefem_space *space, yf_index facet, dou
     return fault;
 }
 
-/* Each rank has found one medium, or with an `eps` of 0 none. */
+/* Each subdomain has found one medium, or with an `eps` of 0 none. */
 static yeefem_status join_media(const yeefem_mesh *mesh, double *eps, double *nu) {
     double most[] = {*eps, *nu, *eps > 0 ? -*eps : -INFINITY, *eps > 0 ? -*nu : -INFINITY};
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 4, most));
+    YF_TRY(yf_max(mesh->comm, 4, most));
     *eps = most[0];
     *nu = most[1];
     if (!(*eps / -most[2] - 1 < 1e-9 && *nu / -most[3] - 1 < 1e-9))
@@ -67,9 +64,8 @@ static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, doub
                        "a far field needs a monitor from yeefem_monitor_create_flux");
     const yeefem_space *space = flux->stepper->plan->space;
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yeefem_status status = yf_surface_check_enclosure(space->mesh, flux->surface, &scratch);
-    yf_arena_release(&scratch);
-    YF_TRY(status);
+    YF_TRY(yf_release_after(&scratch,
+                            yf_surface_check_enclosure(space->mesh, flux->surface, &scratch)));
     *eps = *nu = 0;
     for (yf_index i = 0; i < flux->surface->count; i++) {
         const char *fault = fault_of_facet(space, flux->surface->facets[i], eps, nu);
@@ -82,9 +78,8 @@ static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, doub
     return join_media(space->mesh, eps, nu);
 }
 
-yeefem_status yeefem_far_field_check(const yeefem_monitor *flux) {
+yeefem_status yeefem_far_field_check_impl(const yeefem_monitor *flux) {
     YF_REQUIRE(flux);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(flux), yeefem_far_field_check(flux));
     double eps = 0;
     double nu = 0;
     return check_surface(flux, &eps, &nu);
@@ -165,31 +160,30 @@ static void centre_currents(yeefem_far_field *far_field, double length_unit) {
         far_field->radius = fmax(far_field->radius, yf_norm(far_field->currents[i].position));
 }
 
-/* Every rank gets the currents of all: first those of the unknowns, then those of the facets. */
+/* Every subdomain gets the currents of all: first those of the unknowns, then those of the facets.
+ */
 static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_spectral_line *line,
                                      yf_arena *scratch, yeefem_far_field *far_field) {
     const yeefem_space *space = flux->stepper->plan->space;
     const yf_flux_surface *surface = flux->surface;
     yf_point_current *own =
         YF_NEW(scratch, yf_point_current, (int64_t)surface->unknown_count + surface->count);
-    if (!own)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(own);
     int64_t unknowns = 0, facets = 0;
     for (yf_index i = 0; i < surface->unknown_count; i++)
-        if (yf_owns_edge(space, yf_end_edge(surface->ends[i])))
+        if (yf_owns_edge(space->shared_edges, yf_end_edge(surface->ends[i])))
             own[unknowns++] = electric_current(flux, line, i);
     for (yf_index i = 0; i < surface->count; i++)
         if (yf_owns_facet(space->mesh, surface->facets[i]))
             own[unknowns + facets++] = magnetic_current(flux, line, i);
     yf_inbox electric, magnetic;
-    YF_TRY(yf_gather(space->mesh, unknowns, sizeof *own, own, scratch, &electric));
-    YF_TRY(yf_gather(space->mesh, facets, sizeof *own, own + unknowns, scratch, &magnetic));
+    YF_TRY(yf_gather(space->mesh->comm, unknowns, sizeof *own, own, scratch, &electric));
+    YF_TRY(yf_gather(space->mesh->comm, facets, sizeof *own, own + unknowns, scratch, &magnetic));
     yf_free(scratch, own);
     far_field->electric_count = electric.count;
     far_field->count = electric.count + magnetic.count;
     far_field->currents = YF_NEW(&far_field->arena, yf_point_current, far_field->count);
-    if (!far_field->currents)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(far_field->currents);
     memcpy(far_field->currents, electric.items, (size_t)electric.count * sizeof *own);
     memcpy(far_field->currents + electric.count, magnetic.items,
            (size_t)magnetic.count * sizeof *own);
@@ -206,32 +200,26 @@ static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yeefem_far_
     if (line.frequency == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency %" PRId64 " is 0, and has no far field",
                        index);
-    YF_TRY(yf_agree_on(yf_monitor_mesh(flux), (uint64_t)index, "the frequency"));
+    YF_TRY(yf_agree_on(yf_monitor_mesh(flux)->comm, (uint64_t)index, "the frequency"));
     far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(eps / nu);
     far_field->impedance = 1 / sqrt(eps * nu);
     yf_arena scratch = yf_arena_make(&far_field->runtime);
-    const yeefem_status status = gather_currents(flux, &line, &scratch, far_field);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, gather_currents(flux, &line, &scratch, far_field));
 }
 
-yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int64_t index,
-                                      yeefem_far_field **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t index,
+                                           yeefem_far_field **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(flux);
     const yeefem_mesh *mesh = yf_monitor_mesh(flux);
-    YF_ON_ALL_RANKS(mesh, yeefem_far_field_create(flux, index, out));
-    YF_REQUIRE(out);
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_far_field *far_field = YF_NEW(&arena, yeefem_far_field, 1);
-    if (!far_field)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(far_field);
     *far_field = (yeefem_far_field){.arena = arena,
                                     .runtime = yf_runtime_hold(&mesh->runtime),
                                     .dimension = mesh->dimension,
                                     .power = -1};
-    const yeefem_status status = yf_agree(mesh, fill(flux, index, far_field));
+    const yeefem_status status = yf_agree(mesh->comm, fill(flux, index, far_field));
     if (status == YEEFEM_OK)
         *out = far_field;
     else

@@ -6,7 +6,6 @@
    where g is 1 / (4 pi) in 3D and exp(-i pi / 4) / sqrt(8 pi k) in 2D. */
 #include "monitor/far_field.h"
 
-#include "mesh/geometry.h"
 #include "monitor/flux.h"
 
 enum { GRAIN = 4096, LARGEST_PHASE = 10000 };
@@ -69,11 +68,10 @@ typedef struct {
     double *out;
 } scan;
 
-static void scan_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void scan_range(void *argument, yf_range range) {
     const scan *job = argument;
     const int dimension = job->far_field->dimension;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         double direction[3] = {0, 0, 0};
         yf_unit_vector(dimension, job->directions + i * dimension, direction);
         if (!job->as_pattern) {
@@ -179,8 +177,7 @@ static yeefem_status find_power(yeefem_far_field *far_field) {
                        yf_number_text(phase, 6).text, LARGEST_PHASE);
     const int degree = (int)(phase + 2 * cbrt(phase)) + 4;
     double *room = YF_NEW(&far_field->arena, double, 4 * 2 * degree);
-    if (!room)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(room);
     double mean = far_field->dimension == 2 ? ring_mean(far_field, 2 * degree, 0, room) : 0;
     for (int i = 0; far_field->dimension == 3 && i < degree; i++) {
         double z = 0;

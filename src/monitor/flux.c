@@ -1,10 +1,9 @@
 /* Monitors of the power through a surface. */
 #include "monitor/flux.h"
 
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
 #include "mesh/tags.h"
 #include "source/source.h"
+#include "source/tfsf_layer.h"
 
 /* A sum has this many parts whatever the number of threads, so its rounding is always the same. */
 enum { PARTS = 256, GRAIN = 2048 };
@@ -35,11 +34,10 @@ static yf_complex power_of(const power_sum *job, yf_index unknown) {
                               (yf_complex){current.re / 2, -current.im / 2});
 }
 
-static void add_parts(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void add_parts(void *argument, yf_range range) {
     power_sum *job = argument;
     const int64_t count = job->monitor->surface->unknown_count;
-    for (int64_t part = begin; part < end; part++) {
+    for (int64_t part = range.begin; part < range.end; part++) {
         yf_complex sum = {0, 0};
         const int64_t last = count * (part + 1) / job->part_count;
         for (int64_t i = count * part / job->part_count; i < last; i++)
@@ -79,23 +77,6 @@ bool yf_unit_vector(int dimension, const double *vector, double unit[3]) {
     return true;
 }
 
-yeefem_status yf_check_flux_clear(const yeefem_monitor *flux, const yf_load *wave) {
-    const yeefem_mesh *mesh = yf_monitor_mesh(flux);
-    for (yf_index i = 0; i < flux->surface->unknown_count; i++) {
-        const yf_index end = flux->surface->ends[i];
-        const yf_index place = yf_lower_bound(wave->count, wave->ends, end);
-        if (place < wave->count && wave->ends[place] == end)
-            return YF_FAIL(
-                YEEFEM_ERROR_UNSUPPORTED,
-                "a flux's surface touches the border of a plane wave at %s, where total and "
-                "scattered field are mixed; keep it a cell inside the lit region, or more than a "
-                "cell outside",
-                yf_point_text(mesh->dimension, yf_vertex_position(mesh, yf_end_vertex(mesh, end)))
-                    .text);
-    }
-    return YEEFEM_OK;
-}
-
 typedef struct {
     yeefem_entity entity;
     int32_t tag;
@@ -111,28 +92,26 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
         yf_fingerprint_numbers(yf_fingerprint_integer(kind, flux->tag),
                                flux->given ? model->mesh->dimension : 0, flux->given);
     monitor->surface = YF_NEW(writer->arena, yf_flux_surface, 1);
-    if (!monitor->surface)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(monitor->surface);
     YF_TRY(yf_surface_select(model, flux->entity, flux->tag, flux->unit, writer->arena, scratch,
                              monitor->surface));
     YF_TRY(yf_write_surface(writer, scratch, monitor->surface));
+    yf_end_list *ends = &monitor->surface_ends;
+    *ends = (yf_end_list){monitor->stepper->flux_surfaces, monitor->surface->unknown_count,
+                          monitor->surface->ends};
     for (const yf_plugin *plugin = monitor->stepper->plugins; plugin; plugin = plugin->next)
         if (yf_plane_wave_load(plugin))
-            YF_TRY(yf_check_flux_clear(monitor, yf_plane_wave_load(plugin)));
-    monitor->next = monitor->stepper->fluxes;
-    monitor->stepper->fluxes = monitor;
+            YF_TRY(yf_check_flux_clear(model->mesh, ends, yf_plane_wave_load(plugin)));
+    monitor->stepper->flux_surfaces = ends;
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_monitor_create_flux(yeefem_stepper *stepper, yeefem_entity entity, int32_t tag,
-                                         int64_t length, const double *direction,
-                                         yeefem_monitor **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_monitor_create_flux_impl(yeefem_stepper *stepper, yeefem_entity entity,
+                                              int32_t tag, int64_t length, const double *direction,
+                                              yeefem_monitor **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_monitor_create_flux(stepper, entity, tag, length, direction, out));
-    YF_REQUIRE(out);
     YF_TRY(yf_check_entity(entity));
     if (length == 0)
         return yf_monitor_create(stepper, write_flux, &(flux_settings){entity, tag, NULL, NULL},

@@ -20,10 +20,6 @@ enum { YF_ROW_ELECTRIC, YF_ROW_CURRENT, YF_ROW_CHARGE, YF_FLUX_ROWS };
 /* Lists the surface's unknowns, in the writer's arena, and writes their rows. */
 yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux_surface *surface);
 
-/* Fails if the surface has an edge of a plane wave's load: B around it is neither the total nor the
-   scattered field. */
-yeefem_status yf_check_flux_clear(const yeefem_monitor *flux, const yf_load *wave);
-
 /* From the channels as they were fetched. */
 double yf_flux_now(const yeefem_monitor *monitor);
 

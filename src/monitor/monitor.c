@@ -11,18 +11,17 @@ yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, c
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
     yf_arena scratch = arena;
     yeefem_monitor *monitor = YF_NEW(&arena, yeefem_monitor, 1);
-    if (!monitor)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(monitor);
     *monitor = (yeefem_monitor){.arena = arena, .stepper = stepper};
     yf_retain(&stepper->references);
     yf_row_writer writer = {.space = space, .arena = &monitor->arena};
-    yeefem_status status = kind(monitor, settings, &writer, &scratch);
-    yf_arena_release(&scratch);
+    yeefem_status status = yf_release_after(&scratch, kind(monitor, settings, &writer, &scratch));
     if (status == YEEFEM_OK)
         status = yf_readout_init(stepper, &writer, &monitor->readout);
     if (status == YEEFEM_OK)
-        status = yf_agree_on(space->mesh, monitor->fingerprint.exact, "the monitor's settings");
-    status = yf_agree(space->mesh, status);
+        status =
+            yf_agree_on(space->mesh->comm, monitor->fingerprint.exact, "the monitor's settings");
+    status = yf_agree(space->mesh->comm, status);
     if (status == YEEFEM_OK)
         *out = monitor;
     else
@@ -44,7 +43,7 @@ yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_s
                                yeefem_status status) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
     YF_TRY(status);
-    status = yf_agree_on(mesh, sampler ? sampler->plugin.fingerprint.exact : 0,
+    status = yf_agree_on(mesh->comm, sampler ? sampler->plugin.fingerprint.exact : 0,
                          "the settings of a record or spectrum");
     if (status == YEEFEM_OK)
         yf_monitor_replace(monitor, place, sampler);
@@ -57,11 +56,11 @@ void yeefem_monitor_release(yeefem_monitor *monitor) {
     if (!monitor)
         return;
     yeefem_stepper *stepper = monitor->stepper;
-    yeefem_monitor **link = &stepper->fluxes;
-    while (*link && *link != monitor)
+    yf_end_list **link = &stepper->flux_surfaces;
+    while (*link && *link != &monitor->surface_ends)
         link = &(*link)->next;
     if (*link)
-        *link = monitor->next;
+        *link = monitor->surface_ends.next;
     yf_monitor_replace(monitor, &monitor->record, NULL);
     yf_monitor_replace(monitor, &monitor->spectrum, NULL);
     yf_arena_release(&monitor->arena);
@@ -79,10 +78,9 @@ typedef struct {
     double *values;
 } reading;
 
-static void read_rows(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void read_rows(void *argument, yf_range range) {
     const reading *job = argument;
-    for (int64_t row = begin; row < end; row++)
+    for (int64_t row = range.begin; row < range.end; row++)
         job->values[row] = yf_readout_row(job->readout, row);
 }
 
@@ -98,12 +96,12 @@ void yf_monitor_read(const yeefem_monitor *monitor, double *values) {
 
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values) {
     const yeefem_mesh *mesh = yf_monitor_mesh(monitor);
-    return monitor->items ? YEEFEM_OK : yf_reduce(mesh, YEEFEM_COMBINE_SUM, count, values);
+    return monitor->items ? YEEFEM_OK : yf_sum(mesh->comm, count, values);
 }
 
-yeefem_status yeefem_monitor_get_values(yeefem_monitor *monitor, int64_t length, double *values) {
+yeefem_status yeefem_monitor_get_values_impl(yeefem_monitor *monitor, int64_t length,
+                                             double *values) {
     YF_REQUIRE(monitor);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor), yeefem_monitor_get_values(monitor, length, values));
     YF_REQUIRE_ARRAY(values, length, yeefem_monitor_value_count(monitor), "one for each value");
     yf_monitor_read(monitor, values);
     return yf_monitor_sum(monitor, length, values);

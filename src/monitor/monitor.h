@@ -3,12 +3,10 @@
 #ifndef YF_MONITOR_H
 #define YF_MONITOR_H
 
-#include "base/fingerprint.h"
 #include "monitor/readout.h"
 #include "monitor/surface.h"
 #include "monitor/transform.h"
 #include "stepper/state_layout.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/monitor.h>
 
@@ -29,9 +27,10 @@ struct yeefem_monitor {
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */
     yf_flux_surface *surface;
-    yeefem_monitor *next; /* among the stepper's fluxes */
-    /* For a probe on a tag, whose values are those of the rank: its cells or facets, with `width`
-       values each. Otherwise `items` is NULL, and the rank has one term of each value. */
+    yf_end_list surface_ends; /* in the stepper's list */
+    /* For a probe on a tag, whose values are those of the subdomain: its cells or facets, with
+       `width` values each. Otherwise `items` is NULL, and the subdomain has one term of each value.
+     */
     yf_item_kind item_kind;
     yf_index item_count, *items;
     int width;
@@ -53,17 +52,17 @@ static inline const yeefem_mesh *yf_monitor_mesh(const yeefem_monitor *monitor) 
     return yf_stepper_mesh(monitor->stepper);
 }
 
-/* Collective. Adds up the ranks' terms. */
+/* Collective. Adds up the subdomains' terms. */
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values);
 
-/* The values, or this rank's terms of them, at the stepper's time. */
+/* The values, or this subdomain's terms of them, at the stepper's time. */
 void yf_monitor_read(const yeefem_monitor *monitor, double *values);
 
 /* Puts `sampler`, which may be NULL, in the place of the one that is there. */
 void yf_monitor_replace(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler);
 
-/* Likewise, to end a collective call that has made `sampler` if `status` is YEEFEM_OK. If a rank
-   has failed, the sampler is freed instead. */
+/* Likewise, to end a collective call that has made `sampler` if `status` is YEEFEM_OK. If a
+   subdomain has failed, the sampler is freed instead. */
 yeefem_status yf_monitor_start(yeefem_monitor *monitor, yf_sampler **place, yf_sampler *sampler,
                                yeefem_status status);
 

@@ -1,9 +1,8 @@
 /* Monitors of a field at points, and of its integral along a path. */
-#include "mesh/geometry.h"
 #include "mesh/tags.h"
 #include "mesh/tree.h"
 #include "monitor/monitor.h"
-#include "source/site.h"
+#include "space/site.h"
 
 #include <string.h>
 
@@ -96,8 +95,7 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
                                probe->length, probe->points);
     const int64_t count = probe->length / mesh->dimension;
     double *owners = YF_NEW(scratch, double, count);
-    if (!owners)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(owners);
     double point[3];
     for (int64_t i = 0; i < count; i++) {
         get_point(mesh, probe, i, point);
@@ -107,7 +105,7 @@ static yeefem_status write_probe(yeefem_monitor *monitor, const void *settings,
         write_point(writer, probe->field, owned ? &place : &nowhere);
         owners[i] = owned;
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, count, owners));
+    YF_TRY(yf_sum(mesh->comm, count, owners));
     for (int64_t i = 0; i < count; i++)
         if (owners[i] == 0) {
             get_point(mesh, probe, i, point);
@@ -197,7 +195,7 @@ static bool is_here(const segment *line, double t) {
     return cell != YF_NONE && yf_owns_cell(line->mesh, cell);
 }
 
-/* One rank after another follows the line through its own cells. */
+/* One subdomain after another follows the line through its own cells. */
 static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
     double reached = 0;
     while (reached < 1) {
@@ -207,7 +205,7 @@ static yeefem_status write_segment(yf_row_writer *writer, const segment *line) {
             reached = exit_from_cell(line, begin);
             YF_TRY(write_piece(writer, line, begin, reached));
         }
-        YF_TRY(yf_reduce(line->mesh, YEEFEM_COMBINE_MAX, 1, &reached));
+        YF_TRY(yf_max(line->mesh->comm, 1, &reached));
         if (reached == start) {
             double point[3];
             segment_point(line, start, point);
@@ -224,7 +222,7 @@ static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings
     monitor->fingerprint =
         yf_fingerprint_numbers(yf_fingerprint_kind("voltage"), path->length, path->points);
     segment line = {.mesh = writer->space->mesh};
-    YF_TRY(yf_agree_on(line.mesh, monitor->fingerprint.exact, "the path"));
+    YF_TRY(yf_agree_on(line.mesh->comm, monitor->fingerprint.exact, "the path"));
     YF_TRY(yf_mesh_tree(line.mesh, &line.tree));
     for (int64_t i = 0; i + 1 < path->length / line.mesh->dimension; i++) {
         double to[3];
@@ -241,8 +239,7 @@ static yeefem_status write_voltage(yeefem_monitor *monitor, const void *settings
 }
 
 static yeefem_status check_field(yeefem_field field) {
-    if ((unsigned)field > YEEFEM_FIELD_H)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "field is %d, which is no yeefem_field", (int)field);
+    YF_REQUIRE_ENUM(field, YEEFEM_FIELD_H, yeefem_field);
     return YEEFEM_OK;
 }
 
@@ -257,46 +254,34 @@ static yeefem_status check_points(const yeefem_stepper *stepper, int fewest, int
     return yf_check_finite("points", length, points);
 }
 
-yeefem_status yeefem_monitor_create_probe(yeefem_stepper *stepper, yeefem_field field,
-                                          int64_t length, const double *points,
-                                          yeefem_monitor **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_monitor_create_probe_impl(yeefem_stepper *stepper, yeefem_field field,
+                                               int64_t length, const double *points,
+                                               yeefem_monitor **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_monitor_create_probe(stepper, field, length, points, out));
     YF_REQUIRE(points);
-    YF_REQUIRE(out);
     YF_TRY(check_field(field));
     YF_TRY(check_points(stepper, 1, length, points));
     const probe_settings probe = {.field = field, .length = length, .points = points};
     return yf_monitor_create(stepper, write_probe, &probe, out);
 }
 
-yeefem_status yeefem_monitor_create_tag_probe(yeefem_stepper *stepper, yeefem_field field,
-                                              yeefem_entity entity, int32_t tag,
-                                              yeefem_monitor **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_monitor_create_tag_probe_impl(yeefem_stepper *stepper, yeefem_field field,
+                                                   yeefem_entity entity, int32_t tag,
+                                                   yeefem_monitor **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_monitor_create_tag_probe(stepper, field, entity, tag, out));
-    YF_REQUIRE(out);
     YF_TRY(check_field(field));
     YF_TRY(yf_check_entity(entity));
     const probe_settings probe = {.field = field, .entity = entity, .tag = tag};
     return yf_monitor_create(stepper, write_tag_probe, &probe, out);
 }
 
-yeefem_status yeefem_monitor_create_voltage(yeefem_stepper *stepper, int64_t length,
-                                            const double *points, yeefem_monitor **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_monitor_create_voltage_impl(yeefem_stepper *stepper, int64_t length,
+                                                 const double *points, yeefem_monitor **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_monitor_create_voltage(stepper, length, points, out));
     YF_REQUIRE(points);
-    YF_REQUIRE(out);
     YF_TRY(check_points(stepper, 2, length, points));
     const probe_settings path = {.length = length, .points = points};
     return yf_monitor_create(stepper, write_voltage, &path, out);

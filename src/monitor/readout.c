@@ -66,8 +66,7 @@ static yeefem_status number_channels(const yf_row_writer *writer, yf_readout *re
     yf_entry *entries = writer->rows.entries;
     uint64_t *keys = YF_NEW(writer->arena, uint64_t, count);
     yf_index *order = YF_NEW(writer->arena, yf_index, count);
-    if (!keys || !order)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(keys && order);
     for (yf_index i = 0; i < count; i++) {
         keys[i] = entries[i].place;
         order[i] = i;
@@ -79,8 +78,7 @@ static yeefem_status number_channels(const yf_row_writer *writer, yf_readout *re
         entries[order[i]].place = (size_t)readout->channel_count - 1;
     }
     readout->keys = YF_NEW(writer->arena, yf_index, readout->channel_count);
-    if (!readout->keys)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(readout->keys);
     for (yf_index i = 0; i < readout->channel_count; i++) {
         readout->keys[i] = (yf_index)keys[i];
         readout->electric_count += keys[i] < (uint64_t)yf_end_count(writer->space->mesh);
@@ -116,8 +114,7 @@ yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writ
     *out = (yf_readout){.rows = writer->rows, .largest = {writer->largest[0], writer->largest[1]}};
     YF_TRY(number_channels(writer, out));
     out->channels = YF_NEW(writer->arena, double, out->channel_count);
-    if (!out->channels)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->channels);
     return tabulate(stepper, out, false, writer->arena, &out->present);
 }
 
@@ -135,11 +132,10 @@ typedef struct {
     double *channels;
 } fetch;
 
-static void fetch_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void fetch_range(void *argument, yf_range range) {
     const fetch *job = argument;
     const int64_t *start = job->table->start;
-    for (int64_t i = begin; i < end; i++)
+    for (int64_t i = range.begin; i < range.end; i++)
         job->channels[i] =
             yf_apply_functional(job->stepper->plan, job->stepper->state, start[i + 1] - start[i],
                                 job->table->entries + start[i]);

@@ -49,10 +49,8 @@ static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval
     yf_arena arena = yf_arena_make(yf_monitor_runtime(monitor));
     record *self = YF_NEW(&arena, record, 1);
     double *state = YF_ZEROED(&arena, double, 1 + capacity * width);
-    if (!self || !state) {
-        yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
-    }
+    if (!self || !state)
+        return yf_release_after(&arena, YEEFEM_ERROR_MEMORY);
     const yf_fingerprint fingerprint =
         yf_fingerprint_join(yf_fingerprint_kind("record"), monitor->fingerprint);
     const yf_plugin plugin = {.class = &record_class,
@@ -66,11 +64,9 @@ static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_monitor_start_record(yeefem_monitor *monitor, int64_t interval,
-                                          int64_t capacity) {
+yeefem_status yeefem_monitor_start_record_impl(yeefem_monitor *monitor, int64_t interval,
+                                               int64_t capacity) {
     YF_REQUIRE(monitor);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
-                    yeefem_monitor_start_record(monitor, interval, capacity));
     if (capacity < 0 || (capacity > 0 && interval < 1))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "a record's interval must be at least 1 and its capacity at least 0; they "
@@ -90,11 +86,9 @@ int64_t yeefem_monitor_sample_count(const yeefem_monitor *monitor) {
     return (int64_t)fmin(fmax(self->sampler.plugin.state[0], 0), (double)self->capacity);
 }
 
-yeefem_status yeefem_monitor_get_record(const yeefem_monitor *monitor, int64_t times_length,
-                                        double *times, int64_t values_length, double *values) {
+yeefem_status yeefem_monitor_get_record_impl(const yeefem_monitor *monitor, int64_t times_length,
+                                             double *times, int64_t values_length, double *values) {
     YF_REQUIRE(monitor);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
-                    yeefem_monitor_get_record(monitor, times_length, times, values_length, values));
     const record *self = (const record *)monitor->record;
     if (!self)
         return YF_FAIL(

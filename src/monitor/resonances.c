@@ -9,9 +9,8 @@ static yeefem_status fit_record(const yeefem_monitor *monitor, double start, dou
     const int64_t channels = yeefem_monitor_value_count(monitor);
     double *times = YF_NEW(scratch, double, count);
     double *values = YF_NEW(scratch, double, (count * channels));
-    if (!times || !values)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yeefem_monitor_get_record(monitor, count, times, count * channels, values));
+    YF_REQUIRE_MEMORY(times && values);
+    YF_TRY(yeefem_monitor_get_record_impl(monitor, count, times, count * channels, values));
     int64_t first = 0;
     while (first < count && times[first] < start)
         first++;
@@ -26,9 +25,12 @@ static yeefem_status fit_record(const yeefem_monitor *monitor, double start, dou
                                 lowest, highest, threshold, out);
 }
 
-static yeefem_status find_resonances(const yeefem_monitor *monitor, double start, double lowest,
-                                     double highest, double threshold, yeefem_resonances **out) {
-    YF_REQUIRE(out);
+yeefem_status yeefem_resonances_create_from_monitor_impl(const yeefem_monitor *monitor,
+                                                         double start, double lowest,
+                                                         double highest, double threshold,
+                                                         yeefem_resonances **out) {
+    YF_REQUIRE_OUT(out);
+    YF_REQUIRE(monitor);
     if (isnan(start))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the start time is not a number");
     if (monitor->surface)
@@ -36,25 +38,15 @@ static yeefem_status find_resonances(const yeefem_monitor *monitor, double start
                        "a flux is a product of fields, and does not ring at their frequencies; "
                        "take resonances from a probe or a voltage");
     if (monitor->items)
-        YF_TRY(yf_refuse_subdomain(yf_monitor_mesh(monitor), "a fit of a probe on a tag"));
+        YF_TRY(yf_require_serial(yf_monitor_mesh(monitor)->comm, "a fit of a probe on a tag"));
     yf_arena scratch = yf_arena_make(yf_monitor_runtime(monitor));
+    yeefem_resonances *found = NULL;
     const yeefem_status status =
-        fit_record(monitor, start, lowest, highest, threshold, &scratch, out);
-    yf_arena_release(&scratch);
-    return status;
-}
-
-yeefem_status yeefem_resonances_create_from_monitor(const yeefem_monitor *monitor, double start,
-                                                    double lowest, double highest, double threshold,
-                                                    yeefem_resonances **out) {
-    if (out)
-        *out = NULL;
-    YF_REQUIRE(monitor);
-    const yeefem_status status = YF_COLLECTIVE(
-        yf_monitor_mesh(monitor), find_resonances(monitor, start, lowest, highest, threshold, out));
-    if (status != YEEFEM_OK && out) {
-        yeefem_resonances_release(*out);
-        *out = NULL;
-    }
-    return status;
+        yf_agree(yf_monitor_mesh(monitor)->comm,
+                 fit_record(monitor, start, lowest, highest, threshold, &scratch, &found));
+    if (status == YEEFEM_OK)
+        *out = found;
+    else
+        yeefem_resonances_release(found);
+    return yf_release_after(&scratch, status);
 }

@@ -47,8 +47,7 @@ static int64_t automatic_interval(double time_step, int64_t count, const double 
 static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interval, int64_t count,
                                    const double *frequencies, yf_arena *arena, yf_sampler **out) {
     spectrum *self = YF_NEW(arena, spectrum, 1);
-    if (!self)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(self);
     const yf_readout *readout = &monitor->readout;
     YF_TRY(yf_readout_staggered(monitor->stepper, readout, arena, &self->staggered));
     YF_TRY(yf_transform_init(arena, count, frequencies, readout->channel_count, &self->transform));
@@ -66,11 +65,9 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_monitor_start_spectrum(yeefem_monitor *monitor, int64_t interval,
-                                            int64_t length, const double *frequencies) {
+yeefem_status yeefem_monitor_start_spectrum_impl(yeefem_monitor *monitor, int64_t interval,
+                                                 int64_t length, const double *frequencies) {
     YF_REQUIRE(monitor);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
-                    yeefem_monitor_start_spectrum(monitor, interval, length, frequencies));
     if (interval < 0 || length < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "a spectrum's interval and length cannot be negative; they are %" PRId64
@@ -128,18 +125,15 @@ typedef struct {
     double *values;
 } reading;
 
-static void read_rows(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void read_rows(void *argument, yf_range range) {
     const reading *job = argument;
-    for (int64_t row = begin; row < end; row++)
+    for (int64_t row = range.begin; row < range.end; row++)
         yf_complex_store(yf_line_row(job->line, row), job->values + 2 * row);
 }
 
-yeefem_status yeefem_monitor_get_spectrum(const yeefem_monitor *monitor, int64_t index,
-                                          int64_t length, double *values) {
+yeefem_status yeefem_monitor_get_spectrum_impl(const yeefem_monitor *monitor, int64_t index,
+                                               int64_t length, double *values) {
     YF_REQUIRE(monitor);
-    YF_ON_ALL_RANKS(yf_monitor_mesh(monitor),
-                    yeefem_monitor_get_spectrum(monitor, index, length, values));
     yf_spectral_line line;
     YF_TRY(yf_monitor_line(monitor, index, &line));
     YF_REQUIRE_ARRAY(values, length, 2 * yeefem_monitor_value_count(monitor), "two for each value");

@@ -1,10 +1,6 @@
 #include "monitor/surface.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
 #include "model/facet.h"
-#include "subdomain/collective.h"
 
 yf_index yf_surface_find(const yf_flux_surface *surface, yf_index facet) {
     const yf_index i = yf_lower_bound(surface->count, surface->facets, facet);
@@ -68,8 +64,7 @@ static yeefem_status select_boundary(const yeefem_model *model, int32_t tag, yf_
                 continue;
             surface->facets =
                 yf_reserve(arena, surface->facets, surface->count + 1, sizeof(yf_index));
-            if (!surface->facets)
-                return YEEFEM_ERROR_MEMORY;
+            YF_REQUIRE_MEMORY(surface->facets);
             surface->facets[surface->count++] = facet;
         }
     yf_sort_integers(surface->count, surface->facets);
@@ -98,8 +93,7 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
                : yf_mesh_select_facets(mesh, tag, arena, &out->count, &out->facets));
     drop_far_facets(mesh, out);
     out->flipped = YF_ZEROED(arena, uint8_t, out->count);
-    if (!out->flipped)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->flipped);
     if (entity == YEEFEM_CELLS) {
         for (yf_index i = 0; i < out->count; i++)
             out->flipped[i] = !is_member(mesh, yf_surface_cell(mesh, out, i, YF_BEHIND), tag);
@@ -109,7 +103,7 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
         return turn_towards(mesh, direction, out);
     double inner = 0;
     for (yf_index i = 0; i < out->count; i++)
-        inner += !yf_facet_on_boundary(mesh, out->facets[i]);
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &inner));
+        inner += !yf_is_outer(mesh, out->facets[i]);
+    YF_TRY(yf_max(mesh->comm, 1, &inner));
     return inner > 0 ? yf_surface_turn_outward(mesh, tag, scratch, out) : YEEFEM_OK;
 }

@@ -1,10 +1,8 @@
 /* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
 #include "base/radix.h"
-#include "mesh/geometry.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "monitor/flux.h"
-#include "subdomain/edges.h"
 
 /* An edge of the surface, and the facets of the surface that have it. */
 typedef struct {
@@ -46,7 +44,7 @@ static bool next_cell(const hinge *at, wedge *walk) {
         if ((yf_side_corners(shape, side) & corners) == corners &&
             yf_cell_facets(mesh, walk->cell)[side] != entry)
             walk->facet = yf_cell_facets(mesh, walk->cell)[side];
-    if (walk->facet == YF_NONE || yf_facet_on_boundary(mesh, walk->facet) ||
+    if (walk->facet == YF_NONE || yf_is_outer(mesh, walk->facet) ||
         yf_surface_find(at->surface, walk->facet) != YF_NONE)
         return false;
     const yf_index *cells = mesh->facet_cells + 2 * (size_t)walk->facet;
@@ -257,12 +255,12 @@ static yeefem_status write_traces(const hinge *at, yf_index first, yf_index last
     return YEEFEM_OK;
 }
 
-/* The current is on the rank that owns the edge. Other ranks need E for their facets. */
+/* The current is in the subdomain that owns the edge. Other subdomains need E for their facets. */
 static yeefem_status write_unknown(const hinge *at, yf_index first, yf_index last) {
     yf_write_end(at->writer, first, 1);
     yf_close_row(at->writer);
     double shares[2];
-    const bool owned = yf_owns_edge(at->writer->space, at->edge);
+    const bool owned = yf_owns_edge(at->writer->space->shared_edges, at->edge);
     const bool parted = owned && share_wedges(at, shares);
     if (owned && !parted)
         YF_TRY(write_traces(at, first, last));
@@ -283,8 +281,7 @@ yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux
     uint64_t *edges = YF_NEW(scratch, uint64_t, most);
     yf_index *positions = YF_NEW(scratch, yf_index, most);
     surface->ends = YF_NEW(writer->arena, yf_index, 2 * most);
-    if (!edges || !positions || !surface->ends)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(edges && positions && surface->ends);
     int64_t count = 0;
     for (yf_index i = 0; i < surface->count; i++) {
         const yf_facet_outline outline = yf_outline_of(space->mesh, surface->facets[i]);

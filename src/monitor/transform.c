@@ -1,15 +1,9 @@
 #include "monitor/transform.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 
 /* A block of values stays in the first-level cache over all frequencies. */
 enum { BLOCK = 1024, GRAIN = 32768 };
-
-yf_complex yf_phase(double turns) {
-    const double angle = 2 * YF_PI * (turns - floor(turns));
-    return (yf_complex){cos(angle), sin(angle)};
-}
 
 yeefem_status yf_check_frequencies(int64_t count, const double *frequencies, double spacing) {
     for (int64_t i = 0; i < count; i++)
@@ -31,8 +25,7 @@ yeefem_status yf_transform_init(yf_arena *arena, int64_t frequency_count, const 
         .factors = YF_NEW(arena, yf_complex, frequency_count),
         .sums =
             yf_allocate_zeroed(arena, channel_count, 2 * (size_t)frequency_count * sizeof(double))};
-    if (!out->frequencies || !out->factors || !out->sums)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->frequencies && out->factors && out->sums);
     out->sum_count = 2 * frequency_count * channel_count;
     return YEEFEM_OK;
 }
@@ -50,14 +43,13 @@ static void add_block(int64_t count, yf_complex factor, const double *restrict v
     }
 }
 
-static void add_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void add_range(void *argument, yf_range range) {
     const sample *job = argument;
     const yf_transform *transform = job->transform;
-    for (int64_t first = begin; first < end; first += BLOCK)
+    for (int64_t first = range.begin; first < range.end; first += BLOCK)
         for (int64_t f = 0; f < transform->frequency_count; f++) {
             double *re = transform->sums + 2 * f * transform->channel_count + first;
-            add_block(end - first < BLOCK ? end - first : BLOCK, transform->factors[f],
+            add_block(range.end - first < BLOCK ? range.end - first : BLOCK, transform->factors[f],
                       job->values + first, re, re + transform->channel_count);
         }
 }

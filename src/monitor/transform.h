@@ -5,28 +5,7 @@
 #define YF_TRANSFORM_H
 
 #include "base/arena.h"
-
-typedef struct yf_complex {
-    double re, im;
-} yf_complex;
-
-static inline yf_complex yf_complex_product(yf_complex a, yf_complex b) {
-    return (yf_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
-/* sum += factor * a */
-static inline void yf_complex_add(yf_complex *sum, double factor, yf_complex a) {
-    sum->re += factor * a.re;
-    sum->im += factor * a.im;
-}
-
-static inline void yf_complex_store(yf_complex a, double out[2]) {
-    out[0] = a.re;
-    out[1] = a.im;
-}
-
-/* exp(i 2 pi turns) */
-yf_complex yf_phase(double turns);
+#include "base/complex.h"
 
 typedef struct yf_transform {
     int64_t frequency_count, channel_count;

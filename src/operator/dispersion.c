@@ -1,8 +1,7 @@
 /* The dispersion correction: where it acts, and how strongly. */
 #include "base/hash.h"
-#include "mesh/geometry.h"
 #include "operator/operator.h"
-#include "subdomain/collective.h"
+#include "plan/star.h"
 
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed
    triangles and tetrahedra. docs/dispersion.md says how they were found. */
@@ -23,7 +22,7 @@ static yeefem_status choose_cells(yeefem_operator *op) {
     const yeefem_mesh *mesh = op->space->mesh;
     uint8_t *marks = YF_ZEROED(&op->arena, uint8_t, mesh->vertex_count);
     uint8_t *cells = marks ? YF_NEW(&op->arena, uint8_t, mesh->cell_count) : NULL;
-    const yeefem_status status = cells ? yf_agree(mesh, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
+    const yeefem_status status = cells ? yf_agree(mesh->comm, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
     if (status == YEEFEM_OK) {
         yf_mark_law_vertices(op->space, marks);
         for (yf_index cell = 0; cell < mesh->cell_count; cell++)
@@ -36,10 +35,9 @@ static yeefem_status choose_cells(yeefem_operator *op) {
     return status;
 }
 
-yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op, int32_t enabled) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_dispersion_correction(op, enabled));
+yeefem_status yeefem_operator_set_dispersion_correction_impl(yeefem_operator *op, int32_t enabled) {
     YF_TRY(yf_operator_check_open(__func__, op));
-    YF_TRY(yf_agree_on(op->space->mesh, enabled != 0, "the dispersion correction"));
+    YF_TRY(yf_agree_on(op->space->mesh->comm, enabled != 0, "the dispersion correction"));
     if (!enabled == !op->corrected_cells)
         return YEEFEM_OK;
     if (enabled) {
@@ -52,13 +50,12 @@ yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op, int
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_operator_set_dispersion_theta(yeefem_operator *op, double theta) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_dispersion_theta(op, theta));
+yeefem_status yeefem_operator_set_dispersion_theta_impl(yeefem_operator *op, double theta) {
     YF_TRY(yf_operator_check_open(__func__, op));
     if (!(theta >= 0 && theta <= 4))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "theta is %s; it must be from 0 to 4",
                        yf_number_text(theta, 6).text);
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     op->given_theta = theta;
     op->theta_chosen = false;
     return YEEFEM_OK;
@@ -113,8 +110,8 @@ static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
             volume += own;
             delay += own * square_delay(op->space, cell);
         }
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &volume));
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &delay));
+    YF_TRY(yf_sum(mesh->comm, 1, &volume));
+    YF_TRY(yf_sum(mesh->comm, 1, &delay));
     const double weight = (mesh->dimension + 1.0) / (mesh->dimension + 2);
     const double done = volume > 0 ? time_step * time_step * volume / (12 * weight * delay) : 0;
     /* Rounded, so that the order of the sums does not show. */
@@ -124,7 +121,8 @@ static yeefem_status fit_theta(yeefem_operator *op, double time_step) {
 
 yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
     const double options[] = {op->time_step, op->step_check, op->precision, op->given_theta};
-    YF_TRY(yf_agree_on(op->space->mesh, yf_hash_numbers(0, 4, options), "the operator's options"));
+    YF_TRY(yf_agree_on(op->space->mesh->comm, yf_hash_numbers(0, 4, options),
+                       "the operator's options"));
     if (op->theta_chosen)
         return YEEFEM_OK;
     if (!op->corrected_cells || op->given_theta >= 0) {

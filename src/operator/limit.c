@@ -6,11 +6,7 @@
    That is the same as W (tau/2 L + tau^2/4 K) <= 1, but a good conductor's eigenvalues do not crowd
    up to the bound. The second term, the defect, is zero unless a reduced edge conducts. The paper's
    (A4) takes its absolute value, and halves the right side. */
-#include "levels/stepping.h"
-#include "operator/lanczos.h"
 #include "operator/operator.h"
-#include "operator/strongest_cell.h"
-#include "subdomain/collective.h"
 
 /* A plan, with room for Lanczos's method. */
 typedef struct {
@@ -33,7 +29,7 @@ static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, proble
 }
 
 static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
-    return yf_agree(op->space->mesh, set_up(op, purpose, out));
+    return yf_agree(op->space->mesh->comm, set_up(op, purpose, out));
 }
 
 /* Keeps a plan that the steps can use. */
@@ -95,7 +91,7 @@ static yeefem_status find_lossless_limit(yeefem_operator *op) {
         status = check_range(value);
         if (status == YEEFEM_OK)
             op->lossless_limit = value > 0 ? plan->time_unit / sqrt(value) : INFINITY;
-        op->has_reduced_loss = yf_halo_sum(lossless.lanczos.halo, plan->has_reduced_loss) > 0;
+        op->has_reduced_loss = yf_engine_sum(&lossless.lanczos.engine, plan->has_reduced_loss) > 0;
     }
     close_problem(op, &lossless);
     return status;
@@ -128,32 +124,28 @@ yeefem_status yf_operator_find_limit(yeefem_operator *op) {
     return op->step_limit > 0 ? YEEFEM_OK : find_limit(op, false, &op->step_limit);
 }
 
-yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit) {
+yeefem_status yeefem_operator_get_step_limit_impl(yeefem_operator *op, double *limit) {
     YF_REQUIRE(op);
-    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_step_limit(op, limit));
     YF_REQUIRE(limit);
     return yf_stepping_limit(op, limit);
 }
 
-yeefem_status yeefem_operator_get_paper_step_limit(yeefem_operator *op, double *limit) {
+yeefem_status yeefem_operator_get_paper_step_limit_impl(yeefem_operator *op, double *limit) {
     YF_REQUIRE(op);
-    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_paper_step_limit(op, limit));
     YF_REQUIRE(limit);
     return find_limit(op, true, limit);
 }
 
 static yeefem_status find_cell(const yeefem_operator *op, problem *at, int64_t *cell) {
     void *mode = yf_engine_vector(&at->lanczos.engine, &at->arena);
-    if (!mode)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_REQUIRE_MEMORY(mode);
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     left_side(at, op->step_limit, op->has_reduced_loss, mode);
     return yf_strongest_cell(at->lanczos.engine.plan, mode, op->step_limit, cell);
 }
 
-yeefem_status yeefem_operator_get_limiting_cell(yeefem_operator *op, int64_t *cell) {
+yeefem_status yeefem_operator_get_limiting_cell_impl(yeefem_operator *op, int64_t *cell) {
     YF_REQUIRE(op);
-    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_get_limiting_cell(op, cell));
     YF_REQUIRE(cell);
     YF_TRY(yf_operator_find_limit(op));
     if (op->step_limit == INFINITY) {

@@ -1,51 +1,29 @@
 /* The operator's options and its assembly. */
 #include "operator/operator.h"
 
-#include "levels/stepping.h"
-#include "mesh/geometry.h"
-#include "subdomain/collective.h"
-#include "subdomain/edges.h"
-
-typedef struct {
-    double shortest, longest;
-} lengths;
-
-static lengths edge_lengths(const yeefem_mesh *mesh) {
-    if (mesh->subdomain)
-        return (lengths){mesh->subdomain->shortest_edge, mesh->subdomain->longest_edge};
-    double shortest = INFINITY, longest = 0;
-    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        double span[3];
-        yf_edge_direction(mesh, edge, span);
-        const double square = yf_dot(span, span);
-        shortest = square < shortest ? square : shortest;
-        longest = square > longest ? square : longest;
-    }
-    return (lengths){sqrt(shortest), sqrt(longest)};
-}
+#include "kernels/processor.h"
+#include "patch/backend.h"
 
 static void find_scales(yeefem_operator *op) {
     const yeefem_model *model = op->space->model;
-    const lengths edges = edge_lengths(op->space->mesh);
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_edge_lengths edges =
+        mesh->subdomain ? mesh->subdomain->edge_lengths : yf_measure_edges(mesh);
     const double shortest = edges.shortest * model->length_unit;
     op->typical_length = sqrt(shortest * (edges.longest * model->length_unit));
     op->crossing_time = shortest * sqrt(model->eps0 * model->mu0);
 }
 
-yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out) {
-    if (out)
-        *out = NULL;
+yeefem_status yeefem_operator_create_impl(yeefem_space *space, yeefem_operator **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_operator_create(space, out));
-    YF_REQUIRE(out);
     yf_arena arena = yf_arena_make(yf_space_runtime(space));
     yeefem_operator *op = YF_NEW(&arena, yeefem_operator, 1);
     struct yf_products *products = op ? yf_products_create(&arena) : NULL;
-    const yeefem_status status = products ? yf_agree(space->mesh, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
-    if (status != YEEFEM_OK) {
-        yf_arena_release(&arena);
-        return status;
-    }
+    const yeefem_status status =
+        products ? yf_agree(space->mesh->comm, YEEFEM_OK) : YEEFEM_ERROR_MEMORY;
+    if (status != YEEFEM_OK)
+        return yf_release_after(&arena, status);
     *op = (yeefem_operator){.arena = arena,
                             .space = space,
                             .step_check = true,
@@ -73,10 +51,11 @@ void yeefem_operator_release(yeefem_operator *op) {
 
 yeefem_status yf_operator_check_open(const char *function, const yeefem_operator *op) {
     if (!op)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: op is null", function);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: op is null", yf_call_name(function).text);
     if (op->assembled)
         return YF_FAIL(YEEFEM_ERROR_STATE,
-                       "%s: the operator is assembled and cannot change; make another", function);
+                       "%s: the operator is assembled and cannot change; make another",
+                       yf_call_name(function).text);
     return YEEFEM_OK;
 }
 
@@ -92,31 +71,28 @@ void yf_operator_forget(yeefem_operator *op) {
     op->theta_chosen = false;
 }
 
-yeefem_status yeefem_operator_set_time_step(yeefem_operator *op, double time_step) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_time_step(op, time_step));
+yeefem_status yeefem_operator_set_time_step_impl(yeefem_operator *op, double time_step) {
     YF_TRY(yf_operator_check_open(__func__, op));
     if (!(time_step > 0 && time_step < INFINITY))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the time step is %s; it must be positive and finite",
                        yf_number_text(time_step, 6).text);
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     op->time_step = time_step;
     op->theta_chosen = false;
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_operator_set_step_check(yeefem_operator *op, int32_t enabled) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_step_check(op, enabled));
+yeefem_status yeefem_operator_set_step_check_impl(yeefem_operator *op, int32_t enabled) {
     YF_TRY(yf_operator_check_open(__func__, op));
     op->step_check = enabled != 0;
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precision precision) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_precision(op, precision));
+yeefem_status yeefem_operator_set_precision_impl(yeefem_operator *op, yeefem_precision precision) {
     YF_TRY(yf_operator_check_open(__func__, op));
     if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     if (precision != op->precision) {
         drop_plan(op);
         yf_stepping_forget(op);
@@ -125,20 +101,18 @@ yeefem_status yeefem_operator_set_precision(yeefem_operator *op, yeefem_precisio
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_kernel kernel) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_set_kernel(op, kernel));
+yeefem_status yeefem_operator_set_kernel_impl(yeefem_operator *op, yeefem_kernel kernel) {
     YF_TRY(yf_operator_check_open(__func__, op));
-    if ((unsigned)kernel > YEEFEM_KERNEL_AVX512)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_kernel", (int)kernel);
+    YF_REQUIRE_ENUM(kernel, YEEFEM_KERNEL_AVX512, yeefem_kernel);
     const yeefem_kernel widest = yf_widest_kernel();
     if (kernel > widest)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "this processor cannot run the %s kernel",
                        kernel == YEEFEM_KERNEL_AVX2 ? "AVX2" : "AVX-512");
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     op->kernel = kernel == YEEFEM_KERNEL_AUTO ? widest : kernel;
     yf_stepping_forget(op);
     if (op->plan)
-        op->plan->kernels = yf_kernels_for(op->kernel, op->precision);
+        op->plan->kernel = op->kernel;
     return YEEFEM_OK;
 }
 
@@ -153,7 +127,8 @@ double yeefem_operator_time_step(const yeefem_operator *op) {
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose) {
     /* The dispersion correction needs every vertex solved before it changes an edge. */
     const yf_shared_edges *shared = op->corrected_cells ? NULL : op->space->shared_edges;
-    return (yf_plan_options){.purpose = purpose,
+    return (yf_plan_options){.backend = &yf_patch_backend,
+                             .purpose = purpose,
                              .length = op->typical_length,
                              .vertex_stages = shared ? shared->vertex_stages : NULL,
                              .precision = op->precision,
@@ -170,9 +145,8 @@ double yf_automatic_step(const yeefem_operator *op, double limit) {
     return reference * exp2(floor(32 * log2(0.97 * limit / reference)) / 32);
 }
 
-yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
+yeefem_status yeefem_operator_assemble_impl(yeefem_operator *op) {
     YF_REQUIRE(op);
-    YF_ON_ALL_RANKS(op->space->mesh, yeefem_operator_assemble(op));
     if (op->assembled)
         return YEEFEM_OK;
     YF_TRY(yf_operator_choose_theta(op));
@@ -196,7 +170,7 @@ yeefem_status yeefem_operator_assemble(yeefem_operator *op) {
         yf_stepping_forget(op);
         return status;
     }
-    YF_TRY(yf_agree(op->space->mesh, YEEFEM_OK));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     op->time_step = options.time_step;
     op->plan->theta = op->theta;
     op->assembled = true;

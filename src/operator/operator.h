@@ -2,8 +2,7 @@
 #ifndef YF_OPERATOR_H
 #define YF_OPERATOR_H
 
-#include "base/error.h"
-#include "plan/plan.h"
+#include "engine/lanczos.h"
 
 struct yeefem_operator {
     yf_references references;
@@ -24,7 +23,8 @@ struct yeefem_operator {
     bool theta_chosen;
     double theta; /* the one that the limits and the plan have */
 
-    /* Local time stepping: see levels/stepping.h. The limits below stay those of a single level. */
+    /* Local time stepping: see operator/local_stepping.c. The limits below stay those of a single
+     * level. */
     bool local_stepping;
     double coarse_limit;      /* 0 until the levels are chosen */
     struct yf_levels *levels; /* NULL for a single level */
@@ -41,17 +41,13 @@ struct yeefem_operator {
     struct yf_products *products; /* what yeefem_operator_apply builds on first use */
 };
 
-static inline const yeefem_mesh *yf_operator_mesh(const yeefem_operator *op) {
-    return op ? op->space->mesh : NULL;
-}
-
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);
 
 /* Sets op->step_limit, and theta before it. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
 /* The step limit of a YF_PLAN_LOSS_DEFECT, from a guess. */
-struct yf_lanczos;
-double yf_limit_with_loss(const struct yf_lanczos *lanczos, double guess);
+
+double yf_limit_with_loss(const yf_lanczos *lanczos, double guess);
 double yf_automatic_step(const yeefem_operator *op, double limit);
 
 /* Sets op->theta for the host's step, or for the automatic one. */
@@ -76,7 +72,22 @@ void yf_products_release(struct yf_products *products);
         YF_REQUIRE(op);                                                                   \
         if (!(op)->assembled)                                                             \
             return YF_FAIL(YEEFEM_ERROR_STATE, "%s: call yeefem_operator_assemble first", \
-                           __func__);                                                     \
+                           yf_call_name(__func__).text);                                  \
     } while (0)
+
+/* The cell that adds most to mode . (tau^2/4 K + tau/2 L) mode, counting L where it is explicit. */
+yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double time_step,
+                                int64_t *out);
+
+/* The limit of the coarsest step. With local time stepping on, the first call chooses the levels.
+ */
+yeefem_status yf_stepping_limit(yeefem_operator *op, double *limit);
+
+/* Readies the levels for steps of this length, and drops those that it does not need. The step may
+   be shortened if it is the automatic one. */
+yeefem_status yf_stepping_assemble(yeefem_operator *op, double *time_step);
+
+/* Drops the levels and their limit. */
+void yf_stepping_forget(yeefem_operator *op);
 
 #endif

@@ -1,11 +1,9 @@
 /* The operator's matrices for a host's own loop: products with them, and their export. */
 #include "levels/substeps.h"
 #include "matrix/matrix.h"
-#include "operator/engine.h"
 #include "operator/operator.h"
+#include "patch/backend.h"
 #include "plan/functional.h"
-#include "subdomain/collective.h"
-#include "subdomain/edges.h"
 
 #include <string.h>
 
@@ -75,14 +73,13 @@ static yeefem_status make_bare_problem(const yeefem_operator *op) {
     yf_arena arena = yf_arena_make(&mesh->runtime);
     bare_problem *bare = YF_NEW(&arena, bare_problem, 1), *none = NULL;
     uint8_t *flags = YF_NEW(&arena, uint8_t, mesh->edge_count);
-    if (!bare || !flags) {
-        yf_arena_release(&arena);
-        return YEEFEM_ERROR_MEMORY;
-    }
+    if (!bare || !flags)
+        return yf_release_after(&arena, YEEFEM_ERROR_MEMORY);
     memset(flags, YF_EDGE_REDUCED, (size_t)mesh->edge_count);
     *bare = (bare_problem){
         .space = {.arena = arena, .model = op->space->model, .mesh = mesh, .edge_flags = flags}};
-    const yf_plan_options options = {.purpose = YF_PLAN_CURL,
+    const yf_plan_options options = {.backend = &yf_patch_backend,
+                                     .purpose = YF_PLAN_CURL,
                                      .length = op->typical_length,
                                      .precision = op->precision,
                                      .kernel = op->kernel};
@@ -96,7 +93,7 @@ static yeefem_status prepare(const yeefem_operator *op, bool curl, kernel_produc
     if (curl && !atomic_load(&op->products->bare))
         YF_TRY(make_bare_problem(op));
     const yf_plan *plan = curl ? atomic_load(&op->products->bare)->plan : op->plan;
-    YF_TRY(yf_engine_init(plan, &product->arena, &product->engine));
+    YF_TRY(yf_engine_init(plan, false, &product->arena, &product->engine));
     YF_TRY(
         yf_substeps_create(curl ? NULL : op->levels, 0, plan, &product->arena, &product->substeps));
     product->field = yf_engine_vector(&product->engine, &product->arena);
@@ -106,8 +103,7 @@ static yeefem_status prepare(const yeefem_operator *op, bool curl, kernel_produc
 static yeefem_status make_product(const yeefem_operator *op, bool curl, kernel_product **out) {
     yf_arena arena = yf_arena_make(yf_space_runtime(op->space));
     kernel_product *product = YF_NEW(&arena, kernel_product, 1);
-    if (!product)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(product);
     *product = (kernel_product){.arena = arena};
     const yeefem_status status = prepare(op, curl, product);
     if (status == YEEFEM_OK)
@@ -134,23 +130,24 @@ typedef struct {
     double scale;
 } curl_job;
 
-static void store_means(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void store_means(void *argument, yf_range range) {
     const curl_job *job = argument;
     const yf_plan *plan = job->product->engine.plan;
     const yf_index *offsets = job->space->edge_offsets;
-    for (int64_t edge = begin; edge < end; edge++)
-        yf_plan_set(plan, job->product->field, (size_t)plan->edge_place[edge],
+    for (int64_t edge = range.begin; edge < range.end; edge++)
+        yf_plan_set(plan, job->product->field,
+                    (size_t)plan->backend->edge_places(plan, (yf_index)edge).mean,
                     job->scale / 2 * (job->x[offsets[edge]] + job->x[offsets[edge + 1] - 1]));
 }
 
-static void fetch_parts(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void fetch_parts(void *argument, yf_range range) {
     const curl_job *job = argument;
     const yf_plan *plan = job->product->engine.plan;
     const yf_index *offsets = job->space->edge_offsets;
-    for (int64_t edge = begin; edge < end; edge++) {
-        const double load = yf_plan_get(plan, job->product->field, (size_t)plan->edge_place[edge]);
+    for (int64_t edge = range.begin; edge < range.end; edge++) {
+        const double load =
+            yf_plan_get(plan, job->product->field,
+                        (size_t)plan->backend->edge_places(plan, (yf_index)edge).mean);
         job->y[offsets[edge]] = job->y[offsets[edge + 1] - 1] =
             load * job->scale / (offsets[edge + 1] - offsets[edge]);
     }
@@ -172,10 +169,10 @@ static void apply_curl_curl(curl_job job) {
 static void apply_mass_inverse(const kernel_product *product, const double *x, double scale,
                                double *y) {
     const yf_plan *plan = product->engine.plan;
-    yf_store_load(plan, x, scale, product->engine.load);
+    plan->backend->store_load(plan, x, scale, product->engine.load);
     yf_engine_sweep(&product->engine, (yf_sweep){.result = product->field});
     yf_substeps_filter(product->substeps, 0, product->field);
-    yf_fetch_field(plan, product->field, 1 / (scale * plan->mass_unit), y);
+    plan->backend->fetch_field(plan, product->field, 1 / (scale * plan->mass_unit), y);
 }
 
 static yeefem_status check_length(const double *x, int64_t length, int64_t columns) {
@@ -205,11 +202,9 @@ static yeefem_status assemble_matrix(const yeefem_operator *op, yeefem_matrix_ki
     double *theta = YF_NEW(&scratch, double, cells);
     for (yf_index cell = 0; theta && cell < cells; cell++)
         theta[cell] = op->corrected_cells[cell] ? op->theta : 0;
-    const yeefem_status status =
-        theta ? yf_matrix_assemble(op->space, kind, op->time_step, cells ? theta : NULL, out)
-              : YEEFEM_ERROR_MEMORY;
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, theta ? yf_matrix_assemble(op->space, kind, op->time_step,
+                                                                 cells ? theta : NULL, out)
+                                            : YEEFEM_ERROR_MEMORY);
 }
 
 static yeefem_status apply_by_rows(const yeefem_operator *op, yeefem_matrix_kind kind,
@@ -245,9 +240,8 @@ yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_ki
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kind kind,
-                                    int64_t length, const double *x, double *y) {
-    YF_ON_ALL_RANKS(yf_operator_mesh(op), yeefem_operator_apply(op, kind, length, x, y));
+yeefem_status yeefem_operator_apply_impl(const yeefem_operator *op, yeefem_matrix_kind kind,
+                                         int64_t length, const double *x, double *y) {
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE(y);
     YF_TRY(yf_operator_check_kind(op, kind));
@@ -257,27 +251,27 @@ yeefem_status yeefem_operator_apply(const yeefem_operator *op, yeefem_matrix_kin
             "yeefem_operator_apply has one length for x and y, so it takes neither P, R, "
             "G nor C; export the matrix and use yeefem_matrix_apply");
     if (kind > YEEFEM_MATRIX_LOSS)
-        YF_TRY(
-            yf_refuse_subdomain(op->space->mesh, "a product with a matrix other than W, K and L"));
+        YF_TRY(yf_require_serial(op->space->mesh->comm,
+                                 "a product with a matrix other than W, K and L"));
     const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
     const yeefem_status status = curl || kind == YEEFEM_MATRIX_MASS_INVERSE
                                      ? apply_by_kernels(op, curl, length, x, y)
                                      : apply_by_rows(op, kind, length, x, y);
-    return status == YEEFEM_OK ? yf_share_unknowns(op->space, y) : status;
+    return status == YEEFEM_OK
+               ? yf_share_unknowns(op->space->shared_edges, op->space->edge_offsets, y)
+               : status;
 }
 
 yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_matrix_kind kind,
                                             yeefem_matrix **out) {
-    if (out)
-        *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE_ASSEMBLED(op);
-    YF_REQUIRE(out);
     YF_TRY(yf_operator_check_kind(op, kind));
     if (op->levels &&
         (kind == YEEFEM_MATRIX_MASS_INVERSE || kind == YEEFEM_MATRIX_FULL_MASS_INVERSE))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "with local time stepping the inverse mass is not assembled; apply W with "
                        "yeefem_operator_apply");
-    YF_TRY(yf_refuse_subdomain(op->space->mesh, "the export of a matrix"));
+    YF_TRY(yf_require_serial(op->space->mesh->comm, "the export of a matrix"));
     return assemble_matrix(op, kind, out);
 }

@@ -1,8 +1,7 @@
-#include "operator/strongest_cell.h"
-
+/* Where a mode lives. */
+#include "operator/operator.h"
 #include "plan/functional.h"
 #include "plan/stencil.h"
-#include "subdomain/collective.h"
 
 /* The line integral along the cell's edge k, from its lower vertex. */
 static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
@@ -21,7 +20,7 @@ static double curl_square(const yf_plan *plan, const void *mode, yf_index cell,
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], fluxes[YF_MAX_FACETS] = {0}, sum = 0;
     yf_stencil_flux_mass(plan->space, cell, &stencil, nu, mass);
     for (int k = 0; k < shape->edge_count; k++) {
-        const yf_index place = plan->edge_place[stencil.edges[k]];
+        const yf_index place = plan->backend->edge_places(plan, stencil.edges[k]).mean;
         const double value = place == YF_NONE ? 0 : yf_plan_get(plan, mode, (size_t)place);
         for (int f = 0; f < shape->flux_count; f++)
             fluxes[f] += shape->curl[f][k] * (stencil.flips >> k & 1 ? -value : value);
@@ -70,9 +69,9 @@ yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double ti
         }
     }
     double overall = most;
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 1, &overall));
+    YF_TRY(yf_max(mesh->comm, 1, &overall));
     strongest = most == overall ? strongest : INFINITY;
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &strongest));
+    YF_TRY(yf_min(mesh->comm, 1, &strongest));
     *out = (int64_t)strongest;
     return YEEFEM_OK;
 }

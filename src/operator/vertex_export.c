@@ -1,12 +1,11 @@
 /* The inverted vertex blocks, one at a time, for a host that keeps them in a layout of its own. */
 #include "matrix/matrix.h"
 #include "operator/operator.h"
-#include "subdomain/subdomain.h"
 
 #include <string.h>
 
 static yeefem_status check_vertex(const yeefem_operator *op, int64_t vertex) {
-    YF_TRY(yf_refuse_subdomain(op->space->mesh, "the export of a vertex block"));
+    YF_TRY(yf_require_serial(op->space->mesh->comm, "the export of a vertex block"));
     const yf_index count = op->space->mesh->vertex_count;
     if (vertex < 0 || vertex >= count)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the vertex is %" PRId64 " and must be from 0 to %d",
@@ -25,8 +24,7 @@ yeefem_status yeefem_operator_get_vertex_block_size(const yeefem_operator *op, i
         yf_matrix_vertex_ends(op->space, (yf_index)vertex, &scratch, &block);
     if (status == YEEFEM_OK)
         *size = block.count;
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 static yeefem_status copy_block(const yf_vertex_block *block, int64_t length, int64_t *ends,
@@ -56,6 +54,5 @@ yeefem_status yeefem_operator_get_vertex_block(const yeefem_operator *op, int64_
         yf_matrix_vertex_block(op->space, op->time_step, (yf_index)vertex, &scratch, &block);
     if (status == YEEFEM_OK)
         status = copy_block(&block, length, ends, inverse_length, inverse);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }

@@ -51,25 +51,31 @@ int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter) {
     return place;
 }
 
-/* A facet counts at its lower cell. */
-static void add_conductance(const yeefem_space *space, const yf_star_corner *at,
-                            const yf_corner *corner, yf_corner_parts *out) {
-    const yeefem_mesh *mesh = space->mesh;
-    const yf_shape *shape = yf_cell_shape(mesh, at->cell);
-    bool any = false;
-    memset(out->matrices[out->count], 0, sizeof out->matrices[0]);
+/* A facet counts at its lower cell. The corner's facets share a term for each filter. */
+static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *corner,
+                            yf_corner_parts *out) {
+    const yeefem_mesh *mesh = site->model->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, site->cell);
+    const int first = out->count;
     for (int k = 0; k < shape->dimension; k++) {
-        const int side = shape->corner_facets[at->corner][k];
-        const yf_index facet = yf_cell_facets(mesh, at->cell)[side];
-        const double conductance = yf_model_conductance(space->model, facet);
-        if (conductance == 0 || mesh->facet_cells[2 * (size_t)facet] != at->cell)
-            continue;
-        yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], conductance,
-                                 out->matrices[out->count]);
-        any = true;
+        const int side = shape->corner_facets[c][k];
+        const yf_index facet = yf_cell_facets(mesh, site->cell)[side];
+        yf_facet_term terms[YF_MAX_FACET_TERMS];
+        const int count = mesh->facet_cells[2 * (size_t)facet] == site->cell
+                              ? yf_law_facet_terms(site, facet, terms)
+                              : 0;
+        for (const yf_facet_term *term = terms; term < terms + count; term++) {
+            int t = first;
+            while (t < out->count && yf_filter_compare(&out->terms[t].filter, &term->filter) != 0)
+                t++;
+            if (t == out->count) {
+                out->terms[out->count++] = (yf_corner_term){.filter = term->filter};
+                memset(out->matrices[t], 0, sizeof out->matrices[t]);
+            }
+            yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], term->conductance,
+                                     out->matrices[t]);
+        }
     }
-    if (any)
-        out->terms[out->count++].filter = yf_conduction;
 }
 
 /* From values that point away from the corner to the ends' unknowns. */
@@ -107,7 +113,7 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     out->count = yf_law_corner_terms(&site, corner->corner, out->terms);
     for (int t = 0; t < out->count; t++)
         yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);
-    add_conductance(space, corner, &geometry, out);
+    add_facet_terms(&site, corner->corner, &geometry, out);
     for (int t = 0; t < out->count; t++) {
         orient(signs, out->matrices[t]);
         if (is_rounding(&site.medium.eps, out, t))

@@ -27,14 +27,18 @@ int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter);
 /* A corner's part of the mass matrix and of each term, over its three ends' unknowns. */
 typedef struct yf_corner_parts {
     double mass[3][3];
-    int count; /* the laws' terms, then one for the conductance of the corner's facets, if any */
-    yf_corner_term terms[YF_MAX_CORNER_TERMS + 1];
-    double matrices[YF_MAX_CORNER_TERMS + 1][3][3];
+    int count; /* the cell's terms, then those of the corner's facets */
+    yf_corner_term terms[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS];
+    double matrices[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS][3][3];
 } yf_corner_parts;
 
 static inline double yf_trace(double matrix[3][3]) {
     return matrix[0][0] + matrix[1][1] + matrix[2][2];
 }
+
+/* Sets the marks of the vertices at which a law acts, and of their images' masters. False if there
+   are none. */
+bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks);
 
 /* Without `laws` there are no terms. */
 void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,

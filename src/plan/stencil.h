@@ -4,6 +4,7 @@
 
 #include "mesh/corner.h"
 #include "plan/plan.h"
+#include "plan/stencil_shapes.h"
 
 /* A cell's class is its kind and these. Stencils of one class run together. */
 enum { YF_CLASS_KIND = 7, YF_CLASS_FLIPPED = 8, YF_CLASS_TERMS = 16, YF_CLASS_SPLIT = 32 };

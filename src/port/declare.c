@@ -1,8 +1,6 @@
 /* Ports are declared on the model, since their sheets are part of the operator. */
 #include "port/profile.h"
 
-#include "mesh/geometry.h"
-#include "mesh/sort.h"
 #include "model/facet.h"
 #include "source/source.h"
 
@@ -28,18 +26,19 @@ static double potential_at(const yeefem_mesh *mesh, const declaration *port, yf_
     return log(yf_norm(radial));
 }
 
-/* The normal of the first facet of the lowest rank that has one. */
+/* The normal of the first facet of the lowest subdomain that has one. */
 static yeefem_status find_axis(const yeefem_mesh *mesh, declaration *port) {
-    double lowest = port->port.facet_count > 0 ? yf_rank(mesh) : yf_rank_count(mesh);
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MIN, 1, &lowest));
-    if (lowest == yf_rank(mesh)) {
+    double lowest =
+        port->port.facet_count > 0 ? yf_part_number(mesh->comm) : yf_part_count(mesh->comm);
+    YF_TRY(yf_min(mesh->comm, 1, &lowest));
+    if (lowest == yf_part_number(mesh->comm)) {
         const yf_facet_outline outline = yf_outline_of(mesh, port->parts[0].facet);
         double sides[2][3];
         yf_edge_direction(mesh, outline.edges[0], sides[0]);
         yf_edge_direction(mesh, outline.edges[1], sides[1]);
         yf_cross(sides[0], sides[1], port->axis);
     }
-    return yf_reduce(mesh, YEEFEM_COMBINE_SUM, 3, port->axis);
+    return yf_sum(mesh->comm, 3, port->axis);
 }
 
 /* The profile is the potential's gradient. Gives the potential's least value and its range over the
@@ -61,7 +60,7 @@ static yeefem_status take_gradient(const yeefem_mesh *mesh, const declaration *p
         }
     }
     double bounds[] = {-low, high, *longest};
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, 3, bounds));
+    YF_TRY(yf_max(mesh->comm, 3, bounds));
     *least = -bounds[0];
     *range = bounds[0] + bounds[1];
     *longest = bounds[2];
@@ -84,7 +83,7 @@ static yeefem_status check_bridge(const yeefem_mesh *mesh, const declaration *po
         for (int level = 0; level < LEVELS; level++)
             crossed[level] += low * LEVELS <= level + 0.5 && level + 0.5 <= high * LEVELS;
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_MAX, LEVELS, crossed));
+    YF_TRY(yf_max(mesh->comm, LEVELS, crossed));
     for (int level = 0; level < LEVELS; level++)
         if (crossed[level] == 0)
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
@@ -164,10 +163,9 @@ static yeefem_status append(yeefem_model *model, const declaration *port, yf_are
     const int64_t earlier = model->port_facet_count, added = port->port.facet_count;
     yf_port *ports = YF_NEW(arena, yf_port, model->port_count + 1);
     yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
-    if (!ports || !parts)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_agree_on(model->mesh, port->port.fingerprint.exact, "the port's settings"));
-    YF_TRY(yf_agree(model->mesh,
+    YF_REQUIRE_MEMORY(ports && parts);
+    YF_TRY(yf_agree_on(model->mesh->comm, port->port.fingerprint.exact, "the port's settings"));
+    YF_TRY(yf_agree(model->mesh->comm,
                     yf_model_add_conductance(model, port->port.tag, port->port.conductance)));
     if (model->port_count > 0) {
         memcpy(ports, model->ports, (size_t)model->port_count * sizeof *ports);
@@ -215,8 +213,7 @@ static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf
                                  &facets));
     YF_TRY(check_free(model, port->port.tag, port->port.facet_count, facets));
     port->parts = YF_ZEROED(scratch, yf_port_facet, port->port.facet_count);
-    if (!port->parts)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(port->parts);
     for (yf_index i = 0; i < port->port.facet_count; i++)
         port->parts[i].facet = facets[i];
     return (yf_is_waveguide(&port->port) ? shape_waveguide : shape_lumped)(model, port);
@@ -236,28 +233,23 @@ static yeefem_status declare(yeefem_model *model, declaration *port) {
     if (status == YEEFEM_OK)
         status = append(model, port, &arena);
     yf_arena_release(&scratch);
-    yf_arena_release(&arena);
-    return status;
+    return yf_release_after(&arena, status);
 }
 
-yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_tag,
-                                           double resistance, int64_t length,
-                                           const double *direction) {
+yeefem_status yeefem_model_add_lumped_port_impl(yeefem_model *model, int32_t facet_tag,
+                                                double resistance, int64_t length,
+                                                const double *direction) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_add_lumped_port(model, facet_tag, resistance, length, direction));
     YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
     YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
     return declare(model, &port);
 }
 
-yeefem_status yeefem_model_add_coaxial_port(yeefem_model *model, int32_t facet_tag,
-                                            double resistance, int64_t length,
-                                            const double *centre) {
+yeefem_status yeefem_model_add_coaxial_port_impl(yeefem_model *model, int32_t facet_tag,
+                                                 double resistance, int64_t length,
+                                                 const double *centre) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh,
-                    yeefem_model_add_coaxial_port(model, facet_tag, resistance, length, centre));
     if (model->mesh->dimension != 3)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "a coaxial port needs a 3D mesh");
     YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
@@ -266,17 +258,13 @@ yeefem_status yeefem_model_add_coaxial_port(yeefem_model *model, int32_t facet_t
     return declare(model, &port);
 }
 
-yeefem_status yeefem_model_add_waveguide_port(yeefem_model *model, int32_t facet_tag,
-                                              yeefem_mode_kind kind, double cutoff,
-                                              double frequency, yeefem_field_function profile,
-                                              void *user) {
+yeefem_status yeefem_model_add_waveguide_port_impl(yeefem_model *model, int32_t facet_tag,
+                                                   yeefem_mode_kind kind, double cutoff,
+                                                   double frequency, yeefem_field_function profile,
+                                                   void *user) {
     YF_REQUIRE(model);
-    YF_ON_ALL_RANKS(model->mesh, yeefem_model_add_waveguide_port(model, facet_tag, kind, cutoff,
-                                                                 frequency, profile, user));
     YF_REQUIRE(profile);
-    if ((unsigned)kind > YEEFEM_MODE_TM)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_mode_kind",
-                       (int)kind);
+    YF_REQUIRE_ENUM(kind, YEEFEM_MODE_TM, yeefem_mode_kind);
     YF_TRY(yf_check_value("cutoff", cutoff, 0));
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     if (frequency <= cutoff)

@@ -1,6 +1,5 @@
 #include "port/network.h"
 
-#include "mesh/geometry.h"
 #include "port/profile.h"
 
 /* Below this part of the integral of |Vs|, its transform is mostly rounding and what is left of
@@ -122,7 +121,7 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
     YF_TRY(check_same(network, run->ports));
     YF_TRY(check_complete(run));
     int32_t excited = 0;
-    YF_TRY(yf_agree(yf_stepper_mesh(run), find_excited(run->ports, &excited)));
+    YF_TRY(yf_agree(yf_stepper_mesh(run)->comm, find_excited(run->ports, &excited)));
     network->has_run[excited] = true;
     for (int64_t f = 0; f < network->frequency_count; f++) {
         for (int32_t p = 0; p < network->port_count; p++) {
@@ -137,10 +136,9 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run) {
+yeefem_status yeefem_network_add_run_impl(yeefem_network *network, const yeefem_stepper *run) {
     YF_REQUIRE(network);
     YF_REQUIRE(run);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(run), yeefem_network_add_run(network, run));
     YF_TRY(yf_sum_port_spectra(run));
     return add_run(network, run);
 }
@@ -155,9 +153,8 @@ static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
     network->has_run = YF_ZEROED(arena, bool, n);
     network->incoming = yf_allocate_zeroed(arena, n * n, 3 * (size_t)count * sizeof(yf_complex));
     network->work = YF_NEW(arena, yf_complex, n * n);
-    if (!network->ports || !network->frequencies || !network->has_run || !network->incoming ||
-        !network->work)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(network->ports && network->frequencies && network->has_run &&
+                      network->incoming && network->work);
     network->outgoing = network->incoming + count * n * n;
     network->s = network->outgoing + count * n * n;
     for (int32_t p = 0; p < n; p++)
@@ -169,19 +166,16 @@ static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
     return add_run(network, run);
 }
 
-yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+yeefem_status yeefem_network_create_impl(const yeefem_stepper *run, yeefem_network **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(run);
     const yeefem_mesh *mesh = yf_stepper_mesh(run);
-    YF_ON_ALL_RANKS(mesh, yeefem_network_create(run, out));
     YF_TRY(yf_sum_port_spectra(run));
-    yf_arena arena = yf_source_arena(run);
+    yf_arena arena = yf_arena_like(&run->arena);
     yeefem_network *network = YF_ZEROED(&arena, yeefem_network, 1);
-    if (!network)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(network);
     network->arena = arena;
-    const yeefem_status status = yf_agree(mesh, fill(network, run));
+    const yeefem_status status = yf_agree(mesh->comm, fill(network, run));
     if (status == YEEFEM_OK)
         *out = network;
     else

@@ -1,6 +1,5 @@
 #include "port/port.h"
 
-#include "mesh/geometry.h"
 #include "model/facet.h"
 #include "port/profile.h"
 
@@ -44,7 +43,7 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
         }
     }
     double fields[] = {along_metal, strongest};
-    YF_TRY(yf_reduce(space->mesh, YEEFEM_COMBINE_MAX, 2, fields));
+    YF_TRY(yf_max(space->mesh->comm, 2, fields));
     if (!(fields[0] < fields[1] / 2))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the field of the port of tag %d runs along metal, which shorts it; check "
@@ -53,7 +52,7 @@ static yeefem_status drop_metal(const yeefem_space *space, const yf_port *port,
     return YEEFEM_OK;
 }
 
-/* Every facet has weights, for the source. Only those that the rank owns have entries. */
+/* Every facet has weights, for the source. Only those that the subdomain owns have entries. */
 static void weigh_facet(const yf_plan *plan, const yf_port_facet *part, double scale,
                         yf_terminal *terminal) {
     const yeefem_space *space = plan->space;
@@ -87,8 +86,7 @@ static yeefem_status connect(yeefem_stepper *stepper, const yf_port *port, yf_te
                       .weights = {0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)},
                       .entries = YF_NEW(arena, yf_entry, most)};
     const yf_load *weights = &terminal->weights;
-    if (!parts || !weights->ends || !weights->values || !terminal->entries)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(parts && weights->ends && weights->values && terminal->entries);
     YF_TRY(drop_metal(space, port, parts));
     double square = 0;
     YF_TRY(yf_profile_square(space->model, port->facet_count, parts, &square));
@@ -105,18 +103,12 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper) {
         return YEEFEM_OK;
     yf_ports *ports = YF_NEW(&stepper->arena, yf_ports, 1);
     yf_terminal *terminals = YF_NEW(&stepper->arena, yf_terminal, model->port_count);
-    if (!ports || !terminals)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(ports && terminals);
     for (int32_t p = 0; p < model->port_count; p++)
         YF_TRY(connect(stepper, model->ports + p, terminals + p));
     *ports = (yf_ports){model->port_count, terminals, NULL};
     stepper->ports = ports;
     return YEEFEM_OK;
-}
-
-void yf_ports_release(yf_ports *ports) {
-    if (ports && ports->spectra)
-        yf_arena_release(&ports->spectra->arena);
 }
 
 yeefem_status yf_check_port(const char *name, int32_t port, int32_t count) {
@@ -145,8 +137,7 @@ yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double
 static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
                             const yf_excitation *settings, yf_arena *arena) {
     yf_excitation *excitation = yf_duplicate(arena, settings, 1, sizeof *settings);
-    if (!excitation)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(excitation);
     yf_load load;
     YF_TRY(yf_load_support(&terminal->weights, arena, &load));
     for (yf_index i = 0; i < load.count; i++)
@@ -159,26 +150,21 @@ static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_stepper_excite_port(yeefem_stepper *stepper, int32_t port, double amplitude,
-                                         const yeefem_waveform *waveform) {
+yeefem_status yeefem_stepper_excite_port_impl(yeefem_stepper *stepper, int32_t port,
+                                              double amplitude, const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_stepper_excite_port(stepper, port, amplitude, waveform));
     YF_REQUIRE(waveform);
     YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
     YF_TRY(yf_check_finite("amplitude", 1, &amplitude));
-    yf_arena arena = yf_source_arena(stepper);
-    const yeefem_status status = excite(stepper, stepper->ports->terminals + port,
-                                        &(yf_excitation){NULL, amplitude, *waveform}, &arena);
-    yf_arena_release(&arena);
-    return status;
+    yf_arena arena = yf_arena_like(&stepper->arena);
+    return yf_release_after(&arena, excite(stepper, stepper->ports->terminals + port,
+                                           &(yf_excitation){NULL, amplitude, *waveform}, &arena));
 }
 
-yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int32_t port,
-                                              double *voltage, double *current) {
+yeefem_status yeefem_stepper_get_port_signals_impl(const yeefem_stepper *stepper, int32_t port,
+                                                   double *voltage, double *current) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_get_port_signals(stepper, port, voltage, current));
     YF_REQUIRE(voltage);
     YF_REQUIRE(current);
     YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
@@ -186,7 +172,7 @@ yeefem_status yeefem_stepper_get_port_signals(const yeefem_stepper *stepper, int
     double source = 0;
     YF_TRY(yf_source_voltage(terminal, yeefem_stepper_time(stepper), &source));
     double sum = yf_port_voltage(stepper, terminal);
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, 1, &sum));
+    YF_TRY(yf_sum(mesh->comm, 1, &sum));
     *voltage = sum;
     *current = (source - sum) / terminal->port->resistance;
     return YEEFEM_OK;

@@ -28,8 +28,8 @@ typedef struct yf_terminal {
 } yf_terminal;
 
 /* Port p has the channels 2 p, its voltage, and 2 p + 1, its current. The state is the transform's
-   sums, then for each port the integral of |Vs|. On a subdomain it is one term of a sum over the
-   ranks, and rank 0 has the sources' part. */
+   sums, then for each port the integral of |Vs|. It is one term of a sum over the subdomains, and
+   the root has the sources' part. */
 typedef struct yf_port_spectra {
     yf_plugin plugin;
     yf_arena arena;
@@ -48,14 +48,13 @@ typedef struct yf_ports {
 
 /* Sets stepper->ports, if the model has any. */
 yeefem_status yf_ports_create(yeefem_stepper *stepper);
-void yf_ports_release(yf_ports *ports);
 
 yeefem_status yf_check_port(const char *name, int32_t port, int32_t count);
 
 /* Collective. Fails if the stepper has no spectra. */
 yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper);
 
-/* At the stepper's time; on a subdomain, this rank's term of it. */
+/* At the stepper's time; in a subdomain, its term of that. */
 double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal);
 yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage);
 

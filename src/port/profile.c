@@ -1,11 +1,8 @@
 #include "port/profile.h"
 
-#include "base/error.h"
 #include "mesh/corner.h"
-#include "mesh/geometry.h"
 #include "model/facet.h"
-#include "source/tfsf_layer.h"
-#include "subdomain/collective.h"
+#include "model/uniform.h"
 
 #include <string.h>
 
@@ -64,7 +61,7 @@ yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
             sum += weighed[end] * parts[i].profile[end];
     }
     *square = sum;
-    return yf_reduce(model->mesh, YEEFEM_COMBINE_SUM, 1, square);
+    return yf_sum(model->mesh->comm, 1, square);
 }
 
 yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,
@@ -75,7 +72,7 @@ yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_inde
         model, count > 0 ? mesh->facet_cells[2 * (size_t)parts[0].facet] : YF_NONE, &first));
     for (yf_index i = 0; i < count; i++) {
         const yf_index cell = mesh->facet_cells[2 * (size_t)parts[i].facet];
-        if (!yf_facet_on_boundary(mesh, parts[i].facet))
+        if (!yf_is_outer(mesh, parts[i].facet))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "facet %d of tag %d lies inside the mesh, but a waveguide port must be "
                            "on the outer boundary",

@@ -21,7 +21,7 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
         double *sample = spectra->samples + 2 * p;
-        if (yf_rank(yf_stepper_mesh(stepper)) > 0)
+        if (!yf_is_root(yf_stepper_mesh(stepper)->comm))
             sample[1] = 0;
         plugin->state[(size_t)spectra->transform.sum_count + p] += tau * fabs(sample[1]);
         sample[0] = (sample[0] + yf_port_voltage(stepper, terminal)) / 2;
@@ -36,8 +36,14 @@ static void describe_spectra(const yf_plugin *plugin, yf_state_layout *out) {
         .kind = YF_ITEMS_SUMMED, .blocks = 1, .count = 1, .width = plugin->state_count};
 }
 
-static const yf_plugin_class spectra_class = {
-    .before_step = sample_start, .after_step = sample_end, .describe = describe_spectra};
+static void release_spectra(yf_plugin *plugin) {
+    yf_arena_release(&((yf_port_spectra *)plugin)->arena);
+}
+
+static const yf_plugin_class spectra_class = {.before_step = sample_start,
+                                              .after_step = sample_end,
+                                              .describe = describe_spectra,
+                                              .release = release_spectra};
 
 static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
                                   const double *frequencies, yf_arena *arena,
@@ -53,8 +59,7 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
         total.sums = YF_NEW(arena, double, state_count);
     double *samples = YF_NEW(arena, double, transform.channel_count);
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
-    if (!transform.sums || !total.sums || !samples || !spectra)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(transform.sums && total.sums && samples && spectra);
     yf_fingerprint fingerprint =
         yf_fingerprint_numbers(yf_fingerprint_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
@@ -88,31 +93,29 @@ static yeefem_status check_frequencies(const yeefem_stepper *stepper, int64_t le
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepper, int64_t length,
-                                                const double *frequencies) {
+yeefem_status yeefem_stepper_start_port_spectra_impl(yeefem_stepper *stepper, int64_t length,
+                                                     const double *frequencies) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_start_port_spectra(stepper, length, frequencies));
     yf_ports *ports = stepper->ports;
     if (!ports)
         return YF_FAIL(YEEFEM_ERROR_STATE, "the model has no ports");
     YF_TRY(yf_check_between_steps(stepper, "start port spectra"));
     YF_TRY(check_frequencies(stepper, length, frequencies));
     yf_port_spectra *spectra = NULL;
-    yf_arena arena = yf_source_arena(stepper);
+    yf_arena arena = yf_arena_like(&stepper->arena);
     yeefem_status status =
         length > 0 ? make_spectra(stepper, length, frequencies, &arena, &spectra) : YEEFEM_OK;
     if (status == YEEFEM_OK)
-        status =
-            yf_agree_on(mesh, spectra ? spectra->plugin.fingerprint.exact : 0, "the frequencies");
-    status = yf_agree(mesh, status);
-    if (status != YEEFEM_OK) {
-        yf_arena_release(&arena);
-        return status;
-    }
-    if (ports->spectra)
+        status = yf_agree_on(mesh->comm, spectra ? spectra->plugin.fingerprint.exact : 0,
+                             "the frequencies");
+    status = yf_agree(mesh->comm, status);
+    if (status != YEEFEM_OK)
+        return yf_release_after(&arena, status);
+    if (ports->spectra) {
         yf_stepper_detach(stepper, &ports->spectra->plugin);
-    yf_ports_release(ports);
+        release_spectra(&ports->spectra->plugin);
+    }
     ports->spectra = spectra;
     if (spectra)
         yf_stepper_attach(stepper, &spectra->plugin);
@@ -126,14 +129,13 @@ yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper) {
     const int64_t count = spectra->plugin.state_count;
     if (spectra->total.sums != spectra->plugin.state)
         memcpy(spectra->total.sums, spectra->plugin.state, (size_t)count * sizeof(double));
-    return yf_reduce(yf_stepper_mesh(stepper), YEEFEM_COMBINE_SUM, count, spectra->total.sums);
+    return yf_sum(yf_stepper_mesh(stepper)->comm, count, spectra->total.sums);
 }
 
-yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper, int32_t port,
-                                               int64_t length, double *voltages, double *currents) {
+yeefem_status yeefem_stepper_get_port_spectrum_impl(const yeefem_stepper *stepper, int32_t port,
+                                                    int64_t length, double *voltages,
+                                                    double *currents) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_stepper_get_port_spectrum(stepper, port, length, voltages, currents));
     YF_TRY(yf_check_port("port", port, yf_port_count(stepper)));
     YF_TRY(yf_sum_port_spectra(stepper));
     const yf_transform *transform = &stepper->ports->spectra->total;

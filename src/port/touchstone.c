@@ -79,7 +79,5 @@ yeefem_status yeefem_network_write_touchstone(const yeefem_network *network, con
             return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the network's S-parameters are not finite");
     yf_arena scratch = network->arena;
     scratch.newest = NULL;
-    const yeefem_status status = write_file(network, path, &scratch);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, write_file(network, path, &scratch));
 }

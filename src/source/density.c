@@ -68,10 +68,9 @@ static const yf_plugin_class load_class = {
     .before_step = add_density, .after_step = keep_current, .describe = describe_current};
 
 static yeefem_status check_choices(yeefem_source_kind kind, yeefem_load_form form) {
-    if ((unsigned)kind > YEEFEM_SOURCE_BOUNDARY_LOAD)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "kind is %d, which is no yeefem_source_kind",
-                       (int)kind);
-    return yf_check_form(form);
+    YF_REQUIRE_ENUM(kind, YEEFEM_SOURCE_BOUNDARY_LOAD, yeefem_source_kind);
+    YF_REQUIRE_ENUM(form, YEEFEM_LOAD_DIRECT, yeefem_load_form);
+    return YEEFEM_OK;
 }
 
 static yf_fingerprint fingerprint_of(const char *name, yeefem_source_kind kind,
@@ -83,8 +82,7 @@ static yf_fingerprint fingerprint_of(const char *name, yeefem_source_kind kind,
 static yeefem_status attach_density(yeefem_stepper *stepper, const density_source *settings,
                                     yf_arena *arena) {
     density_source *source = yf_duplicate(arena, settings, 1, sizeof *source);
-    if (!source)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(source);
     YF_TRY(yf_integrator_create(stepper->plan->space, source->tag, kinds[source->kind].on_facets,
                                 arena, &source->integrator));
     const yf_load *load = yf_integrator_load(source->integrator);
@@ -94,18 +92,16 @@ static yeefem_status attach_density(yeefem_stepper *stepper, const density_sourc
         plugin->class = &load_class;
         plugin->state_count = (int64_t)load->count + 1;
         plugin->state = YF_ZEROED(arena, double, plugin->state_count);
-        if (!plugin->state)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(plugin->state);
     }
     return yf_source_attach(stepper, plugin, load, arena, &source->injection);
 }
 
-yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_kind kind,
-                                        yeefem_load_form form, int32_t tag,
-                                        yeefem_field_function field, void *user, double end_time) {
+yeefem_status yeefem_stepper_add_source_impl(yeefem_stepper *stepper, yeefem_source_kind kind,
+                                             yeefem_load_form form, int32_t tag,
+                                             yeefem_field_function field, void *user,
+                                             double end_time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_stepper_add_source(stepper, kind, form, tag, field, user, end_time));
     YF_REQUIRE(field);
     YF_TRY(check_choices(kind, form));
     YF_TRY(yf_check_end_time(end_time));
@@ -117,10 +113,8 @@ yeefem_status yeefem_stepper_add_source(yeefem_stepper *stepper, yeefem_source_k
                                      .tag = tag,
                                      .field = field,
                                      .user = user};
-    yf_arena arena = yf_source_arena(stepper);
-    const yeefem_status status = attach_density(stepper, &settings, &arena);
-    yf_arena_release(&arena);
-    return status;
+    yf_arena arena = yf_arena_like(&stepper->arena);
+    return yf_release_after(&arena, attach_density(stepper, &settings, &arena));
 }
 
 static yeefem_status assemble_shape(const yeefem_space *space, const density_source *shape,
@@ -134,25 +128,22 @@ static yeefem_status assemble_shape(const yeefem_space *space, const density_sou
     return yf_load_support(yf_integrator_load(integrator), arena, out);
 }
 
-yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *stepper, yeefem_source_kind kind,
-                                               yeefem_load_form form, int32_t tag,
-                                               yeefem_field_function shape, void *user,
-                                               const yeefem_waveform *waveform) {
+yeefem_status yeefem_stepper_add_shaped_source_impl(yeefem_stepper *stepper,
+                                                    yeefem_source_kind kind, yeefem_load_form form,
+                                                    int32_t tag, yeefem_field_function shape,
+                                                    void *user, const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_add_shaped_source(
-                                                  stepper, kind, form, tag, shape, user, waveform));
     YF_REQUIRE(shape);
     YF_REQUIRE(waveform);
     YF_TRY(check_choices(kind, form));
     const density_source settings = {
         .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
-    yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
+    yf_arena scratch = yf_arena_like(&stepper->arena), arena = yf_arena_like(&stepper->arena);
     yf_load load = {0};
-    yeefem_status status = assemble_shape(stepper->plan->space, &settings, &scratch, &arena, &load);
-    yf_arena_release(&scratch);
+    yeefem_status status = yf_release_after(
+        &scratch, assemble_shape(stepper->plan->space, &settings, &scratch, &arena, &load));
     if (status == YEEFEM_OK)
         status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
                                   fingerprint_of("shaped source", kind, form, tag), &arena);
-    yf_arena_release(&arena);
-    return status;
+    return yf_release_after(&arena, status);
 }

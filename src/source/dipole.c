@@ -2,8 +2,8 @@
    there: so the two are reciprocal. */
 #include "source/source.h"
 
-#include "source/site.h"
 #include "space/element.h"
+#include "space/site.h"
 
 typedef struct {
     const char *name;
@@ -21,8 +21,7 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
     const int here = yf_site_holder_count(space->mesh, &site);
     const int64_t most = (int64_t)here * YF_MAX_ENDS;
     *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
-    if (!load->ends || !load->values)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(load->ends && load->values);
     yf_site_cursor cursor = {0};
     for (int i = 0; i < here; i++) {
         double reference[3], basis[YF_MAX_ENDS][3];
@@ -45,22 +44,19 @@ static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
     const yf_fingerprint fingerprint = yf_fingerprint_numbers(
         yf_fingerprint_numbers(yf_fingerprint_kind(source->name), 3, source->position), 3,
         source->moment);
-    yf_arena arena = yf_source_arena(stepper);
+    yf_arena arena = yf_arena_like(&stepper->arena);
     yf_load load = {0};
     yeefem_status status = assemble(stepper->plan->space, source, &arena, &load);
     if (status == YEEFEM_OK)
         status = yf_attach_shaped(stepper, &load, waveform, 0, fingerprint, &arena);
-    yf_arena_release(&arena);
-    return status;
+    return yf_release_after(&arena, status);
 }
 
-yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_t length,
-                                                 const double *position, const double *moment,
-                                                 const yeefem_waveform *waveform) {
+yeefem_status yeefem_stepper_add_electric_dipole_impl(yeefem_stepper *stepper, int64_t length,
+                                                      const double *position, const double *moment,
+                                                      const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(
-        mesh, yeefem_stepper_add_electric_dipole(stepper, length, position, moment, waveform));
     YF_REQUIRE(waveform);
     const int dimension = mesh->dimension;
     dipole source = {.name = "electric dipole", .basis = yf_element_edge_basis};
@@ -69,14 +65,13 @@ yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_
     return add_dipole(stepper, &source, waveform);
 }
 
-yeefem_status yeefem_stepper_add_magnetic_dipole(yeefem_stepper *stepper, int64_t position_length,
-                                                 const double *position, int64_t moment_length,
-                                                 const double *moment,
-                                                 const yeefem_waveform *waveform) {
+yeefem_status yeefem_stepper_add_magnetic_dipole_impl(yeefem_stepper *stepper,
+                                                      int64_t position_length,
+                                                      const double *position, int64_t moment_length,
+                                                      const double *moment,
+                                                      const yeefem_waveform *waveform) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_magnetic_dipole(stepper, position_length, position,
-                                                             moment_length, moment, waveform));
     YF_REQUIRE(waveform);
     const int dimension = mesh->dimension;
     dipole source = {.name = "magnetic dipole", .basis = yf_element_curl_basis};

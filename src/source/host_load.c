@@ -1,8 +1,6 @@
 /* Load vectors that the host fills for each step. */
 #include "source/source.h"
 
-#include "mesh/geometry.h"
-
 typedef struct {
     yf_plugin plugin;
     yeefem_load_form form;
@@ -88,8 +86,7 @@ static yeefem_status attach_whole(yeefem_stepper *stepper, host_load *load, yf_a
     load->values = YF_NEW(arena, double, load->length);
     load->end_values =
         load->form == YEEFEM_LOAD_DIRECT ? YF_NEW(arena, double, end_count) : load->values;
-    if (!all.ends || !load->values || !load->end_values)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(all.ends && load->values && load->end_values);
     for (yf_index end = 0; end < end_count; end++)
         all.ends[end] = end;
     YF_TRY(yf_source_attach(stepper, &load->plugin, &all, arena, &load->injection));
@@ -103,8 +100,7 @@ static yeefem_status attach_sparse(yeefem_stepper *stepper, host_load *load, yf_
     load->indices = YF_ZEROED(arena, int64_t, load->capacity);
     load->values = YF_ZEROED(arena, double, load->capacity);
     load->first_ends = YF_NEW(arena, yf_index, direct ? load->length : 0);
-    if (!load->indices || !load->values || !load->first_ends)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(load->indices && load->values && load->first_ends);
     for (yf_index end = yf_end_count(space->mesh) - 1; direct && end >= 0; end--)
         load->first_ends[yf_end_dof(space, end)] = end;
     YF_TRY(yf_prepare_sparse_injection(stepper));
@@ -112,7 +108,8 @@ static yeefem_status attach_sparse(yeefem_stepper *stepper, host_load *load, yf_
 }
 
 static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, double end_time) {
-    YF_TRY(yf_check_form(settings.form));
+    const yeefem_load_form form = settings.form;
+    YF_REQUIRE_ENUM(form, YEEFEM_LOAD_DIRECT, yeefem_load_form);
     YF_TRY(yf_check_end_time(end_time));
     const yeefem_space *space = stepper->plan->space;
     const yf_fingerprint fingerprint =
@@ -122,32 +119,27 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
                                   .end_time = end_time};
     settings.length =
         settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space->mesh);
-    yf_arena arena = yf_source_arena(stepper);
+    yf_arena arena = yf_arena_like(&stepper->arena);
     host_load *load = yf_duplicate(&arena, &settings, 1, sizeof settings);
-    const yeefem_status status =
-        load ? (load->whole ? attach_whole : attach_sparse)(stepper, load, &arena)
-             : YEEFEM_ERROR_MEMORY;
-    yf_arena_release(&arena);
-    return status;
+    return yf_release_after(
+        &arena, load ? (load->whole ? attach_whole : attach_sparse)(stepper, load, &arena)
+                     : YEEFEM_ERROR_MEMORY);
 }
 
-yeefem_status yeefem_stepper_add_load(yeefem_stepper *stepper, yeefem_load_form form,
-                                      yeefem_load_function function, void *user, double end_time) {
+yeefem_status yeefem_stepper_add_load_impl(yeefem_stepper *stepper, yeefem_load_form form,
+                                           yeefem_load_function function, void *user,
+                                           double end_time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper),
-                    yeefem_stepper_add_load(stepper, form, function, user, end_time));
     YF_REQUIRE(function);
     return add_host_load(stepper, (host_load){.form = form, .user = user, .whole = function},
                          end_time);
 }
 
-yeefem_status yeefem_stepper_add_sparse_load(yeefem_stepper *stepper, yeefem_load_form form,
-                                             int64_t capacity, yeefem_sparse_load_function function,
-                                             void *user, double end_time) {
+yeefem_status yeefem_stepper_add_sparse_load_impl(yeefem_stepper *stepper, yeefem_load_form form,
+                                                  int64_t capacity,
+                                                  yeefem_sparse_load_function function, void *user,
+                                                  double end_time) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(
-        yf_stepper_mesh(stepper),
-        yeefem_stepper_add_sparse_load(stepper, form, capacity, function, user, end_time));
     YF_REQUIRE(function);
     if (capacity < 1)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "capacity is %" PRId64 "; it must be at least 1",

@@ -13,8 +13,6 @@
 #include "source/source.h"
 #include "source/tfsf_layer.h"
 
-#include "mesh/geometry.h"
-#include "monitor/flux.h"
 #include "space/element.h"
 
 enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
@@ -37,10 +35,9 @@ typedef struct {
     yf_injection *injection;
 } plane_wave;
 
-static void combine_nodes(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void combine_nodes(void *job, yf_range range) {
     const plane_wave *wave = job;
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         double sum = 0;
         for (int k = 0; k < NODES; k++)
             sum += wave->interpolants[i].weights[k] * wave->nodes[wave->interpolants[i].first + k];
@@ -224,7 +221,7 @@ static double node_before(double delay) {
 static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     const wave_extent own = extent_of(setting);
     double bounds[] = {-own.low, own.high, own.widest};
-    YF_TRY(yf_reduce(setting->space->mesh, YEEFEM_COMBINE_MAX, 3, bounds));
+    YF_TRY(yf_max(setting->space->mesh->comm, 3, bounds));
     const wave_extent extent = {-bounds[0], bounds[1], bounds[2]};
     const double steps_per_length = setting->layer.slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);
@@ -247,16 +244,14 @@ static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_aren
                                plane_wave *wave) {
     const yeefem_mesh *mesh = setting->space->mesh;
     yf_index *places = setting->edge_place = YF_ZEROED(scratch, yf_index, mesh->edge_count);
-    if (!places)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(places);
     yf_index count = 0;
     for (yf_index i = 0; i < setting->layer.cell_count; i++)
         for (int k = 0; k < yf_cell_shape(mesh, setting->layer.cells[i])->edge_count; k++)
             count += places[yf_cell_edges(mesh, setting->layer.cells[i])[k]]++ == 0 ? 2 : 0;
     wave->load = (yf_load){0, YF_NEW(arena, yf_index, count), YF_ZEROED(arena, double, count)};
     wave->interpolants = YF_NEW(arena, interpolant, count);
-    if (!wave->load.ends || !wave->load.values || !wave->interpolants)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(wave->load.ends && wave->load.values && wave->interpolants);
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
         if (!places[edge])
             continue;
@@ -319,32 +314,29 @@ static yeefem_status attach_wave(yeefem_stepper *stepper, int32_t cell_tag, wave
     YF_TRY(yf_tfsf_layer_find(setting->space, cell_tag, setting->direction, polarisation, scratch,
                               &setting->layer));
     plane_wave *wave = YF_NEW(arena, plane_wave, 1);
-    if (!wave)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(wave);
     *wave = (plane_wave){.plugin = {.class = &wave_class, .fingerprint = fingerprint},
                          .waveform = *waveform};
     YF_TRY(weigh_ends(setting, scratch, arena, wave));
-    for (const yeefem_monitor *flux = stepper->fluxes; flux; flux = flux->next)
-        YF_TRY(yf_check_flux_clear(flux, &wave->load));
+    for (const yf_end_list *flux = stepper->flux_surfaces; flux; flux = flux->next)
+        YF_TRY(yf_check_flux_clear(setting->space->mesh, flux, &wave->load));
     wave->plugin.end_time = waveform->end + (double)wave->length * setting->time_step;
     return yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->injection);
 }
 
-yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, int32_t cell_tag,
-                                            int64_t length, const double *direction,
-                                            const double *amplitude,
-                                            const yeefem_waveform *waveform, double *delay) {
+yeefem_status yeefem_stepper_add_plane_wave_impl(yeefem_stepper *stepper, int32_t cell_tag,
+                                                 int64_t length, const double *direction,
+                                                 const double *amplitude,
+                                                 const yeefem_waveform *waveform, double *delay) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_ON_ALL_RANKS(mesh, yeefem_stepper_add_plane_wave(stepper, cell_tag, length, direction,
-                                                        amplitude, waveform, delay));
     YF_REQUIRE(waveform);
     YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
     const int dimension = mesh->dimension;
     YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));
     YF_TRY(yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
-    yf_arena scratch = yf_source_arena(stepper), arena = yf_source_arena(stepper);
+    yf_arena scratch = yf_arena_like(&stepper->arena), arena = yf_arena_like(&stepper->arena);
     const yeefem_status status =
         attach_wave(stepper, cell_tag, &setting, waveform, &scratch, &arena);
     yf_arena_release(&scratch);

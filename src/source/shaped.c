@@ -40,8 +40,7 @@ yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                yf_fingerprint fingerprint, yf_arena *arena) {
     YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     shaped_source *source = YF_NEW(arena, shaped_source, 1);
-    if (!source)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(source);
     *source =
         (shaped_source){.plugin = {.class = rate != 0 ? &load_class : &current_class,
                                    .state_count = rate != 0 ? 2 : 0,

@@ -2,11 +2,9 @@
 #ifndef YF_SOURCE_H
 #define YF_SOURCE_H
 
-#include "base/fingerprint.h"
 #include "source/waveform.h"
 #include "space/load.h"
 #include "stepper/injection.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/source.h>
 
@@ -23,10 +21,6 @@ static inline double yf_sample_time(const yeefem_stepper *stepper, double rate) 
 
 static inline double yf_sample_weight(const yeefem_stepper *stepper, double rate, bool started) {
     return rate == 0 ? 1 : rate * stepper->op->time_step * (started ? 1 : 0.5);
-}
-
-static inline yf_arena yf_source_arena(const yeefem_stepper *stepper) {
-    return yf_arena_make(yf_space_runtime(stepper->plan->space));
 }
 
 /* Fails while the sources are giving their currents. `what` follows "cannot" in the message. */
@@ -47,12 +41,7 @@ bool yf_is_shaped(const yf_plugin *plugin);
 /* The load of a plane wave, on all edges of its layer's cells; NULL for another plug-in. */
 const yf_load *yf_plane_wave_load(const yf_plugin *plugin);
 
-yeefem_status yf_check_form(yeefem_load_form form);
 yeefem_status yf_check_end_time(double end_time);
-
-/* Checks a host's point or vector, and pads it with zeros. */
-yeefem_status yf_read_vector(const char *name, int64_t length, const double *vector, int dimension,
-                             double out[3]);
 
 /* Gives both ends of each reduced edge their mean. The load has its edges' ends in pairs. */
 void yf_make_direct(const yeefem_space *space, const yf_load *load);

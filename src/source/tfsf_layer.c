@@ -1,9 +1,8 @@
 #include "source/tfsf_layer.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
+#include "ghost/cells.h"
 #include "model/facet.h"
-#include "subdomain/cells.h"
+#include "model/uniform.h"
 
 /* The sine of an angle that counts as none. */
 #define ALIGNED 1e-4
@@ -25,11 +24,11 @@ static int count_total(const bool *total, int count, const yf_index *edges) {
     return sum;
 }
 
-/* An edge of the last layer of ghosts may lack some of its cells here, but not on their ranks. */
+/* An edge of the last layer of ghosts may lack some of its cells here, but not in their subdomains.
+ */
 static yeefem_status mark_ghosts(const yeefem_mesh *mesh, yf_arena *scratch, bool *total) {
     bool(*marks)[YF_MAX_EDGES] = yf_allocate_zeroed(scratch, mesh->cell_count, sizeof *marks);
-    if (!marks)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(marks);
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
             marks[cell][k] = total[yf_cell_edges(mesh, cell)[k]];
@@ -49,45 +48,9 @@ static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_tfs
         if (inside == 0 || inside == edge_count)
             continue;
         layer->cells = yf_reserve(arena, layer->cells, layer->cell_count + 1, sizeof *layer->cells);
-        if (!layer->cells)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(layer->cells);
         layer->cells[layer->cell_count++] = cell;
     }
-    return YEEFEM_OK;
-}
-
-static bool is_isotropic(const yf_tensor *t, int dimension) {
-    return t->xx == t->yy && t->xy == 0 &&
-           (dimension == 2 || (t->xx == t->zz && t->xz == 0 && t->yz == 0));
-}
-
-bool yf_is_isotropic(const yf_medium *medium, int dimension) {
-    return is_isotropic(&medium->eps, dimension) &&
-           (dimension == 2 || is_isotropic(&medium->nu, 3));
-}
-
-const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like) {
-    yf_medium medium;
-    yf_model_medium(model, cell, &medium);
-    if (yf_model_has_memory(model, cell))
-        return medium.pole_count > 0 ? "has poles" : "lies in the PML";
-    if (!yf_tensor_is_zero(&medium.sigma))
-        return "conducts";
-    if (!yf_is_isotropic(&medium, model->mesh->dimension))
-        return "is anisotropic";
-    if (medium.eps.xx != like->eps.xx || medium.nu.zz != like->nu.zz)
-        return "has another material than the other such cells";
-    return NULL;
-}
-
-yeefem_status yf_common_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
-    *out = (yf_medium){.eps.xx = INFINITY, .nu.zz = INFINITY};
-    if (cell != YF_NONE)
-        yf_model_medium(model, cell, out);
-    double least[] = {out->eps.xx, out->nu.zz};
-    YF_TRY(yf_reduce(model->mesh, YEEFEM_COMBINE_MIN, 2, least));
-    out->eps.xx = least[0];
-    out->nu.zz = least[1];
     return YEEFEM_OK;
 }
 
@@ -118,8 +81,7 @@ static const char *wall_fault(const yeefem_model *model, yf_index facet, const b
         return "meets metal that is not normal to E";
     if (yf_model_conductance(model, facet) > 0)
         return "meets an absorbing wall, a resistive sheet or a port";
-    if (!metal && yf_facet_on_boundary(mesh, facet) &&
-        has_tangential_part(mesh, &outline, magnetic))
+    if (!metal && yf_is_outer(mesh, facet) && has_tangential_part(mesh, &outline, magnetic))
         return "meets a magnetic wall that is not normal to H";
     return NULL;
 }
@@ -169,8 +131,7 @@ yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
     yf_index *cells = NULL;
     YF_TRY(yf_mesh_select_cells(mesh, cell_tag, arena, &count, &cells));
     *out = (yf_tfsf_layer){.total = YF_ZEROED(arena, bool, mesh->edge_count)};
-    if (!out->total)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->total);
     mark_edges(space, count, cells, out->total);
     if (mesh->subdomain)
         YF_TRY(mark_ghosts(mesh, arena, out->total));
@@ -183,4 +144,21 @@ yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
                        (int)cell_tag);
     out->slowness = sqrt(out->medium.eps.xx / out->medium.nu.zz) * space->model->length_unit;
     return check_cells(space, out, direction, polarisation);
+}
+
+yeefem_status yf_check_flux_clear(const yeefem_mesh *mesh, const yf_end_list *surface,
+                                  const yf_load *wave) {
+    for (yf_index i = 0; i < surface->count; i++) {
+        const yf_index end = surface->ends[i];
+        const yf_index place = yf_lower_bound(wave->count, wave->ends, end);
+        if (place < wave->count && wave->ends[place] == end)
+            return YF_FAIL(
+                YEEFEM_ERROR_UNSUPPORTED,
+                "a flux's surface touches the border of a plane wave at %s, where total and "
+                "scattered field are mixed; keep it a cell inside the lit region, or more than a "
+                "cell outside",
+                yf_point_text(mesh->dimension, yf_vertex_position(mesh, yf_end_vertex(mesh, end)))
+                    .text);
+    }
+    return YEEFEM_OK;
 }

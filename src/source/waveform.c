@@ -1,9 +1,7 @@
 #include "source/waveform.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
+#include "base/complex.h"
 #include "model/model.h"
-#include "monitor/transform.h"
 #include "space/quadrature.h"
 
 /* exp(-6^2) is rounding. */
@@ -86,8 +84,7 @@ static yeefem_status create(yeefem_context *context, yeefem_waveform settings,
                        yf_number_text(settings.start, 6).text);
     yf_arena arena = yf_arena_make(yf_context_runtime(context));
     yeefem_waveform *waveform = yf_duplicate(&arena, &settings, 1, sizeof settings);
-    if (!waveform)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(waveform);
     waveform->arena = arena;
     *out = waveform;
     return YEEFEM_OK;
@@ -104,8 +101,7 @@ static yeefem_waveform pulse_of(yf_waveform_kind kind, double frequency, double 
 
 yeefem_status yeefem_waveform_create_gaussian(yeefem_context *context, double width, double start,
                                               yeefem_waveform **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_TRY(yf_check_value("width", width, YF_SMALLEST_VALUE));
     return create(context, pulse_of(YF_GAUSSIAN, 0, width, start, GAUSSIAN_WIDTHS * width), out);
 }
@@ -113,8 +109,7 @@ yeefem_status yeefem_waveform_create_gaussian(yeefem_context *context, double wi
 yeefem_status yeefem_waveform_create_modulated_gaussian(yeefem_context *context, double frequency,
                                                         double width, double start,
                                                         yeefem_waveform **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("width", width, YF_SMALLEST_VALUE));
     return create(context,
@@ -124,8 +119,7 @@ yeefem_status yeefem_waveform_create_modulated_gaussian(yeefem_context *context,
 
 yeefem_status yeefem_waveform_create_ricker(yeefem_context *context, double frequency, double start,
                                             yeefem_waveform **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     const double width = 1 / (YF_PI * frequency);
     return create(context, pulse_of(YF_RICKER, frequency, width, start, RICKER_PERIODS / frequency),
@@ -134,8 +128,7 @@ yeefem_status yeefem_waveform_create_ricker(yeefem_context *context, double freq
 
 yeefem_status yeefem_waveform_create_ramped_sine(yeefem_context *context, double frequency,
                                                  double ramp, double start, yeefem_waveform **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("ramp", ramp, 0));
     return create(context, pulse_of(YF_RAMPED_SINE, frequency, ramp, start, INFINITY), out);
@@ -143,8 +136,7 @@ yeefem_status yeefem_waveform_create_ramped_sine(yeefem_context *context, double
 
 yeefem_status yeefem_waveform_create(yeefem_context *context, yeefem_time_function function,
                                      void *user, double start, double end, yeefem_waveform **out) {
-    YF_REQUIRE(out);
-    *out = NULL;
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(function);
     const yeefem_waveform settings = {
         .kind = YF_HOST_WAVEFORM, .start = start, .end = end, .function = function, .user = user};

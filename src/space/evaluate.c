@@ -2,10 +2,8 @@
 #include "space/integration.h"
 #include "space/space.h"
 
-#include "base/error.h"
 #include "base/hash.h"
-#include "mesh/sort.h"
-#include "subdomain/collective.h"
+#include "ghost/cells.h"
 
 #include <yeefem/field.h>
 
@@ -24,8 +22,8 @@ typedef struct discrete_field {
 static yeefem_status check_field(const char *function, const yeefem_space *space, yeefem_field kind,
                                  int64_t length, const double *vector, discrete_field *out) {
     if ((unsigned)kind > YEEFEM_FIELD_H)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: field is %d, which is no yeefem_field", function,
-                       (int)kind);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s: field is %d, which is no yeefem_field",
+                       yf_call_name(function).text, (int)kind);
     const bool electric = kind == YEEFEM_FIELD_E || kind == YEEFEM_FIELD_CURL_E;
     YF_TRY(yf_check_array(function, "vector", vector, length,
                           electric ? space->dof_count : yeefem_space_flux_count(space),
@@ -92,32 +90,30 @@ static yeefem_status evaluate_points(const discrete_field *field, int64_t count,
                                      const double *points, yf_arena *scratch, double *values) {
     const yeefem_mesh *mesh = field->space->mesh;
     double *result = YF_ZEROED(scratch, double, count * field->components);
-    if (!result)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(result);
     for (int64_t i = 0; i < count; i++) {
         double point[3] = {0, 0, 0};
         memcpy(point, points + i * mesh->dimension, mesh->dimension * sizeof *points);
         yf_index cell = 0;
         double reference[3];
         bool owned = true;
-        const yeefem_status status = yf_locate_on_ranks(mesh, point, &cell, reference, &owned);
+        const yeefem_status status = yf_locate_globally(mesh, point, &cell, reference, &owned);
         if (status != YEEFEM_OK)
             return YF_FAIL(status, "point %" PRId64 ": %s", i, yeefem_last_error());
         if (owned)
             write_value(field, cell, reference, result + i * field->components);
     }
-    YF_TRY(yf_reduce(mesh, YEEFEM_COMBINE_SUM, count * field->components, result));
+    YF_TRY(yf_sum(mesh->comm, count * field->components, result));
     if (count > 0)
         memcpy(values, result, (size_t)count * field->components * sizeof *values);
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem_field field, int64_t length,
-                                    const double *vector, int64_t points_length,
-                                    const double *points, int64_t values_length, double *values) {
+yeefem_status yeefem_space_evaluate_impl(const yeefem_space *space, yeefem_field field,
+                                         int64_t length, const double *vector,
+                                         int64_t points_length, const double *points,
+                                         int64_t values_length, double *values) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_space_evaluate(space, field, length, vector, points_length,
-                                                       points, values_length, values));
     discrete_field discrete;
     YF_TRY(check_field(__func__, space, field, length, vector, &discrete));
     const int64_t count = points_length > 0 ? points_length / space->mesh->dimension : 0;
@@ -127,11 +123,10 @@ yeefem_status yeefem_space_evaluate(const yeefem_space *space, yeefem_field fiel
                      "the field's components at each point");
     YF_TRY(yf_check_finite("points", points_length, points));
     if (space->mesh->subdomain)
-        YF_TRY(yf_agree_on(space->mesh, yf_hash_numbers(0, points_length, points), "the points"));
+        YF_TRY(yf_agree_on(space->mesh->comm, yf_hash_numbers(0, points_length, points),
+                           "the points"));
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yeefem_status status = evaluate_points(&discrete, count, points, &scratch, values);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, evaluate_points(&discrete, count, points, &scratch, values));
 }
 
 typedef struct centre_job {
@@ -139,10 +134,9 @@ typedef struct centre_job {
     double *values;
 } centre_job;
 
-static void evaluate_centres(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void evaluate_centres(void *job, yf_range range) {
     const centre_job *centres = job;
-    for (int64_t cell = begin; cell < end; cell++) {
+    for (int64_t cell = range.begin; cell < range.end; cell++) {
         const yf_shape *shape = yf_cell_shape(centres->field.space->mesh, (yf_index)cell);
         double centre[3] = {0, 0, 0};
         for (int c = 0; c < shape->corner_count; c++)
@@ -199,28 +193,23 @@ static yeefem_status sum_errors(norm_job *job, int32_t tag, const yf_host_field 
     YF_TRY(yf_mesh_select_cells(space->mesh, tag, scratch, &count, &cells));
     count = yf_lower_bound(count, cells, yf_own_cell_count(space->mesh));
     yf_integration *integration = yf_integration_create(space->model, false, count, cells, scratch);
-    if (!integration)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(integration);
     YF_TRY(
         yf_integration_run(integration, exact, &(yf_integrand){integrate_error, add_error, job}));
-    return yf_reduce(space->mesh, YEEFEM_COMBINE_SUM, 1, &job->squared);
+    return yf_sum(space->mesh->comm, 1, &job->squared);
 }
 
-yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, yeefem_field field,
-                                          int64_t length, const double *vector, int32_t cell_tag,
-                                          yeefem_field_function exact, void *user, double time,
-                                          double *norm) {
+yeefem_status yeefem_space_get_error_norm_impl(const yeefem_space *space, yeefem_field field,
+                                               int64_t length, const double *vector,
+                                               int32_t cell_tag, yeefem_field_function exact,
+                                               void *user, double time, double *norm) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_error_norm(space, field, length, vector, cell_tag,
-                                                             exact, user, time, norm));
     YF_REQUIRE(norm);
     norm_job job = {.squared = 0};
     YF_TRY(check_field(__func__, space, field, length, vector, &job.field));
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yf_host_field host = {exact, user, time, job.field.components};
-    const yeefem_status status = sum_errors(&job, cell_tag, &host, &scratch);
-    yf_arena_release(&scratch);
-    if (status == YEEFEM_OK)
-        *norm = sqrt(job.squared);
-    return status;
+    YF_TRY(yf_release_after(&scratch, sum_errors(&job, cell_tag, &host, &scratch)));
+    *norm = sqrt(job.squared);
+    return YEEFEM_OK;
 }

@@ -1,29 +1,7 @@
 #include "space/identify.h"
 
-#include "mesh/geometry.h"
+#include "base/disjoint_sets.h"
 #include "model/facet.h"
-
-/* Disjoint sets, in which an item points to a lower one and the lowest to itself. */
-static yf_index *new_sets(yf_arena *arena, yf_index count) {
-    yf_index *lower = YF_NEW(arena, yf_index, count);
-    for (yf_index i = 0; lower && i < count; i++)
-        lower[i] = i;
-    return lower;
-}
-
-static yf_index lowest_of(yf_index *lower, yf_index item) {
-    while (lower[item] != item) {
-        lower[item] = lower[lower[item]];
-        item = lower[item];
-    }
-    return item;
-}
-
-static void unite(yf_index *lower, yf_index a, yf_index b) {
-    a = lowest_of(lower, a);
-    b = lowest_of(lower, b);
-    lower[a > b ? a : b] = a > b ? b : a;
-}
 
 static void flatten(yf_index *lower, yf_index count) {
     for (yf_index i = 0; i < count; i++)
@@ -57,11 +35,11 @@ static void unite_facets(const yeefem_mesh *mesh, yf_index facet, yf_index partn
         yf_subtract(yf_vertex_position(mesh, from.vertices[i]), centres[0], point);
         yf_add_scaled(point, 1, centres[1]);
         images[i] = nearest_vertex(mesh, &to, point);
-        unite(vertex_master, from.vertices[i], images[i]);
+        yf_unite(vertex_master, from.vertices[i], images[i]);
     }
     for (int i = 0; i < from.edge_count; i++) {
         const yf_index next = images[i + 1 < from.vertex_count ? i + 1 : 0];
-        unite(edge_master, from.edges[i], yf_mesh_find_edge(mesh, images[i], next));
+        yf_unite(edge_master, from.edges[i], yf_mesh_find_edge(mesh, images[i], next));
     }
 }
 
@@ -73,11 +51,10 @@ yeefem_status yf_identify_images(const yeefem_model *model, yf_arena *arena,
         if (model->facet_partner[facet] < facet)
             continue;
         if (!*vertex_master) {
-            *vertex_master = new_sets(arena, mesh->vertex_count);
-            *edge_master = new_sets(arena, mesh->edge_count);
+            *vertex_master = yf_new_sets(arena, mesh->vertex_count);
+            *edge_master = yf_new_sets(arena, mesh->edge_count);
         }
-        if (!*vertex_master || !*edge_master)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(*vertex_master && *edge_master);
         unite_facets(mesh, facet, model->facet_partner[facet], *vertex_master, *edge_master);
     }
     if (*vertex_master && *edge_master) {

@@ -1,8 +1,5 @@
 #include "space/integration.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
-
 #include <string.h>
 
 enum { BATCH_ITEMS = 2048, ITEM_GRAIN = 128 };
@@ -77,12 +74,12 @@ static const yf_quadrature *find_item(const yf_integration *integration, int64_t
     return &integration->rules[mesh->cell_types[*cell]][1 + *side];
 }
 
-static void place_points(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void place_points(void *job, yf_range range) {
     const yf_integration *integration = job;
     const yeefem_mesh *mesh = integration->model->mesh;
-    double *next = integration->points + (size_t)integration->point_start[begin] * mesh->dimension;
-    for (int64_t i = begin; i < end; i++) {
+    double *next =
+        integration->points + (size_t)integration->point_start[range.begin] * mesh->dimension;
+    for (int64_t i = range.begin; i < range.end; i++) {
         yf_index cell = 0;
         int side = 0;
         const yf_quadrature *rule = find_item(integration, i, &cell, &side);
@@ -115,13 +112,12 @@ static yeefem_status sample_batch(yf_integration *integration, yf_index count) {
                                 integration->values);
 }
 
-static void integrate_items(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void integrate_items(void *job, yf_range range) {
     const yf_integration *integration = job;
     const int components = integration->field->components;
     const int first_axis = components == 1 ? 2 : 0;
     yf_integration_item item = {0};
-    for (int64_t i = begin; i < end; i++) {
+    for (int64_t i = range.begin; i < range.end; i++) {
         yf_index cell = 0;
         item.rule = find_item(integration, i, &cell, &item.side);
         yf_element_init(&item.element, integration->model, cell);

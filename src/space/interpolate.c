@@ -2,9 +2,6 @@
 #include "space/integration.h"
 #include "space/space.h"
 
-#include "base/error.h"
-#include "subdomain/collective.h"
-
 #include <yeefem/field.h>
 
 #include <string.h>
@@ -63,8 +60,7 @@ static yeefem_status interpolate_edges(const yeefem_space *space, const yf_host_
     double *points = YF_NEW(scratch, double, BATCH_EDGES *stride);
     double *values = YF_NEW(scratch, double, BATCH_EDGES *stride);
     double *result = YF_NEW(scratch, double, space->dof_count);
-    if (!points || !values || !result)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(points && values && result);
     for (yf_index first = 0; first < mesh->edge_count; first += BATCH_EDGES) {
         const yf_index left = mesh->edge_count - first;
         const yf_index count = left < BATCH_EDGES ? left : BATCH_EDGES;
@@ -80,19 +76,15 @@ static yeefem_status interpolate_edges(const yeefem_space *space, const yf_host_
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_space_interpolate_electric(const yeefem_space *space,
-                                                yeefem_field_function electric, void *user,
-                                                double time, int64_t length, double *dofs) {
+yeefem_status yeefem_space_interpolate_electric_impl(const yeefem_space *space,
+                                                     yeefem_field_function electric, void *user,
+                                                     double time, int64_t length, double *dofs) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh,
-                    yeefem_space_interpolate_electric(space, electric, user, time, length, dofs));
     YF_REQUIRE(electric);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yf_host_field field = {electric, user, time, space->mesh->dimension};
-    const yeefem_status status = interpolate_edges(space, &field, &scratch, dofs);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, interpolate_edges(space, &field, &scratch, dofs));
 }
 
 int64_t yeefem_space_flux_count(const yeefem_space *space) {
@@ -124,8 +116,7 @@ static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host
     const yf_index count = (yf_index)yeefem_space_flux_count(space);
     double *result = YF_NEW(scratch, double, count);
     yf_integration *integration = yf_integration_create(space->model, solid, count, NULL, scratch);
-    if (!result || !integration)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(result && integration);
     YF_TRY(yf_integration_run(integration, field,
                               &(yf_integrand){integrate_flux, store_flux, result}));
     for (yf_index i = 0; i < count; i++) {
@@ -135,17 +126,13 @@ static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host
     return YEEFEM_OK;
 }
 
-yeefem_status yeefem_space_interpolate_magnetic(const yeefem_space *space,
-                                                yeefem_field_function flux_density, void *user,
-                                                double time, int64_t length, double *fluxes) {
+yeefem_status yeefem_space_interpolate_magnetic_impl(const yeefem_space *space,
+                                                     yeefem_field_function flux_density, void *user,
+                                                     double time, int64_t length, double *fluxes) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_space_interpolate_magnetic(space, flux_density, user, time,
-                                                                   length, fluxes));
     YF_REQUIRE(flux_density);
     YF_REQUIRE_ARRAY(fluxes, length, yeefem_space_flux_count(space), "one for each flux");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yf_host_field field = {flux_density, user, time, space->mesh->dimension == 3 ? 3 : 1};
-    const yeefem_status status = interpolate_fluxes(space, &field, &scratch, fluxes);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, interpolate_fluxes(space, &field, &scratch, fluxes));
 }

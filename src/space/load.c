@@ -1,8 +1,6 @@
 #include "space/load.h"
 
-#include "base/error.h"
 #include "space/integration.h"
-#include "subdomain/collective.h"
 
 #include <yeefem/field.h>
 
@@ -40,8 +38,7 @@ static yeefem_status number_edges(yf_integrator *integrator, int64_t place_count
     const yf_index edge_count = integrator->mesh->edge_count;
     yf_index *places = integrator->places;
     yf_index *place_of = YF_ZEROED(arena, yf_index, edge_count);
-    if (!place_of)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(place_of);
     yf_load *load = &integrator->load;
     for (int64_t i = 0; i < place_count; i++)
         if (places[i] != YF_NONE && !place_of[places[i]]) {
@@ -50,8 +47,7 @@ static yeefem_status number_edges(yf_integrator *integrator, int64_t place_count
         }
     load->ends = YF_NEW(arena, yf_index, load->count);
     load->values = YF_ZEROED(arena, double, load->count);
-    if (!load->ends || !load->values)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(load->ends && load->values);
     for (yf_index edge = 0, next = 0; edge < edge_count; edge++)
         if (place_of[edge]) {
             place_of[edge] = next / 2;
@@ -77,8 +73,7 @@ yeefem_status yf_integrator_create(const yeefem_space *space, int32_t tag, bool 
     yf_index *places = YF_NEW(arena, yf_index, place_count);
     yf_integration *integration =
         yf_integration_create(space->model, on_facets, count, items, arena);
-    if (!integrator || !places || !integration)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(integrator && places && integration);
     *integrator = (yf_integrator){.mesh = mesh, .integration = integration, .places = places};
     for (yf_index i = 0; i < count; i++)
         list_edges(mesh, on_facets, items[i], places + (size_t)i * mesh->edge_stride);
@@ -141,8 +136,7 @@ yeefem_status yf_load_support(const yf_load *load, yf_arena *arena, yf_load *out
     for (yf_index i = 0; i < load->count; i++)
         count += load->values[i] != 0;
     yf_load copy = {0, YF_NEW(arena, yf_index, count), YF_NEW(arena, double, count)};
-    if (!copy.ends || !copy.values)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(copy.ends && copy.values);
     for (yf_index i = 0; i < load->count; i++)
         if (load->values[i] != 0) {
             copy.ends[copy.count] = load->ends[i];
@@ -165,27 +159,23 @@ static yeefem_status write_load(const yeefem_space *space, int32_t tag, bool on_
         for (yf_index i = 0; i < integrator->load.count; i++)
             full_load[integrator->load.ends[i]] = integrator->load.values[i];
     }
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
-yeefem_status yeefem_space_get_cell_load(const yeefem_space *space, int32_t cell_tag,
-                                         yeefem_field_function density, void *user, double time,
-                                         int64_t full_length, double *full_load) {
+yeefem_status yeefem_space_get_cell_load_impl(const yeefem_space *space, int32_t cell_tag,
+                                              yeefem_field_function density, void *user,
+                                              double time, int64_t full_length, double *full_load) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_cell_load(space, cell_tag, density, user, time,
-                                                            full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
     return write_load(space, cell_tag, false, density, user, time, full_load);
 }
 
-yeefem_status yeefem_space_get_facet_load(const yeefem_space *space, int32_t facet_tag,
-                                          yeefem_field_function density, void *user, double time,
-                                          int64_t full_length, double *full_load) {
+yeefem_status yeefem_space_get_facet_load_impl(const yeefem_space *space, int32_t facet_tag,
+                                               yeefem_field_function density, void *user,
+                                               double time, int64_t full_length,
+                                               double *full_load) {
     YF_REQUIRE(space);
-    YF_ON_ALL_RANKS(space->mesh, yeefem_space_get_facet_load(space, facet_tag, density, user, time,
-                                                             full_length, full_load));
     YF_REQUIRE(density);
     YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
     return write_load(space, facet_tag, true, density, user, time, full_load);

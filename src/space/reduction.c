@@ -1,19 +1,11 @@
 #include "space/reduction.h"
 
-#include "base/error.h"
 #include "model/facet.h"
 #include "space/identify.h"
 
 #include <string.h>
 
 enum { CELL_GRAIN = 2048 };
-
-yeefem_status yf_check_reduction(yeefem_reduction reduction) {
-    if ((unsigned)reduction > YEEFEM_REDUCE_CONSISTENT)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "reduction is %d, which is no yeefem_reduction",
-                       (int)reduction);
-    return YEEFEM_OK;
-}
 
 void yf_share_mask(const yeefem_mesh *mesh, const yf_index *edge_master, uint8_t *reduced) {
     if (!edge_master)
@@ -43,10 +35,9 @@ typedef struct cell_scan {
     uint8_t *marks;
 } cell_scan;
 
-static void scan_cells(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void scan_cells(void *job, yf_range range) {
     const cell_scan *scan = job;
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         const yf_tensor sigma = yf_model_coefficient(scan->model, cell, YEEFEM_CONDUCTIVITY);
         const bool conducts = !yf_tensor_is_zero(&sigma);
         const bool keeps =
@@ -96,8 +87,7 @@ static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
     const yeefem_model *model = scan->model;
     const yeefem_mesh *mesh = model->mesh;
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        const bool outer =
-            yf_facet_on_boundary(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
+        const bool outer = yf_is_outer(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
         /* Inside the mesh only a tagged facet can have a condition. */
         if (!outer && mesh->facet_tags.group_of[facet] == 0)
             continue;
@@ -111,13 +101,11 @@ static yeefem_status choose_consistent(cell_scan *scan, const yf_index *edge_mas
                                        yf_arena *scratch, uint8_t *reduced) {
     const yeefem_mesh *mesh = scan->model->mesh;
     scan->marks = YF_NEW(scratch, uint8_t, mesh->cell_count);
-    if (!scan->marks)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(scan->marks);
     yf_parallel_ranges(&mesh->runtime, mesh->cell_count, CELL_GRAIN, scan_cells, scan);
     const bool may_jump = memchr(scan->marks, CONDUCTS, (size_t)mesh->cell_count) != NULL;
     yf_index *conductor = YF_NEW(scratch, yf_index, may_jump ? mesh->edge_count : 0);
-    if (!conductor)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(conductor);
     memset(reduced, 1, (size_t)mesh->edge_count);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         if (scan->marks[cell] & KEEPS_ITS_EDGES)
@@ -137,15 +125,13 @@ yeefem_status yf_choose_reduced(const yeefem_model *model, yeefem_reduction redu
     }
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
     cell_scan scan = {.model = model, .guard_step = reduction == YEEFEM_REDUCE_AUTO};
-    const yeefem_status status = choose_consistent(&scan, edge_master, &scratch, reduced);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, choose_consistent(&scan, edge_master, &scratch, reduced));
 }
 
 yeefem_status yeefem_mask_from_rule(const yeefem_model *model, yeefem_reduction reduction,
                                     int64_t length, uint8_t *reduced) {
     YF_REQUIRE(model);
-    YF_TRY(yf_check_reduction(reduction));
+    YF_REQUIRE_ENUM(reduction, YEEFEM_REDUCE_CONSISTENT, yeefem_reduction);
     YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
     yf_index *vertex_master = NULL;
@@ -153,8 +139,7 @@ yeefem_status yeefem_mask_from_rule(const yeefem_model *model, yeefem_reduction 
     yeefem_status status = yf_identify_images(model, &scratch, &vertex_master, &edge_master);
     if (status == YEEFEM_OK)
         status = yf_choose_reduced(model, reduction, edge_master, reduced);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 static yeefem_status keep_tag(const yeefem_mesh *mesh, int32_t tag, bool facets, uint8_t *reduced) {
@@ -165,8 +150,7 @@ static yeefem_status keep_tag(const yeefem_mesh *mesh, int32_t tag, bool facets,
         mesh, tag, &scratch, &count, &items);
     for (yf_index i = 0; status == YEEFEM_OK && i < count; i++)
         (facets ? keep_facet : keep_cell)(mesh, items[i], reduced);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 yeefem_status yeefem_mask_keep_cells(const yeefem_model *model, int32_t cell_tag, int64_t length,

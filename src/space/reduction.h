@@ -6,8 +6,6 @@
 
 #include <yeefem/space.h>
 
-yeefem_status yf_check_reduction(yeefem_reduction reduction);
-
 /* Writes the mask of a rule, or nothing if it fails. `edge_master` may be NULL. */
 yeefem_status yf_choose_reduced(const yeefem_model *model, yeefem_reduction reduction,
                                 const yf_index *edge_master, uint8_t *reduced);

@@ -1,14 +1,10 @@
 /* The space's life, its numbering, and P and R. */
 #include "space/space.h"
 
-#include "base/error.h"
-#include "mesh/geometry.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "space/identify.h"
 #include "space/reduction.h"
-#include "subdomain/collective.h"
-#include "subdomain/edges.h"
 
 _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 
@@ -58,8 +54,7 @@ static yeefem_status mark_images(yeefem_space *space) {
             space->edge_flags[edge] |= YF_EDGE_FLIPPED;
     }
     yf_index *next = YF_NEW(&space->arena, yf_index, mesh->vertex_count);
-    if (!next)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(next);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
         const yf_index master = space->vertex_master[vertex];
         next[vertex] = master == vertex ? vertex : next[master];
@@ -74,8 +69,7 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     const yeefem_mesh *mesh = space->mesh;
     uint8_t *flags = YF_NEW(&space->arena, uint8_t, mesh->edge_count);
     yf_index *offsets = YF_NEW(&space->arena, yf_index, mesh->edge_count + 1);
-    if (!flags || !offsets)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(flags && offsets);
     space->edge_flags = flags;
     space->edge_offsets = offsets;
     YF_TRY(yf_identify_images(space->model, &space->arena, &space->vertex_master,
@@ -88,7 +82,8 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
         YF_TRY(yf_choose_reduced(space->model, reduction, space->edge_master, flags));
     }
     mark_metal(space);
-    YF_TRY(yf_share_edges(space));
+    YF_TRY(yf_share_edges(mesh, space->vertex_master, space->edge_master, flags, &space->arena,
+                          &space->shared_edges));
     YF_TRY(check_memory_cells(space));
     offsets[0] = 0;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++)
@@ -101,8 +96,7 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
                             const uint8_t *mask, yeefem_space **out) {
     yf_arena arena = yf_arena_make(&model->mesh->runtime);
     yeefem_space *space = YF_ZEROED(&arena, yeefem_space, 1);
-    if (!space)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(space);
     atomic_init(&space->references, 1);
     space->arena = arena;
     space->mesh = model->mesh;
@@ -111,7 +105,7 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
         status = yf_pml_prepare(space->model);
     if (status == YEEFEM_OK)
         status = build(space, reduction, mask);
-    status = yf_agree(space->mesh, status);
+    status = yf_agree(space->mesh->comm, status);
     if (status == YEEFEM_OK)
         *out = space;
     else
@@ -119,24 +113,17 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
     return status;
 }
 
-yeefem_status yeefem_space_create(yeefem_model *model, yeefem_reduction reduction,
-                                  yeefem_space **out) {
-    if (out)
-        *out = NULL;
-    YF_ON_ALL_RANKS(model ? model->mesh : NULL, yeefem_space_create(model, reduction, out));
-    YF_REQUIRE(out);
+yeefem_status yeefem_space_create_impl(yeefem_model *model, yeefem_reduction reduction,
+                                       yeefem_space **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(model);
-    YF_TRY(yf_check_reduction(reduction));
+    YF_REQUIRE_ENUM(reduction, YEEFEM_REDUCE_CONSISTENT, yeefem_reduction);
     return create(model, reduction, NULL, out);
 }
 
-yeefem_status yeefem_space_create_from_mask(yeefem_model *model, int64_t length,
-                                            const uint8_t *reduced, yeefem_space **out) {
-    if (out)
-        *out = NULL;
-    YF_ON_ALL_RANKS(model ? model->mesh : NULL,
-                    yeefem_space_create_from_mask(model, length, reduced, out));
-    YF_REQUIRE(out);
+yeefem_status yeefem_space_create_from_mask_impl(yeefem_model *model, int64_t length,
+                                                 const uint8_t *reduced, yeefem_space **out) {
+    YF_REQUIRE_OUT(out);
     YF_REQUIRE(model);
     YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
     return create(model, YEEFEM_REDUCE_NONE, reduced, out);

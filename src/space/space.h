@@ -2,8 +2,8 @@
 #ifndef YF_SPACE_H
 #define YF_SPACE_H
 
+#include "ghost/edges.h"
 #include "mesh/ends.h"
-#include "mesh/geometry.h"
 #include "model/model.h"
 
 #include <yeefem/space.h>
@@ -31,9 +31,7 @@ struct yeefem_space {
     yf_index *vertex_next;
     yf_index *edge_master;
 
-    /* On a subdomain, else NULL: the rank that computes each edge, the same for all its images. */
-    int32_t *edge_ranks;
-    struct yf_shared_edges *shared_edges;
+    yf_shared_edges *shared_edges; /* NULL for a whole mesh */
 };
 
 static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {

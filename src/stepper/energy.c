@@ -1,69 +1,38 @@
 /* The discrete energy. Its electric part needs E . inverse(W) E, which conjugate gradients give
    with the square of their error. W is a mass matrix, so they take few steps on well-formed cells
    of any sizes. */
+#include "engine/conjugate_gradients.h"
+#include "engine/halo.h"
 #include "levels/substeps.h"
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
-#include "subdomain/collective.h"
-#include "subdomain/halo.h"
 
 #include <float.h>
 
-enum { MOST_STEPS = 2000, SETTLING_STEPS = 3 };
+enum { MOST_STEPS = 2000 };
 
 struct yf_energy_solver {
     void *scaling; /* near 1 / the diagonal of W, on the unknowns alone */
     void *residual, *direction, *image;
 };
 
-/* Adds each pivot of a batch, which is about W's diagonal, where its end has its unknown. */
-static void add_pivots(const yf_plan *plan, const yf_patch *patch, const yf_vertex_batch *batch,
-                       void *diagonal) {
-    const size_t lanes = (size_t)plan->layout.lanes;
-    for (int32_t k = 0; k < batch->size; k++)
-        for (size_t lane = 0; lane < lanes; lane++) {
-            const size_t row = yf_band_rows(k + 1, batch->bandwidth) - 1;
-            const double pivot = yf_plan_get(plan, plan->layout.coefficients,
-                                             batch->coefficients + row * lanes + lane);
-            const int32_t local = plan->layout.indices[batch->indices + k * lanes + lane];
-            const bool cut = local >= patch->at.vertex_overlap && local < patch->at.spare;
-            const size_t mean =
-                (size_t)(cut ? patch->links[local - patch->at.cut] : patch->base + local);
-            yf_plan_set(plan, diagonal, mean, yf_plan_get(plan, diagonal, mean) + pivot);
-            if (batch->shares != YF_NONE)
-                yf_plan_set(plan, diagonal, patch->base + batch->shares + k * lanes + lane, pivot);
-        }
-}
-
-static void find_scaling(const yf_plan *plan, void *diagonal, void *scaling) {
-    const yf_layout *layout = &plan->layout;
-    for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
-         patch++) {
-        for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_overlap - patch->at.inner;
-             i++)
-            yf_plan_set(plan, diagonal, (size_t)patch->base + patch->at.inner + i,
-                        yf_plan_get(plan, layout->coefficients, patch->diagonal + i));
-        for (int32_t i = 0; i < patch->batch_count; i++)
-            add_pivots(plan, patch, &patch->batches[i], diagonal);
-    }
+static void find_scaling(const yf_engine *engine, void *diagonal, void *scaling) {
+    const yf_plan *plan = engine->plan;
+    plan->backend->add_diagonal(plan, diagonal);
     for (yf_index end = 0; end < yf_end_count(plan->space->mesh); end++) {
         yf_entry entry;
         if (yf_end_functional(plan, end, 1, &entry) && yf_plan_get(plan, diagonal, entry.place) > 0)
             yf_plan_set(plan, scaling, entry.place, 1 / yf_plan_get(plan, diagonal, entry.place));
     }
-}
-
-/* It travels as a field, whose sign a periodic wall may turn. */
-static void share_scaling(const yeefem_stepper *stepper, void *scaling) {
-    const yf_plan *plan = stepper->plan;
-    yf_halo_exchange(stepper->halo, scaling);
-    for (size_t i = 0; stepper->halo && i < (size_t)plan->layout.vector_size; i++)
+    /* It travels as a field, whose sign a periodic wall may turn. */
+    yf_halo_exchange(engine->halo, scaling);
+    for (size_t i = 0; engine->halo && i < (size_t)plan->vector_size; i++)
         yf_plan_set(plan, scaling, i, fabs(yf_plan_get(plan, scaling, i)));
 }
 
 yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     if (stepper->energy_solver)
-        return yf_agree(yf_stepper_mesh(stepper), YEEFEM_OK);
+        return yf_agree(yf_stepper_mesh(stepper)->comm, YEEFEM_OK);
     yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
     const yf_engine *engine = &stepper->engine;
     const struct yf_energy_solver solver = {
@@ -72,14 +41,11 @@ yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     struct yf_energy_solver *kept = yf_duplicate(&arena, &solver, 1, sizeof solver);
     yeefem_status status = YEEFEM_ERROR_MEMORY;
     if (kept && solver.scaling && solver.residual && solver.direction && solver.image)
-        status = yf_halo_prepare_energy(stepper->halo, &arena);
-    status = yf_agree(yf_stepper_mesh(stepper), status);
-    if (status != YEEFEM_OK) {
-        yf_arena_release(&arena);
-        return status;
-    }
-    find_scaling(stepper->plan, solver.image, solver.scaling);
-    share_scaling(stepper, solver.scaling);
+        status = yf_halo_prepare_energy(stepper->engine.halo, &arena);
+    status = yf_agree(yf_stepper_mesh(stepper)->comm, status);
+    if (status != YEEFEM_OK)
+        return yf_release_after(&arena, status);
+    find_scaling(engine, solver.image, solver.scaling);
     stepper->energy_solver = kept;
     yf_arena_adopt(&stepper->arena, &arena);
     return YEEFEM_OK;
@@ -91,39 +57,40 @@ static bool is_in_range(const yeefem_stepper *stepper, double square) {
            fabs(square) < (stepper->op->precision == YEEFEM_SINGLE ? 1e74 : 1e240);
 }
 
-/* E . inverse(W) E is the sum of the steps' gains. The residual is kept at a size near 1, where
+static double scale_residual(const yf_quadratic_form *form) {
+    yf_engine_multiply(form->engine, form->user, form->residual, form->preconditioned);
+    return yf_engine_dot(form->engine, form->residual, form->preconditioned);
+}
+
+static double apply_w(const yf_quadratic_form *form) {
+    yf_engine_sweep(form->engine, (yf_sweep){.load = form->direction, .result = form->image});
+    return yf_engine_dot(form->engine, form->image, form->direction);
+}
+
+/* E . inverse(W) E. The residual is kept at a size near 1, where
    single precision is safe from flushing to zero. */
 static double electric_square(yeefem_stepper *stepper, double tolerance) {
     const yf_engine *engine = &stepper->engine;
     const struct yf_energy_solver *solver = stepper->energy_solver;
     void *scaled = engine->load;
     yf_engine_multiply(engine, solver->scaling, stepper->state, scaled);
-    const double guess = yf_halo_dot(stepper->halo, engine, stepper->state, scaled);
+    const double guess = yf_engine_dot(engine, stepper->state, scaled);
     if (guess == 0 || !is_in_range(stepper, guess))
         return guess;
     const double size = sqrt(guess);
     yf_engine_combine(engine, 1 / size, stepper->state, 0, solver->residual, 0, stepper->state);
-    double sum = 0, last = 1;
-    for (int step = 0, small = 0; step < MOST_STEPS && small < SETTLING_STEPS; step++) {
-        yf_engine_multiply(engine, solver->scaling, solver->residual, scaled);
-        const double square = yf_halo_dot(stepper->halo, engine, solver->residual, scaled);
-        if (!(square > DBL_EPSILON * DBL_EPSILON))
-            break;
-        yf_engine_combine(engine, 1, scaled, step > 0 ? square / last : 0, solver->direction, 0,
-                          scaled);
-        yf_halo_sweep(stepper->halo, engine,
-                      (yf_sweep){.load = solver->direction, .result = solver->image});
-        const double curvature =
-            yf_halo_dot(stepper->halo, engine, solver->image, solver->direction);
-        if (!(curvature > 0))
-            break;
-        const double length = square / curvature;
-        yf_engine_combine(engine, -length, solver->image, 1, solver->residual, 0, solver->image);
-        sum += length * square;
-        small = length * square <= tolerance * sum ? small + 1 : 0;
-        last = square;
-    }
-    return sum * size * size;
+    const yf_quadratic_form form = {.engine = engine,
+                                    .residual = solver->residual,
+                                    .direction = solver->direction,
+                                    .precondition = scale_residual,
+                                    .preconditioned = scaled,
+                                    .apply = apply_w,
+                                    .image = solver->image,
+                                    .user = solver->scaling,
+                                    .least_square = DBL_EPSILON * DBL_EPSILON,
+                                    .tolerance = tolerance,
+                                    .most_steps = MOST_STEPS};
+    return yf_inverse_square(&form) * size * size;
 }
 
 /* Twice the energy of the static part of B that plan/functional.h describes. */
@@ -155,23 +122,22 @@ double yf_energy(yeefem_stepper *stepper, double tolerance) {
     if (!is_in_range(stepper, sum))
         return NAN;
     sum = yf_substeps_square(stepper->substeps, stepper->state, sum, fmax(tolerance, rounding));
-    const double stored = yf_halo_energy(stepper->halo, engine, stepper->state, 1 / (tau * tau));
+    const double stored = yf_engine_energy(engine, stepper->state, 1 / (tau * tau));
     /* The load is tau curl^T nu B + tau/2 L E. */
     yf_engine_sweep(engine, (yf_sweep){.field = stepper->state,
                                        .loss_factor = tau / 2,
                                        .state = stepper->state,
                                        .hold_filters = true});
-    const double exchanged = yf_halo_dot(stepper->halo, engine, stepper->state, engine->load);
+    const double exchanged = yf_engine_dot(engine, stepper->state, engine->load);
     if (!is_in_range(stepper, stored) || !is_in_range(stepper, exchanged))
         return NAN;
     return ((sum + stored - exchanged) * stepper->plan->mass_unit +
-            yf_halo_sum(stepper->halo, remainder_square(stepper))) /
+            yf_engine_sum(engine, remainder_square(stepper))) /
            2;
 }
 
-yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy) {
+yeefem_status yeefem_stepper_get_energy_impl(yeefem_stepper *stepper, double *energy) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_get_energy(stepper, energy));
     YF_REQUIRE(energy);
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the fields are not finite, and have no energy");

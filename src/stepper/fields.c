@@ -1,9 +1,8 @@
 /* Setting and getting E and B. The state has B(t - tau/2) = B(t) + tau/2 curl E(t). */
+#include "engine/halo.h"
+#include "ghost/cells.h"
 #include "mesh/corner.h"
 #include "stepper/stepper.h"
-#include "subdomain/collective.h"
-#include "subdomain/edges.h"
-#include "subdomain/halo.h"
 
 #include <float.h>
 #include <string.h>
@@ -33,27 +32,26 @@ static yeefem_status check_range(const yeefem_stepper *stepper, const char *name
 static void forget_if_not_finite(yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     if (stepper->blown_up)
-        memset(stepper->state, 0, plan->layout.state_size * plan->number_bytes);
+        memset(stepper->state, 0, plan->state_size * plan->number_bytes);
     stepper->blown_up = false;
 }
 
-yeefem_status yeefem_stepper_set_electric(yeefem_stepper *stepper, int64_t length,
-                                          const double *dofs) {
+yeefem_status yeefem_stepper_set_electric_impl(yeefem_stepper *stepper, int64_t length,
+                                               const double *dofs) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_set_electric(stepper, length, dofs));
     const yf_plan *plan = stepper->plan;
     YF_REQUIRE_ARRAY(dofs, length, plan->space->dof_count, "one for each unknown");
     YF_TRY(check_range(stepper, "dofs", length, dofs, 1));
-    YF_TRY(yf_agree(plan->space->mesh, YEEFEM_OK));
-    yf_store_field(plan, dofs, 1, stepper->engine.load);
-    yf_halo_exchange(stepper->halo, stepper->engine.load);
+    YF_TRY(yf_agree(plan->space->mesh->comm, YEEFEM_OK));
+    plan->backend->store_field(plan, dofs, 1, stepper->engine.load);
+    yf_halo_exchange(stepper->engine.halo, stepper->engine.load);
     forget_if_not_finite(stepper);
     /* B moves by the change of E, so that setting what was got changes nothing. */
     yf_engine_combine(&stepper->engine, 1, stepper->engine.load, -1, stepper->state, 0,
                       stepper->state);
     shift_fluxes(stepper, stepper->state);
-    yf_store_field(plan, dofs, 1, stepper->state);
-    yf_halo_exchange(stepper->halo, stepper->state);
+    plan->backend->store_field(plan, dofs, 1, stepper->state);
+    yf_halo_exchange(stepper->engine.halo, stepper->state);
     return YEEFEM_OK;
 }
 
@@ -61,13 +59,13 @@ yeefem_status yeefem_stepper_get_electric(const yeefem_stepper *stepper, int64_t
                                           double *dofs) {
     YF_REQUIRE(stepper);
     YF_REQUIRE_ARRAY(dofs, length, stepper->plan->space->dof_count, "one for each unknown");
-    yf_fetch_field(stepper->plan, stepper->state, 1, dofs);
+    stepper->plan->backend->fetch_field(stepper->plan, stepper->state, 1, dofs);
     return YEEFEM_OK;
 }
 
 static int staggered_functional(const yeefem_stepper *stepper, yf_index cell,
                                 const double weights[YF_MAX_FACETS], yf_entry *out) {
-    const int count = yf_flux_functional(stepper->plan, cell, weights, out);
+    const int count = stepper->plan->backend->flux_functional(stepper->plan, cell, weights, out);
     for (int i = 0; i < count; i++)
         out[i].weight /= yf_flux_scale(stepper);
     return count;
@@ -100,30 +98,28 @@ typedef struct {
     bool staggered;
 } transfer;
 
-static void fetch_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void fetch_fluxes(void *job, yf_range range) {
     const transfer *copy = job;
     const yeefem_stepper *stepper = copy->stepper;
-    for (yf_index i = (yf_index)begin; i < end; i++) {
+    for (yf_index i = (yf_index)range.begin; i < range.end; i++) {
         yf_entry entries[YF_MAX_MAGNETIC_ENTRIES];
         const int count = yf_single_flux_functional(stepper, i, copy->staggered, entries);
         copy->to[i] = yf_apply_functional(stepper->plan, stepper->state, count, entries);
     }
 }
 
-static void store_fluxes(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void store_fluxes(void *job, yf_range range) {
     const transfer *copy = job;
     const yeefem_stepper *stepper = copy->stepper;
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    for (yf_index cell = (yf_index)begin; cell < end; cell++) {
+    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         double fluxes[YF_MAX_FACETS] = {0};
         for (int f = 0; f < yf_flux_count(yf_cell_shape(mesh, cell)); f++) {
             const yf_index i = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[f] : cell;
             const bool outward = mesh->dimension == 2 || mesh->facet_cells[2 * (size_t)i] == cell;
             fluxes[f] = (outward ? 1 : -1) * yf_flux_scale(stepper) * copy->from[i];
         }
-        yf_store_fluxes(stepper->plan, cell, fluxes, stepper->state);
+        stepper->plan->backend->store_fluxes(stepper->plan, cell, fluxes, stepper->state);
     }
 }
 
@@ -137,14 +133,13 @@ static void set_fluxes(yeefem_stepper *stepper, const double *fluxes) {
 
 static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D";
 
-yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
-                                          const double *fluxes) {
+yeefem_status yeefem_stepper_set_magnetic_impl(yeefem_stepper *stepper, int64_t length,
+                                               const double *fluxes) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_set_magnetic(stepper, length, fluxes));
     YF_REQUIRE_ARRAY(fluxes, length, yf_mesh_flux_count(yf_stepper_mesh(stepper)), flux_layout);
     YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
     const yeefem_space *space = stepper->plan->space;
-    if (!stepper->halo) {
+    if (!stepper->engine.halo) {
         set_fluxes(stepper, fluxes);
         return YEEFEM_OK;
     }
@@ -154,8 +149,7 @@ yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t lengt
         shared ? yf_share_fluxes(space->mesh, shared) : YEEFEM_ERROR_MEMORY;
     if (status == YEEFEM_OK)
         set_fluxes(stepper, shared);
-    yf_arena_release(&scratch);
-    return status;
+    return yf_release_after(&scratch, status);
 }
 
 static yeefem_status get_fluxes(const char *function, transfer copy, int64_t length) {

@@ -15,27 +15,26 @@ struct yf_injection {
     double *factors;
 };
 
-/* From a current at an end to what the kernels add at its slot. */
-static double factor_of(const yeefem_stepper *stepper, yf_index end) {
+/* The slot of an end, or YF_NONE; and the factor from its current to the load there. */
+static yf_index slot_of(const yeefem_stepper *stepper, yf_index end, double *factor) {
     const yf_plan *plan = stepper->plan;
     const yf_index master = yf_master_end(plan->space, end);
-    const double response = plan->end_response ? plan->end_response[master] : 0;
-    return (yf_end_side(master) != yf_end_side(end) ? 2 : -2) * stepper->op->time_step /
-           plan->mass_unit * (response > 0 ? response : 1);
+    const yf_index slot = plan->backend->slot(plan, master, factor);
+    *factor *= (yf_end_side(master) != yf_end_side(end) ? 2 : -2) * stepper->op->time_step /
+               plan->mass_unit;
+    return slot;
 }
 
 /* Fills all of the injection but `targets`, which get the slots. */
 static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
                                   const yf_index *ends, yf_arena *arena, yf_injection *injection) {
-    const yf_plan *plan = stepper->plan;
     uint64_t *slots = YF_NEW(arena, uint64_t, count);
     *injection = (yf_injection){.sources = YF_NEW(arena, yf_index, count),
                                 .targets = YF_NEW(arena, yf_index, count),
                                 .factors = YF_NEW(arena, double, count)};
-    if (!slots || !injection->sources || !injection->targets || !injection->factors)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(slots && injection->sources && injection->targets && injection->factors);
     for (yf_index i = 0; i < count; i++) {
-        const yf_index slot = plan->end_slot[yf_master_end(plan->space, ends[i])];
+        const yf_index slot = slot_of(stepper, ends[i], injection->factors);
         if (slot != YF_NONE) {
             slots[injection->count] = (uint64_t)slot;
             injection->sources[injection->count++] = i;
@@ -44,7 +43,7 @@ static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
     YF_TRY(yf_radix_sort(arena, injection->count, slots, injection->sources));
     for (yf_index i = 0; i < injection->count; i++) {
         injection->targets[i] = (yf_index)slots[i];
-        injection->factors[i] = factor_of(stepper, ends[injection->sources[i]]);
+        slot_of(stepper, ends[injection->sources[i]], injection->factors + i);
     }
     yf_free(arena, slots);
     return YEEFEM_OK;
@@ -63,42 +62,30 @@ static void merge(const yf_currents *old, yf_injection *injection, yf_index *mov
     }
 }
 
-static void split_by_patch(const yf_layout *layout, yf_index count, const yf_index *slots,
-                           yf_index *patch_start) {
-    patch_start[0] = 0;
-    for (yf_index p = 0, i = 0; p < layout->patch_count; p++) {
-        while (i < count && slots[i] < layout->patches[p].end_slot)
-            i++;
-        patch_start[p + 1] = i;
-    }
-}
-
 static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, const yf_index *ends,
                                    yf_arena *arena, yf_injection **out) {
-    const yf_layout *layout = &stepper->plan->layout;
+
     yf_currents *old = &stepper->currents;
     yf_injection *injection = YF_NEW(arena, yf_injection, 1);
-    if (!injection)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(injection);
     YF_TRY(list_entries(stepper, count, ends, arena, injection));
     const int64_t most = (int64_t)old->count + injection->count;
     yf_currents currents = {.injections = injection,
-                            .patch_start = YF_NEW(arena, yf_index, layout->patch_count + 1),
+
                             .slots = YF_NEW(arena, yf_index, most),
                             .values = YF_ZEROED(arena, double, most),
                             .sparse = old->sparse};
     yf_index *moved = YF_NEW(arena, yf_index, old->count);
-    if (!currents.patch_start || !currents.slots || !currents.values || !moved)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(currents.slots && currents.values && moved);
 
     merge(old, injection, moved, &currents);
     injection->next = old->injections;
     for (const yf_injection *other = old->injections; other; other = other->next)
         for (yf_index i = 0; i < other->count; i++)
             other->targets[i] = moved[other->targets[i]];
-    split_by_patch(layout, currents.count, currents.slots, currents.patch_start);
+
     yf_free(arena, moved);
-    yf_free(&stepper->arena, old->patch_start);
+
     yf_free(&stepper->arena, old->slots);
     yf_free(&stepper->arena, old->values);
     *old = currents;
@@ -109,11 +96,8 @@ static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, cons
 yeefem_status yf_injection_create(yeefem_stepper *stepper, yf_index count, const yf_index *ends,
                                   yf_injection **out) {
     yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
-    const yeefem_status status = add_injection(stepper, count, ends, &arena, out);
-    if (status == YEEFEM_OK)
-        yf_arena_adopt(&stepper->arena, &arena);
-    yf_arena_release(&arena);
-    return status;
+    return yf_adopt_after(&stepper->arena, &arena,
+                          add_injection(stepper, count, ends, &arena, out));
 }
 
 typedef struct {
@@ -130,12 +114,11 @@ static int64_t next_boundary(const yf_injection *injection, int64_t i) {
     return i;
 }
 
-static void add_range(void *argument, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void add_range(void *argument, yf_range range) {
     const addition *job = argument;
     const yf_injection *injection = job->injection;
-    end = next_boundary(injection, end);
-    for (int64_t i = next_boundary(injection, begin); i < end; i++)
+    range.end = next_boundary(injection, range.end);
+    for (int64_t i = next_boundary(injection, range.begin); i < range.end; i++)
         job->sums[injection->targets[i]] +=
             job->amplitude * injection->factors[i] * job->values[injection->sources[i]];
 }
@@ -154,25 +137,24 @@ struct yf_sparse_currents {
     uint64_t *marks;
     double *sums; /* by slot; only those that are marked count */
     bool any;
-    yf_index *patch_start, *slots;
+    yf_index *slots;
     double *values;
 };
 
 yeefem_status yf_prepare_sparse_injection(yeefem_stepper *stepper) {
     if (stepper->currents.sparse)
         return YEEFEM_OK;
-    const yf_layout *layout = &stepper->plan->layout;
-    const yf_index slot_count =
-        layout->patch_count > 0 ? layout->patches[layout->patch_count - 1].end_slot : 0;
+
+    const yf_index slot_count = stepper->plan->slot_count;
     yf_arena arena = yf_arena_make(yf_space_runtime(stepper->plan->space));
-    const struct yf_sparse_currents sparse = {
-        .word_count = slot_count / 64 + 1,
-        .marks = YF_ZEROED(&arena, uint64_t, slot_count / 64 + 1),
-        .sums = YF_NEW(&arena, double, slot_count),
-        .patch_start = YF_NEW(&arena, yf_index, layout->patch_count + 1),
-        .slots = YF_NEW(&arena, yf_index, slot_count),
-        .values = YF_NEW(&arena, double, slot_count)};
-    if (sparse.marks && sparse.sums && sparse.patch_start && sparse.slots && sparse.values)
+    const struct yf_sparse_currents sparse = {.word_count = slot_count / 64 + 1,
+                                              .marks =
+                                                  YF_ZEROED(&arena, uint64_t, slot_count / 64 + 1),
+                                              .sums = YF_NEW(&arena, double, slot_count),
+
+                                              .slots = YF_NEW(&arena, yf_index, slot_count),
+                                              .values = YF_NEW(&arena, double, slot_count)};
+    if (sparse.marks && sparse.sums && sparse.slots && sparse.values)
         stepper->currents.sparse = yf_duplicate(&arena, &sparse, 1, sizeof sparse);
     if (stepper->currents.sparse)
         yf_arena_adopt(&stepper->arena, &arena);
@@ -188,12 +170,13 @@ static void add_at_slot(struct yf_sparse_currents *sparse, yf_index slot, double
 }
 
 void yf_inject_at(yeefem_stepper *stepper, yf_index end, double current) {
-    const yf_index slot = stepper->plan->end_slot[yf_master_end(stepper->plan->space, end)];
+    double factor = 0;
+    const yf_index slot = slot_of(stepper, end, &factor);
     if (slot != YF_NONE)
-        add_at_slot(stepper->currents.sparse, slot, factor_of(stepper, end) * current);
+        add_at_slot(stepper->currents.sparse, slot, factor * current);
 }
 
-static yf_slot_loads join_sparse(const yf_layout *layout, const yf_currents *currents) {
+static yf_slot_loads join_sparse(const yf_currents *currents) {
     struct yf_sparse_currents *sparse = currents->sparse;
     for (yf_index i = 0; i < currents->count; i++)
         add_at_slot(sparse, currents->slots[i], currents->values[i]);
@@ -205,16 +188,16 @@ static yf_slot_loads join_sparse(const yf_layout *layout, const yf_currents *cur
             sparse->values[count] = bits & 1 ? sparse->sums[slot] : 0;
             count += (yf_index)(bits & 1);
         }
-    split_by_patch(layout, count, sparse->slots, sparse->patch_start);
-    return (yf_slot_loads){sparse->patch_start, sparse->slots, sparse->values};
+
+    return (yf_slot_loads){count, sparse->slots, sparse->values};
 }
 
 const yf_slot_loads *yf_injected_loads(yeefem_stepper *stepper) {
     yf_currents *currents = &stepper->currents;
     if (currents->sparse && currents->sparse->any)
-        currents->loads = join_sparse(&stepper->plan->layout, currents);
+        currents->loads = join_sparse(currents);
     else if (currents->count > 0)
-        currents->loads = (yf_slot_loads){currents->patch_start, currents->slots, currents->values};
+        currents->loads = (yf_slot_loads){currents->count, currents->slots, currents->values};
     else
         return NULL;
     return &currents->loads;

@@ -1,26 +1,23 @@
 /* One time step, from top to bottom. */
 #include "levels/substeps.h"
-#include "mesh/geometry.h"
 #include "stepper/injection.h"
-#include "subdomain/halo.h"
-#include "subdomain/ranks.h"
 
-/* Ranks ask each other this often whether their fields are finite, since that makes all wait. */
+/* Subdomains ask each other this often whether their fields are finite, since that makes all wait.
+ */
 enum { CHECK_INTERVAL = 16 };
 
 /* B += -tau curl E;  E += tau W (curl^T nu B - L E - j) */
 static bool advance_fields(yeefem_stepper *stepper) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
-    return yf_halo_sweep(stepper->halo, &stepper->engine,
-                         (yf_sweep){.field = stepper->state,
-                                    .curl_factor = -tau * tau,
-                                    .loss_factor = -tau,
-                                    .result = stepper->state,
-                                    .slot_loads = yf_injected_loads(stepper),
-                                    .state = stepper->state});
+    return yf_engine_sweep(&stepper->engine, (yf_sweep){.field = stepper->state,
+                                                        .curl_factor = -tau * tau,
+                                                        .loss_factor = -tau,
+                                                        .result = stepper->state,
+                                                        .slot_loads = yf_injected_loads(stepper),
+                                                        .state = stepper->state});
 }
 
-/* A source may fail on one rank alone, and then none takes the step. */
+/* A source may fail in one subdomain alone, and then none takes the step. */
 static yeefem_status gather_currents(yeefem_stepper *stepper) {
     bool any = false;
     yf_clear_injected(stepper);
@@ -29,29 +26,29 @@ static yeefem_status gather_currents(yeefem_stepper *stepper) {
             YF_TRY(plugin->class->before_step(plugin, stepper));
             any = true;
         }
-    return any ? yf_agree(yf_stepper_mesh(stepper), YEEFEM_OK) : YEEFEM_OK;
+    return any ? yf_agree(yf_stepper_mesh(stepper)->comm, YEEFEM_OK) : YEEFEM_OK;
 }
 
 static yeefem_status check_finite(yeefem_stepper *stepper) {
-    stepper->blown_up = yf_halo_sum(stepper->halo, stepper->blown_up) > 0;
+    stepper->blown_up = yf_engine_sum(&stepper->engine, stepper->blown_up) > 0;
     if (stepper->blown_up)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
                        "the fields are not finite at time %s, step %" PRId64
                        "; check the time step against its limit, and the sources",
                        yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
-    return yf_ranks_check(yf_stepper_mesh(stepper));
+    return yf_check_transport(yf_stepper_mesh(stepper)->comm);
 }
 
 /* The host's calls from within are its own affair, and so are their failures. */
 static yeefem_status call_host(yeefem_stepper *stepper) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    const int depth = yf_set_depth(mesh, 0);
+    yf_set_host_in_control(mesh->comm, true);
     const int32_t answer = stepper->callback(stepper->callback_user, stepper);
-    yf_set_depth(mesh, depth);
+    yf_set_host_in_control(mesh->comm, false);
     if (answer != 0)
         return YF_FAIL(YEEFEM_STOPPED, "the callback stopped the run at time %s, step %" PRId64,
                        yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
-    return yf_agree(mesh, YEEFEM_OK);
+    return yf_agree(mesh->comm, YEEFEM_OK);
 }
 
 static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
@@ -66,7 +63,7 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
 
     const bool callback =
         stepper->callback && stepper->step_count % stepper->callback_interval == 0;
-    if (!stepper->halo || last || callback || stepper->step_count % CHECK_INTERVAL == 0)
+    if (!stepper->engine.halo || last || callback || stepper->step_count % CHECK_INTERVAL == 0)
         YF_TRY(check_finite(stepper));
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         if (plugin->class->after_step)
@@ -74,15 +71,14 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
     return callback ? call_host(stepper) : YEEFEM_OK;
 }
 
-yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
+yeefem_status yeefem_stepper_advance_impl(yeefem_stepper *stepper, int64_t steps) {
     YF_REQUIRE(stepper);
-    YF_ON_ALL_RANKS(yf_stepper_mesh(stepper), yeefem_stepper_advance(stepper, steps));
     if (steps < 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the number of steps, %" PRId64 ", is negative",
                        steps);
     if (stepper->stepping)
         return YF_FAIL(YEEFEM_ERROR_STATE, "a callback cannot step the stepper that called it");
-    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper), (uint64_t)steps, "the number of steps"));
+    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper)->comm, (uint64_t)steps, "the number of steps"));
     if (stepper->blown_up && steps > 0)
         return check_finite(stepper);
     stepper->stepping = true;
@@ -92,8 +88,8 @@ yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps) {
     stepper->stepping = false;
     /* A source may have failed between two checks. */
     if (status != YEEFEM_OK) {
-        status = yf_agree(yf_stepper_mesh(stepper), status);
-        stepper->blown_up = yf_halo_sum(stepper->halo, stepper->blown_up) > 0;
+        status = yf_agree(yf_stepper_mesh(stepper)->comm, status);
+        stepper->blown_up = yf_engine_sum(&stepper->engine, stepper->blown_up) > 0;
     }
     return status;
 }

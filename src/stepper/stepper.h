@@ -3,7 +3,7 @@
 #define YF_STEPPER_H
 
 #include "base/fingerprint.h"
-#include "operator/engine.h"
+#include "engine/engine.h"
 #include "operator/operator.h"
 #include "plan/functional.h"
 
@@ -19,8 +19,10 @@ typedef struct yf_plugin_class {
        not taken, so it must not change the plug-in's state. */
     yeefem_status (*before_step)(yf_plugin *plugin, yeefem_stepper *stepper);
     void (*after_step)(yf_plugin *plugin, yeefem_stepper *stepper);
-    /* NULL if all ranks of a mesh have the same state. */
+    /* NULL if all subdomains of a mesh have the same state. */
     void (*describe)(const yf_plugin *plugin, struct yf_state_layout *out);
+    /* For one that is still attached when the stepper goes, and has memory of its own. */
+    void (*release)(yf_plugin *plugin);
 } yf_plugin_class;
 
 /* The first member of a source or monitor, whose memory the stepper's arena adopts. */
@@ -39,11 +41,18 @@ struct yf_plugin {
 typedef struct yf_currents {
     struct yf_injection *injections;
     yf_index count;
-    yf_index *patch_start, *slots;
+    yf_index *slots;
     double *values;
     struct yf_sparse_currents *sparse; /* currents outside the injections, or NULL */
     yf_slot_loads loads;               /* what yf_injected_loads points to */
 } yf_currents;
+
+/* Some edge ends, ascending, as an item of a list. */
+typedef struct yf_end_list {
+    struct yf_end_list *next;
+    yf_index count;
+    const yf_index *ends;
+} yf_end_list;
 
 struct yeefem_stepper {
     yf_references references;
@@ -62,9 +71,9 @@ struct yeefem_stepper {
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_currents currents;
-    struct yf_halo *halo;          /* NULL unless the mesh is a subdomain */
-    struct yf_ports *ports;        /* NULL if the model has none */
-    struct yeefem_monitor *fluxes; /* a list of its flux monitors */
+
+    struct yf_ports *ports;     /* NULL if the model has none */
+    yf_end_list *flux_surfaces; /* those of its flux monitors */
 
     yeefem_step_function callback;
     void *callback_user;
@@ -77,6 +86,9 @@ struct yeefem_stepper {
 static inline const yeefem_mesh *yf_stepper_mesh(const yeefem_stepper *stepper) {
     return stepper->plan->space->mesh;
 }
+
+/* A stepper with no plug-ins. If that fails `out` may still get one, for the caller to release. */
+yeefem_status yf_stepper_create(yeefem_operator *op, yeefem_stepper **out);
 
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
 void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);

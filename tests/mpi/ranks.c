@@ -2,7 +2,7 @@
 
 #include "mesh/geometry.h"
 #include "stepper/stepper.h"
-#include "subdomain/subdomain.h"
+#include "mesh/subdomain.h"
 #include "support/sparse.h"
 
 #include <stdio.h>

@@ -1,7 +1,8 @@
 /* Each feature lies across the cuts, and the run equals that on the whole mesh. */
 #include "mpi/ranks.h"
 
-#include "subdomain/edges.h"
+#include "ghost/edges.h"
+#include "space/space.h"
 
 #include <stdlib.h>
 

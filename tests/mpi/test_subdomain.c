@@ -255,7 +255,7 @@ static void test_threads_in_a_rank_change_no_bit(void **state) {
             scene_space(joined_mesh(context, whole, PARTITION_WITH_EMPTY_RANKS, 1), SCENE_CAVITY);
         yeefem_operator *op = operator_on(space, YEEFEM_DOUBLE, 0.005);
         yeefem_stepper *stepper = random_stepper(op, 2);
-        assert_between(most_over_ranks(stepper->engine.task_count), 1 + i, 1 + 2 * i);
+        assert_between(most_over_ranks(stepper->plan->task_count), 1 + i, 1 + 2 * i);
         assert_ok(yeefem_stepper_advance(stepper, 5));
         fields[i] = electric_of(stepper);
         count = space->dof_count;

@@ -2,9 +2,8 @@
 
 #include "base/arena.h"
 
-static void mark_range(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
-    for (int64_t i = begin; i < end; i++)
+static void mark_range(void *job, yf_range range) {
+    for (int64_t i = range.begin; i < range.end; i++)
         ((int *)job)[i]++;
 }
 

@@ -26,7 +26,7 @@ static outcome run_on(yeefem_context *context, scene which) {
     assert_ok(yeefem_operator_assemble(op));
     yeefem_stepper *stepper = random_stepper(op, 1);
     assert_ok(yeefem_stepper_advance(stepper, 4));
-    result.tasks = stepper->engine.task_count;
+    result.tasks = stepper->plan->task_count;
     result.energy = energy_of(stepper);
     result.e = electric_of(stepper);
     yeefem_stepper_release(stepper);

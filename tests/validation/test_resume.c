@@ -1,4 +1,5 @@
 /* A run that is resumed from a checkpoint goes on as the run that wrote it. */
+#include "patch/plan.h"
 #include "stepper/stepper.h"
 #include "support/affine.h"
 #include "support/check.h"
@@ -132,7 +133,7 @@ static void a_run_resumes_on_any_number_of_threads(void **state) {
         yeefem_space *space =
             dispersive_space(rough_mesh(context, SAMPLE_PRISMS_AND_TETRAHEDRA, 13, 1), true, false);
         ops[i] = operator_on(space, YEEFEM_DOUBLE, 0.005);
-        assert_true(ops[i]->plan->layout.patch_count > 2);
+        assert_true(yf_as_patch_plan(ops[i]->plan)->layout.patch_count > 2);
         yeefem_space_release(space);
         yeefem_context_release(context);
     }

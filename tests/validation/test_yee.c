@@ -1,4 +1,5 @@
 /* On a rectilinear grid the scheme is Yee's: in its fields, and in what it stores. */
+#include "patch/plan.h"
 #include "stepper/stepper.h"
 #include "support/check.h"
 #include "support/runs.h"
@@ -207,18 +208,19 @@ typedef struct {
 /* For each flux and for each edge. Releases the model. */
 static storage storage_of(yeefem_model *model) {
     const trial run = trial_start(model, (trial_settings){.time_step = 0.001});
-    const yf_layout *layout = &run.op->plan->layout;
+    const yf_layout *layout = &yf_as_patch_plan(run.op->plan)->layout;
     storage sum = {0};
     for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
          patch++) {
-        for (const yf_run *at = patch->runs; at < patch->runs + patch->run_count; at++)
-            sum.curl += (double)at->batch_count * yf_run_coefficient_rows(at) * layout->lanes;
-        for (const yf_batch *at = patch->batches;
+        for (const yf_element_batch *at = patch->element_batches;
+             at < patch->element_batches + patch->element_batch_count; at++)
+            sum.curl += (double)at->group_count * yf_element_coefficient_rows(at) * layout->lanes;
+        for (const yf_vertex_batch *at = patch->batches;
              at < patch->batches + patch->batch_count + patch->loss_batch_count; at++) {
             sum.blocks += (double)yf_batch_coefficient_rows(at) * layout->lanes;
             sum.bandwidth = at->bandwidth > sum.bandwidth ? at->bandwidth : sum.bandwidth;
         }
-        sum.blocks += patch->has_diagonal ? patch->at.cell_halo - patch->at.inner : 0;
+        sum.blocks += patch->has_diagonal ? patch->at.cell_overlap - patch->at.inner : 0;
     }
     sum.curl /= (double)yeefem_space_flux_count(run.space);
     sum.blocks /= (double)run.space->mesh->edge_count;

@@ -1,0 +1,275 @@
+/* The paper's vertex blocks: assembled from the corners, factorised, and written to their lanes
+   with their terms. Metal ends are not among the rows, so they are gone before the inversion. */
+#include "patch/builder.h"
+#include "plan/star.h"
+
+#include <float.h>
+#include <string.h>
+
+/* A band here has bandwidth + 1 numbers in every row, the diagonal entry first. */
+struct yf_block_workspace {
+    yf_star_corner *corners;
+    yf_star_filters filters;
+    yf_discrete_filter steps[YF_MAX_VERTEX_TERMS];
+    yf_corner_parts parts;
+    int32_t size, width;
+    double *bands; /* the block; then each term's matrix, or at a rim the corrected cells' mass */
+};
+
+yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
+    int64_t numbers = 0;
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
+        const yf_vertex_info *info = &builder->info[ordinal];
+        const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (2 + info->filter_count);
+        numbers = own > numbers ? own : numbers;
+    }
+    yf_block_workspace *work = YF_NEW(&builder->attempt, yf_block_workspace, 1);
+    if (!work)
+        return NULL;
+    work->corners = YF_NEW(&builder->attempt, yf_star_corner, builder->largest_corner_count);
+    work->bands = YF_NEW(&builder->attempt, double, numbers);
+    return work->corners && work->bands ? work : NULL;
+}
+
+/* Matrix 0 is the block. */
+static double *band_of(const yf_block_workspace *work, int matrix) {
+    return work->bands + (size_t)matrix * work->size * work->width;
+}
+
+static void add_part(const yf_block_workspace *work, const int32_t rows[3], double part[3][3],
+                     double *band) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k <= j; k++) {
+            const int32_t row = rows[j] > rows[k] ? rows[j] : rows[k];
+            const int32_t column = rows[j] + rows[k] - row;
+            if (column >= 0 && row - column < work->width)
+                band[(size_t)row * work->width + row - column] += part[j][k];
+        }
+}
+
+/* The band of this filter's term. Bands stay in the order of the filters. */
+static double *term_band(yf_block_workspace *work, const yf_filter *filter) {
+    const int before = work->filters.count;
+    const int term = yf_star_add_filter(&work->filters, filter);
+    const size_t bytes = (size_t)work->size * work->width * sizeof(double);
+    if (work->filters.count > before) {
+        memmove(band_of(work, term + 2), band_of(work, term + 1), (size_t)(before - term) * bytes);
+        memset(band_of(work, term + 1), 0, bytes);
+    }
+    return band_of(work, term + 1);
+}
+
+/* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
+   all but negates E at each step, and rounding could tip that into growth; so the implicit part
+   is made larger by a few rounding errors. */
+static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+    const yf_vertex_info *info = &builder->info[ordinal];
+    const double time_step = builder->options->time_step;
+    const double margin =
+        16 * (builder->options->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON);
+    work->size = info->size;
+    work->width = info->bandwidth + 1;
+    work->filters.count = 0;
+    const size_t numbers = (size_t)work->size * work->width;
+    const bool partly_corrected = info->flags & YF_VERTEX_PARTLY_CORRECTED;
+    memset(work->bands, 0, (1 + partly_corrected) * numbers * sizeof(double));
+    const int32_t count =
+        yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
+    for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
+        int32_t rows[3];
+        for (int k = 0; k < 3; k++)
+            rows[k] = corner->ends[k] < 0 ? YF_NONE : builder->plan->end_slot[corner->ends[k]];
+        yf_corner_parts *parts = &work->parts;
+        yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
+        add_part(work, rows, parts->mass, work->bands);
+        if (partly_corrected && builder->options->corrected_cells[corner->cell])
+            add_part(work, rows, parts->mass, band_of(work, 1));
+        for (int t = 0; t < parts->count; t++)
+            if (yf_trace(parts->matrices[t]) != 0)
+                add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));
+    }
+    for (int t = 0; t < work->filters.count; t++) {
+        yf_filter_discretise(&work->filters.filters[t], time_step, &work->steps[t]);
+        const double implicit = time_step / 2 * work->steps[t].d;
+        const double weight = implicit + margin * fabs(implicit);
+        for (size_t i = 0; i < numbers; i++)
+            work->bands[i] += weight * band_of(work, t + 1)[i];
+    }
+}
+
+/* Factorises the block in place as L D L^T, and stores 1 / D on the diagonal. Row k of the band
+   holds the entries (k, k), (k, k - 1) and so on, so row[j] is (k, k - j), and row[i - j * width]
+   is (k - j, k - j - i). False if the block is not positive definite. */
+static bool factorise(const yf_block_workspace *work) {
+    const int32_t width = work->width;
+    for (int32_t k = 0; k < work->size; k++) {
+        double *row = work->bands + (size_t)k * width;
+        const int32_t reach = k < width ? k : width - 1;
+        /* First row k of L D, from left to right; then row k of L, and the pivot. */
+        for (int32_t j = reach - 1; j > 0; j--)
+            for (int32_t i = j + 1; i <= reach; i++)
+                row[j] -= row[i] * row[i - j - j * width];
+        for (int32_t j = 1; j <= reach; j++) {
+            const double entry = row[j] * row[-j * width];
+            row[0] -= entry * row[j];
+            row[j] = entry;
+        }
+        if (!(row[0] > 0 && row[0] < INFINITY))
+            return false;
+        row[0] = 1 / row[0];
+    }
+    return true;
+}
+
+static double band_trace(const yf_block_workspace *work, int matrix) {
+    double sum = 0;
+    for (int32_t k = 0; k < work->size; k++)
+        sum += band_of(work, matrix)[(size_t)k * work->width];
+    return sum;
+}
+
+/* Writes a band into the batch's, which may be larger and is zero. */
+static void write_band(const yf_block_workspace *work, const double *band, double scale,
+                       double diagonal_scale, const yf_vertex_batch *batch, yf_lane_writer *lane) {
+    const yf_patch_plan *plan = lane->plan;
+    const size_t lanes = (size_t)plan->layout.lanes;
+    for (int32_t k = 0; k < work->size; k++, band += work->width) {
+        const size_t diagonal = lane->next + (yf_band_rows(k + 1, batch->bandwidth) - 1) * lanes;
+        for (int32_t j = 0; j < work->width && j <= k; j++)
+            yf_plan_set(&plan->common, plan->layout.coefficients, diagonal - j * lanes,
+                        band[j] * (j == 0 ? diagonal_scale : scale));
+    }
+    lane->next += yf_band_rows(batch->size, batch->bandwidth) * lanes;
+}
+
+static bool is_conduction(const yf_block_workspace *work, int term) {
+    return yf_filter_compare(&work->filters.filters[term], &yf_conduction) == 0;
+}
+
+/* Each term's matrix is scaled to the block's trace, and its filter by the inverse. */
+static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
+                        const yf_block_workspace *work, const yf_vertex_batch *batch,
+                        yf_lane_writer lane) {
+    const double time_step = builder->options->time_step;
+    for (int t = 0, place = 0; place < info->terms.at_least[0]; t++) {
+        if (info->flags & YF_VERTEX_REDUCED_LOSS && is_conduction(work, t))
+            continue;
+        const int order = yf_term_order(&batch->terms, place++);
+        const double ratio = band_trace(work, t + 1) / band_trace(work, 0);
+        yf_write_lane(&lane, -time_step * ratio * work->steps[t].d);
+        for (int i = 0; i < order; i++)
+            yf_write_lane(&lane, -time_step * ratio * work->steps[t].c[i]);
+        yf_write_filter(&lane, order, &work->steps[t]);
+        for (int i = 0; i < order; i++)
+            yf_write_lane(&lane, ratio * work->filters.filters[t].storage[i]);
+        const double scale = 4 / (ratio * builder->plan->common.mass_unit);
+        if (!batch->proportional)
+            write_band(work, band_of(work, t + 1), scale, scale, batch, &lane);
+    }
+}
+
+/* Whether the loss at this end cannot lower the step limit. That holds if both ends of its edge
+   have diagonal blocks and conduct alike, as on a rectilinear grid. The defect of plan.h is then
+   never positive, and can be left out however large sigma is. */
+static bool has_no_defect(const yf_builder *builder, yf_index end) {
+    for (int side = 0; side < 2; side++) {
+        const yf_index ordinal = yf_end_ordinal(builder, yf_end(yf_end_edge(end), side));
+        if (ordinal == YF_NONE || !(builder->info[ordinal].flags & YF_VERTEX_DIAGONAL))
+            return false;
+    }
+    return fabs(builder->end_loss[end] - builder->end_loss[yf_other_end(end)]) <=
+           1e-10 * builder->end_loss[end];
+}
+
+/* The loss pass reads each end's unknown as a mean, or as twice a share. The defect's second
+   matrix, `plain`, reads shares alone and is subtracted. */
+static void write_loss(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
+                       const yf_vertex_batch *batch, int32_t lane, bool plain) {
+    const yf_builder *builder = view->builder;
+    const yf_patch_plan *plan = builder->plan;
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+    double *band = term_band(work, &yf_conduction);
+    for (int32_t k = 0; k < work->size; k++) {
+        const bool mean = !plain && yf_is_reduced(builder->space, yf_end_edge(ends[k]));
+        plan->layout.indices[batch->indices + (size_t)k * plan->layout.lanes + lane] =
+            mean ? yf_local_place(view, yf_end_edge(ends[k]))
+                 : (yf_local)(plan->end_share[ends[k]] - view->patch->base);
+        if (builder->end_loss && has_no_defect(builder, ends[k]))
+            band[(size_t)k * work->width] = 0;
+        for (int32_t j = 0; !mean && j < work->width; j++) {
+            band[(size_t)k * work->width + j] *= 2;
+            if (k + j < work->size)
+                band[(size_t)(k + j) * work->width + j] *= 2;
+        }
+    }
+    const double scale = (plain ? -1 : 1) * plan->common.time_unit / plan->common.mass_unit;
+    write_band(work, band, scale, scale, batch,
+               &(yf_lane_writer){plan, batch->coefficients + lane});
+}
+
+static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
+                        const yf_vertex_batch *batch, int32_t lane) {
+    const yf_builder *builder = view->builder;
+    const yf_patch_plan *plan = builder->plan;
+    const yf_vertex_info *info = &builder->info[ordinal];
+    const size_t lanes = (size_t)plan->layout.lanes;
+    for (int32_t k = 0; k < info->size; k++) {
+        const yf_index end = builder->ends[info->first_end + k];
+        plan->layout.indices[batch->indices + k * lanes + lane] =
+            yf_local_place(view, yf_end_edge(end));
+        if (builder->unreduced[yf_end_edge(end)])
+            plan->end_share[end] = view->patch->base + batch->shares + k * (yf_index)lanes + lane;
+    }
+    plan->vertex_position[builder->vertices[ordinal]] =
+        (yf_batch_position){(int32_t)(batch - plan->batches), lane};
+    yf_lane_writer writer = {plan, batch->coefficients + lane};
+    yf_lane_writer after = {plan,
+                            writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes};
+    write_terms(builder, info, work, batch, after);
+    if (batch->partly_corrected)
+        write_band(work, band_of(work, info->flags & YF_VERTEX_PARTLY_CORRECTED ? 1 : 0),
+                   4 / plan->common.mass_unit, 4 / plan->common.mass_unit, batch, &after);
+    if (!factorise(work))
+        return false;
+    write_band(work, work->bands, 1, plan->common.mass_unit / 4, batch, &writer);
+    return true;
+}
+
+yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
+    const yf_builder *builder = view->builder;
+    const yf_patch *patch = view->patch;
+    const yf_patch_plan *plan = builder->plan;
+    const int32_t lanes = plan->layout.lanes;
+    const int32_t total = patch->batch_count + patch->loss_batch_count;
+    const bool defect = builder->options->purpose == YF_PLAN_LOSS_DEFECT;
+    for (int32_t i = 0; i < total; i++) {
+        const yf_vertex_batch *batch = &patch->batches[i];
+        memset(yf_plan_at(&plan->common, plan->layout.coefficients, batch->coefficients), 0,
+               yf_batch_coefficient_rows(batch) * YF_ROW_BYTES);
+        for (int32_t k = 0; k < batch->size * lanes; k++)
+            plan->layout.indices[batch->indices + k] = (yf_local)patch->at.spare;
+        const yf_index *ordinals = builder->batch_members + (batch - plan->batches) * lanes;
+        for (int32_t lane = 0; lane < lanes && ordinals[lane] != YF_NONE; lane++) {
+            const int32_t left = (total - i) * lanes - lane - 1;
+            yf_prefetch_stars(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
+                              left > 1 ? ordinals[lane + 2] : YF_NONE);
+            assemble(builder, ordinals[lane], work);
+            if (i >= patch->batch_count)
+                write_loss(view, ordinals[lane], work, batch, lane,
+                           defect && i >= total - patch->loss_batch_count / 2);
+            else if (!write_block(view, ordinals[lane], work, batch, lane))
+                return builder->vertices[ordinals[lane]];
+        }
+    }
+    return YF_NONE;
+}
+
+void yf_find_responses(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+    const bool unit = builder->options->purpose == YF_PLAN_CURL;
+    if (!unit)
+        assemble(builder, ordinal, work);
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+    for (int32_t k = 0; k < builder->info[ordinal].size; k++)
+        builder->plan->end_response[ends[k]] =
+            unit ? 0.5 : builder->plan->common.mass_unit / 4 / work->bands[k];
+}

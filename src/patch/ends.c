@@ -1,0 +1,215 @@
+/* The layout of the ends, on which the dispersion correction runs. In a simplex of dimension d,
+
+       x . (M - Mc) x = (d + 1) / (d + 2) * (x . M x - volume * mean . eps mean),
+
+   where the mean is that of the corners' field vectors. The vertex batches have the first term, and
+   the stencils here the second. The plan's end_slot still holds each end's row. */
+#include "patch/builder.h"
+#include "plan/stencil.h"
+
+#include <string.h>
+
+typedef struct {
+    const yf_builder *builder;
+    yf_layout *layout;
+    yf_edge_table *tables;
+    bool fill; /* the first pass only counts */
+} layout_job;
+
+/* The place of an end in the patch's part. A later patch's end joins the overlap, up to `spare`. */
+static int32_t place_of(const layout_job *job, yf_patch *patch, const yf_edge_table *overlap,
+                        int32_t *overlap_end, yf_index end) {
+    const yf_builder *builder = job->builder;
+    if (builder->space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC)
+        return patch->at.spare;
+    const yf_vertex_info *info = &builder->info[yf_end_ordinal(builder, end)];
+    const int32_t place = info->first_row + builder->plan->end_slot[end] * job->layout->lanes;
+    const yf_patch *owner = &job->layout->patches[info->patch];
+    if (owner == patch)
+        return place;
+    const uint32_t entry = yf_find_in_table(overlap, end);
+    if (overlap->edges[entry] != end) {
+        if (job->fill)
+            patch->links[*overlap_end - patch->at.cut] = owner->base + place;
+        overlap->edges[entry] = end;
+        overlap->numbers[entry] = (*overlap_end)++;
+    }
+    return overlap->numbers[entry];
+}
+
+static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil *stencil,
+                         size_t next) {
+    const yf_patch_plan *plan = job->builder->plan;
+    const yeefem_model *model = plan->common.space->model;
+    const yf_shape *shape = yf_cell_shape(model->mesh, cell);
+    const int first = stencil->corners[0], dimension = shape->dimension;
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    yf_corner corner;
+    yf_corner_geometry(model->mesh, cell, first, model->length_unit, &corner);
+    double mass[3][3];
+    yf_corner_mass(&corner, &medium.eps, mass);
+    int toward[YF_MAX_CORNERS] = {0}; /* the first corner's edge to each other one */
+    for (int k = 0; k < dimension; k++)
+        toward[yf_shape_other_corner(shape, shape->corner_edges[first][k], first)] = k;
+    for (int f = 0; f < dimension; f++)
+        for (int g = 0; g <= f; g++, next += (size_t)job->layout->lanes)
+            yf_plan_set(&plan->common, job->layout->coefficients, next,
+                        -4 / plan->common.mass_unit / (dimension + 2) *
+                            mass[toward[stencil->corners[f + 1]]][toward[stencil->corners[g + 1]]]);
+}
+
+static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_table *overlap,
+                       int32_t *overlap_end, yf_index cell, int32_t item) {
+    const yf_element_batch *elements = patch->element_batches;
+    const int count = yf_stencil_shapes[elements->kind].edge_count;
+    const size_t lanes = (size_t)job->layout->lanes;
+    const size_t place_in_batch =
+        job->fill ? (size_t)yf_lane_of(elements, job->layout->lanes, item) : 0;
+    const size_t group = place_in_batch / lanes, lane = place_in_batch % lanes;
+    const size_t first = elements->indices + group * (count + elements->flipped) * lanes + lane;
+    yf_stencil stencil;
+    yf_stencil_edges(job->builder->space, cell, -1, &stencil);
+    unsigned flips = 0;
+    for (int k = 0; k < count; k++) {
+        /* Entry k is one end of the stencil's edge k / 2. A periodic image that runs against its
+   master has its two ends swapped, and their values negated. */
+        const unsigned flip = stencil.flips >> k / 2 & 1;
+        const yf_index end = yf_end(stencil.edges[k / 2], (int)((unsigned)k % 2 ^ flip));
+        const int32_t place = place_of(job, patch, overlap, overlap_end, end);
+        flips |= flip << k;
+        if (job->fill)
+            job->layout->indices[first + k * lanes] = (yf_local)place;
+    }
+    if (!job->fill)
+        return;
+    if (elements->flipped)
+        job->layout->indices[first + count * lanes] = (yf_local)flips;
+    fill_weights(job, cell, &stencil,
+                 elements->coefficients + group * yf_element_coefficient_rows(elements) * lanes +
+                     lane);
+}
+
+/* Empty lanes read the spare place, which holds zero. */
+static void clear_element_batch(const layout_job *job, const yf_patch *patch) {
+    const yf_element_batch *elements = patch->element_batches;
+    const size_t rows = (size_t)elements->group_count *
+                        (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
+    for (size_t i = 0; i < rows * job->layout->lanes; i++)
+        job->layout->indices[elements->indices + i] = (yf_local)patch->at.spare;
+    memset(
+        yf_plan_at(&job->builder->plan->common, job->layout->coefficients, elements->coefficients),
+        0, (size_t)elements->group_count * yf_element_coefficient_rows(elements) * YF_ROW_BYTES);
+}
+
+static void visit_patches(void *argument, yf_range range) {
+    const layout_job *job = argument;
+    const yf_builder *builder = job->builder;
+    const int32_t lanes = job->layout->lanes;
+    for (int64_t p = range.begin; p < range.end; p++) {
+        yf_patch *patch = &job->layout->patches[p];
+        int32_t overlap_end = patch->at.cut, count = 0;
+        yf_clear_table(&job->tables[range.task]);
+        if (job->fill)
+            clear_element_batch(job, patch);
+        for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
+             i < builder->stencil_start[builder->patch_vertex_start[p + 1]] &&
+             overlap_end < YF_LOCAL_LIMIT;
+             i++) {
+            const yf_index cell = yf_sorted_stencil(builder, i).cell;
+            if (builder->options->corrected_cells[cell])
+                visit_cell(job, patch, &job->tables[range.task], &overlap_end, cell, count++);
+        }
+        patch->element_batches->group_count = (count + lanes - 1) / lanes;
+        patch->at.vertex_overlap = patch->at.spare = overlap_end;
+        patch->at.size = (overlap_end / lanes + 1) * lanes;
+    }
+}
+
+/* The corrected batches' rows are the patch's own places. */
+static void start_patch(const yf_builder *builder, int32_t p, yf_element_batch *elements,
+                        yf_patch *out) {
+    const yf_patch_plan *plan = builder->plan;
+    const yf_patch *patch = &plan->layout.patches[p];
+    const int32_t lanes = plan->layout.lanes;
+    int32_t place = 0;
+    for (int32_t i = patch->first_corrected; i < patch->batch_count && place < YF_LOCAL_LIMIT;
+         i++) {
+        const yf_index *ordinals =
+            builder->batch_members + (patch->batches + i - plan->batches) * lanes;
+        for (int32_t lane = 0; lane < lanes && ordinals[lane] != YF_NONE; lane++)
+            builder->info[ordinals[lane]].first_row = place + lane;
+        place += patch->batches[i].size * lanes;
+    }
+    *elements =
+        (yf_element_batch){.kind = builder->mesh->dimension == 3 ? YF_STENCIL_TETRAHEDRON_MEAN
+                                                                 : YF_STENCIL_TRIANGLE_MEAN,
+                           .flipped = builder->space->edge_master != NULL};
+    *out = (yf_patch){.at = {.cut = place, .cut_reduced = place, .cell_overlap = place},
+                      .earliest = p,
+                      .element_batch_count = 1,
+                      .element_batches = elements};
+}
+
+static yeefem_status allocate_tables(yf_patch_plan *plan, yf_layout *layout) {
+    int64_t size = 0, indices = 0, coefficients = 0, link_count = 0;
+    for (yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
+         patch++) {
+        yf_element_batch *elements = patch->element_batches;
+        const int64_t lane_count = (int64_t)elements->group_count * layout->lanes;
+        patch->base = (yf_index)size;
+        elements->indices = (size_t)indices;
+        elements->coefficients = (size_t)coefficients;
+        size += patch->at.size;
+        indices += lane_count * (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
+        coefficients += lane_count * yf_element_coefficient_rows(elements);
+        link_count += patch->at.spare - patch->at.cut;
+        YF_TRY(yf_check_table_size(size));
+        if (patch->at.size > plan->layout.largest_part)
+            plan->layout.largest_part = patch->at.size;
+    }
+    layout->vector_size = (yf_index)size;
+    layout->indices = YF_NEW(&plan->common.arena, yf_local, indices);
+    layout->coefficients =
+        yf_allocate(&plan->common.arena, coefficients, plan->common.number_bytes);
+    yf_index *links = YF_NEW(&plan->common.arena, yf_index, link_count);
+    YF_REQUIRE_MEMORY(layout->indices && layout->coefficients && links);
+    for (int32_t p = 0; p < layout->patch_count; p++) {
+        layout->patches[p].links = links;
+        links += layout->patches[p].at.spare - layout->patches[p].at.cut;
+    }
+    plan->common.step_bytes += (size_t)indices * sizeof(yf_local) +
+                               (size_t)link_count * sizeof *links +
+                               (size_t)(coefficients + 2 * size) * plan->common.number_bytes;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
+    yf_patch_plan *plan = builder->plan;
+    const int32_t count = plan->layout.patch_count;
+    const int64_t ends = yf_end_count(builder->mesh);
+    yf_layout *layout = YF_NEW(&plan->common.arena, yf_layout, 1);
+    yf_patch *patches = YF_NEW(&plan->common.arena, yf_patch, count);
+    yf_element_batch *element_batches = YF_NEW(&plan->common.arena, yf_element_batch, count);
+    layout_job job = {builder, layout,
+                      yf_edge_tables(builder, yf_task_count(builder->runtime, count, 1),
+                                     ends < YF_LOCAL_LIMIT ? (int32_t)ends : YF_LOCAL_LIMIT - 1),
+                      false};
+    YF_REQUIRE_MEMORY(layout && patches && element_batches && job.tables);
+    *layout = (yf_layout){.lanes = plan->layout.lanes, .patch_count = count, .patches = patches};
+    for (int32_t p = 0; p < count; p++)
+        start_patch(builder, p, &element_batches[p], &patches[p]);
+    yf_parallel_ranges(builder->runtime, count, 1, visit_patches, &job);
+    for (int32_t p = 0; p < count; p++)
+        if (patches[p].at.size > YF_LOCAL_LIMIT) {
+            *oversized = p;
+            return YEEFEM_OK;
+        }
+
+    YF_TRY(allocate_tables(plan, layout));
+    job.fill = true;
+    yf_parallel_ranges(builder->runtime, count, 1, visit_patches, &job);
+    plan->layout.ends = layout;
+    plan->layout.corner_weight = (builder->mesh->dimension + 1.0) / (builder->mesh->dimension + 2);
+    return yf_list_pulls(plan, layout);
+}

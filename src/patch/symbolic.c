@@ -1,0 +1,284 @@
+/* What each vertex block will be: its ends in band order, its terms, and its kind. Until the tables
+   are filled, the plan's end_slot holds each end's row in its block. */
+#include "patch/bandwidth.h"
+#include "patch/builder.h"
+#include "plan/star.h"
+
+enum { GRAIN = 512 };
+
+/* An entry this small beside the diagonal is the rounding error of a zero. */
+static const double negligible = 1e-13;
+
+typedef struct {
+    yf_star_corner *corners;
+    yf_index *ends;
+    yf_band_graph graph;
+    yf_star_filters filters;
+    yf_corner_parts parts;
+    double ratios[YF_MAX_VERTEX_TERMS]; /* of each term to the mass, at the first corner */
+} workspace;
+
+typedef struct {
+    yf_builder *builder;
+    workspace *workspaces;
+} analysis;
+
+static bool is_diagonal(double m[3][3]) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k < j; k++)
+            if (fabs(m[j][k]) > negligible * sqrt(m[j][j]) * sqrt(m[k][k]))
+                return false;
+    return true;
+}
+
+static bool is_multiple(double m[3][3], double ratio, double mass[3][3]) {
+    for (int j = 0; j < 3; j++)
+        for (int k = 0; k <= j; k++)
+            if (fabs(m[j][k] - ratio * mass[j][k]) > negligible * ratio * yf_trace(mass))
+                return false;
+    return true;
+}
+
+/* Whether this corner has the terms of the first one, in the same ratios to its mass. */
+static bool keeps_ratios(workspace *work, bool first, int known_filters) {
+    yf_corner_parts *parts = &work->parts;
+    if (parts->count != work->filters.count || (!first && known_filters != parts->count))
+        return false;
+    uint64_t seen = 0;
+    for (int t = 0; t < parts->count; t++) {
+        const int term = yf_star_add_filter(&work->filters, &parts->terms[t].filter);
+        if (term < 0 || seen >> term & 1)
+            return false;
+        seen |= UINT64_C(1) << term;
+        if (first)
+            work->ratios[term] = yf_trace(parts->matrices[t]) / yf_trace(parts->mass);
+        if (!is_multiple(parts->matrices[t], work->ratios[term], parts->mass))
+            return false;
+    }
+    return true;
+}
+
+static bool acts_on_reduced(const yeefem_space *space, const yf_star_corner *corner,
+                            double m[3][3]) {
+    for (int k = 0; k < 3; k++)
+        if (m[k][k] != 0 && yf_is_reduced(space, yf_end_edge(corner->ends[k])))
+            return true;
+    return false;
+}
+
+static void analyse_corner(const yf_builder *builder, workspace *work, const yf_star_corner *corner,
+                           bool first, yf_vertex_info *info) {
+    yf_corner_parts *parts = &work->parts;
+    const int known_filters = work->filters.count;
+    if (!is_diagonal(parts->mass))
+        info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
+    for (int t = 0; t < parts->count; t++) {
+        if (yf_trace(parts->matrices[t]) == 0)
+            continue;
+        if (yf_star_add_filter(&work->filters, &parts->terms[t].filter) < 0)
+            info->flags |= YF_VERTEX_TOO_MANY_TERMS;
+        if (!is_diagonal(parts->matrices[t]))
+            info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
+        if (acts_on_reduced(builder->space, corner, parts->matrices[t]))
+            info->flags |= YF_VERTEX_REDUCED_LOSS;
+        const bool conduction = yf_filter_compare(&parts->terms[t].filter, &yf_conduction) == 0;
+        for (int k = 0; builder->end_loss && conduction && k < 3; k++)
+            if (corner->ends[k] != YF_NONE)
+                builder->end_loss[corner->ends[k]] += parts->matrices[t][k][k];
+    }
+    if (info->flags & YF_VERTEX_PROPORTIONAL && !keeps_ratios(work, first, known_filters))
+        info->flags &= (uint16_t)~YF_VERTEX_PROPORTIONAL;
+}
+
+/* Only a vertex without simplices is tested for a diagonal block, so that the others need no
+   geometry here. */
+static void analyse_terms(const yf_builder *builder, workspace *work, int32_t corner_count,
+                          yf_vertex_info *info) {
+    info->flags |= YF_VERTEX_DIAGONAL | YF_VERTEX_PROPORTIONAL;
+    if (builder->options->purpose == YF_PLAN_CURL)
+        return;
+    for (int32_t c = 0; c < corner_count; c++)
+        if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex)
+            info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
+    work->filters.count = 0;
+    bool first = true;
+    for (int32_t c = 0; c < corner_count && info->flags & (YF_VERTEX_LAWS | YF_VERTEX_DIAGONAL);
+         c++) {
+        yf_corner_parts_of(builder->space, &work->corners[c], info->flags & YF_VERTEX_LAWS,
+                           builder->options->time_step, &work->parts);
+        if (yf_trace(work->parts.mass) == 0)
+            continue;
+        analyse_corner(builder, work, &work->corners[c], first, info);
+        first = false;
+    }
+    info->filter_count = (uint8_t)work->filters.count;
+    for (int t = 0; t < work->filters.count && builder->options->purpose == YF_PLAN_STEP; t++)
+        if (!(info->flags & YF_VERTEX_REDUCED_LOSS) ||
+            yf_filter_compare(&work->filters.filters[t], &yf_conduction) != 0)
+            yf_count_term(&info->terms, work->filters.filters[t].order);
+}
+
+static void order_ends(const yf_builder *builder, workspace *work, int32_t corner_count,
+                       yf_vertex_info *info) {
+    yf_index *rows = builder->plan->end_slot;
+    yf_band_graph *graph = &work->graph;
+    graph->node_count = 0;
+    graph->corner_count = corner_count;
+    for (int32_t c = 0; c < corner_count; c++)
+        for (int k = 0; k < 3; k++) {
+            const yf_index end = work->corners[c].ends[k];
+            if (end != YF_NONE && rows[end] == YF_NONE) {
+                work->ends[graph->node_count] = end;
+                rows[end] = graph->node_count++;
+            }
+            graph->corners[c][k] = end == YF_NONE ? YF_NONE : rows[end];
+        }
+    const bool diagonal = info->flags & YF_VERTEX_DIAGONAL;
+    info->bandwidth = diagonal ? 0 : yf_band_order(graph);
+    for (int32_t node = 0; node < graph->node_count; node++) {
+        rows[work->ends[node]] = diagonal ? node : graph->position[node];
+        builder->ends[info->first_end + rows[work->ends[node]]] = work->ends[node];
+    }
+}
+
+static void analyse_correction(const uint8_t *corrected, const yf_star_corner *corners,
+                               int32_t corner_count, yf_vertex_info *info) {
+    int32_t count = 0;
+    for (int32_t c = 0; corrected && c < corner_count; c++)
+        count += corrected[corners[c].cell] != 0;
+    if (count > 0)
+        info->flags |=
+            YF_VERTEX_CORRECTED | (count < corner_count ? YF_VERTEX_PARTLY_CORRECTED : 0);
+}
+
+static void analyse_range(void *job, yf_range range) {
+    const yf_builder *builder = ((analysis *)job)->builder;
+    workspace *work = &((analysis *)job)->workspaces[range.task];
+    for (yf_index ordinal = (yf_index)range.begin; ordinal < range.end; ordinal++) {
+        yf_prefetch_stars(builder, ordinal + 1 < range.end ? ordinal + 1 : YF_NONE,
+                          ordinal + 2 < range.end ? ordinal + 2 : YF_NONE);
+        const int32_t count =
+            yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
+        analyse_terms(builder, work, count, &builder->info[ordinal]);
+        analyse_correction(builder->options->corrected_cells, work->corners, count,
+                           &builder->info[ordinal]);
+        order_ends(builder, work, count, &builder->info[ordinal]);
+    }
+}
+
+static yeefem_status mark_laws(yf_builder *builder) {
+    uint8_t *marks = YF_ZEROED(&builder->scratch, uint8_t, builder->mesh->vertex_count);
+    YF_REQUIRE_MEMORY(marks);
+    builder->plan->common.has_terms = yf_mark_law_vertices(builder->space, marks);
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        builder->info[ordinal].flags = marks[builder->vertices[ordinal]] ? YF_VERTEX_LAWS : 0;
+    return YEEFEM_OK;
+}
+
+static yeefem_status count_ends(yf_builder *builder) {
+    const yeefem_space *space = builder->space;
+    for (yf_index end = 0; end < yf_end_count(builder->mesh); end++) {
+        builder->plan->end_slot[end] = YF_NONE;
+        const yf_index ordinal = yf_end_ordinal(builder, end);
+        if (ordinal != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC) &&
+            yf_master_end(space, end) == end)
+            builder->info[ordinal].size++;
+    }
+    yf_index total = 0;
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
+        yf_vertex_info *info = &builder->info[ordinal];
+        const int32_t corners = yf_star_corners(space, builder->vertices[ordinal], NULL);
+        if (info->size >= YF_LOCAL_LIMIT / 2)
+            return yf_refuse_crowded(builder, ordinal);
+        info->first_end = total;
+        total += info->size;
+        if (info->size > builder->largest_size)
+            builder->largest_size = info->size;
+        if (corners > builder->largest_corner_count)
+            builder->largest_corner_count = corners;
+    }
+    builder->ends = YF_NEW(&builder->scratch, yf_index, total);
+    return builder->ends ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+/* Subdomains must lay out the edges that they share alike, whatever each has around them. */
+static void lay_out_shared_edges(yf_builder *builder) {
+    const yeefem_space *space = builder->space;
+    const yf_shared_edges *shared = space->shared_edges;
+    for (int way = 0; shared && way < 2; way++)
+        for (int64_t i = 0; i < shared->counts[way]; i++) {
+            const yf_index edge = yf_master_edge(space, shared->edges[way][i]);
+            builder->unreduced[edge] =
+                builder->options->purpose == YF_PLAN_LOSS_DEFECT || !yf_is_reduced(space, edge);
+        }
+}
+
+/* W K has the same eigenvalues for any reduced set, so a plan for the step limit reduces what it
+   can, unless it will serve for the steps too. */
+static void choose_unreduced(yf_builder *builder) {
+    const yf_plan_purpose purpose = builder->options->purpose;
+    for (yf_index edge = 0; edge < builder->mesh->edge_count; edge++)
+        builder->unreduced[edge] = (purpose == YF_PLAN_STEP || !builder->plan->common.has_terms) &&
+                                   !yf_is_reduced(builder->space, edge);
+    const yf_plan *like = builder->options->shares_like;
+    for (yf_index edge = 0; like && edge < builder->mesh->edge_count; edge++)
+        builder->unreduced[edge] = like->backend->edge_places(like, edge).shares[0] != YF_NONE;
+    for (yf_index ordinal = 0; purpose == YF_PLAN_LOSS_DEFECT && ordinal < builder->vertex_count;
+         ordinal++) {
+        const yf_vertex_info *info = &builder->info[ordinal];
+        for (int32_t k = 0; info->flags & YF_VERTEX_REDUCED_LOSS && k < info->size; k++)
+            builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])] = true;
+    }
+}
+
+static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
+    yf_vertex_info *info = &builder->info[ordinal];
+    if (info->flags & YF_VERTEX_TOO_MANY_TERMS)
+        return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
+                       "more than %d different poles and layers meet at vertex %" PRId64,
+                       YF_MAX_VERTEX_TERMS,
+                       yf_global_vertex(builder->mesh, builder->vertices[ordinal]));
+    if (info->flags & YF_VERTEX_REDUCED_LOSS)
+        builder->plan->common.has_reduced_loss = true;
+    if (builder->options->purpose == YF_PLAN_LOSSLESS)
+        info->flags &= (uint16_t)~YF_VERTEX_REDUCED_LOSS;
+    for (int32_t k = 0; k < info->size; k++)
+        if (builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])])
+            info->flags |= YF_VERTEX_SHARES;
+    if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 &&
+        !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS)))
+        info->flags |= YF_VERTEX_UNBATCHED;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_assemble_symbolically(yf_builder *builder) {
+    yf_arena *scratch = &builder->scratch;
+    yf_patch_plan *plan = builder->plan;
+    const int32_t tasks = yf_task_count(builder->runtime, builder->vertex_count, GRAIN);
+    analysis job = {builder, YF_NEW(scratch, workspace, tasks)};
+    builder->info = YF_ZEROED(scratch, yf_vertex_info, builder->vertex_count);
+    builder->unreduced = YF_NEW(scratch, uint8_t, builder->mesh->edge_count);
+    plan->end_slot = YF_NEW(&plan->common.arena, yf_index, yf_end_count(builder->mesh));
+    YF_REQUIRE_MEMORY(job.workspaces && builder->info && builder->unreduced && plan->end_slot);
+    YF_TRY(count_ends(builder));
+    if (builder->options->purpose == YF_PLAN_LOSS_DEFECT) {
+        builder->end_loss = YF_ZEROED(scratch, double, yf_end_count(builder->mesh));
+        YF_REQUIRE_MEMORY(builder->end_loss);
+    }
+    for (workspace *work = job.workspaces; work < job.workspaces + tasks; work++) {
+        work->corners = YF_NEW(scratch, yf_star_corner, builder->largest_corner_count);
+        work->ends = YF_NEW(scratch, yf_index, builder->largest_size);
+        if (!work->corners || !work->ends ||
+            !yf_band_graph_allocate(scratch, builder->largest_size, builder->largest_corner_count,
+                                    &work->graph))
+            return YEEFEM_ERROR_MEMORY;
+    }
+    if (builder->options->purpose != YF_PLAN_CURL)
+        YF_TRY(mark_laws(builder));
+    yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, analyse_range, &job);
+    choose_unreduced(builder);
+    lay_out_shared_edges(builder);
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        YF_TRY(classify(builder, ordinal));
+    return YEEFEM_OK;
+}

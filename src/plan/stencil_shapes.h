@@ -1,0 +1,59 @@
+/* The curl of each kind of stencil. */
+#ifndef YF_PLAN_STENCIL_SHAPES_H
+#define YF_PLAN_STENCIL_SHAPES_H
+
+#include "base/bounds.h"
+
+/* A stencil is a set of edges and the fluxes that they drive: a cell, or one facet of a hexahedron
+   whose facets do not couple. */
+typedef enum {
+    YF_STENCIL_TRIANGLE,
+    YF_STENCIL_LOOP, /* four edges around one flux */
+    YF_STENCIL_TETRAHEDRON,
+    YF_STENCIL_PRISM,
+    YF_STENCIL_HEXAHEDRON,
+    /* For the dispersion correction: in place of edges their ends, lower first, and in place of
+       fluxes the sum of the corners' field vectors, in the basis of corner 0. */
+    YF_STENCIL_TRIANGLE_MEAN,
+    YF_STENCIL_TETRAHEDRON_MEAN,
+    YF_STENCIL_KINDS
+} yf_stencil_kind;
+
+typedef struct yf_stencil_shape {
+    int edge_count, flux_count;
+    int8_t curl[YF_MAX_FACETS][YF_MAX_EDGES];
+} yf_stencil_shape;
+
+/* Edges are in the order of mesh/shape.c, each from its lower corner; those of a loop run around
+   it. A tetrahedron has the three fluxes at corner 0, since its fourth follows from them. The table
+   is here so that the compiler folds it into the kernels. */
+static const yf_stencil_shape yf_stencil_shapes[YF_STENCIL_KINDS] = {
+    [YF_STENCIL_TRIANGLE] = {3, 1, {{1, 1, -1}}},
+    [YF_STENCIL_LOOP] = {4, 1, {{1, 1, 1, 1}}},
+    [YF_STENCIL_TETRAHEDRON] = {6,
+                                3,
+                                {{0, 1, -1, 0, 0, 1}, {-1, 0, 1, 0, -1, 0}, {1, -1, 0, 1, 0, 0}}},
+    [YF_STENCIL_PRISM] = {9,
+                          5,
+                          {{-1, 1, 0, -1, 0, 0, 0, 0, 0},
+                           {0, 0, 0, 0, 0, 0, 1, -1, 1},
+                           {1, 0, -1, 0, 1, 0, -1, 0, 0},
+                           {0, 0, 0, 1, -1, 1, 0, 0, -1},
+                           {0, -1, 1, 0, 0, -1, 0, 1, 0}}},
+    [YF_STENCIL_HEXAHEDRON] = {12,
+                               6,
+                               {{-1, 1, 0, -1, 0, -1, 0, 0, 0, 0, 0, 0},
+                                {0, 0, 0, 0, 0, 0, 0, 0, 1, -1, 1, 1},
+                                {1, 0, -1, 0, 1, 0, 0, 0, -1, 0, 0, 0},
+                                {0, 0, 0, 0, 0, 1, -1, 1, 0, 0, 0, -1},
+                                {0, -1, 1, 0, 0, 0, 0, -1, 0, 1, 0, 0},
+                                {0, 0, 0, 1, -1, 0, 1, 0, 0, 0, -1, 0}}},
+    [YF_STENCIL_TRIANGLE_MEAN] = {6, 2, {{1, 1, 0, -1, 0, 1}, {0, 1, 1, 0, 1, 1}}},
+    [YF_STENCIL_TETRAHEDRON_MEAN] = {12,
+                                     3,
+                                     {{1, 1, 0, 1, 0, 1, 0, -1, 0, -1, 0, 0},
+                                      {0, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, -1},
+                                      {0, 1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0}}},
+};
+
+#endif
