@@ -56,6 +56,10 @@ if(CMAKE_C_COMPILER_ID MATCHES "Clang" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_6
     set_source_files_properties(base/fingerprint.c PROPERTIES COMPILE_OPTIONS -ftrapping-math)
 endif()
 
+# Without errno its square roots become vector instructions.
+set_source_files_properties(tuning/singular_function.c PROPERTIES COMPILE_OPTIONS
+    $<$<C_COMPILER_ID:GNU,Clang>:-fno-math-errno>)
+
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.c)
 if(YEEFEM_BUILD_MPI AND sources)
     yeefem_add_libraries(mpi yeefem-mpi ${sources})

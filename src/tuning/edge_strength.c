@@ -1,0 +1,320 @@
+#include "tuning/edge_strength.h"
+
+#include "tuning/patch_problem.h"
+#include "tuning/straight_patch.h"
+
+/* The step falls with the root of 1 - strength at worst. */
+static const double MOST_STRENGTH = 0.6;
+
+enum { RULE_SLOTS = 13 };
+
+/* What one thread needs for any one span. */
+typedef struct {
+    yf_cross_section section;
+    yf_charge_equations equations;
+    yf_singular_function function;
+    unsigned rule_keys[RULE_SLOTS]; /* of the rules that were needed last; 0 for none */
+    yf_graded_rule rules[RULE_SLOTS];
+    yf_straight_patch patch;
+    yf_exact_terms *exact; /* for each member */
+    double *potentials;    /* for each node */
+    double *matrices, *free_matrix;
+    yf_patch_problem problem, ends;
+} workspace;
+
+typedef struct {
+    const yf_metal *metal;
+    const yf_dispersion_use *dispersion;
+    yf_index span_count;
+    const yf_span *spans;
+    const yf_patches *patches;
+    const bool *wanted;
+    workspace *workspaces;
+    atomic_int next;
+    double (*strengths)[YF_STATIC_FIELDS];
+} strength_job;
+
+static double theta_in(const strength_job *job, const yf_patch_member *member) {
+    const uint8_t *cells = job->dispersion->cells;
+    return cells && cells[member->source->placed.cell] && member->cell.shape->simplex
+               ? job->dispersion->theta
+               : 0;
+}
+
+/* Collocation leaves a small error on metal, to which the strength is sensitive. */
+static double potential_at(const workspace *work, const yf_patch_node *node) {
+    double least = 0.02, potential = 0;
+    bool on_metal = false;
+    for (int i = 0; i < work->section.count && node->metal; i++) {
+        const yf_segment *segment = &work->section.segments[i];
+        const double distance = yf_segment_distance(segment, node->point, NULL);
+        if (segment->kind == YF_FACET_METAL && distance < least) {
+            least = distance;
+            potential = segment->own;
+            on_metal = true;
+        }
+    }
+    return on_metal ? potential : yf_singular_value(&work->function, node->point);
+}
+
+static const yf_graded_rule *rule_for(workspace *work, const yf_straight_cell *cell) {
+    const unsigned key =
+        (unsigned)(cell->shape - yf_shapes) | cell->singular << 8 | cell->others << 16;
+    const unsigned slot = key % RULE_SLOTS;
+    if (work->rule_keys[slot] != key)
+        yf_graded_quadrature(cell->shape, cell->singular, cell->others, &work->rules[slot]);
+    work->rule_keys[slot] = key;
+    return &work->rules[slot];
+}
+
+/* Only the magnetic field needs the potential on the edges. */
+static void sample_function(workspace *work, bool on_edges) {
+    for (int n = 0; n < work->patch.node_count; n++) {
+        const yf_patch_node *node = &work->patch.nodes[n];
+        work->potentials[n] = on_edges || !node->edge ? potential_at(work, node) : 0;
+    }
+    for (int m = 0; m < work->patch.member_count; m++) {
+        const yf_straight_cell *cell = &work->patch.members[m].cell;
+        yf_exact_terms_of(cell, rule_for(work, cell), &work->function, &work->exact[m]);
+    }
+}
+
+/* The vector potential is the potential times z, and Simpson's rule integrates it. */
+static void interpolate(const workspace *work, const yf_patch_member *member, yf_static_field field,
+                        yf_problem_cell *out) {
+    const yf_shape *shape = member->cell.shape;
+    const int corners = field == YF_ELECTRIC ? shape->corner_count : 0;
+    for (int c = 0; c < corners; c++) {
+        out->unknowns[c] = member->vertices[c];
+        out->signs[c] = 1;
+        out->start[c] = work->potentials[member->vertices[c]];
+    }
+    for (int e = 0; e < shape->edge_count; e++) {
+        const int a = shape->edge_corners[e][0], b = shape->edge_corners[e][1];
+        const double mean =
+            (work->potentials[member->vertices[a]] + 4 * work->potentials[member->edges[e]] +
+             work->potentials[member->vertices[b]]) /
+            6;
+        out->unknowns[corners + e] = member->edges[e];
+        out->signs[corners + e] = (int8_t)(field == YF_ELECTRIC ? 1 : member->senses[e]);
+        out->start[corners + e] =
+            field == YF_ELECTRIC ? 0
+                                 : mean * (member->cell.points[b][2] - member->cell.points[a][2]);
+    }
+}
+
+/* Gives a cell of a problem room for its matrices. */
+static void place_matrices(workspace *work, const yf_patch_member *member, int count,
+                           yf_problem_cell *out) {
+    const size_t entries = (size_t)count * count;
+    out->count = count;
+    out->share = member->share;
+    out->matrix = work->free_matrix;
+    out->across = member->source->core ? out->matrix + entries : NULL;
+    work->free_matrix += (out->across ? 2 : 1) * entries;
+}
+
+/* Only on a simplex does the vertex rule see all of an edge's bubble. Elsewhere any load on it
+   would be met too cheaply. The exact loads cancel around an edge, so there they are made to
+   cancel, and the bubbles of the outline are left out. On a simplex those are free: no exact value
+   suits them. */
+static void settle_bubbles(workspace *work) {
+    const yf_straight_patch *patch = &work->patch;
+    yf_patch_problem *problem = &work->problem;
+    double *sums = problem->work, *counts = sums + patch->node_count;
+    memset(sums, 0, 2 * (size_t)patch->node_count * sizeof *sums);
+    for (int pass = 0; pass < 2; pass++)
+        for (int m = 0; m < patch->member_count; m++) {
+            const yf_shape *shape = patch->members[m].cell.shape;
+            for (int e = 0; e < shape->edge_count; e++) {
+                const int32_t node = patch->members[m].edges[e];
+                double *load = &problem->cells[m].loads[shape->corner_count + e];
+                if (pass == 0) {
+                    sums[node] += *load;
+                    counts[node] += !shape->simplex;
+                } else if (counts[node] == 0) {
+                    problem->fixed[node] = patch->nodes[node].metal;
+                } else if (!shape->simplex) {
+                    *load -= sums[node] / counts[node];
+                }
+            }
+        }
+}
+
+/* The unknowns are what the scheme's field adds to the interpolated one. They vanish on metal and
+   on the patch's outline. */
+static void pose_problem(const strength_job *job, workspace *work, yf_static_field field) {
+    const yf_straight_patch *patch = &work->patch;
+    yf_patch_problem *problem = &work->problem;
+    problem->cell_count = patch->member_count;
+    problem->unknown_count = patch->node_count;
+    work->free_matrix = work->matrices;
+    for (int n = 0; n < patch->node_count; n++) {
+        problem->fixed[n] = patch->nodes[n].metal || patch->nodes[n].outline;
+        problem->values[n] = 0;
+    }
+    for (int m = 0; m < patch->member_count; m++) {
+        const yf_patch_member *member = &patch->members[m];
+        yf_problem_cell *cell = &problem->cells[m];
+        const double medium = member->media[field];
+        const double spread = field == YF_ELECTRIC ? -theta_in(job, member) : 0;
+        place_matrices(work, member, yf_static_unknowns(member->cell.shape, field), cell);
+        yf_static_matrix(&member->cell, field, (const double[3]){medium, medium, medium}, spread,
+                         cell->matrix);
+        if (cell->across)
+            yf_static_matrix(&member->cell, field, (const double[3]){medium, medium, 0}, spread,
+                             cell->across);
+        interpolate(work, member, field, cell);
+        cell->constant = medium * work->exact[m].energy;
+        for (int j = 0; j < cell->count; j++)
+            cell->loads[j] = medium * work->exact[m].loads[field][j];
+    }
+    if (field == YF_ELECTRIC)
+        settle_bubbles(work);
+}
+
+/* With D = theta (M - Mc), the dispersion correction makes the mass M - D + D inverse(M + D) D. The
+   problem has only the first two terms. This is the energy of the third in the present field. */
+static double dispersion_remainder(const strength_job *job, workspace *work, double strength,
+                                   double tolerance) {
+    const yf_straight_patch *patch = &work->patch;
+    yf_patch_problem *ends = &work->ends;
+    ends->cell_count = 0;
+    ends->unknown_count = 2 * patch->node_count;
+    for (int n = 0; n < ends->unknown_count; n++) {
+        ends->fixed[n] = patch->nodes[n / 2].metal;
+        ends->values[n] = 0;
+    }
+    for (int m = 0; m < patch->member_count; m++) {
+        const yf_patch_member *member = &patch->members[m];
+        if (!member->cell.shape->simplex)
+            continue;
+        yf_problem_cell *cell = &ends->cells[ends->cell_count++];
+        const double medium = member->media[YF_ELECTRIC], theta = theta_in(job, member);
+        const double across = member->source->core ? (1 - strength) * medium : medium;
+        double values[YF_MAX_CELL_UNKNOWNS];
+        *cell = (yf_problem_cell){0};
+        place_matrices(work, member, 2 * member->cell.shape->edge_count, cell);
+        cell->across = NULL;
+        yf_end_matrix(&member->cell, (const double[3]){across, across, medium}, theta,
+                      cell->matrix);
+        yf_values_in_cell(&work->problem, &work->problem.cells[m], values);
+        yf_end_excess(&member->cell,
+                      (const double[3]){theta * across, theta * across, theta * medium}, values,
+                      cell->loads);
+        for (int j = 0; j < cell->count; j++) {
+            cell->unknowns[j] = 2 * member->edges[j / 2] + (j % 2 != (member->senses[j / 2] < 0));
+            cell->signs[j] = 1;
+        }
+    }
+    double slope = 0;
+    yf_minimise(ends, strength, tolerance);
+    return -yf_shared_value(ends, strength, &slope);
+}
+
+static double next_strength(double strength, double error, double slope) {
+    const double next = strength + error / slope;
+    return next > 0 ? fmin(next, MOST_STRENGTH) : 0;
+}
+
+/* Newton's method. The least error falls with the strength at the rate that it has for a fixed
+   field. The interpolated field's error gives the start. */
+static double find_strength(const strength_job *job, workspace *work, yf_static_field field) {
+    pose_problem(job, work, field);
+    bool dispersive = false;
+    for (int m = 0; m < work->patch.member_count && field == YF_ELECTRIC; m++)
+        dispersive |= theta_in(job, &work->patch.members[m]) > 0;
+    double slope = 0, remainder = 0;
+    double error = yf_shared_value(&work->problem, 0, &slope);
+    if (!(slope > 0))
+        return 0;
+    const double tolerance = 1e-4 * slope;
+    double strength = next_strength(0, 0.7 * error, slope);
+    for (int round = 0; round < 6; round++) {
+        yf_minimise(&work->problem, strength, tolerance);
+        if (round == 0 && dispersive)
+            remainder = dispersion_remainder(job, work, strength, tolerance);
+        error = yf_shared_value(&work->problem, strength, &slope) + remainder;
+        const double before = strength;
+        strength = next_strength(strength, error, slope);
+        if (fabs(strength - before) < 0.02)
+            break;
+    }
+    return strength;
+}
+
+static void find_span_strengths(const strength_job *job, workspace *work, yf_index index) {
+    const yf_span *span = &job->spans[index];
+    const yf_sharp_edge *middle = span->path[(span->first + span->end) / 2];
+    yf_take_cross_section(job->metal, middle, &work->section);
+    yf_straighten_patch(job->metal, span, job->patches, index, &work->section, middle->size,
+                        &work->patch);
+    /* In 2D, B lies along the edge. */
+    const int fields = job->metal->mesh->dimension == 3 ? YF_STATIC_FIELDS : 1;
+    const bool differ = yf_potentials_differ(&work->section);
+    const bool sheet = middle->opening > 1.97 * YF_PI;
+    for (int field = 0; field < fields && work->patch.member_count > 0; field++) {
+        if (field == 0 || differ) {
+            if (!yf_solve_cross_section(&work->section, field, sheet, &work->equations,
+                                        &work->function))
+                return;
+            sample_function(work, fields > 1 && (field == YF_MAGNETIC || !differ));
+        }
+        job->strengths[index][field] = find_strength(job, work, field);
+    }
+}
+
+/* A span's result does not depend on which thread takes it. */
+static void run_task(void *argument, int32_t task) {
+    strength_job *job = argument;
+    for (int index = 0; (index = atomic_fetch_add(&job->next, 1)) < job->span_count;)
+        if (!job->wanted || job->wanted[index])
+            find_span_strengths(job, &job->workspaces[task], index);
+}
+
+static bool reserve_problem(int64_t cells, int64_t unknowns, yf_arena *arena,
+                            yf_patch_problem *out) {
+    out->cells = YF_NEW(arena, yf_problem_cell, cells);
+    out->fixed = YF_NEW(arena, bool, unknowns);
+    out->values = YF_NEW(arena, double, unknowns);
+    out->work = YF_NEW(arena, double, 4 * unknowns);
+    return out->cells && out->fixed && out->values && out->work;
+}
+
+static bool reserve_workspace(const yeefem_mesh *mesh, int64_t cells, yf_arena *arena,
+                              workspace *out) {
+    const int64_t nodes = yf_patch_node_limit(mesh, cells);
+    const int64_t unknowns = yf_patch_node_limit(mesh, 1), simplex_ends = 12;
+    memset(out->rule_keys, 0, sizeof out->rule_keys);
+    out->exact = YF_NEW(arena, yf_exact_terms, cells);
+    out->potentials = YF_NEW(arena, double, nodes);
+    out->matrices =
+        YF_NEW(arena, double, 2 * cells * (unknowns * unknowns + simplex_ends * simplex_ends));
+    return out->exact && out->potentials && out->matrices &&
+           yf_reserve_straight_patch(mesh, cells, arena, &out->patch) &&
+           reserve_problem(cells, nodes, arena, &out->problem) &&
+           reserve_problem(cells, 2 * nodes, arena, &out->ends);
+}
+
+yeefem_status yf_find_edge_strengths(const yf_metal *metal, const yf_dispersion_use *dispersion,
+                                     yf_index span_count, const yf_span *spans,
+                                     const yf_patches *patches, const bool *wanted,
+                                     yf_arena *scratch, double (*strengths)[YF_STATIC_FIELDS]) {
+    const yf_runtime *runtime = &metal->mesh->runtime;
+    const int32_t tasks = yf_task_count(runtime, span_count, 1);
+    strength_job job = {
+        metal, dispersion, span_count, spans, patches, wanted, YF_NEW(scratch, workspace, tasks),
+        0,     strengths};
+    int64_t cells = 0;
+    for (yf_index s = 0; s < span_count; s++) {
+        strengths[s][YF_ELECTRIC] = strengths[s][YF_MAGNETIC] = 0;
+        if (patches->start[s + 1] - patches->start[s] > cells)
+            cells = patches->start[s + 1] - patches->start[s];
+    }
+    for (int32_t task = 0; task < tasks; task++)
+        if (!job.workspaces ||
+            !reserve_workspace(metal->mesh, cells, scratch, &job.workspaces[task]))
+            return YEEFEM_ERROR_MEMORY;
+    yf_parallel(runtime, tasks, run_task, &job);
+    return YEEFEM_OK;
+}

@@ -1,0 +1,115 @@
+#include "tuning/metal.h"
+
+#include "mesh/geometry.h"
+#include "model/facet.h"
+
+/* A cell counts as metal if sigma times its height and its wave impedance exceeds this. The skin
+   depth is then below the height for every wave shorter than 30,000 heights. */
+static const double METAL_CONDUCTANCE = 1e4;
+
+static double mean_diagonal(const yf_tensor *t, int dimension) {
+    return (t->xx + t->yy + (dimension == 3 ? t->zz : 0)) / dimension;
+}
+
+double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_field field) {
+    const int dimension = metal->mesh->dimension;
+    yf_medium medium;
+    yf_model_medium(metal->space->model, cell, &medium);
+    if (field == YF_MAGNETIC)
+        return dimension == 3 ? mean_diagonal(&medium.nu, 3) : medium.nu.zz;
+    double eps = mean_diagonal(&medium.eps, dimension);
+    for (int p = 0; p < medium.pole_count; p++)
+        if (medium.poles[p].stiffness > 0)
+            eps += medium.poles[p].strength / medium.poles[p].stiffness;
+    return eps;
+}
+
+static bool conducts_like_metal(const yf_metal *metal, yf_index cell) {
+    const yeefem_model *model = metal->space->model;
+    const yf_tensor sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    const double least =
+        fmin(fmin(sigma.xx, sigma.yy), metal->mesh->dimension == 3 ? sigma.zz : sigma.xx);
+    if (least == 0)
+        return false;
+    const double admittance = sqrt(yf_static_coefficient(metal, cell, YF_ELECTRIC)) *
+                              sqrt(yf_static_coefficient(metal, cell, YF_MAGNETIC));
+    const double bound = METAL_CONDUCTANCE * admittance / (least * model->length_unit);
+    const yf_index *corners = yf_cell_vertices(metal->mesh, cell);
+    /* No height exceeds an edge, and this spares a lossy dielectric the dearer test. */
+    return yf_distance(yf_vertex_position(metal->mesh, corners[0]),
+                       yf_vertex_position(metal->mesh, corners[1])) > bound &&
+           yf_cell_height(metal->mesh, cell) > bound;
+}
+
+static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
+    const yeefem_model *model = metal->space->model;
+    const yf_index *cells = metal->mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index partner = yf_model_partner(model, facet);
+    const yf_index behind =
+        partner == YF_NONE ? cells[1] : metal->mesh->facet_cells[2 * (size_t)partner];
+    if (yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC || metal->cells[cells[0]] ||
+        (behind != YF_NONE && metal->cells[behind]))
+        return YF_FACET_METAL;
+    if (yf_model_conductance(model, facet) > 0 || yf_is_cut(metal->mesh, facet))
+        return YF_FACET_OTHER;
+    return behind == YF_NONE ? YF_FACET_MAGNETIC : YF_FACET_OPEN;
+}
+
+static void find_cells(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    yf_metal *metal = job;
+    for (int64_t cell = begin; cell < end; cell++)
+        metal->cells[cell] = conducts_like_metal(metal, (yf_index)cell);
+}
+
+static void find_facets(void *job, int32_t task, int64_t begin, int64_t end) {
+    (void)task;
+    yf_metal *metal = job;
+    for (int64_t facet = begin; facet < end; facet++)
+        metal->facet_kinds[facet] = (uint8_t)kind_of(metal, (yf_index)facet);
+}
+
+yeefem_status yf_find_metal(const yeefem_space *space, yf_arena *arena, yf_metal *out) {
+    enum { GRAIN = 8192 };
+    const yeefem_mesh *mesh = space->mesh;
+    *out = (yf_metal){space,
+                      mesh,
+                      YF_NEW(arena, uint8_t, mesh->facet_count),
+                      YF_NEW(arena, bool, mesh->cell_count),
+                      YF_ZEROED(arena, bool, mesh->edge_count),
+                      YF_ZEROED(arena, bool, mesh->vertex_count)};
+    if (!out->facet_kinds || !out->cells || !out->edges || !out->vertices)
+        return YEEFEM_ERROR_MEMORY;
+    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, find_cells, out);
+    yf_parallel_ranges(&mesh->runtime, mesh->facet_count, GRAIN, find_facets, out);
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (out->facet_kinds[facet] != YF_FACET_METAL)
+            continue;
+        const yf_facet_outline outline = yf_outline_of(mesh, facet);
+        for (int i = 0; i < outline.vertex_count; i++)
+            out->vertices[yf_vertex_master(out, outline.vertices[i])] = true;
+        for (int i = 0; i < outline.edge_count; i++)
+            out->edges[yf_edge_master(out, outline.edges[i])] = true;
+    }
+    return YEEFEM_OK;
+}
+
+yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int side,
+                        yf_placed_cell *to) {
+    const yeefem_mesh *mesh = metal->mesh;
+    const yf_index facet = yf_cell_facets(mesh, from->cell)[side];
+    const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index partner = yf_model_partner(metal->space->model, facet);
+    *to = *from;
+    if (partner == YF_NONE) {
+        to->cell = cells[cells[0] == from->cell];
+        return to->cell == YF_NONE ? YF_NONE : facet;
+    }
+    double here[3], there[3];
+    yf_facet_centre(mesh, facet, here);
+    yf_facet_centre(mesh, partner, there);
+    for (int i = 0; i < 3; i++)
+        to->shift[i] += here[i] - there[i];
+    to->cell = mesh->facet_cells[2 * (size_t)partner];
+    return partner;
+}

@@ -1,0 +1,56 @@
+/* A model as a static field sees it: where the metal is, and what bounds the field. */
+#ifndef YF_METAL_H
+#define YF_METAL_H
+
+#include "space/space.h"
+
+/* The electric field is the gradient of a potential, and B the curl of one along the edge. */
+typedef enum { YF_ELECTRIC, YF_MAGNETIC, YF_STATIC_FIELDS } yf_static_field;
+
+typedef enum {
+    YF_FACET_OPEN,     /* the field passes, perhaps to a periodic partner */
+    YF_FACET_METAL,    /* a perfect conductor, or a facet of a cell that conducts like a metal */
+    YF_FACET_MAGNETIC, /* a magnetic wall */
+    YF_FACET_OTHER     /* a port, a resistive sheet, an absorbing wall or a subdomain's cut */
+} yf_facet_kind;
+
+typedef struct yf_metal {
+    const yeefem_space *space;
+    const yeefem_mesh *mesh;
+    uint8_t *facet_kinds;
+    bool *cells;            /* those that conduct like a metal */
+    bool *edges, *vertices; /* on metal; valid for periodic masters */
+} yf_metal;
+
+yeefem_status yf_find_metal(const yeefem_space *space, yf_arena *arena, yf_metal *out);
+
+/* The mean over the directions of eps, with its poles' static part, or of nu. */
+double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_field field);
+
+static inline yf_index yf_vertex_master(const yf_metal *metal, yf_index vertex) {
+    return metal->space->vertex_master ? metal->space->vertex_master[vertex] : vertex;
+}
+
+static inline yf_index yf_edge_master(const yf_metal *metal, yf_index edge) {
+    return metal->space->edge_master ? metal->space->edge_master[edge] : edge;
+}
+
+/* A cell, moved by the periodic walls that a walk has crossed to reach it. */
+typedef struct yf_placed_cell {
+    yf_index cell;
+    double shift[3];
+} yf_placed_cell;
+
+static inline void yf_placed_corner(const yeefem_mesh *mesh, const yf_placed_cell *placed,
+                                    int corner, double point[3]) {
+    const double *at = yf_vertex_position(mesh, yf_cell_vertices(mesh, placed->cell)[corner]);
+    for (int i = 0; i < 3; i++)
+        point[i] = at[i] + placed->shift[i];
+}
+
+/* The cell behind one of a cell's facets. Returns the facet by which it was entered, or YF_NONE
+   if there is no such cell. */
+yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int side,
+                        yf_placed_cell *to);
+
+#endif

@@ -1,0 +1,184 @@
+#include "tuning/sharp_edges.h"
+
+#include "base/error.h"
+#include "mesh/geometry.h"
+#include "model/facet.h"
+
+#include <stdlib.h>
+
+/* A surface that turns by up to 55 degrees is taken for a faceted smooth one: the coarsest circle
+   that Gmsh makes has 7 sides. At that angle the field grows only as r^-0.23. */
+static const double LEAST_OPENING = (180 + 55) * YF_PI / 180;
+
+static void normalise(double vector[3]) {
+    const double length = yf_norm(vector);
+    for (int i = 0; i < 3 && length > 0; i++)
+        vector[i] /= length;
+}
+
+static int nearest_corner(const yeefem_mesh *mesh, const yf_placed_cell *placed, yf_index vertex) {
+    int nearest = 0;
+    double least = HUGE_VAL;
+    for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
+        double point[3];
+        yf_placed_corner(mesh, placed, c, point);
+        yf_subtract(point, yf_vertex_position(mesh, vertex), point);
+        if (yf_dot(point, point) < least) {
+            least = yf_dot(point, point);
+            nearest = c;
+        }
+    }
+    return nearest;
+}
+
+/* The cell's other side that holds the edge, or -1. */
+static int other_side(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
+                      const yf_placed_cell *placed, int side) {
+    const yf_shape *shape = yf_cell_shape(mesh, placed->cell);
+    const unsigned ends = 1U << nearest_corner(mesh, placed, edge->vertices[0]) |
+                          1U << nearest_corner(mesh, placed, edge->vertices[1]);
+    for (int other = 0; other < shape->facet_count; other++)
+        if (other != side && (yf_side_corners(shape, other) & ends) == ends)
+            return other;
+    return -1;
+}
+
+/* The unit vector that leads away from the edge within one side of a cell. */
+static void side_direction(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
+                           const yf_placed_cell *placed, int side, double out[3]) {
+    yf_facet_centre(mesh, yf_cell_facets(mesh, placed->cell)[side], out);
+    yf_add_scaled(out, 1, placed->shift);
+    yf_subtract(out, yf_vertex_position(mesh, edge->vertices[0]), out);
+    yf_across(edge, out);
+    normalise(out);
+}
+
+static double reach_of(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
+                       const yf_placed_cell *placed) {
+    double square = 0;
+    for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
+        double point[3];
+        yf_placed_corner(mesh, placed, c, point);
+        yf_subtract(point, yf_vertex_position(mesh, edge->vertices[0]), point);
+        yf_across(edge, point);
+        square = fmax(square, yf_dot(point, point));
+    }
+    return sqrt(square);
+}
+
+/* Turns around the edge from a metal side of its seed to the next facet that is not open, and
+   fills in the edge. The opening stays 0 unless that facet is metal or a magnetic wall. Returns
+   the angle if it is metal, and else 0. */
+static double measure_opening(const yf_metal *metal, int side, yf_sharp_edge *edge) {
+    const yeefem_mesh *mesh = metal->mesh;
+    yf_placed_cell placed = edge->seed;
+    double first[3], from[3], to[3], normal[3], angle = 0, sense = 0;
+    side_direction(mesh, edge, &placed, side, first);
+    side_direction(mesh, edge, &placed, side, from);
+    yf_facet_kind end = YF_FACET_OPEN;
+    while (end == YF_FACET_OPEN) {
+        side = other_side(mesh, edge, &placed, side);
+        if (side < 0 || angle > 2 * YF_PI)
+            return 0;
+        side_direction(mesh, edge, &placed, side, to);
+        yf_cross(from, to, normal);
+        sense = yf_dot(normal, edge->tangent);
+        angle += atan2(fabs(sense), yf_dot(from, to));
+        edge->size = fmax(edge->size, reach_of(mesh, edge, &placed));
+        end = metal->facet_kinds[yf_cell_facets(mesh, placed.cell)[side]];
+        if (end == YF_FACET_OPEN) {
+            const yf_placed_cell left = placed;
+            const yf_index entered = yf_cross_facet(metal, &left, side, &placed);
+            side = yf_cell_side(mesh, placed.cell, entered);
+            for (int i = 0; i < 3; i++)
+                from[i] = to[i];
+        }
+    }
+    yf_cross(edge->tangent, first, normal);
+    for (int i = 0; i < 3; i++)
+        edge->bisector[i] =
+            cos(angle / 2) * first[i] + copysign(1, sense) * sin(angle / 2) * normal[i];
+    if (end != YF_FACET_OTHER)
+        edge->opening = end == YF_FACET_MAGNETIC ? 2 * angle : angle;
+    return end == YF_FACET_METAL ? angle : 0;
+}
+
+/* The edge or, in 2D, the vertex `local` of a facet's outline, at the place of its master. */
+static yf_sharp_edge edge_of(const yf_metal *metal, const yf_facet_outline *outline, int local) {
+    const yeefem_mesh *mesh = metal->mesh;
+    yf_sharp_edge edge = {.tangent = {0, 0, 1}};
+    yf_index image = outline->vertices[local];
+    if (mesh->dimension == 2) {
+        edge.number = edge.vertices[0] = edge.vertices[1] = yf_vertex_master(metal, image);
+    } else {
+        const yf_index own = outline->edges[local];
+        const bool flipped = metal->space->edge_flags[own] & YF_EDGE_FLIPPED;
+        image = mesh->edge_vertices[2 * (size_t)own + flipped];
+        edge.number = yf_edge_master(metal, own);
+        for (int end = 0; end < 2; end++)
+            edge.vertices[end] = mesh->edge_vertices[2 * (size_t)edge.number + end];
+        yf_edge_direction(mesh, edge.number, edge.tangent);
+        normalise(edge.tangent);
+    }
+    yf_subtract(yf_vertex_position(mesh, edge.vertices[0]), yf_vertex_position(mesh, image),
+                edge.seed.shift);
+    return edge;
+}
+
+typedef struct {
+    const yf_metal *metal;
+    yf_arena *arena;
+    bool *settled; /* for each edge: it is known to be sharp, or to have no room for that */
+    yf_index count;
+    yf_sharp_edge *edges;
+} search;
+
+static yeefem_status search_side(search *found, yf_index facet, yf_index cell) {
+    const yeefem_mesh *mesh = found->metal->mesh;
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    for (int local = 0; local < outline.vertex_count; local++) {
+        yf_sharp_edge edge = edge_of(found->metal, &outline, local);
+        if (found->settled[edge.number])
+            continue;
+        edge.seed.cell = cell;
+        const double angle = measure_opening(found->metal, yf_cell_side(mesh, cell, facet), &edge);
+        found->settled[edge.number] =
+            edge.opening > LEAST_OPENING || angle > 2 * YF_PI - LEAST_OPENING;
+        if (edge.opening <= LEAST_OPENING)
+            continue;
+        yf_sharp_edge *edges =
+            yf_reserve(found->arena, found->edges, found->count + 1, sizeof edge);
+        if (!edges)
+            return YEEFEM_ERROR_MEMORY;
+        found->edges = edges;
+        edges[found->count++] = edge;
+    }
+    return YEEFEM_OK;
+}
+
+static int by_number(const void *a, const void *b) {
+    const yf_index first = ((const yf_sharp_edge *)a)->number;
+    const yf_index second = ((const yf_sharp_edge *)b)->number;
+    return (first > second) - (first < second);
+}
+
+yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_index *count,
+                                  yf_sharp_edge **edges) {
+    const yeefem_mesh *mesh = metal->mesh;
+    const yf_index candidates = mesh->dimension == 3 ? mesh->edge_count : mesh->vertex_count;
+    search found = {metal, arena, YF_ZEROED(arena, bool, candidates), 0, NULL};
+    if (!found.settled)
+        return YEEFEM_ERROR_MEMORY;
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++)
+        for (int k = 0; k < 2 && metal->facet_kinds[facet] == YF_FACET_METAL; k++) {
+            const yf_index cell = mesh->facet_cells[2 * (size_t)facet + k];
+            if (cell != YF_NONE && !metal->cells[cell])
+                YF_TRY(search_side(&found, facet, cell));
+        }
+    yf_free(arena, found.settled);
+    if (found.count > 0)
+        qsort(found.edges, (size_t)found.count, sizeof *found.edges, by_number);
+    *count = found.count;
+    *edges = found.edges;
+    return YEEFEM_OK;
+}
