@@ -51,6 +51,11 @@ static inline yf_tensor yf_tensor_scaled(const yf_tensor *t, double factor) {
                        factor * t->xy, factor * t->xz, factor * t->yz};
 }
 
+static inline yf_tensor yf_tensor_sum(const yf_tensor *a, const yf_tensor *b) {
+    return (yf_tensor){a->xx + b->xx, a->yy + b->yy, a->zz + b->zz,
+                       a->xy + b->xy, a->xz + b->xz, a->yz + b->yz};
+}
+
 static inline bool yf_tensor_equal(const yf_tensor *a, const yf_tensor *b) {
     return a->xx == b->xx && a->yy == b->yy && a->zz == b->zz && a->xy == b->xy && a->xz == b->xz &&
            a->yz == b->yz;

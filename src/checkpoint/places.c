@@ -1,6 +1,7 @@
 #include "checkpoint/places.h"
 
 #include "plan/stencil.h"
+#include "space/adjustment.h"
 
 int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[2]) {
     const yf_plan *plan = problem->stepper->plan;
@@ -39,7 +40,7 @@ int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
         return 0;
     yf_law_site site = {
         .model = plan->space->model, .cell = cell, .time_step = stepper->op->time_step};
-    yf_model_medium(site.model, cell, &site.medium);
+    yf_scheme_medium(plan->space, cell, &site.medium);
     int count = yf_sorted_cell_terms(&site, out);
     while (count > 0 && out[count - 1].filter.order == 0)
         count--;

@@ -3,6 +3,7 @@
 #include "checkpoint/problem.h"
 
 #include "checkpoint/places.h"
+#include "model/declared_laws.h"
 #include "model/pml.h"
 #include "plan/star.h"
 
@@ -65,6 +66,17 @@ static void add_medium(const yeefem_model *model, yf_index cell, uint64_t key, u
     }
 }
 
+static void add_laws(const yeefem_model *model, bool on_facets, yf_index item, uint64_t key,
+                     uint64_t *sums) {
+    for (const yf_declared_law *law = NULL; (law = yf_next_law(model, on_facets, item, law));) {
+        key = yf_hash_integer(key, (int64_t)yf_hash_text(law->name));
+        yf_add_integer(sums, key, law->parameter_count);
+        for (int i = 0; i < law->parameter_count; i++)
+            yf_add_integer(sums, yf_hash_integer(key, i), law->parameters[i] < 0);
+        yf_add_sizes(sums, key, law->parameter_count, law->parameters);
+    }
+}
+
 static void add_layer(const yeefem_model *model, uint64_t key, uint64_t *sums) {
     const yf_pml *pml = model->pml_data;
     yf_add_integer(sums, key, 1);
@@ -103,6 +115,7 @@ static void add_cell(const yf_problem *problem, yf_index cell, uint64_t key, yf_
     yf_add_sizes(aspects->sums[YF_ASPECT_UNITS], key, 3,
                  (double[]){model->eps0, model->mu0, model->length_unit});
     add_medium(model, cell, key, aspects->sums[YF_ASPECT_MATERIALS]);
+    add_laws(model, false, cell, key, aspects->sums[YF_ASPECT_MATERIALS]);
     if (yf_in_pml(model, cell))
         add_layer(model, key, aspects->sums[YF_ASPECT_PML]);
     add_cell_terms(problem->stepper, cell, key, aspects->sums[YF_ASPECT_FILTERS]);
@@ -122,6 +135,7 @@ static void add_side(const yf_problem *problem, yf_index cell, int side, uint64_
     const yf_index facet = yf_cell_facets(mesh, cell)[side];
     const uint64_t key = yf_hash_integer(cell_key, side);
     add_tags(&mesh->facet_tags, facet, key, aspects->sums[YF_ASPECT_TAGS]);
+    add_laws(model, true, facet, key, aspects->sums[YF_ASPECT_WALLS]);
     const yeefem_boundary boundary = yf_model_boundary(model, facet);
     const double conductance =
         boundary == YEEFEM_BOUNDARY_ABSORBING ? 0 : yf_model_conductance(model, facet);

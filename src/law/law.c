@@ -3,6 +3,19 @@
 
 #include "law/pml.h"
 
+_Static_assert(1 + YF_MAX_POLES + YF_MAX_DECLARED_TERMS <= YF_MAX_CORNER_TERMS,
+               "a cell's terms fit");
+
+/* Of the facet, or of the site's cell if that is YF_NONE. */
+static int declared_terms(const yf_law_site *site, yf_index facet, yf_corner_term *out) {
+    const bool on_facets = facet != YF_NONE;
+    int count = 0;
+    for (const yf_declared_law *law = NULL;
+         (law = yf_next_law(site->model, on_facets, on_facets ? facet : site->cell, law));)
+        count += law->law->terms(law, site, facet, out + count);
+    return count;
+}
+
 int yf_law_corner_terms(const yf_law_site *site, int corner,
                         yf_corner_term out[YF_MAX_CORNER_TERMS]) {
     if (yf_in_pml(site->model, site->cell))
@@ -15,9 +28,9 @@ int yf_law_corner_terms(const yf_law_site *site, int corner,
     }
     for (int i = 0; i < medium->pole_count; i++) {
         yf_pole_filter(&medium->poles[i], site->time_step, &out[count].filter);
-        out[count++].tensor = yf_tensor_isotropic(medium->poles[i].strength);
+        out[count++].tensor = yf_pole_tensor(medium, i);
     }
-    return count;
+    return count + declared_terms(site, YF_NONE, out + count);
 }
 
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
@@ -25,9 +38,10 @@ int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERM
 }
 
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
-                       yf_facet_term out[YF_MAX_FACET_TERMS]) {
+                       yf_corner_term out[YF_MAX_FACET_TERMS]) {
     const double conductance = yf_model_conductance(site->model, facet);
-    if (conductance != 0)
-        out[0] = (yf_facet_term){yf_conduction, conductance};
-    return conductance != 0;
+    const int count = conductance != 0;
+    if (count)
+        out[0] = (yf_corner_term){yf_conduction, yf_tensor_isotropic(conductance)};
+    return count + declared_terms(site, facet, out + count);
 }

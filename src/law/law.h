@@ -4,18 +4,19 @@
        M[eps] dE/dt + sum of A[t] (filter[t] E) = curl^T H - j      at each vertex
        H = nu B + sum of u[t] (filter[t] (u[t] . B))                in each cell
 
-   So a new law is a file that lists its terms, and a line in law.c. Everything is in the model's
+   A new law is one file, with a yf_law that lists its terms and a public call that declares it:
+   docs/architecture.md has the recipe. Everything is in the model's
    units. The functions run on many threads, several times for each corner or cell. */
 #ifndef YF_LAW_H
 #define YF_LAW_H
 
-#include "model/model.h"
+#include "model/declared_laws.h"
 
 enum {
     YF_MAX_CORNER_TERMS = 32,
     YF_MAX_VERTEX_TERMS = 64, /* after terms with equal filters have been added up */
     YF_MAX_CELL_TERMS = 24,
-    YF_MAX_FACET_TERMS = 16
+    YF_MAX_FACET_TERMS = YF_MAX_DECLARED_TERMS + 1
 };
 
 /* The response d + c . inverse(s - a) b to an input that goes as exp(s t). Entries past
@@ -68,19 +69,23 @@ typedef struct yf_law_site {
     double time_step; /* 0 when only the response at infinite frequency counts */
 } yf_law_site;
 
+/* A law that a host can declare. `terms` gets the cell of `site`, or one of its facets, and returns
+   the number of terms, at most the declaration's term_count. Each term draws the current density
+   tensor * (filter E). A term without states must have the filter yf_conduction. */
+typedef struct yf_law {
+    int (*terms)(const yf_declared_law *declared, const yf_law_site *site, yf_index facet,
+                 yf_corner_term *out);
+} yf_law;
+
 /* Each returns the number of terms. */
 int yf_law_corner_terms(const yf_law_site *site, int corner,
                         yf_corner_term out[YF_MAX_CORNER_TERMS]);
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
 
-/* A facet's tangential E drives the surface current conductance * (filter E). */
-typedef struct yf_facet_term {
-    yf_filter filter;
-    double conductance;
-} yf_facet_term;
+/* On a facet, a term's tensor acts on the tangential E, and gives a surface current. */
 
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
-                       yf_facet_term out[YF_MAX_FACET_TERMS]);
+                       yf_corner_term out[YF_MAX_FACET_TERMS]);
 
 /* The current of a pole of strength 1. */
 void yf_pole_filter(const yf_pole *pole, double time_step, yf_filter *out);

@@ -162,7 +162,7 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
         }
         for (int i = 0; i < medium->pole_count; i++) {
             const yf_pole *pole = &medium->poles[i];
-            const yf_tensor strength = yf_tensor_isotropic(pole->strength);
+            const yf_tensor strength = yf_pole_tensor(medium, i);
             out[count].tensor = part_along(&strength, axes);
             damped_pole_filter(*pole, &stretch, site->time_step, &out[count].filter);
             multiply(&out[count++].filter, pole->stiffness == 0 ? of_charges : along);

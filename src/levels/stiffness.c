@@ -1,6 +1,7 @@
 /* What each vertex asks of the time step, from its star alone. */
 #include "levels/grades.h"
 #include "plan/star.h"
+#include "space/adjustment.h"
 
 #include <string.h>
 
@@ -27,7 +28,7 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
     const yeefem_mesh *mesh = space->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, at->cell);
     const yf_index *vertices = yf_cell_vertices(mesh, at->cell);
-    const yf_tensor nu = yf_model_coefficient(space->model, at->cell, YEEFEM_PERMEABILITY);
+    const yf_tensor nu = yf_scheme_coefficient(space, at->cell, YEEFEM_PERMEABILITY);
     const int fluxes = yf_flux_count(shape);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};

@@ -1,5 +1,6 @@
 /* The gradient, the curl, the flux mass, and the curl-curl matrix that the last two make. */
 #include "matrix/terms.h"
+#include "space/adjustment.h"
 
 /* Adds `value` times the edge's line integral, which is the mean of its unknowns. */
 static void add_line_integral(const yeefem_space *space, yf_index edge, double value, yf_row *row) {
@@ -9,11 +10,11 @@ static void add_line_integral(const yeefem_space *space, yf_index edge, double v
         yf_row_add(row, first + i, value / count);
 }
 
-static void cell_flux_mass(const yeefem_model *model, yf_index cell,
+static void cell_flux_mass(const yeefem_space *space, yf_index cell,
                            double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
     yf_medium medium;
-    yf_model_medium(model, cell, &medium);
-    yf_cell_flux_mass(model->mesh, cell, model->length_unit, &medium.nu, out);
+    yf_scheme_medium(space, cell, &medium);
+    yf_cell_flux_mass(space->mesh, cell, space->model->length_unit, &medium.nu, out);
 }
 
 void yf_gradient_row(const void *source, yf_index dof, yf_row *row) {
@@ -41,7 +42,7 @@ void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row) {
     const yeefem_mesh *mesh = space->mesh;
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     if (mesh->dimension == 2) {
-        cell_flux_mass(space->model, flux, mass);
+        cell_flux_mass(space, flux, mass);
         yf_row_add(row, flux, mass[0][0]);
         return;
     }
@@ -49,7 +50,7 @@ void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row) {
         const yf_index cell = mesh->facet_cells[2 * (size_t)flux + higher];
         if (cell == YF_NONE)
             continue;
-        cell_flux_mass(space->model, cell, mass);
+        cell_flux_mass(space, cell, mass);
         const int side = yf_cell_side(mesh, cell, flux);
         for (int f = 0; f < yf_cell_shape(mesh, cell)->facet_count; f++) {
             const yf_index other = yf_cell_facets(mesh, cell)[f];
@@ -60,13 +61,13 @@ void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row) {
 }
 
 /* The row of a cell's C^T N C for one of its edges. */
-static void cell_curl_curl(const yeefem_model *model, yf_index cell, int edge,
+static void cell_curl_curl(const yeefem_space *space, yf_index cell, int edge,
                            double out[YF_MAX_EDGES]) {
-    const yf_shape *shape = yf_cell_shape(model->mesh, cell);
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
-    yf_cell_curl(model->mesh, cell, curl);
-    cell_flux_mass(model, cell, mass);
+    yf_cell_curl(space->mesh, cell, curl);
+    cell_flux_mass(space, cell, mass);
     for (int f = 0; f < yf_flux_count(shape); f++) {
         double circulation = 0;
         for (int g = 0; g < yf_flux_count(shape); g++)
@@ -90,7 +91,7 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row) {
             continue;
         double values[YF_MAX_EDGES] = {0};
         if (row->values)
-            cell_curl_curl(space->model, cell, edge, values);
+            cell_curl_curl(space, cell, edge, values);
         for (int k = 0; k < edge_count; k++)
             add_line_integral(space, edges[k], values[k] * ends.count / 2, row);
     }

@@ -1,5 +1,6 @@
 /* The mass matrices of the full space, corner by corner. */
 #include "matrix/terms.h"
+#include "space/adjustment.h"
 
 #include <string.h>
 
@@ -70,16 +71,17 @@ static yf_tensor stepped_permittivity(const yf_medium *medium, double time_step)
     }
     const yf_tensor *eps = &medium->eps;
     const yf_tensor loss = yf_tensor_scaled(&medium->sigma, time_step / 2);
-    return (yf_tensor){eps->xx + loss.xx + poles, eps->yy + loss.yy + poles,
-                       eps->zz + loss.zz + poles, eps->xy + loss.xy,
-                       eps->xz + loss.xz,         eps->yz + loss.yz};
+    const yf_tensor instant = medium->pole_shape ? yf_tensor_scaled(medium->pole_shape, poles)
+                                                 : yf_tensor_isotropic(poles);
+    const yf_tensor sum = yf_tensor_sum(eps, &loss);
+    return yf_tensor_sum(&sum, &instant);
 }
 
 void yf_corner_full_mass(const yf_assembly *assembly, yf_index cell, int corner,
                          const yf_corner_ends *at, double out[3][3]) {
     const yeefem_model *model = assembly->space->model;
     yf_medium medium;
-    yf_model_medium(model, cell, &medium);
+    yf_scheme_medium(assembly->space, cell, &medium);
     const yf_tensor tensor = stepped_permittivity(&medium, assembly->time_step);
     corner_matrix(model, cell, corner, at, &tensor, assembly->time_step / 2, out);
 }
@@ -126,7 +128,7 @@ void yf_full_mass_row(const void *source, yf_index end, yf_row *row) {
 static void loss_term(const yf_assembly *assembly, const cell_end *end, yf_row *row) {
     const yeefem_space *space = assembly->space;
     yf_medium medium;
-    yf_model_medium(space->model, end->cell, &medium);
+    yf_scheme_medium(space, end->cell, &medium);
     bool lossy = !yf_tensor_is_zero(&medium.sigma);
     for (int k = 0; k < space->mesh->dimension && !lossy; k++)
         lossy = facet_conductance(space->model, end->cell, end->corner, k) > 0;
@@ -176,7 +178,7 @@ static void lumping_error_term(const yf_assembly *assembly, const cell_end *end,
         volume += corners[c].weight;
     }
     yf_medium medium;
-    yf_model_medium(model, end->cell, &medium);
+    yf_scheme_medium(assembly->space, end->cell, &medium);
     double flux[3];
     yf_tensor_apply(&medium.eps, corners[end->corner].duals[end->k], flux);
     for (int c = 0; c < shape->corner_count; c++) {

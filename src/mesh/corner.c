@@ -109,3 +109,27 @@ void yf_corner_add_facet_mass(const yf_corner *corner, int k, int facet_corners,
     out[i][j] -= factor * yf_dot(a, b);
     out[j][i] = out[i][j];
 }
+
+/* The tangential field is the sum of the two edges' values times their duals within the facet. */
+void yf_corner_add_facet_tensor(const yf_corner *corner, int k, int facet_corners,
+                                const yf_tensor *conductance, double out[3][3]) {
+    const yf_tensor isotropic = yf_tensor_isotropic(conductance->xx);
+    if (yf_tensor_equal(conductance, &isotropic)) {
+        yf_corner_add_facet_mass(corner, k, facet_corners, conductance->xx, out);
+        return;
+    }
+    const int edges[2] = {(k + 1) % 3, (k + 2) % 3};
+    double normal[3], duals[2][3];
+    yf_cross(corner->tangents[edges[0]], corner->tangents[edges[1]], normal);
+    yf_cross(corner->tangents[edges[1]], normal, duals[0]);
+    yf_cross(normal, corner->tangents[edges[0]], duals[1]);
+    const double length = yf_norm(normal),
+                 share = facet_corners == 3 ? 1.0 / 6 : 1.0 / facet_corners;
+    for (int i = 0; i < 2; i++) {
+        double current[3];
+        yf_tensor_apply(conductance, duals[i], current);
+        for (int j = 0; j < 2; j++)
+            out[edges[i]][edges[j]] +=
+                share / length * (yf_dot(current, duals[j]) / length / length);
+    }
+}

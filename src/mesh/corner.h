@@ -29,6 +29,10 @@ void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out
 void yf_corner_add_facet_mass(const yf_corner *corner, int k, int facet_corners, double conductance,
                               double out[3][3]);
 
+/* The same for a conductance that may depend on the direction. */
+void yf_corner_add_facet_tensor(const yf_corner *corner, int k, int facet_corners,
+                                const yf_tensor *conductance, double out[3][3]);
+
 /* A cell's fluxes are those out of its facets in 3D, and the one along z in 2D. */
 static inline int yf_flux_count(const yf_shape *shape) {
     return shape->dimension == 3 ? shape->facet_count : 1;

@@ -3,15 +3,12 @@
 #include "model/model.h"
 
 #include "base/hash.h"
-
-static size_t surface_number(const yeefem_mesh *mesh, yf_index facet) {
-    return 2 * (size_t)mesh->facet_tags.group_of[facet] + yf_is_outer(mesh, facet);
-}
+#include "model/declared_laws.h"
 
 static yf_surface surface_of(const yeefem_model *model, yf_index facet) {
     if (yf_model_partner(model, facet) != YF_NONE)
         return (yf_surface){YEEFEM_BOUNDARY_PMC, 0};
-    return model->surfaces[surface_number(model->mesh, facet)];
+    return model->surfaces[yf_surface_number(model->mesh, facet)];
 }
 
 static bool is_plain(yf_surface surface) {
@@ -63,6 +60,20 @@ double yf_model_conductance(const yeefem_model *model, yf_index facet) {
     return cells[1] == YF_NONE ? behind : (behind + wave_admittance(model, facet, cells[1])) / 2;
 }
 
+bool yf_facet_conducts(const yeefem_model *model, yf_index facet) {
+    return yf_model_conductance(model, facet) > 0 || yf_next_law(model, true, facet, NULL);
+}
+
+void yf_model_open_facet(yeefem_model *model, yf_index facet) {
+    yf_surface *surface = &model->surfaces[yf_surface_number(model->mesh, facet)];
+    if (yf_model_partner(model, facet) != YF_NONE) {
+        *surface = (yf_surface){YEEFEM_BOUNDARY_PMC, 0};
+        yf_model_drop_laws(model, true, yf_surface_number(model->mesh, facet));
+    }
+    surface->boundary = YEEFEM_BOUNDARY_PMC;
+    yf_model_part_facet(model, facet);
+}
+
 static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surface surface,
                                      bool in_parallel, yf_arena *scratch) {
     const yeefem_mesh *mesh = model->mesh;
@@ -72,7 +83,8 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
     bool *done = YF_ZEROED(scratch, bool, 2 * (int64_t)mesh->facet_tags.group_count);
     YF_REQUIRE_MEMORY(done);
     for (yf_index i = 0; i < count && is_plain(surface); i++)
-        if (!yf_is_outer(mesh, facets[i]) && is_plain(surface_of(model, facets[i])))
+        if (!yf_is_outer(mesh, facets[i]) && is_plain(surface_of(model, facets[i])) &&
+            !yf_facet_conducts(model, facets[i]))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "%s, of tag %d, lies inside the mesh, where a magnetic wall (PMC) "
                            "is not supported; cut the mesh open there",
@@ -80,11 +92,13 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
     const double settings[] = {tag, surface.boundary, surface.conductance};
     YF_TRY(yf_agree_on(mesh->comm, yf_hash_numbers(0, 3, settings), "a boundary condition"));
     for (yf_index i = 0; i < count; i++) {
-        const size_t number = surface_number(mesh, facets[i]);
+        const int32_t number = yf_surface_number(mesh, facets[i]);
         if (!done[number]) {
             const double earlier = in_parallel ? surface_of(model, facets[i]).conductance : 0;
             model->surfaces[number] = (yf_surface){surface.boundary, surface.conductance + earlier};
             done[number] = true;
+            if (!in_parallel)
+                yf_model_drop_laws(model, true, number);
         }
         yf_model_part_facet(model, facets[i]);
     }

@@ -2,6 +2,7 @@
 #include "model/coefficient.h"
 
 #include "ghost/cells.h"
+#include "model/declared_laws.h"
 #include "model/hash.h"
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
@@ -18,13 +19,15 @@ void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
     out->eps = yf_model_coefficient(model, cell, YEEFEM_PERMITTIVITY);
     out->nu = yf_model_coefficient(model, cell, YEEFEM_PERMEABILITY);
     out->sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    out->pole_shape = NULL;
     out->pole_count = model->materials[group].pole_count;
     out->poles = out->pole_count ? model->poles + (size_t)group * YF_MAX_POLES : NULL;
 }
 
 bool yf_model_has_memory(const yeefem_model *model, yf_index cell) {
     return model->materials[model->mesh->cell_tags.group_of[cell]].pole_count > 0 ||
-           (model->pml_slots && model->pml_slots[cell] != YF_NONE);
+           (model->pml_slots && model->pml_slots[cell] != YF_NONE) ||
+           yf_next_law(model, false, cell, NULL);
 }
 
 /* What a call does to each material of its tag. */
@@ -49,8 +52,10 @@ static void apply_change(yeefem_model *model, int32_t group, const material_chan
             material->coefficients[i] = *change->coefficients[i];
             material->per_cell[i] = false;
         }
-    if (change->drop_poles)
+    if (change->drop_poles) {
         material->pole_count = 0;
+        yf_model_drop_laws(model, false, group);
+    }
     if (change->new_pole)
         model->poles[(size_t)group * YF_MAX_POLES + material->pole_count++] = *change->new_pole;
 }

@@ -1,6 +1,7 @@
 /* The model's life: made, copied and released. */
 #include "model/model.h"
 
+#include "model/declared_laws.h"
 #include "model/port.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {
@@ -82,6 +83,7 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
         own(copy, model->facet_partner, mesh->facet_count, sizeof(yf_index), &complete);
     copy->pml_slots = own(copy, model->pml_slots, cells, sizeof(yf_index), &complete);
     copy->pml_data = own(copy, model->pml_data, model->pml_bytes, 1, &complete);
+    copy->laws = own(copy, model->laws, model->law_count, sizeof(yf_declared_law), &complete);
     copy->ports = own(copy, model->ports, model->port_count, sizeof(yf_port), &complete);
     copy->port_facets =
         own(copy, model->port_facets, model->port_facet_count, sizeof(yf_port_facet), &complete);

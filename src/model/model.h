@@ -24,8 +24,15 @@ typedef struct yf_medium {
     yf_tensor nu;  /* the inverse of mu */
     yf_tensor sigma;
     int pole_count;
-    const yf_pole *poles; /* the model's; the same pointer for cells of one material */
+    const yf_pole *poles;        /* the model's; the same pointer for cells of one material */
+    const yf_tensor *pole_shape; /* NULL, or the tensor that multiplies each pole */
 } yf_medium;
+
+static inline yf_tensor yf_pole_tensor(const yf_medium *medium, int pole) {
+    const double strength = medium->poles[pole].strength;
+    return medium->pole_shape ? yf_tensor_scaled(medium->pole_shape, strength)
+                              : yf_tensor_isotropic(strength);
+}
 
 /* The material of one group of cell tags. Coefficients go by yeefem_coefficient, with nu for mu. */
 typedef struct yf_material {
@@ -67,6 +74,10 @@ struct yeefem_model {
     void *pml_data;
     int64_t pml_bytes;
 
+    /* See model/declared_laws.h. */
+    int32_t law_count;
+    struct yf_declared_law *laws;
+
     /* See model/port.h; NULL without ports. */
     int32_t port_count;
     struct yf_port *ports;
@@ -86,11 +97,23 @@ void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out);
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
                                yeefem_coefficient coefficient);
 
-/* Whether the cell's material law has a state: poles, or a PML. Its edges cannot be reduced. */
+/* Whether the cell's material law has a state: poles, a declared law or a PML. Its edges cannot
+   be reduced. */
 bool yf_model_has_memory(const yeefem_model *model, yf_index cell);
 
 /* The surface conductance of a facet, as an absorbing wall, a resistive sheet or a port; else 0. */
 double yf_model_conductance(const yeefem_model *model, yf_index facet);
+
+/* Whether a surface current flows there: by a conductance, or by a declared law. */
+bool yf_facet_conducts(const yeefem_model *model, yf_index facet);
+
+/* Takes away the facet's wall, if it has one. A resistive sheet stays. */
+void yf_model_open_facet(yeefem_model *model, yf_index facet);
+
+/* The place of a facet's condition among the model's surfaces. */
+static inline int32_t yf_surface_number(const yeefem_mesh *mesh, yf_index facet) {
+    return 2 * mesh->facet_tags.group_of[facet] + yf_is_outer(mesh, facet);
+}
 
 /* Puts a conductance on the facets of a tag, in parallel with a resistive sheet that is there, and
    in place of any other condition. */

@@ -1,6 +1,7 @@
 /* How strong the PML is: as strong as the host asks, or as its cells can bear. */
 #include "model/pml.h"
 
+#include "model/declared_laws.h"
 #include "model/hash.h"
 
 static const double default_reflection = 1e-4;
@@ -132,6 +133,10 @@ static double slowness_of(const yf_medium *medium, double length) {
 
 static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
                                   side_statistics sides_found[YF_PML_SIDES]) {
+    const yf_declared_law *law = yf_next_law(model, false, cell, NULL);
+    if (law)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "the PML cannot hold %s, as it would at %s",
+                       law->name, yf_cell_place(model->mesh, cell).text);
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
     YF_TRY(check_medium(model->mesh, cell, &medium));

@@ -1,5 +1,7 @@
 #include "model/uniform.h"
 
+#include "model/declared_laws.h"
+
 static bool is_isotropic(const yf_tensor *t, int dimension) {
     return t->xx == t->yy && t->xy == 0 &&
            (dimension == 2 || (t->xx == t->zz && t->xz == 0 && t->yz == 0));
@@ -13,6 +15,8 @@ bool yf_is_isotropic(const yf_medium *medium, int dimension) {
 const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like) {
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
+    if (yf_next_law(model, false, cell, NULL))
+        return "is dispersive";
     if (yf_model_has_memory(model, cell))
         return medium.pole_count > 0 ? "has poles" : "lies in the PML";
     if (!yf_tensor_is_zero(&medium.sigma))

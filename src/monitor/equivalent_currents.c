@@ -1,4 +1,5 @@
 /* From a flux monitor's transforms to the currents that radiate the same field. */
+#include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/uniform.h"
 #include "monitor/far_field.h"
@@ -11,7 +12,7 @@ static const char *fault_of_cell(const yeefem_model *model, yf_index cell, doubl
     yf_model_medium(model, cell, &medium);
     if (!yf_tensor_is_zero(&medium.sigma))
         return "a conductor";
-    if (medium.pole_count > 0)
+    if (medium.pole_count > 0 || yf_next_law(model, false, cell, NULL))
         return "a dispersive material";
     if (!yf_is_isotropic(&medium, model->mesh->dimension))
         return "an anisotropic material";
@@ -31,7 +32,7 @@ static const char *fault_of_facet(const yeefem_space *space, yf_index facet, dou
         if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC)
             return "metal";
     if (!yf_is_outer(space->mesh, facet)) {
-        if (yf_model_conductance(model, facet) > 0)
+        if (yf_facet_conducts(model, facet))
             return "a resistive sheet";
     } else if (yf_model_boundary(model, facet) != YEEFEM_BOUNDARY_ABSORBING) {
         return "a wall that does not absorb";

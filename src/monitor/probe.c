@@ -2,6 +2,7 @@
 #include "mesh/tags.h"
 #include "mesh/tree.h"
 #include "monitor/monitor.h"
+#include "space/adjustment.h"
 #include "space/site.h"
 
 #include <string.h>
@@ -36,7 +37,7 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
         return;
     }
     const yf_tensor factor = field == YEEFEM_FIELD_H
-                                 ? yf_model_coefficient(element.model, cell, YEEFEM_PERMEABILITY)
+                                 ? yf_scheme_coefficient(writer->space, cell, YEEFEM_PERMEABILITY)
                                  : yf_tensor_isotropic(1);
     double scaled[3];
     yf_tensor_apply(&factor, weights, scaled);

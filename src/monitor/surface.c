@@ -48,7 +48,7 @@ static bool bounds_tag(const yeefem_model *model, int32_t tag, yf_index cell, yf
     const yf_index partner = yf_model_partner(model, facet);
     if (partner != YF_NONE)
         return !is_member(mesh, mesh->facet_cells[2 * (size_t)partner], tag);
-    return yf_model_conductance(model, facet) > 0;
+    return yf_facet_conducts(model, facet);
 }
 
 static yeefem_status select_boundary(const yeefem_model *model, int32_t tag, yf_arena *arena,

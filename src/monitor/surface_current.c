@@ -3,6 +3,7 @@
 #include "model/facet.h"
 #include "model/pml.h"
 #include "monitor/flux.h"
+#include "space/adjustment.h"
 
 /* An edge of the surface, and the facets of the surface that have it. */
 typedef struct {
@@ -61,12 +62,13 @@ static double doubt_about_cell(const yeefem_model *model, yf_index cell) {
         return NO_VIEW;
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
-    return medium.pole_count > 0 ? POLE_DOUBT : medium.sigma.xx + medium.sigma.yy + medium.sigma.zz;
+    return yf_model_has_memory(model, cell) ? POLE_DOUBT
+                                            : medium.sigma.xx + medium.sigma.yy + medium.sigma.zz;
 }
 
 static double doubt_about_side(const hinge *at, yf_index i, int side) {
     const wedge start = wedge_at(at, i, side);
-    const bool hidden = side == YF_BEHIND && yf_model_conductance(at->model, start.facet) > 0;
+    const bool hidden = side == YF_BEHIND && yf_facet_conducts(at->model, start.facet);
     return fmax(doubt_about_cell(at->model, start.cell), hidden ? SHEET_DOUBT : 0);
 }
 
@@ -94,7 +96,7 @@ static bool share_wedges(const hinge *at, double shares[2]) {
                 continue;
             const yf_index far = yf_surface_find(at->surface, walk.facet);
             if (far == YF_NONE)
-                leaks[side] |= yf_model_conductance(at->model, walk.facet) > 0;
+                leaks[side] |= yf_facet_conducts(at->model, walk.facet);
             else if (yf_surface_cell(at->model->mesh, at->surface, far, side) != walk.cell)
                 return false;
         }
@@ -105,7 +107,7 @@ static bool share_wedges(const hinge *at, double shares[2]) {
 /* weight * (nu B, curl w) over a cell, for the basis function of either end of the edge. */
 static void write_curl(const hinge *at, yf_index cell, double weight) {
     const yeefem_mesh *mesh = at->model->mesh;
-    const yf_tensor nu = yf_model_coefficient(at->model, cell, YEEFEM_PERMEABILITY);
+    const yf_tensor nu = yf_scheme_coefficient(at->writer->space, cell, YEEFEM_PERMEABILITY);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     yf_cell_curl(mesh, cell, curl);
@@ -124,7 +126,7 @@ static void write_curl(const hinge *at, yf_index cell, double weight) {
 static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coefficient coefficient,
                        double weight) {
     const yeefem_mesh *mesh = at->model->mesh;
-    const yf_tensor tensor = yf_model_coefficient(at->model, cell, coefficient);
+    const yf_tensor tensor = yf_scheme_coefficient(at->writer->space, cell, coefficient);
     if (yf_tensor_is_zero(&tensor))
         return;
     const yf_index vertex = yf_end_vertex(mesh, end);
@@ -156,7 +158,7 @@ static double wedge_share(const hinge *at, wedge walk) {
 
 /* weight * integral of (H x n) . w over a facet, with the H and the outward n of one cell. */
 static void write_trace(const hinge *at, wedge face, yf_index first, yf_index last, double weight) {
-    const yf_tensor nu = yf_model_coefficient(at->model, face.cell, YEEFEM_PERMEABILITY);
+    const yf_tensor nu = yf_scheme_coefficient(at->writer->space, face.cell, YEEFEM_PERMEABILITY);
     yf_element element;
     yf_element_init(&element, at->model, face.cell);
     yf_quadrature rule;

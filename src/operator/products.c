@@ -1,6 +1,7 @@
 /* The operator's matrices for a host's own loop: products with them, and their export. */
 #include "levels/substeps.h"
 #include "matrix/matrix.h"
+#include "model/declared_laws.h"
 #include "operator/operator.h"
 #include "patch/backend.h"
 #include "plan/functional.h"
@@ -76,8 +77,12 @@ static yeefem_status make_bare_problem(const yeefem_operator *op) {
     if (!bare || !flags)
         return yf_release_after(&arena, YEEFEM_ERROR_MEMORY);
     memset(flags, YF_EDGE_REDUCED, (size_t)mesh->edge_count);
-    *bare = (bare_problem){
-        .space = {.arena = arena, .model = op->space->model, .mesh = mesh, .edge_flags = flags}};
+    *bare = (bare_problem){.space = {.arena = arena,
+                                     .model = op->space->model,
+                                     .mesh = mesh,
+                                     .edge_flags = flags,
+                                     .adjustment_of = op->space->adjustment_of,
+                                     .adjustments = op->space->adjustments}};
     const yf_plan_options options = {.backend = &yf_patch_backend,
                                      .purpose = YF_PLAN_CURL,
                                      .length = op->typical_length,
@@ -237,6 +242,11 @@ yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_ki
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "a PML is not described by the scheme's matrices; use a stepper, or an "
                        "absorbing wall");
+    if (op->space->model->law_count > 0 && !is_geometric(kind) && kind != YEEFEM_MATRIX_CURL_CURL &&
+        kind != YEEFEM_MATRIX_FLUX_MASS)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "%s is not described by the scheme's mass and loss matrices; use a stepper",
+                       op->space->model->laws[0].name);
     return YEEFEM_OK;
 }
 

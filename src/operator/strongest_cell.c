@@ -2,6 +2,7 @@
 #include "operator/operator.h"
 #include "plan/functional.h"
 #include "plan/stencil.h"
+#include "space/adjustment.h"
 
 /* The line integral along the cell's edge k, from its lower vertex. */
 static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
@@ -59,7 +60,7 @@ yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double ti
     double strongest = 0, most = 0;
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {
         yf_medium medium;
-        yf_model_medium(plan->space->model, cell, &medium);
+        yf_scheme_medium(plan->space, cell, &medium);
         double part = time_step / 2 * curl_square(plan, mode, cell, &medium.nu);
         if (!yf_tensor_is_zero(&medium.sigma))
             part += loss_square(plan, mode, cell, &medium.sigma);

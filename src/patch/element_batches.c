@@ -1,6 +1,7 @@
 /* The stencils of each patch, sorted into element batches, and their tables. */
 #include "patch/builder.h"
 #include "plan/stencil.h"
+#include "space/adjustment.h"
 
 #include <string.h>
 
@@ -14,7 +15,7 @@ static yf_stencil_id stencil_id(const yf_builder *builder, yf_index stencil) {
 }
 
 static int cell_terms(const yf_builder *builder, yf_law_site *site, yf_cell_term *terms) {
-    yf_model_medium(site->model, site->cell, &site->medium);
+    yf_scheme_medium(builder->space, site->cell, &site->medium);
     if (!builder->plan->common.has_terms || !yf_model_has_memory(site->model, site->cell))
         return 0;
     return yf_sorted_cell_terms(site, terms);

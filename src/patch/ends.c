@@ -6,6 +6,7 @@
    the stencils here the second. The plan's end_slot still holds each end's row. */
 #include "patch/builder.h"
 #include "plan/stencil.h"
+#include "space/adjustment.h"
 
 #include <string.h>
 
@@ -44,7 +45,7 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
     const yf_shape *shape = yf_cell_shape(model->mesh, cell);
     const int first = stencil->corners[0], dimension = shape->dimension;
     yf_medium medium;
-    yf_model_medium(model, cell, &medium);
+    yf_scheme_medium(plan->common.space, cell, &medium);
     yf_corner corner;
     yf_corner_geometry(model->mesh, cell, first, model->length_unit, &corner);
     double mass[3][3];

@@ -1,5 +1,7 @@
 #include "plan/star.h"
 
+#include "space/adjustment.h"
+
 #include <string.h>
 
 static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
@@ -60,11 +62,11 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
     for (int k = 0; k < shape->dimension; k++) {
         const int side = shape->corner_facets[c][k];
         const yf_index facet = yf_cell_facets(mesh, site->cell)[side];
-        yf_facet_term terms[YF_MAX_FACET_TERMS];
+        yf_corner_term terms[YF_MAX_FACET_TERMS];
         const int count = mesh->facet_cells[2 * (size_t)facet] == site->cell
                               ? yf_law_facet_terms(site, facet, terms)
                               : 0;
-        for (const yf_facet_term *term = terms; term < terms + count; term++) {
+        for (const yf_corner_term *term = terms; term < terms + count; term++) {
             int t = first;
             while (t < out->count && yf_filter_compare(&out->terms[t].filter, &term->filter) != 0)
                 t++;
@@ -72,8 +74,8 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
                 out->terms[out->count++] = (yf_corner_term){.filter = term->filter};
                 memset(out->matrices[t], 0, sizeof out->matrices[t]);
             }
-            yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], term->conductance,
-                                     out->matrices[t]);
+            yf_corner_add_facet_tensor(corner, k, shape->facet_corner_count[side], &term->tensor,
+                                       out->matrices[t]);
         }
     }
 }
@@ -98,7 +100,7 @@ static bool is_rounding(const yf_tensor *eps, yf_corner_parts *parts, int term) 
 void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
                         double time_step, yf_corner_parts *out) {
     yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
-    yf_model_medium(space->model, corner->cell, &site.medium);
+    yf_scheme_medium(space, corner->cell, &site.medium);
     yf_corner geometry;
     yf_corner_geometry(space->mesh, corner->cell, corner->corner, space->model->length_unit,
                        &geometry);
@@ -138,7 +140,7 @@ bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
             mark_vertex(space, yf_cell_vertices(mesh, cell)[c], marks);
     }
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        if (yf_model_conductance(space->model, facet) == 0)
+        if (!yf_facet_conducts(space->model, facet))
             continue;
         any = true;
         const yf_index cell = mesh->facet_cells[2 * (size_t)facet];

@@ -79,7 +79,7 @@ static const char *wall_fault(const yeefem_model *model, yf_index facet, const b
     const bool metal = yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC;
     if (metal && has_tangential_part(mesh, &outline, electric))
         return "meets metal that is not normal to E";
-    if (yf_model_conductance(model, facet) > 0)
+    if (yf_facet_conducts(model, facet))
         return "meets an absorbing wall, a resistive sheet or a port";
     if (!metal && yf_is_outer(mesh, facet) && has_tangential_part(mesh, &outline, magnetic))
         return "meets a magnetic wall that is not normal to H";

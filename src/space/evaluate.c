@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "ghost/cells.h"
+#include "space/adjustment.h"
 
 #include <yeefem/field.h>
 
@@ -67,7 +68,7 @@ static void field_value(const discrete_field *field, const yf_element *element,
     yf_element_value(element, corners, out);
     if (field->kind == YEEFEM_FIELD_H) {
         const yf_tensor nu =
-            yf_model_coefficient(element->model, element->cell, YEEFEM_PERMEABILITY);
+            yf_scheme_coefficient(field->space, element->cell, YEEFEM_PERMEABILITY);
         const double flux_density[3] = {out[0], out[1], out[2]};
         yf_tensor_apply(&nu, flux_density, out);
     }

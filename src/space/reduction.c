@@ -92,7 +92,7 @@ static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
         if (!outer && mesh->facet_tags.group_of[facet] == 0)
             continue;
         if ((outer && (scan->marks[mesh->facet_cells[2 * (size_t)facet]] & CONDUCTS)) ||
-            yf_model_conductance(model, facet) > 0)
+            yf_facet_conducts(model, facet))
             keep_facet(mesh, facet, reduced);
     }
 }

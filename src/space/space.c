@@ -1,6 +1,7 @@
 /* The space's life, its numbering, and P and R. */
 #include "space/space.h"
 
+#include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "space/identify.h"
@@ -11,7 +12,8 @@ _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 static yeefem_status check_memory_cells(const yeefem_space *space) {
     const yeefem_mesh *mesh = space->mesh;
     const yeefem_model *model = space->model;
-    for (yf_index cell = 0; (model->poles || model->pml_slots) && cell < mesh->cell_count; cell++) {
+    for (yf_index cell = 0;
+         (model->poles || model->pml_slots || model->laws) && cell < mesh->cell_count; cell++) {
         if (!yf_model_has_memory(model, cell))
             continue;
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
@@ -22,6 +24,21 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
                                "in a PML, at %s; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
                                (int)edge, (int)cell, yf_cell_place(mesh, cell).text);
         }
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_memory_facets(const yeefem_space *space) {
+    for (yf_index facet = 0; space->model->laws && facet < space->mesh->facet_count; facet++) {
+        const yf_declared_law *law = yf_next_law(space->model, true, facet, NULL);
+        const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
+        for (int k = 0; law && k < outline.edge_count; k++)
+            if (yf_is_reduced(space, outline.edges[k]))
+                return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                               "edge %d cannot be reduced, because its %s has %s; use "
+                               "YEEFEM_REDUCE_AUTO or yeefem_mask_keep_facets",
+                               (int)outline.edges[k], yf_facet_place(space->mesh, facet).text,
+                               law->name);
     }
     return YEEFEM_OK;
 }
@@ -85,6 +102,7 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     YF_TRY(yf_share_edges(mesh, space->vertex_master, space->edge_master, flags, &space->arena,
                           &space->shared_edges));
     YF_TRY(check_memory_cells(space));
+    YF_TRY(check_memory_facets(space));
     offsets[0] = 0;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++)
         offsets[edge + 1] = offsets[edge] + (flags[edge] & YF_EDGE_REDUCED ? 1 : 2);

@@ -32,6 +32,10 @@ struct yeefem_space {
     yf_index *edge_master;
 
     yf_shared_edges *shared_edges; /* NULL for a whole mesh */
+
+    /* See space/adjustment.h. Only an operator's own copy of a space has these; else NULL. */
+    yf_index *adjustment_of; /* for each cell: its place in the list, or YF_NONE */
+    struct yf_adjustment *adjustments;
 };
 
 static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {

@@ -5,6 +5,7 @@
 #include "engine/halo.h"
 #include "levels/substeps.h"
 #include "mesh/corner.h"
+#include "space/adjustment.h"
 #include "stepper/stepper.h"
 
 #include <float.h>
@@ -104,7 +105,7 @@ static double remainder_square(const yeefem_stepper *stepper) {
         if (flux == 0)
             continue;
         yf_medium medium;
-        yf_model_medium(model, cell, &medium);
+        yf_scheme_medium(plan->space, cell, &medium);
         double mass[YF_MAX_FACETS][YF_MAX_FACETS];
         yf_cell_flux_mass(model->mesh, cell, model->length_unit, &medium.nu, mass);
         for (int f = 0; f < 4; f++)
