@@ -55,17 +55,15 @@ static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
     return behind == YF_NONE ? YF_FACET_MAGNETIC : YF_FACET_OPEN;
 }
 
-static void find_cells(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void find_cells(void *job, yf_range range) {
     yf_metal *metal = job;
-    for (int64_t cell = begin; cell < end; cell++)
+    for (int64_t cell = range.begin; cell < range.end; cell++)
         metal->cells[cell] = conducts_like_metal(metal, (yf_index)cell);
 }
 
-static void find_facets(void *job, int32_t task, int64_t begin, int64_t end) {
-    (void)task;
+static void find_facets(void *job, yf_range range) {
     yf_metal *metal = job;
-    for (int64_t facet = begin; facet < end; facet++)
+    for (int64_t facet = range.begin; facet < range.end; facet++)
         metal->facet_kinds[facet] = (uint8_t)kind_of(metal, (yf_index)facet);
 }
 
