@@ -13,6 +13,7 @@
 #include <yeefem/far_field.h>
 #include <yeefem/field.h>
 #include <yeefem/gmsh.h>
+#include <yeefem/layers.h>
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>

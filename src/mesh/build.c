@@ -26,6 +26,17 @@ yeefem_status yf_mesh_check_size(double vertices, double edges, double facets, d
     return YEEFEM_OK;
 }
 
+yeefem_status yf_check_ascending(const char *what, const char *name, int64_t count,
+                                 const double *values) {
+    YF_TRY(yf_check_finite(name, count, values));
+    for (int64_t i = 1; i < count; i++)
+        if (values[i] <= values[i - 1])
+            return YF_FAIL(
+                YEEFEM_ERROR_ARGUMENT, "%s must ascend, but %s[%" PRId64 "] is %s after %s", what,
+                name, i, yf_number_text(values[i], 9).text, yf_number_text(values[i - 1], 9).text);
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_shape_of_type(int32_t type, const yf_shape **shape) {
     if (type < 1 || type >= YF_SHAPE_COUNT)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,

@@ -43,6 +43,10 @@ typedef struct yf_mesh_input {
    overflow; one that is not known yet is 0. */
 yeefem_status yf_mesh_check_size(double vertices, double edges, double facets, double cells);
 
+/* Fails unless the host's array `name`, which holds `what`, is finite and strictly ascending. */
+yeefem_status yf_check_ascending(const char *what, const char *name, int64_t count,
+                                 const double *values);
+
 /* The shape of a type that the host gave. */
 yeefem_status yf_shape_of_type(int32_t type, const yf_shape **shape);
 

@@ -51,14 +51,8 @@ static yeefem_status check_size(const grid_lines *grid) {
 static yeefem_status check_lines(const grid_lines *grid) {
     for (int axis = 0; axis < grid->dimension; axis++) {
         const char name[2] = {(char)('x' + axis), '\0'};
-        const double *lines = grid->lines[axis];
-        YF_TRY(yf_check_finite(name, grid->counts[axis], lines));
-        for (int64_t i = 1; i < grid->counts[axis]; i++)
-            if (lines[i] <= lines[i - 1])
-                return YF_FAIL(
-                    YEEFEM_ERROR_ARGUMENT,
-                    "the lines of a grid must ascend, but %s[%" PRId64 "] is %s after %s", name, i,
-                    yf_number_text(lines[i], 9).text, yf_number_text(lines[i - 1], 9).text);
+        YF_TRY(
+            yf_check_ascending("the lines of a grid", name, grid->counts[axis], grid->lines[axis]));
     }
     return YEEFEM_OK;
 }

@@ -123,18 +123,10 @@ static void cut_cells(void *job, yf_range range) {
         cut_cell(job, cell);
 }
 
-static yeefem_status inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_index parent,
-                                  int64_t child) {
-    const int32_t *start = tags->group_start + tags->group_of[parent];
-    for (int32_t i = start[0]; i < start[1]; i++)
-        YF_TRY(yf_give_tag(editor, child, tags->group_tags[i]));
-    return YEEFEM_OK;
-}
-
 static yeefem_status tag_cells(yf_tag_editor *editor, const yeefem_mesh *fine, const void *job) {
     const refinement *work = job;
     for (yf_index cell = 0; cell < fine->cell_count; cell++)
-        YF_TRY(inherit_tags(editor, &work->coarse->cell_tags, cell / work->child_count, cell));
+        YF_TRY(yf_inherit_tags(editor, &work->coarse->cell_tags, cell / work->child_count, cell));
     return YEEFEM_OK;
 }
 
@@ -151,7 +143,8 @@ static yeefem_status tag_parts_of_facet(yf_tag_editor *editor, const yeefem_mesh
             for (int i = 0; i < shape->facet_corner_count[side]; i++)
                 part |= children->corners[child][shape->facet_corners[side][i]];
             if (part == whole)
-                YF_TRY(inherit_tags(editor, &coarse->facet_tags, facet,
+                YF_TRY(
+                    yf_inherit_tags(editor, &coarse->facet_tags, facet,
                                     yf_cell_facets(fine, cell * work->child_count + child)[side]));
         }
     return YEEFEM_OK;

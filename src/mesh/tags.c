@@ -95,6 +95,14 @@ yeefem_status yf_give_tag(yf_tag_editor *editor, int64_t item, int32_t tag) {
     return YEEFEM_OK;
 }
 
+yeefem_status yf_inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_index parent,
+                              int64_t child) {
+    const int32_t *start = tags->group_start + tags->group_of[parent];
+    for (int32_t i = start[0]; i < start[1]; i++)
+        YF_TRY(yf_give_tag(editor, child, tags->group_tags[i]));
+    return YEEFEM_OK;
+}
+
 /* A mesh that is being built has no tags yet, not even the empty group. */
 static yeefem_status copy_tags(yf_tag_editor *editor, const yf_tags *old) {
     yf_arena *arena = &editor->arena;

@@ -37,6 +37,10 @@ yeefem_status yf_edit_tags(yeefem_mesh *mesh, yeefem_entity entity, yf_tag_chang
 /* Gives a tag to a cell or facet. Checks both numbers. */
 yeefem_status yf_give_tag(yf_tag_editor *editor, int64_t item, int32_t tag);
 
+/* Gives `child` the tags that `parent` has in another mesh. */
+yeefem_status yf_inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_index parent,
+                              int64_t child);
+
 /* Facets by their vertices, `stride` for each and padded with YF_NONE. */
 typedef struct yf_facet_list {
     int64_t count;
