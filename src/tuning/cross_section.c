@@ -2,9 +2,9 @@
 
 #include "mesh/corner.h"
 
-/* In sizes of the edge: how far the mesh is read, how far its surfaces are carried on, and the
+/* In sizes of the edge: how far surfaces are carried on, and the
    distance within which two points are one. */
-static const double REACH = 6, FAR = 40, SAME = 1e-4;
+static const double FAR = 40, SAME = 1e-4;
 /* A weaker contrast is no interface. */
 static const double LEAST_CONTRAST = 0.05;
 static const double ORIGIN[2] = {0, 0};
@@ -120,7 +120,7 @@ static void slice_cell(slicer *cut, const yf_placed_cell *placed) {
     for (int side = 0; side < shape->facet_count; side++) {
         yf_segment segment = {0};
         if (!cut_side(shape, points, side, &segment) ||
-            yf_segment_distance(&segment, ORIGIN, NULL) > REACH)
+            yf_segment_distance(&segment, ORIGIN, NULL) > YF_SECTION_RADIUS)
             continue;
         const yf_index facet = yf_cell_facets(metal->mesh, placed->cell)[side];
         yf_placed_cell next;
@@ -322,7 +322,7 @@ static void list_corners(yf_cross_section *section) {
     for (int k = 0; k < 2 * section->count; k++) {
         const double *point = section->segments[k / 2].ends[k % 2];
         if (section->segments[k / 2].kind == YF_FACET_METAL && !meet(point, ORIGIN) &&
-            yf_plane_distance(point, ORIGIN) < REACH && !goes_on(section, k / 2, k % 2))
+            yf_plane_distance(point, ORIGIN) < YF_SECTION_RADIUS && !goes_on(section, k / 2, k % 2))
             memcpy(section->corners[section->corner_count++], point, sizeof section->corners[0]);
     }
 }
@@ -343,7 +343,7 @@ void yf_take_cross_section(const yf_metal *metal, const yf_sharp_edge *edge,
     join_segments(out, 0.005);
     if (out->count > YF_MAX_SEGMENTS)
         join_segments(out, 0.05);
-    double radius = REACH;
+    double radius = YF_SECTION_RADIUS;
     clip_all(out, radius);
     radius = fmin(radius, find_own_metal(out) / 2);
     clip_all(out, radius);

@@ -8,6 +8,9 @@
 
 enum { YF_MAX_SEGMENTS = 24, YF_MAX_CUT_CELLS = 1024, YF_MAX_CUT_FACETS = 512 };
 
+/* How far the mesh is read. */
+#define YF_SECTION_RADIUS 6.0
+
 typedef struct yf_segment {
     double ends[2][2];
     yf_facet_kind kind; /* YF_FACET_OPEN for an interface */

@@ -1,11 +1,11 @@
 #include "tuning/edge_correction.h"
 
-#include "base/error.h"
-#include "model/pml.h"
 #include "tuning/edge_strength.h"
+#include "tuning/vicinity.h"
 
 typedef struct {
-    yf_metal metal;
+    const yf_metal *metal;
+    const yf_index *local_cells; /* of a vicinity; NULL on a whole mesh */
     yf_index edge_count, span_count;
     yf_sharp_edge *edges;
     yf_span *spans;
@@ -15,16 +15,15 @@ typedef struct {
 } findings;
 
 static yeefem_status measure_corners(findings *found, yf_arena *scratch) {
-    const yf_index vertices = found->metal.mesh->vertex_count;
+    const yf_index vertices = found->metal->mesh->vertex_count;
     const yf_sharp_edge **first = YF_ZEROED(scratch, const yf_sharp_edge *, vertices);
     found->straightness = YF_NEW(scratch, double, vertices);
-    if (!first || !found->straightness)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(first && found->straightness);
     for (yf_index vertex = 0; vertex < vertices; vertex++)
         found->straightness[vertex] = 1;
     for (int64_t k = 0; k < 2 * (int64_t)found->edge_count; k++) {
         const yf_sharp_edge *edge = &found->edges[k / 2];
-        const yf_index vertex = yf_vertex_master(&found->metal, edge->vertices[k % 2]);
+        const yf_index vertex = yf_master_vertex(found->metal->space, edge->vertices[k % 2]);
         if (!first[vertex])
             first[vertex] = edge;
         const double cosine = fabs(yf_dot(first[vertex]->tangent, edge->tangent));
@@ -37,10 +36,11 @@ static yeefem_status measure_corners(findings *found, yf_arena *scratch) {
 /* The field along a line is smooth. At a corner that direction is across another line, so there it
    is weakened too, by this share of the strength. */
 static double along_share(const findings *found, yf_index cell) {
-    const yeefem_mesh *mesh = found->metal.mesh;
+    const yeefem_mesh *mesh = found->metal->mesh;
     double share = 0;
     for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
-        const yf_index vertex = yf_vertex_master(&found->metal, yf_cell_vertices(mesh, cell)[c]);
+        const yf_index vertex =
+            yf_master_vertex(found->metal->space, yf_cell_vertices(mesh, cell)[c]);
         share = fmax(share, 1 - found->straightness[vertex]);
     }
     return share;
@@ -62,26 +62,27 @@ static void add_uniaxial(yf_tensor *sum, double weight, const double t[3], doubl
    diagonal tensors, so there the line must run along an axis. */
 static bool line_direction(const findings *found, const yf_span *span, const yf_patch_cell *entry,
                            double tangent[3]) {
-    const bool in_pml = yf_in_pml(found->metal.space->model, entry->placed.cell);
+    const bool in_pml = found->metal->cell_flags[entry->placed.cell] & YF_CELL_PML;
     const double *own = span->path[entry->edge]->tangent;
     for (int i = 0; i < 3; i++)
         tangent[i] = in_pml ? fabs(own[i]) > 0.9999 : own[i];
-    return entry->core && entry->share > 0 && yf_dot(tangent, tangent) > 0;
+    return (!found->local_cells || found->local_cells[entry->placed.cell] != YF_NONE) &&
+           entry->core && entry->share > 0 && yf_dot(tangent, tangent) > 0;
 }
 
-/* For each cell, its place among the corrected ones from 1, or 0. */
-static yf_index number_cells(const findings *found, yf_index *places) {
+/* The cell's number in the mesh for which the result is wanted. */
+static yf_index local_cell(const findings *found, const yf_patch_cell *entry) {
+    return found->local_cells ? found->local_cells[entry->placed.cell] : entry->placed.cell;
+}
+
+/* Marks the cells to correct, and the spans that they need. */
+static void choose_cells(const findings *found, yf_index *places, bool *wanted) {
     for (yf_index s = 0; s < found->span_count; s++)
         for (int64_t at = found->patches.start[s]; at < found->patches.start[s + 1]; at++) {
             double tangent[3];
             if (line_direction(found, &found->spans[s], &found->patches.cells[at], tangent))
-                places[found->patches.cells[at].placed.cell] = 1;
+                places[local_cell(found, &found->patches.cells[at])] = wanted[s] = true;
         }
-    yf_index count = 0;
-    for (yf_index cell = 0; cell < found->metal.mesh->cell_count; cell++)
-        if (places[cell])
-            places[cell] = ++count;
-    return count;
 }
 
 /* Each span adds its share of S - I and of T - I.
@@ -100,7 +101,7 @@ static void add_span(const findings *found, yf_index index, const yf_index *plac
         double tangent[3];
         if (!line_direction(found, span, entry, tangent))
             continue;
-        const yf_index place = places[entry->placed.cell] - 1;
+        const yf_index place = places[local_cell(found, entry)];
         const double corner = along_share(found, entry->placed.cell);
         const double gain = magnetic * YF_PI / span->path[entry->edge]->opening;
         add_uniaxial(&out->electric[place], entry->share, tangent, sqrt(1 - electric) - 1,
@@ -110,50 +111,86 @@ static void add_span(const findings *found, yf_index index, const yf_index *plac
     }
 }
 
-static yeefem_status write_result(const findings *found, yf_arena *scratch, yf_arena *arena,
-                                  yf_edge_correction *out) {
-    const yf_index cells = found->metal.mesh->cell_count;
-    yf_index *places = YF_ZEROED(scratch, yf_index, cells);
-    if (!places)
-        return YEEFEM_ERROR_MEMORY;
-    out->edge_count = found->edge_count;
-    out->cell_count = number_cells(found, places);
-    out->edges = YF_NEW(arena, yf_index, out->edge_count);
-    out->cells = YF_NEW(arena, yf_index, out->cell_count);
-    out->electric = YF_NEW(arena, yf_tensor, out->cell_count);
-    out->magnetic = YF_NEW(arena, yf_tensor, out->cell_count);
-    if (!out->edges || !out->cells || !out->electric || !out->magnetic)
-        return YEEFEM_ERROR_MEMORY;
-    for (yf_index i = 0; i < found->edge_count; i++)
-        out->edges[i] = found->edges[i].number;
-    for (yf_index cell = 0; cell < cells; cell++)
+/* Lists the marked cells, and turns the marks into their places in the list. */
+static yeefem_status list_cells(yf_index cell_count, yf_index *places, yf_arena *arena,
+                                yf_edge_correction *out) {
+    yf_index count = 0;
+    for (yf_index cell = 0; cell < cell_count; cell++)
+        count += places[cell];
+    out->cells = YF_NEW(arena, yf_index, count);
+    out->electric = YF_NEW(arena, yf_tensor, count);
+    out->magnetic = YF_NEW(arena, yf_tensor, count);
+    YF_REQUIRE_MEMORY(out->cells && out->electric && out->magnetic);
+    for (yf_index cell = 0; cell < cell_count; cell++)
         if (places[cell]) {
-            out->cells[places[cell] - 1] = cell;
-            out->electric[places[cell] - 1] = out->magnetic[places[cell] - 1] =
-                yf_tensor_isotropic(1);
+            places[cell] = out->cell_count++;
+            out->cells[places[cell]] = cell;
+            out->electric[places[cell]] = out->magnetic[places[cell]] = yf_tensor_isotropic(1);
         }
-    for (yf_index s = 0; s < found->span_count; s++)
-        add_span(found, s, places, out);
     return YEEFEM_OK;
 }
 
-static yeefem_status correct(const yeefem_space *space, const yf_dispersion_use *dispersion,
+/* `local_vertices` is a vicinity's, or NULL. Both meshes have their edges in the same order. */
+static yeefem_status list_edges(const findings *found, const yeefem_mesh *local,
+                                const yf_index *local_vertices, yf_arena *arena,
+                                yf_edge_correction *out) {
+    out->edges = YF_NEW(arena, yf_index, found->edge_count);
+    YF_REQUIRE_MEMORY(out->edges);
+    for (const yf_sharp_edge *edge = found->edges; edge < found->edges + found->edge_count;
+         edge++) {
+        yf_index number = edge->number;
+        if (local_vertices) {
+            const yf_index a = local_vertices[edge->vertices[0]];
+            const yf_index b = local_vertices[edge->vertices[1]];
+            if (a == YF_NONE || b == YF_NONE)
+                continue;
+            number = local->dimension == 3 ? yf_mesh_find_edge(local, a, b) : a;
+        }
+        if (number != YF_NONE)
+            out->edges[out->edge_count++] = number;
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status correct(const yeefem_mesh *local, const yf_vicinity *vicinity,
                              yf_arena *scratch, yf_arena *arena, yf_edge_correction *out) {
-    findings found = {0};
-    YF_TRY(yf_find_metal(space, scratch, &found.metal));
-    YF_TRY(yf_find_sharp_edges(&found.metal, scratch, &found.edge_count, &found.edges));
+    const yf_metal *metal = &vicinity->metal;
+    findings found = {.metal = metal, .local_cells = vicinity->local_cells};
+    YF_TRY(yf_find_sharp_edges(metal, scratch, &found.edge_count, &found.edges));
     if (found.edge_count == 0)
         return YEEFEM_OK;
-    YF_TRY(yf_make_spans(space->mesh, found.edge_count, found.edges, scratch, &found.span_count,
+    YF_TRY(list_edges(&found, local, vicinity->local_vertices, arena, out));
+    YF_TRY(yf_make_spans(metal->mesh, found.edge_count, found.edges, scratch, &found.span_count,
                          &found.spans));
-    YF_TRY(yf_find_patches(&found.metal, found.span_count, found.spans, scratch, &found.patches));
+    YF_TRY(yf_find_patches(metal, found.span_count, found.spans, scratch, &found.patches));
+    yf_index *places = YF_ZEROED(scratch, yf_index, local->cell_count);
+    bool *wanted = YF_ZEROED(scratch, bool, found.span_count);
     found.strengths = yf_allocate(scratch, found.span_count, sizeof *found.strengths);
-    if (!found.strengths)
-        return YEEFEM_ERROR_MEMORY;
-    YF_TRY(yf_find_edge_strengths(&found.metal, dispersion, found.span_count, found.spans,
-                                  &found.patches, NULL, scratch, found.strengths));
+    YF_REQUIRE_MEMORY(places && wanted && found.strengths);
+    choose_cells(&found, places, wanted);
+    YF_TRY(yf_find_edge_strengths(metal, found.span_count, found.spans, &found.patches, wanted,
+                                  scratch, found.strengths));
     YF_TRY(measure_corners(&found, scratch));
-    return write_result(&found, scratch, arena, out);
+    YF_TRY(list_cells(local->cell_count, places, arena, out));
+    for (yf_index s = 0; s < found.span_count; s++)
+        add_span(&found, s, places, out);
+    return YEEFEM_OK;
+}
+
+/* A whole mesh is its own vicinity. */
+static yeefem_status find_and_correct(const yeefem_space *space, const uint8_t *dispersive,
+                                      double theta, yf_arena *scratch, yf_arena *arena,
+                                      yf_edge_correction *out) {
+    yf_metal metal;
+    YF_TRY(yf_find_metal(space, dispersive, theta, scratch, &metal));
+    yf_vicinity vicinity = {.metal = metal};
+    if (!space->mesh->subdomain)
+        return correct(space->mesh, &vicinity, scratch, arena, out);
+    yeefem_status status = yf_gather_vicinity(&metal, scratch, &vicinity);
+    if (status == YEEFEM_OK && vicinity.space)
+        status = correct(space->mesh, &vicinity, scratch, arena, out);
+    yeefem_space_release(vicinity.space);
+    return status;
 }
 
 yeefem_status yf_find_edge_correction_with(const yeefem_space *space, const uint8_t *dispersive,
@@ -161,8 +198,8 @@ yeefem_status yf_find_edge_correction_with(const yeefem_space *space, const uint
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     yf_arena kept = yf_arena_make(yf_space_runtime(space));
     yf_edge_correction result = {0};
-    const yeefem_status status =
-        correct(space, &(yf_dispersion_use){dispersive, theta}, &scratch, &kept, &result);
+    const yeefem_status status = yf_agree(
+        space->mesh->comm, find_and_correct(space, dispersive, theta, &scratch, &kept, &result));
     if (status == YEEFEM_OK) {
         yf_arena_adopt(arena, &kept);
         *out = result;

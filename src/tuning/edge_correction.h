@@ -13,7 +13,8 @@ typedef struct yf_edge_correction {
     yf_tensor *electric, *magnetic; /* for each: symmetric positive definite S and T */
 } yf_edge_correction;
 
-/* For a scheme without the dispersion correction. The result lies in `arena`. */
+/* For a scheme without the dispersion correction. The result lies in `arena`. On a subdomain this
+ * is collective, and own cells and ghosts get what the whole mesh gives them. */
 yeefem_status yf_find_edge_correction(const yeefem_space *space, yf_arena *arena,
                                       yf_edge_correction *out);
 

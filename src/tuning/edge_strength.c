@@ -24,7 +24,6 @@ typedef struct {
 
 typedef struct {
     const yf_metal *metal;
-    const yf_dispersion_use *dispersion;
     yf_index span_count;
     const yf_span *spans;
     const yf_patches *patches;
@@ -35,9 +34,8 @@ typedef struct {
 } strength_job;
 
 static double theta_in(const strength_job *job, const yf_patch_member *member) {
-    const uint8_t *cells = job->dispersion->cells;
-    return cells && cells[member->source->placed.cell] && member->cell.shape->simplex
-               ? job->dispersion->theta
+    return job->metal->cell_flags[member->source->placed.cell] & YF_CELL_DISPERSIVE
+               ? job->metal->theta
                : 0;
 }
 
@@ -268,7 +266,7 @@ static void find_span_strengths(const strength_job *job, workspace *work, yf_ind
 static void run_task(void *argument, int32_t task) {
     strength_job *job = argument;
     for (int index = 0; (index = atomic_fetch_add(&job->next, 1)) < job->span_count;)
-        if (!job->wanted || job->wanted[index])
+        if (job->wanted[index])
             find_span_strengths(job, &job->workspaces[task], index);
 }
 
@@ -296,15 +294,19 @@ static bool reserve_workspace(const yeefem_mesh *mesh, int64_t cells, yf_arena *
            reserve_problem(cells, 2 * nodes, arena, &out->ends);
 }
 
-yeefem_status yf_find_edge_strengths(const yf_metal *metal, const yf_dispersion_use *dispersion,
-                                     yf_index span_count, const yf_span *spans,
-                                     const yf_patches *patches, const bool *wanted,
-                                     yf_arena *scratch, double (*strengths)[YF_STATIC_FIELDS]) {
+yeefem_status yf_find_edge_strengths(const yf_metal *metal, yf_index span_count,
+                                     const yf_span *spans, const yf_patches *patches,
+                                     const bool *wanted, yf_arena *scratch,
+                                     double (*strengths)[YF_STATIC_FIELDS]) {
     const yf_runtime *runtime = &metal->mesh->runtime;
     const int32_t tasks = yf_task_count(runtime, span_count, 1);
-    strength_job job = {
-        metal, dispersion, span_count, spans, patches, wanted, YF_NEW(scratch, workspace, tasks),
-        0,     strengths};
+    strength_job job = {.metal = metal,
+                        .span_count = span_count,
+                        .spans = spans,
+                        .patches = patches,
+                        .wanted = wanted,
+                        .workspaces = YF_NEW(scratch, workspace, tasks),
+                        .strengths = strengths};
     int64_t cells = 0;
     for (yf_index s = 0; s < span_count; s++) {
         strengths[s][YF_ELECTRIC] = strengths[s][YF_MAGNETIC] = 0;

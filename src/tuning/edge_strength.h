@@ -5,17 +5,11 @@
 
 #include "tuning/patches.h"
 
-/* The dispersion correction lowers the electric energy too. */
-typedef struct yf_dispersion_use {
-    const uint8_t *cells; /* nonzero where it acts; NULL if it is off */
-    double theta;
-} yf_dispersion_use;
-
 /* Writes for each span a strength from 0 to 1 for each field, on all threads. Spans for which
-   `wanted` is false get none; it may be NULL. */
-yeefem_status yf_find_edge_strengths(const yf_metal *metal, const yf_dispersion_use *dispersion,
-                                     yf_index span_count, const yf_span *spans,
-                                     const yf_patches *patches, const bool *wanted,
-                                     yf_arena *scratch, double (*strengths)[YF_STATIC_FIELDS]);
+   `wanted` is false get none. */
+yeefem_status yf_find_edge_strengths(const yf_metal *metal, yf_index span_count,
+                                     const yf_span *spans, const yf_patches *patches,
+                                     const bool *wanted, yf_arena *scratch,
+                                     double (*strengths)[YF_STATIC_FIELDS]);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "mesh/geometry.h"
 #include "model/facet.h"
+#include "model/pml.h"
 
 /* A cell counts as metal if sigma times its height and its wave impedance exceeds this. The skin
    depth is then below the height for every wave shorter than 30,000 heights. */
@@ -41,14 +42,18 @@ static bool conducts_like_metal(const yf_metal *metal, yf_index cell) {
            yf_cell_height(metal->mesh, cell) > bound;
 }
 
+yf_index yf_cell_behind(const yf_metal *metal, yf_index facet) {
+    const yf_index partner = yf_model_partner(metal->space->model, facet);
+    return metal->mesh
+        ->facet_cells[partner == YF_NONE ? 2 * (size_t)facet + 1 : 2 * (size_t)partner];
+}
+
 static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
     const yeefem_model *model = metal->space->model;
-    const yf_index *cells = metal->mesh->facet_cells + 2 * (size_t)facet;
-    const yf_index partner = yf_model_partner(model, facet);
-    const yf_index behind =
-        partner == YF_NONE ? cells[1] : metal->mesh->facet_cells[2 * (size_t)partner];
-    if (yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC || metal->cells[cells[0]] ||
-        (behind != YF_NONE && metal->cells[behind]))
+    const yf_index behind = yf_cell_behind(metal, facet);
+    if (yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC ||
+        yf_is_metal_cell(metal, metal->mesh->facet_cells[2 * (size_t)facet]) ||
+        (behind != YF_NONE && yf_is_metal_cell(metal, behind)))
         return YF_FACET_METAL;
     if (yf_model_conductance(model, facet) > 0 || yf_is_cut(metal->mesh, facet))
         return YF_FACET_OTHER;
@@ -58,7 +63,9 @@ static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
 static void find_cells(void *job, yf_range range) {
     yf_metal *metal = job;
     for (int64_t cell = range.begin; cell < range.end; cell++)
-        metal->cells[cell] = conducts_like_metal(metal, (yf_index)cell);
+        metal->cell_flags[cell] =
+            (conducts_like_metal(metal, (yf_index)cell) ? YF_CELL_METAL : 0) |
+            (yf_in_pml(metal->space->model, (yf_index)cell) ? YF_CELL_PML : 0);
 }
 
 static void find_facets(void *job, yf_range range) {
@@ -67,28 +74,43 @@ static void find_facets(void *job, yf_range range) {
         metal->facet_kinds[facet] = (uint8_t)kind_of(metal, (yf_index)facet);
 }
 
-yeefem_status yf_find_metal(const yeefem_space *space, yf_arena *arena, yf_metal *out) {
-    enum { GRAIN = 8192 };
+yeefem_status yf_reserve_metal(const yeefem_space *space, double theta, yf_arena *arena,
+                               yf_metal *out) {
     const yeefem_mesh *mesh = space->mesh;
     *out = (yf_metal){space,
                       mesh,
+                      theta,
                       YF_NEW(arena, uint8_t, mesh->facet_count),
-                      YF_NEW(arena, bool, mesh->cell_count),
+                      YF_NEW(arena, uint8_t, mesh->cell_count),
                       YF_ZEROED(arena, bool, mesh->edge_count),
                       YF_ZEROED(arena, bool, mesh->vertex_count)};
-    if (!out->facet_kinds || !out->cells || !out->edges || !out->vertices)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(out->facet_kinds && out->cell_flags && out->edges && out->vertices);
+    return YEEFEM_OK;
+}
+
+void yf_mark_metal(yf_metal *metal) {
+    for (yf_index facet = 0; facet < metal->mesh->facet_count; facet++) {
+        if (metal->facet_kinds[facet] != YF_FACET_METAL)
+            continue;
+        const yf_facet_outline outline = yf_outline_of(metal->mesh, facet);
+        for (int i = 0; i < outline.vertex_count; i++)
+            metal->vertices[yf_master_vertex(metal->space, outline.vertices[i])] = true;
+        for (int i = 0; i < outline.edge_count; i++)
+            metal->edges[yf_master_edge(metal->space, outline.edges[i])] = true;
+    }
+}
+
+yeefem_status yf_find_metal(const yeefem_space *space, const uint8_t *dispersive, double theta,
+                            yf_arena *arena, yf_metal *out) {
+    enum { GRAIN = 8192 };
+    const yeefem_mesh *mesh = space->mesh;
+    YF_TRY(yf_reserve_metal(space, theta, arena, out));
     yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, find_cells, out);
     yf_parallel_ranges(&mesh->runtime, mesh->facet_count, GRAIN, find_facets, out);
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        if (out->facet_kinds[facet] != YF_FACET_METAL)
-            continue;
-        const yf_facet_outline outline = yf_outline_of(mesh, facet);
-        for (int i = 0; i < outline.vertex_count; i++)
-            out->vertices[yf_vertex_master(out, outline.vertices[i])] = true;
-        for (int i = 0; i < outline.edge_count; i++)
-            out->edges[yf_edge_master(out, outline.edges[i])] = true;
-    }
+    for (yf_index cell = 0; dispersive && cell < mesh->cell_count; cell++)
+        if (dispersive[cell] && yf_cell_shape(mesh, cell)->simplex)
+            out->cell_flags[cell] |= YF_CELL_DISPERSIVE;
+    yf_mark_metal(out);
     return YEEFEM_OK;
 }
 

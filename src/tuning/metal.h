@@ -14,26 +14,39 @@ typedef enum {
     YF_FACET_OTHER     /* a port, a resistive sheet, an absorbing wall or a subdomain's cut */
 } yf_facet_kind;
 
+enum {
+    YF_CELL_METAL = 1, /* it conducts like a metal */
+    YF_CELL_PML = 2,
+    YF_CELL_DISPERSIVE =
+        4 /* the dispersion correction acts in it, and lowers the electric energy */
+};
+
 typedef struct yf_metal {
     const yeefem_space *space;
     const yeefem_mesh *mesh;
-    uint8_t *facet_kinds;
-    bool *cells;            /* those that conduct like a metal */
+    double theta; /* of the dispersion correction */
+    uint8_t *facet_kinds, *cell_flags;
     bool *edges, *vertices; /* on metal; valid for periodic masters */
 } yf_metal;
 
-yeefem_status yf_find_metal(const yeefem_space *space, yf_arena *arena, yf_metal *out);
+/* `dispersive` is nonzero for the cells in which the dispersion correction acts, or is NULL. */
+yeefem_status yf_find_metal(const yeefem_space *space, const uint8_t *dispersive, double theta,
+                            yf_arena *arena, yf_metal *out);
+
+/* Its first and last part, for a caller who sets the facets' kinds and the cells' flags. */
+yeefem_status yf_reserve_metal(const yeefem_space *space, double theta, yf_arena *arena,
+                               yf_metal *out);
+void yf_mark_metal(yf_metal *metal);
+
+static inline bool yf_is_metal_cell(const yf_metal *metal, yf_index cell) {
+    return metal->cell_flags[cell] & YF_CELL_METAL;
+}
 
 /* The mean over the directions of eps, with its poles' static part, or of nu. */
 double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_field field);
 
-static inline yf_index yf_vertex_master(const yf_metal *metal, yf_index vertex) {
-    return metal->space->vertex_master ? metal->space->vertex_master[vertex] : vertex;
-}
-
-static inline yf_index yf_edge_master(const yf_metal *metal, yf_index edge) {
-    return metal->space->edge_master ? metal->space->edge_master[edge] : edge;
-}
+/* A facet's second cell, or that of its periodic partner; else YF_NONE. */
+yf_index yf_cell_behind(const yf_metal *metal, yf_index facet);
 
 /* A cell, moved by the periodic walls that a walk has crossed to reach it. */
 typedef struct yf_placed_cell {

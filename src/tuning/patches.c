@@ -1,6 +1,5 @@
 #include "tuning/patches.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 
 /* In sizes of the nearest edge. A patch overlaps the next one along its line by END_FRINGE, and
@@ -16,6 +15,7 @@ typedef struct {
     const yf_sharp_edge *core; /* the nearest edge of which it is a core cell */
     double core_distance;
     yf_index visitor; /* the last span to reach it, from 1 */
+    int64_t place;    /* in the list, for that span */
     int owners;
 } cell_claim;
 
@@ -25,6 +25,7 @@ typedef struct {
     cell_claim *claims;
     yf_patch_cell *cells;
     int64_t count;
+    bool moved; /* a cell has been replaced by a nearer image */
 } patch_list;
 
 static double square_distance(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
@@ -93,28 +94,35 @@ static bool is_beyond_ends(const yeefem_mesh *mesh, const yf_span *span, int edg
            (edge == span->end - 1 && yf_dot(ahead, nearest->tangent) > 0);
 }
 
-/* Lists a cell if it is new to the span and near enough. Core cells are reached from one another.
+/* Lists a cell if it is near enough, and new to the span or nearer than the image of it that is
+ * listed. Core cells are reached from one another.
  */
 static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visitor,
                            const yf_placed_cell *placed, bool from_core) {
     const yeefem_mesh *mesh = list->metal->mesh;
     cell_claim *claim = &list->claims[placed->cell];
-    if (claim->visitor == visitor)
+    const yf_patch_cell *known = claim->visitor == visitor ? &list->cells[claim->place] : NULL;
+    if (known && (!list->metal->space->model->facet_partner ||
+                  yf_distance(known->placed.shift, placed->shift) < TIE * known->distance))
         return YEEFEM_OK;
     yf_patch_cell entry = {.placed = *placed};
     double centre[3];
     yf_cell_centre(mesh, placed->cell, centre);
     yf_add_scaled(centre, 1, placed->shift);
     entry.edge = nearest_edge(mesh, span, centre, &entry.distance);
-    entry.core = from_core && is_core(mesh, span, placed);
+    if (known && entry.distance > (1 - TIE) * known->distance)
+        return YEEFEM_OK;
+    entry.core = (from_core || known) && is_core(mesh, span, placed);
     if (!entry.core && !is_in_reach(mesh, &entry, centre, span->path[entry.edge]->size))
         return YEEFEM_OK;
     entry.beyond = is_beyond_ends(mesh, span, entry.edge, centre);
     yf_patch_cell *cells = yf_reserve(list->arena, list->cells, list->count + 1, sizeof entry);
-    if (!cells)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(cells);
     list->cells = cells;
-    cells[list->count++] = entry;
+    list->moved |= known != NULL;
+    if (!known)
+        claim->place = list->count++;
+    cells[claim->place] = entry;
     claim->visitor = visitor;
     if (claim->distance == 0 || entry.distance < claim->distance)
         claim->distance = entry.distance;
@@ -128,7 +136,7 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
 /* Spreads from the span's core cells or from its others. It passes no metal, so that cells behind
    a sheet stay as they are. */
 static yeefem_status spread(patch_list *list, const yf_span *span, yf_index visitor, int64_t first,
-                            bool core, bool periodic) {
+                            bool core) {
     const yf_metal *metal = list->metal;
     for (int64_t at = first; at < list->count; at++) {
         const yf_patch_cell from = list->cells[at];
@@ -138,7 +146,6 @@ static yeefem_status spread(patch_list *list, const yf_span *span, yf_index visi
             yf_placed_cell next;
             if (list->count - first < YF_MAX_PATCH_CELLS &&
                 metal->facet_kinds[facet] != YF_FACET_METAL &&
-                (periodic || yf_model_partner(metal->space->model, facet) == YF_NONE) &&
                 yf_cross_facet(metal, &from.placed, side, &next) != YF_NONE)
                 YF_TRY(visit(list, span, visitor, &next, core));
         }
@@ -146,17 +153,16 @@ static yeefem_status spread(patch_list *list, const yf_span *span, yf_index visi
     return YEEFEM_OK;
 }
 
-/* Core cells come first, so that all are found. Periodic walls are crossed last, so that a cell
-   which both ways reach stays where it is. */
+/* Core cells come first, so that all are found. */
 static yeefem_status walk(patch_list *list, const yf_span *span, yf_index visitor) {
     const int64_t first = list->count;
     for (int i = span->first; i < span->end; i++)
         YF_TRY(visit(list, span, visitor, &span->path[i]->seed, true));
-    for (int core = 1; core >= 0; core--) {
-        YF_TRY(spread(list, span, visitor, first, core, false));
-        if (list->metal->space->model->facet_partner)
-            YF_TRY(spread(list, span, visitor, first, core, true));
-    }
+    do {
+        list->moved = false;
+        YF_TRY(spread(list, span, visitor, first, true));
+        YF_TRY(spread(list, span, visitor, first, false));
+    } while (list->moved);
     return YEEFEM_OK;
 }
 
@@ -188,18 +194,18 @@ static void share_out(patch_list *list, yf_index span_count, const yf_span *span
 yeefem_status yf_find_patches(const yf_metal *metal, yf_index span_count, const yf_span *spans,
                               yf_arena *arena, yf_patches *out) {
     const yeefem_mesh *mesh = metal->mesh;
-    patch_list list = {metal, arena, YF_ZEROED(arena, cell_claim, mesh->cell_count), NULL, 0};
+    patch_list list = {metal, arena, YF_ZEROED(arena, cell_claim, mesh->cell_count),
+                       NULL,  0,     false};
     out->start = YF_ZEROED(arena, int64_t, (int64_t)span_count + 1);
     out->sharp_vertices = YF_ZEROED(arena, bool, mesh->vertex_count);
-    if (!list.claims || !out->start || !out->sharp_vertices)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(list.claims && out->start && out->sharp_vertices);
     for (yf_index s = 0; s < span_count; s++) {
         YF_TRY(walk(&list, &spans[s], s + 1));
         out->start[s + 1] = list.count;
         for (int i = spans[s].first; i < spans[s].end; i++)
             for (int end = 0; end < 2; end++)
-                out->sharp_vertices[yf_vertex_master(metal, spans[s].path[i]->vertices[end])] =
-                    true;
+                out->sharp_vertices[yf_master_vertex(metal->space,
+                                                     spans[s].path[i]->vertices[end])] = true;
     }
     if (list.cells)
         share_out(&list, span_count, spans, out->start);

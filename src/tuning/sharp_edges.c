@@ -1,6 +1,5 @@
 #include "tuning/sharp_edges.h"
 
-#include "base/error.h"
 #include "mesh/geometry.h"
 #include "model/facet.h"
 
@@ -109,12 +108,12 @@ static yf_sharp_edge edge_of(const yf_metal *metal, const yf_facet_outline *outl
     yf_sharp_edge edge = {.tangent = {0, 0, 1}};
     yf_index image = outline->vertices[local];
     if (mesh->dimension == 2) {
-        edge.number = edge.vertices[0] = edge.vertices[1] = yf_vertex_master(metal, image);
+        edge.number = edge.vertices[0] = edge.vertices[1] = yf_master_vertex(metal->space, image);
     } else {
         const yf_index own = outline->edges[local];
         const bool flipped = metal->space->edge_flags[own] & YF_EDGE_FLIPPED;
         image = mesh->edge_vertices[2 * (size_t)own + flipped];
-        edge.number = yf_edge_master(metal, own);
+        edge.number = yf_master_edge(metal->space, own);
         for (int end = 0; end < 2; end++)
             edge.vertices[end] = mesh->edge_vertices[2 * (size_t)edge.number + end];
         yf_edge_direction(mesh, edge.number, edge.tangent);
@@ -148,8 +147,7 @@ static yeefem_status search_side(search *found, yf_index facet, yf_index cell) {
             continue;
         yf_sharp_edge *edges =
             yf_reserve(found->arena, found->edges, found->count + 1, sizeof edge);
-        if (!edges)
-            return YEEFEM_ERROR_MEMORY;
+        YF_REQUIRE_MEMORY(edges);
         found->edges = edges;
         edges[found->count++] = edge;
     }
@@ -167,12 +165,11 @@ yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_ind
     const yeefem_mesh *mesh = metal->mesh;
     const yf_index candidates = mesh->dimension == 3 ? mesh->edge_count : mesh->vertex_count;
     search found = {metal, arena, YF_ZEROED(arena, bool, candidates), 0, NULL};
-    if (!found.settled)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(found.settled);
     for (yf_index facet = 0; facet < mesh->facet_count; facet++)
         for (int k = 0; k < 2 && metal->facet_kinds[facet] == YF_FACET_METAL; k++) {
             const yf_index cell = mesh->facet_cells[2 * (size_t)facet + k];
-            if (cell != YF_NONE && !metal->cells[cell])
+            if (cell != YF_NONE && !yf_is_metal_cell(metal, cell))
                 YF_TRY(search_side(&found, facet, cell));
         }
     yf_free(arena, found.settled);

@@ -1,7 +1,5 @@
 #include "tuning/sharp_lines.h"
 
-#include "base/error.h"
-
 #include <string.h>
 
 /* A line ends where its opening changes by more than this. */
@@ -94,8 +92,7 @@ yeefem_status yf_make_spans(const yeefem_mesh *mesh, yf_index edge_count, yf_sha
     yf_index *line = YF_NEW(arena, yf_index, edge_count);
     *spans = YF_NEW(arena, yf_span, edge_count);
     *count = 0;
-    if (!graph.at_vertex || !graph.taken || !line || !*spans)
-        return YEEFEM_ERROR_MEMORY;
+    YF_REQUIRE_MEMORY(graph.at_vertex && graph.taken && line && *spans);
     link_edges(&graph, edge_count);
     for (yf_index i = 0; i < edge_count; i++) {
         if (graph.taken[i])

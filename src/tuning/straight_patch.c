@@ -60,7 +60,7 @@ static void mark_singular_corners(const yf_metal *metal, const bool *sharp_verti
     const int corners = cell->shape->corner_count;
     unsigned sharp = 0;
     for (int c = 0; c < corners; c++)
-        sharp |= (unsigned)sharp_vertices[yf_vertex_master(metal, vertices[c])] << c;
+        sharp |= (unsigned)sharp_vertices[yf_master_vertex(metal->space, vertices[c])] << c;
     int most = 0;
     cell->singular = 0;
     for (int c = 0; c < corners; c++) {
@@ -95,7 +95,7 @@ static bool number_nodes(const yf_metal *metal, yf_key_numbering *numbering,
     const yf_index cell = member->source->placed.cell;
     const yf_index *vertices = yf_cell_vertices(metal->mesh, cell);
     for (int c = 0; c < shape->corner_count; c++) {
-        const yf_index vertex = yf_vertex_master(metal, vertices[c]);
+        const yf_index vertex = yf_master_vertex(metal->space, vertices[c]);
         const double *point = member->cell.points[c];
         member->vertices[c] =
             node_for(patch, numbering, 2 * (uint64_t)vertex, point, point, metal->vertices[vertex]);
@@ -103,7 +103,8 @@ static bool number_nodes(const yf_metal *metal, yf_key_numbering *numbering,
             return false;
     }
     for (int e = 0; e < shape->edge_count; e++) {
-        const yf_index own = yf_cell_edges(metal->mesh, cell)[e], edge = yf_edge_master(metal, own);
+        const yf_index own = yf_cell_edges(metal->mesh, cell)[e],
+                       edge = yf_master_edge(metal->space, own);
         const int a = shape->edge_corners[e][0], b = shape->edge_corners[e][1];
         const bool flipped = metal->space->edge_flags[own] & YF_EDGE_FLIPPED;
         member->edges[e] =
