@@ -116,6 +116,38 @@ YEEFEM_API yeefem_status yeefem_model_add_lorentz_pole(yeefem_model *model, int3
                                                        double gamma);
 
 /**
+ * Gives the cells of a tag a dielectric from a data sheet, in place of their material and poles. It
+ * has @p eps_r at @p frequency (Hz), and @p loss_tangent, from 0 to 1, throughout the band from
+ * @p lowest to @p highest. As causality demands, eps_r falls slowly with frequency. The frequency
+ * may lie outside the band.
+ *
+ * It takes as few Debye poles as hold the loss tangent to 1 % of its value: 3 for a decade, and all
+ * 8 for 4.5 decades. The error grows to 5 % at six decades, and a band that would have more is
+ * ::YEEFEM_ERROR_ARGUMENT. A loss tangent below 1e-9 counts as 0, and takes no poles.
+ */
+YEEFEM_API yeefem_status yeefem_model_set_laminate(yeefem_model *model, int32_t cell_tag,
+                                                   double eps_r, double loss_tangent,
+                                                   double frequency, double lowest, double highest);
+
+/**
+ * Gives the cells of a tag, in place of their material and poles, the relative permittivity
+ *
+ *     eps_infinity + sum of (c / (i omega - p) + conj(c) / (i omega - conj(p)))
+ *
+ * for fields that go as `exp(+i omega t)`. Each pair has four numbers in @p pairs, in rad/s: the
+ * real and imaginary part of the pole p, then those of the residue c. A real pole thus counts
+ * twice. A pole at zero is a conductivity of `2 Re(c) eps0`.
+ *
+ * A pair may gain by itself, but the sum must be passive at all frequencies. If it is not, the call
+ * fails with ::YEEFEM_ERROR_ARGUMENT and names a frequency (Hz) at which it gains. Each pair is one
+ * of a cell's 8 poles, except that a pole at zero and one real pole count as one together; more are
+ * ::YEEFEM_ERROR_TOO_LARGE.
+ */
+YEEFEM_API yeefem_status yeefem_model_set_pole_pairs(yeefem_model *model, int32_t cell_tag,
+                                                     double eps_infinity, int64_t length,
+                                                     const double *pairs);
+
+/**
  * Sets the condition on the facets of a tag. A periodic facet among them is parted from its
  * partner, which goes back to the condition that it had before.
  *

@@ -14,6 +14,7 @@
 #include <yeefem/field.h>
 #include <yeefem/gmsh.h>
 #include <yeefem/layers.h>
+#include <yeefem/material_fit.h>
 #include <yeefem/matrix.h>
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>

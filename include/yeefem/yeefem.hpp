@@ -72,6 +72,7 @@ template <> inline constexpr auto release<yeefem_operator> = yeefem_operator_rel
 template <> inline constexpr auto release<yeefem_stepper> = yeefem_stepper_release;
 template <> inline constexpr auto release<yeefem_vtk> = yeefem_vtk_release;
 template <> inline constexpr auto release<yeefem_resonances> = yeefem_resonances_release;
+template <> inline constexpr auto release<yeefem_material_fit> = yeefem_material_fit_release;
 
 template <class T> inline constexpr bool is_handle = false;
 template <class T> inline constexpr bool is_handle<handle<T>> = true;

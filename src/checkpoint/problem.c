@@ -63,6 +63,12 @@ static void add_medium(const yeefem_model *model, yf_index cell, uint64_t key, u
         const yf_pole *pole = &medium.poles[i];
         yf_add_sizes(sums, yf_hash_integer(key, 3 + i), 4,
                      (double[]){pole->strength, pole->stiffness, pole->damping, pole->inertia});
+        /* A numerator of 1 adds nothing, so that the checkpoints of release 1.0.0 open. */
+        if (yf_pole_is_classical(pole))
+            continue;
+        const uint64_t numerator = yf_hash_integer(key, 3 + YF_MAX_POLES + i);
+        yf_add_sizes(sums, numerator, 2, (double[]){pole->constant, pole->slope});
+        yf_add_integer(sums, numerator, 2 * (pole->constant < 0) + (pole->slope < 0));
     }
 }
 

@@ -131,10 +131,27 @@ static yf_tensor part_along(const yf_tensor *tensor, unsigned axes) {
                        .zz = axes & 4 ? tensor->zz : 0};
 }
 
-static void damped_pole_filter(yf_pole pole, const yf_stretch *stretch, double time_step,
-                               yf_filter *out) {
-    pole.damping = fmax(pole.damping, least_collision_rate * stretch->mixed_rate * pole.inertia);
+static bool needs_sum_to_be_passive(const yf_medium *medium) {
+    for (int i = 0; i < medium->pole_count; i++)
+        if (!yf_pole_is_passive(&medium->poles[i]))
+            return true;
+    return false;
+}
+
+/* Poles that are passive only in their sum stay so if all are changed alike. So each of their
+   states gets the same further decay, which replaces s by s + rate in their current. */
+static void damped_pole_filter(yf_pole pole, bool in_sum, const yf_stretch *stretch,
+                               double time_step, yf_filter *out) {
+    const double rate = least_collision_rate * stretch->mixed_rate;
+    if (!in_sum && pole.damping < rate * pole.inertia) {
+        /* The part of a Drude pole that conducts at all frequencies stays as it is. */
+        if (pole.stiffness == 0)
+            pole.constant += pole.slope * (rate - pole.damping / pole.inertia);
+        pole.damping = rate * pole.inertia;
+    }
     yf_pole_filter(&pole, time_step, out);
+    for (int i = 0; in_sum && i < out->order; i++)
+        out->a[i][i] -= rate;
 }
 
 int yf_pml_corner_terms(const yf_law_site *site, int corner,
@@ -143,6 +160,7 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
     const yf_medium *medium = &site->medium;
     const yf_index vertex = yf_cell_vertices(mesh, site->cell)[corner];
     const yf_stretch stretch = yf_pml_stretch(site->model, yf_vertex_position(mesh, vertex));
+    const bool in_sum = needs_sum_to_be_passive(medium);
     int count = 0;
     for (int axis = 0; axis < 3; axis++) {
         const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 3);
@@ -164,8 +182,8 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
             const yf_pole *pole = &medium->poles[i];
             const yf_tensor strength = yf_pole_tensor(medium, i);
             out[count].tensor = part_along(&strength, axes);
-            damped_pole_filter(*pole, &stretch, site->time_step, &out[count].filter);
-            multiply(&out[count++].filter, pole->stiffness == 0 ? of_charges : along);
+            damped_pole_filter(*pole, in_sum, &stretch, site->time_step, &out[count].filter);
+            multiply(&out[count++].filter, in_sum || pole->stiffness == 0 ? of_charges : along);
         }
     }
     return count;

@@ -67,7 +67,8 @@ static yf_tensor stepped_permittivity(const yf_medium *medium, double time_step)
     for (int p = 0; p < medium->pole_count && time_step > 0; p++) {
         const yf_pole *pole = &medium->poles[p];
         const double s = 2 / time_step;
-        poles += pole->strength / (pole->stiffness + s * (pole->damping + s * pole->inertia));
+        poles += pole->strength * (pole->constant + s * pole->slope) /
+                 (pole->stiffness + s * (pole->damping + s * pole->inertia));
     }
     const yf_tensor *eps = &medium->eps;
     const yf_tensor loss = yf_tensor_scaled(&medium->sigma, time_step / 2);

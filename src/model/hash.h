@@ -10,8 +10,9 @@ static inline uint64_t yf_hash_tensor(uint64_t hash, const yf_tensor *t) {
 }
 
 static inline uint64_t yf_hash_pole(uint64_t hash, const yf_pole *pole) {
-    return yf_hash_numbers(
-        hash, 4, (double[]){pole->strength, pole->stiffness, pole->damping, pole->inertia});
+    return yf_hash_numbers(hash, 6,
+                           (double[]){pole->strength, pole->stiffness, pole->damping, pole->inertia,
+                                      pole->constant, pole->slope});
 }
 
 #endif

@@ -1,7 +1,8 @@
 /* Materials. Calls name cells by tag, so all cells with one group of tags share a material. */
-#include "model/coefficient.h"
+#include "model/material.h"
 
 #include "ghost/cells.h"
+#include "model/coefficient.h"
 #include "model/declared_laws.h"
 #include "model/hash.h"
 
@@ -34,7 +35,8 @@ bool yf_model_has_memory(const yeefem_model *model, yf_index cell) {
 typedef struct material_change {
     const yf_tensor *coefficients[YF_COEFFICIENT_COUNT]; /* NULL leaves one as it is */
     bool drop_poles;
-    const yf_pole *new_pole;
+    int new_pole_count;
+    const yf_pole *new_poles; /* relative to eps0 */
 } material_change;
 
 static uint64_t hash_of(int32_t tag, const material_change *change) {
@@ -42,7 +44,9 @@ static uint64_t hash_of(int32_t tag, const material_change *change) {
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
         if (change->coefficients[i])
             hash = yf_hash_tensor(yf_hash_integer(hash, i), change->coefficients[i]);
-    return change->new_pole ? yf_hash_pole(hash, change->new_pole) : hash;
+    for (int i = 0; i < change->new_pole_count; i++)
+        hash = yf_hash_pole(hash, &change->new_poles[i]);
+    return hash;
 }
 
 static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {
@@ -56,8 +60,11 @@ static void apply_change(yeefem_model *model, int32_t group, const material_chan
         material->pole_count = 0;
         yf_model_drop_laws(model, false, group);
     }
-    if (change->new_pole)
-        model->poles[(size_t)group * YF_MAX_POLES + material->pole_count++] = *change->new_pole;
+    for (int i = 0; i < change->new_pole_count; i++) {
+        yf_pole *pole = &model->poles[(size_t)group * YF_MAX_POLES + material->pole_count++];
+        *pole = change->new_poles[i];
+        pole->strength *= model->eps0;
+    }
 }
 
 static yeefem_status change_groups(yeefem_model *model, int32_t tag, const material_change *change,
@@ -71,11 +78,12 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
     for (yf_index i = 0; i < count; i++) {
         const int32_t group = tags->group_of[cells[i]];
         chosen[group] = true;
-        if (change->new_pole && model->materials[group].pole_count == YF_MAX_POLES)
+        if (!change->drop_poles &&
+            model->materials[group].pole_count + change->new_pole_count > YF_MAX_POLES)
             return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "cell %d has %d poles already, the most allowed",
                            (int)cells[i], YF_MAX_POLES);
     }
-    if (change->new_pole && !model->poles) {
+    if (change->new_pole_count > 0 && !model->poles) {
         model->poles = YF_ZEROED(&model->arena, yf_pole, (int64_t)tags->group_count * YF_MAX_POLES);
         YF_REQUIRE_MEMORY(model->poles);
     }
@@ -92,18 +100,29 @@ static yeefem_status change_materials(yeefem_model *model, int32_t tag,
     return yf_release_after(&scratch, change_groups(model, tag, change, &scratch));
 }
 
-yeefem_status yeefem_model_set_material_impl(yeefem_model *model, int32_t cell_tag, double eps_r,
-                                             double mu_r, double sigma) {
-    YF_REQUIRE(model);
-    double values[YF_COEFFICIENT_COUNT] = {eps_r, mu_r, sigma};
+static yeefem_status replace_material(yeefem_model *model, int32_t cell_tag,
+                                      const yf_permittivity *eps, double mu_r, double sigma) {
+    double values[YF_COEFFICIENT_COUNT] = {eps->at_infinity, mu_r, sigma};
     yf_tensor tensors[YF_COEFFICIENT_COUNT];
-    material_change change = {.drop_poles = true};
+    material_change change = {
+        .drop_poles = true, .new_pole_count = eps->pole_count, .new_poles = eps->poles};
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
         YF_TRY(yf_convert_scalar(model, (yeefem_coefficient)i, values[i], &values[i]));
         tensors[i] = yf_tensor_isotropic(values[i]);
         change.coefficients[i] = &tensors[i];
     }
     return change_materials(model, cell_tag, &change);
+}
+
+yeefem_status yeefem_model_set_material_impl(yeefem_model *model, int32_t cell_tag, double eps_r,
+                                             double mu_r, double sigma) {
+    YF_REQUIRE(model);
+    return replace_material(model, cell_tag, &(yf_permittivity){.at_infinity = eps_r}, mu_r, sigma);
+}
+
+yeefem_status yf_model_set_permittivity(yeefem_model *model, int32_t cell_tag,
+                                        const yf_permittivity *eps) {
+    return replace_material(model, cell_tag, eps, 1, 0);
 }
 
 yeefem_status yeefem_model_set_tensor_impl(yeefem_model *model, int32_t cell_tag,
@@ -172,9 +191,9 @@ yeefem_status yeefem_model_set_cell_tensors_impl(yeefem_model *model,
     return replace_cell_values(model, coefficient, tensors, fresh);
 }
 
-static yeefem_status add_pole(yeefem_model *model, int32_t tag, yf_pole relative) {
-    relative.strength *= model->eps0;
-    return change_materials(model, tag, &(material_change){.new_pole = &relative});
+static yeefem_status add_pole(yeefem_model *model, int32_t tag, yf_pole pole) {
+    return change_materials(model, tag,
+                            &(material_change){.new_pole_count = 1, .new_poles = &pole});
 }
 
 yeefem_status yeefem_model_add_debye_pole_impl(yeefem_model *model, int32_t cell_tag,
@@ -182,7 +201,7 @@ yeefem_status yeefem_model_add_debye_pole_impl(yeefem_model *model, int32_t cell
     YF_REQUIRE(model);
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("relaxation_time", relaxation_time, YF_SMALLEST_VALUE));
-    return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0});
+    return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0, 1, 0});
 }
 
 yeefem_status yeefem_model_add_drude_pole_impl(yeefem_model *model, int32_t cell_tag,
@@ -190,7 +209,7 @@ yeefem_status yeefem_model_add_drude_pole_impl(yeefem_model *model, int32_t cell
     YF_REQUIRE(model);
     YF_TRY(yf_check_value("omega_p", omega_p, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
-    return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1});
+    return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1, 1, 0});
 }
 
 yeefem_status yeefem_model_add_lorentz_pole_impl(yeefem_model *model, int32_t cell_tag,
@@ -200,5 +219,5 @@ yeefem_status yeefem_model_add_lorentz_pole_impl(yeefem_model *model, int32_t ce
     YF_TRY(yf_check_value("omega_0", omega_0, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
     const double stiffness = omega_0 * omega_0;
-    return add_pole(model, cell_tag, (yf_pole){delta_eps * stiffness, stiffness, gamma, 1});
+    return add_pole(model, cell_tag, (yf_pole){delta_eps * stiffness, stiffness, gamma, 1, 1, 0});
 }

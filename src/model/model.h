@@ -2,21 +2,16 @@
 #ifndef YF_MODEL_H
 #define YF_MODEL_H
 
+#include "fit/poles.h"
 #include "mesh/subdomain.h"
 
 #include <yeefem/model.h>
 
-enum { YF_MAX_POLES = 8, YF_COEFFICIENT_COUNT = 3 };
+enum { YF_COEFFICIENT_COUNT = 3 };
 
 /* Bounds on the host's values, far enough from overflow for any product that the library forms. */
 #define YF_SMALLEST_VALUE 1e-30
 #define YF_LARGEST_VALUE 1e30
-
-/* A term strength / (stiffness + damping s + inertia s^2) of the permittivity, for fields that go
-   as exp(s t). Debye has no inertia and Drude no stiffness. */
-typedef struct yf_pole {
-    double strength, stiffness, damping, inertia;
-} yf_pole;
 
 /* In 2D eps and sigma have no xz and yz, and only the zz of nu counts. */
 typedef struct yf_medium {

@@ -79,7 +79,8 @@ static bool same_medium(const yf_medium *a, const yf_medium *b) {
     for (int i = 0; same && i < a->pole_count; i++) {
         const yf_pole *p = &a->poles[i], *q = &b->poles[i];
         same = p->strength == q->strength && p->stiffness == q->stiffness &&
-               p->damping == q->damping && p->inertia == q->inertia;
+               p->damping == q->damping && p->inertia == q->inertia && p->constant == q->constant &&
+               p->slope == q->slope;
     }
     return same;
 }
@@ -124,8 +125,7 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
 static double slowness_of(const yf_medium *medium, double length) {
     double eps = fmax(medium->eps.xx, fmax(medium->eps.yy, medium->eps.zz));
     for (int i = 0; i < medium->pole_count; i++)
-        if (medium->poles[i].stiffness > 0)
-            eps += medium->poles[i].strength / medium->poles[i].stiffness;
+        eps += yf_pole_static_part(&medium->poles[i]);
     const double slowness = sqrt(eps / fmin(medium->nu.xx, fmin(medium->nu.yy, medium->nu.zz)));
     const double sigma = fmin(medium->sigma.xx, fmin(medium->sigma.yy, medium->sigma.zz));
     return sigma * length * slowness > 10.0137 * eps ? 0 : slowness;
