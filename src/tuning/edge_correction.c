@@ -1,5 +1,6 @@
 #include "tuning/edge_correction.h"
 
+#include "tuning/corner_exponent.h"
 #include "tuning/edge_strength.h"
 #include "tuning/vicinity.h"
 
@@ -10,40 +11,35 @@ typedef struct {
     yf_sharp_edge *edges;
     yf_span *spans;
     yf_patches patches;
-    double (*strengths)[YF_STATIC_FIELDS];
-    double *straightness; /* for each master vertex, the least |cosine| between its sharp edges */
+    yf_span_strengths *strengths;
+    yf_sharp_corner *corners;
+    yf_index *corner_at;
 } findings;
 
-static yeefem_status measure_corners(findings *found, yf_arena *scratch) {
-    const yf_index vertices = found->metal->mesh->vertex_count;
-    const yf_sharp_edge **first = YF_ZEROED(scratch, const yf_sharp_edge *, vertices);
-    found->straightness = YF_NEW(scratch, double, vertices);
-    YF_REQUIRE_MEMORY(first && found->straightness);
-    for (yf_index vertex = 0; vertex < vertices; vertex++)
-        found->straightness[vertex] = 1;
-    for (int64_t k = 0; k < 2 * (int64_t)found->edge_count; k++) {
-        const yf_sharp_edge *edge = &found->edges[k / 2];
-        const yf_index vertex = yf_master_vertex(found->metal->space, edge->vertices[k % 2]);
-        if (!first[vertex])
-            first[vertex] = edge;
-        const double cosine = fabs(yf_dot(first[vertex]->tangent, edge->tangent));
-        if (cosine < YF_SMOOTH_COSINE)
-            found->straightness[vertex] = fmin(found->straightness[vertex], cosine);
-    }
-    return YEEFEM_OK;
-}
-
-/* The field along a line is smooth. At a corner that direction is across another line, so there it
-   is weakened too, by this share of the strength. */
-static double along_share(const findings *found, yf_index cell) {
+/* The sharpest turn and the least exponents among the corners that a cell touches. */
+static yf_sharp_corner corner_of(const findings *found, yf_index cell) {
     const yeefem_mesh *mesh = found->metal->mesh;
-    double share = 0;
+    yf_sharp_corner least = {.cosine = 1, .exponents = {1, 1}};
     for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
         const yf_index vertex =
             yf_master_vertex(found->metal->space, yf_cell_vertices(mesh, cell)[c]);
-        share = fmax(share, 1 - found->straightness[vertex]);
+        if (found->corner_at[vertex] == YF_NONE)
+            continue;
+        const yf_sharp_corner *corner = &found->corners[found->corner_at[vertex]];
+        least.cosine = fmin(least.cosine, corner->cosine);
+        for (int field = 0; field < YF_STATIC_FIELDS; field++)
+            least.exponents[field] = fmin(least.exponents[field], corner->exponents[field]);
     }
-    return share;
+    return least;
+}
+
+/* A cell's error is quadratic in how far the potential's exponent is from 1. A corner's exponent
+   holds only out to other metal, and so counts by the share radius / (1 + radius). */
+static double strength_at(const yf_span_strengths *strengths, yf_static_field field, double lambda,
+                          const yf_sharp_corner *corner) {
+    const double ratio = fmax(1, (1 - corner->exponents[field]) / (1 - lambda));
+    const double share = 1 - 1 / (1 + strengths->clear_radius);
+    return fmin(strengths->of[field] * (1 + share * (ratio * ratio - 1)), YF_MOST_STRENGTH);
 }
 
 /* Adds weight * (across I + (along - across) t t^T). */
@@ -85,7 +81,8 @@ static void choose_cells(const findings *found, yf_index *places, bool *wanted) 
         }
 }
 
-/* Each span adds its share of S - I and of T - I.
+/* Each span adds its share of S - I and of T - I. The field along a line is smooth, but at a corner
+   that direction lies across another line.
 
    In a wave whose E lies along the edge, B across the core has less energy than in the static field
    of the same strength: less by lambda = pi / opening times the core's electric energy, as Green's
@@ -94,20 +91,21 @@ static void choose_cells(const findings *found, yf_index *places, bool *wanted) 
 static void add_span(const findings *found, yf_index index, const yf_index *places,
                      yf_edge_correction *out) {
     const yf_span *span = &found->spans[index];
-    const double electric = found->strengths[index][YF_ELECTRIC];
-    const double magnetic = found->strengths[index][YF_MAGNETIC];
     for (int64_t at = found->patches.start[index]; at < found->patches.start[index + 1]; at++) {
         const yf_patch_cell *entry = &found->patches.cells[at];
         double tangent[3];
         if (!line_direction(found, span, entry, tangent))
             continue;
         const yf_index place = places[local_cell(found, entry)];
-        const double corner = along_share(found, entry->placed.cell);
-        const double gain = magnetic * YF_PI / span->path[entry->edge]->opening;
+        const yf_sharp_corner corner = corner_of(found, entry->placed.cell);
+        const double lambda = YF_PI / span->path[entry->edge]->opening;
+        const double electric = strength_at(&found->strengths[index], YF_ELECTRIC, lambda, &corner);
+        const double magnetic = strength_at(&found->strengths[index], YF_MAGNETIC, lambda, &corner);
+        const double turned = 1 - corner.cosine;
         add_uniaxial(&out->electric[place], entry->share, tangent, sqrt(1 - electric) - 1,
-                     sqrt(1 - corner * electric + (1 - corner) * gain) - 1);
+                     sqrt(1 - turned * electric + (1 - turned) * lambda * magnetic) - 1);
         add_uniaxial(&out->magnetic[place], entry->share, tangent, sqrt(1 - magnetic) - 1,
-                     sqrt(1 - corner * magnetic) - 1);
+                     sqrt(1 - turned * magnetic) - 1);
     }
 }
 
@@ -170,7 +168,8 @@ static yeefem_status correct(const yeefem_mesh *local, const yf_vicinity *vicini
     choose_cells(&found, places, wanted);
     YF_TRY(yf_find_edge_strengths(metal, found.span_count, found.spans, &found.patches, wanted,
                                   scratch, found.strengths));
-    YF_TRY(measure_corners(&found, scratch));
+    YF_TRY(yf_find_sharp_corners(metal, found.edge_count, found.edges, scratch, &found.corners,
+                                 &found.corner_at));
     YF_TRY(list_cells(local->cell_count, places, arena, out));
     for (yf_index s = 0; s < found.span_count; s++)
         add_span(&found, s, places, out);

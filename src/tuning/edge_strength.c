@@ -3,9 +3,6 @@
 #include "tuning/patch_problem.h"
 #include "tuning/straight_patch.h"
 
-/* The step falls with the root of 1 - strength at worst. */
-static const double MOST_STRENGTH = 0.6;
-
 enum { RULE_SLOTS = 13 };
 
 /* What one thread needs for any one span. */
@@ -30,7 +27,7 @@ typedef struct {
     const bool *wanted;
     workspace *workspaces;
     atomic_int next;
-    double (*strengths)[YF_STATIC_FIELDS];
+    yf_span_strengths *strengths;
 } strength_job;
 
 static double theta_in(const strength_job *job, const yf_patch_member *member) {
@@ -212,7 +209,7 @@ static double dispersion_remainder(const strength_job *job, workspace *work, dou
 
 static double next_strength(double strength, double error, double slope) {
     const double next = strength + error / slope;
-    return next > 0 ? fmin(next, MOST_STRENGTH) : 0;
+    return next > 0 ? fmin(next, YF_MOST_STRENGTH) : 0;
 }
 
 /* Newton's method. The least error falls with the strength at the rate that it has for a fixed
@@ -247,6 +244,7 @@ static void find_span_strengths(const strength_job *job, workspace *work, yf_ind
     yf_take_cross_section(job->metal, middle, &work->section);
     yf_straighten_patch(job->metal, span, job->patches, index, &work->section, middle->size,
                         &work->patch);
+    job->strengths[index].clear_radius = work->section.clear_radius;
     /* In 2D, B lies along the edge. */
     const int fields = job->metal->mesh->dimension == 3 ? YF_STATIC_FIELDS : 1;
     const bool differ = yf_potentials_differ(&work->section);
@@ -258,7 +256,7 @@ static void find_span_strengths(const strength_job *job, workspace *work, yf_ind
                 return;
             sample_function(work, fields > 1 && (field == YF_MAGNETIC || !differ));
         }
-        job->strengths[index][field] = find_strength(job, work, field);
+        job->strengths[index].of[field] = find_strength(job, work, field);
     }
 }
 
@@ -297,7 +295,7 @@ static bool reserve_workspace(const yeefem_mesh *mesh, int64_t cells, yf_arena *
 yeefem_status yf_find_edge_strengths(const yf_metal *metal, yf_index span_count,
                                      const yf_span *spans, const yf_patches *patches,
                                      const bool *wanted, yf_arena *scratch,
-                                     double (*strengths)[YF_STATIC_FIELDS]) {
+                                     yf_span_strengths *strengths) {
     const yf_runtime *runtime = &metal->mesh->runtime;
     const int32_t tasks = yf_task_count(runtime, span_count, 1);
     strength_job job = {.metal = metal,
@@ -309,7 +307,7 @@ yeefem_status yf_find_edge_strengths(const yf_metal *metal, yf_index span_count,
                         .strengths = strengths};
     int64_t cells = 0;
     for (yf_index s = 0; s < span_count; s++) {
-        strengths[s][YF_ELECTRIC] = strengths[s][YF_MAGNETIC] = 0;
+        strengths[s] = (yf_span_strengths){0};
         if (patches->start[s + 1] - patches->start[s] > cells)
             cells = patches->start[s + 1] - patches->start[s];
     }

@@ -5,11 +5,18 @@
 
 #include "tuning/patches.h"
 
-/* Writes for each span a strength from 0 to 1 for each field, on all threads. Spans for which
-   `wanted` is false get none. */
+/* The step falls with the root of 1 - strength at worst. */
+#define YF_MOST_STRENGTH 0.6
+
+typedef struct yf_span_strengths {
+    double of[YF_STATIC_FIELDS];
+    double clear_radius; /* of its cross-section */
+} yf_span_strengths;
+
+/* On all threads. Spans for which `wanted` is false get none. */
 yeefem_status yf_find_edge_strengths(const yf_metal *metal, yf_index span_count,
                                      const yf_span *spans, const yf_patches *patches,
                                      const bool *wanted, yf_arena *scratch,
-                                     double (*strengths)[YF_STATIC_FIELDS]);
+                                     yf_span_strengths *strengths);
 
 #endif

@@ -133,3 +133,18 @@ yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int s
     to->cell = mesh->facet_cells[2 * (size_t)partner];
     return partner;
 }
+
+int yf_nearest_corner(const yeefem_mesh *mesh, const yf_placed_cell *placed, yf_index vertex) {
+    int nearest = 0;
+    double least = HUGE_VAL;
+    for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
+        double point[3];
+        yf_placed_corner(mesh, placed, c, point);
+        yf_subtract(point, yf_vertex_position(mesh, vertex), point);
+        if (yf_dot(point, point) < least) {
+            least = yf_dot(point, point);
+            nearest = c;
+        }
+    }
+    return nearest;
+}

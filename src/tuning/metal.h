@@ -61,6 +61,8 @@ static inline void yf_placed_corner(const yeefem_mesh *mesh, const yf_placed_cel
         point[i] = at[i] + placed->shift[i];
 }
 
+int yf_nearest_corner(const yeefem_mesh *mesh, const yf_placed_cell *placed, yf_index vertex);
+
 /* The cell behind one of a cell's facets. Returns the facet by which it was entered, or YF_NONE
    if there is no such cell. */
 yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int side,

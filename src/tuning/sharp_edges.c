@@ -9,33 +9,12 @@
    that Gmsh makes has 7 sides. At that angle the field grows only as r^-0.23. */
 static const double LEAST_OPENING = (180 + 55) * YF_PI / 180;
 
-static void normalise(double vector[3]) {
-    const double length = yf_norm(vector);
-    for (int i = 0; i < 3 && length > 0; i++)
-        vector[i] /= length;
-}
-
-static int nearest_corner(const yeefem_mesh *mesh, const yf_placed_cell *placed, yf_index vertex) {
-    int nearest = 0;
-    double least = HUGE_VAL;
-    for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
-        double point[3];
-        yf_placed_corner(mesh, placed, c, point);
-        yf_subtract(point, yf_vertex_position(mesh, vertex), point);
-        if (yf_dot(point, point) < least) {
-            least = yf_dot(point, point);
-            nearest = c;
-        }
-    }
-    return nearest;
-}
-
 /* The cell's other side that holds the edge, or -1. */
 static int other_side(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
                       const yf_placed_cell *placed, int side) {
     const yf_shape *shape = yf_cell_shape(mesh, placed->cell);
-    const unsigned ends = 1U << nearest_corner(mesh, placed, edge->vertices[0]) |
-                          1U << nearest_corner(mesh, placed, edge->vertices[1]);
+    const unsigned ends = 1U << yf_nearest_corner(mesh, placed, edge->vertices[0]) |
+                          1U << yf_nearest_corner(mesh, placed, edge->vertices[1]);
     for (int other = 0; other < shape->facet_count; other++)
         if (other != side && (yf_side_corners(shape, other) & ends) == ends)
             return other;
@@ -49,7 +28,7 @@ static void side_direction(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
     yf_add_scaled(out, 1, placed->shift);
     yf_subtract(out, yf_vertex_position(mesh, edge->vertices[0]), out);
     yf_across(edge, out);
-    normalise(out);
+    yf_normalise(out);
 }
 
 static double reach_of(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
@@ -117,7 +96,7 @@ static yf_sharp_edge edge_of(const yf_metal *metal, const yf_facet_outline *outl
         for (int end = 0; end < 2; end++)
             edge.vertices[end] = mesh->edge_vertices[2 * (size_t)edge.number + end];
         yf_edge_direction(mesh, edge.number, edge.tangent);
-        normalise(edge.tangent);
+        yf_normalise(edge.tangent);
     }
     yf_subtract(yf_vertex_position(mesh, edge.vertices[0]), yf_vertex_position(mesh, image),
                 edge.seed.shift);

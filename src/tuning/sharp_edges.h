@@ -19,6 +19,12 @@ typedef struct yf_sharp_edge {
 yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_index *count,
                                   yf_sharp_edge **edges);
 
+static inline void yf_normalise(double vector[3]) {
+    const double length = yf_norm(vector);
+    for (int i = 0; i < 3 && length > 0; i++)
+        vector[i] /= length;
+}
+
 /* The part of `vector` across the edge. */
 static inline void yf_across(const yf_sharp_edge *edge, double vector[3]) {
     yf_add_scaled(vector, -yf_dot(vector, edge->tangent), edge->tangent);

@@ -124,11 +124,8 @@ yf_straightening yf_straightening_of(const yeefem_mesh *mesh, const yf_span *spa
         memcpy(map.axes[i][0], edge->bisector, sizeof edge->bisector);
         yf_cross(edge->tangent, edge->bisector, map.axes[i][1]);
     }
-    for (int i = 0; i <= map.count; i++) {
-        const double length = yf_norm(map.mitres[i]);
-        for (int k = 0; k < 3; k++)
-            map.mitres[i][k] /= length;
-    }
+    for (int i = 0; i <= map.count; i++)
+        yf_normalise(map.mitres[i]);
     return map;
 }
 

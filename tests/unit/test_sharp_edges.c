@@ -2,9 +2,7 @@
 #include "support/check.h"
 #include "support/shapes.h"
 #include "support/sheets.h"
-#include "tuning/sharp_edges.h"
-
-#include <stdlib.h>
+#include "tuning/corner_exponent.h"
 
 enum { SHEET = 10, OTHER = 11, N = 4 };
 
@@ -140,6 +138,45 @@ static void a_port_carries_the_current_on_from_a_rim(void **state) {
     expect_edges(model, 6, 360);
 }
 
+/* Of the model's only corner. Releases the model. */
+static void expect_exponents(yeefem_model *model, double electric, double magnetic) {
+    yeefem_space *space = NULL;
+    assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
+    yf_arena arena = yf_arena_make(yf_space_runtime(space));
+    yf_metal metal;
+    yf_sharp_edge *edges = NULL;
+    yf_sharp_corner *corners = NULL;
+    yf_index count = 0, *corner_at = NULL;
+    assert_ok(yf_find_metal(space, NULL, 0, &arena, &metal));
+    assert_ok(yf_find_sharp_edges(&metal, &arena, &count, &edges));
+    assert_ok(yf_find_sharp_corners(&metal, count, edges, &arena, &corners, &corner_at));
+    for (yf_index vertex = 0; vertex < space->mesh->vertex_count; vertex++)
+        assert_int_equal(corner_at[vertex], vertex == space->mesh->vertex_count / 2 ? 0 : YF_NONE);
+    assert_near(corners->exponents[YF_ELECTRIC], electric, 0.025);
+    assert_near(corners->exponents[YF_MAGNETIC], magnetic, 0.04);
+    yf_arena_release(&arena);
+    yeefem_space_release(space);
+    yeefem_model_release(model);
+}
+
+/* The exponents of a quarter plane, of its complement, and of a cube's corner. */
+static void corners_have_their_published_exponents(void **state) {
+    (void)state;
+    for (int i = 0; i < 3; i++) {
+        expect_exponents(box_with_sheet(solids[i], (test_box){{0.5, 0, 0}, {0.5, 0.5, 0.5}}),
+                         0.2966, 0.8147);
+        yeefem_mesh *mesh = unit_box(NULL, solids[i], N);
+        tag_facets_in_box(mesh, SHEET, (test_box){{0.5, 0, 0}, {0.5, 0.5, 1}});
+        tag_facets_in_box(mesh, SHEET, (test_box){{0.5, 0, 0}, {0.5, 1, 0.5}});
+        expect_exponents(model_of(mesh, SHEET), 0.8147, 0.2966);
+        mesh = unit_box(NULL, solids[i], N);
+        tag_cells_in_box(mesh, OTHER, (test_box){{0, 0, 0}, {0.5, 0.5, 0.5}});
+        yeefem_model *model = model_of(mesh, YEEFEM_ALL_TAGS);
+        assert_ok(yeefem_model_set_material(model, OTHER, 1, 1, 2e8));
+        expect_exponents(model, 0.4542, 0.8400);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_free_sheet_has_a_rim_all_round),
@@ -150,6 +187,7 @@ int main(void) {
         cmocka_unit_test(a_faceted_smooth_surface_is_not_sharp),
         cmocka_unit_test(a_periodic_wall_carries_a_sheet_on_or_ends_it),
         cmocka_unit_test(a_port_carries_the_current_on_from_a_rim),
+        cmocka_unit_test(corners_have_their_published_exponents),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
