@@ -223,7 +223,7 @@ static double find_strength(const strength_job *job, workspace *work, yf_static_
     double error = yf_shared_value(&work->problem, 0, &slope);
     if (!(slope > 0))
         return 0;
-    const double tolerance = 1e-4 * slope;
+    const double tolerance = 3e-4 * slope;
     double strength = next_strength(0, 0.7 * error, slope);
     for (int round = 0; round < 6; round++) {
         yf_minimise(&work->problem, strength, tolerance);

@@ -68,20 +68,16 @@ static bool is_core(const yeefem_mesh *mesh, const yf_span *span, const yf_place
     return false;
 }
 
-/* Cells that are small for their distance have little error, and there can be many. */
-static bool is_in_reach(const yeefem_mesh *mesh, const yf_patch_cell *entry, const double centre[3],
-                        double size) {
-    if (entry->distance > YF_PATCH_RADIUS * size)
-        return false;
-    for (int c = 0; c < yf_cell_shape(mesh, entry->placed.cell)->corner_count; c++) {
+static double width_of(const yeefem_mesh *mesh, const yf_placed_cell *placed,
+                       const double centre[3]) {
+    double square = 0;
+    for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
         double offset[3];
-        yf_placed_corner(mesh, &entry->placed, c, offset);
+        yf_placed_corner(mesh, placed, c, offset);
         yf_subtract(offset, centre, offset);
-        if (entry->distance * entry->distance <
-            4 * YF_PATCH_RADIUS * YF_PATCH_RADIUS * yf_dot(offset, offset))
-            return true;
+        square = yf_dot(offset, offset) > square ? yf_dot(offset, offset) : square;
     }
-    return false;
+    return 2 * sqrt(square);
 }
 
 static bool is_beyond_ends(const yeefem_mesh *mesh, const yf_span *span, int edge,
@@ -113,7 +109,8 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
     if (known && entry.distance > (1 - TIE) * known->distance)
         return YEEFEM_OK;
     entry.core = (from_core || known) && is_core(mesh, span, placed);
-    if (!entry.core && !is_in_reach(mesh, &entry, centre, span->path[entry.edge]->size))
+    entry.size = fmin(span->path[entry.edge]->size, width_of(mesh, placed, centre));
+    if (!entry.core && entry.distance > YF_PATCH_RADIUS * entry.size)
         return YEEFEM_OK;
     entry.beyond = is_beyond_ends(mesh, span, entry.edge, centre);
     yf_patch_cell *cells = yf_reserve(list->arena, list->cells, list->count + 1, sizeof entry);
@@ -184,7 +181,7 @@ static void share_out(patch_list *list, yf_index span_count, const yf_span *span
             entry.core |= claim->core && (entry.share > 0 ||
                                           fabs(yf_dot(claim->core->tangent, edge->tangent)) > 0.7);
             if (entry.distance <
-                claim->distance + (entry.beyond ? END_FRINGE : SIDE_FRINGE) * edge->size)
+                claim->distance + (entry.beyond ? END_FRINGE : SIDE_FRINGE) * entry.size)
                 list->cells[kept++] = entry;
         }
         start[s + 1] = kept;
