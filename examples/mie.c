@@ -15,7 +15,7 @@
 #define PI 3.14159265358979323846
 
 /* The angles go from forward to backward, in the plane of E and then in that of H. */
-enum { TAG_LIT = 3, TAG_NEAR = 4, ANGLES = 37, DIRECTIONS = 2 * ANGLES, TERMS = 7 };
+enum { TAG_NEAR = 3, ANGLES = 37, DIRECTIONS = 2 * ANGLES, TERMS = 7 };
 
 /* The radius and the wavenumber are 1. */
 static const double half_width = 4;
@@ -107,10 +107,11 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
     check(yeefem_operator_assemble(op));
     check(yeefem_stepper_create(op, &stepper));
 
-    /* 3. The cells of TAG_LIT hold the total field, and the others what is scattered. */
+    /* 3. The sphere's cells hold the total field, and the others what is scattered. Vacuum in
+       that region would scatter too, as the exact wave does not quite solve the scheme. */
     yeefem_waveform *pulse = NULL;
     check(yeefem_waveform_create_ricker(NULL, frequency, 0, &pulse));
-    check(yeefem_stepper_add_plane_wave(stepper, TAG_LIT, 3, (double[]){0, 0, 1},
+    check(yeefem_stepper_add_plane_wave(stepper, YEEFEM_TAG_CORE, 3, (double[]){0, 0, 1},
                                         (double[]){1, 0, 0}, pulse, NULL));
 
     /* 4. Transform the scattered field on a closed surface, and take it to infinity. */
@@ -174,7 +175,6 @@ int main(int argc, char **argv) {
     /* 1. A ball of tetrahedra, a quarter as wide as the cube around it. */
     yeefem_mesh *mesh = NULL;
     check(yeefem_mesh_create_ball_in_cube(NULL, 3, 1, 4 * refinement, 0.25, refinement, &mesh));
-    check(yeefem_mesh_tag_cells_in(mesh, TAG_LIT, in_cube, &(double){0.27}));
     check(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, in_cube, &(double){0.57}));
 
     const double metal = compare(mesh, true);
