@@ -60,7 +60,7 @@ YEEFEM_API yeefem_kernel yeefem_operator_kernel(const yeefem_operator *op);
  * W = R (X + theta X (M - Mc) X) R^T, where X inverts the lumped mass M and Mc is the exact one.
  * That removes most of the phase error, for a dearer and somewhat smaller step. It acts in the
  * triangles and tetrahedra that share no vertex with a conductor, a pole, a PML, an absorbing wall,
- * a sheet or a port.
+ * a sheet or a port; yeefem_operator_set_extended_correction() takes it further.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_dispersion_correction(yeefem_operator *op,
                                                                    int32_t enabled);
@@ -80,8 +80,8 @@ YEEFEM_API yeefem_status yeefem_operator_get_dispersion_theta(const yeefem_opera
  * levels, and a cell of level l is updated 2^l times in a step. The time step and its limit are
  * then those of level 0, and W is modified so that the scheme keeps its form and its energy. There
  * is a single level if more would save nothing, or if the host's step needs no more. Cells at a PML
- * stay in level 0. Together with the dispersion correction, the step limit and assembly fail with
- * ::YEEFEM_ERROR_UNSUPPORTED; so does the export of W if there are several levels.
+ * stay in level 0. The export of W fails with ::YEEFEM_ERROR_UNSUPPORTED if there are several
+ * levels.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_local_time_stepping(yeefem_operator *op,
                                                                  int32_t enabled);

@@ -28,6 +28,7 @@
 #include <yeefem/stepper.h>
 #include <yeefem/subdomain.h>
 #include <yeefem/transport.h>
+#include <yeefem/tuning.h>
 #include <yeefem/version.h>
 #include <yeefem/vtk.h>
 #include <yeefem/waveform.h>

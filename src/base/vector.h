@@ -72,6 +72,17 @@ static inline void yf_tensor_apply(const yf_tensor *t, const double a[3], double
     out[2] = t->xz * a[0] + t->yz * a[1] + t->zz * a[2];
 }
 
+/* s t s */
+static inline yf_tensor yf_tensor_congruent(const yf_tensor *s, const yf_tensor *t) {
+    const double rows[3][3] = {{s->xx, s->xy, s->xz}, {s->xy, s->yy, s->yz}, {s->xz, s->yz, s->zz}};
+    double images[3][3];
+    for (int i = 0; i < 3; i++)
+        yf_tensor_apply(t, rows[i], images[i]);
+    return (yf_tensor){yf_dot(rows[0], images[0]), yf_dot(rows[1], images[1]),
+                       yf_dot(rows[2], images[2]), yf_dot(rows[0], images[1]),
+                       yf_dot(rows[0], images[2]), yf_dot(rows[1], images[2])};
+}
+
 static inline yf_tensor yf_tensor_inverse(const yf_tensor *t) {
     const yf_tensor cofactors = {t->yy * t->zz - t->yz * t->yz, t->xx * t->zz - t->xz * t->xz,
                                  t->xx * t->yy - t->xy * t->xy, t->xz * t->yz - t->xy * t->zz,

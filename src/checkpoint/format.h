@@ -30,7 +30,29 @@ enum {
     YF_HEADER_WORDS = YF_HEADER_FINGERPRINT + YF_ASPECT_COUNT * YF_SUM_COUNT
 };
 
-enum { YF_OPTION_SINGLE = 1, YF_OPTION_CORRECTION = 2, YF_OPTION_LOCAL_STEPS = 4 };
+/* Each bit stands for a method as it is today: a better rule needs another bit. With mass scaling,
+   the upper half of the word is its budget, as a number of single precision. */
+enum {
+    YF_OPTION_SINGLE = 1,
+    YF_OPTION_CORRECTION = 2,
+    YF_OPTION_LOCAL_STEPS = 4,
+    YF_OPTION_EDGE_CORRECTION = 8,
+    YF_OPTION_MASS_SCALING = 16,
+    YF_OPTION_EXTENDED = 32
+};
+enum { YF_BUDGET_SHIFT = 32 };
+
+/* By yeefem_method. */
+static const uint64_t yf_method_options[YF_METHOD_COUNT] = {
+    YF_OPTION_EDGE_CORRECTION, YF_OPTION_MASS_SCALING, YF_OPTION_CORRECTION, YF_OPTION_EXTENDED,
+    YF_OPTION_LOCAL_STEPS};
+
+static inline float yf_budget_of(uint64_t options) {
+    const uint32_t bits = (uint32_t)(options >> YF_BUDGET_SHIFT);
+    float budget;
+    memcpy(&budget, &bits, sizeof budget);
+    return budget;
+}
 
 typedef enum {
     YF_RECORD_EDGE = 1,

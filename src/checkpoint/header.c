@@ -1,9 +1,14 @@
 #include "checkpoint/format.h"
 
 static uint64_t options_of(const yeefem_operator *op) {
-    return (op->precision == YEEFEM_SINGLE ? YF_OPTION_SINGLE : 0) |
-           (op->corrected_cells ? YF_OPTION_CORRECTION : 0) |
-           (op->levels ? YF_OPTION_LOCAL_STEPS : 0);
+    uint64_t options = op->precision == YEEFEM_SINGLE ? YF_OPTION_SINGLE : 0;
+    for (int method = 0; method < YF_METHOD_COUNT; method++)
+        if (method == YEEFEM_METHOD_LOCAL_TIME_STEPPING ? op->levels != NULL : op->wanted[method])
+            options |= yf_method_options[method];
+    uint32_t budget = 0;
+    if (options & YF_OPTION_MASS_SCALING)
+        memcpy(&budget, &op->scaling_budget, sizeof budget);
+    return options | (uint64_t)budget << YF_BUDGET_SHIFT;
 }
 
 void yf_header_of(const yeefem_stepper *stepper, const yf_aspects *fingerprint,

@@ -15,6 +15,9 @@ static const struct {
     {YF_OPTION_SINGLE, "single precision", "double precision"},
     {YF_OPTION_CORRECTION, "the dispersion correction", "no dispersion correction"},
     {YF_OPTION_LOCAL_STEPS, "local time stepping", "no local time stepping"},
+    {YF_OPTION_EDGE_CORRECTION, "the edge correction", "no edge correction"},
+    {YF_OPTION_MASS_SCALING, "mass scaling", "no mass scaling"},
+    {YF_OPTION_EXTENDED, "the extended correction", "no extended correction"},
 };
 
 yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_arena *arena,
@@ -127,6 +130,9 @@ static yeefem_status compare_options(const char *name, uint64_t kept, uint64_t o
                            "%s is from another problem: it has %s and the operator has %s", name,
                            kept & options[i].bit ? options[i].on : options[i].off,
                            own & options[i].bit ? options[i].on : options[i].off);
+    if (own & YF_OPTION_MASS_SCALING && (kept ^ own) >> YF_BUDGET_SHIFT)
+        return YF_FAIL(YEEFEM_ERROR_MISMATCH,
+                       "%s is from another problem: it has another budget of mass scaling", name);
     if (kept != own)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "%s has an option that needs a later yeefem",
                        name);

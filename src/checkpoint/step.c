@@ -5,23 +5,42 @@
 
 #include <yeefem/checkpoint.h>
 
+/* Tuning may pick otherwise in another release, so the checkpoint's methods get switches. Without
+   tuning on either side the host's own switches stand. */
+static yeefem_status take_methods(yeefem_operator *op, uint64_t options, double budget) {
+    if (!op->tuning &&
+        !(options & (YF_OPTION_EDGE_CORRECTION | YF_OPTION_MASS_SCALING | YF_OPTION_EXTENDED)))
+        return YEEFEM_OK;
+    if (options & YF_OPTION_MASS_SCALING)
+        YF_TRY(yeefem_operator_set_mass_scaling_budget_impl(op, budget));
+    yf_operator_forget(op);
+    for (int method = 0; method < YF_METHOD_COUNT; method++)
+        op->switches[method] = options & yf_method_options[method] ? YF_SWITCH_ON : YF_SWITCH_OFF;
+    return YEEFEM_OK;
+}
+
 /* Collective. `name` is NULL in a subdomain that has no bytes. */
 static yeefem_status take_step(yeefem_operator *op, const char *name, int64_t length,
                                const uint8_t *bytes) {
-    double step_and_theta[2] = {-1, -1};
+    enum { STEP, THETA, OPTIONS, BUDGET, COUNT };
+    double kept[COUNT] = {-1, -1, 0, 0};
     if (name) {
         uint64_t header[YF_HEADER_WORDS];
         YF_TRY(yf_read_header(name, length, bytes, header));
-        step_and_theta[0] = yf_double_of(header[YF_HEADER_TIME_STEP]);
+        kept[STEP] = yf_double_of(header[YF_HEADER_TIME_STEP]);
+        const float budget = yf_budget_of(header[YF_HEADER_OPTIONS]);
+        kept[OPTIONS] = (uint32_t)header[YF_HEADER_OPTIONS];
+        kept[BUDGET] = isfinite(budget) ? budget : 1;
         if (header[YF_HEADER_OPTIONS] & YF_OPTION_CORRECTION)
-            step_and_theta[1] = yf_double_of(header[YF_HEADER_THETA]);
+            kept[THETA] = yf_double_of(header[YF_HEADER_THETA]);
     }
-    YF_TRY(yf_max(op->space->mesh->comm, 2, step_and_theta));
-    if (step_and_theta[0] < 0)
+    YF_TRY(yf_max(op->space->mesh->comm, COUNT, kept));
+    if (kept[STEP] < 0)
         return yf_check_checkpoint_start("the buffer", 0, NULL);
-    if (step_and_theta[1] >= 0)
-        YF_TRY(yeefem_operator_set_dispersion_theta_impl(op, step_and_theta[1]));
-    return yeefem_operator_set_time_step_impl(op, step_and_theta[0]);
+    if (kept[THETA] >= 0)
+        YF_TRY(yeefem_operator_set_dispersion_theta_impl(op, kept[THETA]));
+    YF_TRY(take_methods(op, (uint64_t)kept[OPTIONS], kept[BUDGET]));
+    return yeefem_operator_set_time_step_impl(op, kept[STEP]);
 }
 
 yeefem_status yeefem_operator_set_step_from_checkpoint_impl(yeefem_operator *op, const char *path) {

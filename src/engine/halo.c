@@ -20,7 +20,7 @@ struct yf_halo {
     double *ghost_values;
 };
 
-/* Returns how many numbers the edge has: none on metal, and three if it is unreduced. */
+/* Returns how many numbers the edge has: its mean and its shares, as far as the plan has them. */
 static int list_items(const yf_plan *plan, yf_index edge, message_item out[3]) {
     const yf_index end = yf_master_end(plan->space, yf_end(edge, 0));
     const yf_edge_places places = plan->backend->edge_places(plan, yf_end_edge(end));
@@ -28,9 +28,11 @@ static int list_items(const yf_plan *plan, yf_index edge, message_item out[3]) {
     if (places.mean == YF_NONE)
         return 0;
     out[0] = (message_item){places.mean, plan->backend->pending_part(plan, places.mean), side};
-    out[1] = (message_item){places.shares[side], YF_NONE, side};
-    out[2] = (message_item){places.shares[!side], YF_NONE, side};
-    return places.shares[side] == YF_NONE ? 1 : 3;
+    int count = 1;
+    for (int k = 0; k < 2; k++)
+        if (places.shares[side ^ k] != YF_NONE)
+            out[count++] = (message_item){places.shares[side ^ k], YF_NONE, side};
+    return count;
 }
 
 yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out) {

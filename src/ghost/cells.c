@@ -46,6 +46,40 @@ yeefem_status yf_fill_ghosts(const yeefem_mesh *mesh, size_t size, void *values)
 
 typedef struct {
     const yeefem_mesh *mesh;
+    const yf_index *masters;
+    uint8_t *marks;
+} vertex_marks;
+
+static uint8_t *mark_at(const vertex_marks *job, yf_index cell, int corner) {
+    const yf_index vertex = yf_cell_vertices(job->mesh, cell)[corner];
+    return job->marks + (job->masters ? job->masters[vertex] : vertex);
+}
+
+static void list_marks(const void *argument, yf_index cell, void *answer) {
+    const vertex_marks *job = argument;
+    for (int c = 0; c < yf_cell_shape(job->mesh, cell)->corner_count; c++)
+        ((uint8_t *)answer)[c] = *mark_at(job, cell, c);
+}
+
+yeefem_status yf_fill_ghost_vertices(const yeefem_mesh *mesh, const yf_index *vertex_master,
+                                     uint8_t *marks) {
+    if (!mesh->subdomain)
+        return YEEFEM_OK;
+    vertex_marks job = {mesh, vertex_master, NULL};
+    job.marks = marks;
+    const yf_index own = yf_own_cell_count(mesh);
+    yf_arena scratch = yf_arena_make(&mesh->runtime);
+    uint8_t(*told)[YF_MAX_CORNERS] = yf_allocate(&scratch, mesh->cell_count - own, sizeof *told);
+    const yeefem_status status =
+        told ? ask(mesh, sizeof *told, list_marks, &job, &scratch, told) : YEEFEM_ERROR_MEMORY;
+    for (yf_index cell = own; status == YEEFEM_OK && cell < mesh->cell_count; cell++)
+        for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+            *mark_at(&job, cell, c) = told[cell - own][c];
+    return yf_release_after(&scratch, status);
+}
+
+typedef struct {
+    const yeefem_mesh *mesh;
     double *fluxes;
 } flux_vector;
 

@@ -13,6 +13,11 @@ yeefem_status yf_ask_about_ghosts(const yeefem_mesh *mesh, size_t size, yf_cell_
 /* `values` has `size` bytes for each cell. Those of the ghosts become their own ranks'. */
 yeefem_status yf_fill_ghosts(const yeefem_mesh *mesh, size_t size, void *values);
 
+/* `marks` has a byte for each master vertex. Those of the ghosts' vertices become what a rank with
+   all their cells has found. */
+yeefem_status yf_fill_ghost_vertices(const yeefem_mesh *mesh, const yf_index *vertex_master,
+                                     uint8_t *marks);
+
 /* Each value of a vector of B becomes its owner's. */
 yeefem_status yf_share_fluxes(const yeefem_mesh *mesh, double *fluxes);
 

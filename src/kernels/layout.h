@@ -61,8 +61,7 @@ typedef struct yf_vertex_batch {
     int32_t size, bandwidth;
     int32_t shares;        /* where its rows of shares are in the patch's vector, or YF_NONE */
     bool proportional;     /* each term's matrix is the block itself */
-    bool partly_corrected; /* corrected, but not in all its cells: a band with their mass follows
-                              the block */
+    bool partly_corrected; /* not in all its cells: a band with their mass comes last */
     yf_term_counts terms;
     size_t indices, coefficients, state;
 } yf_vertex_batch;
@@ -77,13 +76,19 @@ static inline int yf_vertex_term_rows(int order) {
     return 1 + 3 * order + order * order;
 }
 
-static inline size_t yf_batch_coefficient_rows(const yf_vertex_batch *batch) {
+/* The rows of the block and its terms. */
+static inline size_t yf_corrected_mass_row(const yf_vertex_batch *batch) {
     const size_t band = yf_band_rows(batch->size, batch->bandwidth);
-    size_t rows = batch->partly_corrected ? 2 * band : band;
+    size_t rows = band;
     for (int term = 0; term < batch->terms.at_least[0]; term++)
         rows += (size_t)yf_vertex_term_rows(yf_term_order(&batch->terms, term)) +
                 (batch->proportional ? 0 : band);
     return rows;
+}
+
+static inline size_t yf_batch_coefficient_rows(const yf_vertex_batch *batch) {
+    return yf_corrected_mass_row(batch) +
+           (batch->partly_corrected ? yf_band_rows(batch->size, batch->bandwidth) : 0);
 }
 
 /* A patch's part of a vector has these sections, in order. A field is valid in the sections that
@@ -146,7 +151,7 @@ typedef struct yf_layout {
     /* The dispersion correction's own layout, or NULL. Its patches are the same, with stencils but
        no batches. Its vectors have the rows of the corrected batches in place of edges. */
     struct yf_layout *ends;
-    double corner_weight; /* of a simplex's lumped mass in M - Mc */
+    double corner_weight; /* of a cell's lumped mass in M - Mc */
 } yf_layout;
 
 #endif

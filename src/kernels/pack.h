@@ -38,7 +38,7 @@ typedef real_bits pack_bits;
    for debugging is better off without the copies. */
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(YF_SANITIZED)
 #define TEMPLATE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL _Pragma("GCC unroll 18")
 #else
 #define TEMPLATE static inline
 #define UNROLL

@@ -65,14 +65,16 @@ typedef struct {
     const yf_term_counts *terms; /* NULL: none run */
 } stencil_group;
 
-TEMPLATE void sweep_stencils(const yf_stencil_shape *shape, bool flipped, const stencil_group *at,
+TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_group *at,
                              int part) {
+    const yf_stencil_shape *shape = &yf_stencil_shapes[kind];
+    const int per_flip = kind >= YF_STENCIL_TRIANGLE_MEAN ? 2 : 1;
     const int edges = shape->edge_count, fluxes = shape->flux_count;
     const pack_bits flips = flipped ? widen(at->indices[edges][part]) : (pack_bits){0};
-    pack e[YF_MAX_EDGES], b[YF_MAX_FACETS], change[YF_MAX_FACETS], h[YF_MAX_FACETS];
+    pack e[YF_MAX_STENCIL_EDGES], b[YF_MAX_FACETS], change[YF_MAX_FACETS], h[YF_MAX_FACETS];
     UNROLL
     for (int k = 0; k < edges; k++)
-        e[k] = flip(gather(at->field, at->indices[k][part]), flips, k);
+        e[k] = flip(gather(at->field, at->indices[k][part]), flips, k / per_flip);
     UNROLL
     for (int f = 0; f < fluxes; f++) {
         b[f] = change[f] = at->curl_factor * signed_sum(shape->curl[f], 1, e, edges);
@@ -97,8 +99,9 @@ TEMPLATE void sweep_stencils(const yf_stencil_shape *shape, bool flipped, const 
     FORGET(indices);
     UNROLL
     for (int k = 0; k < edges; k++) {
-        const pack load = signed_sum((const int8_t *)shape->curl + k, YF_MAX_EDGES, h, fluxes);
-        scatter_add(at->load, indices[k][part], flip(load, flips, k));
+        const pack load =
+            signed_sum((const int8_t *)shape->curl + k, YF_MAX_STENCIL_EDGES, h, fluxes);
+        scatter_add(at->load, indices[k][part], flip(load, flips, k / per_flip));
     }
 }
 
@@ -120,7 +123,7 @@ TEMPLATE void sweep_groups(yf_stencil_kind kind, bool flipped, bool plain,
         for (int i = 0; at.fluxes && i < states; i++)
             fetch_ahead(at.fluxes, i * sizeof(row));
         for (int part = 0; part < PARTS; part++)
-            sweep_stencils(shape, flipped, &at, part);
+            sweep_stencils(kind, flipped, &at, part);
         at.indices += indices;
         at.weights += weights;
         if (at.fluxes)
@@ -181,6 +184,8 @@ static void add_mean_loads(const yf_layout *layout, const yf_element_batch *elem
                               .weights = coefficient_rows(layout, elements->coefficients)};
     if (elements->kind == YF_STENCIL_TRIANGLE_MEAN)
         sweep_means(YF_STENCIL_TRIANGLE_MEAN, elements, at);
+    else if (elements->kind == YF_STENCIL_PRISM_MEAN)
+        sweep_groups(YF_STENCIL_PRISM_MEAN, true, true, elements, at);
     else
         sweep_means(YF_STENCIL_TETRAHEDRON_MEAN, elements, at);
 }

@@ -136,6 +136,7 @@ static bool correct(const yf_layout *layout, const yf_patch *patch, const yf_swe
     pull(ends, sweep->load, scratch);
     const vertex_pass pass = {.layout = layout,
                               .result = (real *)sweep->result + patch->base,
+                              .state = sweep->state,
                               .work = work_rows(layout, scratch)};
     row *plain = (row *)((real *)sweep->plain + ends->base), *load = scratch;
     pack sum = {0};

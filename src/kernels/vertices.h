@@ -62,28 +62,40 @@ static row *extra_load(vertex_pass *pass, const yf_vertex_batch *batch, yf_index
     return extra;
 }
 
+static bool runs_terms(const vertex_pass *pass, const yf_vertex_batch *batch) {
+    return batch->shares != YF_NONE && pass->state && batch->terms.at_least[0] > 0;
+}
+
+/* Adds the terms' currents to `extra`. Proportional terms give a change of the shares instead,
+   which is returned; else NULL. */
+static row *load_terms(const vertex_pass *pass, const yf_vertex_batch *batch, row *extra) {
+    row *direct = batch->proportional
+                      ? memset(extra + batch->size, 0, (size_t)batch->size * sizeof(row))
+                      : NULL;
+    add_currents(batch, coefficient_rows(pass->layout, batch->coefficients),
+                 (const row *)(pass->result + batch->shares),
+                 (const row *)(pass->state + batch->state), pass->work, direct ? direct : extra);
+    return direct;
+}
+
 /* A batch with slot loads, shares or terms. */
 static pack solve_general(vertex_pass *pass, const yf_vertex_batch *batch, yf_index slot) {
-    const size_t bytes = (size_t)batch->size * sizeof(row);
     band_system system = system_of(pass, batch);
     row *extra = extra_load(pass, batch, slot);
-    row *direct = NULL, *shares = NULL, *states = NULL;
+    row *shares = NULL;
     if (batch->shares != YF_NONE) {
         shares = (row *)(pass->result + batch->shares);
         system.result = NULL;
     }
-    if (shares && pass->state && batch->terms.at_least[0] > 0) {
-        states = (row *)(pass->state + batch->state);
-        direct = batch->proportional ? memset(extra + batch->size, 0, bytes) : NULL;
-        add_currents(batch, system.band, (const row *)shares, (const row *)states, pass->work,
-                     direct ? direct : extra);
-    }
+    const row *direct =
+        runs_terms(pass, batch) ? (const row *)load_terms(pass, batch, extra) : NULL;
     system.extra = (const row *)extra;
     const pack sum = solve_band(batch, &system);
     if (shares)
-        update_shares(&system, batch->size, (const row *)direct, shares, pass->result);
-    if (states)
-        advance_terms(batch, system.band, (const row *)system.work, states);
+        update_shares(&system, batch->size, direct, shares, pass->result);
+    if (runs_terms(pass, batch))
+        advance_terms(batch, system.band, (const row *)system.work,
+                      (row *)(pass->state + batch->state));
     return sum;
 }
 
@@ -91,13 +103,20 @@ static pack solve_general(vertex_pass *pass, const yf_vertex_batch *batch, yf_in
 static void solve_plainly(vertex_pass *pass, const yf_vertex_batch *batch, yf_index slot) {
     const yf_index end = slot + batch->size * LANES;
     band_system system = system_of(pass, batch);
-    if (batch->shares != YF_NONE || has_slot_load_below(pass, end))
-        system.extra = (const row *)extra_load(pass, batch, slot);
+    row *extra = batch->shares != YF_NONE || has_slot_load_below(pass, end)
+                     ? extra_load(pass, batch, slot)
+                     : NULL;
+    const row *direct =
+        runs_terms(pass, batch) ? (const row *)load_terms(pass, batch, extra) : NULL;
+    system.extra = (const row *)extra;
     for (int32_t k = 0; k < batch->size; k++)
         fetch_ahead(pass->plain, k * sizeof(row));
     system.work = pass->plain;
     system.result = NULL;
     solve_band(batch, &system);
+    for (int32_t k = 0; direct && k < batch->size; k++)
+        for (int part = 0; part < PARTS; part++)
+            pass->plain[k][part] += direct[k][part];
     pass->plain += batch->size;
 }
 
@@ -111,8 +130,8 @@ static pack solve_corrected(const vertex_pass *pass, const yf_vertex_batch *batc
         for (int32_t k = 0; k < batch->size; k++)
             for (int part = 0; part < PARTS; part++)
                 pass->work[k][part] = weight * y[k][part];
-        add_band_product(batch, system.band + yf_band_rows(batch->size, batch->bandwidth),
-                         (const row *)pass->work, load);
+        add_band_product(batch, system.band + yf_corrected_mass_row(batch), (const row *)pass->work,
+                         load);
     }
     system.load = system.result = NULL;
     system.extra = (const row *)load;
@@ -122,12 +141,19 @@ static pack solve_corrected(const vertex_pass *pass, const yf_vertex_batch *batc
         fetch_ahead(y, k * sizeof(row));
         UNROLL
         for (int part = 0; part < PARTS; part++) {
-            pack change = pass->work[k][part] + gain * y[k][part];
-            if (batch->shares != YF_NONE)
-                change = ((row *)(pass->result + batch->shares))[k][part] += change;
-            scatter_add(pass->result, system.indices[k][part], change);
+            const pack change = pass->work[k][part] + gain * y[k][part];
+            if (batch->shares == YF_NONE)
+                scatter_add(pass->result, system.indices[k][part], change);
+            else
+                pass->work[k][part] = change;
         }
     }
+    if (batch->shares != YF_NONE)
+        update_shares(&system, batch->size, NULL, (row *)(pass->result + batch->shares),
+                      pass->result);
+    if (runs_terms(pass, batch))
+        advance_terms(batch, system.band, (const row *)system.work,
+                      (row *)(pass->state + batch->state));
     return sum;
 }
 

@@ -42,6 +42,9 @@ typedef struct yf_discrete_filter {
 
 void yf_filter_discretise(const yf_filter *filter, double time_step, yf_discrete_filter *out);
 
+/* What a term with this filter adds to eps within one step, over its tensor. */
+double yf_instant_response(const yf_filter *filter, double time_step);
+
 /* A total order, highest `order` first; 0 for equal filters. */
 int yf_filter_compare(const yf_filter *first, const yf_filter *second);
 
@@ -86,6 +89,9 @@ int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERM
 
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
                        yf_corner_term out[YF_MAX_FACET_TERMS]);
+
+/* eps with the instant responses of the terms of a cell outside the PML. */
+yf_tensor yf_instant_permittivity(const yf_law_site *site);
 
 /* The current of a pole of strength 1. */
 void yf_pole_filter(const yf_pole *pole, double time_step, yf_filter *out);

@@ -1,5 +1,6 @@
 #include "levels/grades.h"
 
+#include "ghost/cells.h"
 #include "model/pml.h"
 
 #include <string.h>
@@ -14,6 +15,8 @@ static const double weak_loss = 0.25;
 /* The work of a sweep, in units of one edge of one cell: for each corner of a vertex, its part of
    the block and of the transfers between levels; and the calls of one level. */
 static const double block_work = 2, transfer_work = 0.8, call_work = 600;
+/* What the dispersion correction multiplies that by. */
+static const double corrected_work = 2.5;
 
 /* An eigenvalue falls by 4 / YF_BOUND_MARGIN from level to level. */
 static double grades_in(double ratio) {
@@ -24,13 +27,21 @@ static double grades_in(double ratio) {
 static uint8_t own_grade(const yf_grades *grades, const yf_vertex_demand *demand) {
     if (demand->stiffness == 0)
         return YF_GRADE_COUNT - 1;
-    return (uint8_t)fmin(grades_in(grades->stiffest / demand->stiffness), YF_GRADE_COUNT - 1);
+    return (uint8_t)fmin(fmax(0, grades_in(grades->stiffest / demand->stiffness)),
+                         YF_GRADE_COUNT - 1);
 }
 
-static void grade_cells(yf_grades *grades, const yf_vertex_demand *demands, uint8_t *own_grades) {
+/* In a subdomain, the outermost vertices lack some of their cells. */
+static yeefem_status grade_cells(yf_grades *grades, const yf_vertex_demand *demands,
+                                 uint8_t *own_grades) {
     const yeefem_mesh *mesh = grades->space->mesh;
-    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-        grades->stiffest = fmax(grades->stiffest, demands[vertex].stiffness);
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
+        for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+            grades->stiffest =
+                fmax(grades->stiffest,
+                     demands[yf_master_vertex(grades->space, yf_cell_vertices(mesh, cell)[c])]
+                         .stiffness);
+    YF_TRY(yf_max(mesh->comm, 1, &grades->stiffest));
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
         own_grades[vertex] = own_grade(grades, &demands[yf_master_vertex(grades->space, vertex)]);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
@@ -41,6 +52,7 @@ static void grade_cells(yf_grades *grades, const yf_vertex_demand *demands, uint
         }
         grades->cell_grades[cell] = lowest;
     }
+    return yf_fill_ghosts(mesh, 1, grades->cell_grades);
 }
 
 /* A vertex is in the plan of any level that has one of its cells. */
@@ -56,43 +68,51 @@ static void grade_vertices(const yf_grades *grades, uint8_t *vertex_grades) {
 }
 
 /* No fine cell may touch a PML, whose laws are not passive. */
-static void add_up(yf_grades *grades, const yf_vertex_demand *demands,
-                   const uint8_t *vertex_grades) {
+static yeefem_status add_up(yf_grades *grades, const uint8_t *corrected,
+                            const yf_vertex_demand *demands, const uint8_t *vertex_grades) {
     const yeefem_space *space = grades->space;
-    double work[YF_GRADE_COUNT] = {0}, rates[YF_GRADE_COUNT] = {0}, plain = call_work;
-    for (yf_index cell = 0; cell < space->mesh->cell_count; cell++) {
+    double work[YF_GRADE_COUNT] = {0}, rates[YF_GRADE_COUNT] = {0},
+           plain = yf_is_root(space->mesh->comm) ? call_work : 0, most_grades = grades->most_grades;
+    for (yf_index cell = 0; cell < yf_own_cell_count(space->mesh); cell++) {
+        const double factor = corrected && corrected[cell] ? corrected_work : 1;
         const yf_shape *shape = yf_cell_shape(space->mesh, cell);
-        work[grades->cell_grades[cell]] += shape->edge_count;
-        plain += shape->edge_count + shape->corner_count * block_work;
+        work[grades->cell_grades[cell]] += factor * shape->edge_count;
+        plain += factor * (shape->edge_count + shape->corner_count * block_work);
         for (int c = 0; c < shape->corner_count; c++) {
             const yf_index vertex = yf_master_vertex(space, yf_cell_vertices(space->mesh, cell)[c]);
             const int grade = vertex_grades[vertex];
-            work[grade] += block_work + transfer_work;
+            work[grade] += factor * block_work + transfer_work;
             rates[grade] = fmax(rates[grade], demands[vertex].loss_rate);
-            if (yf_in_pml(space->model, cell) && grade < grades->most_grades)
-                grades->most_grades = grade;
+            if (yf_in_pml(space->model, cell))
+                most_grades = fmin(most_grades, grade);
         }
     }
+    yf_comm *comm = space->mesh->comm;
+    YF_TRY(yf_sum(comm, YF_GRADE_COUNT, work));
+    YF_TRY(yf_sum(comm, 1, &plain));
+    YF_TRY(yf_max(comm, YF_GRADE_COUNT, rates));
+    YF_TRY(yf_min(comm, 1, &most_grades));
+    grades->most_grades = (int)most_grades;
     grades->costs[0] = call_work / plain;
     for (int grade = 1; grade < YF_GRADE_COUNT; grade++) {
         grades->costs[grade] = grades->costs[grade - 1] + work[grade - 1] / plain;
         grades->loss_rates[grade] = fmax(grades->loss_rates[grade - 1], rates[grade - 1]);
     }
+    return YEEFEM_OK;
 }
 
-static yeefem_status grade_mesh(yf_grades *grades, yf_arena *scratch) {
+static yeefem_status grade_mesh(yf_grades *grades, const uint8_t *corrected, yf_arena *scratch) {
     yf_vertex_demand *demands = NULL;
     YF_TRY(yf_find_demands(grades->space, scratch, &demands));
     uint8_t *vertex_grades = YF_NEW(scratch, uint8_t, grades->space->mesh->vertex_count);
     YF_REQUIRE_MEMORY(vertex_grades);
-    grade_cells(grades, demands, vertex_grades);
+    YF_TRY(grade_cells(grades, demands, vertex_grades));
     grade_vertices(grades, vertex_grades);
-    add_up(grades, demands, vertex_grades);
-    return YEEFEM_OK;
+    return add_up(grades, corrected, demands, vertex_grades);
 }
 
-yeefem_status yf_grades_create(const yeefem_space *space, double limit, yeefem_precision precision,
-                               yf_arena *arena, yf_grades **out) {
+yeefem_status yf_grades_create(const yeefem_space *space, const uint8_t *corrected, double limit,
+                               yeefem_precision precision, yf_arena *arena, yf_grades **out) {
     yf_grades *grades = YF_NEW(arena, yf_grades, 1);
     uint8_t *cell_grades = YF_NEW(arena, uint8_t, space->mesh->cell_count);
     YF_REQUIRE_MEMORY(grades && cell_grades);
@@ -103,7 +123,7 @@ yeefem_status yf_grades_create(const yeefem_space *space, double limit, yeefem_p
                           .most_grades = YF_GRADE_COUNT - 1,
                           .cell_grades = cell_grades};
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yeefem_status status = grade_mesh(grades, &scratch);
+    const yeefem_status status = grade_mesh(grades, corrected, &scratch);
     yf_arena_release(&scratch);
     *out = grades;
     return status;

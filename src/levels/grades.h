@@ -22,8 +22,8 @@ typedef struct yf_grades {
     double costs[YF_GRADE_COUNT], loss_rates[YF_GRADE_COUNT];
 } yf_grades;
 
-yeefem_status yf_grades_create(const yeefem_space *space, double limit, yeefem_precision precision,
-                               yf_arena *arena, yf_grades **out);
+yeefem_status yf_grades_create(const yeefem_space *space, const uint8_t *corrected, double limit,
+                               yeefem_precision precision, yf_arena *arena, yf_grades **out);
 
 /* The choice that covers a span of time soonest; or, if `step` is not 0, the cheapest that allows
    that step. It takes the eigenvalue of any cells to be `tightness` times their stiffness. */

@@ -2,24 +2,61 @@
 #include "levels/levels.h"
 
 #include "engine/lanczos.h"
+#include "ghost/cells.h"
 #include "levels/substeps.h"
 
-static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
-                                yf_plan_options options, uint8_t *cells, uint8_t *vertices) {
+#include <string.h>
+
+typedef struct {
+    uint8_t *cells, *corrected, *vertices;
+} level_masks;
+
+static yeefem_status mark_vertices(const yeefem_space *space, const level_masks *masks) {
+    for (yf_index cell = 0; cell < space->mesh->cell_count; cell++)
+        if (masks->cells[cell])
+            yf_mark_corners(space, cell, masks->vertices);
+    return yf_fill_ghost_vertices(space->mesh, space->vertex_master, masks->vertices);
+}
+
+/* A level's load lies at the vertices of its cells. The dispersion correction carries it through
+   the corrected cells at those vertices, so the plan has them too. */
+static yeefem_status find_masks(const yf_levels *levels, int level, const yeefem_space *space,
+                                const uint8_t *corrected, const level_masks *masks) {
     const yeefem_mesh *mesh = space->mesh;
+    memset(masks->vertices, 0, (size_t)mesh->vertex_count);
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
+        masks->cells[cell] = levels->cell_levels[cell] >= level;
+    YF_TRY(mark_vertices(space, masks));
+    if (!corrected)
+        return YEEFEM_OK;
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        masks->corrected[cell] =
+            corrected[cell] && yf_has_marked_corner(space, cell, masks->vertices);
+        if (masks->corrected[cell] && !masks->cells[cell])
+            masks->cells[cell] = YF_CELL_MASS_ONLY;
+    }
+    return mark_vertices(space, masks);
+}
+
+static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
+                                yf_plan_options options, yf_arena *scratch) {
+    const yeefem_mesh *mesh = space->mesh;
+    const uint8_t *corrected = options.corrected_cells;
+    const level_masks masks = {YF_NEW(scratch, uint8_t, mesh->cell_count),
+                               YF_NEW(scratch, uint8_t, mesh->cell_count),
+                               YF_NEW(scratch, uint8_t, mesh->vertex_count)};
+    YF_REQUIRE_MEMORY(masks.cells && masks.corrected && masks.vertices);
     options.edges_only = true;
-    options.cell_mask = cells;
-    options.vertex_mask = vertices;
+    options.cell_mask = masks.cells;
+    options.vertex_mask = masks.vertices;
+    options.corrected_cells = corrected ? masks.corrected : NULL;
     for (int l = levels->count; l > 0; l--) {
-        for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
-            cells[cell] = levels->cell_levels[cell] >= l;
-            for (int c = 0; cells[cell] && c < yf_cell_shape(mesh, cell)->corner_count; c++)
-                vertices[yf_master_vertex(space, yf_cell_vertices(mesh, cell)[c])] = 1;
-        }
+        YF_TRY(find_masks(levels, l, space, corrected, &masks));
         yf_plan **plan = &levels->fine[l - 1].plan;
         yf_plan_release(*plan);
         *plan = NULL;
         YF_TRY(yf_plan_create(space, &options, plan));
+        (*plan)->theta = levels->theta;
     }
     return YEEFEM_OK;
 }
@@ -27,11 +64,7 @@ static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
 yeefem_status yf_levels_make_plans(yf_levels *levels, const yeefem_space *space,
                                    yf_plan_options options) {
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    uint8_t *cells = YF_NEW(&scratch, uint8_t, space->mesh->cell_count);
-    uint8_t *vertices = YF_ZEROED(&scratch, uint8_t, space->mesh->vertex_count);
-    return yf_release_after(&scratch, cells && vertices
-                                          ? make_plans(levels, space, options, cells, vertices)
-                                          : YEEFEM_ERROR_MEMORY);
+    return yf_release_after(&scratch, make_plans(levels, space, options, &scratch));
 }
 
 static yeefem_status measure(const yf_levels *levels, int index, yf_arena *arena, double *value) {
@@ -39,6 +72,7 @@ static yeefem_status measure(const yf_levels *levels, int index, yf_arena *arena
     yf_lanczos lanczos;
     YF_TRY(yf_lanczos_init(plan, arena, &lanczos));
     YF_TRY(yf_add_levels(&lanczos, levels, index + 1, arena));
+    YF_TRY(yf_agree(plan->space->mesh->comm, YEEFEM_OK));
     lanczos.curl_factor = 1;
     *value = yf_lanczos_run(&lanczos, NULL);
     return YEEFEM_OK;
@@ -59,7 +93,9 @@ yeefem_status yf_levels_raise_bounds(yf_levels *levels, double *growth) {
             continue;
         if (level->bound > 0)
             *growth = fmax(*growth, YF_BOUND_MARGIN * value / level->bound);
-        level->bound = YF_BOUND_MARGIN * value;
+        level->bound =
+            YF_BOUND_MARGIN *
+            (levels->round_bounds && value > 0 ? exp2(ceil(64 * log2(value)) / 64) : value);
     }
     return YEEFEM_OK;
 }

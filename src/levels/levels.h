@@ -44,6 +44,10 @@ typedef struct yf_levels {
     yf_level_choice choice;
     double loss_rate; /* the largest at a vertex of a fine cell */
     double limit;     /* of the step, as measured */
+    double theta;     /* of the dispersion correction */
+    /* Rounded up, so that they seldom depend on the start of Lanczos's method, and so on the
+     * partition. */
+    bool round_bounds;
     uint8_t *cell_levels;
     int count;
     yf_level fine[YF_MOST_LEVELS]; /* fine[0] is level 1 */

@@ -33,7 +33,7 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};
     yf_cell_curl(mesh, at->cell, curl);
-    yf_cell_flux_mass(mesh, at->cell, space->model->length_unit, &nu, mass);
+    yf_scheme_flux_mass(space, at->cell, &nu, mass);
     for (int k = 0; k < shape->dimension; k++) {
         const int edge = shape->corner_edges[at->corner][k];
         const bool higher =

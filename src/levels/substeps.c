@@ -120,7 +120,7 @@ yeefem_status yf_substeps_create(const yf_levels *levels, int first, const yf_pl
          host = level++->plan) {
         yf_substep *substep = &substeps->fine[substeps->count++];
         *substep = (yf_substep){.parent = host, .bound = level->bound};
-        YF_TRY(yf_engine_init(level->plan, false, arena, &substep->engine));
+        YF_TRY(yf_engine_init(level->plan, true, arena, &substep->engine));
         YF_TRY(yf_link_substep(substep, arena));
         substep->field = yf_engine_vector(&substep->engine, arena);
         substep->change = yf_engine_vector(&substep->engine, arena);

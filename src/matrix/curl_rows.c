@@ -14,7 +14,7 @@ static void cell_flux_mass(const yeefem_space *space, yf_index cell,
                            double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
     yf_medium medium;
     yf_scheme_medium(space, cell, &medium);
-    yf_cell_flux_mass(space->mesh, cell, space->model->length_unit, &medium.nu, out);
+    yf_scheme_flux_mass(space, cell, &medium.nu, out);
 }
 
 void yf_gradient_row(const void *source, yf_index dof, yf_row *row) {

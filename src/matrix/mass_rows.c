@@ -148,23 +148,16 @@ void yf_loss_row(const void *source, yf_index dof, yf_row *row) {
         sum_over_cells(assembly, ends.first + i, loss_term, row);
 }
 
-/* The mean over the reference cell of the product of two corners' shape functions. */
-static double nodal_mass(const yf_shape *shape, int a, int b) {
-    const int axes = shape->simplex_axes;
-    bool same_in_simplex = true;
-    double mean = 1;
-    for (int i = 0; i < shape->dimension; i++) {
-        const bool same = shape->reference[a][i] == shape->reference[b][i];
-        if (i < axes)
-            same_in_simplex = same_in_simplex && same;
-        else
-            mean *= same ? 1.0 / 3 : 1.0 / 6;
-    }
-    return mean * (same_in_simplex ? 2 : 1) / ((axes + 1) * (axes + 2));
+/* The mean over a simplex of the product of two corners' shape functions. A prism gets the numbers
+   that give M - Mc the form that it has in a tetrahedron: 4/5 of the corners' variance. */
+static double nodal_mass(const yf_shape *shape, bool same) {
+    if (!shape->simplex)
+        return (same ? 0.2 / 6 : 0) + 0.8 / 36;
+    return (same ? 2.0 : 1.0) / ((shape->dimension + 1) * (shape->dimension + 2));
 }
 
-/* M - Mc is the sum over pairs of corners of volume * nodal_mass * |E_a - E_b|^2 in the norm of
-   eps. That is exact on an affine cell, and positive semidefinite on any. */
+/* M - Mc is the sum over pairs of corners of volume * nodal_mass * |E_a - E_b|^2, in the norm of
+   the block's permittivity. */
 static void lumping_error_term(const yf_assembly *assembly, const cell_end *end, yf_row *row) {
     const double theta = assembly->cell_theta[end->cell];
     if (theta == 0)
@@ -181,10 +174,11 @@ static void lumping_error_term(const yf_assembly *assembly, const cell_end *end,
     yf_medium medium;
     yf_scheme_medium(assembly->space, end->cell, &medium);
     double flux[3];
-    yf_tensor_apply(&medium.eps, corners[end->corner].duals[end->k], flux);
+    const yf_tensor eps = stepped_permittivity(&medium, assembly->time_step);
+    yf_tensor_apply(&eps, corners[end->corner].duals[end->k], flux);
     for (int c = 0; c < shape->corner_count; c++) {
         const double lumped = c == end->corner ? 1.0 / shape->corner_count : 0;
-        const double weight = theta * volume * (lumped - nodal_mass(shape, end->corner, c));
+        const double weight = theta * volume * (lumped - nodal_mass(shape, c == end->corner));
         const yf_corner_ends at = yf_ends_at_corner(model->mesh, end->cell, c);
         for (int j = 0; j < shape->dimension; j++)
             yf_row_add(row, at.ends[j],

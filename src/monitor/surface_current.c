@@ -111,7 +111,7 @@ static void write_curl(const hinge *at, yf_index cell, double weight) {
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     yf_cell_curl(mesh, cell, curl);
-    yf_cell_flux_mass(mesh, cell, at->model->length_unit, &nu, mass);
+    yf_scheme_flux_mass(at->writer->space, cell, &nu, mass);
     const int k = edge_in_cell(mesh, cell, at->edge);
     const int count = yf_flux_count(yf_cell_shape(mesh, cell));
     for (int g = 0; g < count; g++) {

@@ -1,16 +1,6 @@
-/* The host's calls: the switch, and what came of it. */
+/* What came of local time stepping. */
 #include "levels/levels.h"
 #include "operator/operator.h"
-
-yeefem_status yeefem_operator_set_local_time_stepping_impl(yeefem_operator *op, int32_t enabled) {
-    YF_TRY(yf_operator_check_open(__func__, op));
-    if (enabled)
-        YF_TRY(yf_require_serial(op->space->mesh->comm, "local time stepping"));
-    op->local_stepping = enabled != 0;
-    if (!enabled)
-        yf_stepping_forget(op);
-    return YEEFEM_OK;
-}
 
 int32_t yeefem_operator_level_count(const yeefem_operator *op) {
     if (!op || !op->assembled)

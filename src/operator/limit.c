@@ -18,13 +18,17 @@ typedef struct {
 static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
     *out = (problem){.arena = yf_arena_make(yf_space_runtime(op->space))};
     const bool lossless = purpose == YF_PLAN_LOSSLESS;
-    if (lossless && op->plan && (op->plan->purpose == purpose || !op->plan->has_terms))
+    if (lossless && op->plan && (op->plan->purpose == purpose || !op->plan->has_terms) &&
+        (!op->assembled || op->plan->theta == op->limit_theta)) {
+        if (!op->assembled)
+            op->plan->theta = op->limit_theta;
         return yf_lanczos_init(op->plan, &out->arena, &out->lanczos);
+    }
     yf_plan_options options = yf_operator_plan_options(op, purpose);
     if (!lossless) /* a good conductor's two terms must cancel */
         options.precision = YEEFEM_DOUBLE;
     YF_TRY(yf_plan_create(op->space, &options, &out->own));
-    out->own->theta = op->theta;
+    out->own->theta = op->limit_theta;
     return yf_lanczos_init(out->own, &out->arena, &out->lanczos);
 }
 
@@ -94,6 +98,11 @@ static yeefem_status find_lossless_limit(yeefem_operator *op) {
         op->has_reduced_loss = yf_engine_sum(&lossless.lanczos.engine, plan->has_reduced_loss) > 0;
     }
     close_problem(op, &lossless);
+    op->weak_loss_rate = 0;
+    if (status == YEEFEM_OK && op->has_reduced_loss && (op->tuning || yf_is_tuned(op)))
+        status = yf_bound_weak_loss(op);
+    if (status != YEEFEM_OK)
+        op->lossless_limit = 0;
     return status;
 }
 
@@ -102,8 +111,8 @@ static yeefem_status find_limit(yeefem_operator *op, bool paper, double *limit) 
     YF_TRY(find_lossless_limit(op));
     const double bound = paper ? 0.5 : 1;
     double step = op->lossless_limit * sqrt(bound);
-    if (!op->has_reduced_loss) {
-        *limit = step;
+    if (paper ? !op->has_reduced_loss : !yf_needs_defect(op)) {
+        *limit = yf_limit_with_weak_loss(op, step);
         return YEEFEM_OK;
     }
     problem defect;

@@ -34,10 +34,13 @@ static yeefem_status measure_limit(const yeefem_operator *op, yf_levels *levels,
     YF_TRY(yf_lanczos_init(top, scratch, &lanczos));
     if (!levels->choice.guarded)
         YF_TRY(yf_add_levels(&lanczos, levels, 0, scratch));
+    YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     lanczos.curl_factor = 1;
     double limit = step_within_bounds(levels);
-    limit = fmin(limit, op->has_reduced_loss ? yf_limit_with_loss(&lanczos, limit)
-                                             : step_for(top, yf_lanczos_run(&lanczos, NULL)));
+    limit = fmin(limit,
+                 yf_needs_defect(op)
+                     ? yf_limit_with_loss(&lanczos, limit)
+                     : yf_limit_with_weak_loss(op, step_for(top, yf_lanczos_run(&lanczos, NULL))));
     levels->limit = levels->choice.guarded ? limit : yf_step_with_loss(limit, levels->loss_rate);
     return YEEFEM_OK;
 }
@@ -45,14 +48,16 @@ static yeefem_status measure_limit(const yeefem_operator *op, yf_levels *levels,
 static yeefem_status make_top(const yeefem_operator *op, const yf_levels *levels, yf_arena *scratch,
                               yf_plan **top) {
     yf_plan_options options =
-        yf_operator_plan_options(op, op->has_reduced_loss ? YF_PLAN_LOSS_DEFECT : YF_PLAN_LOSSLESS);
-    if (op->has_reduced_loss)
+        yf_operator_plan_options(op, yf_needs_defect(op) ? YF_PLAN_LOSS_DEFECT : YF_PLAN_LOSSLESS);
+    if (yf_needs_defect(op))
         options.precision = YEEFEM_DOUBLE;
     if (levels->choice.guarded) {
         uint8_t *coarse = YF_NEW(scratch, uint8_t, op->space->mesh->cell_count);
         YF_REQUIRE_MEMORY(coarse);
         for (yf_index cell = 0; cell < op->space->mesh->cell_count; cell++)
-            coarse[cell] = levels->cell_levels[cell] == 0;
+            coarse[cell] = levels->cell_levels[cell] == 0                     ? 1
+                           : op->corrected_cells && op->corrected_cells[cell] ? YF_CELL_MASS_ONLY
+                                                                              : 0;
         options.cell_mask = coarse;
     }
     return yf_plan_create(op->space, &options, top);
@@ -65,10 +70,15 @@ static yeefem_status try_choice(const yeefem_operator *op, yf_level_choice choic
     YF_TRY(yf_sort_cells(op->grades, choice, &levels));
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     yf_plan *own = NULL;
-    const bool reuse = op->plan && !op->plan->has_terms;
+    levels->theta = op->theta;
+    levels->round_bounds = yf_is_tuned(op) || op->corrected_cells;
+    const bool reuse = op->plan && !op->plan->has_terms && !choice.guarded && !yf_needs_defect(op);
     yeefem_status status = reuse ? YEEFEM_OK : make_top(op, levels, &scratch, &own);
-    if (status == YEEFEM_OK)
-        status = measure_limit(op, levels, reuse ? op->plan : own, &scratch);
+    if (status == YEEFEM_OK) {
+        yf_plan *top = reuse ? op->plan : own;
+        top->theta = op->theta;
+        status = measure_limit(op, levels, top, &scratch);
+    }
     yf_arena_release(&scratch);
     yf_plan_release(own);
     if (status == YEEFEM_OK)
@@ -109,8 +119,11 @@ static yeefem_status choose_levels(yeefem_operator *op) {
     static const double tightness[] = {0.5, 0.7, 1};
     if (op->lossless_limit == INFINITY)
         return YEEFEM_OK;
-    YF_TRY(yf_grades_create(op->space, op->lossless_limit, op->precision, &op->grades_arena,
-                            &op->grades));
+    YF_TRY(yf_grades_create(op->space, op->corrected_cells, op->lossless_limit, op->precision,
+                            &op->grades_arena, &op->grades));
+    /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. */
+    const double foreseen = safe_part * yf_choose_levels(op->grades, tightness[1], 0).step;
+    yf_operator_settle_theta(op, op->time_step > 0 ? op->time_step : foreseen);
     double limit = 0, longest = 0;
     for (size_t i = 0; i < sizeof tightness / sizeof *tightness; i++) {
         const yf_level_choice choice = yf_choose_levels(op->grades, tightness[i], 0);
@@ -119,7 +132,7 @@ static yeefem_status choose_levels(yeefem_operator *op) {
         if (limit == 0 || limit > safe_part * choice.step)
             break;
     }
-    if (op->has_reduced_loss && longest > 0)
+    if (yf_needs_defect(op) && longest > 0)
         YF_TRY(compete(op, yf_choose_levels(op->grades, tightness[1], longest), &limit));
     return YEEFEM_OK;
 }
@@ -133,12 +146,9 @@ void yf_stepping_forget(yeefem_operator *op) {
 }
 
 yeefem_status yf_stepping_limit(yeefem_operator *op, double *limit) {
-    if (op->local_stepping && op->corrected_cells)
-        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                       "local time stepping and the dispersion correction do not work together; "
-                       "switch one of them off");
+
     YF_TRY(yf_operator_find_limit(op));
-    if (op->local_stepping && op->coarse_limit == 0) {
+    if (op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] && op->coarse_limit == 0) {
         const yeefem_status status = choose_levels(op);
         if (status != YEEFEM_OK) {
             yf_stepping_forget(op);
@@ -146,7 +156,7 @@ yeefem_status yf_stepping_limit(yeefem_operator *op, double *limit) {
         }
         op->coarse_limit = op->levels ? op->levels->limit : op->step_limit;
     }
-    *limit = op->local_stepping ? op->coarse_limit : op->step_limit;
+    *limit = op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] ? op->coarse_limit : op->step_limit;
     return YEEFEM_OK;
 }
 
@@ -179,7 +189,9 @@ static yeefem_status fit_to_step(yeefem_operator *op, double time_step) {
    and they are measured again, since that does not prove that they hold. */
 static yeefem_status plan_for_step(yeefem_operator *op, double time_step) {
     yf_levels *levels = op->levels;
-    if (!levels->fine[0].plan->has_terms)
+    double has_terms = levels->fine[0].plan->has_terms;
+    YF_TRY(yf_max(op->space->mesh->comm, 1, &has_terms));
+    if (has_terms == 0)
         return YEEFEM_OK;
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
     options.time_step = time_step;

@@ -2,6 +2,7 @@
 #include "operator/operator.h"
 
 #include "kernels/processor.h"
+#include "levels/levels.h"
 #include "patch/backend.h"
 
 static void find_scales(yeefem_operator *op) {
@@ -25,7 +26,10 @@ yeefem_status yeefem_operator_create_impl(yeefem_space *space, yeefem_operator *
     if (status != YEEFEM_OK)
         return yf_release_after(&arena, status);
     *op = (yeefem_operator){.arena = arena,
+                            .host_space = space,
                             .space = space,
+                            .scaling_budget = 5e-4F,
+                            .methods_arena = yf_arena_make(yf_space_runtime(space)),
                             .step_check = true,
                             .grades_arena = yf_arena_make(yf_space_runtime(space)),
                             .given_theta = -1,
@@ -41,10 +45,9 @@ yeefem_status yeefem_operator_create_impl(yeefem_space *space, yeefem_operator *
 void yeefem_operator_release(yeefem_operator *op) {
     if (!op || !yf_drop(&op->references))
         return;
-    yeefem_space *space = op->space;
+    yeefem_space *space = op->host_space;
     yf_products_release(op->products);
-    yf_stepping_forget(op);
-    yf_plan_release(op->plan);
+    yf_operator_forget(op);
     yf_arena_release(&op->arena);
     yeefem_space_release(space);
 }
@@ -67,6 +70,7 @@ static void drop_plan(yeefem_operator *op) {
 void yf_operator_forget(yeefem_operator *op) {
     drop_plan(op);
     yf_stepping_forget(op);
+    yf_operator_forget_methods(op);
     op->lossless_limit = op->step_limit = 0;
     op->theta_chosen = false;
 }
@@ -151,7 +155,7 @@ yeefem_status yeefem_operator_assemble_impl(yeefem_operator *op) {
         return YEEFEM_OK;
     YF_TRY(yf_operator_choose_theta(op));
     double limit = INFINITY;
-    if (op->time_step == 0 || op->step_check || op->local_stepping)
+    if (op->time_step == 0 || op->step_check || op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING])
         YF_TRY(yf_stepping_limit(op, &limit));
     if (op->step_check && op->time_step > limit)
         return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
@@ -159,8 +163,7 @@ yeefem_status yeefem_operator_assemble_impl(yeefem_operator *op) {
                        yf_number_text(op->time_step, 6).text, yf_number_text(limit, 6).text);
     yf_plan_options options = yf_operator_plan_options(op, YF_PLAN_STEP);
     options.time_step = op->time_step > 0 ? op->time_step : yf_automatic_step(op, limit);
-    if (op->time_step == 0)
-        YF_TRY(yf_operator_settle_theta(op, options.time_step));
+    yf_operator_settle_theta(op, options.time_step);
     if (op->plan && op->plan->has_terms)
         drop_plan(op);
     yeefem_status status = yf_stepping_assemble(op, &options.time_step);
@@ -172,6 +175,8 @@ yeefem_status yeefem_operator_assemble_impl(yeefem_operator *op) {
     }
     YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
     op->time_step = options.time_step;
+    if (op->levels)
+        op->theta = op->levels->theta;
     op->plan->theta = op->theta;
     op->assembled = true;
     return YEEFEM_OK;

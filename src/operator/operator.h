@@ -3,13 +3,19 @@
 #define YF_OPERATOR_H
 
 #include "engine/lanczos.h"
+#include "tuning/corrected_cells.h"
+
+enum { YF_METHOD_COUNT = YEEFEM_METHOD_LOCAL_TIME_STEPPING + 1 };
+
+typedef enum { YF_SWITCH_UNSET, YF_SWITCH_OFF, YF_SWITCH_ON } yf_switch;
 
 struct yeefem_operator {
     yf_references references;
     yf_arena arena;
-    yeefem_space *space;
+    yeefem_space *host_space;
+    const yeefem_space *space; /* that one, or a copy with adjusted media */
     /* Of the whole mesh: the geometric mean of the shortest and the longest edge, and the time that
-       light takes along the shortest in vacuum. */
+           light takes along the shortest in vacuum. */
     double typical_length, crossing_time;
 
     double time_step; /* 0 while it is automatic and unknown */
@@ -17,15 +23,28 @@ struct yeefem_operator {
     yeefem_precision precision;
     yeefem_kernel kernel;
 
+    /* The host's switches, by yeefem_method. */
+    bool tuning;
+    yf_switch switches[YF_METHOD_COUNT];
+    float scaling_budget; /* as a checkpoint holds it */
+
+    /* What came of them: see operator/methods.c. */
+    bool methods_chosen;
+    yf_arena methods_arena;
+    bool
+        wanted[YF_METHOD_COUNT]; /* less those that tuning has passed over, or that found nothing */
+    uint8_t *adjusted_cells[YEEFEM_METHOD_MASS_SCALING + 1]; /* by method, or NULL */
+    double scaling_error;
+
     /* The dispersion correction. */
-    uint8_t *corrected_cells; /* NULL while it is off */
-    double given_theta;       /* negative: automatic */
+    yf_corrected_cells correction;
+    const uint8_t *corrected_cells; /* NULL while it is off */
+    double given_theta;             /* negative: automatic */
     bool theta_chosen;
-    double theta; /* the one that the limits and the plan have */
+    double limit_theta, theta; /* those of the limits, and of the steps */
 
     /* Local time stepping: see operator/local_stepping.c. The limits below stay those of a single
-     * level. */
-    bool local_stepping;
+       level. */
     double coarse_limit;      /* 0 until the levels are chosen */
     struct yf_levels *levels; /* NULL for a single level */
     struct yf_grades *grades; /* from that choice until assembly */
@@ -37,6 +56,7 @@ struct yeefem_operator {
     /* 0 until they are known. */
     double lossless_limit, step_limit;
     bool has_reduced_loss;
+    double weak_loss_rate; /* 0 unless it stands in for that loss: see operator/weak_loss.c */
 
     struct yf_products *products; /* what yeefem_operator_apply builds on first use */
 };
@@ -46,14 +66,33 @@ yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purp
 /* Sets op->step_limit, and theta before it. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);
 /* The step limit of a YF_PLAN_LOSS_DEFECT, from a guess. */
-
 double yf_limit_with_loss(const yf_lanczos *lanczos, double guess);
+/* Collective. Sets op->weak_loss_rate, from the lossless limit. */
+yeefem_status yf_bound_weak_loss(yeefem_operator *op);
+double yf_limit_with_weak_loss(const yeefem_operator *op, double lossless);
+
+/* Whether a limit must be found with a YF_PLAN_LOSS_DEFECT. */
+static inline bool yf_needs_defect(const yeefem_operator *op) {
+    return op->has_reduced_loss && op->weak_loss_rate == 0;
+}
+
+/* Whether it has a method that release 1.0.0 lacked, so that its step need not be that release's.
+ */
+static inline bool yf_is_tuned(const yeefem_operator *op) {
+    return op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] || op->wanted[YEEFEM_METHOD_MASS_SCALING] ||
+           op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION];
+}
+
 double yf_automatic_step(const yeefem_operator *op, double limit);
 
-/* Sets op->theta for the host's step, or for the automatic one. */
+/* Collective. Turns the switches into op->wanted, the adjusted media and the corrected cells. */
+yeefem_status yf_operator_choose_methods(yeefem_operator *op);
+void yf_operator_forget_methods(yeefem_operator *op);
+
+/* Does that, and sets op->limit_theta for the host's step, or for the automatic one. */
 yeefem_status yf_operator_choose_theta(yeefem_operator *op);
-/* Sets the theta that the automatic step would get if the host gave it. */
-yeefem_status yf_operator_settle_theta(yeefem_operator *op, double automatic_step);
+/* Sets op->theta for the step that will be taken. */
+void yf_operator_settle_theta(yeefem_operator *op, double time_step);
 
 /* For a setter: fails unless the operator is there and not yet assembled. */
 yeefem_status yf_operator_check_open(const char *function, const yeefem_operator *op);

@@ -82,7 +82,8 @@ static yeefem_status make_bare_problem(const yeefem_operator *op) {
                                      .mesh = mesh,
                                      .edge_flags = flags,
                                      .adjustment_of = op->space->adjustment_of,
-                                     .adjustments = op->space->adjustments}};
+                                     .adjustments = op->space->adjustments,
+                                     .corrected_cells = op->space->corrected_cells}};
     const yf_plan_options options = {.backend = &yf_patch_backend,
                                      .purpose = YF_PLAN_CURL,
                                      .length = op->typical_length,
@@ -98,7 +99,7 @@ static yeefem_status prepare(const yeefem_operator *op, bool curl, kernel_produc
     if (curl && !atomic_load(&op->products->bare))
         YF_TRY(make_bare_problem(op));
     const yf_plan *plan = curl ? atomic_load(&op->products->bare)->plan : op->plan;
-    YF_TRY(yf_engine_init(plan, false, &product->arena, &product->engine));
+    YF_TRY(yf_engine_init(plan, !curl && op->levels, &product->arena, &product->engine));
     YF_TRY(
         yf_substeps_create(curl ? NULL : op->levels, 0, plan, &product->arena, &product->substeps));
     product->field = yf_engine_vector(&product->engine, &product->arena);
@@ -189,9 +190,16 @@ static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int6
                                       const double *x, double *y) {
     YF_TRY(check_length(x, length, op->space->dof_count));
     kernel_product *product = take_idle(op->products, curl);
-    if (!product)
-        YF_TRY(make_product(op, curl, &product));
-    const double scale = scale_for(op, length, x);
+    const yeefem_status made = product ? YEEFEM_OK : make_product(op, curl, &product);
+    const yeefem_status status = yf_agree(op->space->mesh->comm, made);
+    if (made == YEEFEM_OK && status != YEEFEM_OK)
+        put_back(op->products, curl, product);
+    if (made != YEEFEM_OK || status != YEEFEM_OK)
+        return status;
+    double scale = scale_for(op, length, x);
+    if (product->substeps)
+        (void)yf_min(op->space->mesh->comm, 1,
+                     &scale); /* a broken transport fails the call later */
     if (curl)
         apply_curl_curl((curl_job){op->space, product, x, y, scale});
     else
@@ -281,7 +289,7 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
         (kind == YEEFEM_MATRIX_MASS_INVERSE || kind == YEEFEM_MATRIX_FULL_MASS_INVERSE))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "with local time stepping the inverse mass is not assembled; apply W with "
-                       "yeefem_operator_apply");
+                       "yeefem_operator_apply, or switch local time stepping off");
     YF_TRY(yf_require_serial(op->space->mesh->comm, "the export of a matrix"));
     return assemble_matrix(op, kind, out);
 }

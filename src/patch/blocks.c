@@ -6,6 +6,8 @@
 #include <float.h>
 #include <string.h>
 
+enum { BLOCK, CORRECTED, FIRST_TERM };
+
 /* A band here has bandwidth + 1 numbers in every row, the diagonal entry first. */
 struct yf_block_workspace {
     yf_star_corner *corners;
@@ -13,14 +15,15 @@ struct yf_block_workspace {
     yf_discrete_filter steps[YF_MAX_VERTEX_TERMS];
     yf_corner_parts parts;
     int32_t size, width;
-    double *bands; /* the block; then each term's matrix, or at a rim the corrected cells' mass */
+    double *bands; /* the block, the corrected cells' part of it, and each term's matrix */
 };
 
 yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
     int64_t numbers = 0;
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
         const yf_vertex_info *info = &builder->info[ordinal];
-        const int64_t own = (int64_t)info->size * (info->bandwidth + 1) * (2 + info->filter_count);
+        const int64_t own =
+            (int64_t)info->size * (info->bandwidth + 1) * (FIRST_TERM + 1 + info->filter_count);
         numbers = own > numbers ? own : numbers;
     }
     yf_block_workspace *work = YF_NEW(&builder->attempt, yf_block_workspace, 1);
@@ -31,7 +34,6 @@ yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
     return work->corners && work->bands ? work : NULL;
 }
 
-/* Matrix 0 is the block. */
 static double *band_of(const yf_block_workspace *work, int matrix) {
     return work->bands + (size_t)matrix * work->size * work->width;
 }
@@ -53,10 +55,24 @@ static double *term_band(yf_block_workspace *work, const yf_filter *filter) {
     const int term = yf_star_add_filter(&work->filters, filter);
     const size_t bytes = (size_t)work->size * work->width * sizeof(double);
     if (work->filters.count > before) {
-        memmove(band_of(work, term + 2), band_of(work, term + 1), (size_t)(before - term) * bytes);
-        memset(band_of(work, term + 1), 0, bytes);
+        memmove(band_of(work, FIRST_TERM + term + 1), band_of(work, FIRST_TERM + term),
+                (size_t)(before - term) * bytes);
+        memset(band_of(work, FIRST_TERM + term), 0, bytes);
     }
-    return band_of(work, term + 1);
+    return band_of(work, FIRST_TERM + term);
+}
+
+/* The corner's part of the block, with its terms' implicit parts. */
+static void add_corrected_part(yf_block_workspace *work, const int32_t rows[3], double time_step) {
+    yf_corner_parts *parts = &work->parts;
+    double part[3][3];
+    memcpy(part, parts->mass, sizeof part);
+    for (int t = 0; t < parts->count; t++) {
+        const double weight = yf_instant_response(&parts->terms[t].filter, time_step);
+        for (int j = 0; j < 3; j++)
+            yf_add_scaled(part[j], weight, parts->matrices[t][j]);
+    }
+    add_part(work, rows, part, band_of(work, CORRECTED));
 }
 
 /* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
@@ -83,7 +99,7 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
         yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
         add_part(work, rows, parts->mass, work->bands);
         if (partly_corrected && builder->options->corrected_cells[corner->cell])
-            add_part(work, rows, parts->mass, band_of(work, 1));
+            add_corrected_part(work, rows, time_step);
         for (int t = 0; t < parts->count; t++)
             if (yf_trace(parts->matrices[t]) != 0)
                 add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));
@@ -93,7 +109,7 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
         const double implicit = time_step / 2 * work->steps[t].d;
         const double weight = implicit + margin * fabs(implicit);
         for (size_t i = 0; i < numbers; i++)
-            work->bands[i] += weight * band_of(work, t + 1)[i];
+            work->bands[i] += weight * band_of(work, FIRST_TERM + t)[i];
     }
 }
 
@@ -155,7 +171,7 @@ static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
         if (info->flags & YF_VERTEX_REDUCED_LOSS && is_conduction(work, t))
             continue;
         const int order = yf_term_order(&batch->terms, place++);
-        const double ratio = band_trace(work, t + 1) / band_trace(work, 0);
+        const double ratio = band_trace(work, FIRST_TERM + t) / band_trace(work, BLOCK);
         yf_write_lane(&lane, -time_step * ratio * work->steps[t].d);
         for (int i = 0; i < order; i++)
             yf_write_lane(&lane, -time_step * ratio * work->steps[t].c[i]);
@@ -164,7 +180,7 @@ static void write_terms(const yf_builder *builder, const yf_vertex_info *info,
             yf_write_lane(&lane, ratio * work->filters.filters[t].storage[i]);
         const double scale = 4 / (ratio * builder->plan->common.mass_unit);
         if (!batch->proportional)
-            write_band(work, band_of(work, t + 1), scale, scale, batch, &lane);
+            write_band(work, band_of(work, FIRST_TERM + t), scale, scale, batch, &lane);
     }
 }
 
@@ -226,8 +242,10 @@ static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_wo
     yf_lane_writer after = {plan,
                             writer.next + yf_band_rows(batch->size, batch->bandwidth) * lanes};
     write_terms(builder, info, work, batch, after);
+    after.next = writer.next + yf_corrected_mass_row(batch) * lanes;
     if (batch->partly_corrected)
-        write_band(work, band_of(work, info->flags & YF_VERTEX_PARTLY_CORRECTED ? 1 : 0),
+        write_band(work,
+                   band_of(work, info->flags & YF_VERTEX_PARTLY_CORRECTED ? CORRECTED : BLOCK),
                    4 / plan->common.mass_unit, 4 / plan->common.mass_unit, batch, &after);
     if (!factorise(work))
         return false;

@@ -264,7 +264,9 @@ static void fill_weights(const yf_builder *builder, const yf_element_batch *elem
         after.next += (size_t)(fluxes * (fluxes + 1) / 2 * builder->plan->layout.lanes);
         fill_terms(builder, elements, stencil, terms, count, after, mass);
     }
-    const double scale = yf_flux_mass_scale(&builder->plan->common);
+    const uint8_t *mask = builder->options->cell_mask;
+    const double scale =
+        mask && mask[id.cell] == YF_CELL_MASS_ONLY ? 0 : yf_flux_mass_scale(&builder->plan->common);
     for (int f = 0; f < fluxes; f++)
         for (int g = 0; g <= f; g++)
             yf_write_lane(&lane, mass[f][g] * scale);

@@ -3,12 +3,16 @@
        x . (M - Mc) x = (d + 1) / (d + 2) * (x . M x - volume * mean . eps mean),
 
    where the mean is that of the corners' field vectors. The vertex batches have the first term, and
-   the stencils here the second. The plan's end_slot still holds each end's row. */
+   the stencils here the second. A prism is given the same form. The plan's end_slot still holds
+   each end's row. */
 #include "patch/builder.h"
 #include "plan/stencil.h"
 #include "space/adjustment.h"
 
 #include <string.h>
+
+/* Each patch has these element batches. */
+enum { SIMPLICES, PRISMS, KINDS };
 
 typedef struct {
     const yf_builder *builder;
@@ -43,13 +47,17 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
     const yf_patch_plan *plan = job->builder->plan;
     const yeefem_model *model = plan->common.space->model;
     const yf_shape *shape = yf_cell_shape(model->mesh, cell);
-    const int first = stencil->corners[0], dimension = shape->dimension;
-    yf_medium medium;
-    yf_scheme_medium(plan->common.space, cell, &medium);
+    const int *corners = shape->simplex ? stencil->corners : (const int[]){0, 1, 2, 3};
+    const int first = corners[0], dimension = shape->dimension;
+    yf_law_site site = {
+        .model = model, .cell = cell, .time_step = job->builder->options->time_step};
+    yf_scheme_medium(plan->common.space, cell, &site.medium);
+    const yf_tensor eps = yf_instant_permittivity(&site);
+    const double share = (dimension + 1.0) / shape->corner_count;
     yf_corner corner;
     yf_corner_geometry(model->mesh, cell, first, model->length_unit, &corner);
     double mass[3][3];
-    yf_corner_mass(&corner, &medium.eps, mass);
+    yf_corner_mass(&corner, &eps, mass);
     int toward[YF_MAX_CORNERS] = {0}; /* the first corner's edge to each other one */
     for (int k = 0; k < dimension; k++)
         toward[yf_shape_other_corner(shape, shape->corner_edges[first][k], first)] = k;
@@ -57,12 +65,12 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
         for (int g = 0; g <= f; g++, next += (size_t)job->layout->lanes)
             yf_plan_set(&plan->common, job->layout->coefficients, next,
                         -4 / plan->common.mass_unit / (dimension + 2) *
-                            mass[toward[stencil->corners[f + 1]]][toward[stencil->corners[g + 1]]]);
+                            mass[toward[corners[f + 1]]][toward[corners[g + 1]]] * share);
 }
 
 static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_table *overlap,
-                       int32_t *overlap_end, yf_index cell, int32_t item) {
-    const yf_element_batch *elements = patch->element_batches;
+                       int32_t *overlap_end, yf_index cell, int kind, int32_t item) {
+    const yf_element_batch *elements = patch->element_batches + kind;
     const int count = yf_stencil_shapes[elements->kind].edge_count;
     const size_t lanes = (size_t)job->layout->lanes;
     const size_t place_in_batch =
@@ -71,29 +79,29 @@ static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_tab
     const size_t first = elements->indices + group * (count + elements->flipped) * lanes + lane;
     yf_stencil stencil;
     yf_stencil_edges(job->builder->space, cell, -1, &stencil);
-    unsigned flips = 0;
+
     for (int k = 0; k < count; k++) {
         /* Entry k is one end of the stencil's edge k / 2. A periodic image that runs against its
    master has its two ends swapped, and their values negated. */
         const unsigned flip = stencil.flips >> k / 2 & 1;
         const yf_index end = yf_end(stencil.edges[k / 2], (int)((unsigned)k % 2 ^ flip));
         const int32_t place = place_of(job, patch, overlap, overlap_end, end);
-        flips |= flip << k;
+
         if (job->fill)
             job->layout->indices[first + k * lanes] = (yf_local)place;
     }
     if (!job->fill)
         return;
     if (elements->flipped)
-        job->layout->indices[first + count * lanes] = (yf_local)flips;
+        job->layout->indices[first + count * lanes] = (yf_local)stencil.flips;
     fill_weights(job, cell, &stencil,
                  elements->coefficients + group * yf_element_coefficient_rows(elements) * lanes +
                      lane);
 }
 
 /* Empty lanes read the spare place, which holds zero. */
-static void clear_element_batch(const layout_job *job, const yf_patch *patch) {
-    const yf_element_batch *elements = patch->element_batches;
+static void clear_element_batch(const layout_job *job, const yf_patch *patch,
+                                const yf_element_batch *elements) {
     const size_t rows = (size_t)elements->group_count *
                         (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
     for (size_t i = 0; i < rows * job->layout->lanes; i++)
@@ -109,19 +117,22 @@ static void visit_patches(void *argument, yf_range range) {
     const int32_t lanes = job->layout->lanes;
     for (int64_t p = range.begin; p < range.end; p++) {
         yf_patch *patch = &job->layout->patches[p];
-        int32_t overlap_end = patch->at.cut, count = 0;
+        int32_t overlap_end = patch->at.cut, counts[KINDS] = {0};
         yf_clear_table(&job->tables[range.task]);
-        if (job->fill)
-            clear_element_batch(job, patch);
+        for (int kind = 0; job->fill && kind < KINDS; kind++)
+            clear_element_batch(job, patch, patch->element_batches + kind);
         for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
              i < builder->stencil_start[builder->patch_vertex_start[p + 1]] &&
              overlap_end < YF_LOCAL_LIMIT;
              i++) {
             const yf_index cell = yf_sorted_stencil(builder, i).cell;
+            const int kind = builder->mesh->cell_types[cell] == YEEFEM_PRISM ? PRISMS : SIMPLICES;
             if (builder->options->corrected_cells[cell])
-                visit_cell(job, patch, &job->tables[range.task], &overlap_end, cell, count++);
+                visit_cell(job, patch, &job->tables[range.task], &overlap_end, cell, kind,
+                           counts[kind]++);
         }
-        patch->element_batches->group_count = (count + lanes - 1) / lanes;
+        for (int kind = 0; kind < KINDS; kind++)
+            patch->element_batches[kind].group_count = (counts[kind] + lanes - 1) / lanes;
         patch->at.vertex_overlap = patch->at.spare = overlap_end;
         patch->at.size = (overlap_end / lanes + 1) * lanes;
     }
@@ -142,13 +153,14 @@ static void start_patch(const yf_builder *builder, int32_t p, yf_element_batch *
             builder->info[ordinals[lane]].first_row = place + lane;
         place += patch->batches[i].size * lanes;
     }
-    *elements =
+    elements[PRISMS] = (yf_element_batch){.kind = YF_STENCIL_PRISM_MEAN, .flipped = true};
+    elements[SIMPLICES] =
         (yf_element_batch){.kind = builder->mesh->dimension == 3 ? YF_STENCIL_TETRAHEDRON_MEAN
                                                                  : YF_STENCIL_TRIANGLE_MEAN,
                            .flipped = builder->space->edge_master != NULL};
     *out = (yf_patch){.at = {.cut = place, .cut_reduced = place, .cell_overlap = place},
                       .earliest = p,
-                      .element_batch_count = 1,
+                      .element_batch_count = KINDS,
                       .element_batches = elements};
 }
 
@@ -156,14 +168,17 @@ static yeefem_status allocate_tables(yf_patch_plan *plan, yf_layout *layout) {
     int64_t size = 0, indices = 0, coefficients = 0, link_count = 0;
     for (yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
          patch++) {
-        yf_element_batch *elements = patch->element_batches;
-        const int64_t lane_count = (int64_t)elements->group_count * layout->lanes;
+        for (yf_element_batch *elements = patch->element_batches;
+             elements < patch->element_batches + KINDS; elements++) {
+            const int64_t lane_count = (int64_t)elements->group_count * layout->lanes;
+            elements->indices = (size_t)indices;
+            elements->coefficients = (size_t)coefficients;
+            indices +=
+                lane_count * (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
+            coefficients += lane_count * yf_element_coefficient_rows(elements);
+        }
         patch->base = (yf_index)size;
-        elements->indices = (size_t)indices;
-        elements->coefficients = (size_t)coefficients;
         size += patch->at.size;
-        indices += lane_count * (yf_stencil_shapes[elements->kind].edge_count + elements->flipped);
-        coefficients += lane_count * yf_element_coefficient_rows(elements);
         link_count += patch->at.spare - patch->at.cut;
         YF_TRY(yf_check_table_size(size));
         if (patch->at.size > plan->layout.largest_part)
@@ -191,7 +206,8 @@ yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
     const int64_t ends = yf_end_count(builder->mesh);
     yf_layout *layout = YF_NEW(&plan->common.arena, yf_layout, 1);
     yf_patch *patches = YF_NEW(&plan->common.arena, yf_patch, count);
-    yf_element_batch *element_batches = YF_NEW(&plan->common.arena, yf_element_batch, count);
+    yf_element_batch *element_batches =
+        YF_NEW(&plan->common.arena, yf_element_batch, KINDS * (int64_t)count);
     layout_job job = {builder, layout,
                       yf_edge_tables(builder, yf_task_count(builder->runtime, count, 1),
                                      ends < YF_LOCAL_LIMIT ? (int32_t)ends : YF_LOCAL_LIMIT - 1),
@@ -199,7 +215,7 @@ yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
     YF_REQUIRE_MEMORY(layout && patches && element_batches && job.tables);
     *layout = (yf_layout){.lanes = plan->layout.lanes, .patch_count = count, .patches = patches};
     for (int32_t p = 0; p < count; p++)
-        start_patch(builder, p, &element_batches[p], &patches[p]);
+        start_patch(builder, p, &element_batches[KINDS * (size_t)p], &patches[p]);
     yf_parallel_ranges(builder->runtime, count, 1, visit_patches, &job);
     for (int32_t p = 0; p < count; p++)
         if (patches[p].at.size > YF_LOCAL_LIMIT) {

@@ -246,7 +246,7 @@ static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
         if (builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])])
             info->flags |= YF_VERTEX_SHARES;
     if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 &&
-        !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS)))
+        !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS | YF_VERTEX_CORRECTED)))
         info->flags |= YF_VERTEX_UNBATCHED;
     return YEEFEM_OK;
 }
@@ -277,7 +277,8 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
         YF_TRY(mark_laws(builder));
     yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, analyse_range, &job);
     choose_unreduced(builder);
-    lay_out_shared_edges(builder);
+    if (!builder->options->shares_like)
+        lay_out_shared_edges(builder);
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
         YF_TRY(classify(builder, ordinal));
     return YEEFEM_OK;

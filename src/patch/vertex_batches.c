@@ -4,7 +4,7 @@
 
 /* Lists of a patch's vertices: for the solve without and with the dispersion correction, and for
    the loss pass. The defect has two such passes, one for each of its matrices. */
-enum { SOLVE, CORRECTED, LOSS, PLAIN_LOSS, LIST_BITS = 2, KEY_BITS = 36 };
+enum { SOLVE, CORRECTED, LOSS, PLAIN_LOSS, LIST_BITS = 2, KEY_BITS = 37 };
 
 static bool is_listed(const yf_builder *builder, const yf_vertex_info *info, int list) {
     if (list < LOSS)
@@ -22,7 +22,7 @@ static uint64_t clamped(int value, int bits) {
    neighbours differ little where the bandwidth changes. */
 static uint64_t sort_key(const yf_vertex_info *info, int list) {
     uint64_t key = 0;
-    if (list == SOLVE && info->flags & YF_VERTEX_SHARES) {
+    if (list < LOSS && info->flags & YF_VERTEX_SHARES) {
         const bool matrices =
             info->terms.at_least[0] > 0 && !(info->flags & YF_VERTEX_PROPORTIONAL);
         key = 2 + matrices;
@@ -30,8 +30,7 @@ static uint64_t sort_key(const yf_vertex_info *info, int list) {
         key = key << 6 | clamped(yf_state_count(&info->terms), 6);
     }
     if (list == CORRECTED)
-        key = (info->flags & YF_VERTEX_PARTLY_CORRECTED ? 2 : 0) +
-              (info->flags & YF_VERTEX_SHARES ? 1 : 0);
+        key |= info->flags & YF_VERTEX_PARTLY_CORRECTED ? 1 << 13 : 0;
     key = key << 8 | clamped(info->bandwidth, 8);
     key = key << 15 | (uint64_t)(info->bandwidth % 2 ? (1 << 15) - 1 - info->size : info->size);
     return ((uint64_t)info->patch << LIST_BITS | (uint64_t)list) << KEY_BITS | key;

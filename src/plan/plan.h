@@ -23,6 +23,9 @@ typedef enum {
     YF_PLAN_CURL /* K, with 1 in place of W */
 } yf_plan_purpose;
 
+/* A cell of a plan of a part that has the dispersion correction, but adds nothing to K. */
+enum { YF_CELL_MASS_ONLY = 2 };
+
 typedef struct yf_plan_options {
     const struct yf_backend *backend;
     yf_plan_purpose purpose;
@@ -34,7 +37,8 @@ typedef struct yf_plan_options {
        them. NULL means all. */
     const uint8_t *cell_mask, *vertex_mask;
     const uint8_t *vertex_stages; /* a yf_stage for each; NULL: all early */
-    /* The simplices with the dispersion correction, or NULL. None has a vertex with a law. */
+    /* The cells with the dispersion correction, or NULL. They are simplices or affine prisms, in
+       the plan, and touch neither a PML nor a facet that conducts. */
     const uint8_t *corrected_cells;
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
      */

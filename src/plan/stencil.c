@@ -1,5 +1,7 @@
 #include "plan/stencil.h"
 
+#include "space/adjustment.h"
+
 static const yf_stencil_kind kind_of_type[YF_SHAPE_COUNT] = {
     [YEEFEM_TRIANGLE] = YF_STENCIL_TRIANGLE,
     [YEEFEM_QUADRILATERAL] = YF_STENCIL_LOOP,
@@ -108,7 +110,7 @@ void yf_stencil_of(const yeefem_space *space, yf_index cell, yf_stencil *out) {
 void yf_stencil_flux_mass(const yeefem_space *space, yf_index cell, const yf_stencil *stencil,
                           const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
     if (stencil->kind != YF_STENCIL_TETRAHEDRON && stencil->kind != YF_STENCIL_TRIANGLE) {
-        yf_cell_flux_mass(space->mesh, cell, space->model->length_unit, nu, out);
+        yf_scheme_flux_mass(space, cell, nu, out);
         return;
     }
     double tangents[3][3] = {{0}};

@@ -13,15 +13,19 @@ typedef enum {
     YF_STENCIL_PRISM,
     YF_STENCIL_HEXAHEDRON,
     /* For the dispersion correction: in place of edges their ends, lower first, and in place of
-       fluxes the sum of the corners' field vectors, in the basis of corner 0. */
+       fluxes the sum of the corners' field vectors, in the basis of corner 0. The two ends of an
+       edge share a bit of the flips. */
     YF_STENCIL_TRIANGLE_MEAN,
     YF_STENCIL_TETRAHEDRON_MEAN,
+    YF_STENCIL_PRISM_MEAN,
     YF_STENCIL_KINDS
 } yf_stencil_kind;
 
+enum { YF_MAX_STENCIL_EDGES = 18 };
+
 typedef struct yf_stencil_shape {
     int edge_count, flux_count;
-    int8_t curl[YF_MAX_FACETS][YF_MAX_EDGES];
+    int8_t curl[YF_MAX_FACETS][YF_MAX_STENCIL_EDGES];
 } yf_stencil_shape;
 
 /* Edges are in the order of mesh/shape.c, each from its lower corner; those of a loop run around
@@ -54,6 +58,11 @@ static const yf_stencil_shape yf_stencil_shapes[YF_STENCIL_KINDS] = {
                                      {{1, 1, 0, 1, 0, 1, 0, -1, 0, -1, 0, 0},
                                       {0, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, -1},
                                       {0, 1, 0, 1, 1, 1, 0, 0, 1, 0, 1, 0}}},
+    [YF_STENCIL_PRISM_MEAN] = {18,
+                               3,
+                               {{1, 1, 0, 1, 0, 0, 0, -1, 0, 0, 0, 0, 1, 1, 0, 1, 0, -1},
+                                {0, 1, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0},
+                                {0, 0, 0, 0, 1, 1, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0}}},
 };
 
 #endif

@@ -9,6 +9,18 @@ typedef struct yf_adjustment {
     yf_tensor eps, nu, sigma, pole_shape;
 } yf_adjustment;
 
+/* A copy in `arena` that borrows all from `space`, but has adjustments of its own. */
+yeefem_status yf_copy_for_adjustment(const yeefem_space *space, yf_arena *arena,
+                                     yeefem_space **out);
+
+/* The cell's entry, which is added if it has none; NULL without memory. The others lie in `arena`.
+ */
+yf_adjustment *yf_adjust_cell(yeefem_space *space, yf_index cell, yf_arena *arena);
+
+/* As yf_cell_flux_mass, with the dispersion correction's change to a prism. */
+void yf_scheme_flux_mass(const yeefem_space *space, yf_index cell, const yf_tensor *nu,
+                         double out[YF_MAX_FACETS][YF_MAX_FACETS]);
+
 /* A cell's medium as the scheme has it. */
 static inline void yf_scheme_medium(const yeefem_space *space, yf_index cell, yf_medium *out) {
     yf_model_medium(space->model, cell, out);

@@ -16,4 +16,7 @@ void yf_share_mask(const yeefem_mesh *mesh, const yf_index *edge_master, uint8_t
 /* Whether reducing the edges of a conducting cell could take more than 5 % off the step limit. */
 bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell);
 
+/* A bound on sigma (q - 1) / eps in such a cell: see space/step_cost.c. */
+double yf_reduced_loss_rate(const yeefem_model *model, yf_index cell, const yf_medium *medium);
+
 #endif

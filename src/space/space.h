@@ -35,7 +35,9 @@ struct yeefem_space {
 
     /* See space/adjustment.h. Only an operator's own copy of a space has these; else NULL. */
     yf_index *adjustment_of; /* for each cell: its place in the list, or YF_NONE */
+    yf_index adjustment_count;
     struct yf_adjustment *adjustments;
+    const uint8_t *corrected_cells; /* by the dispersion correction, if any is a prism */
 };
 
 static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {
@@ -50,6 +52,20 @@ static inline yf_index yf_end_dof(const yeefem_space *space, yf_index end) {
 
 static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {
     return space->vertex_master ? space->vertex_master[vertex] : vertex;
+}
+
+/* `marks` has a byte for each master vertex. */
+static inline void yf_mark_corners(const yeefem_space *space, yf_index cell, uint8_t *marks) {
+    for (int c = 0; c < yf_cell_shape(space->mesh, cell)->corner_count; c++)
+        marks[yf_master_vertex(space, yf_cell_vertices(space->mesh, cell)[c])] = 1;
+}
+
+static inline bool yf_has_marked_corner(const yeefem_space *space, yf_index cell,
+                                        const uint8_t *marks) {
+    for (int c = 0; c < yf_cell_shape(space->mesh, cell)->corner_count; c++)
+        if (marks[yf_master_vertex(space, yf_cell_vertices(space->mesh, cell)[c])])
+            return true;
+    return false;
 }
 
 static inline yf_index yf_master_edge(const yeefem_space *space, yf_index edge) {

@@ -92,9 +92,9 @@ static double vacuum_step(const yf_shape *shape, const cell_matrices *matrices) 
     return shape->simplex ? 1 / sqrt(matrices->courant) : sqrt(matrices->longest_squared);
 }
 
-bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
-    yf_medium medium;
-    yf_model_medium(model, cell, &medium);
+/* That share, at most, for the `step` of a mesh of such cells. */
+static double step_share(const yeefem_model *model, yf_index cell, const yf_medium *medium,
+                         double *step) {
     const yf_shape *shape = yf_cell_shape(model->mesh, cell);
     cell_matrices matrices = {0};
     for (int c = 0; c < shape->corner_count; c++) {
@@ -102,13 +102,26 @@ bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
         yf_corner_geometry(model->mesh, cell, c, model->length_unit, &corner);
         add_corner(shape, c, &corner, &matrices);
     }
-    const yf_tensor mu = yf_tensor_inverse(&medium.nu);
-    const yf_tensor eps_inverse = yf_tensor_inverse(&medium.eps);
+    const yf_tensor mu = yf_tensor_inverse(&medium->nu);
+    const yf_tensor eps_inverse = yf_tensor_inverse(&medium->eps);
     const int n = shape->dimension;
-    const double step = vacuum_step(shape, &matrices) *
-                        sqrt(eigenvalue_bound(n, &medium.eps, 1) * eigenvalue_bound(n, &mu, 1));
-    const double most = eigenvalue_bound(n, &medium.sigma, 1);
-    const double least = eigenvalue_bound(n, &medium.sigma, -1);
+    *step = vacuum_step(shape, &matrices) *
+            sqrt(eigenvalue_bound(n, &medium->eps, 1) * eigenvalue_bound(n, &mu, 1));
+    const double most = eigenvalue_bound(n, &medium->sigma, 1);
+    const double least = eigenvalue_bound(n, &medium->sigma, -1);
     const double loss = most * mass_excess(shape->edge_count, &matrices) + (most - least);
-    return !(step / 2 * loss * eigenvalue_bound(n, &eps_inverse, 1) <= ALLOWED_SHARE);
+    return *step / 2 * loss * eigenvalue_bound(n, &eps_inverse, 1);
+}
+
+bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell) {
+    yf_medium medium;
+    yf_model_medium(model, cell, &medium);
+    double step = 0;
+    return !(step_share(model, cell, &medium, &step) <= ALLOWED_SHARE);
+}
+
+double yf_reduced_loss_rate(const yeefem_model *model, yf_index cell, const yf_medium *medium) {
+    double step = 0;
+    const double share = step_share(model, cell, medium, &step);
+    return 2 * share / step;
 }

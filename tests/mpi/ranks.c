@@ -1,8 +1,8 @@
 #include "mpi/ranks.h"
 
 #include "mesh/geometry.h"
-#include "stepper/stepper.h"
 #include "mesh/subdomain.h"
+#include "stepper/stepper.h"
 #include "support/sparse.h"
 
 #include <stdio.h>

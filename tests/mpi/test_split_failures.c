@@ -111,9 +111,6 @@ static void test_what_a_subdomain_cannot_do_is_refused_by_name(void **state) {
     yeefem_operator *op = NULL;
     yeefem_matrix *matrix = NULL;
     int64_t size = 0;
-    assert_ok(yeefem_operator_create(space, &op));
-    assert_refused(yeefem_operator_set_local_time_stepping(op, 1), no, "local time stepping");
-    yeefem_operator_release(op);
     op = operator_on(space, YEEFEM_DOUBLE, 0.01);
     assert_refused(yeefem_operator_export_matrix(op, YEEFEM_MATRIX_LOSS, &matrix), no, "export");
     assert_refused(yeefem_operator_get_vertex_block_size(op, 0, &size), no, "vertex block");

@@ -13,7 +13,7 @@ typedef struct {
     int divisions;
     void (*describe)(yeefem_model *model);
     yeefem_reduction reduction;
-    bool periodic, corrected, single;
+    bool periodic, corrected, single, levelled, tuned;
 } setting;
 
 static const double periods[2][6] = {{1, 0, 0, 1}, {1, 0, 0, 0, 1, 0}};
@@ -30,7 +30,11 @@ static yeefem_operator *open_operator(yeefem_mesh *mesh, const setting *with) {
     }
     assert_ok(yeefem_space_create(model, with->reduction, &space));
     assert_ok(yeefem_operator_create(space, &op));
-    assert_ok(yeefem_operator_set_dispersion_correction(op, with->corrected));
+    assert_ok(yeefem_operator_set_tuning(op, with->tuned));
+    if (with->corrected)
+        assert_ok(yeefem_operator_set_dispersion_correction(op, 1));
+    if (with->levelled)
+        assert_ok(yeefem_operator_set_local_time_stepping(op, 1));
     assert_ok(yeefem_operator_set_precision(op, with->single ? YEEFEM_SINGLE : YEEFEM_DOUBLE));
     yeefem_space_release(space);
     yeefem_model_release(model);

@@ -1,7 +1,7 @@
 /* Sources and ports across cuts give what they give on the whole mesh. */
+#include "mesh/subdomain.h"
 #include "mpi/twins.h"
 #include "stepper/stepper.h"
-#include "mesh/subdomain.h"
 #include "support/sources.h"
 
 static const twin_problem PROBLEMS[] = {

@@ -1,7 +1,7 @@
 /* Parallel VTK files. They are left in the folder, for vtk/check_pieces.py to read with VTK. */
+#include "mesh/subdomain.h"
 #include "mpi/twins.h"
 #include "stepper/stepper.h"
-#include "mesh/subdomain.h"
 #include "support/files.h"
 
 #include <stdio.h>

@@ -331,7 +331,8 @@ static void huge_settings_spring_no_trap(void **state) {
     const double ends[] = {DBL_MAX, DBL_MAX / 2, INFINITY, -INFINITY};
     feclearexcept(FE_ALL_EXCEPT);
     for (int i = 0; i < 4; i++)
-        assert_int_equal(yf_fingerprint_numbers(yf_fingerprint_kind("source"), 1, ends + i).terms, 2);
+        assert_int_equal(yf_fingerprint_numbers(yf_fingerprint_kind("source"), 1, ends + i).terms,
+                         2);
     assert_false(fetestexcept(FE_OVERFLOW | FE_INVALID));
 }
 

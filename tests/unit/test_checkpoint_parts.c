@@ -101,8 +101,8 @@ static void check_sample(mesh_sample sample) {
         portion *piece = &pieces[part];
         cut_out(whole.space->mesh, part, piece);
         assert_ok(yf_problem_create(piece->run.stepper,
-                                   (yf_portion){piece->numbers, piece->owned, NULL}, &arena,
-                                   &piece->survey));
+                                    (yf_portion){piece->numbers, piece->owned, NULL}, &arena,
+                                    &piece->survey));
         yf_aspects_add(&sum, &piece->survey->fingerprint);
     }
     snapshot parts = {0};

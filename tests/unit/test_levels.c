@@ -96,10 +96,7 @@ static void the_switch_can_be_turned_until_assembly(void **state) {
     assert_ok(yeefem_operator_set_time_step(op, 1.01 * coarse));
     assert_refused(yeefem_operator_assemble(op), YEEFEM_ERROR_UNSTABLE, "above the step limit");
     assert_ok(yeefem_operator_set_time_step(op, 0.9 * coarse));
-    assert_ok(yeefem_operator_set_dispersion_correction(op, 1));
-    assert_refused(yeefem_operator_assemble(op), YEEFEM_ERROR_UNSUPPORTED,
-                   "local time stepping and the dispersion correction");
-    assert_ok(yeefem_operator_set_dispersion_correction(op, 0));
+
     assert_ok(yeefem_operator_assemble(op));
 
     int64_t counts[1];

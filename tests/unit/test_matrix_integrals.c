@@ -134,8 +134,10 @@ static void curl_curl_integrates_a_uniform_curl(void **state) {
 static void the_correction_weighs_the_error_of_lumping(void **state) {
     (void)state;
     const double theta = 0.6;
-    for (int sample = 0; sample < SAMPLE_COUNT; sample++) {
-        problem p = start(sample);
+    const mesh_sample simplices[] = {SAMPLE_TRIANGLES, SAMPLE_FAN_2D, SAMPLE_TETRAHEDRA,
+                                     SAMPLE_FAN_3D};
+    for (int i = 0; i < 4; i++) {
+        problem p = start(simplices[i]);
         assert_ok(yeefem_model_set_material(p.model, YEEFEM_ALL_TAGS, 3, 1, 0));
         interpolate(&p, YEEFEM_REDUCE_NONE, (linear_field){.slope = 1});
         const double lumped = integral(&p, YEEFEM_MATRIX_FULL_MASS);

@@ -183,8 +183,7 @@ static void all_that_changes_is_in_the_plugins_state(void **state) {
     }
     assert_ok(yeefem_stepper_advance(steppers[0], 3));
     steppers[1]->step_count = 3;
-    memcpy(steppers[1]->state, steppers[0]->state,
-           steppers[0]->plan->state_size * sizeof(double));
+    memcpy(steppers[1]->state, steppers[0]->state, steppers[0]->plan->state_size * sizeof(double));
     const yf_plugin *to = steppers[1]->plugins;
     for (const yf_plugin *from = steppers[0]->plugins; from; from = from->next, to = to->next) {
         assert_true(from->fingerprint.exact == to->fingerprint.exact);

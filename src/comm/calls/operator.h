@@ -13,3 +13,8 @@ YF_CALL(yeefem_operator_assemble, OPERATOR, yeefem_operator *);
 YF_CALL(yeefem_operator_apply, OPERATOR, const yeefem_operator *, yeefem_matrix_kind, int64_t,
         const double *, double *);
 YF_CALL(yeefem_operator_set_local_time_stepping, OPERATOR, yeefem_operator *, int32_t);
+YF_CALL(yeefem_operator_set_tuning, OPERATOR, yeefem_operator *, int32_t);
+YF_CALL(yeefem_operator_set_edge_correction, OPERATOR, yeefem_operator *, int32_t);
+YF_CALL(yeefem_operator_set_mass_scaling, OPERATOR, yeefem_operator *, int32_t);
+YF_CALL(yeefem_operator_set_mass_scaling_budget, OPERATOR, yeefem_operator *, double);
+YF_CALL(yeefem_operator_set_extended_correction, OPERATOR, yeefem_operator *, int32_t);

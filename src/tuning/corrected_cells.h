@@ -1,0 +1,26 @@
+/* Where the dispersion correction acts, and how strongly. */
+#ifndef YF_TUNING_CORRECTED_CELLS_H
+#define YF_TUNING_CORRECTED_CELLS_H
+
+#include "space/space.h"
+
+typedef struct yf_corrected_cells {
+    uint8_t *cells; /* 1 or 0 for each */
+    /* Over the whole mesh: their volume, and the integral over it of the square of the time that a
+       wave takes from a cell's centre to its corners. */
+    double volume, delay;
+    double volume_share; /* of the cells outside the PML */
+    double grading;      /* their mean delay by volume, over the geometric mean of all cells' */
+    double theta;        /* that cancels the phase error of lumping, if the step is very short */
+    bool has_prisms;
+} yf_corrected_cells;
+
+/* Collective. The correction acts in simplices that touch no law. If `extended`, it acts in affine
+   prisms and beside weak laws too, and leaves out the cells that are too small to need it. */
+yeefem_status yf_choose_corrected_cells(const yeefem_space *space, bool extended, yf_arena *arena,
+                                        yf_corrected_cells *out);
+
+/* The best theta for a time step. */
+double yf_theta_for_step(const yf_corrected_cells *corrected, int dimension, double time_step);
+
+#endif
