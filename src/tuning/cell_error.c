@@ -129,7 +129,7 @@ void yf_end_matrix(const yf_straight_cell *cell, const double medium[3], double 
 void yf_end_excess(const yf_straight_cell *cell, const double medium[3], const double *unknowns,
                    double *out) {
     const int count = 2 * cell->shape->edge_count;
-    double products[4][4], matrix[12 * 12];
+    double products[4][4], matrix[12 * 12] = {0};
     gradient_products(cell, medium, products);
     end_products(cell->shape, products, 0, 1, matrix);
     for (int j = 0; j < count; j++) {
@@ -143,7 +143,7 @@ static void electric_simplex_matrix(const yf_straight_cell *cell, const double m
                                     double spread, double *matrix) {
     const yf_shape *shape = cell->shape;
     const int corners = shape->corner_count, edges = shape->edge_count, count = corners + edges;
-    double products[4][4], ends[12 * 12];
+    double products[4][4], ends[12 * 12] = {0};
     gradient_products(cell, medium, products);
     end_products(shape, products, 1, spread, ends);
     for (int a = 0; a < corners; a++) {
@@ -216,7 +216,7 @@ static void integrate(const yf_straight_cell *cell, const yf_graded_rule *rule,
     const yf_shape *shape = cell->shape;
     const int corners = shape->corner_count;
     double points[YF_MAX_GRADED_POINTS][2], fields[YF_MAX_GRADED_POINTS][2];
-    double gradients[YF_MAX_CORNERS][3], jacobian = 0;
+    double gradients[YF_MAX_CORNERS][3] = {{0}}, jacobian = 0;
     for (int q = 0; q < rule->count; q++) {
         points[q][0] = points[q][1] = 0;
         for (int c = 0; c < corners; c++)
