@@ -1,6 +1,6 @@
 /**
  * @file
- * Ports and S-parameters.
+ * Ports: their declaration, their sources and their signals. network.h makes S-parameters of them.
  *
  * A port is a set of facets with a field profile e. Its voltage V is the part of the tangential E
  * along that profile, so that `E = V e` has the voltage V. The facets are a resistive sheet, which
@@ -20,14 +20,12 @@
 #ifndef YEEFEM_PORT_H
 #define YEEFEM_PORT_H
 
+#include <yeefem/network.h>
 #include <yeefem/waveform.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/** The S-parameters of a model's ports, gathered from runs. It does not depend on them. */
-typedef struct yeefem_network yeefem_network;
 
 /** The kind of a waveguide's mode. A TEM mode is either, with a cut-off of 0. */
 typedef enum {
@@ -44,6 +42,19 @@ typedef enum {
 YEEFEM_API yeefem_status yeefem_model_add_lumped_port(yeefem_model *model, int32_t facet_tag,
                                                       double resistance, int64_t length,
                                                       const double *direction);
+
+/**
+ * Adds a part to a port from yeefem_model_add_lumped_port(), in parallel with those that it has:
+ * the second slot of a coplanar line, or the second side of a stripline. The arguments are as for
+ * the first part, so @p direction points from the positive terminal to the negative one. The port
+ * as a whole keeps its resistance, and all its parts are sheets of one conductance.
+ *
+ * Fails with ::YEEFEM_ERROR_UNSUPPORTED for another kind of port, and with ::YEEFEM_ERROR_STATE if
+ * the port's facets or, in 2D, the length unit have changed since it was declared.
+ */
+YEEFEM_API yeefem_status yeefem_model_add_port_part(yeefem_model *model, int32_t port,
+                                                    int32_t facet_tag, int64_t length,
+                                                    const double *direction);
 
 /**
  * Declares a lumped port of @p resistance ohms on a flat ring, or a sector of one, around the point
@@ -105,43 +116,6 @@ YEEFEM_API yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepp
 YEEFEM_API yeefem_status yeefem_stepper_get_port_spectrum(const yeefem_stepper *stepper,
                                                           int32_t port, int64_t length,
                                                           double *voltages, double *currents);
-
-/**
- * Makes a network from a first run, as yeefem_network_add_run() adds one. A lumped port's waves
- * refer to its resistance, and a waveguide port's to its mode's impedance at each frequency. Fails
- * with ::YEEFEM_ERROR_ARGUMENT for a frequency that is not above a port's cut-off.
- */
-YEEFEM_API yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out);
-
-/**
- * Takes the port spectra of a run in which the fields have decayed. This is ::YEEFEM_ERROR_STATE
- * unless the run has excited exactly one port since its spectra started, its pulses have ended, and
- * it has no dipole, shaped source or plane wave. A host's other sources count as a part of the
- * device. Fields that are not finite are ::YEEFEM_ERROR_UNSTABLE. The run replaces any earlier run
- * of that port. Other ports or frequencies than the first run's are ::YEEFEM_ERROR_ARGUMENT, and so
- * is a frequency at which the excitation has less than 1e-9 of its strength.
- */
-YEEFEM_API yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run);
-
-/**
- * Writes the wave out of port @p to over the wave into port @p from: a complex number for each
- * frequency. Ports that have had no run count as ending in their resistance. Fails with
- * ::YEEFEM_ERROR_STATE if @p from is one of them.
- */
-YEEFEM_API yeefem_status yeefem_network_get_s(const yeefem_network *network, int32_t to,
-                                              int32_t from, int64_t length, double *values);
-
-/**
- * Writes a Touchstone file, whose name should end in `.s2p` for two ports and so on. It has version
- * 1 if all ports have one reference, and else 2.0. A waveguide port's reference is written as 1.
- * Fails with ::YEEFEM_ERROR_STATE unless every port has had its run, and with ::YEEFEM_ERROR_IO;
- * an earlier file then stays whole.
- */
-YEEFEM_API yeefem_status yeefem_network_write_touchstone(const yeefem_network *network,
-                                                         const char *path);
-
-/** Frees a network. NULL is allowed. */
-YEEFEM_API void yeefem_network_release(yeefem_network *network);
 
 #ifdef __cplusplus
 }

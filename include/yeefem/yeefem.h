@@ -19,6 +19,7 @@
 #include <yeefem/mesh.h>
 #include <yeefem/model.h>
 #include <yeefem/monitor.h>
+#include <yeefem/network.h>
 #include <yeefem/operator.h>
 #include <yeefem/pml.h>
 #include <yeefem/port.h>

@@ -56,6 +56,10 @@ typedef struct yf_qr {
 /* Stops when no remaining column is longer than `negligible`. The rank may be lowered later. */
 void yf_qr_factor(yf_qr *qr, double negligible);
 
+static inline bool yf_qr_is_regular(const yf_qr *qr) {
+    return qr->rank == qr->columns;
+}
+
 /* x = Q x and x = Q^H x, for a vector with an entry for each row. */
 void yf_qr_apply(const yf_qr *qr, yf_cdouble *x);
 void yf_qr_apply_adjoint(const yf_qr *qr, yf_cdouble *x);

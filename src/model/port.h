@@ -11,7 +11,7 @@ enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
 typedef struct yf_port_facet {
     yf_index facet;
     double profile[YF_MAX_FACET_ENDS];
-    double conductance; /* the port's and any sheet's, when it was declared */
+    double sheet; /* the conductance of a resistive sheet that was there before the port */
 } yf_port_facet;
 
 /* Checkpoints hold these numbers. */
@@ -21,9 +21,10 @@ typedef struct yf_port {
     yf_port_kind kind;
     int32_t tag;
     double resistance;
-    double conductance;              /* of its sheet */
-    double length_unit;              /* when it was declared */
-    double cutoff, medium_impedance; /* of a waveguide */
+    double conductance; /* of its sheet */
+    double length_unit; /* when it was declared */
+    double voltage;     /* of a lumped port's profile, across each part */
+    double cutoff, medium_impedance, medium_index; /* of a waveguide */
     yf_fingerprint fingerprint;
     int64_t first_facet; /* among the model's port_facets */
     yf_index facet_count;
@@ -31,6 +32,11 @@ typedef struct yf_port {
 
 static inline bool yf_is_waveguide(const yf_port *port) {
     return port->kind == YF_PORT_TE || port->kind == YF_PORT_TM;
+}
+
+/* Whether its waves refer to a mode, and not to its resistance. */
+static inline bool yf_has_mode(const yf_port *port) {
+    return port->kind != YF_PORT_LUMPED && port->kind != YF_PORT_COAXIAL;
 }
 
 #endif

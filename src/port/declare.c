@@ -2,6 +2,7 @@
 #include "port/profile.h"
 
 #include "model/facet.h"
+#include "port/list.h"
 #include "source/source.h"
 
 #include <yeefem/port.h>
@@ -109,6 +110,7 @@ static yeefem_status shape_lumped(const yeefem_model *model, declaration *port) 
                        yf_point_text(model->mesh->dimension, port->vector).text);
     YF_TRY(check_bridge(model->mesh, port, least, range));
     YF_TRY(yf_profile_square(model, port->port.facet_count, port->parts, &square));
+    port->port.voltage = range;
     port->port.conductance = range * range / (square * port->port.resistance);
     return YEEFEM_OK;
 }
@@ -143,8 +145,8 @@ static yeefem_status sample_facet(const yeefem_mesh *mesh, const declaration *po
 
 static yeefem_status shape_waveguide(const yeefem_model *model, declaration *guide) {
     yf_port *port = &guide->port;
-    YF_TRY(yf_guide_impedance(model, port->tag, port->facet_count, guide->parts,
-                              &port->medium_impedance));
+    YF_TRY(yf_guide_medium(model, port->tag, port->facet_count, guide->parts,
+                           &port->medium_impedance, &port->medium_index));
     for (yf_index i = 0; i < port->facet_count; i++)
         YF_TRY(sample_facet(model->mesh, guide, guide->parts + i));
     double square = 0;
@@ -159,63 +161,8 @@ static yeefem_status shape_waveguide(const yeefem_model *model, declaration *gui
     return YEEFEM_OK;
 }
 
-static yeefem_status append(yeefem_model *model, const declaration *port, yf_arena *arena) {
-    const int64_t earlier = model->port_facet_count, added = port->port.facet_count;
-    yf_port *ports = YF_NEW(arena, yf_port, model->port_count + 1);
-    yf_port_facet *parts = YF_NEW(arena, yf_port_facet, earlier + added);
-    YF_REQUIRE_MEMORY(ports && parts);
-    YF_TRY(yf_agree_on(model->mesh->comm, port->port.fingerprint.exact, "the port's settings"));
-    YF_TRY(yf_agree(model->mesh->comm,
-                    yf_model_add_conductance(model, port->port.tag, port->port.conductance)));
-    if (model->port_count > 0) {
-        memcpy(ports, model->ports, (size_t)model->port_count * sizeof *ports);
-        memcpy(parts, model->port_facets, (size_t)earlier * sizeof *parts);
-    }
-    for (int64_t i = 0; i < added; i++) {
-        parts[earlier + i] = port->parts[i];
-        parts[earlier + i].conductance = yf_model_conductance(model, port->parts[i].facet);
-    }
-    ports[model->port_count] = port->port;
-    ports[model->port_count++].first_facet = earlier;
-    yf_free(&model->arena, model->ports);
-    yf_free(&model->arena, model->port_facets);
-    model->ports = ports;
-    model->port_facets = parts;
-    model->port_facet_count += added;
-    yf_arena_adopt(&model->arena, arena);
-    return YEEFEM_OK;
-}
-
-/* A port's sheet takes every field, so it would load another port on the same facets. */
-static yeefem_status check_free(const yeefem_model *model, int32_t tag, yf_index count,
-                                const yf_index *facets) {
-    for (yf_index i = 0; i < count; i++)
-        if (yf_model_partner(model, facets[i]) != YF_NONE)
-            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "%s, of tag %d, lies on a periodic wall, which cannot hold a port",
-                           yf_facet_place(model->mesh, facets[i]).text, (int)tag);
-    for (int32_t p = 0; p < model->port_count; p++)
-        for (yf_index i = 0; i < model->ports[p].facet_count; i++) {
-            const yf_index facet = model->port_facets[model->ports[p].first_facet + i].facet;
-            const yf_index place = yf_lower_bound(count, facets, facet);
-            if (place < count && facets[place] == facet)
-                return YF_FAIL(
-                    YEEFEM_ERROR_UNSUPPORTED,
-                    "%s, of tag %d, belongs to port %d already; ports cannot share facets",
-                    yf_facet_place(model->mesh, facet).text, (int)tag, (int)p);
-        }
-    return YEEFEM_OK;
-}
-
 static yeefem_status shape_port(const yeefem_model *model, declaration *port, yf_arena *scratch) {
-    yf_index *facets = NULL;
-    YF_TRY(yf_mesh_select_facets(model->mesh, port->port.tag, scratch, &port->port.facet_count,
-                                 &facets));
-    YF_TRY(check_free(model, port->port.tag, port->port.facet_count, facets));
-    port->parts = YF_ZEROED(scratch, yf_port_facet, port->port.facet_count);
-    YF_REQUIRE_MEMORY(port->parts);
-    for (yf_index i = 0; i < port->port.facet_count; i++)
-        port->parts[i].facet = facets[i];
+    YF_TRY(yf_claim_facets(model, port->port.tag, scratch, &port->port.facet_count, &port->parts));
     return (yf_is_waveguide(&port->port) ? shape_waveguide : shape_lumped)(model, port);
 }
 
@@ -228,12 +175,28 @@ static yeefem_status declare(yeefem_model *model, declaration *port) {
         yf_fingerprint_numbers(fingerprint, 2, (double[]){port->port.cutoff, port->frequency});
     port->port.fingerprint = yf_fingerprint_numbers(fingerprint, 3, port->vector);
     port->port.length_unit = model->length_unit;
-    yf_arena scratch = yf_arena_make(&model->mesh->runtime), arena = scratch;
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
     yeefem_status status = shape_port(model, port, &scratch);
     if (status == YEEFEM_OK)
-        status = append(model, port, &arena);
-    yf_arena_release(&scratch);
-    return yf_release_after(&arena, status);
+        status = yf_store_port(model, model->port_count, &port->port, port->port.tag,
+                               port->port.facet_count, port->parts);
+    return yf_release_after(&scratch, status);
+}
+
+/* The part is shaped as a port of the whole resistance. Parts in parallel then add their numbers of
+   squares, which are inverse to those conductances. */
+static yeefem_status add_part(yeefem_model *model, int32_t number, declaration *part,
+                              yf_arena *scratch) {
+    yf_port port = model->ports[number];
+    YF_TRY(yf_check_sheet(model, &port));
+    YF_TRY(shape_port(model, part, scratch));
+    for (yf_index i = 0; i < part->port.facet_count; i++)
+        for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
+            part->parts[i].profile[end] *= port.voltage / part->port.voltage;
+    port.conductance = 1 / (1 / port.conductance + 1 / part->port.conductance);
+    port.fingerprint = yf_fingerprint_numbers(
+        yf_fingerprint_integer(port.fingerprint, part->port.tag), 3, part->vector);
+    return yf_store_port(model, number, &port, part->port.tag, part->port.facet_count, part->parts);
 }
 
 yeefem_status yeefem_model_add_lumped_port_impl(yeefem_model *model, int32_t facet_tag,
@@ -244,6 +207,22 @@ yeefem_status yeefem_model_add_lumped_port_impl(yeefem_model *model, int32_t fac
     declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
     YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
     return declare(model, &port);
+}
+
+yeefem_status yeefem_model_add_port_part_impl(yeefem_model *model, int32_t port, int32_t facet_tag,
+                                              int64_t length, const double *direction) {
+    YF_REQUIRE(model);
+    YF_TRY(yf_check_port("port", port, model->port_count));
+    if (model->ports[port].kind != YF_PORT_LUMPED)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "port %d is not from yeefem_model_add_lumped_port; its field is that of one "
+                       "cross-section, so it cannot have parts",
+                       (int)port);
+    declaration part = {
+        .port = {YF_PORT_LUMPED, facet_tag, .resistance = model->ports[port].resistance}};
+    YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, part.vector));
+    yf_arena scratch = yf_arena_make(&model->mesh->runtime);
+    return yf_release_after(&scratch, add_part(model, port, &part, &scratch));
 }
 
 yeefem_status yeefem_model_add_coaxial_port_impl(yeefem_model *model, int32_t facet_tag,

@@ -1,6 +1,5 @@
+/* A network's life, and the runs that it takes. */
 #include "port/network.h"
-
-#include "port/profile.h"
 
 /* Below this part of the integral of |Vs|, its transform is mostly rounding and what is left of
    the fields. */
@@ -79,60 +78,21 @@ static yeefem_status check_complete(const yeefem_stepper *run) {
     return YEEFEM_OK;
 }
 
-static yf_complex reciprocal(yf_complex z) {
-    const double size = hypot(z.re, z.im);
-    return (yf_complex){z.re / size / size, -z.im / size / size};
-}
-
-/* Column `to` of an n by n matrix becomes keep * itself + factor * column `from`. */
-static void mix_columns(size_t n, yf_complex *matrix, size_t to, double keep, yf_complex factor,
-                        size_t from) {
-    for (yf_complex *row = matrix; row < matrix + n * n; row += n) {
-        yf_complex sum = yf_complex_product(factor, row[from]);
-        yf_complex_add(&sum, keep, row[to]);
-        row[to] = sum;
-    }
-}
-
-/* Combines the runs until each has a wave into its own port alone. The model and the ports'
-   resistors are passive, so no pivot vanishes. */
-static void solve(const yeefem_network *network, int64_t f) {
-    const size_t n = (size_t)network->port_count, first = yf_network_place(network, f, 0, 0);
-    yf_complex *in = memcpy(network->work, network->incoming + first, n * n * sizeof *in);
-    yf_complex *out = memcpy(network->s + first, network->outgoing + first, n * n * sizeof *out);
-    for (size_t pivot = 0; pivot < n; pivot++) {
-        if (!network->has_run[pivot])
-            continue;
-        const yf_complex scale = reciprocal(in[pivot * n + pivot]);
-        mix_columns(n, in, pivot, 0, scale, pivot);
-        mix_columns(n, out, pivot, 0, scale, pivot);
-        for (size_t run = 0; run < n; run++) {
-            if (run == pivot)
-                continue;
-            const yf_complex factor = {-in[pivot * n + run].re, -in[pivot * n + run].im};
-            mix_columns(n, in, run, 1, factor, pivot);
-            mix_columns(n, out, run, 1, factor, pivot);
-        }
-    }
-}
-
 /* The run's spectra have been summed. */
 static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_TRY(check_same(network, run->ports));
     YF_TRY(check_complete(run));
     int32_t excited = 0;
     YF_TRY(yf_agree(yf_stepper_mesh(run)->comm, find_excited(run->ports, &excited)));
-    network->has_run[excited] = true;
-    for (int64_t f = 0; f < network->frequency_count; f++) {
+    network->states[excited].run = YF_REAL_RUN;
+    const yf_transform *transform = &run->ports->spectra->total;
+    for (int64_t f = 0; f < network->frequency_count; f++)
         for (int32_t p = 0; p < network->port_count; p++) {
-            const double z = yf_reference_impedance(network->ports + p, network->frequencies[f]);
-            const yf_complex scale = {0.5 / sqrt(z), 0};
             const size_t place = yf_network_place(network, f, p, excited);
-            network->incoming[place] = yf_complex_product(scale, wave_of(run->ports, f, p, z));
-            network->outgoing[place] = yf_complex_product(scale, wave_of(run->ports, f, p, -z));
+            network->voltages[place] = yf_transform_get(transform, f, 2 * (int64_t)p);
+            network->currents[place] = yf_transform_get(transform, f, 2 * (int64_t)p + 1);
         }
-        solve(network, f);
-    }
+    yf_network_solve(network);
     return YEEFEM_OK;
 }
 
@@ -148,21 +108,22 @@ static yeefem_status fill(yeefem_network *network, const yeefem_stepper *run) {
     const int64_t n = network->port_count = run->ports->count;
     const int64_t count = network->frequency_count = transform->frequency_count;
     yf_arena *arena = &network->arena;
-    network->ports = yf_duplicate(arena, run->plan->space->model->ports, n, sizeof(yf_port));
+    const yeefem_model *model = run->plan->space->model;
+    network->ports = yf_duplicate(arena, model->ports, n, sizeof(yf_port));
+    network->states = YF_ZEROED(arena, yf_network_port, n);
     network->frequencies = yf_duplicate(arena, transform->frequencies, count, sizeof(double));
-    network->has_run = YF_ZEROED(arena, bool, n);
-    network->incoming = yf_allocate_zeroed(arena, n * n, 3 * (size_t)count * sizeof(yf_complex));
+    network->modes = YF_NEW(arena, yf_mode_values, n * count);
+    network->references = YF_NEW(arena, yf_complex, n * count);
+    network->voltages = yf_allocate_zeroed(arena, n * n, 3 * (size_t)count * sizeof(yf_complex));
     network->work = YF_NEW(arena, yf_complex, n * n);
-    YF_REQUIRE_MEMORY(network->ports && network->frequencies && network->has_run &&
-                      network->incoming && network->work);
-    network->outgoing = network->incoming + count * n * n;
-    network->s = network->outgoing + count * n * n;
+    YF_REQUIRE_MEMORY(network->ports && network->states && network->frequencies && network->modes &&
+                      network->references && network->voltages && network->work);
+    network->currents = network->voltages + count * n * n;
+    network->s = network->currents + count * n * n;
+    network->vacuum_delay = sqrt(model->eps0 * model->mu0) * model->length_unit;
     for (int32_t p = 0; p < n; p++)
-        if (network->ports[p].cutoff > 0 && network->frequencies[0] <= network->ports[p].cutoff)
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "the frequency %s is not above the cut-off of port %d, %s",
-                           yf_number_text(network->frequencies[0], 6).text, (int)p,
-                           yf_number_text(network->ports[p].cutoff, 6).text);
+        YF_TRY(
+            yf_port_dispersion(model, p, count, network->frequencies, network->modes + p * count));
     return add_run(network, run);
 }
 
@@ -186,23 +147,4 @@ yeefem_status yeefem_network_create_impl(const yeefem_stepper *run, yeefem_netwo
 void yeefem_network_release(yeefem_network *network) {
     if (network)
         yf_arena_release(&network->arena);
-}
-
-yeefem_status yf_require_run(const yeefem_network *network, int32_t port) {
-    if (!network->has_run[port])
-        return YF_FAIL(YEEFEM_ERROR_STATE, "the network has no run that excites port %d",
-                       (int)port);
-    return YEEFEM_OK;
-}
-
-yeefem_status yeefem_network_get_s(const yeefem_network *network, int32_t to, int32_t from,
-                                   int64_t length, double *values) {
-    YF_REQUIRE(network);
-    YF_TRY(yf_check_port("to", to, network->port_count));
-    YF_TRY(yf_check_port("from", from, network->port_count));
-    YF_REQUIRE_ARRAY(values, length, 2 * network->frequency_count, "two for each frequency");
-    YF_TRY(yf_require_run(network, from));
-    for (int64_t f = 0; f < network->frequency_count; f++)
-        yf_complex_store(network->s[yf_network_place(network, f, to, from)], values + 2 * f);
-    return YEEFEM_OK;
 }

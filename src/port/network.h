@@ -3,17 +3,37 @@
 #ifndef YF_NETWORK_H
 #define YF_NETWORK_H
 
+#include "port/dispersion.h"
 #include "port/port.h"
+
+typedef enum { YF_NO_RUN, YF_REAL_RUN, YF_IMAGE_RUN } yf_run_kind;
+
+/* What the host has said of a port, and what is known of its run. */
+typedef struct yf_network_port {
+    bool has_reference;
+    double distance, index, impedance; /* of the line to its plane; 0 for the port's own */
+    yf_run_kind run;
+} yf_network_port;
+
+typedef struct yf_symmetry {
+    struct yf_symmetry *next;
+    int32_t *images, *signs;
+} yf_symmetry;
 
 struct yeefem_network {
     yf_arena arena;
     int32_t port_count;
     yf_port *ports;
+    yf_network_port *states;
     int64_t frequency_count;
     double *frequencies;
-    bool *has_run;
-    yf_complex *incoming, *outgoing;
-    yf_complex *s; /* s incoming = outgoing, over the ports that have had a run */
+    double vacuum_delay;    /* of light over one unit of the mesh's coordinates */
+    yf_mode_values *modes;  /* for each port, at each frequency */
+    yf_complex *references; /* likewise; only those of ports that have one count */
+    bool reciprocal;
+    yf_symmetry *symmetries;
+    yf_complex *voltages, *currents; /* at the ports' facets */
+    yf_complex *s;                   /* over the ports that have had a run */
     yf_complex *work;
 };
 
@@ -21,6 +41,20 @@ static inline size_t yf_network_place(const yeefem_network *network, int64_t fre
                                       int32_t column) {
     return ((size_t)frequency * network->port_count + row) * network->port_count + column;
 }
+
+static inline const yf_mode_values *yf_network_mode(const yeefem_network *network, int32_t port,
+                                                    int64_t frequency) {
+    return network->modes + port * network->frequency_count + frequency;
+}
+
+yf_complex yf_network_reference(const yeefem_network *network, int32_t port, int64_t frequency);
+
+/* A port's voltage and current in a run, at its reference plane. */
+void yf_network_signals(const yeefem_network *network, int64_t frequency, int32_t port, int32_t run,
+                        yf_complex *voltage, yf_complex *current);
+
+/* Makes the runs' images and S anew, after any change. */
+void yf_network_solve(yeefem_network *network);
 
 yeefem_status yf_require_run(const yeefem_network *network, int32_t port);
 

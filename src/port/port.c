@@ -3,25 +3,14 @@
 #include "model/facet.h"
 #include "port/profile.h"
 
-static yeefem_status changed(const yf_port *port, const char *what) {
-    return YF_FAIL(YEEFEM_ERROR_STATE,
-                   "%s changed after the port of tag %d was declared; declare ports last", what,
-                   (int)port->tag);
-}
-
 static yeefem_status check_unchanged(const yeefem_model *model, const yf_port *port) {
-    const yf_port_facet *parts = model->port_facets + port->first_facet;
-    for (yf_index i = 0; i < port->facet_count; i++)
-        if (yf_model_boundary(model, parts[i].facet) != YEEFEM_BOUNDARY_PMC ||
-            yf_model_conductance(model, parts[i].facet) != parts[i].conductance)
-            return changed(port, "the condition on its facets");
+    YF_TRY(yf_check_sheet(model, port));
     if (!yf_is_waveguide(port))
-        return model->mesh->dimension == 2 && model->length_unit != port->length_unit
-                   ? changed(port, "the length unit")
-                   : YEEFEM_OK;
-    double impedance = 0;
-    YF_TRY(yf_guide_impedance(model, port->tag, port->facet_count, parts, &impedance));
-    return impedance == port->medium_impedance ? YEEFEM_OK : changed(port, "the medium");
+        return YEEFEM_OK;
+    double impedance = 0, index = 0;
+    YF_TRY(yf_guide_medium(model, port->tag, port->facet_count,
+                           model->port_facets + port->first_facet, &impedance, &index));
+    return impedance == port->medium_impedance ? YEEFEM_OK : yf_port_changed(port, "the medium");
 }
 
 /* A curved wall, cut into chords, leaves a little of a right profile along the metal. */
@@ -108,14 +97,6 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper) {
         YF_TRY(connect(stepper, model->ports + p, terminals + p));
     *ports = (yf_ports){model->port_count, terminals, NULL};
     stepper->ports = ports;
-    return YEEFEM_OK;
-}
-
-yeefem_status yf_check_port(const char *name, int32_t port, int32_t count) {
-    if (port < 0 || port >= count)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "%s is %d, but the model has %d ports, which are numbered from 0", name,
-                       (int)port, (int)count);
     return YEEFEM_OK;
 }
 

@@ -7,8 +7,8 @@
 #ifndef YF_PORT_H
 #define YF_PORT_H
 
-#include "model/port.h"
 #include "monitor/transform.h"
+#include "port/list.h"
 #include "source/source.h"
 
 #include <yeefem/port.h>
@@ -48,8 +48,6 @@ typedef struct yf_ports {
 
 /* Sets stepper->ports, if the model has any. */
 yeefem_status yf_ports_create(yeefem_stepper *stepper);
-
-yeefem_status yf_check_port(const char *name, int32_t port, int32_t count);
 
 /* Collective. Fails if the stepper has no spectra. */
 yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper);

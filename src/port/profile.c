@@ -64,8 +64,8 @@ yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
     return yf_sum(model->mesh->comm, 1, square);
 }
 
-yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,
-                                 const yf_port_facet *parts, double *impedance) {
+yeefem_status yf_guide_medium(const yeefem_model *model, int32_t tag, yf_index count,
+                              const yf_port_facet *parts, double *impedance, double *index) {
     const yeefem_mesh *mesh = model->mesh;
     yf_medium first;
     YF_TRY(yf_common_medium(
@@ -85,6 +85,7 @@ yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_inde
                            fault);
     }
     *impedance = 1 / sqrt(first.eps.xx * first.nu.zz);
+    *index = sqrt(first.eps.xx / model->eps0 / (first.nu.zz * model->mu0));
     return YEEFEM_OK;
 }
 

@@ -13,9 +13,10 @@ void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
 yeefem_status yf_profile_square(const yeefem_model *model, yf_index count,
                                 const yf_port_facet *parts, double *square);
 
-/* sqrt(mu / eps) in front of a waveguide port; fails unless that is one number. */
-yeefem_status yf_guide_impedance(const yeefem_model *model, int32_t tag, yf_index count,
-                                 const yf_port_facet *parts, double *impedance);
+/* sqrt(mu / eps) and the refractive index in front of a waveguide port; fails unless the medium is
+   uniform. */
+yeefem_status yf_guide_medium(const yeefem_model *model, int32_t tag, yf_index count,
+                              const yf_port_facet *parts, double *impedance, double *index);
 
 /* The impedance that a port's waves refer to, above its cut-off. */
 double yf_reference_impedance(const yf_port *port, double frequency);

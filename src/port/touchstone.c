@@ -5,8 +5,24 @@
 
 enum { PAIRS_PER_LINE = 4 };
 
-static double reference_of(const yf_port *port) {
-    return yf_is_waveguide(port) ? 1 : port->resistance;
+static bool refers_to_mode(const yeefem_network *network, int32_t port) {
+    return yf_has_mode(network->ports + port) && !network->states[port].has_reference;
+}
+
+static double reference_of(const yeefem_network *network, int32_t port) {
+    return refers_to_mode(network, port) ? 1 : yf_network_reference(network, port, 0).re;
+}
+
+static yeefem_status check_reference(const yeefem_network *network, int32_t port) {
+    for (int64_t f = 0; network->states[port].has_reference && f < network->frequency_count; f++) {
+        const yf_complex reference = yf_network_reference(network, port, f);
+        if (reference.im != 0 || reference.re != reference_of(network, port))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "the reference of port %d is complex or depends on the frequency, but a "
+                           "Touchstone file has one resistance for each port",
+                           (int)port);
+    }
+    return YEEFEM_OK;
 }
 
 static void write_number(yf_output *output, double value) {
@@ -23,7 +39,7 @@ static void write_keywords(yf_output *output, const yeefem_network *network) {
     yf_output_integer(output, network->frequency_count);
     yf_output_text(output, "\n[Reference]");
     for (int32_t p = 0; p < network->port_count; p++)
-        write_number(output, reference_of(network->ports + p));
+        write_number(output, reference_of(network, p));
     yf_output_text(output, "\n[Network Data]\n");
 }
 
@@ -49,15 +65,15 @@ static yeefem_status write_file(const yeefem_network *network, const char *path,
     bool mixed = false;
     yf_output_text(output, "! S-parameters from yeefem\n");
     for (int32_t p = 0; p < network->port_count; p++) {
-        mixed |= reference_of(network->ports + p) != reference_of(network->ports);
-        if (yf_is_waveguide(network->ports + p)) {
+        mixed |= reference_of(network, p) != reference_of(network, 0);
+        if (refers_to_mode(network, p)) {
             yf_output_text(output, "! Normalised to the impedance of its waveguide mode: port ");
             yf_output_integer(output, p + 1);
             yf_output_text(output, "\n");
         }
     }
     yf_output_text(output, mixed ? "[Version] 2.0\n# Hz S RI R" : "# Hz S RI R");
-    write_number(output, reference_of(network->ports));
+    write_number(output, reference_of(network, 0));
     yf_output_text(output, "\n");
     if (mixed)
         write_keywords(output, network);
@@ -71,8 +87,10 @@ static yeefem_status write_file(const yeefem_network *network, const char *path,
 yeefem_status yeefem_network_write_touchstone(const yeefem_network *network, const char *path) {
     YF_REQUIRE(network);
     YF_REQUIRE(path);
-    for (int32_t p = 0; p < network->port_count; p++)
+    for (int32_t p = 0; p < network->port_count; p++) {
         YF_TRY(yf_require_run(network, p));
+        YF_TRY(check_reference(network, p));
+    }
     const size_t count = yf_network_place(network, network->frequency_count, 0, 0);
     for (size_t i = 0; i < count; i++)
         if (!isfinite(network->s[i].re + network->s[i].im))

@@ -1,0 +1,16 @@
+/* A port's mode as a function of the frequency. */
+#ifndef YF_PORT_DISPERSION_H
+#define YF_PORT_DISPERSION_H
+
+#include "model/model.h"
+
+typedef struct yf_mode_values {
+    double impedance;
+    double index; /* 0 for a lumped port */
+} yf_mode_values;
+
+/* Collective. At some ascending frequencies; fails unless the mode propagates at all of them. */
+yeefem_status yf_port_dispersion(const yeefem_model *model, int32_t port, int64_t count,
+                                 const double *frequencies, yf_mode_values *out);
+
+#endif
