@@ -159,10 +159,26 @@ static double block_stiffness(workspace *work) {
     return value;
 }
 
+/* The power iteration depends on the order of the corners. A subdomain takes that of the whole
+   mesh, so that the levels do not depend on the cuts. */
+static void sort_as_in_whole_mesh(const yeefem_mesh *mesh, int32_t count, yf_star_corner *corners) {
+    for (int32_t i = 1; i < count; i++) {
+        const yf_star_corner moved = corners[i];
+        int32_t k = i;
+        for (;
+             k > 0 && yf_global_cell(mesh, corners[k - 1].cell) > yf_global_cell(mesh, moved.cell);
+             k--)
+            corners[k] = corners[k - 1];
+        corners[k] = moved;
+    }
+}
+
 /* A star with very many ends is cut into pieces, whose largest eigenvalue bounds the whole's. */
 static yf_vertex_demand demand_of(const scan *job, yf_index vertex, workspace *work) {
     yf_vertex_demand demand = {0, 0};
     const int32_t count = yf_star_corners(job->space, vertex, work->corners);
+    if (job->space->mesh->comm)
+        sort_as_in_whole_mesh(job->space->mesh, count, work->corners);
     for (int32_t c = 0; c < count;) {
         work->size = 0;
         int whole = 0;

@@ -121,9 +121,11 @@ static yeefem_status choose_levels(yeefem_operator *op) {
         return YEEFEM_OK;
     YF_TRY(yf_grades_create(op->space, op->corrected_cells, op->lossless_limit, op->precision,
                             &op->grades_arena, &op->grades));
-    /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. */
+    /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. A
+   host's step counts only if it is far shorter, so that a step near the limit keeps that limit. */
     const double foreseen = safe_part * yf_choose_levels(op->grades, tightness[1], 0).step;
-    yf_operator_settle_theta(op, op->time_step > 0 ? op->time_step : foreseen);
+    const bool far_shorter = op->time_step > 0 && op->time_step < foreseen / 2;
+    yf_operator_settle_theta(op, yf_needs_defect(op) || far_shorter ? 0 : foreseen);
     double limit = 0, longest = 0;
     for (size_t i = 0; i < sizeof tightness / sizeof *tightness; i++) {
         const yf_level_choice choice = yf_choose_levels(op->grades, tightness[i], 0);

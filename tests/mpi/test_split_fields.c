@@ -3,6 +3,9 @@
 
 #include "ghost/edges.h"
 #include "space/space.h"
+#include "support/levels.h"
+#include "support/shapes.h"
+#include "support/tuned.h"
 
 #include <stdlib.h>
 
@@ -195,6 +198,51 @@ static void test_the_dispersion_correction_crosses_cuts(void **state) {
                       .corrected = true});
 }
 
+/* Each side finds its own levels. */
+static void compare_levels(yeefem_mesh *whole, setting with, yeefem_method needed) {
+    yeefem_mesh *part =
+        split_mesh(whole, with.tuned ? PARTITION_BUILT_IN : PARTITION_RANDOM, 0, NULL);
+    yeefem_operator *ops[2] = {open_operator(whole, &with), open_operator(part, &with)};
+    yeefem_stepper *steppers[2] = {NULL, NULL};
+    double limit = 0;
+    assert_ok(yeefem_operator_get_step_limit(ops[0], &limit));
+    for (int i = 0; i < 2; i++) {
+        assert_ok(yeefem_operator_set_time_step(ops[i], 0.93 * limit));
+        assert_ok(yeefem_operator_assemble(ops[i]));
+        assert_true(is_used(ops[i], needed));
+        assert_ok(yeefem_stepper_create(ops[i], steppers + i));
+    }
+    assert_int_equal(yeefem_operator_level_count(ops[1]), yeefem_operator_level_count(ops[0]));
+    start_alike(steppers[1], steppers[0], 5);
+    for (int i = 0; i < 2; i++)
+        assert_ok(yeefem_stepper_advance(steppers[i], 5));
+    const double tolerance = 1e-9;
+    assert_near(energy_of(steppers[1]) / energy_of(steppers[0]), 1, tolerance);
+    assert_between(electric_difference(steppers[1], steppers[0]), 0, tolerance);
+    for (int i = 0; i < 2; i++) {
+        yeefem_stepper_release(steppers[i]);
+        yeefem_operator_release(ops[i]);
+    }
+    yeefem_mesh_release(part);
+    yeefem_mesh_release(whole);
+}
+
+static void all_metal(yeefem_model *model) {
+    assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+}
+
+static void test_levels_and_tuning_cross_cuts(void **state) {
+    (void)state;
+    const yeefem_method levels = YEEFEM_METHOD_LOCAL_TIME_STEPPING;
+    compare_levels(pinched_mesh(NULL, SAMPLE_TRIANGLES, 20, 0.5, 8),
+                   (setting){.describe = metal_walls, .levelled = true}, levels);
+    compare_levels(pinched_mesh(NULL, SAMPLE_TRIANGLES, 20, 0.5, 8),
+                   (setting){.describe = poles, .levelled = true, .corrected = true}, levels);
+    compare_levels(l_mesh(NULL, 2, 12, 2), (setting){.describe = all_metal, .tuned = true}, levels);
+    compare_levels(slivered_mesh(NULL, SAMPLE_TETRAHEDRA, 6, 0.02),
+                   (setting){.describe = metal_walls, .tuned = true}, YEEFEM_METHOD_MASS_SCALING);
+}
+
 static void test_single_precision_agrees_to_its_rounding(void **state) {
     (void)state;
     compare((setting){SAMPLE_TETRAHEDRA, 6, poles, .single = true});
@@ -208,6 +256,7 @@ int main(void) {
         cmocka_unit_test(test_periodic_walls_cross_cuts),
         cmocka_unit_test(test_the_periodic_links_of_a_file_cross_cuts),
         cmocka_unit_test(test_the_dispersion_correction_crosses_cuts),
+        cmocka_unit_test(test_levels_and_tuning_cross_cuts),
         cmocka_unit_test(test_single_precision_agrees_to_its_rounding),
         cmocka_unit_test(test_a_pml_crosses_cuts),
     };

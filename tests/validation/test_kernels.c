@@ -5,15 +5,18 @@
 #include "support/check.h"
 #include "support/scenes.h"
 #include "support/sparse.h"
+#include "support/tuned.h"
 
 #include <stdbool.h>
 #include <stdlib.h>
 
 enum { STEPS = 6 };
 
+typedef enum { PLAIN, CORRECTED, TUNED } methods;
+
 typedef struct {
     yeefem_space *space;
-    bool corrected;
+    methods with;
     double tau;
     int64_t dofs, fluxes;
     double *start_e, *start_b, *e, *b;
@@ -75,13 +78,18 @@ static void polarise(const reference *run, const polarisation *p, const double *
         }
 }
 
+static yeefem_matrix *exported(const yeefem_operator *op, yeefem_matrix_kind kind) {
+    yeefem_matrix *matrix = NULL;
+    assert_ok(yeefem_operator_export_matrix(op, kind, &matrix));
+    return matrix;
+}
+
 /* `p` is NULL without poles, and else the space is the full one. */
 static void leapfrog(reference *run, const yeefem_operator *op, const polarisation *p) {
-    yeefem_matrix *w = NULL;
-    assert_ok(yeefem_operator_export_matrix(op, YEEFEM_MATRIX_MASS_INVERSE, &w));
-    yeefem_matrix *l = plain_matrix(run->space, YEEFEM_MATRIX_LOSS, run->tau, 0);
+    yeefem_matrix *w = exported(op, YEEFEM_MATRIX_MASS_INVERSE);
+    yeefem_matrix *l = exported(op, YEEFEM_MATRIX_LOSS);
     yeefem_matrix *c = plain_matrix(run->space, YEEFEM_MATRIX_CURL, run->tau, 0);
-    yeefem_matrix *n = plain_matrix(run->space, YEEFEM_MATRIX_FLUX_MASS, run->tau, 0);
+    yeefem_matrix *n = exported(op, YEEFEM_MATRIX_FLUX_MASS);
     run->mass_inverse_x = matrix_times(w, run->x);
     run->start_e = matrix_times(w, run->x); /* zero on metal, and periodic */
     run->e = matrix_times(w, run->x);
@@ -117,7 +125,12 @@ static double *product(const yeefem_operator *op, yeefem_matrix_kind kind, const
     return y;
 }
 
-static void correct(yeefem_operator *op) {
+/* W can be exported only with a single level. */
+static void switch_on(yeefem_operator *op, methods with) {
+    if (with == PLAIN)
+        return;
+    assert_ok(yeefem_operator_set_tuning(op, with == TUNED));
+    assert_ok(yeefem_operator_set_local_time_stepping(op, 0));
     assert_ok(yeefem_operator_set_dispersion_correction(op, 1));
     assert_ok(yeefem_operator_set_dispersion_theta(op, 0.6));
 }
@@ -136,8 +149,7 @@ static void check_kernel(const reference *run, yeefem_kernel kernel, yeefem_prec
     yeefem_operator *op = NULL;
     assert_ok(yeefem_operator_create(run->space, &op));
     assert_ok(yeefem_operator_set_kernel(op, kernel));
-    if (run->corrected)
-        correct(op);
+    switch_on(op, run->with);
     assert_ok(yeefem_operator_set_precision(op, precision));
     assert_ok(yeefem_operator_set_time_step(op, run->tau));
     assert_ok(yeefem_operator_set_step_check(op, 0));
@@ -169,27 +181,27 @@ static void check_every_kernel(const reference *run, yeefem_kernel widest) {
     yeefem_space_release(run->space);
 }
 
-static void check_space(yeefem_space *space, bool corrected, const polarisation *p) {
-    reference run = {.space = space, .corrected = corrected};
+static void check_space(yeefem_space *space, methods with, const polarisation *p) {
+    reference run = {.space = space, .with = with};
     yeefem_operator *automatic = NULL;
     assert_ok(yeefem_operator_create(space, &automatic));
-    if (corrected)
-        correct(automatic);
+    switch_on(automatic, with);
     assert_ok(yeefem_operator_assemble(automatic));
     run.tau = yeefem_operator_time_step(automatic);
     run.dofs = yeefem_space_dof_count(run.space);
     run.fluxes = yeefem_space_flux_count(run.space);
     run.x = random_vector(run.dofs, 1);
     run.start_b = random_vector(run.fluxes, 2);
-    run.curl_curl_x =
-        plain_times(run.space, YEEFEM_MATRIX_CURL_CURL, 0, random_vector(run.dofs, 1));
+    yeefem_matrix *k = exported(automatic, YEEFEM_MATRIX_CURL_CURL);
+    run.curl_curl_x = matrix_times(k, run.x);
+    yeefem_matrix_release(k);
     leapfrog(&run, automatic, p);
     check_every_kernel(&run, yeefem_operator_kernel(automatic));
     yeefem_operator_release(automatic);
 }
 
 static void check_scene(yeefem_mesh *mesh, scene which) {
-    check_space(scene_space(mesh, which), false, NULL);
+    check_space(scene_space(mesh, which), PLAIN, NULL);
 }
 
 /* A shuffle alone keeps a grid's blocks diagonal, and periodic sides alike. */
@@ -238,16 +250,17 @@ static void steps_follow_the_matrices_at_a_very_high_valence(void **state) {
 static void corrected_steps_follow_the_matrices(void **state) {
     (void)state;
     for (int which = 0; which < SCENE_COUNT; which++) {
-        check_space(scene_space(reordered_mesh(SAMPLE_TRIANGLES, 50), (scene)which), true, NULL);
+        check_space(scene_space(reordered_mesh(SAMPLE_TRIANGLES, 50), (scene)which), CORRECTED,
+                    NULL);
         check_space(scene_space(reordered_mesh(SAMPLE_TETRAHEDRA, which ? 6 : 10), (scene)which),
-                    true, NULL);
+                    CORRECTED, NULL);
     }
     check_space(
         scene_space(rough_mesh(NULL, SAMPLE_TRIANGLES_AND_QUADRILATERALS, 8, 1), SCENE_CAVITY),
-        true, NULL);
+        CORRECTED, NULL);
     check_space(scene_space(rough_mesh(NULL, SAMPLE_PRISMS_AND_TETRAHEDRA, 4, 1), SCENE_TENSORS),
-                true, NULL);
-    check_space(scene_space(rough_mesh(NULL, SAMPLE_FAN_3D, 5, 1), SCENE_CAVITY), true, NULL);
+                CORRECTED, NULL);
+    check_space(scene_space(rough_mesh(NULL, SAMPLE_FAN_3D, 5, 1), SCENE_CAVITY), CORRECTED, NULL);
 }
 
 static yeefem_model *model_on(yeefem_mesh *mesh, double eps, double sigma) {
@@ -258,6 +271,20 @@ static yeefem_model *model_on(yeefem_mesh *mesh, double eps, double sigma) {
     return model;
 }
 
+static void tuned_steps_follow_the_matrices(void **state) {
+    (void)state;
+    for (int sample = 0; sample < SAMPLE_COUNT; sample++)
+        for (int lossy = 0; lossy < 2 && sample != SAMPLE_FAN_2D && sample != SAMPLE_FAN_3D;
+             lossy++) {
+            yeefem_mesh *mesh =
+                slivered_mesh(NULL, (mesh_sample)sample, sample == SAMPLE_PRISMS ? 12 : 6, 0.02);
+            check_space(space_on(model_on(mesh, 2, 0.2 * lossy),
+                                 lossy ? YEEFEM_REDUCE_AUTO : YEEFEM_REDUCE_NONE),
+                        TUNED, NULL);
+            yeefem_mesh_release(mesh);
+        }
+}
+
 static yeefem_matrix *mass_with(yeefem_mesh *mesh, double eps) {
     yeefem_space *space = space_on(model_on(mesh, eps, 0), YEEFEM_REDUCE_NONE);
     yeefem_matrix *mass = plain_matrix(space, YEEFEM_MATRIX_FULL_MASS, 0, 0);
@@ -265,15 +292,15 @@ static yeefem_matrix *mass_with(yeefem_mesh *mesh, double eps) {
     return mass;
 }
 
-static void check_poles(yeefem_mesh *mesh) {
+static void check_poles(yeefem_mesh *mesh, methods with) {
     polarisation p = {.vacuum = mass_with(mesh, 1), .doubled = mass_with(mesh, 2)};
     for (int k = 0; k < POLES; k++) {
         p.value[k] = new_doubles(2 * yeefem_mesh_edge_count(mesh));
         p.rate[k] = new_doubles(2 * yeefem_mesh_edge_count(mesh));
     }
-    yeefem_model *model = model_on(mesh, 1.5, 3);
+    yeefem_model *model = model_on(mesh, 1.5, with == TUNED ? 0.1 : 3);
     add_poles(model, POLAR_CELLS);
-    check_space(space_on(model, YEEFEM_REDUCE_NONE), false, &p);
+    check_space(space_on(model, YEEFEM_REDUCE_NONE), with, &p);
     for (int k = 0; k < POLES; k++)
         free(p.value[k]), free(p.rate[k]);
     yeefem_matrix_release(p.vacuum);
@@ -284,10 +311,12 @@ static void check_poles(yeefem_mesh *mesh) {
 static void steps_with_poles_follow_the_trapezoidal_rule(void **state) {
     (void)state;
     for (int sample = 0; sample < SAMPLE_COUNT; sample++) {
-        check_poles(rough_mesh(NULL, (mesh_sample)sample, 2, 5));
-        check_poles(reordered_mesh((mesh_sample)sample, 4));
+        check_poles(rough_mesh(NULL, (mesh_sample)sample, 2, 5), PLAIN);
+        check_poles(reordered_mesh((mesh_sample)sample, 4), PLAIN);
     }
-    check_poles(reordered_mesh(SAMPLE_TETRAHEDRA, 10));
+    check_poles(reordered_mesh(SAMPLE_TETRAHEDRA, 10), PLAIN);
+    /* In cells this small the poles are weak, and the correction acts in them. */
+    check_poles(reordered_mesh(SAMPLE_TRIANGLES, 100), TUNED);
 }
 
 static void check_pml(yeefem_mesh *mesh, bool dispersive) {
@@ -333,6 +362,7 @@ int main(void) {
         cmocka_unit_test(steps_follow_the_matrices_across_patches),
         cmocka_unit_test(steps_follow_the_matrices_at_a_very_high_valence),
         cmocka_unit_test(corrected_steps_follow_the_matrices),
+        cmocka_unit_test(tuned_steps_follow_the_matrices),
         cmocka_unit_test(steps_with_poles_follow_the_trapezoidal_rule),
         cmocka_unit_test(all_kernels_agree_in_a_pml),
     };
