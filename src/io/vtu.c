@@ -10,7 +10,8 @@
 #include <string.h>
 
 /* VTK's number for a shape, and the corners in VTK's order for a cell of positive orientation and
-   for a mirrored one. VTK's wedge is the mirror image of Gmsh's prism. */
+   for a mirrored one. VTK 9.7 mirrored the corners of its plain wedge, so no order of those suits
+   all versions. A prism is written as a Lagrange wedge of order 1, whose order has not changed. */
 static const struct {
     uint8_t type;
     uint8_t corners[2][YF_MAX_CORNERS];
@@ -19,7 +20,7 @@ static const struct {
     [YEEFEM_QUADRILATERAL] = {9, {{0, 1, 2, 3}, {0, 3, 2, 1}}},
     [YEEFEM_TETRAHEDRON] = {10, {{0, 1, 2, 3}, {0, 2, 1, 3}}},
     [YEEFEM_HEXAHEDRON] = {12, {{0, 1, 2, 3, 4, 5, 6, 7}, {0, 3, 2, 1, 4, 7, 6, 5}}},
-    [YEEFEM_PRISM] = {13, {{0, 2, 1, 3, 5, 4}, {0, 1, 2, 3, 4, 5}}},
+    [YEEFEM_PRISM] = {73, {{0, 1, 2, 3, 4, 5}, {0, 2, 1, 3, 5, 4}}},
 };
 
 typedef enum { POINT_DATA, CELL_DATA, POINTS, CELLS, SECTION_COUNT } vtu_section;

@@ -10,23 +10,24 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from typing import Any
 from xml.etree import ElementTree
 
 from check_files import corners, read, rows
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
 
-def read_any(path):
+def read_any(path: str) -> Any:
     return read(path, vtkXMLPUnstructuredGridReader) if path.endswith(".pvtu") else read(path)
 
 
-def frames(path):
+def frames(path: str) -> list[tuple[str, str]]:
     entries = ElementTree.parse(path).getroot().findall("Collection/DataSet")
-    return [(entry.get("timestep"), entry.get("file")) for entry in entries]
+    return [(entry.attrib["timestep"], entry.attrib["file"]) for entry in entries]
 
 
 class Pieces(unittest.TestCase):
-    def compare(self, split_path, whole_path):
+    def compare(self, split_path: str, whole_path: str) -> None:
         split, whole = read_any(split_path), read_any(whole_path)
         cells = [int(number) for number, in rows(split.GetCellData(), "cell")]
         self.assertEqual(sorted(cells), list(range(whole.GetNumberOfCells())))
@@ -41,7 +42,7 @@ class Pieces(unittest.TestCase):
             for cell, row in zip(cells, rows(split.GetCellData(), name)):
                 self.assertLess(math.dist(row, expected[cell]), 1e-12 * size)
 
-    def test_pieces_make_up_the_whole_in_files_and_in_series(self):
+    def test_pieces_make_up_the_whole_in_files_and_in_series(self) -> None:
         paths = glob.glob("split*.pvd")
         self.assertEqual(len(paths), 6)
         for split in paths:
