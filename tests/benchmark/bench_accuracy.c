@@ -198,23 +198,11 @@ static double phase_after_20_wavelengths(yeefem_mesh *mesh, bool on) {
     return fabs(atan2(parts[1], parts[0]));
 }
 
-/* On the coarsest mesh that is accurate enough. */
 static double seconds_to_accuracy(const char *folder, bool on) {
-    const char *const names[] = {"ball-0.4",   "ball-0.32",  "ball-0.25", "ball-0.2",
-                                 "ball-0.16",  "ball-0.125", "ball-0.1",  "ball-0.08",
-                                 "ball-0.063", "ball-0.05",  "ball-0.04"};
-    double seconds = NAN, errors[MODES];
-    for (size_t i = 0; i < sizeof names / sizeof *names && isnan(seconds); i++) {
-        const simulation run = simulation_on(read_mesh(folder, names[i]),
-                                             (settings){.configure = on ? correct : NULL});
-        const double worst = resonance_errors(run, MODES, ball_frequencies, errors);
-        if (worst <= 0.002) {
-            seconds = seconds_for_100_units(run);
-            printf("    %s, %s: %.3f %%, %.3f s for 100 time units\n", on ? "corrected" : "plain",
-                   names[i], 100 * worst, seconds);
-        }
-        simulation_free(run);
-    }
+    const simulation run = ball_within(folder, on ? correct : NULL, 0.002);
+    const double seconds = seconds_for_100_units(run);
+    print_figure(on ? "corrected, for 100 time units" : "plain, for 100 time units", seconds, "s");
+    simulation_free(run);
     return seconds;
 }
 

@@ -39,15 +39,6 @@ static void compare(const char *title, yeefem_mesh *(*make)(void), double target
     simulation_free(runs[1]);
 }
 
-static const char *public_meshes(void) {
-    const char *folder = getenv("YEEFEM_MESH_DIR");
-    return folder ? folder : TEST_MESH_DIR;
-}
-
-static yeefem_mesh *coplanar_waveguide(void) {
-    return read_mesh(public_meshes(), "public/palace-cpw-lumped-0");
-}
-
 static yeefem_mesh *pinched_cube(void) {
     return pinched_mesh(NULL, SAMPLE_TETRAHEDRA, 24, 0.5, 16);
 }
@@ -59,11 +50,9 @@ static yeefem_mesh *graded_l(void) {
 int main(int argc, char **argv) {
     if (!is_chosen(argc, argv, "levels"))
         return 0;
-    if (*public_meshes())
+    if (has_public_meshes())
         compare("Local time stepping: Palace's coplanar waveguide", coplanar_waveguide, 2);
-    else
-        print_heading(
-            "Set YEEFEM_MESH_DIR to a folder with public/palace-cpw-lumped-0.msh to time it");
+
     compare("Local time stepping: a cube with 48 of 82,944 tetrahedra 16 times smaller",
             pinched_cube, 5);
     compare("Local time stepping: a graded L of 21,600 triangles", graded_l, 0);

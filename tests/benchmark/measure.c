@@ -115,16 +115,45 @@ static double time_once(workload work, int64_t count) {
     return (seconds_now() - start) / (double)count;
 }
 
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double median_of(int count, double *values) {
+    qsort(values, (size_t)count, sizeof *values, ascending);
+    return values[count / 2];
+}
+
 void time_workloads(int count, const workload *workloads, double *seconds) {
     enum { TURNS = 21 };
     const double turn_seconds = 0.05;
+    double(*turns)[TURNS] = allocate(count, sizeof *turns);
     for (int i = 0; i < count; i++)
         seconds[i] = time_once(workloads[i], 2);
     for (int turn = 0; turn < TURNS; turn++)
         for (int i = 0; i < count; i++) {
-            const int64_t units = 2 + (int64_t)(turn_seconds / seconds[i]);
-            seconds[i] = fmin(seconds[i], time_once(workloads[i], units));
+            turns[i][turn] = time_once(workloads[i], 2 + (int64_t)(turn_seconds / seconds[i]));
+            seconds[i] = fmin(seconds[i], turns[i][turn]);
         }
+    for (int i = 0; i < count; i++)
+        seconds[i] = median_of(TURNS, turns[i]);
+    free(turns);
+}
+
+static const char *public_meshes(void) {
+    const char *folder = getenv("YEEFEM_MESH_DIR");
+    return folder ? folder : TEST_MESH_DIR;
+}
+
+bool has_public_meshes(void) {
+    if (!*public_meshes())
+        print_heading(
+            "Set YEEFEM_MESH_DIR to a folder with public/palace-cpw-lumped-0.msh to time it");
+    return *public_meshes();
+}
+
+yeefem_mesh *coplanar_waveguide(void) {
+    return read_mesh(public_meshes(), "public/palace-cpw-lumped-0");
 }
 
 void print_heading(const char *text) {

@@ -20,6 +20,10 @@ double seconds_now(void);
 yeefem_mesh *read_mesh(const char *folder, const char *name);
 mesh_arrays read_arrays(const char *folder, const char *name);
 
+/* Palace's mesh, if the folder of public meshes is known. If not, this says how to give it. */
+bool has_public_meshes(void);
+yeefem_mesh *coplanar_waveguide(void);
+
 /* A cavity in metal, with a random field. Zero is the default of each setting. */
 typedef struct {
     yeefem_precision precision;
@@ -53,8 +57,11 @@ typedef struct {
 
 workload steps_of(simulation run);
 
+/* Sorts the values. */
+double median_of(int count, double *values);
+
 /* Seconds for one unit of each workload. They take turns, so that all meet the same noise, and each
-   gets its best turn. */
+   gets the median of its turns. */
 void time_workloads(int count, const workload *workloads, double *seconds);
 
 void print_heading(const char *text);

@@ -61,6 +61,24 @@ double resonance_errors(simulation run, int count, const double *exact, double *
     return worst;
 }
 
+simulation ball_within(const char *folder, void (*configure)(yeefem_operator *op), double error) {
+    const char *const names[] = {"ball-0.4",   "ball-0.32",  "ball-0.25", "ball-0.2",
+                                 "ball-0.16",  "ball-0.125", "ball-0.1",  "ball-0.08",
+                                 "ball-0.063", "ball-0.05",  "ball-0.04"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const simulation run =
+            simulation_on(read_mesh(folder, names[i]), (settings){.configure = configure});
+        double errors[3];
+        const double worst = resonance_errors(run, 3, ball_frequencies, errors);
+        if (worst <= error) {
+            print_figure(names[i], 100 * worst, "%");
+            return run;
+        }
+        simulation_free(run);
+    }
+    give_up("no mesh of the ball is fine enough", "");
+}
+
 double seconds_for_100_units(simulation run) {
     double seconds = 0;
     time_workloads(1, (workload[]){steps_of(run)}, &seconds);

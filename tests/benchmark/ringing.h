@@ -12,6 +12,9 @@ double resonance_errors(simulation run, int count, const double *exact, double *
 /* Of the unit ball: the first three and the fourth. */
 extern const double ball_frequencies[4];
 
+/* A run on the coarsest mesh of the ball whose first three resonances have at most this error. */
+simulation ball_within(const char *folder, void (*configure)(yeefem_operator *op), double error);
+
 /* The time to step through 100 time units. */
 double seconds_for_100_units(simulation run);
 

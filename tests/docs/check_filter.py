@@ -16,7 +16,7 @@ LIGHT = 299.792458  # mm GHz
 MODES, POLYNOMIALS, POINTS = 2000, 4, 2000
 
 # A little above the errors in the table of docs/tutorial.md.
-CENTRE_BOUND, BANDWIDTH_BOUND, POWER_BOUND = 0.025, 0.36, 0.015
+CENTRE_BOUND, BANDWIDTH_BOUND, POWER_BOUND = 0.004, 0.12, 0.015
 
 Reals = NDArray[np.float64]
 
