@@ -20,8 +20,7 @@ double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_fie
         return dimension == 3 ? mean_diagonal(&medium.nu, 3) : medium.nu.zz;
     double eps = mean_diagonal(&medium.eps, dimension);
     for (int p = 0; p < medium.pole_count; p++)
-        if (medium.poles[p].stiffness > 0)
-            eps += medium.poles[p].strength / medium.poles[p].stiffness;
+        eps += yf_pole_static_part(&medium.poles[p]);
     return eps;
 }
 
