@@ -7,14 +7,17 @@
 enum { CHECK_INTERVAL = 16 };
 
 /* B += -tau curl E;  E += tau W (curl^T nu B - L E - j) */
-static bool advance_fields(yeefem_stepper *stepper) {
+bool yf_advance_state(yeefem_stepper *stepper, void *state) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
-    return yf_engine_sweep(&stepper->engine, (yf_sweep){.field = stepper->state,
-                                                        .curl_factor = -tau * tau,
-                                                        .loss_factor = -tau,
-                                                        .result = stepper->state,
-                                                        .slot_loads = yf_injected_loads(stepper),
-                                                        .state = stepper->state});
+    const yf_sweep sweep = {.field = state,
+                            .curl_factor = -tau * tau,
+                            .loss_factor = -tau,
+                            .result = state,
+                            .slot_loads = yf_injected_loads(stepper),
+                            .state = state};
+    yf_substeps_begin(stepper->substeps, state);
+    const bool finite = yf_engine_sweep(&stepper->engine, sweep);
+    return yf_substeps_finish(stepper->substeps, state) && finite;
 }
 
 /* A source may fail in one subdomain alone, and then none takes the step. */
@@ -56,9 +59,12 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
     const yeefem_status gathered = gather_currents(stepper);
     stepper->gathering = false;
     YF_TRY(gathered);
-    yf_substeps_begin(stepper->substeps, stepper->state);
-    const bool finite = advance_fields(stepper);
-    stepper->blown_up |= !yf_substeps_finish(stepper->substeps, stepper->state) || !finite;
+    stepper->blown_up |= !yf_advance_state(stepper, stepper->state);
+    yeefem_status finished = YEEFEM_OK;
+    for (yf_plugin *plugin = stepper->plugins; plugin && finished == YEEFEM_OK;
+         plugin = plugin->next)
+        if (plugin->class->finish_step)
+            finished = plugin->class->finish_step(plugin, stepper);
     stepper->step_count++;
 
     const bool callback =
@@ -68,6 +74,7 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
         if (plugin->class->after_step)
             plugin->class->after_step(plugin, stepper);
+    YF_TRY(finished);
     return callback ? call_host(stepper) : YEEFEM_OK;
 }
 

@@ -12,12 +12,15 @@
 typedef struct yf_plugin yf_plugin;
 struct yf_state_layout;
 
-/* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, the step
-   count, every after_step, the host's callback. */
+/* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, every
+   finish_step, the step count, every after_step, the host's callback. */
 typedef struct yf_plugin_class {
     /* Adds the current of the step's middle through yf_inject. It may fail, and the step is then
        not taken, so it must not change the plug-in's state. */
     yeefem_status (*before_step)(yf_plugin *plugin, yeefem_stepper *stepper);
+    /* Adds to the state what depends on the step's result. The step is taken even if it fails,
+       which it must do in all subdomains alike. */
+    yeefem_status (*finish_step)(yf_plugin *plugin, yeefem_stepper *stepper);
     void (*after_step)(yf_plugin *plugin, yeefem_stepper *stepper);
     /* NULL if all subdomains of a mesh have the same state. */
     void (*describe)(const yf_plugin *plugin, struct yf_state_layout *out);
@@ -89,6 +92,10 @@ static inline const yeefem_mesh *yf_stepper_mesh(const yeefem_stepper *stepper) 
 
 /* A stepper with no plug-ins. If that fails `out` may still get one, for the caller to release. */
 yeefem_status yf_stepper_create(yeefem_operator *op, yeefem_stepper **out);
+
+/* One step of any state of the stepper's plan, with the injected currents. False if the result is
+   not finite. */
+bool yf_advance_state(yeefem_stepper *stepper, void *state);
 
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
 void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);
