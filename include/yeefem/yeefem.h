@@ -9,6 +9,7 @@
 #include <yeefem/ball.h>
 #include <yeefem/base.h>
 #include <yeefem/checkpoint.h>
+#include <yeefem/components.h>
 #include <yeefem/context.h>
 #include <yeefem/far_field.h>
 #include <yeefem/field.h>

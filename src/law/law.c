@@ -45,3 +45,10 @@ int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
         out[0] = (yf_corner_term){yf_conduction, yf_tensor_isotropic(conductance)};
     return count + declared_terms(site, facet, out + count);
 }
+
+double yf_facet_capacitance(const yeefem_model *model, yf_index facet) {
+    double sum = 0;
+    for (const yf_declared_law *law = NULL; (law = yf_next_law(model, true, facet, law));)
+        sum += law->law->capacitance ? law->law->capacitance(law, model) : 0;
+    return sum;
+}

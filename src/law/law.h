@@ -5,8 +5,9 @@
        H = nu B + sum of u[t] (filter[t] (u[t] . B))                in each cell
 
    A new law is one file, with a yf_law that lists its terms and a public call that declares it:
-   docs/architecture.md has the recipe. Everything is in the model's
-   units. The functions run on many threads, several times for each corner or cell. */
+   docs/architecture.md has the recipe. Values are absolute and in the model's units, so a relative
+   permittivity needs the model's eps0. The functions run on many threads, several times for each
+   corner or cell. */
 #ifndef YF_LAW_H
 #define YF_LAW_H
 
@@ -64,21 +65,35 @@ typedef struct yf_cell_term {
     double u[YF_MAX_FACETS];
 } yf_cell_term;
 
+/* At a sharp rim, metal's impedance along it is larger by a factor. */
+typedef struct yf_rim {
+    double factor;
+    yf_tensor along; /* the mean of t t^T over the rim's tangents t */
+} yf_rim;
+
 /* What a law is asked about. */
 typedef struct yf_law_site {
     const yeefem_model *model;
     yf_index cell;
-    yf_medium medium; /* the cell's */
-    double time_step; /* 0 when only the response at infinite frequency counts */
+    yf_medium medium;  /* the cell's */
+    double time_step;  /* 0 when only the response at infinite frequency counts */
+    const yf_rim *rim; /* at the corner's vertex, or NULL */
 } yf_law_site;
 
-/* A law that a host can declare. `terms` gets the cell of `site`, or one of its facets, and returns
-   the number of terms, at most the declaration's term_count. Each term draws the current density
-   tensor * (filter E). A term without states must have the filter yf_conduction. */
+/* A law that a host can declare. */
 typedef struct yf_law {
+    /* For the cell of `site` if `facet` is YF_NONE, and else for that facet of it. Returns the
+       number of terms, at most the declaration's term_count. Each draws the current density
+       tensor * (filter E). A term without states must have the filter yf_conduction. */
     int (*terms)(const yf_declared_law *declared, const yf_law_site *site, yf_index facet,
                  yf_corner_term *out);
+    /* The rest is for facets, and may be NULL. A capacitance per square joins the mass matrix. */
+    double (*capacitance)(const yf_declared_law *declared, const yeefem_model *model);
+    /* Whether metal along this vector, at a side of the facet, is the host's mistake. */
+    bool (*is_shorted_by)(const yf_declared_law *declared, const double side[3]);
 } yf_law;
+
+double yf_facet_capacitance(const yeefem_model *model, yf_index facet);
 
 /* Each returns the number of terms. */
 int yf_law_corner_terms(const yf_law_site *site, int corner,
@@ -86,7 +101,6 @@ int yf_law_corner_terms(const yf_law_site *site, int corner,
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
 
 /* On a facet, a term's tensor acts on the tangential E, and gives a surface current. */
-
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
                        yf_corner_term out[YF_MAX_FACET_TERMS]);
 

@@ -97,7 +97,9 @@ static yeefem_status change_surfaces(yeefem_model *model, int32_t tag, yf_surfac
             const double earlier = in_parallel ? surface_of(model, facets[i]).conductance : 0;
             model->surfaces[number] = (yf_surface){surface.boundary, surface.conductance + earlier};
             done[number] = true;
-            if (!in_parallel)
+            if (in_parallel)
+                yf_model_drop_wall_law(model, number);
+            else
                 yf_model_drop_laws(model, true, number);
         }
         yf_model_part_facet(model, facets[i]);

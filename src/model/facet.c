@@ -18,6 +18,21 @@ yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
     return outline;
 }
 
+/* A polygon of up to four corners has half the area that its diagonals span. */
+double yf_facet_area(const yeefem_mesh *mesh, yf_index facet, double normal[3]) {
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    const int count = outline.vertex_count;
+    double diagonals[2][3] = {{0}, {0, 0, 2}};
+    for (int k = 0; k < mesh->dimension - 1; k++)
+        yf_subtract(yf_vertex_position(mesh, outline.vertices[(k + count / 2) % count]),
+                    yf_vertex_position(mesh, outline.vertices[k]), diagonals[k]);
+    yf_cross(diagonals[0], diagonals[1], normal);
+    const double size = yf_norm(normal);
+    for (int i = 0; i < 3; i++)
+        normal[i] /= size;
+    return size / 2;
+}
+
 yf_facet_text yf_facet_text_at(int dimension, yf_index facet, const double centre[3]) {
     yf_facet_text place;
     (void)snprintf(place.text, sizeof place.text, "facet %" PRId32 " at %s", facet,

@@ -13,6 +13,9 @@ typedef struct yf_facet_outline {
 
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet);
 
+/* In the mesh's coordinates, and in 2D a length. `normal` gets a unit vector of either sign. */
+double yf_facet_area(const yeefem_mesh *mesh, yf_index facet, double normal[3]);
+
 /* For messages: "facet 12 at (0, 0.5)". */
 typedef struct yf_facet_text {
     char text[112];

@@ -12,6 +12,10 @@ yeefem_status yf_check_value(const char *name, double value, double lowest) {
     return YEEFEM_OK;
 }
 
+yeefem_status yf_check_optional_value(const char *name, double value) {
+    return yf_check_value(name, value, !isnan(value) && value > 0 ? YF_SMALLEST_VALUE : 0);
+}
+
 /* The arrays of `contents` are still borrowed afterwards. */
 static yeefem_model *new_model(const yeefem_model *contents) {
     yeefem_mesh *mesh = contents->mesh;

@@ -86,6 +86,9 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out);
 /* Fails, naming `name`, unless lowest <= value <= YF_LARGEST_VALUE. */
 yeefem_status yf_check_value(const char *name, double value, double lowest);
 
+/* The same for a positive value that may be left out by a 0. */
+yeefem_status yf_check_optional_value(const char *name, double value);
+
 void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out);
 
 /* One of the tensors of yf_model_medium: nu for YEEFEM_PERMEABILITY. */

@@ -80,6 +80,27 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
     }
 }
 
+static void add_facet_capacitances(const yeefem_model *model, const yf_star_corner *at,
+                                   const yf_corner *corner, double mass[3][3]) {
+    const yeefem_mesh *mesh = model->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, at->cell);
+    for (int k = 0; k < shape->dimension; k++) {
+        const int side = shape->corner_facets[at->corner][k];
+        const yf_index facet = yf_cell_facets(mesh, at->cell)[side];
+        const double capacitance = mesh->facet_cells[2 * (size_t)facet] == at->cell
+                                       ? yf_facet_capacitance(model, facet)
+                                       : 0;
+        if (capacitance > 0)
+            yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], capacitance, mass);
+    }
+}
+
+static const yf_rim *rim_at(const yeefem_space *space, const yf_star_corner *corner) {
+    const yf_index vertex = yf_cell_vertices(space->mesh, corner->cell)[corner->corner];
+    const yf_index rim = space->rim_of ? space->rim_of[yf_master_vertex(space, vertex)] : YF_NONE;
+    return rim == YF_NONE ? NULL : &space->rims[rim];
+}
+
 /* From values that point away from the corner to the ends' unknowns. */
 static inline void orient(const double signs[3], double matrix[3][3]) {
     for (int j = 0; j < 3; j++)
@@ -108,10 +129,13 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     for (int k = 0; k < 3; k++)
         signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (yf_end_side(corner->ends[k]));
     yf_corner_mass(&geometry, &site.medium.eps, out->mass);
+    if (space->model->law_count > 0)
+        add_facet_capacitances(space->model, corner, &geometry, out->mass);
     orient(signs, out->mass);
     out->count = 0;
     if (!laws)
         return;
+    site.rim = rim_at(space, corner);
     out->count = yf_law_corner_terms(&site, corner->corner, out->terms);
     for (int t = 0; t < out->count; t++)
         yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);

@@ -26,8 +26,8 @@ int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter);
 
 /* A corner's part of the mass matrix and of each term, over its three ends' unknowns. */
 typedef struct yf_corner_parts {
-    double mass[3][3];
-    int count; /* the cell's terms, then those of the corner's facets */
+    double mass[3][3]; /* with its facets' capacitances */
+    int count;         /* the cell's terms, then those of the corner's facets */
     yf_corner_term terms[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS];
     double matrices[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS][3][3];
 } yf_corner_parts;

@@ -1,7 +1,7 @@
 /* The space's life, its numbering, and P and R. */
 #include "space/space.h"
 
-#include "model/declared_laws.h"
+#include "law/law.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "space/identify.h"
@@ -28,18 +28,32 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
     return YEEFEM_OK;
 }
 
-static yeefem_status check_memory_facets(const yeefem_space *space) {
-    for (yf_index facet = 0; space->model->laws && facet < space->mesh->facet_count; facet++) {
-        const yf_declared_law *law = yf_next_law(space->model, true, facet, NULL);
-        const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
-        for (int k = 0; law && k < outline.edge_count; k++)
-            if (yf_is_reduced(space, outline.edges[k]))
-                return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                               "edge %d cannot be reduced, because its %s has %s; use "
-                               "YEEFEM_REDUCE_AUTO or yeefem_mask_keep_facets",
-                               (int)outline.edges[k], yf_facet_place(space->mesh, facet).text,
-                               law->name);
+static yeefem_status check_facet_law(const yeefem_space *space, yf_index facet,
+                                     const yf_declared_law *law) {
+    const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
+    for (int k = 0; k < outline.edge_count; k++) {
+        const yf_index edge = outline.edges[k];
+        const bool metal = space->edge_flags[yf_master_edge(space, edge)] & YF_EDGE_PEC;
+        double side[3];
+        yf_edge_direction(space->mesh, edge, side);
+        if (metal && law->law->is_shorted_by && law->law->is_shorted_by(law, side))
+            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                           "%s on %s runs along metal, which shorts it; check its direction",
+                           law->name, yf_facet_place(space->mesh, facet).text);
+        if (yf_is_reduced(space, edge))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "edge %d cannot be reduced, because its %s has %s; use "
+                           "YEEFEM_REDUCE_AUTO or yeefem_mask_keep_facets",
+                           (int)edge, yf_facet_place(space->mesh, facet).text, law->name);
     }
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_memory_facets(const yeefem_space *space) {
+    const yeefem_model *model = space->model;
+    for (yf_index facet = 0; model->law_count > 0 && facet < space->mesh->facet_count; facet++)
+        for (const yf_declared_law *law = NULL; (law = yf_next_law(model, true, facet, law));)
+            YF_TRY(check_facet_law(space, facet, law));
     return YEEFEM_OK;
 }
 

@@ -38,6 +38,9 @@ struct yeefem_space {
     yf_index adjustment_count;
     struct yf_adjustment *adjustments;
     const uint8_t *corrected_cells; /* by the dispersion correction, if any is a prism */
+    yf_index
+        *rim_of; /* for each master vertex: its place among the rims of law/law.h, or YF_NONE */
+    struct yf_rim *rims;
 };
 
 static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {
