@@ -6,6 +6,7 @@
 #include "tuning/cell_frequency.h"
 #include "tuning/edge_correction.h"
 #include "tuning/mass_scaling.h"
+#include "tuning/rim_loss.h"
 
 #include <string.h>
 
@@ -81,7 +82,7 @@ static yeefem_status correct_edges(yeefem_operator *op, yf_arena *scratch) {
         own->pole_shape = yf_tensor_congruent(found.electric + i, &own->pole_shape);
         own->nu = yf_tensor_congruent(found.magnetic + i, &own->nu);
     }
-    return YEEFEM_OK;
+    return space ? yf_find_lossy_rims(space, &op->methods_arena) : YEEFEM_OK;
 }
 
 static yeefem_status scale_masses(yeefem_operator *op, double *squares, yf_arena *scratch) {

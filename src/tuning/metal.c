@@ -1,6 +1,7 @@
 #include "tuning/metal.h"
 
 #include "mesh/geometry.h"
+#include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/pml.h"
 
@@ -50,11 +51,11 @@ yf_index yf_cell_behind(const yf_metal *metal, yf_index facet) {
 static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
     const yeefem_model *model = metal->space->model;
     const yf_index behind = yf_cell_behind(metal, facet);
-    if (yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC ||
+    if (yf_facet_is_metal(model, facet) ||
         yf_is_metal_cell(metal, metal->mesh->facet_cells[2 * (size_t)facet]) ||
         (behind != YF_NONE && yf_is_metal_cell(metal, behind)))
         return YF_FACET_METAL;
-    if (yf_model_conductance(model, facet) > 0 || yf_is_cut(metal->mesh, facet))
+    if (yf_facet_conducts(model, facet) || yf_is_cut(metal->mesh, facet))
         return YF_FACET_OTHER;
     return behind == YF_NONE ? YF_FACET_MAGNETIC : YF_FACET_OPEN;
 }
