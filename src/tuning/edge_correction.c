@@ -34,11 +34,12 @@ static yf_sharp_corner corner_of(const findings *found, yf_index cell) {
 }
 
 /* A cell's error is quadratic in how far the potential's exponent is from 1. A corner's exponent
-   holds only out to other metal, and so counts by the share radius / (1 + radius). */
+   holds only out to other metal, so its share sets that distance against the distance of the
+   cells' centres, which is half a size. */
 static double strength_at(const yf_span_strengths *strengths, yf_static_field field, double lambda,
                           const yf_sharp_corner *corner) {
     const double ratio = fmax(1, (1 - corner->exponents[field]) / (1 - lambda));
-    const double share = 1 - 1 / (1 + strengths->clear_radius);
+    const double share = 1 - 0.5 / (0.5 + strengths->clear_radius);
     return fmin(strengths->of[field] * (1 + share * (ratio * ratio - 1)), YF_MOST_STRENGTH);
 }
 

@@ -80,6 +80,13 @@ static double width_of(const yeefem_mesh *mesh, const yf_placed_cell *placed,
     return 2 * sqrt(square);
 }
 
+/* Cells that are small for their distance have little error, and there can be many. Where a mesh is
+   graded, the large ones further out have much and are few. On an even mesh a cell is up to 1.3
+   sizes wide. */
+static double size_for(const yf_sharp_edge *edge, double width) {
+    return fmin(fmin(width, fmax(edge->size, width / 1.3)), 2 * edge->size);
+}
+
 static bool is_beyond_ends(const yeefem_mesh *mesh, const yf_span *span, int edge,
                            const double point[3]) {
     const yf_sharp_edge *nearest = span->path[edge];
@@ -109,7 +116,7 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
     if (known && entry.distance > (1 - TIE) * known->distance)
         return YEEFEM_OK;
     entry.core = (from_core || known) && is_core(mesh, span, placed);
-    entry.size = fmin(span->path[entry.edge]->size, width_of(mesh, placed, centre));
+    entry.size = size_for(span->path[entry.edge], width_of(mesh, placed, centre));
     if (!entry.core && entry.distance > YF_PATCH_RADIUS * entry.size)
         return YEEFEM_OK;
     entry.beyond = is_beyond_ends(mesh, span, entry.edge, centre);

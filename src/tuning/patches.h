@@ -11,9 +11,7 @@ typedef struct yf_patch_cell {
     yf_placed_cell placed;
     int edge;        /* the nearest of the span's own, as a place on its path */
     double distance; /* of the cell's centre from that edge */
-    /* That edge's size, or the cell's width if it is less: cells that are small for their distance
-     * have little error, and there can be many. */
-    double size;
+    double size;     /* that edge's size, but less for a small cell and more for a large one */
     /* A cell belongs to the nearest span, or in equal shares to several. The share is 0 in the
        fringe by which a patch overlaps its neighbours. */
     double share;

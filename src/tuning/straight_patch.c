@@ -171,7 +171,7 @@ static double share_of(const yf_span *span, const yf_patch_member *member,
     const yf_sharp_edge *edge = span->path[source->edge];
     if (is_at_another_corner(&member->cell, section))
         return 0;
-    if (source->core || source->distance < YF_PATCH_RADIUS / 2 * edge->size)
+    if (source->core || source->distance < YF_PATCH_RADIUS / 2 * fmax(edge->size, source->size))
         return source->share;
     const double power = 2 - 2 * YF_PI / edge->opening;
     const double beyond = 1 - pow(2 * YF_PATCH_RADIUS / section->clear_radius, power);

@@ -55,7 +55,7 @@ static yeefem_model *sheet_in(yeefem_mesh *mesh, test_box sheet) {
 
 /* Releases the model. The caller frees the table. */
 static tensor_table *table_of(yeefem_model *model) {
-    tensor_table *table = malloc(sizeof *table);
+    tensor_table *table = calloc(1, sizeof *table);
     assert_non_null(table);
     assert_ok(tabulate(model, table));
     yeefem_model_release(model);
@@ -304,7 +304,7 @@ static yeefem_status tabulate_part(const yeefem_transport *transport, void *user
 static void subdomains_get_what_the_whole_mesh_gives(void **state) {
     (void)state;
     split_job *job = calloc(1, sizeof *job);
-    tensor_table *whole = malloc(sizeof *whole);
+    tensor_table *whole = calloc(1, sizeof *whole);
     assert_true(job && whole);
     assert_ok(yeefem_mesh_create_box(NULL, YEEFEM_TETRAHEDRON, (double[]){0, 0, 0},
                                      (double[]){4, 32, 6}, (int64_t[]){4, 32, 6}, &job->whole));
@@ -346,7 +346,7 @@ static yeefem_status correct_a_rim(yeefem_context *context, void *table) {
 
 static void each_allocation_may_fail(void **state) {
     (void)state;
-    tensor_table *table = malloc(sizeof *table);
+    tensor_table *table = calloc(1, sizeof *table);
     assert_non_null(table);
     fail_each_allocation(correct_a_rim, table);
     assert_true(table->cell_count > 0);

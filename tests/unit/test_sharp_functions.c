@@ -33,7 +33,7 @@ static void a_rim_over_a_ground_has_maxwells_field(void **state) {
                                    {{{-4000, -1}, {4000, -1}}, YF_FACET_METAL, false, {0}}};
     yf_singular_function *function = solve(2, segments, true);
     for (int k = 0; k < 15; k++) {
-        const double complex w = (k % 5 - 2) + I * (1 + k / 5 * 0.9);
+        const double complex w = (k % 5 - 2) + I * (1 + k % 3 * 0.9);
         const double complex z = (1 + w + cexp(w)) / YF_PI - I, exact = I * conj(1 / (1 + cexp(w)));
         assert_near(yf_singular_value(function, (double[]){creal(z), cimag(z)}), cimag(w) / YF_PI,
                     0.003);
