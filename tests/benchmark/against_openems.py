@@ -15,7 +15,7 @@ from antenna import Run
 Setting = tuple[float, ...]
 
 # In GHz, from --converge.
-CONVERGED = {False: 2.441, True: 2.426}
+CONVERGED = {False: 2.444, True: 2.429}
 GOAL, NANOSECONDS = 0.005, 4
 
 # The size at the rim, its growth with the distance and the largest size, in mm. openEMS also has a
