@@ -11,11 +11,12 @@ enum { YF_MAX_FACET_ENDS = 2 * YF_MAX_FACET_CORNERS };
 typedef struct yf_port_facet {
     yf_index facet;
     double profile[YF_MAX_FACET_ENDS];
+    double weights[YF_MAX_FACET_ENDS]; /* of a wave port: with E on those ends, its voltage */
     double sheet; /* the conductance of a resistive sheet that was there before the port */
 } yf_port_facet;
 
 /* Checkpoints hold these numbers. */
-typedef enum { YF_PORT_LUMPED, YF_PORT_COAXIAL, YF_PORT_TE, YF_PORT_TM } yf_port_kind;
+typedef enum { YF_PORT_LUMPED, YF_PORT_COAXIAL, YF_PORT_TE, YF_PORT_TM, YF_PORT_WAVE } yf_port_kind;
 
 typedef struct yf_port {
     yf_port_kind kind;
@@ -25,6 +26,10 @@ typedef struct yf_port {
     double length_unit; /* when it was declared */
     double voltage;     /* of a lumped port's profile, across each part */
     double cutoff, medium_impedance, medium_index; /* of a waveguide */
+    /* Of a wave port, whose profile has the voltage 1. */
+    int32_t mode;
+    double frequency, effective_index;
+    uint64_t face_hash;
     yf_fingerprint fingerprint;
     int64_t first_facet; /* among the model's port_facets */
     yf_index facet_count;

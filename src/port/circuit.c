@@ -150,7 +150,7 @@ static yeefem_status find_response(yeefem_stepper *stepper, circuit *self, int64
     for (int64_t q = 0; q < self->count; q++) {
         const yf_terminal *other = self->connections[q].terminal;
         self->conductances[p * self->count + q] =
-            -yf_apply_functional(plan, state, other->entry_count, other->entries) / 2;
+            -yf_apply_functional(plan, state, other->voltage.count, other->voltage.entries) / 2;
     }
     return keep_response(plan, state, &self->arena, &self->connections[p]);
 }

@@ -7,6 +7,8 @@
 typedef struct yf_mode_values {
     double impedance;
     double index; /* 0 for a lumped port */
+    /* What the port reads of the mode's voltage and current, since it keeps one profile. */
+    double voltage_gain, current_gain;
 } yf_mode_values;
 
 /* Collective. At some ascending frequencies; fails unless the mode propagates at all of them. */

@@ -78,6 +78,10 @@ static yeefem_status check_complete(const yeefem_stepper *run) {
     return YEEFEM_OK;
 }
 
+static yf_complex over(yf_complex z, double divisor) {
+    return (yf_complex){z.re / divisor, z.im / divisor};
+}
+
 /* The run's spectra have been summed. */
 static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_TRY(check_same(network, run->ports));
@@ -89,8 +93,11 @@ static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run)
     for (int64_t f = 0; f < network->frequency_count; f++)
         for (int32_t p = 0; p < network->port_count; p++) {
             const size_t place = yf_network_place(network, f, p, excited);
-            network->voltages[place] = yf_transform_get(transform, f, 2 * (int64_t)p);
-            network->currents[place] = yf_transform_get(transform, f, 2 * (int64_t)p + 1);
+            const yf_mode_values *mode = yf_network_mode(network, p, f);
+            network->voltages[place] =
+                over(yf_transform_get(transform, f, 2 * (int64_t)p), mode->voltage_gain);
+            network->currents[place] =
+                over(yf_transform_get(transform, f, 2 * (int64_t)p + 1), mode->current_gain);
         }
     yf_network_solve(network);
     return YEEFEM_OK;

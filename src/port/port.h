@@ -3,7 +3,12 @@
    With the sheet's mass matrix S and conductance G, the profile e is scaled so that
    G e . S e = 1 / R. The weights w = G R S e then give the voltage, V = w . E, and the source's
    current, j = -w Vs / R. So the sheet and the source together take V (V - Vs) / R from the fields,
-   plus what the sheet absorbs of other profiles. */
+   plus what the sheet absorbs of other profiles.
+
+   A wave port's H is no multiple of its E, so it has weights of its own, with w . e = 1. Its source
+   is the current j = -(w / R + G S e) Vs / 2, which makes the field e Vs / 2 and no other mode. Its
+   current is the mode's part of all that flows on the face, I = -e . (j + G S E). That holds for
+   any G, so several modes can share one sheet. */
 #ifndef YF_PORT_H
 #define YF_PORT_H
 
@@ -19,11 +24,19 @@ typedef struct yf_excitation {
     yeefem_waveform waveform;
 } yf_excitation;
 
+/* A weighted sum of the state's values; in a subdomain, its term of that. */
+typedef struct yf_port_functional {
+    yf_index count;
+    yf_entry *entries;
+} yf_port_functional;
+
 typedef struct yf_terminal {
     const yf_port *port;
-    yf_load weights;
-    yf_index entry_count;
-    yf_entry *entries;
+    yf_load weights; /* -j R / Vs */
+    yf_port_functional voltage;
+    /* Only for a wave port: e . G S E, and for each port the current that a Vs of 1 there gives. */
+    yf_port_functional sheet_current;
+    double *couplings;
     yf_excitation *excitations;
 } yf_terminal;
 
@@ -35,6 +48,9 @@ typedef struct yf_port_spectra {
     yf_arena arena;
     yf_transform transform;
     double *samples;
+    struct yf_port_start {
+        double voltage, sheet_current, source;
+    } * starts; /* of the step that is under way, and its Vs */
     /* The state of the whole mesh, as yf_sum_port_spectra left it. */
     yf_transform total;
     const double *strengths;
@@ -52,8 +68,18 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper);
 /* Collective. Fails if the stepper has no spectra. */
 yeefem_status yf_sum_port_spectra(const yeefem_stepper *stepper);
 
-/* At the stepper's time; in a subdomain, its term of that. */
-double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal);
+/* At the stepper's time. */
+static inline double yf_read_port(const yeefem_stepper *stepper, yf_port_functional functional) {
+    return yf_apply_functional(stepper->plan, stepper->state, functional.count, functional.entries);
+}
+
+static inline double yf_port_voltage(const yeefem_stepper *stepper, const yf_terminal *terminal) {
+    return yf_read_port(stepper, terminal->voltage);
+}
+
+/* From connect.c: the weights and functionals of one of the model's ports. Collective. */
+yeefem_status yf_connect_port(yeefem_stepper *stepper, int32_t number, yf_terminal *terminal);
+
 yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage);
 
 static inline int32_t yf_port_count(const yeefem_stepper *stepper) {

@@ -4,15 +4,27 @@
 
 #include "stepper/state_layout.h"
 
-/* Leaves each port's voltage before the step and its source voltage in the samples. */
 static yeefem_status sample_start(yf_plugin *plugin, yeefem_stepper *stepper) {
-    double *samples = ((yf_port_spectra *)plugin)->samples;
-    for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
+    for (int32_t p = 0; p < stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
-        samples[2 * p] = yf_port_voltage(stepper, terminal);
-        YF_TRY(yf_source_voltage(terminal, yf_current_time(stepper), samples + 2 * p + 1));
+        struct yf_port_start *start = ((yf_port_spectra *)plugin)->starts + p;
+        start->voltage = yf_port_voltage(stepper, terminal);
+        start->sheet_current = yf_read_port(stepper, terminal->sheet_current);
+        YF_TRY(yf_source_voltage(terminal, yf_current_time(stepper), &start->source));
+        if (!yf_is_root(yf_stepper_mesh(stepper)->comm))
+            start->source = 0;
     }
     return YEEFEM_OK;
+}
+
+static double wave_port_current(const yf_port_spectra *spectra, const yeefem_stepper *stepper,
+                                size_t port) {
+    const yf_terminal *terminal = stepper->ports->terminals + port;
+    double current =
+        -(spectra->starts[port].sheet_current + yf_read_port(stepper, terminal->sheet_current)) / 2;
+    for (int32_t p = 0; p < stepper->ports->count; p++)
+        current += terminal->couplings[p] * spectra->starts[p].source;
+    return current;
 }
 
 static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
@@ -20,12 +32,12 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     const double tau = stepper->op->time_step;
     for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
+        const struct yf_port_start *start = spectra->starts + p;
         double *sample = spectra->samples + 2 * p;
-        if (!yf_is_root(yf_stepper_mesh(stepper)->comm))
-            sample[1] = 0;
-        plugin->state[(size_t)spectra->transform.sum_count + p] += tau * fabs(sample[1]);
-        sample[0] = (sample[0] + yf_port_voltage(stepper, terminal)) / 2;
-        sample[1] = (sample[1] - sample[0]) / terminal->port->resistance;
+        plugin->state[(size_t)spectra->transform.sum_count + p] += tau * fabs(start->source);
+        sample[0] = (start->voltage + yf_port_voltage(stepper, terminal)) / 2;
+        sample[1] = terminal->couplings ? wave_port_current(spectra, stepper, p)
+                                        : (start->source - sample[0]) / terminal->port->resistance;
     }
     yf_transform_add(&spectra->transform, yf_space_runtime(stepper->plan->space),
                      yeefem_stepper_time(stepper) - tau / 2, tau, spectra->samples);
@@ -58,8 +70,9 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
     if (yf_stepper_mesh(stepper)->subdomain)
         total.sums = YF_NEW(arena, double, state_count);
     double *samples = YF_NEW(arena, double, transform.channel_count);
+    struct yf_port_start *starts = YF_NEW(arena, struct yf_port_start, ports->count);
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
-    YF_REQUIRE_MEMORY(transform.sums && total.sums && samples && spectra);
+    YF_REQUIRE_MEMORY(transform.sums && total.sums && samples && starts && spectra);
     yf_fingerprint fingerprint =
         yf_fingerprint_numbers(yf_fingerprint_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
@@ -73,7 +86,8 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
                                  .transform = transform,
                                  .total = total,
                                  .strengths = total.sums + transform.sum_count,
-                                 .samples = samples};
+                                 .samples = samples,
+                                 .starts = starts};
     *out = spectra;
     return YEEFEM_OK;
 }

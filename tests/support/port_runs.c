@@ -75,6 +75,7 @@ static yeefem_status run_session(session *s, yeefem_context *context,
     TRY_CALL(problem->declare(problem, s->made.model));
     TRY_CALL(chain_operator(&s->made));
     TRY_CALL(yeefem_operator_set_precision(s->made.op, problem->precision));
+    TRY_CALL(yeefem_operator_set_tuning(s->made.op, problem->tuning));
     if (problem->time_step > 0)
         TRY_CALL(yeefem_operator_set_time_step(s->made.op, problem->time_step));
     TRY_CALL(yeefem_operator_assemble(s->made.op));

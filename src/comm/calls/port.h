@@ -9,6 +9,11 @@ YF_CALL(yeefem_model_add_coaxial_port, MODEL, yeefem_model *, int32_t, double, i
         const double *);
 YF_CALL(yeefem_model_add_waveguide_port, MODEL, yeefem_model *, int32_t, yeefem_mode_kind, double,
         double, yeefem_field_function, void *);
+YF_CALL(yeefem_model_add_wave_port, MODEL, yeefem_model *, int32_t, int32_t, double);
+YF_CALL(yeefem_model_get_port_mode, MODEL, const yeefem_model *, int32_t, double, double *,
+        double *);
+YF_CALL(yeefem_model_get_port_profile, MODEL, const yeefem_model *, int32_t, int64_t,
+        const double *, int64_t, double *, double *);
 YF_CALL(yeefem_network_add_run, SECOND_STEPPER, yeefem_network *, const yeefem_stepper *);
 YF_CALL(yeefem_network_create, STEPPER, const yeefem_stepper *, yeefem_network **);
 YF_CALL(yeefem_stepper_excite_port, STEPPER, yeefem_stepper *, int32_t, double,
