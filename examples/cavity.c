@@ -6,6 +6,8 @@
    MESH is any mesh in three dimensions; without it the cavity is the unit ball. If the mesh is a
    ball or a box along the axes, the exact resonances stand beside those found. Light has speed 1.
  */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <inttypes.h>
@@ -187,9 +189,9 @@ int main(int argc, char **argv) {
     /* 1. The mesh, and vacuum inside metal. */
     yeefem_mesh *mesh = NULL;
     if (argc == 2)
-        check(yeefem_mesh_read_gmsh(NULL, argv[1], &mesh));
+        check(yeefem_mesh_read_gmsh(with_warnings(), argv[1], &mesh));
     else
-        check(yeefem_mesh_create_ball(NULL, 3, 1, 10, 0, &mesh));
+        check(yeefem_mesh_create_ball(with_warnings(), 3, 1, 10, 0, &mesh));
     require(yeefem_mesh_dimension(mesh) == 3, "the mesh must have three dimensions");
     yeefem_model *model = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));

@@ -4,6 +4,8 @@
 
    REFINEMENT goes from 1 to 8; the default is 2. Writes coax.s2p, and prints |S21| from 1 to
    12 GHz with its largest error. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <complex.h>
@@ -58,7 +60,7 @@ static int32_t at_height(void *user, int64_t count, const double *points, uint8_
 static yeefem_mesh *make_mesh(int64_t refinement) {
     const int64_t rings = 2 * refinement, sectors = 12 * refinement, layers = 40 * refinement;
     yeefem_mesh *box = NULL, *mesh = NULL;
-    check(yeefem_mesh_create_box(NULL, YEEFEM_TETRAHEDRON, (double[]){log(INNER), 0, 0},
+    check(yeefem_mesh_create_box(with_warnings(), YEEFEM_TETRAHEDRON, (double[]){log(INNER), 0, 0},
                                  (double[]){log(OUTER), 2 * PI, LENGTH},
                                  (int64_t[]){rings, sectors, layers}, &box));
     const int64_t vertices = yeefem_mesh_vertex_count(box), cells = yeefem_mesh_cell_count(box);
@@ -74,8 +76,8 @@ static yeefem_mesh *make_mesh(int64_t refinement) {
     for (int64_t i = 0; i < 4 * cells; i++)
         if (corners[i] / (rings + 1) % (sectors + 1) == sectors)
             corners[i] -= sectors * (rings + 1);
-    check(yeefem_mesh_create(NULL, YEEFEM_TETRAHEDRON, vertices, points, cells, corners, NULL,
-                             &mesh));
+    check(yeefem_mesh_create(with_warnings(), YEEFEM_TETRAHEDRON, vertices, points, cells, corners,
+                             NULL, &mesh));
     check(yeefem_mesh_tag_facets_in(mesh, NEAR_END, 1, at_height, &(double){0}));
     check(yeefem_mesh_tag_facets_in(mesh, FAR_END, 1, at_height, &(double){LENGTH}));
     free(points);

@@ -3,6 +3,8 @@
        dipole [REFINEMENT]
 
    The mesh has 8 REFINEMENT cells across; the default is 3. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <math.h>
@@ -62,7 +64,8 @@ int main(int argc, char **argv) {
     /* 1. Tetrahedra in a cube whose outer part is a PML. The power is measured around TAG_NEAR. */
     yeefem_mesh *mesh = NULL;
     yeefem_model *model = NULL;
-    check(yeefem_mesh_create_ball_in_cube(NULL, 3, 1, 4 * refinement, 0.25, refinement, &mesh));
+    check(yeefem_mesh_create_ball_in_cube(with_warnings(), 3, 1, 4 * refinement, 0.25, refinement,
+                                          &mesh));
     check(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, in_cube, &(double){0.5}));
     check(yeefem_model_create(mesh, YEEFEM_UNITS_SI, &model));
     check(yeefem_model_set_length_unit(model, half_width));

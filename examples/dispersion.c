@@ -2,6 +2,8 @@
    and with it, and its first three resonances stand beside the exact ones.
 
        dispersion [LEVELS]      2^LEVELS edges along a side; 4 by default */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <math.h>
@@ -94,8 +96,8 @@ int main(int argc, char **argv) {
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
     const double corners[] = {0, 0, 1, 0, 0.5, sqrt(0.75)};
-    check(yeefem_mesh_create(NULL, YEEFEM_TRIANGLE, 3, corners, 1, (int64_t[]){0, 1, 2}, NULL,
-                             &mesh));
+    check(yeefem_mesh_create(with_warnings(), YEEFEM_TRIANGLE, 3, corners, 1, (int64_t[]){0, 1, 2},
+                             NULL, &mesh));
     for (int level = 0; level < levels; level++) {
         yeefem_mesh *coarse = mesh;
         check(yeefem_mesh_refine(coarse, &mesh));

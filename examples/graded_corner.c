@@ -5,6 +5,8 @@
 
    PARTS edges span a unit length. The cavity rings once with a single level and once with several.
    Light has speed 1. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <inttypes.h>
@@ -41,8 +43,8 @@ static void *allocate(int64_t count, size_t size) {
    the square root of their distance from the inner corner. */
 static yeefem_mesh *make_mesh(int64_t parts) {
     yeefem_mesh *square = NULL, *mesh = NULL;
-    check(yeefem_mesh_create_box(NULL, YEEFEM_TRIANGLE, (double[]){-1, -1}, (double[]){1, 1},
-                                 (int64_t[]){2 * parts, 2 * parts}, &square));
+    check(yeefem_mesh_create_box(with_warnings(), YEEFEM_TRIANGLE, (double[]){-1, -1},
+                                 (double[]){1, 1}, (int64_t[]){2 * parts, 2 * parts}, &square));
     const int64_t vertices = yeefem_mesh_vertex_count(square);
     const int64_t cells = yeefem_mesh_cell_count(square);
     double *points = allocate(2 * vertices, sizeof *points);
@@ -59,8 +61,8 @@ static yeefem_mesh *make_mesh(int64_t parts) {
         x[0] *= distance;
         x[1] *= distance;
     }
-    check(yeefem_mesh_create(NULL, YEEFEM_TRIANGLE, vertices, points, kept / 3, corners, NULL,
-                             &mesh));
+    check(yeefem_mesh_create(with_warnings(), YEEFEM_TRIANGLE, vertices, points, kept / 3, corners,
+                             NULL, &mesh));
     free(points);
     free(centres);
     free(corners);

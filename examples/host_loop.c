@@ -6,6 +6,8 @@
 
    for a pulse in a metal box that is half filled with a lossy dielectric. The library's stepper
    does the same through its own kernels, and the two agree to rounding. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <math.h>
@@ -56,8 +58,8 @@ static yeefem_mesh *make_mesh(void) {
         tags[cell] = 2 * box[0] >= BOXES ? DIELECTRIC : 1;
     }
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create(NULL, YEEFEM_TETRAHEDRON, VERTICES, coordinates, CELLS, corners, tags,
-                             &mesh));
+    check(yeefem_mesh_create(with_warnings(), YEEFEM_TETRAHEDRON, VERTICES, coordinates, CELLS,
+                             corners, tags, &mesh));
     free(coordinates);
     free(corners);
     free(tags);

@@ -4,6 +4,8 @@
        hybrid [LEVELS]
 
    Each level halves the cells; the default is 3. Light has speed 1. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <inttypes.h>
@@ -55,7 +57,8 @@ typedef struct {
 
 static patch_arrays make_patch(int layers) {
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_ball_in_cube(NULL, 2, 0.5, layers, radius, 3 * layers / 5, &mesh));
+    check(yeefem_mesh_create_ball_in_cube(with_warnings(), 2, 0.5, layers, radius, 3 * layers / 5,
+                                          &mesh));
     const int64_t vertices = yeefem_mesh_vertex_count(mesh), cells = yeefem_mesh_cell_count(mesh);
     const patch_arrays patch = {vertices, cells, allocate(2 * vertices, sizeof(double)),
                                 allocate(3 * cells, sizeof(int64_t)),
@@ -151,9 +154,9 @@ static yeefem_mesh *hybrid_mesh(int layers) {
     add_grid(&arrays, lines, layers);
     add_patch(&arrays, patch, lines, layers);
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_mixed(NULL, arrays.vertex_count, arrays.points, arrays.cell_count,
-                                   arrays.types, arrays.corner_count, arrays.corners, arrays.tags,
-                                   &mesh));
+    check(yeefem_mesh_create_mixed(with_warnings(), arrays.vertex_count, arrays.points,
+                                   arrays.cell_count, arrays.types, arrays.corner_count,
+                                   arrays.corners, arrays.tags, &mesh));
     void *const all[] = {arrays.points, arrays.types,  arrays.tags, arrays.corners,
                          patch.points,  patch.corners, patch.tags,  lines};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
@@ -174,8 +177,8 @@ static yeefem_mesh *staircased_mesh(int64_t edges) {
     while (2 * cells * (cells + 1) < edges)
         cells++;
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_box(NULL, YEEFEM_QUADRILATERAL, (double[]){-1, -1}, (double[]){1, 1},
-                                 (int64_t[]){cells, cells}, &mesh));
+    check(yeefem_mesh_create_box(with_warnings(), YEEFEM_QUADRILATERAL, (double[]){-1, -1},
+                                 (double[]){1, 1}, (int64_t[]){cells, cells}, &mesh));
     check(yeefem_mesh_tag_cells_in(mesh, YEEFEM_TAG_CORE, in_disc, NULL));
     return mesh;
 }

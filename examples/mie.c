@@ -4,6 +4,8 @@
        mie [REFINEMENT]
 
    The sphere's radius has REFINEMENT cells; the default is 4. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <complex.h>
@@ -98,7 +100,7 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_model_set_pml_shell(model, 1, &(double){0.375}));
     check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, metal ? 1 : permittivity, 1,
-                                    metal ? 1e9 : 0));
+                                    metal ? 1e16 : 0));
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     yeefem_stepper *stepper = NULL;
@@ -174,7 +176,8 @@ int main(int argc, char **argv) {
 
     /* 1. A ball of tetrahedra, a quarter as wide as the cube around it. */
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_ball_in_cube(NULL, 3, 1, 4 * refinement, 0.25, refinement, &mesh));
+    check(yeefem_mesh_create_ball_in_cube(with_warnings(), 3, 1, 4 * refinement, 0.25, refinement,
+                                          &mesh));
     check(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, in_cube, &(double){0.57}));
 
     const double metal = compare(mesh, true);

@@ -5,6 +5,8 @@
 
    The last line is the field at one point after a fixed number of steps of a fixed size. It does
    not depend on the number of ranks, but for rounding. Light has speed 1. */
+#include "warnings.h"
+
 #include <yeefem/mpi.h>
 #include <yeefem/yeefem.h>
 
@@ -53,7 +55,7 @@ static yeefem_mesh *join_slabs(int64_t divisions, int64_t first, int64_t end) {
         lines[i] = (double)i / (double)divisions;
     yeefem_mesh *slab = NULL; /* stays so on a rank without cells */
     if (end > first)
-        check(yeefem_mesh_create_grid(NULL, YEEFEM_TETRAHEDRON, side, lines, side, lines,
+        check(yeefem_mesh_create_grid(with_warnings(), YEEFEM_TETRAHEDRON, side, lines, side, lines,
                                       end - first + 1, lines + first, &slab));
 
     /* Slabs meet where their vertices have the same global numbers. */
@@ -62,7 +64,8 @@ static yeefem_mesh *join_slabs(int64_t divisions, int64_t first, int64_t end) {
     for (int64_t vertex = 0; vertex < count; vertex++)
         numbers[vertex] = first * side * side + vertex;
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mpi_mesh_join(NULL, MPI_COMM_WORLD, slab, count, numbers, 0, NULL, &mesh));
+    check(yeefem_mpi_mesh_join(first == 0 ? with_warnings() : NULL, MPI_COMM_WORLD, slab, count,
+                               numbers, 0, NULL, &mesh));
     yeefem_mesh_release(slab);
     free(numbers);
     free(lines);

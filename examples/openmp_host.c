@@ -1,5 +1,7 @@
 /* A host that lends the library its own OpenMP threads, and gets the same bits as from one thread.
    The library itself links no OpenMP runtime. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <math.h>
@@ -67,6 +69,7 @@ static double *simulate(yeefem_context *context, int64_t *count, double *seconds
 int main(void) {
     yeefem_context *context = NULL;
     check(yeefem_context_create(&context));
+    check(yeefem_context_set_warning_function(context, print_warning, NULL));
     check(yeefem_context_set_parallel_for(context, omp_get_max_threads(), run_tasks, NULL));
 
     int64_t count = 0;

@@ -7,6 +7,8 @@
    the line integrals of Whitney's forms along its path. These obey the law of continuity exactly,
    so Gauss's law holds to rounding. Prints the plasma's velocity with its largest error, and
    Gauss's residual. Units are natural, and the plasma frequency is 1. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <math.h>
@@ -203,7 +205,8 @@ static double gauss_residual(const plasma *run, const yeefem_operator *op, doubl
 }
 
 static void make_mesh(plasma *run) {
-    check(yeefem_mesh_create_box(NULL, YEEFEM_TRIANGLE, (double[]){0, 0}, (double[]){SIDE, SIDE},
+    check(yeefem_mesh_create_box(with_warnings(), YEEFEM_TRIANGLE, (double[]){0, 0},
+                                 (double[]){SIDE, SIDE},
                                  (int64_t[]){run->divisions, run->divisions}, &run->mesh));
     const int64_t cells = yeefem_mesh_cell_count(run->mesh);
     run->vertex_count = yeefem_mesh_vertex_count(run->mesh);

@@ -6,6 +6,8 @@
    A metal sheet of 32 by 40 mm lies on a grounded board, and a 50 ohm port feeds it from below. The
    field is singular at the sheet's rim, which would put the resonance 3 % too low. Tuning corrects
    that. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <complex.h>
@@ -87,7 +89,7 @@ int main(int argc, char **argv) {
     /* 1. The board, its metal and the port, inside absorbing walls. The mesh is drawn in mm. */
     yeefem_mesh *mesh = NULL;
     yeefem_model *model = NULL;
-    check(yeefem_mesh_read_gmsh(NULL, argv[1], &mesh));
+    check(yeefem_mesh_read_gmsh(with_warnings(), argv[1], &mesh));
     check(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, is_near, NULL));
     check(yeefem_model_create(mesh, YEEFEM_UNITS_SI, &model));
     check(yeefem_model_set_length_unit(model, 1e-3));

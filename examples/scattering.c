@@ -7,6 +7,8 @@
    MESH holds triangles that fill the square, with tag 2 in the scatterer; refined once, it is level
    3. Levels go from 3 to 5 unless told, and up to 9. --direct adds two runs with a direct load.
    The folder scattering/ holds the paper's error norm, the picture and the progress line. */
+#include "warnings.h"
+
 #include "scattering/energy_norm.h"
 #include "scattering/png.h"
 #include "scattering/program.h"
@@ -298,6 +300,7 @@ int main(int argc, char **argv) {
     const options o = read_options(argc, argv);
     yeefem_context *context = NULL;
     check(yeefem_context_create(&context));
+    check(yeefem_context_set_warning_function(context, print_warning, NULL));
     check(yeefem_context_set_threads(context, o.threads));
     yeefem_mesh *coarser = NULL;
     if (o.mesh)

@@ -4,6 +4,8 @@
        slab [REFINEMENT]
 
    The film is 4 REFINEMENT cells thick; the default is 4. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <complex.h>
@@ -63,9 +65,9 @@ static void tag_layer(yeefem_mesh *mesh, int32_t tag, double bottom, double top)
 /* A column of tetrahedra, two cells wide, with the film from z = 0 up. */
 static yeefem_model *make_model(int64_t refinement, double period) {
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_box(NULL, YEEFEM_TETRAHEDRON, (double[]){0, 0, -5 * thickness},
-                                 (double[]){period, period, 5 * thickness},
-                                 (int64_t[]){2, 2, 40 * refinement}, &mesh));
+    check(yeefem_mesh_create_box(
+        with_warnings(), YEEFEM_TETRAHEDRON, (double[]){0, 0, -5 * thickness},
+        (double[]){period, period, 5 * thickness}, (int64_t[]){2, 2, 40 * refinement}, &mesh));
     tag_layer(mesh, TAG_FILM, 0, thickness);
     tag_layer(mesh, TAG_LIT, -thickness, INFINITY);
     tag_layer(mesh, TAG_BELOW, -INFINITY, -2 * thickness);

@@ -4,6 +4,8 @@
 
    REFINEMENT goes from 1 to 8; the default is 2. Writes waveguide.s2p, and prints |S11| and |S21|
    from 20 to 26 GHz with their largest error. */
+#include "warnings.h"
+
 #include <yeefem/yeefem.h>
 
 #include <complex.h>
@@ -64,10 +66,10 @@ static double exact_transmission(double frequency) {
 
 static yeefem_model *make_model(int64_t refinement) {
     yeefem_mesh *mesh = NULL;
-    check(yeefem_mesh_create_box(NULL, YEEFEM_TETRAHEDRON, (double[]){0, 0, -1.5 * PLUG_LENGTH},
-                                 (double[]){WIDTH, HEIGHT, 1.5 * PLUG_LENGTH},
-                                 (int64_t[]){10 * refinement, 4 * refinement, 24 * refinement},
-                                 &mesh));
+    check(yeefem_mesh_create_box(
+        with_warnings(), YEEFEM_TETRAHEDRON, (double[]){0, 0, -1.5 * PLUG_LENGTH},
+        (double[]){WIDTH, HEIGHT, 1.5 * PLUG_LENGTH},
+        (int64_t[]){10 * refinement, 4 * refinement, 24 * refinement}, &mesh));
     check(yeefem_mesh_tag_cells_in(mesh, PLUG, in_plug, NULL));
     printf("cells=%lld\n", (long long)yeefem_mesh_cell_count(mesh));
     yeefem_model *model = NULL;

@@ -33,6 +33,7 @@
 #include <yeefem/tuning.h>
 #include <yeefem/version.h>
 #include <yeefem/vtk.h>
+#include <yeefem/warning.h>
 #include <yeefem/wave_port.h>
 #include <yeefem/waveform.h>
 

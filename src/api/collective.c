@@ -1,4 +1,6 @@
-/* The one place where the ranks agree on the outcome of a public call. */
+/* The one place where the ranks agree on the outcome of a public call, and where the checks
+   follow it. */
+#include "checks/hooks.h"
 #include "io/vtk.h"
 #include "monitor/monitor.h"
 
@@ -28,13 +30,17 @@
 #define COMM_OF_SECOND_STEPPER (b ? yf_stepper_mesh(b)->comm : NULL)
 #define COMM_OF_MONITOR (a ? yf_monitor_mesh(a)->comm : NULL)
 
-#define YF_CALL(name, handle, ...)                                             \
-    yeefem_status name(LIST(PARAMETER, __VA_ARGS__)) {                         \
-        yf_comm *comm = COMM_OF_##handle;                                      \
-        const bool outermost = yf_begin_call(comm);                            \
-        const yeefem_status status = name##_impl(LIST(ARGUMENT, __VA_ARGS__)); \
-        return outermost ? yf_end_call(comm, status) : status;                 \
-    }                                                                          \
+#define YF_CALL(name, handle, ...)                                       \
+    yeefem_status name(LIST(PARAMETER, __VA_ARGS__)) {                   \
+        yf_comm *comm = COMM_OF_##handle;                                \
+        const bool outermost = yf_begin_call(comm);                      \
+        yeefem_status status = name##_impl(LIST(ARGUMENT, __VA_ARGS__)); \
+        status = outermost ? yf_end_call(comm, status) : status;         \
+        yf_checker checker;                                              \
+        if (status == YEEFEM_OK)                                         \
+            YF_CHECKS_AFTER(name);                                       \
+        return status;                                                   \
+    }                                                                    \
     _Static_assert(true, "a row ends in a semicolon")
 /* NOLINTEND(bugprone-macro-parentheses) */
 

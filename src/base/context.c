@@ -84,6 +84,15 @@ yeefem_status yeefem_context_set_allocator(yeefem_context *context,
     return YEEFEM_OK;
 }
 
+yeefem_status yeefem_context_set_warning_function(yeefem_context *context,
+                                                  yeefem_warning_function function, void *user) {
+    YF_REQUIRE(context);
+    context->runtime.warn = function;
+    context->runtime.warn_user = user;
+    context->runtime.checking = function != NULL;
+    return YEEFEM_OK;
+}
+
 void yeefem_context_release(yeefem_context *context) {
     if (!context)
         return;

@@ -5,6 +5,7 @@
 #include "base/bounds.h"
 
 #include <yeefem/context.h>
+#include <yeefem/warning.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -29,7 +30,10 @@ typedef struct yf_runtime {
     int32_t thread_count;
     yeefem_parallel_for_function parallel_for; /* the host's or the pool's; NULL for one thread */
     void *parallel_user;
-    yf_pool *pool; /* NULL unless the library has workers of its own */
+    yf_pool *pool;                /* NULL unless the library has workers of its own */
+    yeefem_warning_function warn; /* or NULL */
+    void *warn_user;
+    bool checking; /* the host listens here, or in another subdomain of the mesh */
 } yf_runtime;
 
 /* The settings of `context`, or the defaults if it is NULL. Borrowed. */

@@ -49,6 +49,22 @@ static uint64_t hash_of(int32_t tag, const material_change *change) {
     return hash;
 }
 
+static void note_origin(yf_material *material, int32_t tag, const material_change *change) {
+    yf_material_origin *origin = &material->origin;
+    const bool of_part = origin->given && origin->tag != YEEFEM_ALL_TAGS;
+    if (of_part && !change->drop_poles)
+        return;
+    bool same = material->pole_count == change->new_pole_count;
+    for (int i = 0; of_part && i < YF_COEFFICIENT_COUNT; i++)
+        same = same && yf_tensor_equal(&material->coefficients[i], change->coefficients[i]);
+    if (of_part && origin->tag != tag && !same) {
+        origin->has_replaced = true;
+        origin->replaced_tag = origin->tag;
+    }
+    origin->given = true;
+    origin->tag = tag;
+}
+
 static void apply_change(yeefem_model *model, int32_t group, const material_change *change) {
     yf_material *material = &model->materials[group];
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++)
@@ -89,8 +105,10 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
     }
     YF_TRY(yf_agree_on(model->mesh->comm, hash_of(tag, change), "a material"));
     for (int32_t group = 0; group < tags->group_count; group++)
-        if (chosen[group])
+        if (chosen[group]) {
+            note_origin(&model->materials[group], tag, change);
             apply_change(model, group, change);
+        }
     return YEEFEM_OK;
 }
 

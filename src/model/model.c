@@ -104,6 +104,7 @@ yeefem_status yeefem_model_set_length_unit_impl(yeefem_model *model, double leng
     YF_TRY(yf_check_value("length_unit", length_unit, YF_SMALLEST_VALUE));
     YF_TRY(yf_agree_on(model->mesh->comm, yf_hash_numbers(0, 1, &length_unit), "the length unit"));
     model->length_unit = length_unit;
+    model->has_length_unit = true;
     return YEEFEM_OK;
 }
 

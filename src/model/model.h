@@ -29,11 +29,19 @@ static inline yf_tensor yf_pole_tensor(const yf_medium *medium, int pole) {
                               : yf_tensor_isotropic(strength);
 }
 
+/* Which call a material came from, for the checks. */
+typedef struct yf_material_origin {
+    bool given, has_replaced;
+    int32_t tag;          /* of that call; it may be YEEFEM_ALL_TAGS */
+    int32_t replaced_tag; /* that of another material, which the cells had before */
+} yf_material_origin;
+
 /* The material of one group of cell tags. Coefficients go by yeefem_coefficient, with nu for mu. */
 typedef struct yf_material {
     yf_tensor coefficients[YF_COEFFICIENT_COUNT];
     bool per_cell[YF_COEFFICIENT_COUNT]; /* the model's cell_values hold it instead */
     int pole_count;
+    yf_material_origin origin;
 } yf_material;
 
 /* One coefficient for every cell, in one of two forms. */
@@ -53,7 +61,8 @@ struct yeefem_model {
     yf_arena arena;
     yeefem_mesh *mesh;
     double eps0, mu0;
-    double length_unit; /* the length of one unit of the mesh's coordinates */
+    double length_unit;   /* the length of one unit of the mesh's coordinates */
+    bool has_length_unit; /* the host has set it */
 
     yf_material *materials; /* for each group of cell tags */
     yf_pole *poles;         /* YF_MAX_POLES for each group; NULL before the first */

@@ -21,6 +21,13 @@ double yf_pml_depth(const yf_pml *pml, int side, const double point[3]) {
     return depth > -depth_grain ? round(depth / depth_grain) * depth_grain : depth;
 }
 
+double yf_depth_in_pml(const yeefem_model *model, const double point[3]) {
+    double depth = 0;
+    for (int side = 0; model->pml_slots && side < YF_PML_SIDES; side++)
+        depth = fmax(depth, yf_pml_depth(model->pml_data, side, point));
+    return depth;
+}
+
 unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell) {
     unsigned sides = 0;
     for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {

@@ -47,12 +47,18 @@ static inline bool yf_in_pml(const yeefem_model *model, yf_index cell) {
 /* 0 on the face of a side's layer, 1 at its back, and negative in front of it. */
 double yf_pml_depth(const yf_pml *pml, int side, const double point[3]);
 
+/* The greatest of those depths; 0 for a point outside the PML, or without one. */
+double yf_depth_in_pml(const yeefem_model *model, const double point[3]);
+
 /* A bit for each side into whose layer the cell reaches. */
 unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell);
 
 /* Fits the PML, if there is one, to the materials and the length unit of a model that will not
    change any more. Refuses what the layer cannot hold. */
 yeefem_status yf_pml_prepare(yeefem_model *model);
+
+/* The amplitude that a side of a prepared PML returns head on, but for the mesh's error. */
+double yf_pml_echo(const yf_pml *pml, int side);
 
 /* Of a medium with diagonal tensors, at infinite frequency. */
 double yf_highest_speed(const yf_medium *medium);

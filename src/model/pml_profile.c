@@ -260,6 +260,10 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
     return YEEFEM_OK;
 }
 
+double yf_pml_echo(const yf_pml *pml, int side) {
+    return exp(-pml->back_rate[side] / pml->crossing_rate[side] / 1.5);
+}
+
 /* A wave that runs along the layer gains as much as it loses, so the mesh's error would decide
    whether it grows. Near the back, which other waves hardly reach, the gain falls to a half. */
 static double gain_share(double depth) {

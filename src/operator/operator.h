@@ -2,6 +2,7 @@
 #ifndef YF_OPERATOR_H
 #define YF_OPERATOR_H
 
+#include "base/warning_log.h"
 #include "engine/lanczos.h"
 #include "tuning/corrected_cells.h"
 
@@ -59,6 +60,7 @@ struct yeefem_operator {
     double weak_loss_rate; /* 0 unless it stands in for that loss: see operator/weak_loss.c */
 
     struct yf_products *products; /* what yeefem_operator_apply builds on first use */
+    yf_warning_log warnings;
 };
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);

@@ -100,9 +100,10 @@ static yeefem_status surround(making *job, const yf_piece *piece, const yeefem_m
     mesh->comm = &job->comm;
     YF_TRY(find_cuts(mesh, &job->scratch));
     YF_TRY(measure_edges(mesh));
-    double order = source ? source->source_order : 1;
-    YF_TRY(yf_max(mesh->comm, 1, &order));
-    mesh->source_order = (int)order;
+    double most[] = {source ? source->source_order : 1, mesh->runtime.checking};
+    YF_TRY(yf_max(mesh->comm, 2, most));
+    mesh->source_order = (int)most[0];
+    mesh->runtime.checking = most[1] > 0;
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->cell_tags));
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->facet_tags));
     return yf_share_names(mesh, source);

@@ -84,6 +84,7 @@ struct yeefem_stepper {
 
     struct yf_energy_solver *energy_solver; /* made on first use */
     struct yf_problem *problem;             /* likewise, for checkpoints */
+    uint8_t *cell_marks;                    /* likewise, for checks/places.c */
 };
 
 static inline const yeefem_mesh *yf_stepper_mesh(const yeefem_stepper *stepper) {

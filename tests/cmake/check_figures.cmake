@@ -6,10 +6,20 @@ string(REPLACE "|" ";" command "${COMMAND}")
 file(REMOVE_RECURSE ${FOLDER})
 file(MAKE_DIRECTORY ${FOLDER})
 execute_process(COMMAND ${command} WORKING_DIRECTORY ${FOLDER}
-    OUTPUT_VARIABLE output ECHO_OUTPUT_VARIABLE COMMAND_ERROR_IS_FATAL ANY)
+    OUTPUT_VARIABLE output ECHO_OUTPUT_VARIABLE ERROR_VARIABLE errors ECHO_ERROR_VARIABLE
+    COMMAND_ERROR_IS_FATAL ANY)
+
+file(STRINGS ${EXPECT} expected REGEX "^warnings:")
+string(REGEX MATCHALL "[0-9]+" expected "${expected}")
+string(REGEX MATCHALL "warning [0-9]+:" drawn "${errors}")
+string(REGEX MATCHALL "[0-9]+" drawn "${drawn}")
+list(REMOVE_DUPLICATES drawn)
+if(NOT "${drawn}" STREQUAL "${expected}")
+    message(SEND_ERROR "the warnings are [${drawn}], and should be [${expected}]")
+endif()
 
 file(STRINGS ${EXPECT} bounds REGEX "^[^#]" ENCODING UTF-8)
-list(FILTER bounds EXCLUDE REGEX "^(arguments|ranks|label):")
+list(FILTER bounds EXCLUDE REGEX "^(arguments|ranks|label|warnings):")
 if(NOT bounds)
     message(FATAL_ERROR "${EXPECT} has no bounds")
 endif()

@@ -3,6 +3,7 @@
 #   arguments: --levels 3 @MESH_DIR@/a.msh   optional; @DATA_DIR@ is tests/data
 #   ranks: 2                                 optional: run through mpiexec
 #   label: long                              optional: registered only with YEEFEM_LONG_TESTS
+#   warnings: 11                             optional: those that a coarse run is meant to draw
 #   0 <= error <= 0.03                       bounds on the program's last line `error=...`
 # A test that names @MESH_DIR@ is skipped without YEEFEM_MESH_DIR.
 

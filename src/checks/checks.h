@@ -1,0 +1,39 @@
+/* The checks, by family. checks/hooks.h says which public call each one follows. That call has
+   succeeded, so its arguments are sound. */
+#ifndef YF_CHECKS_CHECKS_H
+#define YF_CHECKS_CHECKS_H
+
+#include "checks/checker.h"
+#include "stepper/stepper.h"
+
+/* All that an assembled operator shows by itself: the next four families. */
+yeefem_status yf_examine_operator(yf_checker *checker);
+
+yeefem_status yf_examine_mesh(yf_checker *checker);
+yeefem_status yf_examine_model(yf_checker *checker);
+yeefem_status yf_examine_ports(yf_checker *checker);
+yeefem_status yf_examine_pml(yf_checker *checker);
+
+/* The mesh and the PML, at frequencies that the host asks for. */
+yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *frequencies);
+yeefem_status yf_examine_waveform(yf_checker *checker, const yeefem_waveform *waveform);
+
+/* Where sources and probes lie. A waveform may be NULL. */
+yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
+                                const yeefem_waveform *waveform);
+yeefem_status yf_examine_current(yf_checker *checker, yeefem_source_kind kind, int32_t tag,
+                                 const yeefem_waveform *waveform);
+yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper, int32_t tag,
+                                    const yeefem_waveform *waveform);
+yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
+                               const double *points);
+yeefem_status yf_examine_path(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
+                              const double *points);
+yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
+                                   yeefem_entity entity, int32_t tag);
+
+/* What is read from a run. */
+yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_stepper *run);
+yeefem_status yf_examine_energy(yf_checker *checker);
+
+#endif

@@ -1,0 +1,130 @@
+/* Results that are read from a run. */
+#include "checks/checks.h"
+
+#include "law/law.h"
+#include "model/pml.h"
+#include "port/port.h"
+
+/* Of the energy that the source offered. What is left could still change S by 1 to 2 %. */
+static const double most_energy_left = 2e-4;
+/* Of the power that the source offers: the size of S's column is then 1.01. */
+static const double most_gain = 0.02;
+/* In single precision, the energy's error over the electric energy in a cell is about this, times
+   what conduction and poles add to eps within a step. */
+static const double single_energy_error = 2e-6, most_energy_error = 0.01;
+static const double sliver_quality = 0.05, most_sliver_share = 0.1;
+
+/* The integral of Vs^2 / (4 R); 0 for a tone that goes on. */
+static yeefem_status offered_energy(const yeefem_stepper *run, const yf_terminal *terminal,
+                                    double *energy) {
+    const double tau = run->op->time_step;
+    double end = -INFINITY;
+    for (const yf_excitation *source = terminal->excitations; source; source = source->next)
+        end = fmax(end, source->waveform.end);
+    *energy = 0;
+    for (int64_t step = 0; step < run->step_count && end < INFINITY; step++) {
+        double voltage = 0;
+        YF_TRY(yf_source_voltage(terminal, run->start_time + ((double)step + 0.5) * tau, &voltage));
+        *energy += tau * voltage * voltage / (4 * terminal->port->resistance);
+    }
+    return YEEFEM_OK;
+}
+
+static yeefem_status examine_decay(yf_checker *checker, const yeefem_stepper *run, int32_t port) {
+    if (yf_is_settled(checker, YEEFEM_WARNING_NOT_DECAYED))
+        return YEEFEM_OK;
+    double offered = 0;
+    YF_TRY(offered_energy(run, run->ports->terminals + port, &offered));
+    /* The energy changes only the stepper's work space. */
+    const union {
+        const yeefem_stepper *given;
+        yeefem_stepper *working;
+    } stepper = {run};
+    YF_TRY(yf_energy_prepare(stepper.working));
+    const double left = yf_energy(stepper.working, 1e-2);
+    if (offered > 0 && isgreater(left, most_energy_left * offered) &&
+        yf_settle(checker, YEEFEM_WARNING_NOT_DECAYED))
+        yf_warn(checker, YEEFEM_WARNING_NOT_DECAYED,
+                "at time %s the fields still hold %s of the energy that port %d offered, so S has "
+                "ripples; run on with yeefem_stepper_advance_until_decayed",
+                yf_number_text(yeefem_stepper_time(run), 4).text,
+                yf_number_text(left / offered, 2).text, (int)port);
+    return YEEFEM_OK;
+}
+
+/* By the ports' voltages and currents, and so for any reference impedances. */
+static void examine_passivity(yf_checker *checker, const yf_ports *ports, int32_t excited) {
+    const yf_transform *transform = &ports->spectra->total;
+    const double resistance = ports->terminals[excited].port->resistance;
+    double worst = 0, frequency = 0;
+    for (int64_t f = 0; f < transform->frequency_count; f++) {
+        double taken = 0, offered = 0;
+        for (int32_t p = 0; p < ports->count; p++) {
+            yf_complex voltage = yf_transform_get(transform, f, 2 * (int64_t)p);
+            const yf_complex current = yf_transform_get(transform, f, 2 * (int64_t)p + 1);
+            taken += voltage.re * current.re + voltage.im * current.im;
+            yf_complex_add(&voltage, resistance, current);
+            if (p == excited)
+                offered = (voltage.re * voltage.re + voltage.im * voltage.im) / (4 * resistance);
+        }
+        if (offered > 0 && -taken > worst * offered) {
+            worst = -taken / offered;
+            frequency = transform->frequencies[f];
+        }
+    }
+    if (worst > most_gain && yf_settle(checker, YEEFEM_WARNING_NOT_PASSIVE))
+        yf_warn(checker, YEEFEM_WARNING_NOT_PASSIVE,
+                "at the frequency %s the ports give out %s times the power that goes into port %d; "
+                "start the spectra before the pulse, run until the fields have decayed, and use a "
+                "pulse that covers the band",
+                yf_number_text(frequency, 4).text, yf_number_text(1 + worst, 3).text, (int)excited);
+}
+
+yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_stepper *run) {
+    for (int32_t p = 0; p < run->ports->count; p++)
+        if (run->ports->spectra->strengths[p] > 0) {
+            YF_TRY(examine_decay(checker, run, p));
+            examine_passivity(checker, run->ports, p);
+        }
+    return YEEFEM_OK;
+}
+
+static double rounding_error(const yf_checker *checker, yf_index cell) {
+    if (checker->op->precision != YEEFEM_SINGLE || yf_in_pml(checker->model, cell))
+        return 0;
+    yf_law_site site = {.model = checker->model, .cell = cell, .time_step = checker->op->time_step};
+    yf_model_medium(checker->model, cell, &site.medium);
+    const yf_tensor instant = yf_instant_permittivity(&site), *eps = &site.medium.eps;
+    return single_energy_error * (instant.xx + instant.yy + instant.zz) /
+           (eps->xx + eps->yy + eps->zz);
+}
+
+yeefem_status yf_examine_energy(yf_checker *checker) {
+    const yeefem_mesh *mesh = checker->mesh;
+    if (!yf_settle(checker, YEEFEM_WARNING_INEXACT_ENERGY))
+        return YEEFEM_OK;
+    yf_finding conductor = {0}, sliver = {0};
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {
+        yf_note(&conductor, mesh, cell, NULL, rounding_error(checker, cell), 0);
+        if (!yf_cell_shape(mesh, cell)->simplex)
+            continue;
+        const double quality = yf_cell_quality(mesh, cell, yf_cell_height(mesh, cell));
+        if (quality < sliver_quality)
+            yf_note(&sliver, mesh, cell, NULL, 1 - quality, 0);
+    }
+    YF_TRY(yf_share_finding(mesh, &conductor));
+    YF_TRY(yf_share_finding(mesh, &sliver));
+    double cells = yf_own_cell_count(mesh);
+    YF_TRY(yf_sum(mesh->comm, 1, &cells));
+    if (conductor.score > most_energy_error)
+        yf_warn(checker, YEEFEM_WARNING_INEXACT_ENERGY,
+                "in single precision the energy is too high by about %s times the electric energy "
+                "inside the conductor %s; use double precision if the field there is not weak",
+                yf_number_text(conductor.score, 2).text, conductor.place);
+    if (sliver.count > most_sliver_share * cells)
+        yf_warn(checker, YEEFEM_WARNING_INEXACT_ENERGY,
+                "the energy is found by iteration, and may be a little low because %" PRId64
+                " cells are slivers, the worst %s; mend them, or use prisms in thin layers",
+                (int64_t)sliver.count, sliver.place);
+    return YEEFEM_OK;
+}
