@@ -39,8 +39,29 @@ YEEFEM_API yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem
  * device. Fields that are not finite are ::YEEFEM_ERROR_UNSTABLE. The run replaces any earlier run
  * of that port. Other ports or frequencies than the first run's are ::YEEFEM_ERROR_ARGUMENT, and so
  * is a frequency at which the excitation has less than 1e-9 of its strength.
+ *
+ * After yeefem_stepper_keep_port_ringing() the fields need not have decayed, but fewer than 32
+ * steps of free ringing are ::YEEFEM_ERROR_STATE. The call finds the run's energy, so no other
+ * thread may use the run meanwhile, and it can fail with ::YEEFEM_ERROR_MEMORY.
  */
 YEEFEM_API yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run);
+
+/**
+ * Says how far the run of a @p port had decayed: the energy that was left in the fields, as a
+ * @p fraction of that which the port's source had offered a matched load. Unless the ringing was
+ * continued, S may be off by the root of it, and by more at a narrow resonance. Fails with
+ * ::YEEFEM_ERROR_STATE if the port has had no run, or if its waveform gave no values.
+ */
+YEEFEM_API yeefem_status yeefem_network_get_decay(const yeefem_network *network, int32_t port,
+                                                  double *fraction);
+
+/**
+ * Estimates the largest @p error that continuing the ringing of a @p port's run has left in its
+ * column of S, at the ports' own references. Fails with ::YEEFEM_ERROR_STATE if the port has had no
+ * run, or one without yeefem_stepper_keep_port_ringing().
+ */
+YEEFEM_API yeefem_status yeefem_network_get_ringing_error(const yeefem_network *network,
+                                                          int32_t port, double *error);
 
 /**
  * Writes the wave out of port @p to over the wave into port @p from: a complex number for each

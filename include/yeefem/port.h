@@ -110,6 +110,15 @@ YEEFEM_API yeefem_status yeefem_stepper_start_port_spectra(yeefem_stepper *stepp
                                                            const double *frequencies);
 
 /**
+ * Keeps the ports' signals of the last @p steps steps, from now on: at least 32, or 0 to end that.
+ * A network that takes the run then fits damped oscillations to what was kept after the pulses had
+ * ended, and adds to the spectra how they would ring on. So a run of a device with a high Q can end
+ * early. It needs 8 bytes a step for each port, and 16 for a wave port. From a function that a
+ * source calls this is ::YEEFEM_ERROR_STATE.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_keep_port_ringing(yeefem_stepper *stepper, int64_t steps);
+
+/**
  * Writes a port's transforms so far, in V s and A s: a complex number for each frequency to each
  * array. Without transforms this is ::YEEFEM_ERROR_STATE.
  */

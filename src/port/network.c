@@ -1,6 +1,8 @@
 /* A network's life, and the runs that it takes. */
 #include "port/network.h"
 
+#include "port/ringing.h"
+
 /* Below this part of the integral of |Vs|, its transform is mostly rounding and what is left of
    the fields. */
 static const double LEAST_EXCITATION = 1e-9;
@@ -78,29 +80,75 @@ static yeefem_status check_complete(const yeefem_stepper *run) {
     return YEEFEM_OK;
 }
 
-static yf_complex over(yf_complex z, double divisor) {
-    return (yf_complex){z.re / divisor, z.im / divisor};
+/* What a run adds to a network, apart from its spectra. */
+typedef struct {
+    int32_t excited;
+    double decay;
+    yf_complex *tails; /* NULL unless its ringing is continued */
+    double *doubts;
+} run_findings;
+
+static yeefem_status examine(const yeefem_stepper *run, yf_arena *scratch, run_findings *out) {
+    YF_TRY(check_complete(run));
+    YF_TRY(find_excited(run->ports, &out->excited));
+    double energy = 0;
+    YF_TRY(yf_energy_left(run, out->excited, &energy, &out->decay));
+    if (!run->ports->record)
+        return YEEFEM_OK;
+    const int64_t count = run->ports->spectra->total.sum_count / 2;
+    out->tails = YF_NEW(scratch, yf_complex, count);
+    out->doubts = YF_NEW(scratch, double, count);
+    YF_REQUIRE_MEMORY(out->tails && out->doubts);
+    return yf_continue_ringing(run, energy, scratch, out->tails, out->doubts);
+}
+
+/* The doubt about a wave out, over the wave in. */
+static double ringing_error(const yeefem_network *network, const yf_ports *ports,
+                            const run_findings *found) {
+    const double own = network->ports[found->excited].resistance, *doubts = found->doubts;
+    double largest = 0;
+    for (int64_t f = 0; f < network->frequency_count; f++) {
+        const yf_complex source = wave_of(ports, f, found->excited, own);
+        for (int32_t p = 0; p < network->port_count; p++, doubts += 2) {
+            const double resistance = network->ports[p].resistance;
+            largest = fmax(largest, (doubts[0] + resistance * doubts[1]) * sqrt(own / resistance) /
+                                        hypot(source.re, source.im));
+        }
+    }
+    return largest;
+}
+
+static void take_run(yeefem_network *network, const yf_ports *ports, const run_findings *found) {
+    const yf_transform *transform = &ports->spectra->total;
+    for (int64_t f = 0; f < network->frequency_count; f++)
+        for (int64_t channel = 0; channel < transform->channel_count; channel++) {
+            const int32_t port = (int32_t)(channel / 2);
+            const yf_mode_values *mode = yf_network_mode(network, port, f);
+            const double gain = channel % 2 ? mode->current_gain : mode->voltage_gain;
+            yf_complex sum = yf_transform_get(transform, f, channel);
+            if (found->tails)
+                yf_complex_add(&sum, 1, found->tails[f * transform->channel_count + channel]);
+            (channel % 2 ? network->currents
+                         : network->voltages)[yf_network_place(network, f, port, found->excited)] =
+                (yf_complex){sum.re / gain, sum.im / gain};
+        }
+    yf_network_port *state = network->states + found->excited;
+    state->run = YF_REAL_RUN;
+    state->decay = found->decay;
+    state->ringing_error = found->tails ? ringing_error(network, ports, found) : -1;
+    yf_network_solve(network);
 }
 
 /* The run's spectra have been summed. */
 static yeefem_status add_run(yeefem_network *network, const yeefem_stepper *run) {
     YF_TRY(check_same(network, run->ports));
-    YF_TRY(check_complete(run));
-    int32_t excited = 0;
-    YF_TRY(yf_agree(yf_stepper_mesh(run)->comm, find_excited(run->ports, &excited)));
-    network->states[excited].run = YF_REAL_RUN;
-    const yf_transform *transform = &run->ports->spectra->total;
-    for (int64_t f = 0; f < network->frequency_count; f++)
-        for (int32_t p = 0; p < network->port_count; p++) {
-            const size_t place = yf_network_place(network, f, p, excited);
-            const yf_mode_values *mode = yf_network_mode(network, p, f);
-            network->voltages[place] =
-                over(yf_transform_get(transform, f, 2 * (int64_t)p), mode->voltage_gain);
-            network->currents[place] =
-                over(yf_transform_get(transform, f, 2 * (int64_t)p + 1), mode->current_gain);
-        }
-    yf_network_solve(network);
-    return YEEFEM_OK;
+    yf_arena scratch = yf_arena_like(&run->arena);
+    run_findings found = {0};
+    const yeefem_status status =
+        yf_agree(yf_stepper_mesh(run)->comm, examine(run, &scratch, &found));
+    if (status == YEEFEM_OK)
+        take_run(network, run->ports, &found);
+    return yf_release_after(&scratch, status);
 }
 
 yeefem_status yeefem_network_add_run_impl(yeefem_network *network, const yeefem_stepper *run) {

@@ -13,6 +13,7 @@ typedef struct yf_network_port {
     bool has_reference;
     double distance, index, impedance; /* of the line to its plane; 0 for the port's own */
     yf_run_kind run;
+    double decay, ringing_error; /* negative if the run has none */
 } yf_network_port;
 
 typedef struct yf_symmetry {

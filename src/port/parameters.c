@@ -1,4 +1,4 @@
-/* What a host reads from a network: S, mixed-mode S, Z and Y. */
+/* What a host reads from a network: S, mixed-mode S, Z and Y, and how far to trust them. */
 #include "port/network.h"
 
 #include "fit/dense.h"
@@ -66,6 +66,36 @@ yeefem_status yeefem_network_get_reference(const yeefem_network *network, int32_
     YF_REQUIRE_ARRAY(impedances, length, 2 * network->frequency_count, "two for each frequency");
     for (int64_t f = 0; f < network->frequency_count; f++)
         yf_complex_store(yf_network_reference(network, port, f), impedances + 2 * f);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_network_get_decay(const yeefem_network *network, int32_t port,
+                                       double *fraction) {
+    YF_REQUIRE(network);
+    YF_REQUIRE(fraction);
+    YF_TRY(yf_check_port("port", port, network->port_count));
+    YF_TRY(yf_require_run(network, port));
+    if (network->states[port].decay < 0)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "the decay of the run of port %d is unknown: its waveform gave no values "
+                       "when the network took it, or its energy is out of range",
+                       (int)port);
+    *fraction = network->states[port].decay;
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_network_get_ringing_error(const yeefem_network *network, int32_t port,
+                                               double *error) {
+    YF_REQUIRE(network);
+    YF_REQUIRE(error);
+    YF_TRY(yf_check_port("port", port, network->port_count));
+    YF_TRY(yf_require_run(network, port));
+    if (network->states[port].ringing_error < 0)
+        return YF_FAIL(
+            YEEFEM_ERROR_STATE,
+            "the run of port %d was not continued; call yeefem_stepper_keep_port_ringing before it",
+            (int)port);
+    *error = network->states[port].ringing_error;
     return YEEFEM_OK;
 }
 

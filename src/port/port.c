@@ -10,7 +10,7 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper) {
     YF_REQUIRE_MEMORY(ports && terminals);
     for (int32_t p = 0; p < model->port_count; p++)
         YF_TRY(yf_connect_port(stepper, p, terminals + p));
-    *ports = (yf_ports){model->port_count, terminals, NULL};
+    *ports = (yf_ports){model->port_count, terminals, .stepper = stepper};
     stepper->ports = ports;
     return YEEFEM_OK;
 }

@@ -59,7 +59,9 @@ typedef struct yf_port_spectra {
 typedef struct yf_ports {
     int32_t count;
     yf_terminal *terminals;
-    yf_port_spectra *spectra; /* or NULL */
+    yf_port_spectra *spectra;      /* or NULL */
+    struct yf_port_record *record; /* or NULL */
+    yeefem_stepper *stepper;       /* for calls that only read it, but need room for its energy */
 } yf_ports;
 
 /* Sets stepper->ports, if the model has any. */

@@ -80,7 +80,10 @@ static void solve(const yeefem_network *network, int64_t f) {
 }
 
 static void map_run(yeefem_network *network, const yf_symmetry *symmetry, int32_t run) {
-    network->states[symmetry->images[run]].run = YF_IMAGE_RUN;
+    yf_network_port *image = network->states + symmetry->images[run];
+    image->run = YF_IMAGE_RUN;
+    image->decay = network->states[run].decay;
+    image->ringing_error = network->states[run].ringing_error;
     for (int64_t f = 0; f < network->frequency_count; f++)
         for (int32_t p = 0; p < network->port_count; p++) {
             const size_t from = yf_network_place(network, f, p, run);

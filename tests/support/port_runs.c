@@ -27,6 +27,7 @@ static yeefem_status start_run(session *s, int32_t port) {
     yeefem_stepper_release(s->made.stepper);
     TRY_CALL(yeefem_stepper_create(s->made.op, &s->made.stepper));
     TRY_CALL(yeefem_stepper_excite_port(s->made.stepper, port, 1, s->pulse));
+    TRY_CALL(yeefem_stepper_keep_port_ringing(s->made.stepper, problem->kept_steps));
     return yeefem_stepper_start_port_spectra(s->made.stepper, problem->frequency_count,
                                              problem->frequencies);
 }

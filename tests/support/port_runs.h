@@ -31,6 +31,7 @@ typedef struct port_problem {
     int64_t frequency_count;
     double frequencies[MOST_PORT_FREQUENCIES];
     yeefem_precision precision;
+    int64_t kept_steps; /* of ringing */
     int32_t tuning;
     double time_step; /* 0 is automatic */
 } port_problem;

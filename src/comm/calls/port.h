@@ -21,5 +21,6 @@ YF_CALL(yeefem_stepper_excite_port, STEPPER, yeefem_stepper *, int32_t, double,
 YF_CALL(yeefem_stepper_get_port_signals, STEPPER, const yeefem_stepper *, int32_t, double *,
         double *);
 YF_CALL(yeefem_stepper_start_port_spectra, STEPPER, yeefem_stepper *, int64_t, const double *);
+YF_CALL(yeefem_stepper_keep_port_ringing, STEPPER, yeefem_stepper *, int64_t);
 YF_CALL(yeefem_stepper_get_port_spectrum, STEPPER, const yeefem_stepper *, int32_t, int64_t,
         double *, double *);
