@@ -87,9 +87,10 @@ YEEFEM_API yeefem_status yeefem_stepper_set_callback(yeefem_stepper *stepper, in
  *     1/2 E . (inverse(W) - tau/2 L) E + 1/2 B(t - tau/2) . nu B(t + tau/2)
  *
  * plus what poles store. Without sources it is constant to rounding, and loss only lowers it; the
- * part inside a PML follows no such law, and with pole-residue pairs that are passive only in sum it can rise for a while. It solves with W: on well-formed cells that costs about 20
- * steps, 10 in single precision and up to 80 if no edge is reduced. The solve ends after 2000
- * products, so on a mesh full of slivers the result may be a little low. Fails with
+ * part inside a PML follows no such law, and with pole-residue pairs that are passive only in sum
+ * it can rise for a while. It solves with W: on well-formed cells that costs about 20 steps, 10 in
+ * single precision and up to 80 if no edge is reduced. The solve ends after 2000 products, so on a
+ * mesh full of slivers the result may be a little low. Fails with
  * ::YEEFEM_ERROR_UNSTABLE if the fields are not finite, or nearly overflow.
  */
 YEEFEM_API yeefem_status yeefem_stepper_get_energy(yeefem_stepper *stepper, double *energy);
