@@ -15,14 +15,14 @@ from antenna import Run
 Setting = tuple[float, ...]
 
 # In GHz, from --converge.
-CONVERGED = {False: 2.444, True: 2.429}
+CONVERGED = {False: 2.4446, True: 2.4294}
 GOAL, NANOSECONDS = 0.005, 4
 
 # The size at the rim, its growth with the distance and the largest size, in mm. openEMS also has a
 # number of layers in the substrate.
-TETRAHEDRA = [(size, growth, largest) for size in (3, 2.5, 2)
-              for growth, largest in ((0.6, 30), (0.4, 30), (0.4, 20))]
-GRIDS = [(size, 0.6, largest, layers) for size in (2.5, 2, 1.5) for largest in (11, 10, 9, 8, 7)
+TETRAHEDRA = [(size, growth, largest) for size in (3.5, 3, 2.5, 2)
+              for growth, largest in ((0.3, 40), (0.4, 40), (0.4, 30), (0.4, 20))]
+GRIDS = [(size, 0.6, largest, layers) for size in (2.5, 2, 1.5) for largest in (10, 9, 8, 7)
          for layers in (1, 2)]
 STAIRCASES = [(size, 0.6, 8, 2) for size in (2, 1, 0.7, 0.5)]
 FINE_STAIRCASES = [(size, 0.6, 8, 2) for size in (0.35, 0.25, 0.2, 0.16)]
