@@ -68,23 +68,21 @@ static bool is_core(const yeefem_mesh *mesh, const yf_span *span, const yf_place
     return false;
 }
 
-static double width_of(const yeefem_mesh *mesh, const yf_placed_cell *placed,
-                       const double centre[3]) {
-    double square = 0;
+/* Cells that are small for their distance have little error, and there can be many. Where a mesh is
+   graded, those further out are wide across the edge, have much error and are few. On an even mesh
+   a cell is up to 1.3 sizes wide. */
+static double size_for(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
+                       const yf_placed_cell *placed, const double centre[3]) {
+    double square = 0, across = 0;
     for (int c = 0; c < yf_cell_shape(mesh, placed->cell)->corner_count; c++) {
         double offset[3];
         yf_placed_corner(mesh, placed, c, offset);
         yf_subtract(offset, centre, offset);
-        square = yf_dot(offset, offset) > square ? yf_dot(offset, offset) : square;
+        const double whole = yf_dot(offset, offset), along = yf_dot(offset, edge->tangent);
+        square = whole > square ? whole : square;
+        across = whole - along * along > across ? whole - along * along : across;
     }
-    return 2 * sqrt(square);
-}
-
-/* Cells that are small for their distance have little error, and there can be many. Where a mesh is
-   graded, the large ones further out have much and are few. On an even mesh a cell is up to 1.3
-   sizes wide. */
-static double size_for(const yf_sharp_edge *edge, double width) {
-    return fmin(fmin(width, fmax(edge->size, width / 1.3)), 2 * edge->size);
+    return fmin(fmin(2 * sqrt(square), fmax(edge->size, 2 * sqrt(across) / 1.3)), 2 * edge->size);
 }
 
 static bool is_beyond_ends(const yeefem_mesh *mesh, const yf_span *span, int edge,
@@ -116,7 +114,7 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
     if (known && entry.distance > (1 - TIE) * known->distance)
         return YEEFEM_OK;
     entry.core = (from_core || known) && is_core(mesh, span, placed);
-    entry.size = size_for(span->path[entry.edge], width_of(mesh, placed, centre));
+    entry.size = size_for(mesh, span->path[entry.edge], placed, centre);
     if (!entry.core && entry.distance > YF_PATCH_RADIUS * entry.size)
         return YEEFEM_OK;
     entry.beyond = is_beyond_ends(mesh, span, entry.edge, centre);

@@ -16,22 +16,33 @@ static yeefem_model *model_of(yeefem_mesh *mesh, int32_t metal_tag) {
     return model;
 }
 
+typedef struct {
+    yeefem_space *space;
+    yf_arena arena;
+    yf_metal metal;
+    yf_index count;
+    yf_sharp_edge *edges;
+} findings;
+
+/* Releases the model. */
+static findings search(yeefem_model *model) {
+    findings found = {0};
+    assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &found.space));
+    found.arena = yf_arena_make(yf_space_runtime(found.space));
+    assert_ok(yf_find_metal(found.space, NULL, 0, &found.arena, &found.metal));
+    assert_ok(yf_find_sharp_edges(&found.metal, &found.arena, &found.count, &found.edges));
+    yeefem_model_release(model);
+    return found;
+}
+
 /* There are `count` sharp edges, all with this opening. Releases the model. */
 static void expect_edges(yeefem_model *model, yf_index count, double degrees) {
-    yeefem_space *space = NULL;
-    assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
-    yf_arena arena = yf_arena_make(yf_space_runtime(space));
-    yf_metal metal;
-    yf_sharp_edge *edges = NULL;
-    yf_index found = 0;
-    assert_ok(yf_find_metal(space, NULL, 0, &arena, &metal));
-    assert_ok(yf_find_sharp_edges(&metal, &arena, &found, &edges));
-    assert_int_equal(found, count);
-    for (yf_index i = 0; i < found; i++)
-        assert_near(edges[i].opening * 180 / YF_PI, degrees, 1e-9);
-    yf_arena_release(&arena);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
+    findings found = search(model);
+    assert_int_equal(found.count, count);
+    for (yf_index i = 0; i < count; i++)
+        assert_near(found.edges[i].opening * 180 / YF_PI, degrees, 1e-9);
+    yf_arena_release(&found.arena);
+    yeefem_space_release(found.space);
 }
 
 static yeefem_model *box_with_sheet(yeefem_cell_type type, test_box sheet) {
@@ -140,23 +151,17 @@ static void a_port_carries_the_current_on_from_a_rim(void **state) {
 
 /* Of the model's only corner. Releases the model. */
 static void expect_exponents(yeefem_model *model, double electric, double magnetic) {
-    yeefem_space *space = NULL;
-    assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
-    yf_arena arena = yf_arena_make(yf_space_runtime(space));
-    yf_metal metal;
-    yf_sharp_edge *edges = NULL;
+    findings found = search(model);
     yf_sharp_corner *corners = NULL;
-    yf_index count = 0, *corner_at = NULL;
-    assert_ok(yf_find_metal(space, NULL, 0, &arena, &metal));
-    assert_ok(yf_find_sharp_edges(&metal, &arena, &count, &edges));
-    assert_ok(yf_find_sharp_corners(&metal, count, edges, &arena, &corners, &corner_at));
-    for (yf_index vertex = 0; vertex < space->mesh->vertex_count; vertex++)
-        assert_int_equal(corner_at[vertex], vertex == space->mesh->vertex_count / 2 ? 0 : YF_NONE);
+    yf_index *corner_at = NULL, vertices = found.space->mesh->vertex_count;
+    assert_ok(yf_find_sharp_corners(&found.metal, found.count, found.edges, &found.arena, &corners,
+                                    &corner_at));
+    for (yf_index vertex = 0; vertex < vertices; vertex++)
+        assert_int_equal(corner_at[vertex], vertex == vertices / 2 ? 0 : YF_NONE);
     assert_near(corners->exponents[YF_ELECTRIC], electric, 0.025);
     assert_near(corners->exponents[YF_MAGNETIC], magnetic, 0.04);
-    yf_arena_release(&arena);
-    yeefem_space_release(space);
-    yeefem_model_release(model);
+    yf_arena_release(&found.arena);
+    yeefem_space_release(found.space);
 }
 
 /* The exponents of a quarter plane, of its complement, and of a cube's corner. */
