@@ -20,12 +20,32 @@ extern "C" {
 /** The equivalent currents on a closed surface, at one frequency. */
 typedef struct yeefem_far_field yeefem_far_field;
 
+/** What a flat wall stands for in a far field. */
+typedef enum {
+    YEEFEM_MIRROR_GROUND = 0,  /**< It goes on for ever, and nothing radiates behind it. */
+    YEEFEM_MIRROR_SYMMETRY = 1 /**< The device's other half lies behind it, and radiates too. */
+} yeefem_mirror_kind;
+
+/**
+ * Lets the surface of a @p flux monitor end on a flat outer wall, which is electric or magnetic.
+ * Far fields that are made from it afterwards have the images of its currents in that wall. Real
+ * metal counts as perfect there, and the wall may hold ports. The monitor is usually that of a cell
+ * tag; those of its facets that are ports or real metal on the outer boundary are then left out.
+ *
+ * A monitor can have a mirror for each dimension, at right angles to each other. Any other angle,
+ * and a wall of another or of both kinds, is ::YEEFEM_ERROR_UNSUPPORTED. A wall that is not flat is
+ * ::YEEFEM_ERROR_ARGUMENT. This may come before or after the run, and a checkpoint does not hold
+ * it.
+ */
+YEEFEM_API yeefem_status yeefem_monitor_add_mirror(yeefem_monitor *flux, int32_t facet_tag,
+                                                   yeefem_mirror_kind kind);
+
 /**
  * Checks that the surface of a @p flux monitor can give a far field, so that a host learns it
  * before the run. The surface must be closed, in one piece and counted outward, or this is
  * ::YEEFEM_ERROR_ARGUMENT. It must lie in one isotropic, lossless medium, clear of metal and
  * sheets, or this is ::YEEFEM_ERROR_UNSUPPORTED. It may be an absorbing wall or the inner face of a
- * PML.
+ * PML. With mirrors it must lie in front of them, and be closed together with its images.
  */
 YEEFEM_API yeefem_status yeefem_far_field_check(const yeefem_monitor *flux);
 
@@ -61,6 +81,39 @@ YEEFEM_API yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_
                                                           int64_t directions_length,
                                                           const double *directions, int64_t length,
                                                           double *directivities);
+
+/**
+ * Gives a far field the power that fed it: that of the excited ports of the @p run that it was made
+ * from, which must not have stepped since. Each wall of symmetry doubles it. What other ports
+ * absorb counts as loss. Fails with ::YEEFEM_ERROR_ARGUMENT unless the run's port spectra have the
+ * far field's frequency, and with ::YEEFEM_ERROR_STATE if they show no power going in, if a pulse
+ * has not ended, or if the run has a dipole, a shaped source or a plane wave.
+ */
+YEEFEM_API yeefem_status yeefem_far_field_set_feed(yeefem_far_field *far_field,
+                                                   const yeefem_stepper *run);
+
+/**
+ * The radiated power over that which the ports accept, the @p radiation efficiency; and over that
+ * which comes in to them, the @p total efficiency. Fails as yeefem_far_field_get_power() does, and
+ * with ::YEEFEM_ERROR_STATE before yeefem_far_field_set_feed().
+ */
+YEEFEM_API yeefem_status yeefem_far_field_get_efficiency(yeefem_far_field *far_field,
+                                                         double *radiation, double *total);
+
+/**
+ * Writes for each of some @p directions the directivity times the radiation efficiency: a ratio,
+ * not dB. Fails with ::YEEFEM_ERROR_STATE before yeefem_far_field_set_feed().
+ */
+YEEFEM_API yeefem_status yeefem_far_field_get_gain(const yeefem_far_field *far_field,
+                                                   int64_t directions_length,
+                                                   const double *directions, int64_t length,
+                                                   double *gains);
+
+/** Like yeefem_far_field_get_gain(), with the total efficiency: what the ports reflect is lost. */
+YEEFEM_API yeefem_status yeefem_far_field_get_realised_gain(const yeefem_far_field *far_field,
+                                                            int64_t directions_length,
+                                                            const double *directions,
+                                                            int64_t length, double *gains);
 
 /**
  * Writes for each of some @p directions the bistatic radar cross-section `4 pi |F / incident|^2`

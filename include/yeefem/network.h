@@ -128,6 +128,15 @@ YEEFEM_API yeefem_status yeefem_network_set_plane(yeefem_network *network, int32
                                                   double distance, double index, double impedance);
 
 /**
+ * Says how many @p electric and @p magnetic walls of symmetry cut a port in half: at most 2 in all.
+ * The network then gives the impedances of the whole device. Each electric wall doubles the port's,
+ * and each magnetic one halves it. S does not change at the port's own reference, and any other
+ * that you give is the whole port's. The wave impedance of a mode that is no line's stays as it is.
+ */
+YEEFEM_API yeefem_status yeefem_network_set_port_walls(yeefem_network *network, int32_t port,
+                                                       int32_t electric, int32_t magnetic);
+
+/**
  * Says whether the device is reciprocal, as it is unless a host's source acts in it. At first it is
  * not taken to be. If it is, the wave from a port that has had no run to one that has is that of
  * the opposite way. This gives no reflection at such a port, and changes no value that a run gave.

@@ -28,6 +28,7 @@ typedef struct yf_port {
     double cutoff, medium_impedance, medium_index; /* of a waveguide */
     /* Of a wave port, whose profile has the voltage 1. */
     int32_t mode;
+    bool line;
     double frequency, effective_index;
     uint64_t face_hash;
     yf_fingerprint fingerprint;

@@ -5,6 +5,8 @@
 #include "base/disjoint_sets.h"
 #include "base/radix.h"
 
+#include <string.h>
+
 /* A facet without its mesh. The normal and the order of the vertices go together. */
 typedef struct {
     int64_t name;
@@ -12,6 +14,7 @@ typedef struct {
     double centre[3], normal[3];
     yf_index facet; /* on its owner */
     int16_t vertex_count, flipped;
+    uint8_t mirrors[YF_MAX_FACET_CORNERS]; /* a bit for each in which the vertex lies */
 } tile;
 
 /* Tiles meet in ridges: edges in 3D, vertices in 2D. Two neighbours face the same way if they run
@@ -21,6 +24,7 @@ typedef struct {
     int dimension;
     yf_index count, use_count;
     tile *tiles;
+    double apex[3];    /* a point near them that lies in all mirrors */
     yf_index *uses;    /* by their ridges */
     yf_index *parents; /* disjoint sets, with an item for each side of each tile */
 } tiling;
@@ -31,14 +35,19 @@ static int64_t name_of(const yeefem_mesh *mesh, yf_index facet) {
     return yf_global_cell(mesh, cell) * YF_MAX_FACETS + yf_cell_side(mesh, cell, facet);
 }
 
-static tile tile_of(const yeefem_mesh *mesh, yf_index facet, bool flipped) {
+static const yf_mirrors no_mirrors = {0};
+
+static tile tile_of(const yeefem_mesh *mesh, const yf_mirrors *mirrors, yf_index facet,
+                    bool flipped) {
     yf_index vertices[YF_MAX_FACET_CORNERS];
     tile out = {.name = name_of(mesh, facet),
                 .facet = facet,
                 .vertex_count = (int16_t)yf_facet_vertices(mesh, facet, vertices),
                 .flipped = flipped};
-    for (int k = 0; k < out.vertex_count; k++)
+    for (int k = 0; k < out.vertex_count; k++) {
         out.vertices[k] = yf_global_vertex(mesh, vertices[k]);
+        out.mirrors[k] = (uint8_t)yf_mirrors_at(mirrors, yf_vertex_position(mesh, vertices[k]));
+    }
     yf_facet_centre(mesh, facet, out.centre);
     yf_facet_normal(mesh, facet, out.normal);
     return out;
@@ -51,7 +60,7 @@ static yf_facet_text place_of(const tiling *all, yf_index i) {
 /* Tile i's part of the enclosed volume, up to a constant factor. */
 static double cone_volume(const tiling *all, yf_index i) {
     double arm[3];
-    yf_subtract(all->tiles[i].centre, all->tiles[0].centre, arm);
+    yf_subtract(all->tiles[i].centre, all->apex, arm);
     return (all->tiles[i].flipped ? -1 : 1) * yf_dot(arm, all->tiles[i].normal);
 }
 
@@ -59,6 +68,7 @@ typedef struct {
     int64_t vertices[2]; /* ascending */
     yf_index tile;
     int sense;
+    bool in_mirror;
 } ridge;
 
 static ridge ridge_at(const tiling *all, yf_index i) {
@@ -67,10 +77,12 @@ static ridge ridge_at(const tiling *all, yf_index i) {
     const tile *at = all->tiles + number;
     const int64_t from = at->vertices[k];
     if (at->vertex_count == 2)
-        return (ridge){{from, from}, number, k ^ at->flipped};
+        return (ridge){{from, from}, number, k ^ at->flipped, at->mirrors[k] != 0};
     const int64_t to = at->vertices[(k + 1) % at->vertex_count];
-    return (ridge){
-        {from < to ? from : to, from < to ? to : from}, number, (from < to) ^ at->flipped};
+    return (ridge){{from < to ? from : to, from < to ? to : from},
+                   number,
+                   (from < to) ^ at->flipped,
+                   (at->mirrors[k] & at->mirrors[(k + 1) % at->vertex_count]) != 0};
 }
 
 static yeefem_status sort_ridges(tiling *all, yf_arena *scratch) {
@@ -92,13 +104,13 @@ static yeefem_status sort_ridges(tiling *all, yf_arena *scratch) {
 }
 
 static yeefem_status gather_tiles(const yeefem_mesh *mesh, const yf_flux_surface *surface,
-                                  yf_arena *scratch, tiling *all) {
+                                  const yf_mirrors *mirrors, yf_arena *scratch, tiling *all) {
     tile *own = YF_NEW(scratch, tile, surface->count);
     YF_REQUIRE_MEMORY(own);
     yf_index count = 0;
     for (yf_index i = 0; i < surface->count; i++)
         if (yf_owns_facet(mesh, surface->facets[i]))
-            own[count++] = tile_of(mesh, surface->facets[i], surface->flipped[i]);
+            own[count++] = tile_of(mesh, mirrors, surface->facets[i], surface->flipped[i]);
     yf_inbox inbox;
     YF_TRY(yf_gather(mesh->comm, count, sizeof *own, own, scratch, &inbox));
     yf_free(scratch, own);
@@ -107,6 +119,11 @@ static yeefem_status gather_tiles(const yeefem_mesh *mesh, const yf_flux_surface
                        YF_MESH_LIMIT);
     *all = (tiling){
         .dimension = mesh->dimension, .count = (yf_index)inbox.count, .tiles = inbox.items};
+    if (all->count > 0)
+        memcpy(all->apex, all->tiles[0].centre, sizeof all->apex);
+    for (const yf_mirror *mirror = mirrors->planes; mirror < mirrors->planes + mirrors->count;
+         mirror++)
+        yf_add_scaled(all->apex, -yf_mirror_height(mirror, all->apex), mirror->normal);
     return sort_ridges(all, scratch);
 }
 
@@ -134,7 +151,7 @@ static yeefem_status take_sides(const yeefem_mesh *mesh, const tiling *all, yf_a
     }
     YF_TRY(yf_radix_sort(scratch, all->count, names, order));
     for (yf_index i = 0; i < surface->count; i++) {
-        const tile own = tile_of(mesh, surface->facets[i], false);
+        const tile own = tile_of(mesh, &no_mirrors, surface->facets[i], false);
         const tile *turned =
             all->tiles + order[yf_find_number(all->count, (const int64_t *)names, own.name)];
         surface->flipped[i] = (uint8_t)(turned->flipped ^ (yf_dot(own.normal, turned->normal) < 0));
@@ -147,7 +164,7 @@ static yeefem_status take_sides(const yeefem_mesh *mesh, const tiling *all, yf_a
 yeefem_status yf_surface_turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_arena *scratch,
                                       yf_flux_surface *surface) {
     tiling all;
-    YF_TRY(gather_tiles(mesh, surface, scratch, &all));
+    YF_TRY(gather_tiles(mesh, surface, &no_mirrors, scratch, &all));
     for (yf_index i = 0; i < all.use_count; i += 2) {
         const yf_index meeting = ridge_end(&all, i) - i;
         const ridge first = ridge_at(&all, i);
@@ -176,9 +193,9 @@ yeefem_status yf_surface_turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_a
 }
 
 yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_surface *surface,
-                                         yf_arena *scratch) {
+                                         const yf_mirrors *mirrors, yf_arena *scratch) {
     tiling all;
-    YF_TRY(gather_tiles(mesh, surface, scratch, &all));
+    YF_TRY(gather_tiles(mesh, surface, mirrors, scratch, &all));
     for (yf_index first = 0, end = 0; first < all.use_count; first = end) {
         end = ridge_end(&all, first);
         const yf_index start = ridge_at(&all, first).tile;
@@ -188,9 +205,10 @@ yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_
             forward += use.sense;
             yf_unite(all.parents, start, use.tile);
         }
-        if (2 * forward != end - first)
+        if (2 * forward != end - first && !ridge_at(&all, first).in_mirror)
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "a far field needs a closed surface, and this one is open at %s",
+                           "a far field needs a closed surface, and this one is open at %s; if it "
+                           "ends on a flat wall, call yeefem_monitor_add_mirror",
                            place_of(&all, start).text);
     }
     double volume = 0;

@@ -24,13 +24,31 @@ static const char *fault_of_cell(const yeefem_model *model, yf_index cell, doubl
     return same ? NULL : "a second material";
 }
 
-static const char *fault_of_facet(const yeefem_space *space, yf_index facet, double *eps,
-                                  double *nu) {
+static bool lies_in_electric_mirror(const yeefem_mesh *mesh, const yf_mirrors *mirrors,
+                                    yf_index edge) {
+    const yf_index *ends = yf_edge_vertices(mesh, edge);
+    const unsigned both = yf_mirrors_at(mirrors, yf_vertex_position(mesh, ends[0])) &
+                          yf_mirrors_at(mirrors, yf_vertex_position(mesh, ends[1]));
+    for (int m = 0; m < mirrors->count; m++)
+        if (both >> m & 1 && mirrors->planes[m].electric)
+            return true;
+    return false;
+}
+
+static const char *fault_of_facet(const yeefem_space *space, const yf_mirrors *mirrors,
+                                  yf_index facet, double *eps, double *nu) {
     const yeefem_model *model = space->model;
     const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
     for (int k = 0; k < outline.edge_count; k++)
-        if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC)
+        if (space->edge_flags[outline.edges[k]] & YF_EDGE_PEC &&
+            !lies_in_electric_mirror(space->mesh, mirrors, outline.edges[k]))
             return "metal";
+    for (const yf_mirror *mirror = mirrors->planes; mirror < mirrors->planes + mirrors->count;
+         mirror++)
+        for (int k = 0; k < outline.vertex_count; k++)
+            if (yf_mirror_height(mirror, yf_vertex_position(space->mesh, outline.vertices[k])) <
+                -mirror->tolerance)
+                return "the space behind a mirror";
     if (!yf_is_outer(space->mesh, facet)) {
         if (yf_facet_conducts(model, facet))
             return "a resistive sheet";
@@ -59,31 +77,60 @@ static yeefem_status join_media(const yeefem_mesh *mesh, double *eps, double *nu
     return YEEFEM_OK;
 }
 
-static yeefem_status check_surface(const yeefem_monitor *flux, double *eps, double *nu) {
+/* The facets that radiate. With mirrors, ports and real metal on the outer boundary belong to the
+   walls that close the surface. */
+static yeefem_status select_radiating(const yeefem_monitor *flux, yf_arena *scratch,
+                                      yf_flux_surface *out) {
+    const yeefem_model *model = flux->stepper->plan->space->model;
+    const yf_flux_surface *all = flux->surface;
+    *out = *all;
+    out->facets = YF_NEW(scratch, yf_index, all->count);
+    out->flipped = YF_NEW(scratch, uint8_t, all->count);
+    YF_REQUIRE_MEMORY(out->facets && out->flipped);
+    out->count = 0;
+    for (yf_index i = 0; i < all->count; i++)
+        if (flux->mirrors.count == 0 || !yf_is_outer(model->mesh, all->facets[i]) ||
+            !yf_facet_conducts(model, all->facets[i]) ||
+            yf_model_boundary(model, all->facets[i]) == YEEFEM_BOUNDARY_ABSORBING) {
+            out->facets[out->count] = all->facets[i];
+            out->flipped[out->count++] = all->flipped[i];
+        }
+    return YEEFEM_OK;
+}
+
+typedef struct {
+    yf_flux_surface surface;
+    double eps, nu;
+} enclosure;
+
+static yeefem_status check_surface(const yeefem_monitor *flux, yf_arena *scratch, enclosure *out) {
     if (!flux->surface)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "a far field needs a monitor from yeefem_monitor_create_flux");
     const yeefem_space *space = flux->stepper->plan->space;
-    yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    YF_TRY(yf_release_after(&scratch,
-                            yf_surface_check_enclosure(space->mesh, flux->surface, &scratch)));
-    *eps = *nu = 0;
-    for (yf_index i = 0; i < flux->surface->count; i++) {
-        const char *fault = fault_of_facet(space, flux->surface->facets[i], eps, nu);
+    const yf_flux_surface *surface = &out->surface;
+    YF_TRY(select_radiating(flux, scratch, &out->surface));
+    yf_arena brief = yf_arena_like(scratch);
+    YF_TRY(yf_release_after(
+        &brief, yf_surface_check_enclosure(space->mesh, surface, &flux->mirrors, &brief)));
+    out->eps = out->nu = 0;
+    for (yf_index i = 0; i < surface->count; i++) {
+        const char *fault =
+            fault_of_facet(space, &flux->mirrors, surface->facets[i], &out->eps, &out->nu);
         if (fault)
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "a far field needs a surface in a uniform, lossless medium, but %s "
                            "touches %s",
-                           yf_facet_place(space->mesh, flux->surface->facets[i]).text, fault);
+                           yf_facet_place(space->mesh, surface->facets[i]).text, fault);
     }
-    return join_media(space->mesh, eps, nu);
+    return join_media(space->mesh, &out->eps, &out->nu);
 }
 
 yeefem_status yeefem_far_field_check_impl(const yeefem_monitor *flux) {
     YF_REQUIRE(flux);
-    double eps = 0;
-    double nu = 0;
-    return check_surface(flux, &eps, &nu);
+    enclosure found;
+    yf_arena scratch = yf_arena_like(&flux->arena);
+    return yf_release_after(&scratch, check_surface(flux, &scratch, &found));
 }
 
 /* n x H, tested with an unknown's basis function, acts along its edge. */
@@ -109,10 +156,9 @@ static yf_complex electric_at(const yf_flux_surface *surface, const yf_spectral_
 }
 
 /* The integral of E x n over the surface's facet i. */
-static yf_point_current magnetic_current(const yeefem_monitor *flux, const yf_spectral_line *line,
-                                         yf_index i) {
-    const yeefem_space *space = flux->stepper->plan->space;
-    const yf_index facet = flux->surface->facets[i];
+static yf_point_current magnetic_current(const yeefem_space *space, const yf_flux_surface *surface,
+                                         const yf_spectral_line *line, yf_index i) {
+    const yf_index facet = surface->facets[i];
     yf_element element;
     yf_element_init(&element, space->model, space->mesh->facet_cells[2 * (size_t)facet]);
     const int side = yf_cell_side(space->mesh, element.cell, facet);
@@ -129,13 +175,14 @@ static yf_point_current magnetic_current(const yeefem_monitor *flux, const yf_sp
         yf_element_edge_basis(&element, basis);
         for (int end = 0; end < element.end_count; end++) {
             if (!(corners >> element.end_corners[end] & corners >> element.end_corners[end ^ 1] &
-                  1))
+                  1) ||
+                space->edge_flags[yf_end_edge(element.ends[end])] & YF_EDGE_PEC)
                 continue;
-            const yf_complex electric = electric_at(flux->surface, line, element.ends[end]);
+            const yf_complex electric = electric_at(surface, line, element.ends[end]);
             double turned[3];
             yf_cross(basis[end], area, turned);
             for (int k = 0; k < 3; k++)
-                yf_complex_add(&out.moment[k], flux->surface->flipped[i] ? -turned[k] : turned[k],
+                yf_complex_add(&out.moment[k], surface->flipped[i] ? -turned[k] : turned[k],
                                electric);
         }
     }
@@ -161,51 +208,92 @@ static void centre_currents(yeefem_far_field *far_field, double length_unit) {
         far_field->radius = fmax(far_field->radius, yf_norm(far_field->currents[i].position));
 }
 
+/* Writes the currents, and after them their images, mirror by mirror. An electric wall turns an
+   electric current along it round, and a magnetic wall a magnetic one. */
+static void add_images(const yf_mirrors *mirrors, const yf_inbox *currents, bool electric,
+                       yf_point_current *out) {
+    int64_t count = currents->count;
+    memcpy(out, currents->items, (size_t)count * sizeof *out);
+    for (int m = 0; m < mirrors->count; m++, count *= 2) {
+        const yf_mirror *mirror = mirrors->planes + m;
+        const double sign = mirror->electric == electric ? -1 : 1;
+        for (const yf_point_current *own = out; own < out + count; own++) {
+            yf_point_current image = {0};
+            yf_complex across = {0, 0};
+            for (int k = 0; k < 3; k++)
+                yf_complex_add(&across, mirror->normal[k], own->moment[k]);
+            for (int k = 0; k < 3; k++) {
+                image.position[k] = own->position[k] -
+                                    2 * yf_mirror_height(mirror, own->position) * mirror->normal[k];
+                yf_complex_add(image.moment + k, sign, own->moment[k]);
+                yf_complex_add(image.moment + k, -2 * sign * mirror->normal[k], across);
+            }
+            out[count + (own - out)] = image;
+        }
+    }
+}
+
+/* For each of the monitor's unknowns, whether it lies on this part of its surface. */
+static bool *mark_unknowns(const yeefem_mesh *mesh, const yf_flux_surface *surface,
+                           yf_arena *scratch) {
+    bool *marks = YF_ZEROED(scratch, bool, surface->unknown_count);
+    for (yf_index i = 0; marks && i < surface->count; i++) {
+        const yf_facet_outline outline = yf_outline_of(mesh, surface->facets[i]);
+        for (int k = 0; k < outline.edge_count; k++)
+            for (yf_index at = yf_lower_bound(surface->unknown_count, surface->ends,
+                                              yf_end(outline.edges[k], 0));
+                 at < surface->unknown_count && yf_end_edge(surface->ends[at]) == outline.edges[k];
+                 at++)
+                marks[at] = true;
+    }
+    return marks;
+}
+
 /* Every subdomain gets the currents of all: first those of the unknowns, then those of the facets.
  */
-static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_spectral_line *line,
-                                     yf_arena *scratch, yeefem_far_field *far_field) {
+static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_flux_surface *surface,
+                                     const yf_spectral_line *line, yf_arena *scratch,
+                                     yeefem_far_field *far_field) {
     const yeefem_space *space = flux->stepper->plan->space;
-    const yf_flux_surface *surface = flux->surface;
     yf_point_current *own =
         YF_NEW(scratch, yf_point_current, (int64_t)surface->unknown_count + surface->count);
-    YF_REQUIRE_MEMORY(own);
+    const bool *radiates = mark_unknowns(space->mesh, surface, scratch);
+    YF_REQUIRE_MEMORY(own && radiates);
     int64_t unknowns = 0, facets = 0;
     for (yf_index i = 0; i < surface->unknown_count; i++)
-        if (yf_owns_edge(space->shared_edges, yf_end_edge(surface->ends[i])))
+        if (radiates[i] && yf_owns_edge(space->shared_edges, yf_end_edge(surface->ends[i])))
             own[unknowns++] = electric_current(flux, line, i);
     for (yf_index i = 0; i < surface->count; i++)
         if (yf_owns_facet(space->mesh, surface->facets[i]))
-            own[unknowns + facets++] = magnetic_current(flux, line, i);
+            own[unknowns + facets++] = magnetic_current(space, surface, line, i);
     yf_inbox electric, magnetic;
     YF_TRY(yf_gather(space->mesh->comm, unknowns, sizeof *own, own, scratch, &electric));
     YF_TRY(yf_gather(space->mesh->comm, facets, sizeof *own, own + unknowns, scratch, &magnetic));
     yf_free(scratch, own);
-    far_field->electric_count = electric.count;
-    far_field->count = electric.count + magnetic.count;
+    far_field->electric_count = electric.count << flux->mirrors.count;
+    far_field->count = (electric.count + magnetic.count) << flux->mirrors.count;
     far_field->currents = YF_NEW(&far_field->arena, yf_point_current, far_field->count);
     YF_REQUIRE_MEMORY(far_field->currents);
-    memcpy(far_field->currents, electric.items, (size_t)electric.count * sizeof *own);
-    memcpy(far_field->currents + electric.count, magnetic.items,
-           (size_t)magnetic.count * sizeof *own);
+    add_images(&flux->mirrors, &electric, true, far_field->currents);
+    add_images(&flux->mirrors, &magnetic, false, far_field->currents + far_field->electric_count);
     centre_currents(far_field, space->model->length_unit);
     return YEEFEM_OK;
 }
 
-static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yeefem_far_field *far_field) {
-    double eps = 0;
-    double nu = 0;
-    YF_TRY(check_surface(flux, &eps, &nu));
+static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yf_arena *scratch,
+                          yeefem_far_field *far_field) {
+    enclosure found;
+    YF_TRY(check_surface(flux, scratch, &found));
     yf_spectral_line line;
     YF_TRY(yf_monitor_line(flux, index, &line));
     if (line.frequency == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "frequency %" PRId64 " is 0, and has no far field",
                        index);
     YF_TRY(yf_agree_on(yf_monitor_mesh(flux)->comm, (uint64_t)index, "the frequency"));
-    far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(eps / nu);
-    far_field->impedance = 1 / sqrt(eps * nu);
-    yf_arena scratch = yf_arena_make(&far_field->runtime);
-    return yf_release_after(&scratch, gather_currents(flux, &line, &scratch, far_field));
+    far_field->frequency = line.frequency;
+    far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(found.eps / found.nu);
+    far_field->impedance = 1 / sqrt(found.eps * found.nu);
+    return gather_currents(flux, &found.surface, &line, scratch, far_field);
 }
 
 yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t index,
@@ -219,8 +307,12 @@ yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t i
     *far_field = (yeefem_far_field){.arena = arena,
                                     .runtime = yf_runtime_hold(&mesh->runtime),
                                     .dimension = mesh->dimension,
+                                    .time = yeefem_stepper_time(flux->stepper),
+                                    .mirrors = flux->mirrors,
                                     .power = -1};
-    const yeefem_status status = yf_agree(mesh->comm, fill(flux, index, far_field));
+    yf_arena scratch = yf_arena_like(&arena);
+    const yeefem_status status =
+        yf_agree(mesh->comm, yf_release_after(&scratch, fill(flux, index, &scratch, far_field)));
     if (status == YEEFEM_OK)
         *out = far_field;
     else

@@ -66,7 +66,16 @@ typedef struct {
     bool as_pattern; /* else `scale` times the intensity */
     double scale;
     double *out;
+    bool through_ground; /* to see the images, whose pattern is smooth */
 } scan;
+
+/* The horizon itself is in front, whatever the rounding. */
+static bool is_behind_ground(const yf_mirrors *mirrors, const double direction[3]) {
+    for (int m = 0; m < mirrors->count; m++)
+        if (mirrors->planes[m].ground && yf_dot(mirrors->planes[m].normal, direction) < -1e-9)
+            return true;
+    return false;
+}
 
 static void scan_range(void *argument, yf_range range) {
     const scan *job = argument;
@@ -74,12 +83,15 @@ static void scan_range(void *argument, yf_range range) {
     for (int64_t i = range.begin; i < range.end; i++) {
         double direction[3] = {0, 0, 0};
         yf_unit_vector(dimension, job->directions + i * dimension, direction);
+        const bool dark =
+            !job->through_ground && is_behind_ground(&job->far_field->mirrors, direction);
         if (!job->as_pattern) {
-            job->out[i] = job->scale * intensity(job->far_field, direction);
+            job->out[i] = dark ? 0 : job->scale * intensity(job->far_field, direction);
             continue;
         }
         yf_complex pattern[3] = {{0}};
-        find_pattern(job->far_field, direction, pattern);
+        if (!dark)
+            find_pattern(job->far_field, direction, pattern);
         for (int k = 0; k < dimension; k++)
             yf_complex_store(pattern[k], job->out + 2 * (i * dimension + k));
     }
@@ -110,7 +122,7 @@ yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *far_field,
     YF_REQUIRE(far_field);
     YF_TRY(check_directions(far_field, directions_length, directions));
     YF_REQUIRE_ARRAY(pattern, length, 2 * directions_length, "two for each component");
-    run_survey((scan){far_field, directions, true, 0, pattern}, directions_length);
+    run_survey((scan){far_field, directions, true, .out = pattern}, directions_length);
     return YEEFEM_OK;
 }
 
@@ -126,7 +138,8 @@ yeefem_status yeefem_far_field_get_cross_section(const yeefem_far_field *far_fie
     YF_TRY(check_directions(far_field, directions_length, directions));
     YF_REQUIRE_ARRAY(cross_sections, length, directions_length / far_field->dimension,
                      "one for each direction");
-    run_survey((scan){far_field, directions, false, scale, cross_sections}, directions_length);
+    run_survey((scan){far_field, directions, false, scale, .out = cross_sections},
+               directions_length);
     return YEEFEM_OK;
 }
 
@@ -161,7 +174,7 @@ static double ring_mean(const yeefem_far_field *far_field, int count, double z, 
         if (dimension == 3)
             directions[i * dimension + 2] = z;
     }
-    run_survey((scan){far_field, directions, false, 1.0 / count, room}, count * dimension);
+    run_survey((scan){far_field, directions, false, 1.0 / count, room, true}, count * dimension);
     double mean = 0;
     for (int i = 0; i < count; i++)
         mean += room[i];
@@ -185,7 +198,8 @@ static yeefem_status find_power(yeefem_far_field *far_field) {
         mean += weight / 2 * ring_mean(far_field, 2 * degree, z, room);
     }
     yf_free(&far_field->arena, room);
-    far_field->power = all_directions(far_field) * mean / (2 * far_field->impedance);
+    far_field->power = all_directions(far_field) * mean / (2 * far_field->impedance) /
+                       yf_mirror_copies(&far_field->mirrors, true);
     return YEEFEM_OK;
 }
 
@@ -210,6 +224,57 @@ yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_field,
     if (!(power > 0))
         return YF_FAIL(YEEFEM_ERROR_STATE, "nothing has radiated, so there is no directivity");
     const double scale = all_directions(far_field) / (2 * far_field->impedance * power);
-    run_survey((scan){far_field, directions, false, scale, directivities}, directions_length);
+    run_survey((scan){far_field, directions, false, scale, .out = directivities},
+               directions_length);
     return YEEFEM_OK;
+}
+
+static yeefem_status require_feed(const yeefem_far_field *far_field) {
+    if (far_field->feed.accepted == 0)
+        return YF_FAIL(
+            YEEFEM_ERROR_STATE,
+            "the far field does not know the power that fed it; call yeefem_far_field_set_feed");
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_efficiency(yeefem_far_field *far_field, double *radiation,
+                                              double *total) {
+    YF_REQUIRE(far_field);
+    YF_REQUIRE(radiation);
+    YF_REQUIRE(total);
+    YF_TRY(require_feed(far_field));
+    double power = 0;
+    YF_TRY(yeefem_far_field_get_power(far_field, &power));
+    *radiation = power / far_field->feed.accepted;
+    *total = power / far_field->feed.incident;
+    return YEEFEM_OK;
+}
+
+static yeefem_status find_gains(const yeefem_far_field *far_field, double power,
+                                int64_t directions_length, const double *directions, int64_t length,
+                                double *gains) {
+    YF_TRY(check_directions(far_field, directions_length, directions));
+    YF_REQUIRE_ARRAY(gains, length, directions_length / far_field->dimension,
+                     "one for each direction");
+    YF_TRY(require_feed(far_field));
+    const double scale = all_directions(far_field) / (2 * far_field->impedance * power);
+    run_survey((scan){far_field, directions, false, scale, .out = gains}, directions_length);
+    return YEEFEM_OK;
+}
+
+yeefem_status yeefem_far_field_get_gain(const yeefem_far_field *far_field,
+                                        int64_t directions_length, const double *directions,
+                                        int64_t length, double *gains) {
+    YF_REQUIRE(far_field);
+    return find_gains(far_field, far_field->feed.accepted, directions_length, directions, length,
+                      gains);
+}
+
+yeefem_status yeefem_far_field_get_realised_gain(const yeefem_far_field *far_field,
+                                                 int64_t directions_length,
+                                                 const double *directions, int64_t length,
+                                                 double *gains) {
+    YF_REQUIRE(far_field);
+    return find_gains(far_field, far_field->feed.incident, directions_length, directions, length,
+                      gains);
 }

@@ -2,6 +2,7 @@
 #ifndef YF_FAR_FIELD_H
 #define YF_FAR_FIELD_H
 
+#include "monitor/mirror.h"
 #include "monitor/transform.h"
 
 #include <yeefem/far_field.h>
@@ -12,11 +13,19 @@ typedef struct yf_point_current {
     yf_complex moment[3];
 } yf_point_current;
 
+/* The powers at the ports of the whole device; 0 until they are known. */
+typedef struct yf_feed {
+    double incident, accepted;
+} yf_feed;
+
 struct yeefem_far_field {
     yf_arena arena;
     yf_runtime runtime;
     int dimension;
+    double frequency, time; /* of the transforms that it was made from */
     double wavenumber, impedance;
+    yf_mirrors mirrors; /* the currents include their images */
+    yf_feed feed;
     double centre[3], radius; /* of a ball that holds the currents */
     /* Those of n x H come first, then those of E x n. */
     int64_t electric_count, count;

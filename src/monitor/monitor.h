@@ -27,6 +27,7 @@ struct yeefem_monitor {
     /* For a flux, whose one value is a sum of products of rows. Otherwise NULL, and the values are
        the rows. */
     yf_flux_surface *surface;
+    yf_mirrors mirrors;       /* for its far fields */
     yf_end_list surface_ends; /* in the stepper's list */
     /* For a probe on a tag, whose values are those of the subdomain: its cells or facets, with
        `width` values each. Otherwise `items` is NULL, and the subdomain has one term of each value.

@@ -4,7 +4,7 @@
 #define YF_SURFACE_H
 
 #include "model/facet.h"
-#include "model/model.h"
+#include "monitor/mirror.h"
 
 enum { YF_BEHIND = 0, YF_AHEAD = 1 };
 
@@ -27,9 +27,9 @@ yeefem_status yf_surface_select(const yeefem_model *model, yeefem_entity entity,
 yeefem_status yf_surface_turn_outward(const yeefem_mesh *mesh, int32_t tag, yf_arena *scratch,
                                       yf_flux_surface *surface);
 
-/* Fails, saying where, unless it is one closed surface whose outside is ahead. */
+/* Fails, saying where, unless with its images it is one closed surface whose outside is ahead. */
 yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_surface *surface,
-                                         yf_arena *scratch);
+                                         const yf_mirrors *mirrors, yf_arena *scratch);
 
 /* The cell on one side of its facet i, or YF_NONE. */
 static inline yf_index yf_surface_cell(const yeefem_mesh *mesh, const yf_flux_surface *surface,

@@ -11,6 +11,7 @@ typedef enum { YF_NO_RUN, YF_REAL_RUN, YF_IMAGE_RUN } yf_run_kind;
 /* What the host has said of a port, and what is known of its run. */
 typedef struct yf_network_port {
     bool has_reference;
+    int doublings;                     /* of its impedance, by walls of symmetry */
     double distance, index, impedance; /* of the line to its plane; 0 for the port's own */
     yf_run_kind run;
     double decay, ringing_error; /* negative if the run has none */
@@ -46,6 +47,13 @@ static inline size_t yf_network_place(const yeefem_network *network, int64_t fre
 static inline const yf_mode_values *yf_network_mode(const yeefem_network *network, int32_t port,
                                                     int64_t frequency) {
     return network->modes + port * network->frequency_count + frequency;
+}
+
+/* That of the whole port, if walls cut it. */
+static inline double yf_own_impedance(const yeefem_network *network, int32_t port,
+                                      int64_t frequency) {
+    return ldexp(yf_network_mode(network, port, frequency)->impedance,
+                 network->states[port].doublings);
 }
 
 yf_complex yf_network_reference(const yeefem_network *network, int32_t port, int64_t frequency);

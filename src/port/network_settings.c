@@ -49,6 +49,21 @@ yeefem_status yeefem_network_set_plane(yeefem_network *network, int32_t port, do
     return YEEFEM_OK;
 }
 
+yeefem_status yeefem_network_set_port_walls(yeefem_network *network, int32_t port, int32_t electric,
+                                            int32_t magnetic) {
+    YF_REQUIRE(network);
+    YF_TRY(yf_check_port("port", port, network->port_count));
+    if (electric < 0 || magnetic < 0 || electric > 2 - magnetic)
+        return YF_FAIL(
+            YEEFEM_ERROR_ARGUMENT,
+            "electric is %d and magnetic is %d, but from 0 to 2 walls in all can cut a port",
+            (int)electric, (int)magnetic);
+    const yf_port *own = network->ports + port;
+    network->states[port].doublings = !yf_has_mode(own) || own->line ? electric - magnetic : 0;
+    yf_network_solve(network);
+    return YEEFEM_OK;
+}
+
 yeefem_status yeefem_network_set_reciprocal(yeefem_network *network, int32_t reciprocal) {
     YF_REQUIRE(network);
     network->reciprocal = reciprocal != 0;

@@ -18,7 +18,7 @@ static yeefem_status check_terminations(const yeefem_network *network) {
     for (int32_t p = 0; p < network->port_count; p++) {
         const yf_network_port *state = network->states + p;
         for (int64_t f = 0; state->run == YF_NO_RUN && f < network->frequency_count; f++) {
-            const double own = yf_network_mode(network, p, f)->impedance;
+            const double own = yf_own_impedance(network, p, f);
             const yf_complex reference = yf_network_reference(network, p, f);
             if (reference.re != own || reference.im != 0 ||
                 (state->distance != 0 && state->impedance > 0 && state->impedance != own))
@@ -167,7 +167,7 @@ static void write_equation(const immittance *job, int64_t f, int32_t run) {
     const int32_t n = job->network->port_count;
     double size = 0;
     for (int32_t p = 0; p < n; p++) {
-        const double root = sqrt(yf_network_mode(job->network, p, f)->impedance);
+        const double root = sqrt(yf_own_impedance(job->network, p, f));
         yf_complex v, i;
         yf_network_signals(job->network, f, p, run, &v, &i);
         const yf_cdouble both[] = {yf_cdouble_of(v.re, v.im) / root,
@@ -204,8 +204,8 @@ static yeefem_status find_immittance(immittance *job, yf_arena *scratch, double 
                            yf_number_text(network->frequencies[f], 6).text,
                            job->admittance ? "voltages" : "currents");
         yf_qr_solve(&job->qr, job->effects, job->row);
-        const double scale = sqrt(yf_network_mode(network, job->to, f)->impedance *
-                                  yf_network_mode(network, job->from, f)->impedance);
+        const double scale =
+            sqrt(yf_own_impedance(network, job->to, f) * yf_own_impedance(network, job->from, f));
         found[f] = job->row[job->from] * (job->admittance ? 1 / scale : scale);
     }
     memcpy(values, found, (size_t)network->frequency_count * sizeof *found);

@@ -77,3 +77,29 @@ yeefem_status yeefem_stepper_get_port_signals_impl(const yeefem_stepper *stepper
         terminal->couplings ? driven - sums[1] : (driven - sums[0]) / terminal->port->resistance;
     return YEEFEM_OK;
 }
+
+/* A host's own source may be a circuit that answers the fields, and a waveform without an end a
+   steady tone. Those are taken on trust. */
+yeefem_status yf_check_port_run(const yeefem_stepper *run) {
+    if (run->blown_up)
+        return YF_FAIL(YEEFEM_ERROR_UNSTABLE, "the run's fields are not finite");
+    /* A host that counts steps up to the end may fall short by one. */
+    const double reached = yeefem_stepper_time(run) + run->op->time_step;
+    int64_t others = 0;
+    for (const yf_plugin *plugin = run->plugins; plugin; plugin = plugin->next)
+        others += yf_is_shaped(plugin) || yf_plane_wave_load(plugin);
+    for (int32_t p = 0; p < run->ports->count; p++)
+        for (const yf_excitation *source = run->ports->terminals[p].excitations; source;
+             source = source->next, others--)
+            if (source->waveform.end > reached && source->waveform.end < INFINITY)
+                return YF_FAIL(YEEFEM_ERROR_STATE,
+                               "the run is at time %s, and the pulse of port %d lasts until %s; "
+                               "step until the fields have decayed",
+                               yf_number_text(yeefem_stepper_time(run), 6).text, (int)p,
+                               yf_number_text(source->waveform.end, 6).text);
+    if (others > 0)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "the run has a dipole, a shaped source or a plane wave; "
+                       "S-parameters and gains need a run that only a port drives");
+    return YEEFEM_OK;
+}

@@ -79,6 +79,9 @@ static inline double yf_port_voltage(const yeefem_stepper *stepper, const yf_ter
     return yf_read_port(stepper, terminal->voltage);
 }
 
+/* Fails unless only ports drive the run, their pulses have ended, and its fields are finite. */
+yeefem_status yf_check_port_run(const yeefem_stepper *run);
+
 /* From connect.c: the weights and functionals of one of the model's ports. Collective. */
 yeefem_status yf_connect_port(yeefem_stepper *stepper, int32_t number, yf_terminal *terminal);
 

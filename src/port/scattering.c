@@ -19,19 +19,22 @@ static void mix_columns(size_t n, yf_complex *matrix, size_t to, double keep, yf
 yf_complex yf_network_reference(const yeefem_network *network, int32_t port, int64_t frequency) {
     if (network->states[port].has_reference)
         return network->references[port * network->frequency_count + frequency];
-    return (yf_complex){yf_network_mode(network, port, frequency)->impedance, 0};
+    return (yf_complex){yf_own_impedance(network, port, frequency), 0};
 }
 
 void yf_network_signals(const yeefem_network *network, int64_t frequency, int32_t port, int32_t run,
                         yf_complex *voltage, yf_complex *current) {
     const size_t place = yf_network_place(network, frequency, port, run);
-    const yf_complex v = *voltage = network->voltages[place];
-    const yf_complex i = *current = network->currents[place];
     const yf_network_port *line = network->states + port;
+    const double turns = sqrt(ldexp(1, line->doublings));
+    const yf_complex *kept[] = {network->voltages + place, network->currents + place};
+    const yf_complex v = *voltage = (yf_complex){kept[0]->re * turns, kept[0]->im * turns};
+    const yf_complex i = *current = (yf_complex){kept[1]->re / turns, kept[1]->im / turns};
     if (line->distance == 0)
         return;
     const yf_mode_values *mode = yf_network_mode(network, port, frequency);
-    const double z = line->impedance > 0 ? line->impedance : mode->impedance;
+    const double z =
+        line->impedance > 0 ? line->impedance : yf_own_impedance(network, port, frequency);
     const yf_complex turn =
         yf_phase(network->frequencies[frequency] * network->vacuum_delay * line->distance *
                  (line->index > 0 ? line->index : mode->index));

@@ -41,6 +41,7 @@ static yeefem_status declare(yeefem_model *model, yf_port *port, yf_arena *scrat
     YF_TRY(yf_find_mode(model, port, parts, scratch, &mode));
     port->resistance = mode.values.impedance;
     port->effective_index = mode.values.index;
+    port->line = mode.signals != NULL;
     port->face_hash = mode.problem.face.hash;
     YF_TRY(yf_put_mode_on_facets(model->mesh, &mode, scratch, port, parts));
     if (sibling)

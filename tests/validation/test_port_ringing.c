@@ -148,18 +148,23 @@ static void each_allocation_may_fail(void **state) {
     fail_problem_allocations(&problem);
 }
 
-/* A twentieth of a period tells the fit next to nothing, and most of S21 is then missing. */
-static void record_that_is_too_short_has_a_large_error(void **state) {
+/* The records grow from a twentieth of a period, which tells the fit next to nothing. */
+static void estimate_is_of_the_size_of_the_error(void **state) {
     (void)state;
-    const port_problem problem = ringing_line(400, 1, 32), longer = ringing_line(40, 9, 301);
-    double errors[2];
-    for (int i = 0; i < 2; i++) {
-        yeefem_network *network = network_of_problem(i ? &longer : &problem);
-        assert_ok(yeefem_network_get_ringing_error(network, 0, errors + i));
+    port_problem problem = ringing_line(400, 8, 3000);
+    problem.run_count = 1;
+    yeefem_network *best = network_of_problem(&problem);
+    for (problem.kept_steps = 32; problem.kept_steps < 2000; problem.kept_steps *= 2) {
+        yeefem_network *network = network_of_problem(&problem);
+        double estimate = 0, error = 0;
+        assert_ok(yeefem_network_get_ringing_error(network, 0, &estimate));
+        for (int f = 0; f < 3; f++)
+            error = fmax(error, cabs(network_s(network, 1, 0, 3, f) - network_s(best, 1, 0, 3, f)));
+        printf("%d steps: error %.2g, estimate %.2g\n", (int)problem.kept_steps, error, estimate);
+        assert_between(estimate, error / 5 - 1e-6, 100 * error + 1e-6);
         yeefem_network_release(network);
     }
-    assert_between(errors[0], 0.1, 10);
-    assert_between(errors[1], 0, 1e-5);
+    yeefem_network_release(best);
 }
 
 static void misuse_is_refused(void **state) {
@@ -221,7 +226,7 @@ int main(void) {
         cmocka_unit_test(decay_falls_at_the_rate_of_the_formula),
         cmocka_unit_test(ringing_is_continued_on_threads_and_ranks_and_through_checkpoints),
         cmocka_unit_test(each_allocation_may_fail),
-        cmocka_unit_test(record_that_is_too_short_has_a_large_error),
+        cmocka_unit_test(estimate_is_of_the_size_of_the_error),
         cmocka_unit_test(misuse_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

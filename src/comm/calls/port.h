@@ -1,6 +1,8 @@
 /* Rows of comm/calls.h. */
 YF_CALL(yeefem_far_field_check, MONITOR, const yeefem_monitor *);
 YF_CALL(yeefem_far_field_create, MONITOR, const yeefem_monitor *, int64_t, yeefem_far_field **);
+YF_CALL(yeefem_far_field_set_feed, SECOND_STEPPER, yeefem_far_field *, const yeefem_stepper *);
+YF_CALL(yeefem_monitor_add_mirror, MONITOR, yeefem_monitor *, int32_t, yeefem_mirror_kind);
 YF_CALL(yeefem_model_add_lumped_port, MODEL, yeefem_model *, int32_t, double, int64_t,
         const double *);
 YF_CALL(yeefem_model_add_port_part, MODEL, yeefem_model *, int32_t, int32_t, int64_t,
