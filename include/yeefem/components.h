@@ -1,7 +1,7 @@
 /**
  * @file
  * Parts that are too small to mesh: resistors, inductors and capacitors, the host's own circuits,
- * and the skin of real metal.
+ * the skin of real metal, and thin wires.
  *
  * Values are in the model's units. In 2D currents are per metre of depth, so resistances are in
  * ohm m, inductances in H m and capacitances in F/m.
@@ -31,7 +31,7 @@ typedef enum {
  * Facets that leave a gap between the terminals are ::YEEFEM_ERROR_ARGUMENT, and those of a
  * periodic wall are ::YEEFEM_ERROR_UNSUPPORTED. More than 7 elements on one facet may be
  * ::YEEFEM_ERROR_TOO_LARGE. Making a space fails with ::YEEFEM_ERROR_ARGUMENT if @p direction runs
- * along a perfect conductor.
+ * along metal or a wire.
  *
  * @param model The model.
  * @param facet_tag The rectangle.
@@ -71,7 +71,7 @@ typedef int32_t (*yeefem_circuit_function)(void *user, double time, int64_t coun
                                            double *currents);
 
 /**
- * Connects a circuit of the host's, such as a diode, to @p count distinct lumped or coaxial
+ * Connects a circuit of the host's, such as a diode, to @p count distinct lumped, coaxial or wire
  * @p ports. At each it lies in parallel with the port's resistor and source, and the port's signals
  * count it as a part of the device. For the circuit alone, declare the port with 1e12 ohms.
  *
@@ -108,6 +108,36 @@ YEEFEM_API yeefem_status yeefem_model_set_conductor(yeefem_model *model, int32_t
                                                     double sigma, double thickness,
                                                     double roughness, double lowest,
                                                     double highest);
+
+/**
+ * Adds a round, perfectly conducting wire that is far thinner than the cells. Wires are numbered
+ * from 0. One is connected to the metal, ports, lumped elements and other wires with which it
+ * shares a vertex. Keep it two cells away from wires that run beside it.
+ *
+ * A line that leaves the mesh's edges, or shares one with itself or another wire, is
+ * ::YEEFEM_ERROR_ARGUMENT. A 2D mesh is ::YEEFEM_ERROR_UNSUPPORTED. Making a space fails with
+ * ::YEEFEM_ERROR_ARGUMENT if the radius exceeds two thirds of the cells' size, and with
+ * ::YEEFEM_ERROR_UNSUPPORTED if the wire runs along metal or the outer boundary.
+ *
+ * @param model The model.
+ * @param radius In metres, whatever the length unit.
+ * @param length 3 for each of two or more points.
+ * @param points The wire's ends and bends in their order, in the mesh's coordinates. The segments
+ *   between them must lie along the mesh's edges.
+ */
+YEEFEM_API yeefem_status yeefem_model_add_wire(yeefem_model *model, double radius, int64_t length,
+                                               const double *points);
+
+/**
+ * Declares a lumped port of @p resistance ohms in a gap of a wire, which is best one edge long. It
+ * is numbered and used like those of port.h. @p points holds the positive terminal and then the
+ * negative one, so @p length is 6. The edges of the gap keep both their unknowns in any space.
+ *
+ * Edges that lie on no wire are ::YEEFEM_ERROR_ARGUMENT, and those of another port are
+ * ::YEEFEM_ERROR_UNSUPPORTED.
+ */
+YEEFEM_API yeefem_status yeefem_model_add_wire_port(yeefem_model *model, double resistance,
+                                                    int64_t length, const double *points);
 
 #ifdef __cplusplus
 }

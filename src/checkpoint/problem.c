@@ -5,6 +5,7 @@
 #include "checkpoint/places.h"
 #include "model/declared_laws.h"
 #include "model/pml.h"
+#include "model/wires.h"
 #include "plan/star.h"
 
 enum { GRAIN = 2048 };
@@ -83,6 +84,15 @@ static void add_laws(const yeefem_model *model, bool on_facets, yf_index item, u
     }
 }
 
+static void add_wires(const yeefem_model *model, yf_index cell, uint64_t key, uint64_t *sums) {
+    for (int k = 0; k < yf_cell_shape(model->mesh, cell)->edge_count; k++) {
+        const yf_wire_edge *own = yf_find_wire_edge(model, yf_cell_edges(model->mesh, cell)[k]);
+        if (own)
+            yf_add_sizes(sums, yf_hash_integer(key, -1 - k), 2,
+                         (double[]){own->radius, own->conductance});
+    }
+}
+
 static void add_layer(const yeefem_model *model, uint64_t key, uint64_t *sums) {
     const yf_pml *pml = model->pml_data;
     yf_add_integer(sums, key, 1);
@@ -122,6 +132,8 @@ static void add_cell(const yf_problem *problem, yf_index cell, uint64_t key, yf_
                  (double[]){model->eps0, model->mu0, model->length_unit});
     add_medium(model, cell, key, aspects->sums[YF_ASPECT_MATERIALS]);
     add_laws(model, false, cell, key, aspects->sums[YF_ASPECT_MATERIALS]);
+    if (model->wire_edge_count > 0)
+        add_wires(model, cell, key, aspects->sums[YF_ASPECT_WALLS]);
     if (yf_in_pml(model, cell))
         add_layer(model, key, aspects->sums[YF_ASPECT_PML]);
     add_cell_terms(problem->stepper, cell, key, aspects->sums[YF_ASPECT_FILTERS]);

@@ -4,6 +4,7 @@
 #include "model/facet.h"
 #include "model/pml.h"
 #include "model/port.h"
+#include "model/wires.h"
 
 /* What a vertex of a port has: edges along which the port's field leaves it or arrives. A
    terminal has only one kind of such edges. */
@@ -45,7 +46,7 @@ static bool is_connected(const yeefem_model *model, const bool *in_port, yf_inde
         if (is_conductor(model, cell))
             return true;
     }
-    return false;
+    return yf_vertex_has_wire(model, vertex);
 }
 
 static void mark_directions(const yeefem_mesh *mesh, const yf_port_facet *part, uint8_t *marks) {

@@ -3,8 +3,8 @@
 
 #include "law/pml.h"
 
-_Static_assert(1 + YF_MAX_POLES + YF_MAX_DECLARED_TERMS <= YF_MAX_CORNER_TERMS,
-               "a cell's terms fit");
+_Static_assert(2 + YF_MAX_POLES + YF_MAX_DECLARED_TERMS <= YF_MAX_CORNER_TERMS,
+               "a cell's terms fit, with conduction and a wire port");
 
 /* Of the facet, or of the site's cell if that is YF_NONE. */
 static int declared_terms(const yf_law_site *site, yf_index facet, yf_corner_term *out) {

@@ -13,6 +13,14 @@ typedef struct yf_facet_outline {
 
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet);
 
+static inline bool yf_facet_has_edge(const yeefem_mesh *mesh, yf_index facet, yf_index edge) {
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    for (int k = 0; k < outline.edge_count; k++)
+        if (outline.edges[k] == edge)
+            return true;
+    return false;
+}
+
 /* In the mesh's coordinates, and in 2D a length. `normal` gets a unit vector of either sign. */
 double yf_facet_area(const yeefem_mesh *mesh, yf_index facet, double normal[3]);
 

@@ -3,6 +3,7 @@
 
 #include "model/declared_laws.h"
 #include "model/port.h"
+#include "model/wires.h"
 
 yeefem_status yf_check_value(const char *name, double value, double lowest) {
     if (!(value >= lowest && value <= YF_LARGEST_VALUE))
@@ -88,6 +89,8 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
     copy->pml_slots = own(copy, model->pml_slots, cells, sizeof(yf_index), &complete);
     copy->pml_data = own(copy, model->pml_data, model->pml_bytes, 1, &complete);
     copy->laws = own(copy, model->laws, model->law_count, sizeof(yf_declared_law), &complete);
+    copy->wire_edges =
+        own(copy, model->wire_edges, model->wire_edge_count, sizeof(yf_wire_edge), &complete);
     copy->ports = own(copy, model->ports, model->port_count, sizeof(yf_port), &complete);
     copy->port_facets =
         own(copy, model->port_facets, model->port_facet_count, sizeof(yf_port_facet), &complete);

@@ -82,6 +82,11 @@ struct yeefem_model {
     int32_t law_count;
     struct yf_declared_law *laws;
 
+    /* See model/wires.h. */
+    int32_t wire_count;
+    yf_index wire_edge_count;
+    struct yf_wire_edge *wire_edges;
+
     /* See model/port.h; NULL without ports. */
     int32_t port_count;
     struct yf_port *ports;

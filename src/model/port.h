@@ -16,7 +16,14 @@ typedef struct yf_port_facet {
 } yf_port_facet;
 
 /* Checkpoints hold these numbers. */
-typedef enum { YF_PORT_LUMPED, YF_PORT_COAXIAL, YF_PORT_TE, YF_PORT_TM, YF_PORT_WAVE } yf_port_kind;
+typedef enum {
+    YF_PORT_LUMPED,
+    YF_PORT_COAXIAL,
+    YF_PORT_TE,
+    YF_PORT_TM,
+    YF_PORT_WAVE,
+    YF_PORT_WIRE
+} yf_port_kind;
 
 typedef struct yf_port {
     yf_port_kind kind;
@@ -42,7 +49,8 @@ static inline bool yf_is_waveguide(const yf_port *port) {
 
 /* Whether its waves refer to a mode, and not to its resistance. */
 static inline bool yf_has_mode(const yf_port *port) {
-    return port->kind != YF_PORT_LUMPED && port->kind != YF_PORT_COAXIAL;
+    return port->kind != YF_PORT_LUMPED && port->kind != YF_PORT_COAXIAL &&
+           port->kind != YF_PORT_WIRE;
 }
 
 #endif

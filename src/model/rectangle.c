@@ -1,39 +1,30 @@
 #include "model/rectangle.h"
 
 #include "model/facet.h"
+#include "model/span.h"
 
 /* Where a facet begins and ends along the direction. */
-typedef struct {
-    double low, high;
-} extent;
-
-static extent extent_of(const yeefem_mesh *mesh, yf_index facet, const double direction[3]) {
+static yf_extent extent_of(const yeefem_mesh *mesh, yf_index facet, const double direction[3]) {
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
-    extent own = {INFINITY, -INFINITY};
+    yf_extent own = {INFINITY, -INFINITY};
     for (int k = 0; k < outline.vertex_count; k++) {
         const double place = yf_dot(direction, yf_vertex_position(mesh, outline.vertices[k]));
-        own = (extent){fmin(own.low, place), fmax(own.high, place)};
+        own = (yf_extent){fmin(own.low, place), fmax(own.high, place)};
     }
     return own;
 }
 
-/* Starts at the low terminal, and goes on through any facet that has been reached. */
 static yeefem_status check_spanned(const yeefem_mesh *mesh, int32_t tag, yf_index count,
-                                   const extent *extents, extent whole) {
+                                   const yf_extent *extents, yf_extent whole) {
     const double length = whole.high - whole.low, slack = 1e-6 * length;
-    for (double reach = whole.low; reach < whole.high - slack;) {
-        double next = reach;
-        for (yf_index i = 0; i < count; i++)
-            if (extents[i].low <= next + slack)
-                next = fmax(next, extents[i].high);
-        YF_TRY(yf_max(mesh->comm, 1, &next));
-        if (next == reach)
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "the facets of tag %d leave a gap, %d %% of the way from one terminal "
-                           "to the other; a lumped element must span them in one piece",
-                           (int)tag, (int)(100 * (reach - whole.low) / length + 0.5));
-        reach = next;
-    }
+    double reach = whole.low;
+    YF_TRY(yf_find_reach(mesh, count, extents, slack, &reach));
+    if (reach < whole.high - slack)
+        return YF_FAIL(
+            YEEFEM_ERROR_ARGUMENT,
+            "the facets of tag %d leave a gap, %d %% of the way from one terminal to the "
+            "other; a lumped element must span them in one piece",
+            (int)tag, (int)(100 * (reach - whole.low) / length + 0.5));
     return YEEFEM_OK;
 }
 
@@ -42,7 +33,7 @@ static yeefem_status measure(const yeefem_model *model, int32_t tag, const doubl
     const yeefem_mesh *mesh = model->mesh;
     yf_index count = 0, *facets = NULL;
     YF_TRY(yf_mesh_select_facets(mesh, tag, scratch, &count, &facets));
-    extent *extents = YF_NEW(scratch, extent, count);
+    yf_extent *extents = YF_NEW(scratch, yf_extent, count);
     YF_REQUIRE_MEMORY(extents);
     double bounds[2] = {-INFINITY, -INFINITY};
     double sums[2] = {0, 0}; /* the area, and the integral of the cosine's square */
@@ -70,7 +61,7 @@ static yeefem_status measure(const yeefem_model *model, int32_t tag, const doubl
                        (int)tag, yf_point_text(mesh->dimension, direction).text);
     const double length = bounds[0] + bounds[1];
     *out = (yf_rectangle){length, length * length / sums[1], sqrt(sums[1] / sums[0])};
-    return check_spanned(mesh, tag, count, extents, (extent){-bounds[0], bounds[1]});
+    return check_spanned(mesh, tag, count, extents, (yf_extent){-bounds[0], bounds[1]});
 }
 
 yeefem_status yf_measure_rectangle(const yeefem_model *model, int32_t tag,

@@ -1,6 +1,7 @@
 #include "model/uniform.h"
 
 #include "model/declared_laws.h"
+#include "model/wires.h"
 
 static bool is_isotropic(const yf_tensor *t, int dimension) {
     return t->xx == t->yy && t->xy == 0 &&
@@ -19,6 +20,8 @@ const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, cons
         return "is dispersive";
     if (yf_model_has_memory(model, cell))
         return medium.pole_count > 0 ? "has poles" : "lies in the PML";
+    if (yf_cell_touches_wire(model, cell))
+        return "touches a wire";
     if (!yf_tensor_is_zero(&medium.sigma))
         return "conducts";
     if (!yf_is_isotropic(&medium, model->mesh->dimension))

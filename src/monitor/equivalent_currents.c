@@ -2,6 +2,7 @@
 #include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/uniform.h"
+#include "model/wires.h"
 #include "monitor/far_field.h"
 #include "monitor/flux.h"
 
@@ -14,6 +15,8 @@ static const char *fault_of_cell(const yeefem_model *model, yf_index cell, doubl
         return "a conductor";
     if (medium.pole_count > 0 || yf_next_law(model, false, cell, NULL))
         return "a dispersive material";
+    if (yf_cell_touches_wire(model, cell))
+        return "a wire";
     if (!yf_is_isotropic(&medium, model->mesh->dimension))
         return "an anisotropic material";
     if (*eps == 0) {

@@ -2,6 +2,7 @@
 #include "levels/substeps.h"
 #include "matrix/matrix.h"
 #include "model/declared_laws.h"
+#include "model/wires.h"
 #include "operator/operator.h"
 #include "patch/backend.h"
 #include "plan/functional.h"
@@ -250,11 +251,12 @@ yeefem_status yf_operator_check_kind(const yeefem_operator *op, yeefem_matrix_ki
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "a PML is not described by the scheme's matrices; use a stepper, or an "
                        "absorbing wall");
-    if (op->space->model->law_count > 0 && !is_geometric(kind) && kind != YEEFEM_MATRIX_CURL_CURL &&
-        kind != YEEFEM_MATRIX_FLUX_MASS)
+    const yeefem_model *model = op->space->model;
+    if ((model->law_count > 0 || yf_has_wire_port(model)) && !is_geometric(kind) &&
+        kind != YEEFEM_MATRIX_CURL_CURL && kind != YEEFEM_MATRIX_FLUX_MASS)
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "%s is not described by the scheme's mass and loss matrices; use a stepper",
-                       op->space->model->laws[0].name);
+                       model->law_count > 0 ? model->laws[0].name : "a wire port");
     return YEEFEM_OK;
 }
 

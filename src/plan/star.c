@@ -1,5 +1,6 @@
 #include "plan/star.h"
 
+#include "model/wires.h"
 #include "space/adjustment.h"
 
 #include <string.h>
@@ -80,6 +81,23 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
     }
 }
 
+/* Each end of a wire port's edge has half of its conductance. */
+static void add_port_term(const yeefem_model *model, const yf_star_corner *at,
+                          yf_corner_parts *out) {
+    const uint8_t *edges = yf_cell_shape(model->mesh, at->cell)->corner_edges[at->corner];
+    double matrix[3][3] = {{0}};
+    for (int k = 0; k < 3; k++) {
+        const yf_wire_edge *own =
+            yf_find_wire_edge(model, yf_cell_edges(model->mesh, at->cell)[edges[k]]);
+        if (own && own->port != YF_NONE && own->port_cell == at->cell)
+            matrix[k][k] = own->conductance / 2;
+    }
+    if (yf_trace(matrix) > 0) {
+        out->terms[out->count] = (yf_corner_term){.filter = yf_conduction};
+        memcpy(out->matrices[out->count++], matrix, sizeof matrix);
+    }
+}
+
 static void add_facet_capacitances(const yeefem_model *model, const yf_star_corner *at,
                                    const yf_corner *corner, double mass[3][3]) {
     const yeefem_mesh *mesh = model->mesh;
@@ -140,6 +158,8 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     for (int t = 0; t < out->count; t++)
         yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);
     add_facet_terms(&site, corner->corner, &geometry, out);
+    if (space->model->wire_edge_count > 0)
+        add_port_term(space->model, corner, out);
     for (int t = 0; t < out->count; t++) {
         orient(signs, out->matrices[t]);
         if (is_rounding(&site.medium.eps, out, t))
@@ -151,9 +171,21 @@ static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *mar
     marks[vertex] = marks[yf_master_vertex(space, vertex)] = 1;
 }
 
+bool yf_mark_wire_vertices(const yeefem_space *space, bool ports_only, uint8_t *marks) {
+    bool any = false;
+    for (yf_index i = 0; i < space->model->wire_edge_count; i++) {
+        const yf_wire_edge *own = &space->model->wire_edges[i];
+        for (int side = 0; side < 2 && (!ports_only || own->port != YF_NONE); side++) {
+            mark_vertex(space, yf_edge_vertices(space->mesh, own->edge)[side], marks);
+            any = true;
+        }
+    }
+    return any;
+}
+
 bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
     const yeefem_mesh *mesh = space->mesh;
-    bool any = false;
+    bool any = yf_mark_wire_vertices(space, true, marks);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         yf_medium medium;
         yf_model_medium(space->model, cell, &medium);

@@ -210,8 +210,7 @@ static yeefem_status check_ports(const yeefem_stepper *stepper, int64_t count,
                                  const int32_t *ports) {
     for (int64_t p = 0; p < count; p++) {
         YF_TRY(yf_check_port("an entry of ports", ports[p], yf_port_count(stepper)));
-        const yf_port_kind kind = stepper->ports->terminals[ports[p]].port->kind;
-        if (kind != YF_PORT_LUMPED && kind != YF_PORT_COAXIAL)
+        if (yf_has_mode(stepper->ports->terminals[ports[p]].port))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "port %d belongs to a waveguide, and has no terminals for a circuit",
                            (int)ports[p]);

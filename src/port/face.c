@@ -3,6 +3,7 @@
 #include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/pml.h"
+#include "model/wires.h"
 #include "port/profile.h"
 
 #include <stdlib.h>
@@ -89,6 +90,8 @@ static yeefem_status read_medium(const yeefem_model *model, const yf_port *port,
     const char *fault = NULL;
     if (yf_next_law(model, false, cell, NULL))
         fault = "has a law that is not a permittivity";
+    else if (yf_cell_touches_wire(model, cell))
+        fault = "touches a wire";
     else if (frequency == port->frequency && !out->solid && loss > MOST_LOSS * fabs(trace(&eps)))
         fault = "has a loss tangent above 0.5 but is no metal, so the mode would not be real";
     if (fault)

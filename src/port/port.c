@@ -1,6 +1,8 @@
 /* A stepper's ports: their sources and their signals. */
 #include "port/port.h"
 
+#include "port/wire_port.h"
+
 yeefem_status yf_ports_create(yeefem_stepper *stepper) {
     const yeefem_model *model = stepper->plan->space->model;
     if (model->port_count == 0)
@@ -9,7 +11,8 @@ yeefem_status yf_ports_create(yeefem_stepper *stepper) {
     yf_terminal *terminals = YF_NEW(&stepper->arena, yf_terminal, model->port_count);
     YF_REQUIRE_MEMORY(ports && terminals);
     for (int32_t p = 0; p < model->port_count; p++)
-        YF_TRY(yf_connect_port(stepper, p, terminals + p));
+        YF_TRY((model->ports[p].kind == YF_PORT_WIRE ? yf_connect_wire_port
+                                                     : yf_connect_port)(stepper, p, terminals + p));
     *ports = (yf_ports){model->port_count, terminals, .stepper = stepper};
     stepper->ports = ports;
     return YEEFEM_OK;

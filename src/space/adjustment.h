@@ -1,5 +1,6 @@
-/* Changes that tuning makes to the media of single cells. They are part of the scheme and not of
-   the problem: the matrices have them, while checks on the host's materials do not see them. */
+/* Changes that tuning and thin wires make to the media of single cells. They are part of the scheme
+   and not of the problem: the matrices have them, while checks on the host's materials do not see
+   them. */
 #ifndef YF_SPACE_ADJUSTMENT_H
 #define YF_SPACE_ADJUSTMENT_H
 

@@ -6,6 +6,7 @@
 #include "model/pml.h"
 #include "space/identify.h"
 #include "space/reduction.h"
+#include "space/wire_media.h"
 
 _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 
@@ -28,15 +29,29 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
     return YEEFEM_OK;
 }
 
+/* Whether the edge is a perfect conductor, or lies on real metal. */
+static bool is_on_metal(const yeefem_space *space, yf_index edge) {
+    const yeefem_mesh *mesh = space->mesh;
+    const int64_t *start = mesh->vertex_cell_start + yf_edge_vertices(mesh, edge)[0];
+    for (const yf_index *cell = mesh->vertex_cells + start[0]; cell < mesh->vertex_cells + start[1];
+         cell++)
+        for (int side = 0; side < yf_cell_shape(mesh, *cell)->facet_count; side++) {
+            const yf_index facet = yf_cell_facets(mesh, *cell)[side];
+            if (yf_facet_is_metal(space->model, facet) && yf_facet_has_edge(mesh, facet, edge))
+                return true;
+        }
+    return space->edge_flags[yf_master_edge(space, edge)] & YF_EDGE_PEC;
+}
+
 static yeefem_status check_facet_law(const yeefem_space *space, yf_index facet,
                                      const yf_declared_law *law) {
     const yf_facet_outline outline = yf_outline_of(space->mesh, facet);
     for (int k = 0; k < outline.edge_count; k++) {
         const yf_index edge = outline.edges[k];
-        const bool metal = space->edge_flags[yf_master_edge(space, edge)] & YF_EDGE_PEC;
         double side[3];
         yf_edge_direction(space->mesh, edge, side);
-        if (metal && law->law->is_shorted_by && law->law->is_shorted_by(law, side))
+        if (law->law->is_shorted_by && law->law->is_shorted_by(law, side) &&
+            is_on_metal(space, edge))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                            "%s on %s runs along metal, which shorts it; check its direction",
                            law->name, yf_facet_place(space->mesh, facet).text);
@@ -112,11 +127,13 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     } else {
         YF_TRY(yf_choose_reduced(space->model, reduction, space->edge_master, flags));
     }
+    YF_TRY(yf_flag_wire_edges(space));
     mark_metal(space);
     YF_TRY(yf_share_edges(mesh, space->vertex_master, space->edge_master, flags, &space->arena,
                           &space->shared_edges));
     YF_TRY(check_memory_cells(space));
     YF_TRY(check_memory_facets(space));
+    YF_TRY(yf_adjust_wire_media(space));
     offsets[0] = 0;
     for (yf_index edge = 0; edge < mesh->edge_count; edge++)
         offsets[edge + 1] = offsets[edge] + (flags[edge] & YF_EDGE_REDUCED ? 1 : 2);

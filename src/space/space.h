@@ -33,7 +33,8 @@ struct yeefem_space {
 
     yf_shared_edges *shared_edges; /* NULL for a whole mesh */
 
-    /* See space/adjustment.h. Only an operator's own copy of a space has these; else NULL. */
+    /* See space/adjustment.h. A space has those of its wires, and an operator's own copy of it the
+     * rest too. NULL for none. */
     yf_index *adjustment_of; /* for each cell: its place in the list, or YF_NONE */
     yf_index adjustment_count;
     struct yf_adjustment *adjustments;

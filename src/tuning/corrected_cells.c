@@ -137,6 +137,7 @@ static yeefem_status choose(cell_scan *job, yf_arena *scratch, yf_corrected_cell
     job->strong = YF_NEW(scratch, uint8_t, mesh->cell_count);
     YF_REQUIRE_MEMORY(out->cells && marks && job->volumes && job->delays && job->strong);
     yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, scan_cells, job);
+    yf_mark_wire_vertices(space, false, marks); /* their cells' media are for the plain scheme */
     if (job->extended)
         mark_strong_laws(job, marks);
     else

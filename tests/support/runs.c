@@ -20,8 +20,11 @@ trial trial_start(yeefem_model *model, trial_settings settings) {
     yeefem_model_release(model);
     assert_ok(yeefem_operator_create(run.space, &run.op));
     assert_ok(yeefem_operator_set_precision(run.op, settings.precision));
-    assert_ok(yeefem_operator_set_local_time_stepping(run.op, settings.local_stepping));
-    assert_ok(yeefem_operator_set_edge_correction(run.op, settings.edge_correction));
+    assert_ok(yeefem_operator_set_tuning(run.op, settings.tuning));
+    if (!settings.tuning) {
+        assert_ok(yeefem_operator_set_local_time_stepping(run.op, settings.local_stepping));
+        assert_ok(yeefem_operator_set_edge_correction(run.op, settings.edge_correction));
+    }
     if (settings.limit_share > 0) {
         assert_ok(yeefem_operator_get_step_limit(run.op, &settings.time_step));
         assert_ok(yeefem_operator_set_step_check(run.op, 0));

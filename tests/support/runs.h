@@ -10,7 +10,7 @@ typedef struct {
     yeefem_reduction reduction;
     yeefem_precision precision;
     double time_step, limit_share;
-    int32_t local_stepping, edge_correction;
+    int32_t local_stepping, edge_correction, tuning;
 } trial_settings;
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* What the calls of components.h refuse, and what replaces what on a facet. */
 #include "model/declared_laws.h"
+#include "support/affine.h"
 #include "support/check.h"
 #include "support/components.h"
 #include "support/resumable.h"
@@ -78,6 +79,8 @@ static void a_space_refuses_a_shorted_element_and_reduced_edges(void **state) {
     assert_refused(yeefem_space_create(model, YEEFEM_REDUCE_ALL, &space), YEEFEM_ERROR_UNSUPPORTED,
                    "a lumped element");
     assert_ok(add_resistor(model, 3, (double[]){0, 1, 0}));
+    assert_argument_refused(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space), "along metal");
+    assert_ok(set_copper(model, YEEFEM_ALL_TAGS));
     assert_argument_refused(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space), "along metal");
     yeefem_model_release(model);
 }
@@ -246,6 +249,108 @@ static void a_circuit_can_end_the_run_after_its_step(void **state) {
     trial_end(&run);
 }
 
+static yeefem_status add_post(yeefem_model *model, double radius, double x, double top) {
+    return yeefem_model_add_wire(model, radius, 6, (double[]){x, 2, 0, x, 2, top});
+}
+
+static void a_wire_refuses_lines_that_the_mesh_lacks(void **state) {
+    (void)state;
+    yeefem_model *model = box_model();
+    assert_argument_refused(add_post(NULL, 1e-5, 2, 2), "model");
+    assert_argument_refused(add_post(model, 0, 2, 2), "radius");
+    assert_argument_refused(add_post(model, NAN, 2, 2), "radius");
+    assert_argument_refused(add_post(model, 1e-5, NAN, 2), "points");
+    assert_argument_refused(add_post(model, 1e-5, 2, 1e300), "points");
+    assert_argument_refused(add_post(model, 1e-5, 2, 0), "twice in a row");
+    assert_argument_refused(add_post(model, 1e-5, 2.5, 2), "after 0 %");
+    assert_argument_refused(add_post(model, 1e-5, 2, 2.5), "after 80 %");
+    assert_argument_refused(add_post(model, 1e-5, 2, 8), "after 50 %");
+    const double back[] = {2, 2, 0, 2, 2, 2, 2, 2, 1};
+    assert_argument_refused(yeefem_model_add_wire(model, 1e-5, 9, back), "runs twice");
+    assert_argument_refused(yeefem_model_add_wire(model, 1e-5, 3, back), "length");
+    assert_argument_refused(yeefem_model_add_wire(model, 1e-5, 7, back), "length");
+    assert_argument_refused(yeefem_model_add_wire(model, 1e-5, 6, NULL), "points");
+    assert_true(model->wire_count == 0 && model->wire_edge_count == 0);
+    assert_ok(add_post(model, 1e-5, 2, 2));
+    assert_argument_refused(add_post(model, 1e-5, 2, 3), "wire 0 already");
+    assert_true(model->wire_count == 1 && model->wire_edge_count == 2);
+    yeefem_model_release(model);
+    model = model_in_mm(unit_box(NULL, YEEFEM_TRIANGLE, 2));
+    assert_refused(add_post(model, 1e-5, 2, 2), YEEFEM_ERROR_UNSUPPORTED, "3D");
+    yeefem_model_release(model);
+}
+
+static void a_space_refuses_thick_wires_and_those_along_walls(void **state) {
+    (void)state;
+    for (int i = 0; i < 3; i++) {
+        yeefem_model *model = box_model();
+        yeefem_space *space = NULL;
+        assert_ok(set_copper(model, MIDDLE));
+        assert_ok(add_post(model, i == 0 ? 1e-3 : 1e-5, 2 + i, 2));
+        assert_refused(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space),
+                       i == 0 ? YEEFEM_ERROR_ARGUMENT : YEEFEM_ERROR_UNSUPPORTED,
+                       i == 0 ? "not thin" : "runs along");
+        yeefem_model_release(model);
+    }
+}
+
+static yeefem_status add_gap(yeefem_model *model, double resistance, double top) {
+    return yeefem_model_add_wire_port(model, resistance, 6, (double[]){2, 2, top, 2, 2, 0});
+}
+
+static void a_wire_port_needs_a_free_stretch_of_wire(void **state) {
+    (void)state;
+    yeefem_model *model = box_model();
+    assert_ok(add_post(model, 1e-5, 2, 2));
+    assert_argument_refused(add_gap(NULL, 50, 1), "model");
+    assert_argument_refused(add_gap(model, 0, 1), "resistance");
+    assert_argument_refused(add_gap(model, 50, 3), "no wire");
+    assert_argument_refused(add_gap(model, 50, 0.5), "leave the line");
+    assert_int_not_equal(yeefem_model_add_wire_port(model, 50, 3, up), YEEFEM_OK);
+    assert_int_equal(model->port_count, 0);
+    assert_ok(add_gap(model, 50, 2));
+    assert_refused(add_gap(model, 50, 1), YEEFEM_ERROR_UNSUPPORTED, "port 0 already");
+    assert_int_not_equal(yeefem_model_add_port_part(model, 0, FEED, 3, up), YEEFEM_OK);
+    assert_ok(yeefem_model_add_lumped_port(model, FEED, 50, 3, up));
+    const trial run = trial_start(model, (trial_settings){.reduction = YEEFEM_REDUCE_ALL});
+    yeefem_matrix *matrix = NULL;
+    assert_refused(yeefem_operator_export_matrix(run.op, YEEFEM_MATRIX_LOSS, &matrix),
+                   YEEFEM_ERROR_UNSUPPORTED, "a wire port");
+    /* E points up, so the lower terminal is at the higher potential. */
+    double *field = interpolant_of(run.space, uniform_profile, NULL), voltage = 0, current = 0;
+    assert_ok(yeefem_stepper_set_electric(run.stepper, run.dof_count, field));
+    assert_ok(yeefem_stepper_get_port_signals(run.stepper, 0, &voltage, &current));
+    assert_near(voltage, -2e-3, 1e-15);
+    free(field);
+    trial_end(&run);
+}
+
+static void a_checkpoint_tells_radii_apart(void **state) {
+    (void)state;
+    snapshot saved = {0};
+    for (int i = 0; i < 2; i++) {
+        yeefem_model *model = box_model();
+        assert_ok(add_post(model, i ? 1e-5 : 2e-5, 2, 2));
+        const trial run = trial_start(model, (trial_settings){.time_step = 1e-13});
+        saved = i ? saved : snapshot_of(run.stepper);
+        assert_int_equal(read_snapshot(run.stepper, saved), i ? YEEFEM_ERROR_MISMATCH : YEEFEM_OK);
+        trial_end(&run);
+    }
+    free(saved.bytes);
+}
+
+static void a_waveguide_port_refuses_a_wire_in_front_of_it(void **state) {
+    (void)state;
+    yeefem_model *model = box_model();
+    assert_ok(add_post(model, 1e-5, 1, 2));
+    assert_refused(
+        yeefem_model_add_waveguide_port(model, 1, YEEFEM_MODE_TE, 0, 1e9, uniform_profile, NULL),
+        YEEFEM_ERROR_UNSUPPORTED, "touches a wire");
+    assert_refused(yeefem_model_add_wave_port(model, 1, 0, 6e10), YEEFEM_ERROR_UNSUPPORTED,
+                   "touches a wire");
+    yeefem_model_release(model);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_element_refuses_bad_values),
@@ -256,6 +361,11 @@ int main(void) {
         cmocka_unit_test(a_checkpoint_tells_other_values_apart),
         cmocka_unit_test(a_circuit_refuses_bad_ports_and_keeps_the_old_one),
         cmocka_unit_test(a_circuit_can_end_the_run_after_its_step),
+        cmocka_unit_test(a_wire_refuses_lines_that_the_mesh_lacks),
+        cmocka_unit_test(a_space_refuses_thick_wires_and_those_along_walls),
+        cmocka_unit_test(a_wire_port_needs_a_free_stretch_of_wire),
+        cmocka_unit_test(a_checkpoint_tells_radii_apart),
+        cmocka_unit_test(a_waveguide_port_refuses_a_wire_in_front_of_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
