@@ -6,7 +6,8 @@
  * A checkpoint does not hold the problem. To resume, make the same mesh, model, space and operator,
  * give a stepper the same sources and monitors in the same order, and read the checkpoint. With the
  * same build of the library and the same kernel the run then goes on the same to the bit, on any
- * number of threads; on several ranks it is the same to rounding. Every later version of the library reads the format.
+ * number of threads; on several ranks it is the same to rounding. Every later version of the
+ * library reads the format.
  *
  * On a subdomain the calls are collective. There is one file, which rank 0 opens, and it resumes on
  * any number of ranks or on a whole mesh. A buffer gets one rank's part of it. To read buffers, the
@@ -56,8 +57,9 @@ YEEFEM_API yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *s
 
 /**
  * Gives an operator that is not yet assembled the time step of the checkpoint at @p path, its
- * weight of the dispersion correction if it has one, and the methods that tuning picked. Call it before resuming a run that left these
- * to the library, since another version, machine or partition may choose others. Fails with
+ * weight of the dispersion correction if it has one, and the methods that tuning picked. Call it
+ * before resuming a run that left these to the library, since another version, machine or partition
+ * may choose others. Fails with
  * ::YEEFEM_ERROR_IO, ::YEEFEM_ERROR_FORMAT and ::YEEFEM_ERROR_UNSUPPORTED as
  * yeefem_stepper_read_checkpoint() does, and with ::YEEFEM_ERROR_STATE after assembly.
  */

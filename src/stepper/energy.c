@@ -43,9 +43,9 @@ yeefem_status yf_energy_prepare(yeefem_stepper *stepper) {
     yeefem_status status = YEEFEM_ERROR_MEMORY;
     if (kept && solver.scaling && solver.residual && solver.direction && solver.image)
         status = yf_halo_prepare_energy(stepper->engine.halo, &arena);
-    status = yf_agree(yf_stepper_mesh(stepper)->comm, status);
-    if (status != YEEFEM_OK)
-        return yf_release_after(&arena, status);
+    const yeefem_status agreed = yf_agree(yf_stepper_mesh(stepper)->comm, status);
+    if (agreed != YEEFEM_OK || status != YEEFEM_OK)
+        return yf_release_after(&arena, agreed != YEEFEM_OK ? agreed : status);
     find_scaling(engine, solver.image, solver.scaling);
     stepper->energy_solver = kept;
     yf_arena_adopt(&stepper->arena, &arena);

@@ -62,7 +62,7 @@ static yeefem_model *guide_with_a_short_edge(void) {
     yeefem_mesh *mesh = unstructured_guide(2), *solid = NULL;
     mesh_arrays arrays = arrays_of_mesh(mesh);
     yeefem_mesh_release(mesh);
-    double *nearest[2] = {NULL, NULL};
+    double *nearest[2] = {arrays.coordinates, arrays.coordinates}; /* a corner, far away */
     for (int i = 0; i < 2; i++) {
         double least = INFINITY;
         for (int64_t vertex = 0; vertex < arrays.vertex_count; vertex++) {

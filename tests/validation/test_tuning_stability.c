@@ -64,7 +64,7 @@ static void the_energy_never_grows_with_loss_or_poles_of_any_strength(void **sta
     int uses[5] = {0};
     for (int i = 0; i < 4; i++)
         for (int strength = 0; strength < 8; strength++) {
-            const double sigma = 0.3 * pow(3, strength / 2);
+            const double sigma = (double[]){0.3, 0.9, 2.7, 8.1}[strength / 2];
             yeefem_model *model =
                 metal_cavity(bad_mesh(i % 2 ? SAMPLE_TETRAHEDRA : SAMPLE_TRIANGLES, i / 2),
                              YEEFEM_UNITS_NATURAL);
