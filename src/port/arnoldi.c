@@ -3,7 +3,9 @@
 #include "fit/dense.h"
 
 enum { MOST_STEPS = 60, STEPS_PER_LOOK = 4, STEPS_TO_RULE_OUT = 16, MOST_RESTARTS = 30 };
-static const double TOLERANCE = 1e-10, BREAKDOWN = 1e-11;
+/* A mode that is found is taken out of later searches, and so must be sharper than one that is
+   followed. */
+static const double TOLERANCE = 1e-10, FOLLOWING_TOLERANCE = 1e-8, BREAKDOWN = 1e-11;
 
 /* The operator is scaled by the shift, so that its eigenvalues are s / (s - beta^2). */
 typedef struct {
@@ -130,10 +132,10 @@ static bool run(search *s, double *x, double *value) {
         apply(s, basis_vector(s, steps));
         orthonormalise(s, steps, column);
         exhausted = steps == MOST_STEPS || column[steps] < BREAKDOWN;
-        if (steps % STEPS_PER_LOOK != 0 && !exhausted)
+        if (steps % (steps < STEPS_TO_RULE_OUT ? 1 : STEPS_PER_LOOK) != 0 && !exhausted)
             continue;
         pair = choose_pair(s, steps);
-        settled = pair.residual < TOLERANCE ||
+        settled = pair.residual < (s->known ? TOLERANCE : FOLLOWING_TOLERANCE) ||
                   (steps >= STEPS_TO_RULE_OUT &&
                    pair.value + 10 * pair.residual * fmax(pair.value, 1) < s->least_value);
     }

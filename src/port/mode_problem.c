@@ -212,26 +212,45 @@ yeefem_status yf_lay_out_modes(yf_mode_problem *problem, yf_arena *arena) {
     return YEEFEM_OK;
 }
 
-static void add_element(const yf_mode_problem *problem, yf_index element) {
+static void scale_by(const yf_plane_tensor *tensor, double factor, const double in[2],
+                     double out[2]) {
+    out[0] = factor * (tensor->xx * in[0] + tensor->xy * in[1]);
+    out[1] = factor * (tensor->xy * in[0] + tensor->yy * in[1]);
+}
+
+/* Adds to the entries i <= j of A and B. */
+static void add_point(const yf_mode_problem *problem, const yf_section_point *at, double *a,
+                      double *b) {
     const double k2 = problem->face.wavenumber * problem->face.wavenumber;
+    const yf_plane_tensor *eps = &at->facet->plane_eps, *nu = &at->facet->plane_nu;
+    yf_mode_field basis[WIDTH];
+    find_basis(&problem->section, at, basis);
+    for (int j = 0; j < WIDTH; j++) {
+        yf_mode_field g = {.curl = at->weight * nu->normal * basis[j].curl,
+                           .p = -at->weight * k2 * eps->normal * basis[j].p};
+        scale_by(nu, at->weight, basis[j].u, g.u);
+        scale_by(eps, -at->weight * k2, basis[j].e, g.e);
+        for (int i = 0; i <= j; i++) {
+            const yf_mode_field *f = basis + i;
+            a[j * WIDTH + i] += f->curl * g.curl + f->e[0] * g.e[0] + f->e[1] * g.e[1];
+            b[j * WIDTH + i] += f->u[0] * g.u[0] + f->u[1] * g.u[1] + f->p * g.p;
+        }
+    }
+}
+
+static void add_element(const yf_mode_problem *problem, yf_index element) {
     const int each = points_per_element(problem);
     double shifted[WIDTH * WIDTH] = {0}, b[WIDTH * WIDTH] = {0};
     for (int q = 0; q < each; q++) {
         const yf_section_point at = yf_quadrature_point(problem, (int64_t)element * each + q);
-        const yf_plane_tensor *eps = &at.facet->plane_eps, *nu = &at.facet->plane_nu;
-        yf_mode_field basis[WIDTH];
-        find_basis(&problem->section, &at, basis);
-        for (int j = 0; j < WIDTH; j++)
-            for (int i = 0; i <= j; i++) {
-                const yf_mode_field *f = basis + i, *g = basis + j;
-                const double right = yf_plane_form(nu, f->u, g->u) - k2 * eps->normal * f->p * g->p;
-                const double left =
-                    nu->normal * f->curl * g->curl - k2 * yf_plane_form(eps, f->e, g->e);
-                b[i * WIDTH + j] = b[j * WIDTH + i] += at.weight * right;
-                shifted[i * WIDTH + j] = shifted[j * WIDTH + i] +=
-                    at.weight * (left + problem->shift * right);
-            }
+        add_point(problem, &at, shifted, b);
     }
+    for (int j = 0; j < WIDTH; j++)
+        for (int i = 0; i <= j; i++) {
+            b[i * WIDTH + j] = b[j * WIDTH + i];
+            shifted[j * WIDTH + i] += problem->shift * b[j * WIDTH + i];
+            shifted[i * WIDTH + j] = shifted[j * WIDTH + i];
+        }
     const yf_index *unknowns = problem->connectivity.unknowns + (size_t)element * WIDTH;
     yf_sparse_add(&problem->factor, WIDTH, unknowns, shifted, problem->shifted);
     yf_sparse_add(&problem->factor, WIDTH, unknowns, b, problem->b);

@@ -343,6 +343,39 @@ static void each_allocation_may_fail(void **state) {
     fail_problem_allocations(&problem);
 }
 
+static void face_inside_a_pml_is_refused(void **state) {
+    (void)state;
+    yeefem_model *model = bare_guide(YEEFEM_QUADRILATERAL);
+    assert_ok(yeefem_model_set_pml_shell(model, 4, (double[]){0.5, 0, 0, 0}));
+    assert_refused(yeefem_model_add_wave_port(model, 1, 0, FREQUENCY), UNSUPPORTED, "PML");
+    yeefem_model_release(model);
+}
+
+static int32_t cosine(void *user, double time, int64_t count, const double *points,
+                      double *values) {
+    (void)user, (void)time;
+    for (int64_t i = 0; i < count; i++) {
+        values[2 * i] = 0;
+        values[2 * i + 1] = cos(YF_PI * points[2 * i + 1]);
+    }
+    return 0;
+}
+
+static void waveguide_port_reports_the_mode_that_a_wave_port_finds(void **state) {
+    (void)state;
+    yeefem_model *model = bare_guide(YEEFEM_QUADRILATERAL);
+    assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 2, 2, 0));
+    assert_ok(yeefem_model_add_waveguide_port(model, 1, YEEFEM_MODE_TM, 0.25, 0.4, cosine, NULL));
+    assert_ok(yeefem_model_add_wave_port(model, 2, 1, 0.4));
+    for (int32_t port = 0; port < 2; port++) {
+        double index = 0, impedance = 0;
+        assert_ok(yeefem_model_get_port_mode(model, port, 0.5, &index, &impedance));
+        assert_near(index, sqrt(3), 1e-5);
+        assert_near(impedance, sqrt(0.75), 1e-5);
+    }
+    yeefem_model_release(model);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_modes_share_a_face_on_every_shape),
@@ -357,6 +390,8 @@ int main(void) {
         cmocka_unit_test(face_is_shared_only_by_other_modes_at_one_frequency),
         cmocka_unit_test(change_under_a_wave_port_is_refused),
         cmocka_unit_test(each_allocation_may_fail),
+        cmocka_unit_test(face_inside_a_pml_is_refused),
+        cmocka_unit_test(waveguide_port_reports_the_mode_that_a_wave_port_finds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -214,12 +214,61 @@ static void hollow_and_half_filled_guides_are_matched_across_their_band(void **s
     }
 }
 
+/* A slab of the thickness 1 and the permittivity 4, with a PML at its sides. In 3D it lies between
+   metal plates, so that E runs along it. */
+static yeefem_status make_slab(const port_problem *problem, yeefem_context *context,
+                               yeefem_mesh **mesh) {
+    TRY_CALL(yeefem_mesh_create_box(context, problem->type, (double[]){0, -3, 0},
+                                    (double[]){2.5, 3, 0.1}, (int64_t[]){40, 72, 1}, mesh));
+    return tag_box(*mesh, YEEFEM_CELLS, GUIDE_FILLING, (double[]){0, -0.5, 0, 9, 0.5, 1});
+}
+
+static yeefem_status declare_slab(const port_problem *problem, yeefem_model *model) {
+    TRY_CALL(yeefem_model_set_material(model, GUIDE_FILLING, 4, 1, 0));
+    TRY_CALL(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    TRY_CALL(yeefem_model_set_pml_shell(model, problem->type == YEEFEM_HEXAHEDRON ? 6 : 4,
+                                        (double[6]){0, 0, 0.5, 0.5}));
+    TRY_CALL(yeefem_model_add_wave_port(model, 1, 0, problem->centre));
+    return yeefem_model_add_wave_port(model, 2, 0, problem->centre);
+}
+
+static void dielectric_guide_carries_its_mode_past_a_pml(void **state) {
+    (void)state;
+    for (int solid = 0; solid < 2; solid++) {
+        const port_problem problem = {make_slab,
+                                      declare_slab,
+                                      solid ? YEEFEM_HEXAHEDRON : YEEFEM_QUADRILATERAL,
+                                      0,
+                                      2,
+                                      0.27,
+                                      6,
+                                      30,
+                                      3,
+                                      {0.25, 0.27, 0.29},
+                                      .precision = YEEFEM_SINGLE};
+        yeefem_network *network = network_of_problem(&problem);
+        assert_ok(yeefem_network_set_plane(network, 0, 2.5, 0, 0));
+        for (int f = 0; f < 3; f++) {
+            const double complex s11 = network_s(network, 0, 0, 3, f),
+                                 s21 = network_s(network, 1, 0, 3, f);
+            printf("slab: S11 %.1f dB, S21 within %.4f\n", 20 * log10(cabs(s11)), cabs(s21 - 1));
+            if (solid || f == 1)
+                assert_between(cabs(s11), 0, 0.01);
+            else /* the limit that the manual states */
+                assert_figure(cabs(s11), "0.04");
+            assert_near(cabs(s21 - 1), 0, 0.04);
+        }
+        yeefem_network_release(network);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(stripline_with_two_part_ports_has_its_impedance),
         cmocka_unit_test(coplanar_line_with_two_part_ports_has_its_impedance),
         cmocka_unit_test(microstrip_with_wave_ports_has_its_impedance),
         cmocka_unit_test(hollow_and_half_filled_guides_are_matched_across_their_band),
+        cmocka_unit_test(dielectric_guide_carries_its_mode_past_a_pml),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -237,6 +237,31 @@ static void dielectric_slab_guides_its_mode_in_two_and_three_dimensions(void **s
     }
 }
 
+/* The two lowest modes of a square guide are equal, and the mesh has none of its symmetries. */
+static void equal_modes_have_the_same_polarisations_at_both_ends(void **state) {
+    (void)state;
+    yeefem_model *model = metal_pipe(rough_mesh(NULL, SAMPLE_TETRAHEDRA, 4, 7), 1);
+    for (int32_t port = 0; port < 4; port++) {
+        double e[3], h[3];
+        assert_ok(yeefem_model_add_wave_port(model, 1 + port % 2, port / 2, 0.6));
+        assert_ok(
+            yeefem_model_get_port_profile(model, port, 3, (double[]){port % 2, 0.5, 0.5}, 3, e, h));
+        assert_near(e[1 + port / 2], sqrt(2), 0.03);
+        assert_near(e[2 - port / 2], 0, 0.03);
+    }
+    yeefem_model_release(model);
+}
+
+/* A square guide has 32 modes up to the orders (4, 2), which are TE or TM and so come four times.
+ */
+static void last_mode_has_its_place_among_many_equal_ones(void **state) {
+    (void)state;
+    yeefem_model *model = metal_pipe(unit_box(NULL, YEEFEM_HEXAHEDRON, 12), 1);
+    assert_ok(yeefem_model_add_wave_port(model, 1, 31, 3));
+    assert_error("mode 31", mode_at(model, 0, 3).index, sqrt(1 - (4 * 4 + 2 * 2) / 36.0), 2e-3);
+    yeefem_model_release(model);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(wr90_has_the_modes_of_the_formula),
@@ -247,6 +272,8 @@ int main(void) {
         cmocka_unit_test(coupled_strips_have_a_common_and_a_differential_mode),
         cmocka_unit_test(coaxial_line_has_the_field_and_impedance_of_the_formula),
         cmocka_unit_test(dielectric_slab_guides_its_mode_in_two_and_three_dimensions),
+        cmocka_unit_test(equal_modes_have_the_same_polarisations_at_both_ends),
+        cmocka_unit_test(last_mode_has_its_place_among_many_equal_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
