@@ -69,12 +69,16 @@ yeefem_status yeefem_network_get_reference(const yeefem_network *network, int32_
     return YEEFEM_OK;
 }
 
+static yeefem_status require_port_run(const yeefem_network *network, int32_t port) {
+    YF_TRY(yf_check_port("port", port, network->port_count));
+    return yf_require_run(network, port);
+}
+
 yeefem_status yeefem_network_get_decay(const yeefem_network *network, int32_t port,
                                        double *fraction) {
     YF_REQUIRE(network);
     YF_REQUIRE(fraction);
-    YF_TRY(yf_check_port("port", port, network->port_count));
-    YF_TRY(yf_require_run(network, port));
+    YF_TRY(require_port_run(network, port));
     if (network->states[port].decay < 0)
         return YF_FAIL(YEEFEM_ERROR_STATE,
                        "the decay of the run of port %d is unknown: its waveform gave no values "
@@ -88,8 +92,7 @@ yeefem_status yeefem_network_get_ringing_error(const yeefem_network *network, in
                                                double *error) {
     YF_REQUIRE(network);
     YF_REQUIRE(error);
-    YF_TRY(yf_check_port("port", port, network->port_count));
-    YF_TRY(yf_require_run(network, port));
+    YF_TRY(require_port_run(network, port));
     if (network->states[port].ringing_error < 0)
         return YF_FAIL(
             YEEFEM_ERROR_STATE,

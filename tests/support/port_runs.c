@@ -20,37 +20,41 @@ typedef struct {
     handle_chain made;
     yeefem_mesh *whole;
     yeefem_waveform *pulse;
+    int32_t port; /* that is excited */
 } session;
 
-static yeefem_status start_run(session *s, int32_t port) {
+static yeefem_status start_run(void *user) {
+    session *s = user;
     const port_problem *problem = s->job->problem;
     yeefem_stepper_release(s->made.stepper);
     TRY_CALL(yeefem_stepper_create(s->made.op, &s->made.stepper));
-    TRY_CALL(yeefem_stepper_excite_port(s->made.stepper, port, 1, s->pulse));
+    TRY_CALL(yeefem_stepper_excite_port(s->made.stepper, s->port, 1, s->pulse));
     TRY_CALL(yeefem_stepper_keep_port_ringing(s->made.stepper, problem->kept_steps));
     return yeefem_stepper_start_port_spectra(s->made.stepper, problem->frequency_count,
                                              problem->frequencies);
 }
 
-static yeefem_status resume(session *s, int32_t port) {
+yeefem_status move_through_checkpoint(yeefem_stepper **stepper, yeefem_status (*restart)(void *),
+                                      void *user) {
     int64_t size = 0;
-    TRY_CALL(yeefem_stepper_get_checkpoint_size(s->made.stepper, &size));
+    TRY_CALL(yeefem_stepper_get_checkpoint_size(*stepper, &size));
     void *bytes = malloc((size_t)size);
-    yeefem_status status = yeefem_stepper_write_checkpoint_buffer(s->made.stepper, size, bytes);
-    status = status ? status : start_run(s, port);
-    status = status ? status : yeefem_stepper_read_checkpoint_buffer(s->made.stepper, size, bytes);
+    yeefem_status status = yeefem_stepper_write_checkpoint_buffer(*stepper, size, bytes);
+    status = status ? status : restart(user);
+    status = status ? status : yeefem_stepper_read_checkpoint_buffer(*stepper, size, bytes);
     free(bytes);
     return status;
 }
 
 static yeefem_status run_port(session *s, int32_t port, yeefem_network **network) {
-    TRY_CALL(start_run(s, port));
+    s->port = port;
+    TRY_CALL(start_run(s));
     const double step = yeefem_operator_time_step(s->made.op);
     const int64_t steps =
         (int64_t)ceil((yeefem_waveform_end_time(s->pulse) + s->job->problem->duration) / step);
     TRY_CALL(yeefem_stepper_advance(s->made.stepper, steps - steps / 3));
     if (s->job->resumes)
-        TRY_CALL(resume(s, port));
+        TRY_CALL(move_through_checkpoint(&s->made.stepper, start_run, s));
     TRY_CALL(yeefem_stepper_advance(s->made.stepper, steps / 3));
     return *network ? yeefem_network_add_run(*network, s->made.stepper)
                     : yeefem_network_create(s->made.stepper, network);

@@ -46,6 +46,10 @@ yeefem_model *model_of_problem(const port_problem *problem);
    checkpoint. It is the same to `rounding` on three ranks, and to `single` in single precision. */
 void assert_same_in_all_ways(const port_problem *problem, double rounding, double single);
 
+/* `restart` puts a new stepper in the place of the one that is there, which then gets its state. */
+yeefem_status move_through_checkpoint(yeefem_stepper **stepper, yeefem_status (*restart)(void *),
+                                      void *user);
+
 /* Fails each allocation in turn, from the mesh to the network. */
 void fail_problem_allocations(const port_problem *problem);
 

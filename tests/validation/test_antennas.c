@@ -7,7 +7,6 @@
 #include "support/thread_ranks.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 enum { INSIDE = 10, FEED = 11, ARMS = 12, DIRECTIONS = 4 };
 static const yeefem_status ARGUMENT = YEEFEM_ERROR_ARGUMENT, STATE = YEEFEM_ERROR_STATE;
@@ -35,6 +34,7 @@ typedef struct {
 } antenna;
 
 typedef struct {
+    const antenna *antenna;
     handle_chain made;
     yeefem_mesh *whole;
     yeefem_waveform *pulse;
@@ -87,7 +87,9 @@ static yeefem_status declare(const antenna *a, yeefem_model *model) {
     return yeefem_model_add_lumped_port(model, FEED, a->resistance, 3, (double[]){0, 0, -1});
 }
 
-static yeefem_status start(const antenna *a, session *s) {
+static yeefem_status start(void *user) {
+    session *s = user;
+    const antenna *a = s->antenna;
     yeefem_monitor_release(s->flux);
     yeefem_stepper_release(s->made.stepper);
     s->flux = NULL;
@@ -100,17 +102,6 @@ static yeefem_status start(const antenna *a, session *s) {
         TRY_CALL(yeefem_stepper_start_port_spectra(run, 2, (double[]){0.5, FREQUENCY}));
     TRY_CALL(yeefem_monitor_create_flux(run, YEEFEM_CELLS, INSIDE, 0, NULL, &s->flux));
     return yeefem_monitor_start_spectrum(s->flux, 1, 2, (double[]){FREQUENCY, 1.1});
-}
-
-static yeefem_status resume(const antenna *a, session *s) {
-    int64_t size = 0;
-    TRY_CALL(yeefem_stepper_get_checkpoint_size(s->made.stepper, &size));
-    void *bytes = malloc((size_t)size);
-    yeefem_status status = yeefem_stepper_write_checkpoint_buffer(s->made.stepper, size, bytes);
-    status = status ? status : start(a, s);
-    status = status ? status : yeefem_stepper_read_checkpoint_buffer(s->made.stepper, size, bytes);
-    free(bytes);
-    return status;
 }
 
 static yeefem_status run_antenna(const antenna *a, yeefem_context *context,
@@ -126,11 +117,12 @@ static yeefem_status run_antenna(const antenna *a, yeefem_context *context,
     TRY_CALL(yeefem_operator_set_time_step(s->made.op, step));
     TRY_CALL(yeefem_operator_assemble(s->made.op));
     TRY_CALL(yeefem_waveform_create_ricker(context, FREQUENCY, 0, &s->pulse));
-    TRY_CALL(start(a, s));
+    s->antenna = a;
+    TRY_CALL(start(s));
     TRY_CALL(yeefem_stepper_advance(s->made.stepper,
                                     (int64_t)(yeefem_waveform_end_time(s->pulse) / step) + 1));
     if (a->resumes)
-        TRY_CALL(resume(a, s));
+        TRY_CALL(move_through_checkpoint(&s->made.stepper, start, s));
     return yeefem_stepper_advance(s->made.stepper, (int64_t)(a->duration / step));
 }
 
@@ -374,7 +366,8 @@ static void port_in_the_ground_plane_radiates_what_it_takes(void **state) {
     assert_ok(yeefem_operator_assemble(s.made.op));
     assert_ok(yeefem_waveform_create_ricker(NULL, FREQUENCY, 0, &s.pulse));
     const antenna a = {YEEFEM_QUADRILATERAL, .walls = {OPEN, ELECTRIC}, .ground = true};
-    assert_ok(start(&a, &s));
+    s.antenna = &a;
+    assert_ok(start(&s));
     assert_ok(yeefem_stepper_advance(s.made.stepper, 600));
     assert_ok(look(&a, &s));
     double radiation = 0, total = 0, gain = 0;
