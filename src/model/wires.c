@@ -70,10 +70,10 @@ typedef struct {
 } tracing;
 
 static yeefem_status find_near_vertices(tracing *trace, int64_t length, const double *points) {
-    double lower[3], upper[3];
+    double lower[3] = {INFINITY, INFINITY, INFINITY}, upper[3] = {-INFINITY, -INFINITY, -INFINITY};
     for (int64_t i = 0; i < length; i++) {
-        lower[i % 3] = i < 3 ? points[i] : fmin(lower[i % 3], points[i]);
-        upper[i % 3] = i < 3 ? points[i] : fmax(upper[i % 3], points[i]);
+        lower[i % 3] = fmin(lower[i % 3], points[i]);
+        upper[i % 3] = fmax(upper[i % 3], points[i]);
     }
     const double slack = 2 * TOLERANCE * yf_distance(lower, upper);
     for (yf_index vertex = 0; vertex < trace->mesh->vertex_count; vertex++) {

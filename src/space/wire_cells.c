@@ -260,7 +260,8 @@ yeefem_status yf_list_wire_cells(const yeefem_model *model, yf_arena *arena, int
     node_list list = {.model = model};
     YF_TRY(list_nodes(&list, arena));
     *count = 0;
-    *cells = NULL;
+    *cells = YF_NEW(arena, yf_wire_cell, 0);
+    YF_REQUIRE_MEMORY(*cells);
     for (const node *own = list.nodes; own < list.nodes + list.count; own++) {
         const int64_t *start = mesh->vertex_cell_start + own->vertex;
         *cells = yf_reserve(arena, *cells, *count + start[1] - start[0], sizeof **cells);

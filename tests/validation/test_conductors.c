@@ -89,7 +89,7 @@ static void roughness_raises_the_loss_by_hammerstads_factor(void **state) {
 static void a_layer_can_be_as_rough_as_it_is_thick(void **state) {
     (void)state;
     for (int i = 0; i < 5 * 3 * 3; i++) {
-        const double thickness = 1e-7 * pow(5, i % 5), lowest = i / 15 ? 1e6 * pow(30, i / 15) : 0;
+        const double thickness = 1e-7 * pow(5, i % 5), lowest = (double[]){0, 3e7, 9e8}[i / 15];
         yeefem_model *model = copper_square(thickness, thickness / pow(3, i / 5 % 3), lowest, 1e10);
         int states = 0;
         assert_near(creal(wall_impedance(model, 0, &states)) * COPPER * thickness, 1, 1e-6);
