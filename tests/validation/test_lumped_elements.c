@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdlib.h>
 
 #define PI 3.14159265358979323846
 
@@ -107,8 +108,24 @@ static trial box_with(yeefem_cell_type type, element part, trial_settings settin
     return trial_start(model, settings);
 }
 
-/* In single precision a step may add one rounding error of 1e-7. At the smallest resistor and
- * inductor the energy is the difference of two terms that are 1e12 and 1e6 times as large. */
+/* The norm of E after some steps from a random field, over its first. Ends the run. */
+static double field_gain(const trial *run, int64_t steps) {
+    double squares[2] = {0, 0};
+    trial_set_random(run, 5);
+    for (int i = 0; i < 2; i++) {
+        assert_ok(yeefem_stepper_advance(run->stepper, i * steps));
+        double *e = trial_electric(run);
+        for (int64_t k = 0; k < run->dof_count; k++)
+            squares[i] += e[k] * e[k];
+        free(e);
+    }
+    trial_end(run);
+    return sqrt(squares[1] / squares[0]);
+}
+
+/* In single precision a step may add one rounding error of 1e-7. With a tiny resistor or inductor
+ * the energy is the difference of two terms that are up to 1e12 times as large. Single precision
+ * cannot measure that, so there the field itself must stay bounded. */
 static void elements_of_any_values_are_passive_at_the_full_step(void **state) {
     (void)state;
     const trial empty = box_with(YEEFEM_TETRAHEDRON, (element){0}, (trial_settings){0});
@@ -122,12 +139,17 @@ static void elements_of_any_values_are_passive_at_the_full_step(void **state) {
         const trial run = box_with(YEEFEM_TETRAHEDRON, part, (trial_settings){.precision = single});
         assert_between(run.time_step / empty.time_step, 0.99, 1.1);
         const bool tiny = part.r == 1e-30 || part.l == 1e-30;
-        const double rounding = single ? (tiny ? 0.05 : 4e-5) : (tiny ? 1e-4 : 1e-9);
-        assert_between(largest_energy_gain(&run, 400), 0, 1 + rounding);
+        if (single && tiny)
+            assert_between(field_gain(&run, 400), 0, 2);
+        else
+            assert_between(largest_energy_gain(&run, 400), 0,
+                           1 + (tiny     ? 1e-4
+                                : single ? 4e-5
+                                         : 1e-9));
     }
 }
 
-/* Without the guarding resistance they gain a ninth and a third in this time. */
+/* Without the guarding resistance they gain about 7 and 40 % in this time. */
 static void tiny_series_components_do_not_grow_in_single_precision(void **state) {
     (void)state;
     for (int i = 0; i < 2; i++) {
