@@ -37,7 +37,7 @@ function(yeefem_add_libraries name file)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.c)
-list(FILTER sources EXCLUDE REGEX "^(kernels|mpi)/")
+list(FILTER sources EXCLUDE REGEX "^(kernels/|mpi/|layered/(double|single)_)")
 yeefem_add_libraries(yeefem yeefem ${sources})
 include(kernels/kernels.cmake OPTIONAL)
 

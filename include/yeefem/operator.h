@@ -29,6 +29,13 @@ typedef enum {
     YEEFEM_KERNEL_AVX512 = 3    /**< x86-64 with AVX-512 F, VL, BW and DQ. */
 } yeefem_kernel;
 
+/** How the fields are laid out and stepped. All run the same scheme, and differ by rounding. */
+typedef enum {
+    YEEFEM_BACKEND_AUTO = 0,    /**< The faster one for this model; the default. */
+    YEEFEM_BACKEND_GENERAL = 1, /**< For any mesh. */
+    YEEFEM_BACKEND_LAYERED = 2  /**< For prisms and hexahedra that lie in layers, as in a grid. */
+} yeefem_backend;
+
 /** Makes an operator on @p space, with the automatic step and in double precision. */
 YEEFEM_API yeefem_status yeefem_operator_create(yeefem_space *space, yeefem_operator **out);
 
@@ -54,6 +61,16 @@ YEEFEM_API yeefem_status yeefem_operator_set_kernel(yeefem_operator *op, yeefem_
 
 /** The kernel that the operator runs, or will run; never ::YEEFEM_KERNEL_AUTO. */
 YEEFEM_API yeefem_kernel yeefem_operator_kernel(const yeefem_operator *op);
+
+/**
+ * Forces a backend. If it cannot run the model, assembly and the step limits fail with
+ * ::YEEFEM_ERROR_UNSUPPORTED, and the message gives the reason.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_backend(yeefem_operator *op, yeefem_backend backend);
+
+/** Gets the backend of an assembled operator; never ::YEEFEM_BACKEND_AUTO. */
+YEEFEM_API yeefem_status yeefem_operator_get_backend(const yeefem_operator *op,
+                                                     yeefem_backend *backend);
 
 /**
  * Switches the dispersion correction on or off; it is off by default. With it

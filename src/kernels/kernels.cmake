@@ -7,7 +7,7 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
         list(APPEND kernel_sets avx2 avx512)
         set(kernel_flags_avx2 -mavx2 -mfma)
         set(kernel_flags_avx512 -mavx512f -mavx512vl -mavx512bw -mavx512dq -mfma)
-        set_source_files_properties(kernels/processor.c PROPERTIES
+        set_source_files_properties(kernels/processor.c layered/sweep.c PROPERTIES
             COMPILE_DEFINITIONS YF_X86_KERNELS)
         if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
             # GCC does not align the stack for wide registers on Windows.
@@ -23,6 +23,9 @@ endif()
 target_sources(yeefem_objects PRIVATE kernels/processor.c)
 foreach(set ${kernel_sets})
     set(sources kernels/double_${set}.c kernels/single_${set}.c)
+    if(NOT set STREQUAL "avx512") # whose registers are wider than a row of a column
+        list(APPEND sources layered/double_${set}.c layered/single_${set}.c)
+    endif()
     target_sources(yeefem_objects PRIVATE ${sources})
     set(flags ${kernel_flags} ${kernel_flags_${set}})
     set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}")

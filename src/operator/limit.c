@@ -27,7 +27,7 @@ static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, proble
     yf_plan_options options = yf_operator_plan_options(op, purpose);
     if (!lossless) /* a good conductor's two terms must cancel */
         options.precision = YEEFEM_DOUBLE;
-    YF_TRY(yf_plan_create(op->space, &options, &out->own));
+    YF_TRY(yf_operator_make_plan(op, options, &out->own));
     out->own->theta = op->limit_theta;
     return yf_lanczos_init(out->own, &out->arena, &out->lanczos);
 }

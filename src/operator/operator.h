@@ -23,6 +23,7 @@ struct yeefem_operator {
     bool step_check;
     yeefem_precision precision;
     yeefem_kernel kernel;
+    yeefem_backend backend;
 
     /* The host's switches, by yeefem_method. */
     bool tuning;
@@ -64,6 +65,10 @@ struct yeefem_operator {
 };
 
 yf_plan_options yf_operator_plan_options(const yeefem_operator *op, yf_plan_purpose purpose);
+
+/* A plan of the whole space, on the backend that the host has forced or else on the fastest. */
+yeefem_status yf_operator_make_plan(const yeefem_operator *op, yf_plan_options options,
+                                    yf_plan **out);
 
 /* Sets op->step_limit, and theta before it. */
 yeefem_status yf_operator_find_limit(yeefem_operator *op);

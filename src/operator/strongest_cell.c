@@ -21,10 +21,12 @@ static double curl_square(const yf_plan *plan, const void *mode, yf_index cell,
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], fluxes[YF_MAX_FACETS] = {0}, sum = 0;
     yf_stencil_flux_mass(plan->space, cell, &stencil, nu, mass);
     for (int k = 0; k < shape->edge_count; k++) {
-        const yf_index place = plan->backend->edge_places(plan, stencil.edges[k]).mean;
-        const double value = place == YF_NONE ? 0 : yf_plan_get(plan, mode, (size_t)place);
+        const yf_edge_places places = plan->backend->edge_places(plan, stencil.edges[k]);
+        const double value =
+            places.mean == YF_NONE ? 0 : yf_plan_get(plan, mode, (size_t)places.mean);
         for (int f = 0; f < shape->flux_count; f++)
-            fluxes[f] += shape->curl[f][k] * (stencil.flips >> k & 1 ? -value : value);
+            fluxes[f] +=
+                shape->curl[f][k] * ((stencil.flips >> k & 1) != places.reversed ? -value : value);
     }
     for (int f = 0; f < shape->flux_count; f++)
         for (int g = 0; g < shape->flux_count; g++)

@@ -43,7 +43,7 @@ static inline bool yf_is_split(const yf_patch_plan *plan, yf_index cell) {
 
 static inline yf_edge_places yf_patch_edge_places(const yf_plan *common, yf_index edge) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
-    yf_edge_places places = {plan->edge_place[edge], {YF_NONE, YF_NONE}};
+    yf_edge_places places = {plan->edge_place[edge], {YF_NONE, YF_NONE}, false};
     for (int side = 0; plan->end_share && side < 2; side++)
         places.shares[side] = plan->end_share[yf_end(edge, side)];
     return places;

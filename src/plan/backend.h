@@ -18,6 +18,7 @@ typedef struct yf_entry {
 /* YF_NONE for what does not exist: on metal, on an image, or outside a plan of a part. */
 typedef struct yf_edge_places {
     yf_index mean, shares[2];
+    bool reversed; /* those values, and the ends' states, are kept with the opposite sign */
 } yf_edge_places;
 
 /* State `number` of the filter of term `term`. A step adds `gain` times the filter's input. */

@@ -14,9 +14,11 @@ int yf_curl_functional(const yf_plan *plan, yf_index cell, const double weights[
         double weight = 0;
         for (int f = 0; f < shape->flux_count; f++)
             weight += own[f] * shape->curl[f][k];
-        const yf_index place = plan->backend->edge_places(plan, stencil.edges[k]).mean;
-        if (weight != 0 && place != YF_NONE)
-            out[count++] = (yf_entry){(size_t)place, stencil.flips >> k & 1 ? -weight : weight};
+        const yf_edge_places places = plan->backend->edge_places(plan, stencil.edges[k]);
+        if (weight != 0 && places.mean != YF_NONE)
+            out[count++] =
+                (yf_entry){(size_t)places.mean,
+                           (stencil.flips >> k & 1) != places.reversed ? -weight : weight};
     }
     return count;
 }

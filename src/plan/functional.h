@@ -23,8 +23,9 @@ static inline int yf_end_entry(yf_edge_places places, yf_index master, yf_index 
     const yf_index place = share != YF_NONE ? share : places.mean;
     if (place == YF_NONE)
         return 0;
-    *out = (yf_entry){(size_t)place, weight * (share != YF_NONE ? 2 : 1) *
-                                         (yf_end_side(master) != yf_end_side(end) ? -1 : 1)};
+    *out = (yf_entry){(size_t)place,
+                      weight * (share != YF_NONE ? 2 : 1) *
+                          ((yf_end_side(master) != yf_end_side(end)) != places.reversed ? -1 : 1)};
     return 1;
 }
 

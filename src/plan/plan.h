@@ -43,7 +43,8 @@ typedef struct yf_plan_options {
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
      */
     const struct yf_plan *shares_like;
-    bool edges_only; /* only the places of edges will be asked for, which saves memory */
+    bool under_levels; /* levels may take its values, so no edge's may be reversed */
+    bool edges_only;   /* only the places of edges will be asked for, which saves memory */
 } yf_plan_options;
 
 /* The first member of each backend's plan. */
@@ -64,7 +65,8 @@ typedef struct yf_plan {
     int32_t task_count; /* how many threads a sweep is worth */
     yf_index vector_size, slot_count;
     size_t state_size; /* a vector of E, then B and the laws' states */
-    size_t remainders; /* where the state has a number for each cell: see plan/functional.h */
+    /* Where the state has a number for each cell, or 0 if it has none: see plan/functional.h. */
+    size_t remainders;
 } yf_plan;
 
 /* For a backend: fills in all that the options decide. */

@@ -99,7 +99,7 @@ static double remainder_square(const yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const yeefem_model *model = plan->space->model;
     double sum = 0;
-    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++) {
+    for (yf_index cell = 0; plan->remainders > 0 && cell < yf_own_cell_count(model->mesh); cell++) {
         const double flux = yf_plan_get(plan, stepper->state, plan->remainders + (size_t)cell) /
                             yf_flux_scale(stepper);
         if (flux == 0)

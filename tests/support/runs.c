@@ -20,6 +20,7 @@ trial trial_start(yeefem_model *model, trial_settings settings) {
     yeefem_model_release(model);
     assert_ok(yeefem_operator_create(run.space, &run.op));
     assert_ok(yeefem_operator_set_precision(run.op, settings.precision));
+    assert_ok(yeefem_operator_set_backend(run.op, settings.backend));
     assert_ok(yeefem_operator_set_tuning(run.op, settings.tuning));
     if (!settings.tuning) {
         assert_ok(yeefem_operator_set_local_time_stepping(run.op, settings.local_stepping));

@@ -11,6 +11,7 @@ typedef struct {
     yeefem_precision precision;
     double time_step, limit_share;
     int32_t local_stepping, edge_correction, tuning;
+    yeefem_backend backend;
 } trial_settings;
 
 typedef struct {

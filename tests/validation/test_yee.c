@@ -207,7 +207,8 @@ typedef struct {
 
 /* For each flux and for each edge. Releases the model. */
 static storage storage_of(yeefem_model *model) {
-    const trial run = trial_start(model, (trial_settings){.time_step = 0.001});
+    const trial run =
+        trial_start(model, (trial_settings){.time_step = 0.001, .backend = YEEFEM_BACKEND_GENERAL});
     const yf_layout *layout = &yf_as_patch_plan(run.op->plan)->layout;
     storage sum = {0};
     for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;

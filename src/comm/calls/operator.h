@@ -9,6 +9,7 @@ YF_CALL(yeefem_operator_set_time_step, OPERATOR, yeefem_operator *, double);
 YF_CALL(yeefem_operator_set_step_check, OPERATOR, yeefem_operator *, int32_t);
 YF_CALL(yeefem_operator_set_precision, OPERATOR, yeefem_operator *, yeefem_precision);
 YF_CALL(yeefem_operator_set_kernel, OPERATOR, yeefem_operator *, yeefem_kernel);
+YF_CALL(yeefem_operator_set_backend, OPERATOR, yeefem_operator *, yeefem_backend);
 YF_CALL(yeefem_operator_assemble, OPERATOR, yeefem_operator *);
 YF_CALL(yeefem_operator_apply, OPERATOR, const yeefem_operator *, yeefem_matrix_kind, int64_t,
         const double *, double *);

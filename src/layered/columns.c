@@ -1,0 +1,363 @@
+#include "layered/columns.h"
+
+#include "base/disjoint_sets.h"
+#include "base/radix.h"
+#include "layered/stacking.h"
+#include "plan/stencil.h"
+
+/* A sweep runs along strips of the cross-section. One row across a strip has about this many
+   bytes in each kind of column, so that a few rows of all kinds fit in the second-level cache. */
+enum { STRIP_BYTES = 6144, NARROWEST_STRIP = 8 };
+
+/* A spot and a slot must fit in 31 bits. */
+static const int64_t most_lanes = (int64_t)1 << 29;
+
+static const char partly_periodic[] = "a periodic wall covers only some of the layers";
+
+/* A line is a column of edges before periodic images are joined. The upright ones come first, with
+   their vertex columns' numbers. A level one runs from its lower vertex column to its higher, and
+   carries the upright faces above its edges too. */
+typedef struct {
+    yf_index from, to, next; /* next: another line from the same column */
+} line;
+
+typedef struct {
+    const yeefem_space *space;
+    const yeefem_mesh *mesh;
+    yf_arena *arena;
+    yf_stacking stacking;
+    yf_columns *out;
+    const char **obstacle;
+    yf_index *ordinals; /* the final column of each of the stacking's */
+    line *lines;
+    yf_index line_count, *first_lines;
+} finder;
+
+/* Ascending in the value, to 24 bits of the extent: rounding must not order a grid's row. */
+static uint64_t sort_key(double value, double lowest, double extent) {
+    return extent > 0 ? (uint64_t)((value - lowest) / extent * 0x1p24 + 0.37) : 0;
+}
+
+static int nearest_axis(const yf_stacking *stacking) {
+    int along = 0;
+    for (int i = 1; i < 3; i++)
+        along = fabs(stacking->direction[i]) > fabs(stacking->direction[along]) ? i : along;
+    return along;
+}
+
+/* A plane has the height of its first vertex. */
+static yeefem_status find_heights(const finder *find) {
+    const yf_stacking *stacking = &find->stacking;
+    const int along = nearest_axis(stacking);
+    yf_columns *out = find->out;
+    out->planes = stacking->planes;
+    out->skew = YF_ZEROED(find->arena, bool, find->mesh->vertex_count);
+    out->heights = YF_ZEROED(find->arena, double, out->plane_count);
+    YF_REQUIRE_MEMORY(out->skew && out->heights);
+    for (yf_index vertex = find->mesh->vertex_count - 1; vertex >= 0; vertex--)
+        if (out->planes[vertex] != YF_NONE)
+            out->heights[out->planes[vertex]] = yf_vertex_position(find->mesh, vertex)[along];
+    for (yf_index vertex = 0; vertex < find->mesh->vertex_count; vertex++)
+        for (int i = 0; out->planes[vertex] != YF_NONE && i < 3; i++)
+            out->skew[vertex] |=
+                yf_vertex_position(find->mesh, vertex)[i] !=
+                (i == along ? out->heights[out->planes[vertex]]
+                            : yf_vertex_position(find->mesh,
+                                                 stacking->feet[stacking->columns[vertex]])[i]);
+    return YEEFEM_OK;
+}
+
+/* Two keys for each column: its positions across the axis. */
+static void find_keys(const finder *find, uint64_t *keys[2]) {
+    const yf_stacking *stacking = &find->stacking;
+    const int along = nearest_axis(stacking);
+    for (int i = 0; i < 2; i++) {
+        const int axis = i + (i >= along);
+        const double slope = stacking->direction[axis] / stacking->direction[along];
+        double lowest = INFINITY, highest = -INFINITY;
+        for (int round = 0; round < 2; round++)
+            for (yf_index column = 0; column < stacking->column_count; column++) {
+                const double *point = yf_vertex_position(find->mesh, stacking->feet[column]);
+                const double value = point[axis] - slope * point[along];
+                lowest = fmin(lowest, value);
+                highest = fmax(highest, value);
+                keys[i][column] = round ? sort_key(value, lowest, highest - lowest) : 0;
+            }
+    }
+}
+
+/* Sorts the stacking's columns into strips, and along each. */
+static yeefem_status sort_columns(const finder *find, int32_t row, yf_index *order) {
+    const yf_index count = find->stacking.column_count;
+    uint64_t *keys[2] = {YF_NEW(find->arena, uint64_t, count),
+                         YF_NEW(find->arena, uint64_t, count)};
+    YF_REQUIRE_MEMORY(keys[0] && keys[1]);
+    find_keys(find, keys);
+    for (yf_index column = 0; column < count; column++)
+        order[column] = column;
+    YF_TRY(yf_radix_sort(find->arena, count, keys[0], order));
+    const double width = fmax(NARROWEST_STRIP, STRIP_BYTES / 32.0 * row / find->out->stride);
+    const int64_t strips = (int64_t)fmax(1, sqrt(count) / width + 0.5);
+    uint64_t strip = 0, last = 0;
+    for (yf_index i = 0; i < count; i++) {
+        strip = keys[0][i] != last ? (uint64_t)(i * strips / count) : strip;
+        last = keys[0][i];
+        keys[0][i] = strip << 32 | keys[1][order[i]];
+    }
+    return yf_radix_sort(find->arena, count, keys[0], order);
+}
+
+static yeefem_status number_vertices(finder *find, int32_t row) {
+    const yf_stacking *stacking = &find->stacking;
+    const yf_index count = stacking->column_count;
+    yf_columns *out = find->out;
+    yf_index *images = yf_new_sets(find->arena, count);
+    yf_index *order = YF_NEW(find->arena, yf_index, count);
+    find->ordinals = YF_UNSET(find->arena, yf_index, count);
+    YF_REQUIRE_MEMORY(images && order && find->ordinals);
+    for (yf_index vertex = 0; find->space->vertex_master && vertex < find->mesh->vertex_count;
+         vertex++)
+        if (stacking->columns[vertex] != YF_NONE)
+            yf_unite(images, stacking->columns[vertex],
+                     stacking->columns[find->space->vertex_master[vertex]]);
+    YF_TRY(sort_columns(find, row, order));
+    for (yf_index i = 0; i < count; i++)
+        if (images[order[i]] == order[i])
+            find->ordinals[order[i]] = out->vertex_count++;
+    for (yf_index column = 0; column < count; column++)
+        find->ordinals[column] = find->ordinals[yf_lowest_of(images, column)];
+    out->vertices = YF_UNSET(find->arena, yf_index, (int64_t)out->vertex_count * out->stride);
+    YF_REQUIRE_MEMORY(out->vertices);
+    for (yf_index vertex = 0; vertex < find->mesh->vertex_count; vertex++) {
+        if (stacking->columns[vertex] == YF_NONE || yf_master_vertex(find->space, vertex) != vertex)
+            continue;
+        yf_index *lane = out->vertices + stacking->planes[vertex] +
+                         (size_t)find->ordinals[stacking->columns[vertex]] * out->stride;
+        if (*lane != YF_NONE)
+            *find->obstacle = partly_periodic;
+        *lane = vertex;
+    }
+    return YEEFEM_OK;
+}
+
+/* The line between two different columns, or YF_NONE. */
+static yf_index line_between(const finder *find, yf_index a, yf_index b) {
+    yf_index found = find->first_lines[a < b ? a : b];
+    while (found != YF_NONE && find->lines[found].to != (a < b ? b : a))
+        found = find->lines[found].next;
+    return found;
+}
+
+/* Until the lines have their numbers, an edge's spot has its line in place of column and lane. */
+static yeefem_status find_lines(finder *find) {
+    const yf_stacking *stacking = &find->stacking;
+    find->line_count = stacking->column_count;
+    find->lines = yf_reserve(find->arena, NULL, find->line_count, sizeof(line));
+    find->first_lines = YF_UNSET(find->arena, yf_index, stacking->column_count);
+    YF_REQUIRE_MEMORY(find->lines && find->first_lines);
+    for (yf_index column = 0; column < stacking->column_count; column++)
+        find->lines[column] = (line){column, column, YF_NONE};
+    for (yf_index edge = 0; edge < find->mesh->edge_count; edge++) {
+        const yf_index *ends = yf_edge_vertices(find->mesh, edge);
+        const yf_index a = stacking->columns[ends[0]], b = stacking->columns[ends[1]];
+        yf_index own = a == b ? a : line_between(find, a, b);
+        if (own == YF_NONE) {
+            const yf_index from = a < b ? a : b;
+            find->lines = yf_reserve(find->arena, find->lines, find->line_count + 1, sizeof(line));
+            YF_REQUIRE_MEMORY(find->lines);
+            find->lines[own = find->line_count++] =
+                (line){from, a + b - from, find->first_lines[from]};
+            find->first_lines[from] = own;
+        }
+        find->out->edge_spots[edge] =
+            2 * own + (a == b ? stacking->planes[ends[0]] > stacking->planes[ends[1]] : a > b);
+    }
+    return YEEFEM_OK;
+}
+
+static yf_index first_vertex_of(const finder *find, yf_index own) {
+    const yf_index a = find->ordinals[find->lines[own].from],
+                   b = find->ordinals[find->lines[own].to];
+    return a < b ? a : b;
+}
+
+/* Replaces each item's first vertex column by its place in the order of those. */
+static yeefem_status sort_by_vertex(const finder *find, yf_index count, yf_index *items) {
+    yf_index *starts = YF_ZEROED(find->arena, yf_index, find->out->vertex_count + 1);
+    YF_REQUIRE_MEMORY(starts);
+    for (yf_index i = 0; i < count; i++)
+        if (items[i] != YF_NONE)
+            starts[items[i] + 1]++;
+    for (yf_index vertex = 0; vertex < find->out->vertex_count; vertex++)
+        starts[vertex + 1] += starts[vertex];
+    for (yf_index i = 0; i < count; i++)
+        items[i] = items[i] != YF_NONE ? starts[items[i]]++ : YF_NONE;
+    return YEEFEM_OK;
+}
+
+/* The parity of a line's offset says whether it runs against its set's first. */
+static void join_images(const finder *find, const yf_offset_sets *images) {
+    const yeefem_space *space = find->space;
+    const yf_spot *spots = find->out->edge_spots;
+    for (yf_index edge = 0; space->edge_master && edge < find->mesh->edge_count; edge++) {
+        const yf_index master = yf_master_end(space, yf_end(edge, 0));
+        const yf_spot other = spots[yf_end_edge(master)];
+        const int against = yf_spot_reversed(spots[edge] ^ other) ^ yf_end_side(master);
+        if ((yf_offset_join(images, spots[edge] / 2, other / 2, against) - against) % 2 != 0)
+            *find->obstacle = partly_periodic;
+    }
+}
+
+static yeefem_status number_edges(finder *find) {
+    yf_columns *out = find->out;
+    yf_offset_sets images;
+    YF_TRY(yf_offset_sets_init(find->arena, find->line_count, &images));
+    join_images(find, &images);
+    yf_index *numbers = YF_NEW(find->arena, yf_index, find->line_count);
+    YF_REQUIRE_MEMORY(numbers);
+    for (yf_index own = 0; own < find->line_count; own++) {
+        numbers[own] = yf_offset_root(&images, own) == own ? first_vertex_of(find, own) : YF_NONE;
+        out->edge_count += numbers[own] != YF_NONE;
+    }
+    YF_TRY(sort_by_vertex(find, find->line_count, numbers));
+    out->end_vertices = YF_NEW(find->arena, yf_index, 2 * (int64_t)out->edge_count);
+    out->upright = YF_NEW(find->arena, uint8_t, out->edge_count);
+    bool *taken = YF_ZEROED(find->arena, bool, (int64_t)out->edge_count * out->stride);
+    YF_REQUIRE_MEMORY(out->end_vertices && out->upright && taken);
+    for (yf_index own = 0; own < find->line_count; own++)
+        if (numbers[own] != YF_NONE) {
+            out->end_vertices[yf_end(numbers[own], 0)] = find->ordinals[find->lines[own].from];
+            out->end_vertices[yf_end(numbers[own], 1)] = find->ordinals[find->lines[own].to];
+            out->upright[numbers[own]] = own < find->stacking.column_count;
+        }
+    for (yf_index edge = 0; edge < find->mesh->edge_count; edge++) {
+        const yf_index own = out->edge_spots[edge] / 2, *ends = yf_edge_vertices(find->mesh, edge);
+        const yf_index a = find->stacking.planes[ends[0]], b = find->stacking.planes[ends[1]];
+        const yf_index number = numbers[images.parents[own]] * out->stride + (a < b ? a : b);
+        out->edge_spots[edge] =
+            2 * number + (yf_spot_reversed(out->edge_spots[edge]) ^ (images.offsets[own] % 2 != 0));
+        if (yf_master_edge(find->space, edge) != edge)
+            continue;
+        if (taken[number])
+            *find->obstacle = partly_periodic;
+        taken[number] = true;
+    }
+    yf_free(find->arena, taken);
+    return YEEFEM_OK;
+}
+
+static yf_index cell_beyond(const yeefem_mesh *mesh, yf_index cell, int side) {
+    const yf_index *pair = mesh->facet_cells + 2 * (size_t)yf_cell_facets(mesh, cell)[side];
+    return pair[pair[0] == cell];
+}
+
+static yf_index plane_of(const finder *find, yf_index cell) {
+    const int corner =
+        yf_cell_shape(find->mesh, cell)->facet_corners[find->stacking.bottoms[cell]][0];
+    return find->stacking.planes[yf_cell_vertices(find->mesh, cell)[corner]];
+}
+
+/* The spot of an upright facet, in the sense out of the cell. A column's faces turn as their lower
+   edges run. `numbers` has the face column of each line. */
+static yf_spot upright_spot(const finder *find, yf_index cell, int side, const yf_index *numbers) {
+    const yf_stacking *stacking = &find->stacking;
+    const uint8_t *ring = yf_cell_shape(find->mesh, cell)->facet_corners[side];
+    const yf_index *vertices = yf_cell_vertices(find->mesh, cell), plane = plane_of(find, cell);
+    int i = 0;
+    while (stacking->planes[vertices[ring[i]]] != plane ||
+           stacking->planes[vertices[ring[(i + 1) % 4]]] != plane)
+        i++;
+    const yf_index a = stacking->columns[vertices[ring[i]]];
+    const yf_index b = stacking->columns[vertices[ring[(i + 1) % 4]]];
+    return 2 * (numbers[line_between(find, a, b)] * find->out->stride + plane) +
+           ((a > b) ^ (yf_cell_handedness(find->space, cell) < 0));
+}
+
+/* Level faces point up. A facet gets its spot from its lower cell. */
+static void place_stack(const finder *find, yf_index cell, yf_index face_column,
+                        const yf_index *numbers, yf_index *cells) {
+    const yeefem_mesh *mesh = find->mesh;
+    for (yf_index plane = plane_of(find, cell); cell != YF_NONE; plane++) {
+        const int bottom = find->stacking.bottoms[cell];
+        const yf_spot level = 2 * (face_column * find->out->stride + plane);
+        cells[plane] = cell;
+        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
+            const yf_index facet = yf_cell_facets(mesh, cell)[side];
+            if (mesh->facet_cells[2 * (size_t)facet] == cell)
+                find->out->facet_spots[facet] = side == bottom ? level + 1
+                                                : side == (bottom ^ 1)
+                                                    ? level + 2
+                                                    : upright_spot(find, cell, side, numbers);
+        }
+        cell = cell_beyond(mesh, cell, bottom ^ 1);
+    }
+}
+
+static yf_index first_vertex_in(const finder *find, yf_index cell) {
+    yf_index first = find->out->vertex_count;
+    for (int c = 0; c < yf_cell_shape(find->mesh, cell)->corner_count; c++) {
+        const yf_index own =
+            find->ordinals[find->stacking.columns[yf_cell_vertices(find->mesh, cell)[c]]];
+        first = own < first ? own : first;
+    }
+    return first;
+}
+
+static yeefem_status number_faces(finder *find, const yf_index *feet) {
+    yf_columns *out = find->out;
+    const yf_index lines = find->line_count, total = lines + out->cell_count;
+    out->face_count = total - find->stacking.column_count;
+    yf_index *firsts = YF_UNSET(find->arena, yf_index, total);
+    out->face_vertices = YF_NEW(find->arena, yf_index, out->face_count);
+    out->cells = YF_UNSET(find->arena, yf_index, (int64_t)out->cell_count * out->stride);
+    YF_REQUIRE_MEMORY(firsts && out->face_vertices && out->cells);
+    for (yf_index i = find->stacking.column_count; i < total; i++)
+        firsts[i] = i < lines ? first_vertex_of(find, i) : first_vertex_in(find, feet[i - lines]);
+    yf_index *numbers = yf_duplicate(find->arena, firsts, total, sizeof(yf_index));
+    YF_REQUIRE_MEMORY(numbers);
+    YF_TRY(sort_by_vertex(find, total, numbers));
+    for (yf_index i = find->stacking.column_count; i < total; i++)
+        out->face_vertices[numbers[i]] = firsts[i];
+    YF_TRY(sort_by_vertex(find, out->cell_count, firsts + lines));
+    for (yf_index i = 0; i < out->cell_count; i++)
+        place_stack(find, feet[i], numbers[lines + i], numbers,
+                    out->cells + (size_t)firsts[lines + i] * out->stride);
+    return YEEFEM_OK;
+}
+
+static yeefem_status number_columns(finder *find, int32_t row) {
+    yf_columns *out = find->out;
+    YF_TRY(find_lines(find));
+    yf_index *feet = NULL;
+    for (yf_index cell = 0; cell < find->mesh->cell_count; cell++)
+        if (cell_beyond(find->mesh, cell, find->stacking.bottoms[cell]) == YF_NONE) {
+            feet = yf_reserve(find->arena, feet, out->cell_count + 1, sizeof *feet);
+            YF_REQUIRE_MEMORY(feet);
+            feet[out->cell_count++] = cell;
+        }
+    /* Many short columns at different heights would be nearly all padding. */
+    const int64_t lanes = ((int64_t)find->line_count + out->cell_count) * out->stride;
+    if (lanes > most_lanes || lanes > 16 * (int64_t)find->mesh->edge_count + 4096 || !feet) {
+        *find->obstacle = "the columns would be too large";
+        return YEEFEM_OK;
+    }
+    YF_TRY(find_heights(find));
+    YF_TRY(number_vertices(find, row));
+    YF_TRY(number_edges(find));
+    return *find->obstacle ? YEEFEM_OK : number_faces(find, feet);
+}
+
+yeefem_status yf_find_columns(const yeefem_space *space, int32_t row, yf_arena *kept,
+                              yf_arena *scratch, yf_columns *out, const char **obstacle) {
+    finder find = {
+        .space = space, .mesh = space->mesh, .arena = scratch, .out = out, .obstacle = obstacle};
+    YF_TRY(yf_find_stacking(space, scratch, &find.stacking, obstacle));
+    if (*obstacle)
+        return YEEFEM_OK;
+    *out = (yf_columns){.plane_count = find.stacking.plane_count,
+                        .stride = (find.stacking.plane_count + row - 1) / row * row,
+                        .edge_spots = YF_NEW(kept, yf_spot, space->mesh->edge_count),
+                        .facet_spots = YF_NEW(kept, yf_spot, space->mesh->facet_count)};
+    YF_REQUIRE_MEMORY(out->edge_spots && out->facet_spots);
+    return number_columns(&find, row);
+}

@@ -1,0 +1,346 @@
+/* The operations of layered/program.h. A file defines REAL_BYTES, PACK_BYTES and the table's name,
+   KERNELS, and includes this one. */
+#include "layered/loops.h"
+
+/* The task's own columns. */
+enum { LOAD_COLUMN, FIRST_DRIVE, EXTRA_COLUMN = FIRST_DRIVE + 2 };
+
+TEMPLATE const yf_group *groups_of(const column_pass *pass, const yf_operation *op, int sum) {
+    return pass->program->groups + op->first_group + (sum > 0 ? op->group_counts[0] : 0) +
+           (sum > 1 ? op->group_counts[1] : 0);
+}
+
+TEMPLATE real *fluxes_of(const column_pass *pass, const yf_operation *op) {
+    return (real *)pass->task->sweep->state + pass->program->fluxes +
+           (size_t)op->column * (size_t)pass->stride;
+}
+
+TEMPLATE real *means_in(const column_pass *pass, const yf_operation *op, void *vector) {
+    return (real *)vector + yf_edge_column_place(pass->program, op->column);
+}
+
+static bool filters_run(const yf_sweep *sweep) {
+    return sweep->state && !sweep->hold_filters;
+}
+
+static void finish_face(const column_pass *pass, const yf_operation *op) {
+    real *h = pass->scratch + op->out;
+    if (pass->task->squares) {
+        const real *b = fluxes_of(pass, op);
+        double sums[4] = {0};
+        for (int32_t k = 0; k < pass->stride; k += 4)
+            for (int i = 0; i < 4; i++)
+                sums[i] += (double)b[k + i] * h[k + i];
+        pass->task->squares[op->column] = sums[0] + sums[1] + (sums[2] + sums[3]);
+    } else if (op->run_count > 0 && filters_run(pass->task->sweep)) {
+        for (int32_t i = op->first_run; i < op->first_run + op->run_count; i++)
+            filter_fluxes(pass->program->runs + i, bases_of(pass), 1,
+                          (const real *[]){pass->scratch + op->middle}, &h);
+    }
+}
+
+static void move_flux_and_middle(column_pass *pass, const yf_operation *op) {
+    const real *profile = pass->coefficients + op->profile, weight = (real)op->weight;
+    real *b = fluxes_of(pass, op), *h = pass->scratch + op->out;
+    real *middle = pass->scratch + op->middle;
+    set_groups(pass, groups_of(pass, op, 0), 1, (real)pass->task->sweep->curl_factor, middle);
+    for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH) {
+        const pack change = load_pack(middle + k), flux = load_pack(b + k) + change;
+        store_pack(b + k, flux);
+        store_pack(middle + k, flux - change / 2);
+        store_pack(h + k, weight * load_pack(profile + k) * flux);
+    }
+    finish_face(pass, op);
+}
+
+TEMPLATE void move_flux(column_pass *pass, const yf_operation *op) {
+    const yf_sweep *sweep = pass->task->sweep;
+    const real *profile = pass->coefficients + op->profile;
+    real *h = pass->scratch + op->out;
+    if (pass->task->squares) {
+        const real *b = fluxes_of(pass, op);
+        for (int32_t k = 0; k < pass->stride; k += WIDTH)
+            store_pack(h + k, (real)op->weight * load_pack(profile + k) * load_pack(b + k));
+        finish_face(pass, op);
+    } else if (!sweep->state) {
+        set_group(pass, groups_of(pass, op, 0), profile, (real)(op->weight * sweep->curl_factor),
+                  h);
+    } else if (op->middle != YF_NONE) {
+        move_flux_and_middle(pass, op);
+    } else {
+        sum_group(MOVE_FLUX, pass, groups_of(pass, op, 0),
+                  (sum_target){profile, (real)op->weight, (real)sweep->curl_factor, h,
+                               fluxes_of(pass, op)});
+    }
+}
+
+static void filter_cell(column_pass *pass, const yf_operation *op) {
+    const yf_group *from = groups_of(pass, op, 0), *to = groups_of(pass, op, 1);
+    const real *middles[YF_MAX_FACETS];
+    real *outputs[YF_MAX_FACETS];
+    for (int f = 0; f < from->input_count; f++) {
+        middles[f] = pass->scratch + pass->program->offsets[from->first_input + f];
+        outputs[f] = pass->scratch + pass->program->offsets[to->first_input + f];
+        clear_column(pass, outputs[f]);
+    }
+    if (!filters_run(pass->task->sweep))
+        return;
+    for (int32_t i = op->first_run; i < op->first_run + op->run_count; i++)
+        if (from->input_count == 3)
+            filter_fluxes(pass->program->runs + i, bases_of(pass), 3, middles, outputs);
+        else
+            filter_fluxes(pass->program->runs + i, bases_of(pass), from->input_count, middles,
+                          outputs);
+}
+
+/* An edge's load, in `room`. It goes to or comes from the sweep's where that is asked for. */
+TEMPLATE void find_load(column_pass *pass, const yf_operation *op, real *room) {
+    const yf_sweep *sweep = pass->task->sweep;
+    real *kept = means_in(pass, op, sweep->load);
+    const size_t bytes = (size_t)pass->stride * sizeof(real);
+    if (!sweep->field) {
+        memcpy(room, kept, bytes);
+        return;
+    }
+    set_groups(pass, groups_of(pass, op, 0), op->group_counts[0], (real)sweep->loss_factor,
+               sweep->result ? room : kept);
+    if (sweep->result && sweep->collected)
+        memcpy(kept, room, bytes);
+}
+
+static void add_currents(column_pass *pass, const yf_operation *op) {
+    real *out = pass->scratch + op->out;
+    set_groups(pass, groups_of(pass, op, 1), 1, 1, out);
+    if (pass->task->sweep->state)
+        add_groups(pass, groups_of(pass, op, 0), op->group_counts[0], 1, out);
+}
+
+/* The loads on an end column alone: those of its shares, and the slot loads. False if none. */
+static bool find_end_loads(const column_pass *pass, yf_index end, real *out) {
+    const yf_program *program = pass->program;
+    const yf_sweep *sweep = pass->task->sweep;
+    const yf_operation *op = program->operations + program->edge_operations[end / 2];
+    const yf_index first = sweep->slot_loads ? pass->task->first_loads[end] : YF_NONE;
+    if (first == YF_NONE && (sweep->field || op->run_count == 0))
+        return false;
+    clear_column(pass, out);
+    for (int32_t i = 0; !sweep->field && i < op->run_count; i++) {
+        const yf_run *run = program->runs + op->first_run + i;
+        if (run->side == end % 2)
+            memcpy(out + run->begin, (const real *)sweep->load + run->shares,
+                   (size_t)run->length * sizeof(real));
+    }
+    if (first == YF_NONE)
+        return true;
+    const yf_slot_loads *loads = sweep->slot_loads;
+    const yf_index base = end * pass->stride;
+    for (yf_index i = first; i < loads->count && loads->slots[i] - base < pass->stride; i++)
+        out[loads->slots[i] - base] += (real)loads->values[i];
+    return true;
+}
+
+static void add_end_loads(column_pass *pass, const yf_group *group, real *change) {
+    real *extra = pass->own[EXTRA_COLUMN];
+    for (int32_t j = group->first_input; j < group->first_input + group->input_count; j++) {
+        const int32_t end = pass->program->ends[j];
+        if (!find_end_loads(pass, end / 3, extra))
+            continue;
+        const real weight = ((const real *)pass->program->weights)[j], *input = extra + end % 3 - 1;
+        if (group->profile < 0)
+            change[-1 - group->profile] += weight * input[-1 - group->profile];
+        for (int32_t k = 0; group->profile >= 0 && k < pass->stride; k += WIDTH)
+            store_pack(change + k, load_pack(change + k) +
+                                       weight * load_pack(pass->coefficients + group->profile + k) *
+                                           load_pack(input + k));
+    }
+}
+
+TEMPLATE end_drive find_drive(column_pass *pass, const yf_operation *op, int side, bool loaded) {
+    const yf_group *group = groups_of(pass, op, 1 + side);
+    const int count = op->group_counts[1 + side];
+    if (!loaded && op->run_count == 0 && count == 1 && group->input_count == 1 &&
+        group->profile >= 0)
+        return (end_drive){pass->sources[group->source] +
+                               pass->program->offsets[group->first_input],
+                           pass->coefficients + group->profile,
+                           ((const real *)pass->program->weights)[group->first_input]};
+    real *change = pass->own[FIRST_DRIVE + side];
+    set_groups(pass, group, count, 1, change);
+    for (int i = 0; loaded && i < count; i++)
+        add_end_loads(pass, group + i, change);
+    return (end_drive){change, pass->coefficients + pass->program->ones, 1};
+}
+
+/* Moves each unreduced mean's load to its shares, and drops the load of lanes without an edge. */
+static void collect(const column_pass *pass, const yf_operation *op) {
+    const yf_sweep *sweep = pass->task->sweep;
+    const real *load = means_in(pass, op, sweep->load);
+    const real *reduced = pass->coefficients + op->reduced;
+    real *out = means_in(pass, op, sweep->collected);
+    for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH)
+        store_pack(out + k, load_pack(reduced + k) * load_pack(load + k));
+    for (int32_t i = 0; i < op->run_count; i++) {
+        const yf_run *run = pass->program->runs + op->first_run + i;
+        for (int32_t k = 0; k < run->length; k++)
+            ((real *)sweep->collected)[run->shares + k] =
+                pass->coefficients[op->unreduced + run->begin + k] *
+                (load[run->begin + k] +
+                 (sweep->field ? 0 : ((real *)sweep->load)[run->shares + k]));
+    }
+}
+
+/* Without a state the shares start from zero, and no terms act. */
+static void set_shares(const column_pass *pass, const yf_run *run, const end_drive *drive,
+                       const real *unreduced, real *means) {
+    real *shares = (real *)pass->task->sweep->result + run->shares;
+    for (int32_t k = run->begin; k < run->begin + run->length; k += WIDTH, shares += WIDTH) {
+        store_pack(shares, load_pack(unreduced + k) * drive_at(drive, k));
+        store_pack(means + k, load_pack(means + k) + load_pack(shares));
+    }
+}
+
+/* An edge with shares, loss or loads on single ends. An unreduced mean starts from zero, so that
+   it is the sum of its shares to the bit. */
+static void move_ends(column_pass *pass, const yf_operation *op, bool loaded) {
+    const end_drive drives[2] = {find_drive(pass, op, 0, loaded), find_drive(pass, op, 1, loaded)};
+    const real *reduced = pass->coefficients + op->reduced;
+    const real *unreduced = pass->coefficients + op->unreduced;
+    real *means = means_in(pass, op, pass->task->sweep->result);
+    pack check = {0};
+    for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH) {
+        const pack mean = load_pack(means + k) + (drive_at(drives, k) + drive_at(drives + 1, k));
+        store_pack(means + k, load_pack(reduced + k) * mean);
+        check += mean;
+    }
+    pass->check += check;
+    const yf_run *run = pass->program->runs + op->first_run;
+    for (const yf_run *end = run + op->run_count; run < end; run++)
+        if (pass->task->sweep->state)
+            pass->check += move_shares(run, bases_of(pass),
+                                       (end_drive){drives[run->side].column, unreduced, 1}, means);
+        else
+            set_shares(pass, run, drives + run->side, unreduced, means);
+}
+
+TEMPLATE void move_edge(column_pass *pass, const yf_operation *op) {
+    const yf_sweep *sweep = pass->task->sweep;
+    const bool direct = op->kind == YF_MOVE_DIRECTLY;
+    const bool loaded = (sweep->slot_loads && pass->task->loaded[op->column]) ||
+                        (!sweep->field && pass->program->has_shares);
+    const bool plain = !loaded && op->run_count == 0;
+    const yf_group *groups = groups_of(pass, op, 0);
+    if (direct && plain && op->group_counts[0] == 1 && sweep->field && sweep->result &&
+        sweep->state && !sweep->collected) {
+        add_group(pass, groups, pass->coefficients + op->profile, (real)op->weight,
+                  means_in(pass, op, sweep->result));
+        return;
+    }
+    if (direct)
+        find_load(pass, op, pass->own[LOAD_COLUMN]);
+    if (!sweep->result)
+        return;
+    if (!sweep->state)
+        clear_column(pass, means_in(pass, op, sweep->result));
+    if (plain && !direct)
+        add_groups(pass, groups, op->group_counts[0], 1, means_in(pass, op, sweep->result));
+    else
+        move_ends(pass, op, loaded);
+    if (sweep->collected)
+        collect(pass, op);
+}
+
+/* A bit for each kind of operation that takes part. */
+static unsigned kinds_of(const yf_column_task *task) {
+    const yf_sweep *sweep = task->sweep;
+    const unsigned faces = 1U << YF_MOVE_FLUX | 1U << YF_FILTER_CELL | 1U << YF_WEIGH_FLUX;
+    if (task->squares)
+        return faces;
+    return (sweep->field ? faces : 0) | 1U << YF_FIND_LOAD | 1U << YF_MOVE_DIRECTLY |
+           (sweep->result ? 1U << YF_ADD_CURRENTS | 1U << YF_MOVE_EDGE : 0) |
+           (sweep->result && sweep->state ? 1U << YF_READ_FILTER : 0);
+}
+
+static column_pass start_pass(const yf_column_task *task) {
+    const yf_program *program = task->program;
+    const yf_sweep *sweep = task->sweep;
+    const int packs = program->stride / WIDTH, blocks = (packs + MOST_PACKS - 1) / MOST_PACKS;
+    column_pass pass = {.task = task,
+                        .program = program,
+                        .coefficients = program->coefficients,
+                        .scratch = task->scratch,
+                        .stride = program->stride,
+                        .block = (packs + blocks - 1) / blocks};
+    for (int i = 0; i < YF_TASK_COLUMNS; i++)
+        pass.own[i] = (real *)task->own + yf_scratch_place(program, i);
+    pass.sources[YF_FROM_SCRATCH] = pass.scratch;
+    pass.sources[YF_FROM_FIELD] = sweep->field ? sweep->field : sweep->state;
+    pass.sources[YF_FROM_FILTERS] = sweep->state ? (real *)sweep->state + program->filters : NULL;
+    pass.sources[YF_FROM_OWN_LOAD] = pass.own[LOAD_COLUMN];
+    return pass;
+}
+
+static bool run_operations(const yf_column_task *task, int32_t first, int32_t end) {
+    column_pass pass = start_pass(task);
+    const unsigned kinds = kinds_of(task);
+    const yf_operation *operations = task->program->operations;
+    const yf_sweep *sweep = task->sweep;
+    const bool step = filters_run(sweep) && sweep->field == sweep->state &&
+                      sweep->result == sweep->state && !sweep->collected;
+    const uint32_t limit = sweep->state ? UINT32_MAX
+                           : sweep->field
+                               ? (uint32_t)(task->program->fluxes * sizeof(real) / YF_LINE_BYTES)
+                               : 0;
+    for (int32_t number = first; number < end; number++) {
+        if (step && task->program->loops &&
+            (number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN])) == end)
+            break;
+        const yf_operation *op = operations + number;
+        if (!(kinds >> op->kind & 1))
+            continue;
+        if (limit > 0)
+            fetch_ranges(task->program->ranges, op->first_range, op[1].first_range,
+                         sweep->state ? sweep->state : sweep->field, limit);
+        switch ((yf_operation_kind)op->kind) {
+        case YF_MOVE_FLUX:
+            move_flux(&pass, op);
+            break;
+        case YF_FILTER_CELL:
+            filter_cell(&pass, op);
+            break;
+        case YF_WEIGH_FLUX:
+        case YF_READ_FILTER:
+            set_groups(&pass, groups_of(&pass, op, 0), op->group_counts[0], 1,
+                       pass.scratch + op->out);
+            if (task->squares || op->run_count > 0)
+                finish_face(&pass, op);
+            break;
+        case YF_FIND_LOAD:
+            find_load(&pass, op, pass.scratch + op->out);
+            break;
+        case YF_ADD_CURRENTS:
+            add_currents(&pass, op);
+            break;
+        default:
+            move_edge(&pass, op);
+        }
+    }
+    return !task->sweep->result || isfinite(add_lanes(pass.check));
+}
+
+static double add_products(const yf_program *program, const void *state, int64_t count,
+                           const yf_product *products) {
+    double total = 0;
+    for (const yf_product *product = products; product < products + count; product++) {
+        const real *base = (const real *)state + (product->of_filters ? program->filters : 0);
+        const real *profile = (const real *)program->coefficients + product->profile;
+        double sums[4] = {0};
+        for (int32_t k = 0; k < product->length; k += 4)
+            for (int i = 0; i < 4; i++)
+                sums[i] += (double)profile[k + i] * base[product->first + k + i] *
+                           base[product->second + k + i];
+        total += product->weight * (sums[0] + sums[1] + (sums[2] + sums[3]));
+    }
+    return total;
+}
+
+const yf_column_kernels KERNELS = {run_operations, add_products};
