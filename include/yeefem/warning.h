@@ -33,7 +33,8 @@ typedef enum {
     YEEFEM_WARNING_PROBE_IN_TFSF = 17,  /**< One lies where a plane wave is injected. */
     YEEFEM_WARNING_NOT_DECAYED = 18,    /**< S-parameters are taken before the fields decayed. */
     YEEFEM_WARNING_NOT_PASSIVE = 19,    /**< More power leaves the ports than goes in. */
-    YEEFEM_WARNING_INEXACT_ENERGY = 20  /**< The energy that is reported may be off. */
+    YEEFEM_WARNING_INEXACT_ENERGY = 20, /**< The energy that is reported may be off. */
+    YEEFEM_WARNING_CUT_SOURCE = 21      /**< A source runs into a PML that cannot continue it. */
 } yeefem_warning;
 
 /**

@@ -21,7 +21,8 @@ yeefem_status yf_examine_waveform(yf_checker *checker, const yeefem_waveform *wa
 /* Where sources and probes lie. A waveform may be NULL. */
 yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
                                 const yeefem_waveform *waveform);
-yeefem_status yf_examine_current(yf_checker *checker, yeefem_source_kind kind, int32_t tag,
+yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *stepper,
+                                 yeefem_source_kind kind, int32_t tag,
                                  const yeefem_waveform *waveform);
 yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper, int32_t tag,
                                     const yeefem_waveform *waveform);

@@ -16,8 +16,9 @@
 
 #define AFTER_yeefem_stepper_add_electric_dipole YF_HOOK(a->op, yf_examine_dipole, &checker, c, e)
 #define AFTER_yeefem_stepper_add_magnetic_dipole YF_HOOK(a->op, yf_examine_dipole, &checker, c, f)
-#define AFTER_yeefem_stepper_add_source YF_HOOK(a->op, yf_examine_current, &checker, b, d, NULL)
-#define AFTER_yeefem_stepper_add_shaped_source YF_HOOK(a->op, yf_examine_current, &checker, b, d, g)
+#define AFTER_yeefem_stepper_add_source YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, NULL)
+#define AFTER_yeefem_stepper_add_shaped_source \
+    YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, g)
 #define AFTER_yeefem_stepper_add_plane_wave YF_HOOK(a->op, yf_examine_plane_wave, &checker, a, b, f)
 #define AFTER_yeefem_stepper_excite_port YF_HOOK(a->op, yf_examine_waveform, &checker, d)
 

@@ -61,7 +61,8 @@ yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
     return yf_examine_waveform(checker, waveform);
 }
 
-yeefem_status yf_examine_current(yf_checker *checker, yeefem_source_kind kind, int32_t tag,
+yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *stepper,
+                                 yeefem_source_kind kind, int32_t tag,
                                  const yeefem_waveform *waveform) {
     const bool facets =
         kind == YEEFEM_SOURCE_SURFACE_CURRENT || kind == YEEFEM_SOURCE_BOUNDARY_LOAD;
@@ -69,6 +70,18 @@ yeefem_status yf_examine_current(yf_checker *checker, yeefem_source_kind kind, i
     YF_TRY(find_region(checker, facets, tag, &source));
     if (source.in_pml.score > 0 && source.in_pml.count == source.own_count)
         warn_in_pml(checker, YEEFEM_WARNING_SOURCE_IN_PML, "the source", source.in_pml.point);
+    const unsigned cut = stepper->unmatched_sides | stepper->unstretched_sides;
+    int side = 0;
+    while (cut != 0 && !(cut >> side & 1))
+        side++;
+    if (cut != 0 && yf_settle(checker, YEEFEM_WARNING_CUT_SOURCE))
+        yf_warn(checker, YEEFEM_WARNING_CUT_SOURCE,
+                "the source of tag %d runs into the PML of side %s, where it cannot be continued, "
+                "so its wave is not flat near that side; use yeefem_stepper_add_plane_wave, or %s",
+                (int)tag, yf_pml_side_name(side),
+                stepper->unmatched_sides >> side & 1
+                    ? "fill the layer with 4 or more boxes that have no Drude or Lorentz pole"
+                    : "yeefem_stepper_add_shaped_source");
     return yf_examine_waveform(checker, waveform);
 }
 

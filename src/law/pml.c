@@ -40,12 +40,16 @@ static bool same_rate(const yf_stretch *stretch, double a, double b) {
 static factor factor_along(const yf_stretch *stretch, int axis) {
     const double first = stretch->rates[(axis + 1) % 3], second = stretch->rates[(axis + 2) % 3];
     const double zeros[2] = {fmin(first, second), fmax(first, second)};
+    const int lower = first <= second ? 1 : 2;
+    const double restored[2] = {stretch->restored_rates[(axis + lower) % 3],
+                                stretch->restored_rates[(axis + 3 - lower) % 3]};
     const double poles[2] = {0, stretch->gains[axis]};
     factor product = {.shift = stretch->shift};
     for (int k = 0; k < 2; k++)
         if (!same_rate(stretch, zeros[k], poles[k])) {
-            product.zeros[product.count] = zeros[k];
-            product.poles[product.count++] = poles[k];
+            product.zeros[product.count] = zeros[k] + restored[k];
+            product.poles[product.count++] =
+                poles[k] + (k == 1 ? stretch->restored_gains[axis] : 0);
         }
     return product;
 }
@@ -245,6 +249,8 @@ static yf_stretch cell_stretch(const yeefem_model *model, yf_index cell) {
     yf_subtract(excess, stretch.rates, excess);
     for (int i = 0; i < 3; i++) {
         stretch.rates[i] += excess[i] / 4;
+        /* A wave along the layer needs the same mean for H as its E has. */
+        stretch.restored_rates[i] = stretch.matched_axes >> i & 1 ? 0.75 * excess[i] : 0;
         stretch.gains[i] = fmax(0, stretch.gains[i] - excess[i] / (shape->simplex ? 4 : 1));
     }
     return stretch;

@@ -25,6 +25,10 @@ typedef struct yf_pml {
     /* A bit for each side whose layer holds more than one medium, and for each with skew cells:
        prisms or hexahedra that have an edge neither along its normal nor across it. */
     unsigned mixed_sides, skew_sides;
+    /* Likewise for sides that could have the full gain, since all their cells are boxes along the
+       axes and none has a Drude or Lorentz pole; and for those that do: see source/continuation.h.
+     */
+    unsigned rectangular_sides, matched_sides;
     /* The weight of each side's damping of short waves, mostly 0, and the mean depth of the cells
        in the sides that have it, in the model's lengths. */
     double damping[YF_PML_SIDES], damped_extent;
@@ -33,6 +37,10 @@ typedef struct yf_pml {
 typedef struct yf_stretch {
     double rates[3];
     double gains[3]; /* stand in for the rates where the stretch amplifies; no higher than those */
+    /* What a matched side adds to the gains and the rates. It has no say in which terms there are.
+     */
+    double restored_gains[3], restored_rates[3];
+    unsigned matched_axes;
     double dampings[3]; /* the rates times their sides' weights for short waves */
     double shift;
     double mixed_rate;    /* the sum of the rates of mixed and skew sides */

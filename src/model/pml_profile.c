@@ -25,6 +25,9 @@ static const double tetrahedron_skew = 0.45;
 static const double full_damping = 2.2;
 static const double prism_flatness[2] = {2, 2.4}, other_flatness[2] = {3.0137, 6};
 
+/* With the full gain a layer of one cell grows. Two are stable, and this leaves a margin. */
+static const double fewest_matched_cells = 3.5137;
+
 /* To the rounding of a tensor that was turned by a right angle. Its diagonal may hold zeros. */
 static bool is_diagonal(const yf_tensor *t) {
     const double slack = 1e-14 * (t->xx + t->yy + t->zz);
@@ -88,7 +91,7 @@ static bool same_medium(const yf_medium *a, const yf_medium *b) {
 /* The cells of one side's layer. */
 typedef struct {
     yf_medium first;
-    bool mixed, skew, skew_prisms;
+    bool mixed, skew, skew_prisms, irregular;
     double skew_time;       /* the longest crossing time of a cell, times its skew */
     double speed;           /* the highest */
     double volume, moment;  /* sums of each cell's volume, and of that times its extent in depth */
@@ -120,6 +123,16 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
     return sqrt(square);
 }
 
+static bool is_rectangular(const yeefem_mesh *mesh, yf_index cell) {
+    bool rectangular = true;
+    for (int k = 0; rectangular && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+        double edge[3];
+        yf_edge_direction(mesh, yf_cell_edges(mesh, cell)[k], edge);
+        rectangular = fabs(edge[0]) + fabs(edge[1]) + fabs(edge[2]) < (1 + 1e-6) * yf_norm(edge);
+    }
+    return rectangular;
+}
+
 /* One over the speed of the slowest wave at low frequency; 0 if conduction stops waves within a
    fraction of `length`. The bound is not round, so that round input does not lie on it. */
 static double slowness_of(const yf_medium *medium, double length) {
@@ -143,6 +156,9 @@ static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
     YF_TRY(check_periodic(model, cell));
     const unsigned sides = yf_pml_sides(model->pml_data, model->mesh, cell);
     const double volume = yf_cell_volume(model->mesh, cell);
+    bool irregular = !is_rectangular(model->mesh, cell);
+    for (int i = 0; i < medium.pole_count; i++)
+        irregular = irregular || medium.poles[i].inertia > 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         side_statistics *found = &sides_found[side];
         if (!(sides >> side & 1))
@@ -150,6 +166,7 @@ static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
         if (found->volume == 0)
             found->first = medium;
         found->mixed = found->mixed || !same_medium(&found->first, &medium);
+        found->irregular = found->irregular || irregular;
         found->speed = fmax(found->speed, yf_highest_speed(&medium));
         found->volume += volume;
         const double extent = extent_along(model->mesh, cell, side / 2);
@@ -184,14 +201,20 @@ static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *
     const bool any = found->volume > 0;
     const double hash = any ? medium_hash(&found->first) : 0;
     double sums[] = {found->volume, found->moment, found->count, found->flatness};
-    double most[] = {found->mixed,      found->skew, found->skew_time,
-                     found->speed,      hash,        any ? -hash : -HUGE_VAL,
-                     found->skew_prisms};
+    double most[] = {found->mixed,
+                     found->skew,
+                     found->skew_time,
+                     found->speed,
+                     hash,
+                     any ? -hash : -HUGE_VAL,
+                     found->skew_prisms,
+                     found->irregular};
     YF_TRY(yf_sum(mesh->comm, 4, sums));
-    YF_TRY(yf_max(mesh->comm, 7, most));
+    YF_TRY(yf_max(mesh->comm, 8, most));
     *found = (side_statistics){.mixed = most[0] > 0 || most[4] > -most[5],
                                .skew = most[1] > 0,
                                .skew_prisms = most[6] > 0,
+                               .irregular = most[7] > 0,
                                .skew_time = most[2],
                                .speed = most[3],
                                .volume = sums[0],
@@ -237,7 +260,7 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
        a wave crosses the layer twice. */
     const double strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
     double slowest = HUGE_VAL;
-    pml->mixed_sides = pml->skew_sides = 0;
+    pml->mixed_sides = pml->skew_sides = pml->rectangular_sides = 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const side_statistics *found = &sides_found[side];
         pml->crossing_rate[side] = pml->back_rate[side] = 0;
@@ -252,6 +275,8 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
                 fmin(pml->back_rate[side], strongest_skew_cell / found->skew_time);
         pml->skew_sides |= (unsigned)found->skew << side;
         pml->mixed_sides |= (unsigned)found->mixed << side;
+        pml->rectangular_sides |=
+            (unsigned)(!found->irregular && cells_across > fewest_matched_cells) << side;
         slowest = fmin(slowest, rate);
     }
     choose_damping(sides_found, model->length_unit, pml);
@@ -281,6 +306,10 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
             const double rate = pml->back_rate[side] * depth * depth;
             stretch.rates[side / 2] = rate;
             stretch.gains[side / 2] = rate * gain_share(depth);
+            if (pml->matched_sides >> side & 1) {
+                stretch.restored_gains[side / 2] = rate - stretch.gains[side / 2];
+                stretch.matched_axes |= 1U << side / 2;
+            }
             stretch.dampings[side / 2] = rate * pml->damping[side];
             stretch.mixed_rate += (pml->mixed_sides | pml->skew_sides) >> side & 1 ? rate : 0;
             stretch.skew_axes |= (pml->skew_sides >> side & 1) << side / 2;

@@ -1,6 +1,8 @@
 /* Sources that the host gives as a field on cells or facets. */
 #include "source/source.h"
 
+#include "model/pml.h"
+#include "source/continuation.h"
 #include "stepper/state_layout.h"
 
 /* The rates are those of source.h: f = -dJ/dt, and g enters the weak form as -<g, v>. */
@@ -79,6 +81,20 @@ static yf_fingerprint fingerprint_of(const char *name, yeefem_source_kind kind,
         yf_fingerprint_integer(yf_fingerprint_integer(yf_fingerprint_kind(name), kind), form), tag);
 }
 
+/* A function of time is known only by its tag. Cells that reach every side of the PML are mostly
+   all the mesh's, with a current that is confined to a part of them. */
+static yeefem_status continue_density(const yeefem_stepper *stepper, const density_source *source,
+                                      yf_arena *arena, yf_continuation *out) {
+    const yeefem_space *space = stepper->plan->space;
+    YF_TRY(yf_find_continuation(space, yf_integrator_load(source->integrator), false, out));
+    const yf_pml *pml = space->model->pml_data;
+    bool everywhere = out->sides != 0 && !kinds[source->kind].on_facets;
+    for (int side = 0; everywhere && side < YF_PML_SIDES; side++)
+        everywhere = pml->thickness[side] == 0 || out->sides >> side & 1;
+    out->sides = everywhere ? 0 : out->sides;
+    return yf_prepare_continuation(stepper, arena, out);
+}
+
 static yeefem_status attach_density(yeefem_stepper *stepper, const density_source *settings,
                                     yf_arena *arena) {
     density_source *source = yf_duplicate(arena, settings, 1, sizeof *source);
@@ -94,7 +110,14 @@ static yeefem_status attach_density(yeefem_stepper *stepper, const density_sourc
         plugin->state = YF_ZEROED(arena, double, plugin->state_count);
         YF_REQUIRE_MEMORY(plugin->state);
     }
-    return yf_source_attach(stepper, plugin, load, arena, &source->injection);
+    yf_continuation continuation;
+    YF_TRY(continue_density(stepper, source, arena, &continuation));
+    YF_TRY(yf_source_attach(stepper, plugin, load, arena, &source->injection));
+    /* In 2D a surface current into the layer runs along its normal, which is not stretched. */
+    yf_commit_continuation(stepper, &continuation,
+                           yf_stepper_mesh(stepper)->dimension == 2 &&
+                               kinds[source->kind].on_facets);
+    return YEEFEM_OK;
 }
 
 yeefem_status yeefem_stepper_add_source_impl(yeefem_stepper *stepper, yeefem_source_kind kind,
@@ -118,14 +141,38 @@ yeefem_status yeefem_stepper_add_source_impl(yeefem_stepper *stepper, yeefem_sou
 }
 
 static yeefem_status assemble_shape(const yeefem_space *space, const density_source *shape,
-                                    yf_arena *scratch, yf_arena *arena, yf_load *out) {
-    yf_integrator *integrator = NULL;
-    YF_TRY(yf_integrator_create(space, shape->tag, kinds[shape->kind].on_facets, scratch,
-                                &integrator));
-    YF_TRY(yf_integrator_run(integrator, shape->field, shape->user, 0));
+                                    yf_arena *arena, yf_load *out) {
+    YF_TRY(yf_integrator_run(shape->integrator, shape->field, shape->user, 0));
     if (shape->form == YEEFEM_LOAD_DIRECT)
-        yf_make_direct(space, yf_integrator_load(integrator));
-    return yf_load_support(yf_integrator_load(integrator), arena, out);
+        yf_make_direct(space, yf_integrator_load(shape->integrator));
+    return yf_load_support(yf_integrator_load(shape->integrator), arena, out);
+}
+
+static yeefem_status attach_shape(yeefem_stepper *stepper, density_source shape,
+                                  const yeefem_waveform *waveform, yf_arena *scratch,
+                                  yf_arena *arena) {
+    const yeefem_space *space = stepper->plan->space;
+    YF_TRY(yf_integrator_create(space, shape.tag, kinds[shape.kind].on_facets, scratch,
+                                &shape.integrator));
+    yf_load load, stretched[YF_STRETCH_ORDERS];
+    yf_continuation continuation;
+    YF_TRY(assemble_shape(space, &shape, arena, &load));
+    YF_TRY(yf_find_continuation(space, &load, true, &continuation));
+    for (int k = 0; continuation.sides != 0 && k < YF_STRETCH_ORDERS; k++) {
+        yf_stretched_field field = {space->model, k, shape.field, shape.user};
+        density_source part = shape;
+        part.field = yf_evaluate_stretched;
+        part.user = &field;
+        YF_TRY(assemble_shape(space, &part, arena, stretched + k));
+    }
+    yf_arena_release(scratch);
+    YF_TRY(yf_prepare_continuation(stepper, arena, &continuation));
+    YF_TRY(yf_attach_stretched(stepper, &load, continuation.sides != 0 ? stretched : NULL, waveform,
+                               kinds[shape.kind].rate,
+                               fingerprint_of("shaped source", shape.kind, shape.form, shape.tag),
+                               arena));
+    yf_commit_continuation(stepper, &continuation, true);
+    return YEEFEM_OK;
 }
 
 yeefem_status yeefem_stepper_add_shaped_source_impl(yeefem_stepper *stepper,
@@ -139,11 +186,7 @@ yeefem_status yeefem_stepper_add_shaped_source_impl(yeefem_stepper *stepper,
     const density_source settings = {
         .kind = kind, .form = form, .tag = tag, .field = shape, .user = user};
     yf_arena scratch = yf_arena_like(&stepper->arena), arena = yf_arena_like(&stepper->arena);
-    yf_load load = {0};
-    yeefem_status status = yf_release_after(
-        &scratch, assemble_shape(stepper->plan->space, &settings, &scratch, &arena, &load));
-    if (status == YEEFEM_OK)
-        status = yf_attach_shaped(stepper, &load, waveform, kinds[kind].rate,
-                                  fingerprint_of("shaped source", kind, form, tag), &arena);
+    const yeefem_status status = attach_shape(stepper, settings, waveform, &scratch, &arena);
+    yf_arena_release(&scratch);
     return yf_release_after(&arena, status);
 }

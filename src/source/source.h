@@ -36,6 +36,12 @@ yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                const yeefem_waveform *waveform, double rate,
                                yf_fingerprint fingerprint, yf_arena *arena);
 
+/* Likewise for one that runs into the PML. `stretched` has the two further loads of
+   source/continuation.h. */
+yeefem_status yf_attach_stretched(yeefem_stepper *stepper, const yf_load *load,
+                                  const yf_load *stretched, const yeefem_waveform *waveform,
+                                  double rate, yf_fingerprint fingerprint, yf_arena *arena);
+
 bool yf_is_shaped(const yf_plugin *plugin);
 
 /* The load of a plane wave, on all edges of its layer's cells; NULL for another plug-in. */

@@ -74,6 +74,7 @@ struct yeefem_stepper {
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_currents currents;
+    unsigned unmatched_sides, unstretched_sides; /* of the PML: see source/continuation.h */
 
     struct yf_ports *ports;     /* NULL if the model has none */
     yf_end_list *flux_surfaces; /* those of its flux monitors */
