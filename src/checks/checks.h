@@ -34,7 +34,8 @@ yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
                                    yeefem_entity entity, int32_t tag);
 
 /* What is read from a run. */
-yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_stepper *run);
+yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_network *network,
+                                  const yeefem_stepper *run);
 yeefem_status yf_examine_energy(yf_checker *checker);
 
 #endif

@@ -3,10 +3,11 @@
 
 #include "law/law.h"
 #include "model/pml.h"
-#include "port/port.h"
+#include "port/network.h"
 
 /* Of the energy that the source offered. What is left could still change S by 1 to 2 %. */
 static const double most_energy_left = 2e-4;
+static const double most_ringing_error = 0.01; /* in S, if the ringing is continued */
 /* Of the power that the source offers: the size of S's column is then 1.01. */
 static const double most_gain = 0.02;
 /* In single precision, the energy's error over the electric energy in a cell is about this, times
@@ -14,54 +15,30 @@ static const double most_gain = 0.02;
 static const double single_energy_error = 2e-6, most_energy_error = 0.01;
 static const double sliver_quality = 0.05, most_sliver_share = 0.1;
 
-/* The integral of Vs^2 / (4 R); 0 for a tone that goes on. */
-static yeefem_status offered_energy(const yeefem_stepper *run, const yf_terminal *terminal,
-                                    double *energy) {
-    const double tau = run->op->time_step;
-    double end = -INFINITY;
-    for (const yf_excitation *source = terminal->excitations; source; source = source->next)
-        end = fmax(end, source->waveform.end);
-    *energy = 0;
-    for (int64_t step = 0; step < run->step_count && end < INFINITY; step++) {
-        double voltage = 0;
-        YF_TRY(yf_source_voltage(terminal, run->start_time + ((double)step + 0.5) * tau, &voltage));
-        *energy += tau * voltage * voltage / (4 * terminal->port->resistance);
-    }
-    return YEEFEM_OK;
-}
-
-static yeefem_status examine_decay(yf_checker *checker, const yeefem_stepper *run, int32_t port) {
-    if (yf_is_settled(checker, YEEFEM_WARNING_NOT_DECAYED))
-        return YEEFEM_OK;
-    double offered = 0;
-    YF_TRY(offered_energy(run, run->ports->terminals + port, &offered));
-    /* The energy changes only the stepper's work space. */
-    const union {
-        const yeefem_stepper *given;
-        yeefem_stepper *working;
-    } stepper = {run};
-    YF_TRY(yf_energy_prepare(stepper.working));
-    const double left = yf_energy(stepper.working, 1e-2);
-    if (offered > 0 && isgreater(left, most_energy_left * offered) &&
-        yf_settle(checker, YEEFEM_WARNING_NOT_DECAYED))
-        yf_warn(checker, YEEFEM_WARNING_NOT_DECAYED,
-                "at time %s the fields still hold %s of the energy that port %d offered, so S has "
-                "ripples; run on with yeefem_stepper_advance_until_decayed",
-                yf_number_text(yeefem_stepper_time(run), 4).text,
-                yf_number_text(left / offered, 2).text, (int)port);
-    return YEEFEM_OK;
+static void examine_decay(yf_checker *checker, const yeefem_network *network, int32_t port) {
+    const yf_network_port *state = network->states + port;
+    const bool continued = state->ringing_error >= 0;
+    if (state->decay <= most_energy_left ||
+        (continued && state->ringing_error <= most_ringing_error) ||
+        !yf_settle(checker, YEEFEM_WARNING_NOT_DECAYED))
+        return;
+    yf_warn(checker, YEEFEM_WARNING_NOT_DECAYED,
+            "the fields still hold %s of the energy that port %d offered, %s; run on with "
+            "yeefem_stepper_advance_until_decayed",
+            yf_number_text(state->decay, 2).text, (int)port,
+            continued ? "and their ringing is too short to be continued" : "so S has ripples");
 }
 
 /* By the ports' voltages and currents, and so for any reference impedances. */
-static void examine_passivity(yf_checker *checker, const yf_ports *ports, int32_t excited) {
-    const yf_transform *transform = &ports->spectra->total;
-    const double resistance = ports->terminals[excited].port->resistance;
+static void examine_passivity(yf_checker *checker, const yeefem_network *network, int32_t excited) {
+    const double resistance = network->ports[excited].resistance;
     double worst = 0, frequency = 0;
-    for (int64_t f = 0; f < transform->frequency_count; f++) {
+    for (int64_t f = 0; f < network->frequency_count; f++) {
         double taken = 0, offered = 0;
-        for (int32_t p = 0; p < ports->count; p++) {
-            yf_complex voltage = yf_transform_get(transform, f, 2 * (int64_t)p);
-            const yf_complex current = yf_transform_get(transform, f, 2 * (int64_t)p + 1);
+        for (int32_t p = 0; p < network->port_count; p++) {
+            const size_t place = yf_network_place(network, f, p, excited);
+            yf_complex voltage = network->voltages[place];
+            const yf_complex current = network->currents[place];
             taken += voltage.re * current.re + voltage.im * current.im;
             yf_complex_add(&voltage, resistance, current);
             if (p == excited)
@@ -69,7 +46,7 @@ static void examine_passivity(yf_checker *checker, const yf_ports *ports, int32_
         }
         if (offered > 0 && -taken > worst * offered) {
             worst = -taken / offered;
-            frequency = transform->frequencies[f];
+            frequency = network->frequencies[f];
         }
     }
     if (worst > most_gain && yf_settle(checker, YEEFEM_WARNING_NOT_PASSIVE))
@@ -80,11 +57,12 @@ static void examine_passivity(yf_checker *checker, const yf_ports *ports, int32_
                 yf_number_text(frequency, 4).text, yf_number_text(1 + worst, 3).text, (int)excited);
 }
 
-yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_stepper *run) {
+yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_network *network,
+                                  const yeefem_stepper *run) {
     for (int32_t p = 0; p < run->ports->count; p++)
         if (run->ports->spectra->strengths[p] > 0) {
-            YF_TRY(examine_decay(checker, run, p));
-            examine_passivity(checker, run->ports, p);
+            examine_decay(checker, network, p);
+            examine_passivity(checker, network, p);
         }
     return YEEFEM_OK;
 }

@@ -42,7 +42,7 @@ typedef struct scene {
         double eps, sigma;
     } materials[2];
     double plasma, frequency, port_time, spectra_time;
-    bool one_side, tuning, single, energy, wave_first, wave_last;
+    bool ringing, one_side, tuning, single, energy, wave_first, wave_last;
     double dipole[2], probe[2], path[4];
     int32_t probe_tag, source_tag;
 } scene;
@@ -183,6 +183,7 @@ static yeefem_status add_sources_and_monitors(const scene *s, handles *h) {
 
 static yeefem_status run_port(const scene *s, handles *h) {
     const double tau = yeefem_operator_time_step(h->op);
+    YF_TRY(yeefem_stepper_keep_port_ringing(h->stepper, s->ringing ? 400 : 0));
     YF_TRY(yeefem_stepper_excite_port(h->stepper, 0, 1, h->pulse));
     YF_TRY(yeefem_stepper_advance(h->stepper, (int64_t)(s->spectra_time / tau)));
     YF_TRY(yeefem_stepper_start_port_spectra(h->stepper, 3, (double[]){0.5, 1, 1.5}));
@@ -416,6 +417,10 @@ static void port_runs_must_be_whole(void **state) {
     scene s = {
         .divisions = 20, .feed_end = 1, .materials = {{YEEFEM_ALL_TAGS, 1, 0.7}}, .port_time = 4};
     expect(s, YEEFEM_WARNING_NOT_DECAYED, "port 0");
+    scene ringing = {.divisions = 20, .feed_end = 1, .port_time = 16};
+    expect(ringing, YEEFEM_WARNING_NOT_DECAYED, "ripples");
+    ringing.ringing = true;
+    expect_none(ringing);
     s.port_time = 12;
     expect_none(s);
     s.spectra_time = 2.7;

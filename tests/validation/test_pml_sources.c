@@ -242,8 +242,8 @@ static void the_layer_with_the_full_gain_does_not_grow(void **state) {
     assert_no_growth(s, 4000);
     s.divisions = 32;
     assert_no_growth(s, 8000);
-    s.substrate = true;
-    assert_no_growth(s, 8000);
+    s.substrate = true; /* its slower layer takes longer to settle the static fields */
+    assert_no_growth(s, 30000);
 }
 
 static void note_kind(void *kinds, int32_t kind, const char *text) {
