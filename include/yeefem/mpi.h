@@ -4,10 +4,15 @@
  * using them.
  *
  * The library works on a duplicate of the host's communicator, which it frees with the last handle
- * unless MPI has been finalised. It never initialises or finalises MPI, and calls it only on the
- * thread that called the library: with threads in a rank, `MPI_THREAD_FUNNELED` is enough.
+ * unless MPI has been finalised. So the release of that handle is collective.
  *
- * A call before MPI is initialised or after it is finalised is ::YEEFEM_ERROR_STATE, and a null
+ * The library never initialises or finalises MPI, and calls it only on the thread that called the
+ * library. A context with threads needs `MPI_THREAD_FUNNELED`. Calls from other threads than the
+ * main one need `MPI_THREAD_SERIALIZED`, and calls for several meshes at once
+ * `MPI_THREAD_MULTIPLE`.
+ *
+ * A split or join before MPI is initialised, after it is finalised, or on a thread that its level
+ * forbids is ::YEEFEM_ERROR_STATE. A null
  * communicator or an intercommunicator is ::YEEFEM_ERROR_ARGUMENT.
  */
 #ifndef YEEFEM_MPI_H

@@ -104,6 +104,13 @@ static yeefem_status check_communicator(MPI_Comm communicator) {
     if (!is_running())
         return fail(YEEFEM_ERROR_STATE, "MPI is not running: call MPI_Init first, and MPI_Finalize "
                                         "last");
+    int level = MPI_THREAD_SINGLE, is_main = 1;
+    MPI_Query_thread(&level);
+    MPI_Is_thread_main(&is_main);
+    if (!is_main && level < MPI_THREAD_SERIALIZED)
+        return fail(YEEFEM_ERROR_STATE,
+                    "MPI's thread level lets only the main thread call it: call "
+                    "from that, or ask MPI_Init_thread for a higher level");
     int inter = 1;
     if (communicator != MPI_COMM_NULL)
         MPI_Comm_test_inter(communicator, &inter);
