@@ -35,10 +35,7 @@ static yeefem_status gather_currents(yeefem_stepper *stepper) {
 static yeefem_status check_finite(yeefem_stepper *stepper) {
     stepper->blown_up = yf_engine_sum(&stepper->engine, stepper->blown_up) > 0;
     if (stepper->blown_up)
-        return YF_FAIL(YEEFEM_ERROR_UNSTABLE,
-                       "the fields are not finite at time %s, step %" PRId64
-                       "; check the time step against its limit, and the sources",
-                       yf_number_text(yeefem_stepper_time(stepper), 6).text, stepper->step_count);
+        return yf_fail_unbounded(stepper);
     return yf_check_transport(yf_stepper_mesh(stepper)->comm);
 }
 

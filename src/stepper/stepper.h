@@ -99,6 +99,9 @@ yeefem_status yf_stepper_create(yeefem_operator *op, yeefem_stepper **out);
    not finite. */
 bool yf_advance_state(yeefem_stepper *stepper, void *state);
 
+/* Collective. The failure for fields that are not finite, which names their place. */
+yeefem_status yf_fail_unbounded(const yeefem_stepper *stepper);
+
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
 void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);
 
