@@ -39,4 +39,5 @@ static void a_thread_that_may_not_call_mpi_is_refused(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_thread_that_may_not_call_mpi_is_refused)};
+    return RUN_ON_RANKS(tests);
 }
