@@ -158,7 +158,7 @@ static void examine_pml_band(yf_checker *checker, double frequency) {
         yf_warn(checker, YEEFEM_WARNING_BELOW_PML_BAND,
                 "the frequency %s is below the PML's lowest frequency, %s, so the wall behind the "
                 "layer shows through; give yeefem_model_set_pml_profile a lowest_frequency of half "
-                "the lowest that you need",
+                "the lowest that you need, and put about 16 cells across the layer",
                 yf_number_text(frequency, 4).text, yf_number_text(lowest, 4).text);
 }
 

@@ -29,7 +29,8 @@ static bool carries_current(const yeefem_model *model, yf_index facet) {
            (wall != YEEFEM_BOUNDARY_ABSORBING && yf_facet_conducts(model, facet));
 }
 
-static bool is_connected(const yeefem_model *model, const bool *in_port, yf_index vertex) {
+static bool is_connected(const yeefem_space *space, const bool *in_port, yf_index vertex) {
+    const yeefem_model *model = space->model;
     const yeefem_mesh *mesh = model->mesh;
     for (int64_t i = mesh->vertex_cell_start[vertex]; i < mesh->vertex_cell_start[vertex + 1];
          i++) {
@@ -40,7 +41,10 @@ static bool is_connected(const yeefem_model *model, const bool *in_port, yf_inde
             corner++;
         for (int k = 0; k < mesh->dimension; k++) {
             const yf_index facet = yf_cell_facets(mesh, cell)[shape->corner_facets[corner][k]];
-            if (!in_port[facet] && carries_current(model, facet))
+            const yf_index edge = yf_cell_edges(mesh, cell)[shape->corner_edges[corner][k]];
+            /* A thin wire is metal edges without a facet. */
+            if (space->edge_flags[edge] & YF_EDGE_PEC ||
+                (!in_port[facet] && carries_current(model, facet)))
                 return true;
         }
         if (is_conductor(model, cell))
@@ -88,7 +92,7 @@ static void visit_terminals(const yf_checker *checker, const yf_port_facet *part
         if (open && *connected == 0)
             yf_note(open, mesh, cell, yf_vertex_position(mesh, vertex), 1, 0);
         else if (*connected == 0)
-            *connected = is_connected(checker->model, work->in_port, vertex);
+            *connected = is_connected(checker->op->space, work->in_port, vertex);
     }
 }
 
