@@ -96,6 +96,7 @@ static yeefem_status make_plan(const yeefem_stepper *stepper, yf_arena *arena,
     yf_plan_options options = yf_operator_plan_options(stepper->op, YF_PLAN_STEP);
     options.backend = stepper->plan->backend;
     options.time_step = stepper->op->time_step;
+    options.under_levels = stepper->op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING];
     yf_plan *plan = NULL;
     YF_TRY(yf_plan_create(space, &options, &plan));
     yf_arena_adopt(arena, &plan->arena);
