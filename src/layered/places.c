@@ -157,7 +157,7 @@ int yf_layered_cell_states(const yf_plan *common, yf_index cell,
                            yf_filter_state out[YF_MAX_STATES]) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
     const yf_program *program = &plan->program;
-    yf_cell_faces faces;
+    yf_cell_faces faces = {0};
     yf_cell_law law;
     yf_sorted_faces(plan, cell, &faces);
     yf_cell_law_of(plan, cell, &faces, &law);

@@ -99,9 +99,11 @@ static yeefem_status share_out(scheduler *work, const yf_node_order *order) {
         (int64_t)(plan->common.state_size * plan->common.number_bytes), TASK_BYTES / 2);
     plan->common.task_count = (int32_t)fmax(1, fmin(worth, work->batch_count));
     double done = 0;
-    for (int32_t batch = 0; batch < work->batch_count; done += cycles[batch++])
+    for (int32_t batch = 0; batch < work->batch_count; batch++) {
         work->tasks[batch] = (int32_t)fmin(plan->common.task_count - 1,
                                            done / plan->cycles * plan->common.task_count);
+        done += cycles[batch];
+    }
     return YEEFEM_OK;
 }
 
