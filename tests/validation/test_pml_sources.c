@@ -20,7 +20,7 @@ typedef struct {
     int divisions, axis;
     double frequency;
     yeefem_source_kind kind;
-    bool of_time, substrate;
+    bool of_time, substrate, layered;
     yeefem_context *context;
     const yeefem_transport *transport;
 } scene;
@@ -89,6 +89,8 @@ static yeefem_status start(scene s, run *r) {
     YF_TRY(yeefem_operator_set_time_step(r->op,
                                          (s.type == YEEFEM_TRIANGLE ? 2.0 : 4.0) / s.divisions));
     YF_TRY(yeefem_operator_set_step_check(r->op, 0));
+    if (s.layered)
+        YF_TRY(yeefem_operator_set_backend(r->op, YEEFEM_BACKEND_LAYERED));
     YF_TRY(yeefem_operator_assemble(r->op));
     YF_TRY(yeefem_stepper_create(r->op, &r->stepper));
     double points[3 * POINTS] = {0};
@@ -171,6 +173,7 @@ static void a_current_across_the_layers_normal_gives_a_flat_wave(void **state) {
     scene s = across;
     assert_between(error_of(s), 0, 0.02);
     s.kind = YEEFEM_SOURCE_BOUNDARY_LOAD;
+    s.layered = true;
     assert_between(error_of(s), 0, 0.02);
 }
 
