@@ -2,7 +2,6 @@
    and with it, and its first three resonances stand beside the exact ones.
 
        dispersion [LEVELS]      2^LEVELS edges along a side; 4 by default */
-#include "warnings.h"
 
 #include <yeefem/yeefem.h>
 
@@ -27,6 +26,19 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
+
+/* A context whose warnings are printed. It lasts as long as the program. */
+static yeefem_context *with_warnings(void) {
+    static yeefem_context *context;
+    if (!context && yeefem_context_create(&context) == YEEFEM_OK)
+        yeefem_context_set_warning_function(context, print_warning, NULL);
+    return context;
 }
 
 /* Any rough field holds every mode. */

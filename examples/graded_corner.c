@@ -5,7 +5,6 @@
 
    PARTS edges span a unit length. The cavity rings once with a single level and once with several.
    Light has speed 1. */
-#include "warnings.h"
 
 #include <yeefem/yeefem.h>
 
@@ -31,6 +30,19 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
+
+/* A context whose warnings are printed. It lasts as long as the program. */
+static yeefem_context *with_warnings(void) {
+    static yeefem_context *context;
+    if (!context && yeefem_context_create(&context) == YEEFEM_OK)
+        yeefem_context_set_warning_function(context, print_warning, NULL);
+    return context;
 }
 
 static void *allocate(int64_t count, size_t size) {

@@ -5,7 +5,6 @@
 
    The last line is the field at one point after a fixed number of steps of a fixed size. It does
    not depend on the number of ranks, but for rounding. Light has speed 1. */
-#include "warnings.h"
 
 #include <yeefem/mpi.h>
 #include <yeefem/yeefem.h>
@@ -28,6 +27,19 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
+
+/* A context whose warnings are printed. It lasts as long as the program. */
+static yeefem_context *with_warnings(void) {
+    static yeefem_context *context;
+    if (!context && yeefem_context_create(&context) == YEEFEM_OK)
+        yeefem_context_set_warning_function(context, print_warning, NULL);
+    return context;
 }
 
 static void *allocate(int64_t count, size_t size) {

@@ -1,6 +1,5 @@
 /* A host that lends the library its own OpenMP threads, and gets the same bits as from one thread.
    The library itself links no OpenMP runtime. */
-#include "warnings.h"
 
 #include <yeefem/yeefem.h>
 
@@ -21,6 +20,11 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
 }
 
 /* Tasks never wait for each other, so any schedule is right. A static one gives each thread the

@@ -7,7 +7,6 @@
    MESH holds triangles that fill the square, with tag 2 in the scatterer; refined once, it is level
    3. Levels go from 3 to 5 unless told, and up to 9. --direct adds two runs with a direct load.
    The folder scattering/ holds the paper's error norm, the picture and the progress line. */
-#include "warnings.h"
 
 #include "scattering/energy_norm.h"
 #include "scattering/png.h"
@@ -19,6 +18,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
 
 enum { FIRST_LEVEL = 3, LAST_LEVEL = 9, LAST_LIMIT_LEVEL = 7, SCATTERER = 2 };
 enum { PANELS = 3, PANEL_SIZE = 300, PANEL_GAP = 6, WIDTH = 3 * PANEL_SIZE + 2 * PANEL_GAP };

@@ -4,7 +4,6 @@
        slab [REFINEMENT]
 
    The film is 4 REFINEMENT cells thick; the default is 4. */
-#include "warnings.h"
 
 #include <yeefem/yeefem.h>
 
@@ -36,6 +35,19 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
+
+/* A context whose warnings are printed. It lasts as long as the program. */
+static yeefem_context *with_warnings(void) {
+    static yeefem_context *context;
+    if (!context && yeefem_context_create(&context) == YEEFEM_OK)
+        yeefem_context_set_warning_function(context, print_warning, NULL);
+    return context;
 }
 
 static void fresnel(double frequency, double *reflectance, double *transmittance) {

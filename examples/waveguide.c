@@ -4,7 +4,6 @@
 
    REFINEMENT goes from 1 to 8; the default is 2. Writes waveguide.s2p, and prints |S11| and |S21|
    from 20 to 26 GHz with their largest error. */
-#include "warnings.h"
 
 #include <yeefem/yeefem.h>
 
@@ -30,6 +29,19 @@ static void require(bool condition, const char *complaint) {
 
 static void check(yeefem_status status) {
     require(status == YEEFEM_OK, yeefem_last_error());
+}
+
+static void print_warning(void *user, int32_t kind, const char *text) {
+    (void)user;
+    fprintf(stderr, "warning %d: %s\n", (int)kind, text);
+}
+
+/* A context whose warnings are printed. It lasts as long as the program. */
+static yeefem_context *with_warnings(void) {
+    static yeefem_context *context;
+    if (!context && yeefem_context_create(&context) == YEEFEM_OK)
+        yeefem_context_set_warning_function(context, print_warning, NULL);
+    return context;
 }
 
 static double cutoff(void) {
