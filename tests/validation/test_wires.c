@@ -301,6 +301,7 @@ static void wires_keep_the_energy_and_most_of_the_step(void **state) {
     }
 }
 
+/* In double precision, because in single the static part of a random field drifts by rounding. */
 static void a_wire_is_stable_in_a_pml(void **state) {
     (void)state;
     for (int i = 0; i < 2; i++) {
@@ -311,7 +312,7 @@ static void a_wire_is_stable_in_a_pml(void **state) {
         yeefem_space *space = NULL;
         assert_ok(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
         yeefem_model_release(model);
-        assert_between(late_growth(space, YEEFEM_SINGLE, 20000), 0, 1.001);
+        assert_between(late_growth(space, YEEFEM_DOUBLE, 20000), 0, 1.001);
     }
 }
 
