@@ -39,7 +39,8 @@ static yeefem_status examine_sharp_edges(yf_checker *checker) {
     YF_TRY(yf_find_sharp_edges(&metal, &checker->scratch, &count, &edges));
     YF_TRY(find_usual_size(checker, &usual));
     yf_finding coarse = {0};
-    for (const yf_sharp_edge *edge = edges; edge < edges + count; edge++) {
+    for (yf_index i = 0; i < count; i++) {
+        const yf_sharp_edge *edge = edges + i;
         const yf_index cell = yf_own_cell_at(checker->mesh, edge->vertices[0]);
         if (cell != YF_NONE && !yf_in_pml(checker->model, cell) && edge->opening > least_opening &&
             least_grading * edge->size > usual)

@@ -169,7 +169,7 @@ yeefem_status yeefem_operator_assemble_impl(yeefem_operator *op) {
     yeefem_status status = yf_stepping_assemble(op, &options.time_step);
     if (status == YEEFEM_OK && !op->plan)
         status = yf_operator_make_plan(op, options, &op->plan);
-    if (status != YEEFEM_OK) {
+    if (status != YEEFEM_OK || !op->plan) {
         yf_stepping_forget(op);
         return status;
     }
