@@ -145,7 +145,8 @@ static yeefem_status choose_ceiling(const examination *job, double cell_count, d
         highest = fmax(highest, highest_of(job->candidates + i));
     int top = 0, grade = 0;
     YF_TRY(find_top(comm, highest, &top));
-    for (const candidate *at = job->candidates; at < job->candidates + job->count; at++) {
+    for (yf_index i = 0; i < job->count; i++) {
+        const candidate *at = job->candidates + i;
         const int own = grade_of(top, highest_of(at));
         counts[own]++;
         for (int g = own + 1; g < GRADES; g++)
