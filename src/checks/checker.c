@@ -27,10 +27,6 @@ static bool add_settled(yf_warning_log *log, yeefem_warning kind, bool add) {
     return before;
 }
 
-bool yf_is_settled(const yf_checker *checker, yeefem_warning kind) {
-    return add_settled(&checker->op->warnings, kind, false);
-}
-
 bool yf_settle(yf_checker *checker, yeefem_warning kind) {
     return !add_settled(&checker->op->warnings, kind, true);
 }

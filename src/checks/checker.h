@@ -20,8 +20,6 @@ typedef struct yf_checker {
 bool yf_begin_checks(yf_checker *checker, yeefem_operator *op);
 void yf_end_checks(yf_checker *checker, yeefem_status status);
 
-bool yf_is_settled(const yf_checker *checker, yeefem_warning kind);
-
 /* True the first time for an operator and a kind. */
 bool yf_settle(yf_checker *checker, yeefem_warning kind);
 

@@ -122,7 +122,8 @@ static yeefem_status choose_levels(yeefem_operator *op) {
     YF_TRY(yf_grades_create(op->space, op->corrected_cells, op->lossless_limit, op->precision,
                             &op->grades_arena, &op->grades));
     /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. A
-   host's step counts only if it is far shorter, so that a step near the limit keeps that limit. */
+       host's step counts only if it is far shorter, so that a step near the limit keeps that limit.
+     */
     const double foreseen = safe_part * yf_choose_levels(op->grades, tightness[1], 0).step;
     const bool far_shorter = op->time_step > 0 && op->time_step < foreseen / 2;
     yf_operator_settle_theta(op, yf_needs_defect(op) || far_shorter ? 0 : foreseen);
@@ -148,7 +149,6 @@ void yf_stepping_forget(yeefem_operator *op) {
 }
 
 yeefem_status yf_stepping_limit(yeefem_operator *op, double *limit) {
-
     YF_TRY(yf_operator_find_limit(op));
     if (op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] && op->coarse_limit == 0) {
         const yeefem_status status = choose_levels(op);

@@ -28,7 +28,6 @@ static yeefem_status choose_correction(yeefem_operator *op) {
     bool *wanted = op->wanted;
     if (wanted[YEEFEM_METHOD_DISPERSION_CORRECTION]) {
         const bool extended = wanted[YEEFEM_METHOD_EXTENDED_CORRECTION];
-
         YF_TRY(yf_choose_corrected_cells(op->space, extended, &op->methods_arena, &op->correction));
     }
     if (is_tunings_choice(op, YEEFEM_METHOD_DISPERSION_CORRECTION) &&
@@ -68,9 +67,9 @@ static yeefem_status begin_adjusting(yeefem_operator *op, yeefem_method method, 
 
 static yeefem_status correct_edges(yeefem_operator *op, yf_arena *scratch) {
     yf_edge_correction found;
-    YF_TRY(yf_find_edge_correction_with(op->space, op->corrected_cells,
-                                        op->corrected_cells ? op->correction.theta : 0, scratch,
-                                        &found));
+    YF_TRY(yf_find_edge_correction(op->space, op->corrected_cells,
+                                   op->corrected_cells ? op->correction.theta : 0, scratch,
+                                   &found));
     yeefem_space *space = NULL;
     YF_TRY(
         begin_adjusting(op, YEEFEM_METHOD_EDGE_CORRECTION, found.cell_count, found.cells, &space));

@@ -193,8 +193,8 @@ static yeefem_status find_and_correct(const yeefem_space *space, const uint8_t *
     return status;
 }
 
-yeefem_status yf_find_edge_correction_with(const yeefem_space *space, const uint8_t *dispersive,
-                                           double theta, yf_arena *arena, yf_edge_correction *out) {
+yeefem_status yf_find_edge_correction(const yeefem_space *space, const uint8_t *dispersive,
+                                      double theta, yf_arena *arena, yf_edge_correction *out) {
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     yf_arena kept = yf_arena_make(yf_space_runtime(space));
     yf_edge_correction result = {0};
@@ -207,9 +207,4 @@ yeefem_status yf_find_edge_correction_with(const yeefem_space *space, const uint
     yf_arena_release(&kept);
     yf_arena_release(&scratch);
     return status;
-}
-
-yeefem_status yf_find_edge_correction(const yeefem_space *space, yf_arena *arena,
-                                      yf_edge_correction *out) {
-    return yf_find_edge_correction_with(space, NULL, 0, arena, out);
 }

@@ -13,14 +13,10 @@ typedef struct yf_edge_correction {
     yf_tensor *electric, *magnetic; /* for each: symmetric positive definite S and T */
 } yf_edge_correction;
 
-/* For a scheme without the dispersion correction. The result lies in `arena`. On a subdomain this
- * is collective, and own cells and ghosts get what the whole mesh gives them. */
-yeefem_status yf_find_edge_correction(const yeefem_space *space, yf_arena *arena,
-                                      yf_edge_correction *out);
-
-/* For one whose dispersion correction acts with about this theta where `dispersive` is not 0. That
-   has an entry for each cell, or is NULL. */
-yeefem_status yf_find_edge_correction_with(const yeefem_space *space, const uint8_t *dispersive,
-                                           double theta, yf_arena *arena, yf_edge_correction *out);
+/* The dispersion correction acts with about `theta` where `dispersive` is not 0. That has an entry
+   for each cell, or is NULL. The result lies in `arena`. On a subdomain this is collective, and own
+   cells and ghosts get what the whole mesh gives them. */
+yeefem_status yf_find_edge_correction(const yeefem_space *space, const uint8_t *dispersive,
+                                      double theta, yf_arena *arena, yf_edge_correction *out);
 
 #endif

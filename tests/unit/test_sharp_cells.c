@@ -24,7 +24,7 @@ static yeefem_status tabulate(yeefem_model *model, tensor_table *out) {
     const yeefem_mesh *mesh = space->mesh;
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yf_edge_correction found = {0};
-    const yeefem_status status = yf_find_edge_correction(space, &arena, &found);
+    const yeefem_status status = yf_find_edge_correction(space, NULL, 0, &arena, &found);
     memset(out, 0, sizeof *out);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         for (int k = 0; k < 2; k++)
