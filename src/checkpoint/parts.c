@@ -15,8 +15,8 @@ static bool is_needed(const yeefem_space *space, yf_index vertex) {
     const yeefem_mesh *mesh = space->mesh;
     yf_index image = vertex;
     do {
-        const int64_t *start = mesh->vertex_cell_start + image;
-        if (start[0] < start[1] && yf_owns_cell(mesh, mesh->vertex_cells[start[0]]))
+        const yf_index cell = yf_first_cell_at(mesh, image);
+        if (cell != YF_NONE && yf_owns_cell(mesh, cell))
             return true;
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);

@@ -44,7 +44,7 @@ static void add_coordinates(const yeefem_mesh *mesh, yf_index cell, uint64_t key
 }
 
 static void add_tags(const yf_tags *tags, yf_index item, uint64_t key, uint64_t *sums) {
-    const int32_t *start = tags->group_start + tags->group_of[item];
+    const int32_t *start = tags->group_start + yf_group_of(tags, item);
     for (int32_t i = start[0]; i < start[1]; i++)
         yf_add_integer(sums, key, tags->group_tags[i]);
 }
@@ -221,7 +221,8 @@ static void scan_vertices(void *argument, yf_range range) {
         if (master != vertex)
             yf_add_integer(work->aspects.sums[YF_ASPECT_WALLS], key,
                            yf_vertex_number(problem, master));
-        for (yf_index edge = mesh->edge_start[vertex]; edge < mesh->edge_start[vertex + 1]; edge++)
+        for (yf_index edge = yf_first_edge(mesh, vertex); edge < yf_first_edge(mesh, vertex + 1);
+             edge++)
             if (!(job->space->edge_flags[edge] & (YF_EDGE_REDUCED | YF_EDGE_PEC)))
                 yf_add_integer(work->aspects.sums[YF_ASPECT_REDUCTION], key,
                                yf_vertex_number(problem, yf_edge_vertices(mesh, edge)[1]));

@@ -76,10 +76,9 @@ static yf_index find_cell(const yeefem_mesh *mesh, yf_index guess, int count,
                           const yf_index *vertices) {
     if (guess < mesh->cell_count && has_vertices(mesh, guess, count, vertices))
         return guess;
-    const int64_t *start = mesh->vertex_cell_start + vertices[0];
-    for (int64_t i = start[0]; i < start[1]; i++)
-        if (has_vertices(mesh, mesh->vertex_cells[i], count, vertices))
-            return mesh->vertex_cells[i];
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertices[0]); i++)
+        if (has_vertices(mesh, yf_cell_at(mesh, vertices[0], i), count, vertices))
+            return yf_cell_at(mesh, vertices[0], i);
     return YF_NONE;
 }
 

@@ -64,7 +64,7 @@ static void look_at_neighbours(const yf_checker *checker, yf_index cell, double 
         yf_note(&found->bulk, mesh, cell, NULL, depths, 1 / k.decay);
     for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         const yf_index other = cells[cells[0] == cell];
         if (other == YF_NONE || (!thick && mesh->cell_types[other] == mesh->cell_types[cell]) ||
             yf_model_boundary(checker->model, facet) == YEEFEM_BOUNDARY_PEC)

@@ -55,10 +55,8 @@ static inline size_t yf_tag_row(const yf_tags *tags, yf_index item) {
 
 /* A cell at the vertex that the subdomain owns, or YF_NONE. */
 static inline yf_index yf_own_cell_at(const yeefem_mesh *mesh, yf_index vertex) {
-    const int64_t *start = mesh->vertex_cell_start + vertex;
-    return start[0] < start[1] && yf_owns_cell(mesh, mesh->vertex_cells[start[0]])
-               ? mesh->vertex_cells[start[0]]
-               : YF_NONE;
+    const yf_index cell = yf_first_cell_at(mesh, vertex);
+    return cell != YF_NONE && yf_owns_cell(mesh, cell) ? cell : YF_NONE;
 }
 
 #endif

@@ -20,7 +20,7 @@ typedef struct {
 } wall_point;
 
 static wall_point point_behind(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     wall_point wall = {.cell = yf_global_cell(mesh, cell)};
     double inwards[3];
     yf_facet_centre(mesh, facet, wall.point);
@@ -98,8 +98,8 @@ static yf_index leaving_edge(const yeefem_mesh *mesh, yf_index cell, yf_index fa
 static double twist_jump(const yeefem_mesh *mesh, yf_index facet, yf_index a, yf_index b) {
     double jump[3] = {0, 0, 0}, size = 0;
     bool any = false;
-    for (size_t side = 0; side < 2; side++) {
-        const yf_index cell = mesh->facet_cells[2 * (size_t)facet + side];
+    for (int side = 0; side < 2; side++) {
+        const yf_index cell = yf_facet_cell(mesh, facet, side);
         double from_a[3], from_b[3];
         if (leaving_edge(mesh, cell, facet, a, from_a) !=
             leaving_edge(mesh, cell, facet, b, from_b)) {
@@ -117,7 +117,7 @@ static yeefem_status examine_distortion(const yf_checker *checker) {
     yf_finding rough = {0};
     double sums[2] = {0, 0}; /* of the inner facets, and of their mean squares of the jumps */
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         if (cells[1] == YF_NONE || !yf_owns_facet(mesh, facet) ||
             yf_in_pml(checker->model, yf_first_cell(mesh, facet)))
             continue;

@@ -28,7 +28,7 @@ static yeefem_status examine_length_unit(const yf_checker *checker) {
 }
 
 static const yf_material *material_of(const yf_checker *checker, yf_index cell) {
-    return &checker->model->materials[checker->mesh->cell_tags.group_of[cell]];
+    return &checker->model->materials[yf_cell_group(checker->mesh, cell)];
 }
 
 static yeefem_status examine_replaced(yf_checker *checker) {

@@ -32,9 +32,8 @@ static bool carries_current(const yeefem_model *model, yf_index facet) {
 static bool is_connected(const yeefem_space *space, const bool *in_port, yf_index vertex) {
     const yeefem_model *model = space->model;
     const yeefem_mesh *mesh = model->mesh;
-    for (int64_t i = mesh->vertex_cell_start[vertex]; i < mesh->vertex_cell_start[vertex + 1];
-         i++) {
-        const yf_index cell = mesh->vertex_cells[i];
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
         const yf_shape *shape = yf_cell_shape(mesh, cell);
         int corner = 0;
         while (yf_cell_vertices(mesh, cell)[corner] != vertex)

@@ -84,7 +84,7 @@ typedef struct {
 } flux_vector;
 
 static double outward_sign(const yeefem_mesh *mesh, yf_index facet, yf_index cell) {
-    return mesh->facet_cells[2 * (size_t)facet] == cell ? 1 : -1;
+    return yf_facet_cell(mesh, facet, 0) == cell ? 1 : -1;
 }
 
 static void list_outward_fluxes(const void *job, yf_index cell, void *answer) {

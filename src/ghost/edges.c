@@ -15,10 +15,9 @@ bool yf_owns_vertex(const yeefem_mesh *mesh, const yf_index *vertex_next, yf_ind
     int32_t lowest = INT32_MAX;
     yf_index image = vertex;
     do {
-        for (int64_t i = mesh->vertex_cell_start[image]; i < mesh->vertex_cell_start[image + 1];
-             i++)
-            if (mesh->subdomain->cell_owners[mesh->vertex_cells[i]] < lowest)
-                lowest = mesh->subdomain->cell_owners[mesh->vertex_cells[i]];
+        for (yf_index i = 0; i < yf_count_cells_at(mesh, image); i++)
+            if (mesh->subdomain->cell_owners[yf_cell_at(mesh, image, i)] < lowest)
+                lowest = mesh->subdomain->cell_owners[yf_cell_at(mesh, image, i)];
         image = master_of(vertex_next, image);
     } while (image != vertex);
     return lowest == yf_part_number(mesh->comm);

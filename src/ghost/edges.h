@@ -8,6 +8,7 @@
 #ifndef YF_GHOST_EDGES_H
 #define YF_GHOST_EDGES_H
 
+#include "mesh/offsets.h"
 #include "mesh/subdomain.h"
 
 /* The order in which a step solves the vertices. The early ones are at edges that are sent, so that
@@ -41,13 +42,13 @@ static inline bool yf_owns_edge(const yf_shared_edges *shared, yf_index edge) {
 /* True on one rank for a vertex and its images, which `vertex_next` links in a ring. */
 bool yf_owns_vertex(const yeefem_mesh *mesh, const yf_index *vertex_next, yf_index vertex);
 
-/* Edge e has the unknowns from offsets[e] up to offsets[e + 1]. This counts those that go one way
+/* Counts the unknowns that go one way
    between this rank and the ranks from `first` up to `end`, and lists them if there is a list. */
-int64_t yf_list_shared(const yf_shared_edges *shared, const yf_index *offsets, int32_t first,
+int64_t yf_list_shared(const yf_shared_edges *shared, const yf_offset_block *offsets, int32_t first,
                        int32_t end, yeefem_share_direction way, int64_t *unknowns);
 
 /* Collective. Each value of a vector of E becomes its owner's. */
-yeefem_status yf_share_unknowns(const yf_shared_edges *shared, const yf_index *offsets,
+yeefem_status yf_share_unknowns(const yf_shared_edges *shared, const yf_offset_block *offsets,
                                 double *dofs);
 
 /* Messages that carry the shared edges again and again. Each way, edge i of the list has the bytes

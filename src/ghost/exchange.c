@@ -2,12 +2,13 @@
 #include "comm/transport.h"
 #include "ghost/edges.h"
 
-int64_t yf_list_shared(const yf_shared_edges *shared, const yf_index *offsets, int32_t first,
+int64_t yf_list_shared(const yf_shared_edges *shared, const yf_offset_block *offsets, int32_t first,
                        int32_t end, yeefem_share_direction way, int64_t *unknowns) {
     int64_t count = 0;
     for (int64_t i = shared ? shared->starts[way][first] : 0;
          shared && i < shared->starts[way][end]; i++) {
-        const yf_index *own = offsets + shared->edges[way][i];
+        const yf_index edge = shared->edges[way][i];
+        const yf_index own[2] = {yf_edge_offset(offsets, edge), yf_edge_offset(offsets, edge + 1)};
         for (yf_index dof = own[0]; dof < own[1]; dof++, count++)
             if (unknowns)
                 unknowns[count] = dof;
@@ -15,7 +16,7 @@ int64_t yf_list_shared(const yf_shared_edges *shared, const yf_index *offsets, i
     return count;
 }
 
-static yeefem_status send_unknowns(const yf_shared_edges *shared, const yf_index *offsets,
+static yeefem_status send_unknowns(const yf_shared_edges *shared, const yf_offset_block *offsets,
                                    yf_arena *scratch, double *dofs) {
     const int32_t rank_count = yf_part_count(shared->mesh->comm);
     const int64_t count = yf_list_shared(shared, offsets, 0, rank_count, YEEFEM_SHARE_SENT, NULL);
@@ -44,7 +45,7 @@ static yeefem_status send_unknowns(const yf_shared_edges *shared, const yf_index
     return YEEFEM_OK;
 }
 
-yeefem_status yf_share_unknowns(const yf_shared_edges *shared, const yf_index *offsets,
+yeefem_status yf_share_unknowns(const yf_shared_edges *shared, const yf_offset_block *offsets,
                                 double *dofs) {
     if (!shared)
         return YEEFEM_OK;

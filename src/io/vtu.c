@@ -57,6 +57,12 @@ static void write_tags(yf_output *output, const vtu_piece *piece) {
     }
 }
 
+static void write_points(yf_output *output, const vtu_piece *piece) {
+    for (yf_index vertex = 0; vertex < piece->mesh->vertex_count; vertex++)
+        if (!piece->numbers || piece->numbers[vertex] != YF_NONE)
+            yf_output_bytes(output, yf_vertex_position(piece->mesh, vertex), sizeof(double[3]));
+}
+
 static void write_connectivity(yf_output *output, const vtu_piece *piece) {
     const yeefem_mesh *mesh = piece->mesh;
     for (yf_index cell = 0; cell < piece->cell_count; cell++) {
@@ -108,7 +114,7 @@ static int64_t list_blocks(const vtu_piece *piece, int64_t array_count, const yf
     if (!tags_replaced)
         blocks[count++] = (vtu_block){CELL_DATA, "tag", "Int32", 1, 4 * cells, NULL, write_tags};
     blocks[count++] =
-        (vtu_block){POINTS, "Points", "Float64", 3, 24 * vertices, piece->mesh->coordinates, NULL};
+        (vtu_block){POINTS, "Points", "Float64", 3, 24 * vertices, NULL, write_points};
     blocks[count++] =
         (vtu_block){CELLS, "connectivity",    "Int32", 1, 4 * (uint64_t)piece->corner_count,
                     NULL,  write_connectivity};
@@ -253,8 +259,8 @@ static yeefem_status find_piece(const yeefem_mesh *mesh, yf_arena *scratch, vtu_
     for (yf_index cell = 0; cell < piece->cell_count; cell++)
         piece->corner_count += yf_cell_shape(mesh, cell)->corner_count;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        const int64_t *start = mesh->vertex_cell_start + vertex;
-        const bool used = start[0] < start[1] && yf_owns_cell(mesh, mesh->vertex_cells[start[0]]);
+        const yf_index cell = yf_first_cell_at(mesh, vertex);
+        const bool used = cell != YF_NONE && yf_owns_cell(mesh, cell);
         piece->numbers[vertex] = used ? piece->vertex_count++ : YF_NONE;
     }
     return YEEFEM_OK;

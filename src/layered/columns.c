@@ -247,7 +247,7 @@ static yeefem_status number_edges(finder *find) {
 }
 
 static yf_index cell_beyond(const yeefem_mesh *mesh, yf_index cell, int side) {
-    const yf_index *pair = mesh->facet_cells + 2 * (size_t)yf_cell_facets(mesh, cell)[side];
+    const yf_index *pair = yf_facet_cells(mesh, yf_cell_facets(mesh, cell)[side]);
     return pair[pair[0] == cell];
 }
 
@@ -283,7 +283,7 @@ static void place_stack(const finder *find, yf_index cell, yf_index face_column,
         cells[plane] = cell;
         for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
             const yf_index facet = yf_cell_facets(mesh, cell)[side];
-            if (mesh->facet_cells[2 * (size_t)facet] == cell)
+            if (yf_facet_cell(mesh, facet, 0) == cell)
                 find->out->facet_spots[facet] = side == bottom ? level + 1
                                                 : side == (bottom ^ 1)
                                                     ? level + 2

@@ -55,7 +55,7 @@ yf_index yf_layered_slot(const yf_plan *common, yf_index end, double *response) 
 static yf_spot side_spot(const yf_layered_plan *plan, yf_index cell, int side) {
     const yeefem_mesh *mesh = plan->common.space->mesh;
     const yf_index facet = yf_cell_facets(mesh, cell)[side];
-    return plan->facet_spots[facet] ^ (mesh->facet_cells[2 * (size_t)facet] != cell);
+    return plan->facet_spots[facet] ^ (yf_facet_cell(mesh, facet, 0) != cell);
 }
 
 void yf_sorted_faces(const yf_layered_plan *plan, yf_index cell, yf_cell_faces *out) {
@@ -104,7 +104,7 @@ void yf_layered_store_fluxes(const yf_plan *common, yf_index cell,
     for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
         const yf_spot spot = plan->facet_spots[facet];
-        if (mesh->facet_cells[2 * (size_t)facet] == cell)
+        if (yf_facet_cell(mesh, facet, 0) == cell)
             yf_plan_set(common, state, plan->program.fluxes + (size_t)yf_spot_number(spot),
                         yf_spot_reversed(spot) ? -fluxes[side] : fluxes[side]);
     }
@@ -253,8 +253,8 @@ static void visit_unknowns(void *job, yf_range range) {
     for (yf_index edge = (yf_index)range.begin; edge < range.end; edge++) {
         const yf_edge_places places =
             yf_layered_edge_places(copy->plan, yf_master_edge(space, edge));
-        const yf_index first = space->edge_offsets[edge];
-        for (int side = 0; first + side < space->edge_offsets[edge + 1]; side++) {
+        const yf_index first = yf_first_dof(space, edge);
+        for (int side = 0; first + side < yf_first_dof(space, edge + 1); side++) {
             const yf_index end = yf_end(edge, side);
             yf_entry entry;
             const int count =

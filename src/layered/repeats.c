@@ -14,14 +14,15 @@ static bool is_upright(const yf_draft *draft, yf_index cell) {
 
 static bool have_one_medium(const yeefem_space *space, yf_index cell, yf_index below) {
     const yeefem_model *model = space->model;
-    const int32_t *groups = space->mesh->cell_tags.group_of;
-    if (groups[cell] != groups[below] || yf_in_pml(model, cell) != yf_in_pml(model, below) ||
+    const int32_t group = yf_cell_group(space->mesh, cell);
+    if (group != yf_cell_group(space->mesh, below) ||
+        yf_in_pml(model, cell) != yf_in_pml(model, below) ||
         (model->law_count > 0 && yf_next_law(model, false, cell, NULL)) ||
         (space->adjustment_of &&
          (space->adjustment_of[cell] != YF_NONE || space->adjustment_of[below] != YF_NONE)))
         return false;
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
-        if (!model->materials[groups[cell]].per_cell[i])
+        if (!model->materials[group].per_cell[i])
             continue;
         const yf_tensor own = yf_model_coefficient(model, cell, (yeefem_coefficient)i);
         const yf_tensor other = yf_model_coefficient(model, below, (yeefem_coefficient)i);
@@ -41,8 +42,7 @@ static void compare_facets(const yf_draft *draft, double *conductances, yf_index
     yf_cell_faces faces = {0};
     for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
-        if (mesh->facet_tags.group_of[facet] == 0 &&
-            mesh->facet_cells[2 * (size_t)facet + 1] != YF_NONE)
+        if (yf_facet_group(mesh, facet) == 0 && yf_facet_cell(mesh, facet, 1) != YF_NONE)
             continue;
         if (faces.count == 0)
             yf_sorted_faces(draft->plan, cell, &faces);

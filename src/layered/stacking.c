@@ -77,7 +77,7 @@ static yf_index line_length(const yeefem_mesh *mesh, yf_index start, int first_s
         yf_index cell = start;
         for (int side = first_side ^ way; length < mesh->cell_count; length++) {
             const yf_index facet = yf_cell_facets(mesh, cell)[side];
-            const yf_index *pair = mesh->facet_cells + 2 * (size_t)facet;
+            const yf_index *pair = yf_facet_cells(mesh, facet);
             cell = pair[pair[0] == cell];
             if (cell == YF_NONE)
                 break;

@@ -4,8 +4,8 @@
 
 /* Adds `value` times the edge's line integral, which is the mean of its unknowns. */
 static void add_line_integral(const yeefem_space *space, yf_index edge, double value, yf_row *row) {
-    const yf_index first = space->edge_offsets[edge];
-    const yf_index count = space->edge_offsets[edge + 1] - first;
+    const yf_index first = yf_first_dof(space, edge);
+    const yf_index count = yf_first_dof(space, edge + 1) - first;
     for (yf_index i = 0; i < count; i++)
         yf_row_add(row, first + i, value / count);
 }
@@ -28,7 +28,7 @@ void yf_curl_row(const void *source, yf_index flux, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
     const bool solid = mesh->dimension == 3;
-    const yf_index cell = solid ? mesh->facet_cells[2 * (size_t)flux] : flux;
+    const yf_index cell = solid ? yf_facet_cell(mesh, flux, 0) : flux;
     const int side = solid ? yf_cell_side(mesh, cell, flux) : 0;
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, cell, curl);
@@ -47,14 +47,14 @@ void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row) {
         return;
     }
     for (int higher = 0; higher < 2; higher++) {
-        const yf_index cell = mesh->facet_cells[2 * (size_t)flux + higher];
+        const yf_index cell = yf_facet_cell(mesh, flux, higher);
         if (cell == YF_NONE)
             continue;
         cell_flux_mass(space, cell, mass);
         const int side = yf_cell_side(mesh, cell, flux);
         for (int f = 0; f < yf_cell_shape(mesh, cell)->facet_count; f++) {
             const yf_index other = yf_cell_facets(mesh, cell)[f];
-            const int other_higher = mesh->facet_cells[2 * (size_t)other] != cell;
+            const int other_higher = yf_facet_cell(mesh, other, 0) != cell;
             yf_row_add(row, other, higher == other_higher ? mass[side][f] : -mass[side][f]);
         }
     }
@@ -81,9 +81,9 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
     const yf_dof_ends ends = yf_ends_of_dof(space, dof);
-    const int64_t *start = mesh->vertex_cell_start + yf_end_vertex(mesh, ends.first);
-    for (int64_t i = start[0]; i < start[1]; i++) {
-        const yf_index cell = mesh->vertex_cells[i];
+    const yf_index vertex = yf_end_vertex(mesh, ends.first);
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
         const int edge_count = yf_cell_shape(mesh, cell)->edge_count;
         const yf_index *edges = yf_cell_edges(mesh, cell);
         const int edge = yf_local_number(edge_count, edges, ends.edge);

@@ -21,7 +21,7 @@ static double facet_conductance(const yeefem_model *model, yf_index cell, int co
     const yeefem_mesh *mesh = model->mesh;
     const int side = yf_cell_shape(mesh, cell)->corner_facets[corner][k];
     const yf_index facet = yf_cell_facets(mesh, cell)[side];
-    return mesh->facet_cells[2 * (size_t)facet] == cell ? yf_model_conductance(model, facet) : 0;
+    return yf_facet_cell(mesh, facet, 0) == cell ? yf_model_conductance(model, facet) : 0;
 }
 
 /* The vertex rule on the facet opposite edge k, which sees the field less its normal part. That
@@ -99,9 +99,8 @@ typedef void (*cell_term)(const yf_assembly *assembly, const cell_end *end, yf_r
 static void sum_over_cells(const yf_assembly *assembly, yf_index end, cell_term term, yf_row *row) {
     const yeefem_mesh *mesh = assembly->space->mesh;
     const yf_index vertex = yf_end_vertex(mesh, end);
-    const int64_t *start = mesh->vertex_cell_start + vertex;
-    for (int64_t i = start[0]; i < start[1]; i++) {
-        cell_end local = {.cell = mesh->vertex_cells[i]};
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        cell_end local = {.cell = yf_cell_at(mesh, vertex, i)};
         const yf_shape *shape = yf_cell_shape(mesh, local.cell);
         if (yf_local_number(shape->edge_count, yf_cell_edges(mesh, local.cell), yf_end_edge(end)) ==
             YF_NONE)

@@ -18,11 +18,15 @@ typedef struct yf_dof_ends {
 } yf_dof_ends;
 
 static inline yf_dof_ends yf_ends_of_dof(const yeefem_space *space, yf_index dof) {
-    const yf_index edge =
-        yf_lower_bound(space->mesh->edge_count + 1, space->edge_offsets, dof + 1) - 1;
+    yf_index edge = dof / 2;
+    for (yf_index beyond = dof < space->mesh->edge_count ? dof + 1 : space->mesh->edge_count;
+         edge + 1 < beyond;) {
+        const yf_index middle = edge + (beyond - edge) / 2;
+        *(yf_first_dof(space, middle) <= dof ? &edge : &beyond) = middle;
+    }
     if (yf_is_reduced(space, edge))
         return (yf_dof_ends){edge, yf_end(edge, 0), 2};
-    return (yf_dof_ends){edge, yf_end(edge, dof - space->edge_offsets[edge]), 1};
+    return (yf_dof_ends){edge, yf_end(edge, dof - yf_first_dof(space, edge)), 1};
 }
 
 /* The weight of an edge's end in its unknown: the entry of R. */

@@ -17,10 +17,9 @@ static yf_index first_image(const yeefem_space *space, yf_index vertex) {
 
 /* No fewer than the block has ends. */
 static yf_index end_bound(const yeefem_space *space, yf_index vertex) {
-    const int64_t *starts = space->mesh->vertex_cell_start;
     int64_t cells = 0;
     for (yf_index v = first_image(space, vertex); v != YF_NONE; v = next_image(space, vertex, v))
-        cells += starts[v + 1] - starts[v];
+        cells += yf_count_cells_at(space->mesh, v);
     return (yf_index)(cells * space->mesh->dimension);
 }
 
@@ -38,8 +37,8 @@ static void list_ends(const yeefem_space *space, yf_index vertex, yf_vertex_bloc
     const yeefem_mesh *mesh = space->mesh;
     yf_row set = {.capacity = end_bound(space, vertex), .columns = block->ends};
     for (yf_index v = first_image(space, vertex); v != YF_NONE; v = next_image(space, vertex, v))
-        for (int64_t i = mesh->vertex_cell_start[v]; i < mesh->vertex_cell_start[v + 1]; i++) {
-            const yf_index cell = mesh->vertex_cells[i];
+        for (yf_index i = 0; i < yf_count_cells_at(mesh, v); i++) {
+            const yf_index cell = yf_cell_at(mesh, v, i);
             const yf_corner_ends at = yf_ends_at_corner(mesh, cell, corner_of(mesh, cell, v));
             for (int k = 0; k < mesh->dimension; k++)
                 if (is_free(space, at.ends[k]))
@@ -125,8 +124,8 @@ static bool invert_block(const yf_assembly *assembly, yf_index vertex,
         return true;
     memset(block->inverse, 0, n * n * sizeof *block->inverse);
     for (yf_index v = vertex; v != YF_NONE; v = next_image(space, vertex, v))
-        for (int64_t i = mesh->vertex_cell_start[v]; i < mesh->vertex_cell_start[v + 1]; i++) {
-            const yf_index cell = mesh->vertex_cells[i];
+        for (yf_index i = 0; i < yf_count_cells_at(mesh, v); i++) {
+            const yf_index cell = yf_cell_at(mesh, v, i);
             add_corner(assembly, cell, corner_of(mesh, cell, v), block);
         }
     /* An image's mass went to its master; a unit diagonal holds its place. */

@@ -64,11 +64,11 @@ yf_index yf_mesh_find_edge(const yeefem_mesh *mesh, yf_index a, yf_index b) {
     const yf_index higher = a < b ? b : a;
     if (lower < 0 || higher >= mesh->vertex_count)
         return YF_NONE;
-    yf_index begin = mesh->edge_start[lower];
-    yf_index end = mesh->edge_start[lower + 1];
+    yf_index begin = yf_first_edge(mesh, lower);
+    yf_index end = yf_first_edge(mesh, lower + 1);
     while (begin < end) {
         const yf_index middle = begin + (end - begin) / 2;
-        const yf_index found = mesh->edge_vertices[2 * (size_t)middle + 1];
+        const yf_index found = yf_edge_vertices(mesh, middle)[1];
         if (found == higher)
             return middle;
         if (found < higher)
@@ -83,10 +83,11 @@ yf_index yf_mesh_find_edge(const yeefem_mesh *mesh, yf_index a, yf_index b) {
 static yf_index facet_of_cell(const yeefem_mesh *mesh, yf_index cell, int count,
                               const yf_index *vertices) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *corners = yf_cell_vertices(mesh, cell);
     unsigned listed = 0; /* one bit for each corner */
     for (int c = 0; c < shape->corner_count; c++)
         for (int i = 0; i < count; i++)
-            listed |= (unsigned)(yf_cell_vertices(mesh, cell)[c] == vertices[i]) << c;
+            listed |= (unsigned)(corners[c] == vertices[i]) << c;
     for (int side = 0; side < shape->facet_count; side++)
         if (yf_side_corners(shape, side) == listed && shape->facet_corner_count[side] == count)
             return yf_cell_facets(mesh, cell)[side];
@@ -94,18 +95,15 @@ static yf_index facet_of_cell(const yeefem_mesh *mesh, yf_index cell, int count,
 }
 
 yf_index yf_mesh_find_facet(const yeefem_mesh *mesh, int count, const yf_index *vertices) {
-    const int64_t *fewest = NULL; /* the start of the shortest list of cells */
+    yf_index fewest = YF_NONE; /* the vertex with the shortest list of cells */
     for (int i = 0; i < count; i++) {
         if (vertices[i] < 0 || vertices[i] >= mesh->vertex_count)
             return YF_NONE;
-        const int64_t *start = mesh->vertex_cell_start + vertices[i];
-        if (!fewest || start[1] - start[0] < fewest[1] - fewest[0])
-            fewest = start;
+        if (i == 0 || yf_count_cells_at(mesh, vertices[i]) < yf_count_cells_at(mesh, fewest))
+            fewest = vertices[i];
     }
-    if (!fewest)
-        return YF_NONE;
-    for (int64_t i = fewest[0]; i < fewest[1]; i++) {
-        const yf_index facet = facet_of_cell(mesh, mesh->vertex_cells[i], count, vertices);
+    for (yf_index i = 0; count > 0 && i < yf_count_cells_at(mesh, fewest); i++) {
+        const yf_index facet = facet_of_cell(mesh, yf_cell_at(mesh, fewest, i), count, vertices);
         if (facet != YF_NONE)
             return facet;
     }

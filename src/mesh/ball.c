@@ -117,7 +117,7 @@ static int32_t side_of(const yeefem_mesh *mesh, yf_index facet) {
 static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *mesh, const void *job) {
     const ball *b = job;
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         if (cells[1] == YF_NONE)
             YF_TRY(yf_give_tag(editor, facet, b->in_cube ? side_of(mesh, facet) : 1));
         else if (b->cell_tags[cells[0]] != b->cell_tags[cells[1]])

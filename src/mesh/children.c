@@ -2,6 +2,8 @@
 
 #include "base/vector.h"
 
+#include <string.h>
+
 /* The children at no corner of the parent. Each of their corners lies halfway between the two
    corners that its digits name. */
 static const struct {
@@ -68,9 +70,11 @@ int yf_best_diagonal(const yeefem_mesh *mesh, yf_index cell) {
     int best = 0;
     double least = HUGE_VAL;
     for (int diagonal = 0; diagonal < YF_DIAGONAL_COUNT; diagonal++) {
-        const double *points[4];
+        double points[4][3];
         for (int c = 0; c < 4; c++)
-            points[c] = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[turns[diagonal][c]]);
+            memcpy(points[c],
+                   yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[turns[diagonal][c]]),
+                   sizeof points[c]);
         double e[3];
         double f[3];
         double d[3];

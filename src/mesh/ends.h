@@ -26,7 +26,7 @@ static inline yf_index yf_other_end(yf_index end) {
 }
 
 static inline yf_index yf_end_vertex(const yeefem_mesh *mesh, yf_index end) {
-    return mesh->edge_vertices[end];
+    return yf_edge_vertices(mesh, yf_end_edge(end))[yf_end_side(end)];
 }
 
 /* The end of an edge at one of its two vertices. */

@@ -90,7 +90,7 @@ static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *mesh, 
     const yeefem_mesh *base = job;
     const yf_index step = base->vertex_count;
     for (yf_index edge = 0; edge < base->edge_count; edge++) {
-        if (base->facet_tags.group_of[edge] == 0)
+        if (yf_facet_group(base, edge) == 0)
             continue;
         const yf_index *ends = yf_edge_vertices(base, edge);
         for (yf_index below = 0; below + step < mesh->vertex_count; below += step) {

@@ -21,7 +21,7 @@ void yf_cell_centre(const yeefem_mesh *mesh, yf_index cell, double centre[3]) {
 
 /* In the order of the lower cell's shape, whatever its orientation. */
 static int unoriented_facet(const yeefem_mesh *mesh, yf_index facet, yf_index *vertices) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int side = yf_cell_side(mesh, cell, facet);
     const int count = shape->facet_corner_count[side];
@@ -41,7 +41,7 @@ int yf_facet_vertices(const yeefem_mesh *mesh, yf_index facet,
     yf_index unoriented[YF_MAX_FACET_CORNERS];
     const int count = unoriented_facet(mesh, facet, unoriented);
     yf_corner corner;
-    yf_corner_geometry(mesh, mesh->facet_cells[2 * (size_t)facet], 0, 1, &corner);
+    yf_corner_geometry(mesh, yf_facet_cell(mesh, facet, 0), 0, 1, &corner);
     for (int c = 0; c < count; c++)
         vertices[c] = unoriented[corner.determinant > 0 ? c : count - 1 - c];
     return count;

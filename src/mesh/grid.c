@@ -95,7 +95,7 @@ static int32_t side_of(const yeefem_mesh *mesh, const grid_lines *grid, yf_index
 
 static yeefem_status tag_sides(yf_tag_editor *editor, const yeefem_mesh *mesh, const void *grid) {
     for (yf_index facet = 0; facet < mesh->facet_count; facet++)
-        if (mesh->facet_cells[2 * (size_t)facet + 1] == YF_NONE)
+        if (yf_facet_cell(mesh, facet, 1) == YF_NONE)
             YF_TRY(yf_give_tag(editor, facet, side_of(mesh, grid, facet)));
     return YEEFEM_OK;
 }

@@ -54,12 +54,11 @@ static yeefem_status pair_facet(link_builder *builder, yf_index facet) {
 
 static yeefem_status pair_around_vertex(link_builder *builder, yf_index vertex) {
     const yeefem_mesh *coarse = builder->coarse;
-    for (int64_t i = coarse->vertex_cell_start[vertex]; i < coarse->vertex_cell_start[vertex + 1];
-         i++) {
-        const yf_index cell = coarse->vertex_cells[i];
+    for (yf_index i = 0; i < yf_count_cells_at(coarse, vertex); i++) {
+        const yf_index cell = yf_cell_at(coarse, vertex, i);
         for (int side = 0; side < yf_cell_shape(coarse, cell)->facet_count; side++) {
             const yf_index facet = yf_cell_facets(coarse, cell)[side];
-            if (coarse->facet_cells[2 * (size_t)facet + 1] == YF_NONE)
+            if (yf_facet_cell(coarse, facet, 1) == YF_NONE)
                 YF_TRY(pair_facet(builder, facet));
         }
     }

@@ -129,7 +129,8 @@ yeefem_status yeefem_mesh_get_edges(const yeefem_mesh *mesh, int64_t length,
                                     int64_t *vertex_pairs) {
     YF_REQUIRE(mesh);
     YF_REQUIRE_ARRAY(vertex_pairs, length, 2 * (int64_t)mesh->edge_count, "two for each edge");
-    widen(length, mesh->edge_vertices, vertex_pairs);
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        widen(2, yf_edge_vertices(mesh, edge), vertex_pairs + 2 * (size_t)edge);
     return YEEFEM_OK;
 }
 
@@ -151,7 +152,8 @@ yeefem_status yeefem_mesh_get_facet_cells(const yeefem_mesh *mesh, int64_t lengt
                                           int64_t *cell_pairs) {
     YF_REQUIRE(mesh);
     YF_REQUIRE_ARRAY(cell_pairs, length, 2 * (int64_t)mesh->facet_count, "two for each facet");
-    widen(length, mesh->facet_cells, cell_pairs);
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++)
+        widen(2, yf_facet_cells(mesh, facet), cell_pairs + 2 * (size_t)facet);
     return YEEFEM_OK;
 }
 

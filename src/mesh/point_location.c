@@ -66,9 +66,8 @@ yf_index yf_next_holder(const yeefem_mesh *mesh, const yf_point_location *point,
                         double reference[3]) {
     if (point->count == 0)
         return YF_NONE;
-    const int64_t *start = mesh->vertex_cell_start + point->vertices[0];
-    while (start[0] + *cursor < start[1]) {
-        const yf_index cell = mesh->vertex_cells[start[0] + (*cursor)++];
+    while (*cursor < yf_count_cells_at(mesh, point->vertices[0])) {
+        const yf_index cell = yf_cell_at(mesh, point->vertices[0], (yf_index)(*cursor)++);
         if (place_in_cell(mesh, point, cell, reference))
             return cell;
     }

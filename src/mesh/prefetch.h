@@ -17,11 +17,23 @@ enum { YF_LOOK_AHEAD = 16 };
 
 /* Asks for a cell's shape, vertices, edges and tags. */
 static YF_KEPT_INLINE void yf_prefetch_cell(const yeefem_mesh *mesh, yf_index cell) {
+    if (yf_is_extruded(mesh))
+        return;
+    const yf_index *edges = mesh->cell_edges + (size_t)cell * mesh->edge_stride;
     YF_PREFETCH(mesh->cell_types + cell);
-    YF_PREFETCH(yf_cell_vertices(mesh, cell));
-    YF_PREFETCH(yf_cell_edges(mesh, cell));
-    YF_PREFETCH(yf_cell_edges(mesh, cell) + mesh->edge_stride - 1);
-    YF_PREFETCH(mesh->cell_tags.group_of + cell);
+    YF_PREFETCH(mesh->cell_vertices + (size_t)cell * mesh->corner_stride);
+    YF_PREFETCH(edges);
+    YF_PREFETCH(edges + mesh->edge_stride - 1);
+    YF_PREFETCH((const uint8_t *)mesh->cell_tags.groups + cell);
+}
+
+/* Asks for the list of a vertex's cells. */
+static YF_KEPT_INLINE void yf_prefetch_cells_at(const yeefem_mesh *mesh, yf_index vertex) {
+    if (yf_is_extruded(mesh))
+        return;
+    const yf_index *cells = mesh->vertex_cells + mesh->vertex_cell_start[vertex];
+    YF_PREFETCH(cells);
+    YF_PREFETCH(cells + 12);
 }
 
 /* For a loop that is at `cell`: asks for the entries of a table by vertex, of `size` bytes each,
@@ -29,7 +41,7 @@ static YF_KEPT_INLINE void yf_prefetch_cell(const yeefem_mesh *mesh, yf_index ce
 static YF_KEPT_INLINE void yf_prefetch_at_corners(const yeefem_mesh *mesh, yf_index cell,
                                                   const void *table, size_t size) {
     const yf_index later = cell + YF_LOOK_AHEAD;
-    if (later >= mesh->cell_count)
+    if (later >= mesh->cell_count || yf_is_extruded(mesh))
         return;
     for (int c = 0; c < yf_cell_shape(mesh, later)->corner_count; c++)
         YF_PREFETCH((const char *)table + yf_cell_vertices(mesh, later)[c] * size);

@@ -22,7 +22,7 @@ typedef struct {
 } refinement;
 
 static int facet_corner_count(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     return yf_cell_shape(mesh, cell)->facet_corner_count[yf_cell_side(mesh, cell, facet)];
 }
 
@@ -133,7 +133,7 @@ static yeefem_status tag_cells(yf_tag_editor *editor, const yeefem_mesh *fine, c
 static yeefem_status tag_parts_of_facet(yf_tag_editor *editor, const yeefem_mesh *fine,
                                         const refinement *work, yf_index facet) {
     const yeefem_mesh *coarse = work->coarse;
-    const yf_index cell = coarse->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(coarse, facet, 0);
     const yf_shape *shape = yf_cell_shape(coarse, cell);
     const unsigned whole = yf_side_corners(shape, yf_cell_side(coarse, cell, facet));
     const yf_children *children = children_of(work, cell);
@@ -153,7 +153,7 @@ static yeefem_status tag_parts_of_facet(yf_tag_editor *editor, const yeefem_mesh
 static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *fine, const void *job) {
     const refinement *work = job;
     for (yf_index facet = 0; facet < work->coarse->facet_count; facet++)
-        if (work->coarse->facet_tags.group_of[facet] != 0)
+        if (yf_facet_group(work->coarse, facet) != 0)
             YF_TRY(tag_parts_of_facet(editor, fine, work, facet));
     return YEEFEM_OK;
 }

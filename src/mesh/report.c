@@ -28,7 +28,7 @@ static void measure_cells(void *argument, yf_range range) {
 }
 
 static bool has_cell_behind(const scan *job, yf_index facet) {
-    const yf_index *cells = job->mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(job->mesh, facet);
     if (cells[1] != YF_NONE)
         return false;
     double point[3];
@@ -61,11 +61,11 @@ static int64_t count_parts(const yeefem_mesh *mesh, yf_index *roots) {
     int64_t count = mesh->cell_count;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         roots[cell] = cell;
-    for (size_t facet = 0; facet < (size_t)mesh->facet_count; facet++) {
-        if (mesh->facet_cells[2 * facet + 1] == YF_NONE)
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+        if (yf_facet_cell(mesh, facet, 1) == YF_NONE)
             continue;
-        const yf_index a = find_root(roots, mesh->facet_cells[2 * facet]);
-        const yf_index b = find_root(roots, mesh->facet_cells[2 * facet + 1]);
+        const yf_index a = find_root(roots, yf_facet_cell(mesh, facet, 0));
+        const yf_index b = find_root(roots, yf_facet_cell(mesh, facet, 1));
         roots[a > b ? a : b] = a > b ? b : a;
         count -= a != b;
     }
@@ -95,8 +95,7 @@ static void summarise(const scan *job, yeefem_mesh_report *report) {
     const yeefem_mesh *mesh = job->mesh;
     report->part_count = count_parts(mesh, job->roots);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-        report->unused_vertex_count +=
-            mesh->vertex_cell_start[vertex] == mesh->vertex_cell_start[vertex + 1];
+        report->unused_vertex_count += yf_count_cells_at(mesh, vertex) == 0;
     report->boundary_facet_count = yeefem_mesh_tagged_count(mesh, YEEFEM_FACETS, YEEFEM_ALL_TAGS);
     report->touching_facet = YF_NONE;
     for (yf_index facet = 0; facet < mesh->facet_count; facet++)

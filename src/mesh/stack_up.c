@@ -67,14 +67,14 @@ static bool means_facet(const yeefem_mesh *mesh, const request *job, yf_index fa
     const bool level = span.top - span.bottom <= margin;
     if (!is_within(job, span, margin) || level != (job->form == PLANE))
         return false;
-    const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(mesh, facet);
     return job->form != OUTLINE ||
            is_in_region(mesh, cells[0], job->source) != is_in_region(mesh, cells[1], job->source);
 }
 
 /* Marks what the request means at one cell or facet of its source. */
 static yeefem_status mark(const yeefem_mesh *mesh, const request *job, yf_index item, bool *marks) {
-    const yf_index cell = job->form == CURVE ? mesh->facet_cells[2 * (size_t)item] : item;
+    const yf_index cell = job->form == CURVE ? yf_facet_cell(mesh, item, 0) : item;
     const extent span = cell_extent(mesh, cell);
     const extent own = job->form == CURVE ? facet_extent(mesh, item) : span;
     YF_TRY(check_uncut(own, job->lower));

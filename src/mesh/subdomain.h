@@ -60,12 +60,12 @@ static inline bool yf_is_cut(const yeefem_mesh *mesh, yf_index facet) {
 }
 
 static inline bool yf_is_outer(const yeefem_mesh *mesh, yf_index facet) {
-    return mesh->facet_cells[2 * (size_t)facet + 1] == YF_NONE && !yf_is_cut(mesh, facet);
+    return yf_facet_cell(mesh, facet, 1) == YF_NONE && !yf_is_cut(mesh, facet);
 }
 
 /* The cell that the facet's normal points out of in the whole mesh. */
 static inline yf_index yf_first_cell(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(mesh, facet);
     return cells[cells[1] != YF_NONE &&
                  yf_global_cell(mesh, cells[1]) < yf_global_cell(mesh, cells[0])];
 }

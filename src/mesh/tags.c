@@ -49,12 +49,26 @@ static yeefem_status grow_steps(yf_tag_editor *editor) {
     return YEEFEM_OK;
 }
 
+static size_t group_bytes(int32_t group_count) {
+    return group_count <= YF_NARROW_GROUPS ? sizeof(uint8_t) : sizeof(int32_t);
+}
+
+static yeefem_status widen_groups(yf_tag_editor *editor) {
+    int32_t *wide = YF_NEW(&editor->arena, int32_t, editor->item_count);
+    YF_REQUIRE_MEMORY(wide);
+    for (yf_index item = 0; item < editor->item_count; item++)
+        wide[item] = yf_group_of(&editor->tags, item);
+    yf_free(&editor->arena, editor->tags.groups);
+    editor->tags.groups = wide;
+    return YEEFEM_OK;
+}
+
 /* Appends the group of the item's tags and one more. */
 static yeefem_status add_group(yf_tag_editor *editor, yf_index item, int32_t tag) {
     yf_tags *tags = &editor->tags;
     const bool untagged = editor->entity == YEEFEM_CELLS && yf_first_tag(tags, item) == 0;
-    const int32_t first = tags->group_start[tags->group_of[item]];
-    const int32_t kept = untagged ? 0 : tags->group_start[tags->group_of[item] + 1] - first;
+    const int32_t first = tags->group_start[yf_group_of(tags, item)];
+    const int32_t kept = untagged ? 0 : tags->group_start[yf_group_of(tags, item) + 1] - first;
     const int32_t end = tags->group_start[tags->group_count];
     if (kept == YF_MAX_TAGS || end > INT32_MAX - 2 * YF_MAX_TAGS)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "%s %d has too many tags: the limit is %d",
@@ -66,6 +80,8 @@ static yeefem_status add_group(yf_tag_editor *editor, yf_index item, int32_t tag
     YF_REQUIRE_MEMORY(tags->group_start && tags->group_tags);
     memcpy(tags->group_tags + end, tags->group_tags + first, (size_t)kept * sizeof(int32_t));
     tags->group_tags[end + kept] = tag;
+    if (tags->group_count == YF_NARROW_GROUPS)
+        YF_TRY(widen_groups(editor));
     tags->group_start[++tags->group_count] = end + kept + 1;
     return YEEFEM_OK;
 }
@@ -79,25 +95,28 @@ yeefem_status yf_give_tag(yf_tag_editor *editor, int64_t item, int32_t tag) {
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the tag %d of %s %" PRId64 " is negative, which no tag may be", tag, noun,
                        item);
-    int32_t *group = &editor->tags.group_of[item];
-    const bool no_tag = editor->entity == YEEFEM_CELLS && tag == 0 && *group != 0;
+    const int32_t group = yf_group_of(&editor->tags, (yf_index)item);
+    const bool no_tag = editor->entity == YEEFEM_CELLS && tag == 0 && group != 0;
     if (no_tag || yf_has_tag(&editor->tags, (yf_index)item, tag))
         return YEEFEM_OK;
     if (2 * editor->step_count >= editor->step_capacity)
         YF_TRY(grow_steps(editor));
-    group_step *step = find_step(editor, *group, tag);
+    group_step *step = find_step(editor, group, tag);
     if (step->to == 0) {
         YF_TRY(add_group(editor, (yf_index)item, tag));
-        *step = (group_step){*group, tag, editor->tags.group_count - 1};
+        *step = (group_step){group, tag, editor->tags.group_count - 1};
         editor->step_count++;
     }
-    *group = step->to;
+    if (editor->tags.group_count <= YF_NARROW_GROUPS)
+        ((uint8_t *)editor->tags.groups)[item] = (uint8_t)step->to;
+    else
+        ((int32_t *)editor->tags.groups)[item] = step->to;
     return YEEFEM_OK;
 }
 
 yeefem_status yf_inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_index parent,
                               int64_t child) {
-    const int32_t *start = tags->group_start + tags->group_of[parent];
+    const int32_t *start = tags->group_start + yf_group_of(tags, parent);
     for (int32_t i = start[0]; i < start[1]; i++)
         YF_TRY(yf_give_tag(editor, child, tags->group_tags[i]));
     return YEEFEM_OK;
@@ -109,18 +128,17 @@ static yeefem_status copy_tags(yf_tag_editor *editor, const yf_tags *old) {
     yf_tags *tags = &editor->tags;
     if (old->group_count == 0) {
         tags->group_count = 1;
-        tags->group_of = YF_ZEROED(arena, int32_t, editor->item_count);
+        tags->groups = YF_ZEROED(arena, uint8_t, editor->item_count);
         tags->group_start = YF_ZEROED(arena, int32_t, 2);
         tags->group_tags = YF_NEW(arena, int32_t, 0);
     } else {
         const int32_t count = tags->group_count = old->group_count;
-        tags->group_of = yf_duplicate(arena, old->group_of, editor->item_count, sizeof(int32_t));
+        tags->groups = yf_duplicate(arena, old->groups, editor->item_count, group_bytes(count));
         tags->group_start = yf_duplicate(arena, old->group_start, count + 1, sizeof(int32_t));
         tags->group_tags =
             yf_duplicate(arena, old->group_tags, old->group_start[count], sizeof(int32_t));
     }
-    return tags->group_of && tags->group_start && tags->group_tags ? YEEFEM_OK
-                                                                   : YEEFEM_ERROR_MEMORY;
+    return tags->groups && tags->group_start && tags->group_tags ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
 static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
@@ -129,7 +147,7 @@ static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
     tags->tags = YF_NEW(&editor->arena, int32_t, tags->group_start[tags->group_count]);
     YF_REQUIRE_MEMORY(used && tags->tags);
     for (yf_index item = 0; item < editor->item_count; item++)
-        used[tags->group_of[item]] = true;
+        used[yf_group_of(tags, item)] = true;
     int32_t count = 0;
     for (int32_t group = 0; group < tags->group_count; group++)
         for (int32_t i = tags->group_start[group]; used[group] && i < tags->group_start[group + 1];
@@ -167,7 +185,7 @@ static yeefem_status edit(yeefem_mesh *mesh, yf_tag_editor *editor, yf_tag_chang
     YF_TRY(list_tags_in_use(editor));
     YF_TRY(yf_share_tag_list(mesh, &editor->arena, &editor->tags));
     yf_free(&editor->arena, editor->steps);
-    yf_free(&mesh->arena, tags->group_of);
+    yf_free(&mesh->arena, tags->groups);
     yf_free(&mesh->arena, tags->group_start);
     yf_free(&mesh->arena, tags->group_tags);
     yf_free(&mesh->arena, tags->tags);

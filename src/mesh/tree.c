@@ -51,7 +51,7 @@ static void choose_scale(tree_job *job) {
     const yeefem_mesh *mesh = job->mesh;
     yf_box box = empty_box;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-        if (mesh->vertex_cell_start[vertex] < mesh->vertex_cell_start[vertex + 1])
+        if (yf_count_cells_at(mesh, vertex) > 0)
             extend_box(&box, yf_vertex_position(mesh, vertex), yf_vertex_position(mesh, vertex));
     double extent = 0;
     for (int i = 0; i < 3; i++) {

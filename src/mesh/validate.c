@@ -165,7 +165,7 @@ yeefem_status yf_validate_conformity(const yeefem_mesh *mesh, const yf_mesh_inpu
         return YEEFEM_OK;
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
         yf_index vertices[YF_MAX_FACET_CORNERS];
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         if (cells[1] != YF_NONE || yf_facet_vertices(mesh, facet, vertices) != 4)
             continue;
         for (int c = 0; c < 2; c++) {

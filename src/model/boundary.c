@@ -55,7 +55,7 @@ double yf_model_conductance(const yeefem_model *model, yf_index facet) {
     const yf_surface surface = surface_of(model, facet);
     if (surface.boundary != YEEFEM_BOUNDARY_ABSORBING)
         return surface.conductance;
-    const yf_index *cells = model->mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(model->mesh, facet);
     const double behind = wave_admittance(model, facet, cells[0]);
     return cells[1] == YF_NONE ? behind : (behind + wave_admittance(model, facet, cells[1])) / 2;
 }

@@ -7,7 +7,7 @@
 #include <string.h>
 
 static int32_t owner_of(const yeefem_model *model, bool on_facets, yf_index item) {
-    return on_facets ? yf_surface_number(model->mesh, item) : model->mesh->cell_tags.group_of[item];
+    return on_facets ? yf_surface_number(model->mesh, item) : yf_cell_group(model->mesh, item);
 }
 
 /* The place of the owner's first law, or where that would be. */

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int side = yf_cell_side(mesh, cell, facet);
     const uint8_t *corners = shape->facet_corners[side];

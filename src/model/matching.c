@@ -69,7 +69,7 @@ static bool find_images(const yf_joining *job, const yf_facet_outline *outline,
 
 /* Points from an outer facet into its cell, along the facet's normal. */
 static void inward_normal(const yeefem_mesh *mesh, yf_index facet, double normal[3]) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int f = yf_cell_side(mesh, cell, facet);
     const int c = shape->facet_corners[f][0];
@@ -142,9 +142,8 @@ yf_index yf_vertex_near(const yeefem_mesh *mesh, const yf_side *side, const doub
 
 /* Ghosts are in the order of their layers. */
 static bool has_all_cells(const yeefem_mesh *mesh, yf_index vertex) {
-    const int64_t *start = mesh->vertex_cell_start + vertex;
-    return start[0] == start[1] ||
-           yf_cell_layer(mesh, mesh->vertex_cells[start[0]]) < YF_GHOST_LAYERS;
+    const yf_index cell = yf_first_cell_at(mesh, vertex);
+    return cell == YF_NONE || yf_cell_layer(mesh, cell) < YF_GHOST_LAYERS;
 }
 
 yf_index yf_match_vertices(yf_joining *job, const yf_side *from, const yf_side *to,
@@ -173,7 +172,7 @@ yeefem_status yf_match_facets(yf_joining *job, const yf_side *from, const yf_sid
             continue;
         const yf_index partner = yf_mesh_find_facet(mesh, outline.vertex_count, images);
         if (partner == YF_NONE &&
-            yf_cell_layer(mesh, mesh->facet_cells[2 * (size_t)facet]) == YF_GHOST_LAYERS)
+            yf_cell_layer(mesh, yf_facet_cell(mesh, facet, 0)) == YF_GHOST_LAYERS)
             continue;
         const yf_index place = yf_lower_bound(to->facet_count, to->facets, partner);
         if (place == to->facet_count || to->facets[place] != partner)

@@ -8,7 +8,7 @@
 
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
                                yeefem_coefficient coefficient) {
-    const yf_material *material = &model->materials[model->mesh->cell_tags.group_of[cell]];
+    const yf_material *material = &model->materials[yf_cell_group(model->mesh, cell)];
     if (!material->per_cell[coefficient])
         return material->coefficients[coefficient];
     const yf_cell_values *values = &model->cell_values[coefficient];
@@ -16,7 +16,7 @@ yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
 }
 
 void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
-    const int32_t group = model->mesh->cell_tags.group_of[cell];
+    const int32_t group = yf_cell_group(model->mesh, cell);
     out->eps = yf_model_coefficient(model, cell, YEEFEM_PERMITTIVITY);
     out->nu = yf_model_coefficient(model, cell, YEEFEM_PERMEABILITY);
     out->sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
@@ -26,7 +26,7 @@ void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
 }
 
 bool yf_model_has_memory(const yeefem_model *model, yf_index cell) {
-    return model->materials[model->mesh->cell_tags.group_of[cell]].pole_count > 0 ||
+    return model->materials[yf_cell_group(model->mesh, cell)].pole_count > 0 ||
            (model->pml_slots && model->pml_slots[cell] != YF_NONE) ||
            yf_next_law(model, false, cell, NULL);
 }
@@ -92,7 +92,7 @@ static yeefem_status change_groups(yeefem_model *model, int32_t tag, const mater
     bool *chosen = YF_ZEROED(scratch, bool, tags->group_count);
     YF_REQUIRE_MEMORY(chosen);
     for (yf_index i = 0; i < count; i++) {
-        const int32_t group = tags->group_of[cells[i]];
+        const int32_t group = yf_group_of(tags, cells[i]);
         chosen[group] = true;
         if (!change->drop_poles &&
             model->materials[group].pole_count + change->new_pole_count > YF_MAX_POLES)

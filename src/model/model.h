@@ -124,7 +124,7 @@ void yf_model_open_facet(yeefem_model *model, yf_index facet);
 
 /* The place of a facet's condition among the model's surfaces. */
 static inline int32_t yf_surface_number(const yeefem_mesh *mesh, yf_index facet) {
-    return 2 * mesh->facet_tags.group_of[facet] + yf_is_outer(mesh, facet);
+    return 2 * yf_facet_group(mesh, facet) + yf_is_outer(mesh, facet);
 }
 
 /* Puts a conductance on the facets of a tag, in parallel with a resistive sheet that is there, and

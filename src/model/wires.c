@@ -38,9 +38,8 @@ bool yf_has_wire_port(const yeefem_model *model) {
 
 bool yf_vertex_has_wire(const yeefem_model *model, yf_index vertex) {
     const yeefem_mesh *mesh = model->mesh;
-    for (int64_t i = mesh->vertex_cell_start[vertex]; i < mesh->vertex_cell_start[vertex + 1];
-         i++) {
-        const yf_index cell = mesh->vertex_cells[i];
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
             const yf_index edge = yf_cell_edges(mesh, cell)[k],
                            *ends = yf_edge_vertices(mesh, edge);
@@ -110,7 +109,7 @@ static yeefem_status trace_segment(tracing *trace, const double *ends) {
         double from = 0, to = 0;
         if (!lies_on(mesh, *vertex, ends, &from))
             continue;
-        for (yf_index edge = mesh->edge_start[*vertex]; edge < mesh->edge_start[*vertex + 1];
+        for (yf_index edge = yf_first_edge(mesh, *vertex); edge < yf_first_edge(mesh, *vertex + 1);
              edge++) {
             if (!lies_on(mesh, yf_edge_vertices(mesh, edge)[1], ends, &to) || from == to)
                 continue;

@@ -60,7 +60,7 @@ static const char *fault_of_facet(const yeefem_space *space, const yf_mirrors *m
     }
     const char *fault = NULL;
     for (int side = 0; side < 2 && !fault; side++) {
-        const yf_index cell = space->mesh->facet_cells[2 * (size_t)facet + side];
+        const yf_index cell = yf_facet_cell(space->mesh, facet, side);
         if (cell != YF_NONE)
             fault = fault_of_cell(model, cell, eps, nu);
     }
@@ -163,7 +163,7 @@ static yf_point_current magnetic_current(const yeefem_space *space, const yf_flu
                                          const yf_spectral_line *line, yf_index i) {
     const yf_index facet = surface->facets[i];
     yf_element element;
-    yf_element_init(&element, space->model, space->mesh->facet_cells[2 * (size_t)facet]);
+    yf_element_init(&element, space->model, yf_facet_cell(space->mesh, facet, 0));
     const int side = yf_cell_side(space->mesh, element.cell, facet);
     const unsigned corners = yf_side_corners(element.shape, side);
     yf_quadrature rule;

@@ -42,12 +42,12 @@ static bool is_member(const yeefem_mesh *mesh, yf_index cell, int32_t tag) {
 /* Whether power can leave the cells of a tag through this facet of one of them. */
 static bool bounds_tag(const yeefem_model *model, int32_t tag, yf_index cell, yf_index facet) {
     const yeefem_mesh *mesh = model->mesh;
-    const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(mesh, facet);
     if (cells[1] != YF_NONE)
         return !is_member(mesh, cells[0] + cells[1] - cell, tag);
     const yf_index partner = yf_model_partner(model, facet);
     if (partner != YF_NONE)
-        return !is_member(mesh, mesh->facet_cells[2 * (size_t)partner], tag);
+        return !is_member(mesh, yf_facet_cell(mesh, partner, 0), tag);
     return yf_facet_conducts(model, facet);
 }
 
@@ -75,7 +75,7 @@ static yeefem_status select_boundary(const yeefem_model *model, int32_t tag, yf_
 static void drop_far_facets(const yeefem_mesh *mesh, yf_flux_surface *surface) {
     yf_index kept = 0;
     for (yf_index i = 0; i < surface->count; i++) {
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)surface->facets[i];
+        const yf_index *cells = yf_facet_cells(mesh, surface->facets[i]);
         if (yf_cell_layer(mesh, cells[0]) < YF_GHOST_LAYERS ||
             (cells[1] != YF_NONE && yf_cell_layer(mesh, cells[1]) < YF_GHOST_LAYERS))
             surface->facets[kept++] = surface->facets[i];

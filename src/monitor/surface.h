@@ -34,7 +34,7 @@ yeefem_status yf_surface_check_enclosure(const yeefem_mesh *mesh, const yf_flux_
 /* The cell on one side of its facet i, or YF_NONE. */
 static inline yf_index yf_surface_cell(const yeefem_mesh *mesh, const yf_flux_surface *surface,
                                        yf_index i, int side) {
-    return mesh->facet_cells[2 * (size_t)surface->facets[i] + (side ^ surface->flipped[i])];
+    return yf_facet_cell(mesh, surface->facets[i], side ^ surface->flipped[i]);
 }
 
 /* The position of a facet in the surface, or YF_NONE. */

@@ -48,7 +48,7 @@ static bool next_cell(const hinge *at, wedge *walk) {
     if (walk->facet == YF_NONE || yf_is_outer(mesh, walk->facet) ||
         yf_surface_find(at->surface, walk->facet) != YF_NONE)
         return false;
-    const yf_index *cells = mesh->facet_cells + 2 * (size_t)walk->facet;
+    const yf_index *cells = yf_facet_cells(mesh, walk->facet);
     walk->cell = cells[0] == walk->cell ? cells[1] : cells[0];
     return true;
 }
@@ -219,8 +219,8 @@ static void write_wall(const hinge *at, wedge face, yf_index end, double weight)
         (space->edge_flags[at->edge] ^ space->edge_flags[beyond.edge]) & YF_EDGE_FLIPPED;
     const yf_index image = yf_end(beyond.edge, yf_end_side(end) ^ turned);
     write_trace(at, face, end, end, weight / 2);
-    write_trace(&beyond, (wedge){space->mesh->facet_cells[2 * (size_t)partner], partner}, image,
-                image, turned ? weight / 2 : -weight / 2);
+    write_trace(&beyond, (wedge){yf_facet_cell(space->mesh, partner, 0), partner}, image, image,
+                turned ? weight / 2 : -weight / 2);
 }
 
 /* Adds to the row of the current or of the charge, for the ends from `first` to `last`. */

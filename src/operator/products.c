@@ -140,23 +140,22 @@ typedef struct {
 static void store_means(void *argument, yf_range range) {
     const curl_job *job = argument;
     const yf_plan *plan = job->product->engine.plan;
-    const yf_index *offsets = job->space->edge_offsets;
-    for (int64_t edge = range.begin; edge < range.end; edge++)
-        yf_plan_set(plan, job->product->field,
-                    (size_t)plan->backend->edge_places(plan, (yf_index)edge).mean,
-                    job->scale / 2 * (job->x[offsets[edge]] + job->x[offsets[edge + 1] - 1]));
+    for (yf_index edge = (yf_index)range.begin; edge < range.end; edge++) {
+        const double *own = job->x + yf_first_dof(job->space, edge);
+        yf_plan_set(plan, job->product->field, (size_t)plan->backend->edge_places(plan, edge).mean,
+                    job->scale / 2 * (own[0] + own[!yf_is_reduced(job->space, edge)]));
+    }
 }
 
 static void fetch_parts(void *argument, yf_range range) {
     const curl_job *job = argument;
     const yf_plan *plan = job->product->engine.plan;
-    const yf_index *offsets = job->space->edge_offsets;
-    for (int64_t edge = range.begin; edge < range.end; edge++) {
-        const double load =
-            yf_plan_get(plan, job->product->field,
-                        (size_t)plan->backend->edge_places(plan, (yf_index)edge).mean);
-        job->y[offsets[edge]] = job->y[offsets[edge + 1] - 1] =
-            load * job->scale / (offsets[edge + 1] - offsets[edge]);
+    for (yf_index edge = (yf_index)range.begin; edge < range.end; edge++) {
+        const double load = yf_plan_get(plan, job->product->field,
+                                        (size_t)plan->backend->edge_places(plan, edge).mean);
+        const int count = 2 - yf_is_reduced(job->space, edge);
+        double *own = job->y + yf_first_dof(job->space, edge);
+        own[0] = own[count - 1] = load * job->scale / count;
     }
 }
 

@@ -142,10 +142,10 @@ static yeefem_status enrol(search *job, pair_list *needs) {
 
 static yeefem_status add_cells(const search *job, const pair_list *vertices, pair_list *cells) {
     for (int64_t i = 0; job->mesh && i < vertices->count; i++) {
-        const int64_t *start = job->mesh->vertex_cell_start + yf_pair_item(vertices->items[i]);
-        for (int64_t k = start[0]; k < start[1]; k++)
+        const yf_index vertex = yf_pair_item(vertices->items[i]);
+        for (yf_index k = 0; k < yf_count_cells_at(job->mesh, vertex); k++)
             YF_TRY(add_pair(job->arena, cells, yf_pair_rank(vertices->items[i]),
-                            job->mesh->vertex_cells[k]));
+                            yf_cell_at(job->mesh, vertex, k)));
     }
     return sort_pairs(job->arena, cells);
 }

@@ -61,7 +61,7 @@ static void list_outer_sides(const void *job, yf_index cell, void *answer) {
     const yeefem_mesh *mesh = job;
     unsigned sides = 0;
     for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++)
-        if (mesh->facet_cells[2 * (size_t)yf_cell_facets(mesh, cell)[side] + 1] == YF_NONE)
+        if (yf_facet_cell(mesh, yf_cell_facets(mesh, cell)[side], 1) == YF_NONE)
             sides |= 1U << side;
     *(uint8_t *)answer = (uint8_t)sides;
 }
@@ -74,7 +74,7 @@ static yeefem_status find_cuts(yeefem_mesh *mesh, yf_arena *scratch) {
     YF_REQUIRE_MEMORY(outer && part->cut_facets);
     YF_TRY(yf_ask_about_ghosts(mesh, 1, list_outer_sides, mesh, outer));
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         if (cells[0] >= own && cells[1] == YF_NONE)
             part->cut_facets[facet] =
                 !(outer[cells[0] - own] >> yf_cell_side(mesh, cells[0], facet) & 1);

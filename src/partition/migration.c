@@ -56,7 +56,7 @@ static yeefem_status append(yf_arena *arena, stream *to, int32_t rank, const voi
 
 static yeefem_status pack_tags(migration *job, const yf_tags *tags, yf_index item, int32_t rank,
                                tag_record record) {
-    const int32_t *start = tags->group_start + tags->group_of[item];
+    const int32_t *start = tags->group_start + yf_group_of(tags, item);
     for (int32_t i = start[0]; i < start[1]; i++) {
         record.tag = tags->group_tags[i];
         if (record.tag != 0 || record.side != YF_NONE)

@@ -180,16 +180,13 @@ yeefem_status yf_refuse_crowded(const yf_builder *builder, yf_index ordinal);
 static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index soon,
                                              yf_index later) {
     const yeefem_mesh *mesh = builder->mesh;
-    if (later != YF_NONE) {
-        const yf_index *cells =
-            mesh->vertex_cells + mesh->vertex_cell_start[builder->vertices[later]];
-        YF_PREFETCH(cells);
-        YF_PREFETCH(cells + 12);
-    }
-    const int64_t *start =
-        soon == YF_NONE ? NULL : mesh->vertex_cell_start + builder->vertices[soon];
-    for (int64_t i = start ? start[0] : 0; start && i < start[1]; i++)
-        yf_prefetch_cell(mesh, mesh->vertex_cells[i]);
+    if (yf_is_extruded(mesh))
+        return;
+    if (later != YF_NONE)
+        yf_prefetch_cells_at(mesh, builder->vertices[later]);
+    const yf_index count = soon == YF_NONE ? 0 : yf_count_cells_at(mesh, builder->vertices[soon]);
+    for (yf_index i = 0; i < count; i++)
+        yf_prefetch_cell(mesh, yf_cell_at(mesh, builder->vertices[soon], i));
 }
 
 /* The ordinal of the vertex at an end, or YF_NONE. */

@@ -27,8 +27,9 @@ static yf_law_site site_of(const yf_builder *builder, yf_index cell) {
 }
 
 static double *side_weight(const yf_builder *builder, yf_index cell, int side) {
-    const size_t facet = (size_t)yf_cell_facets(builder->mesh, cell)[side];
-    return &builder->side_weights[2 * facet + (builder->mesh->facet_cells[2 * facet] != cell)];
+    const yf_index facet = yf_cell_facets(builder->mesh, cell)[side];
+    return &builder->side_weights[2 * (size_t)facet +
+                                  (yf_facet_cell(builder->mesh, facet, 0) != cell)];
 }
 
 /* A hexahedron whose facets do not couple is six loops, which it shares with its neighbours. */
@@ -77,7 +78,7 @@ static bool has_stencil(const yf_builder *builder, yf_index cell, int side) {
     if (side < 0)
         return builder->cell_class[cell] != NO_CLASS && !will_split(builder, cell);
     const yf_index lower =
-        builder->mesh->facet_cells[2 * (size_t)yf_cell_facets(builder->mesh, cell)[side]];
+        yf_facet_cell(builder->mesh, yf_cell_facets(builder->mesh, cell)[side], 0);
     return lower == cell || !will_split(builder, lower);
 }
 

@@ -98,10 +98,10 @@ static void sort_points(const yf_runtime *runtime, point *points, yf_index count
 }
 
 static bool has_block(const yf_builder *builder, yf_index vertex) {
-    const int64_t *start = builder->mesh->vertex_cell_start + vertex;
     const yf_index *master = builder->space->vertex_master;
     const uint8_t *mask = builder->options->vertex_mask;
-    return start[1] > start[0] && (!master || master[vertex] == vertex) && (!mask || mask[vertex]);
+    return yf_count_cells_at(builder->mesh, vertex) > 0 && (!master || master[vertex] == vertex) &&
+           (!mask || mask[vertex]);
 }
 
 static void scale_points(const yeefem_mesh *mesh, point *points, yf_index count) {

@@ -24,7 +24,7 @@ static stencil_state state_of(const yf_patch_plan *plan, yf_index cell, int side
 /* The cell whose loop a split cell's facet is. */
 static yf_index loop_owner(const yf_patch_plan *plan, yf_index cell, int side) {
     const yeefem_mesh *mesh = plan->common.space->mesh;
-    const yf_index lower = mesh->facet_cells[2 * (size_t)yf_cell_facets(mesh, cell)[side]];
+    const yf_index lower = yf_facet_cell(mesh, yf_cell_facets(mesh, cell)[side], 0);
     return yf_is_split(plan, lower) ? lower : cell;
 }
 
@@ -137,7 +137,7 @@ static void add_cell(const yf_patch_plan *plan, yf_index cell, place_list *ghost
     for (int side = 0; side < (yf_is_split(plan, cell) ? YF_MAX_FACETS : 1); side++) {
         /* Two split cells have one loop between them, which counts with its facet. */
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         if (yf_is_split(plan, cells[0]) && yf_is_split(plan, cells[1]) &&
             yf_owns_facet(mesh, facet))
             continue;

@@ -55,14 +55,14 @@ static YF_KEPT_INLINE void prefetch_edge(const yf_patch_plan *plan, const void *
 
 static void fetch_range(void *job, yf_range range) {
     const transfer *copy = job;
-    const yf_index *offsets = copy->plan->common.space->edge_offsets;
+    const yeefem_space *space = copy->plan->common.space;
     for (yf_index edge = (yf_index)range.begin; edge < range.end; edge++) {
         if (edge + 2 * YF_LOOK_AHEAD < range.end)
             prefetch_edge(copy->plan, copy->from, edge + 2 * YF_LOOK_AHEAD);
-        for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
+        const yf_index first = yf_first_dof(space, edge);
+        for (yf_index dof = first; dof < first + 2 - yf_is_reduced(space, edge); dof++) {
             yf_entry entry;
-            const int count =
-                end_entry(copy->plan, yf_end(edge, dof - offsets[edge]), copy->scale, &entry);
+            const int count = end_entry(copy->plan, yf_end(edge, dof - first), copy->scale, &entry);
             ((double *)copy->to)[dof] =
                 yf_apply_functional(&copy->plan->common, copy->from, count, &entry);
         }
@@ -71,10 +71,10 @@ static void fetch_range(void *job, yf_range range) {
 
 static void add_edge_load(const transfer *copy, yf_index edge) {
     const yf_patch_plan *plan = copy->plan;
-    const yf_index *offsets = plan->common.space->edge_offsets;
-    for (yf_index dof = offsets[edge]; dof < offsets[edge + 1]; dof++) {
+    const yf_index first = yf_first_dof(plan->common.space, edge);
+    for (yf_index dof = first; dof < first + 2 - yf_is_reduced(plan->common.space, edge); dof++) {
         yf_entry entry;
-        if (end_entry(plan, yf_end(edge, dof - offsets[edge]), copy->scale, &entry))
+        if (end_entry(plan, yf_end(edge, dof - first), copy->scale, &entry))
             yf_plan_set(&plan->common, copy->to, entry.place,
                         yf_plan_get(&plan->common, copy->to, entry.place) +
                             entry.weight * ((const double *)copy->from)[dof]);

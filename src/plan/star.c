@@ -28,10 +28,10 @@ int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corn
     int32_t count = 0;
     yf_index image = vertex;
     do {
-        const int64_t *start = mesh->vertex_cell_start + image;
-        for (int64_t i = start[0]; out && i < start[1]; i++)
-            describe_corner(space, mesh->vertex_cells[i], image, out++);
-        count += (int32_t)(start[1] - start[0]);
+        const yf_index cells = yf_count_cells_at(mesh, image);
+        for (yf_index i = 0; out && i < cells; i++)
+            describe_corner(space, yf_cell_at(mesh, image, i), image, out++);
+        count += cells;
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);
     return count;
@@ -64,7 +64,7 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
         const int side = shape->corner_facets[c][k];
         const yf_index facet = yf_cell_facets(mesh, site->cell)[side];
         yf_corner_term terms[YF_MAX_FACET_TERMS];
-        const int count = mesh->facet_cells[2 * (size_t)facet] == site->cell
+        const int count = yf_facet_cell(mesh, facet, 0) == site->cell
                               ? yf_law_facet_terms(site, facet, terms)
                               : 0;
         for (const yf_corner_term *term = terms; term < terms + count; term++) {
@@ -105,9 +105,8 @@ static void add_facet_capacitances(const yeefem_model *model, const yf_star_corn
     for (int k = 0; k < shape->dimension; k++) {
         const int side = shape->corner_facets[at->corner][k];
         const yf_index facet = yf_cell_facets(mesh, at->cell)[side];
-        const double capacitance = mesh->facet_cells[2 * (size_t)facet] == at->cell
-                                       ? yf_facet_capacitance(model, facet)
-                                       : 0;
+        const double capacitance =
+            yf_facet_cell(mesh, facet, 0) == at->cell ? yf_facet_capacitance(model, facet) : 0;
         if (capacitance > 0)
             yf_corner_add_facet_mass(corner, k, shape->facet_corner_count[side], capacitance, mass);
     }
@@ -199,7 +198,7 @@ bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
         if (!yf_facet_conducts(space->model, facet))
             continue;
         any = true;
-        const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+        const yf_index cell = yf_facet_cell(mesh, facet, 0);
         const yf_shape *shape = yf_cell_shape(mesh, cell);
         const int side = yf_cell_side(mesh, cell, facet);
         for (int c = 0; c < shape->facet_corner_count[side]; c++)

@@ -53,8 +53,8 @@ static unsigned corner_bit(const yeefem_mesh *mesh, yf_index cell, yf_index vert
 static yeefem_status touches_metal(const yeefem_model *model, const yf_port *port, yf_index a,
                                    yf_index b, bool *metal) {
     const yeefem_mesh *mesh = model->mesh;
-    for (int64_t at = mesh->vertex_cell_start[a]; at < mesh->vertex_cell_start[a + 1]; at++) {
-        const yf_index cell = mesh->vertex_cells[at];
+    for (yf_index at = 0; at < yf_count_cells_at(mesh, a); at++) {
+        const yf_index cell = yf_cell_at(mesh, a, at);
         if (!corner_bit(mesh, cell, b))
             continue;
         const unsigned corners = corner_bit(mesh, cell, a) | corner_bit(mesh, cell, b);
@@ -103,7 +103,7 @@ static yeefem_status read_medium(const yeefem_model *model, const yf_port *port,
 }
 
 static int64_t name_of(const yeefem_mesh *mesh, yf_index facet) {
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     return yf_global_cell(mesh, cell) * YF_MAX_FACETS + yf_cell_side(mesh, cell, facet);
 }
 
@@ -116,7 +116,7 @@ static yeefem_status read_facet(const yeefem_model *model, const yf_port *port, 
                        "boundary",
                        yf_facet_place(mesh, facet).text, (int)port->tag);
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
-    const yf_index cell = mesh->facet_cells[2 * (size_t)facet];
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
     const int count = out->corner_count = outline.vertex_count;
     out->name = name_of(mesh, facet);
     for (int k = 0; k < count; k++) {

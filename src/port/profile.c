@@ -41,7 +41,7 @@ void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
                       double out[YF_MAX_FACET_ENDS]) {
     const yeefem_mesh *mesh = model->mesh;
     const yf_facet_outline outline = yf_outline_of(mesh, part->facet);
-    const yf_index cell = mesh->facet_cells[2 * (size_t)part->facet];
+    const yf_index cell = yf_facet_cell(mesh, part->facet, 0);
     const int side = yf_cell_side(mesh, cell, part->facet);
     memset(out, 0, YF_MAX_FACET_ENDS * sizeof *out);
     for (int i = 0; i < outline.vertex_count; i++)
@@ -68,10 +68,10 @@ yeefem_status yf_guide_medium(const yeefem_model *model, int32_t tag, yf_index c
                               const yf_port_facet *parts, double *impedance, double *index) {
     const yeefem_mesh *mesh = model->mesh;
     yf_medium first;
-    YF_TRY(yf_common_medium(
-        model, count > 0 ? mesh->facet_cells[2 * (size_t)parts[0].facet] : YF_NONE, &first));
+    YF_TRY(yf_common_medium(model, count > 0 ? yf_facet_cell(mesh, parts[0].facet, 0) : YF_NONE,
+                            &first));
     for (yf_index i = 0; i < count; i++) {
-        const yf_index cell = mesh->facet_cells[2 * (size_t)parts[i].facet];
+        const yf_index cell = yf_facet_cell(mesh, parts[i].facet, 0);
         if (!yf_is_outer(mesh, parts[i].facet))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "facet %d of tag %d lies inside the mesh, but a waveguide port must be "

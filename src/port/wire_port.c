@@ -8,14 +8,15 @@
 
 /* The lowest in the whole mesh of the cells around an edge. */
 static yf_index first_cell_at(const yeefem_mesh *mesh, yf_index edge) {
-    const int64_t *start = mesh->vertex_cell_start + yf_edge_vertices(mesh, edge)[0];
+    const yf_index vertex = yf_edge_vertices(mesh, edge)[0];
     yf_index first = YF_NONE;
-    for (const yf_index *cell = mesh->vertex_cells + start[0]; cell < mesh->vertex_cells + start[1];
-         cell++)
-        for (int k = 0; k < yf_cell_shape(mesh, *cell)->edge_count; k++)
-            if (yf_cell_edges(mesh, *cell)[k] == edge &&
-                (first == YF_NONE || yf_global_cell(mesh, *cell) < yf_global_cell(mesh, first)))
-                first = *cell;
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
+        for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
+            if (yf_cell_edges(mesh, cell)[k] == edge &&
+                (first == YF_NONE || yf_global_cell(mesh, cell) < yf_global_cell(mesh, first)))
+                first = cell;
+    }
     return first;
 }
 

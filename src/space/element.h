@@ -59,7 +59,7 @@ void yf_element_flux_basis(const yf_element *element, double out[YF_MAX_FACETS][
 /* The place of one of the cell's fluxes in a vector of B, and the sign that it has there. */
 static inline yf_index yf_flux_number(const yeefem_mesh *mesh, yf_index cell, int flux, int *sign) {
     const yf_index number = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[flux] : cell;
-    *sign = mesh->dimension == 2 || mesh->facet_cells[2 * (size_t)number] == cell ? 1 : -1;
+    *sign = mesh->dimension == 2 || yf_facet_cell(mesh, number, 0) == cell ? 1 : -1;
     return number;
 }
 

@@ -69,7 +69,7 @@ static const yf_quadrature *find_item(const yf_integration *integration, int64_t
     const yeefem_mesh *mesh = integration->model->mesh;
     const yf_index index = integration->first + (yf_index)i;
     const yf_index item = integration->items ? integration->items[index] : index;
-    *cell = integration->on_facets ? mesh->facet_cells[2 * (size_t)item] : item;
+    *cell = integration->on_facets ? yf_facet_cell(mesh, item, 0) : item;
     *side = integration->on_facets ? yf_cell_side(mesh, *cell, item) : -1;
     return &integration->rules[mesh->cell_types[*cell]][1 + *side];
 }

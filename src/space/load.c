@@ -24,7 +24,7 @@ static bool side_has_edge(const yf_shape *shape, int side, int edge) {
 }
 
 static void list_edges(const yeefem_mesh *mesh, bool on_facets, yf_index item, yf_index *edges) {
-    const yf_index cell = on_facets ? mesh->facet_cells[2 * (size_t)item] : item;
+    const yf_index cell = on_facets ? yf_facet_cell(mesh, item, 0) : item;
     const int side = on_facets ? yf_cell_side(mesh, cell, item) : 0;
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     for (int k = 0; k < mesh->edge_stride; k++) {

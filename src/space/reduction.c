@@ -89,9 +89,9 @@ static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
     for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
         const bool outer = yf_is_outer(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
         /* Inside the mesh only a tagged facet can have a condition. */
-        if (!outer && mesh->facet_tags.group_of[facet] == 0)
+        if (!outer && yf_facet_group(mesh, facet) == 0)
             continue;
-        if ((outer && (scan->marks[mesh->facet_cells[2 * (size_t)facet]] & CONDUCTS)) ||
+        if ((outer && (scan->marks[yf_facet_cell(mesh, facet, 0)] & CONDUCTS)) ||
             yf_facet_conducts(model, facet))
             keep_facet(mesh, facet, reduced);
     }

@@ -32,14 +32,15 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
 /* Whether the edge is a perfect conductor, or lies on real metal. */
 static bool is_on_metal(const yeefem_space *space, yf_index edge) {
     const yeefem_mesh *mesh = space->mesh;
-    const int64_t *start = mesh->vertex_cell_start + yf_edge_vertices(mesh, edge)[0];
-    for (const yf_index *cell = mesh->vertex_cells + start[0]; cell < mesh->vertex_cells + start[1];
-         cell++)
-        for (int side = 0; side < yf_cell_shape(mesh, *cell)->facet_count; side++) {
-            const yf_index facet = yf_cell_facets(mesh, *cell)[side];
+    const yf_index vertex = yf_edge_vertices(mesh, edge)[0];
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
+        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
+            const yf_index facet = yf_cell_facets(mesh, cell)[side];
             if (yf_facet_is_metal(space->model, facet) && yf_facet_has_edge(mesh, facet, edge))
                 return true;
         }
+    }
     return space->edge_flags[yf_master_edge(space, edge)] & YF_EDGE_PEC;
 }
 
@@ -110,14 +111,33 @@ static yeefem_status mark_images(yeefem_space *space) {
     return YEEFEM_OK;
 }
 
+static yeefem_status number_unknowns(yeefem_space *space) {
+    const yf_index count = space->mesh->edge_count;
+    yf_offset_block *block = YF_NEW(&space->arena, yf_offset_block, count / YF_OFFSET_BLOCK + 1);
+    YF_REQUIRE_MEMORY(block);
+    space->edge_offsets = block;
+    yf_index first = 0;
+    for (yf_index begin = 0; begin <= count; begin += YF_OFFSET_BLOCK, block++) {
+        const uint8_t *flags = space->edge_flags + begin;
+        const int length = count - begin < YF_OFFSET_BLOCK ? count - begin : YF_OFFSET_BLOCK;
+        int singles = 0;
+        for (int i = 0; i < length; i++)
+            singles += flags[i] & YF_EDGE_REDUCED;
+        *block = (yf_offset_block){first, 0};
+        for (int i = 0; singles < length && i < length; i++)
+            block->pairs |= (uint32_t) !(flags[i] & YF_EDGE_REDUCED) << i;
+        first += 2 * length - singles;
+    }
+    space->dof_count = first;
+    return YEEFEM_OK;
+}
+
 /* By the mask if there is one, else by the rule. */
 static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, const uint8_t *mask) {
     const yeefem_mesh *mesh = space->mesh;
     uint8_t *flags = YF_NEW(&space->arena, uint8_t, mesh->edge_count);
-    yf_index *offsets = YF_NEW(&space->arena, yf_index, mesh->edge_count + 1);
-    YF_REQUIRE_MEMORY(flags && offsets);
+    YF_REQUIRE_MEMORY(flags);
     space->edge_flags = flags;
-    space->edge_offsets = offsets;
     YF_TRY(yf_identify_images(space->model, &space->arena, &space->vertex_master,
                               &space->edge_master));
     if (mask) {
@@ -134,10 +154,7 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     YF_TRY(check_memory_cells(space));
     YF_TRY(check_memory_facets(space));
     YF_TRY(yf_adjust_wire_media(space));
-    offsets[0] = 0;
-    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
-        offsets[edge + 1] = offsets[edge] + (flags[edge] & YF_EDGE_REDUCED ? 1 : 2);
-    space->dof_count = offsets[mesh->edge_count];
+    YF_TRY(number_unknowns(space));
     return space->edge_master ? mark_images(space) : YEEFEM_OK;
 }
 
@@ -195,7 +212,7 @@ yeefem_status yeefem_space_get_edge_offsets(const yeefem_space *space, int64_t l
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(offsets, length, space->mesh->edge_count + 1, "one more than the edges");
     for (int64_t i = 0; i < length; i++)
-        offsets[i] = space->edge_offsets[i];
+        offsets[i] = yf_first_dof(space, (yf_index)i);
     return YEEFEM_OK;
 }
 
@@ -221,7 +238,7 @@ yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, co
 static void merge_ends(const yeefem_space *space, double weight, const double *full, double *dofs) {
     for (yf_index edge = 0; edge < space->mesh->edge_count; edge++) {
         const double *ends = full + yf_end(edge, 0);
-        double *own = dofs + space->edge_offsets[edge];
+        double *own = dofs + yf_first_dof(space, edge);
         if (yf_is_reduced(space, edge)) {
             own[0] = weight * (ends[0] + ends[1]);
         } else {

@@ -4,6 +4,7 @@
 
 #include "ghost/edges.h"
 #include "mesh/ends.h"
+#include "mesh/offsets.h"
 #include "model/model.h"
 
 #include <yeefem/space.h>
@@ -20,8 +21,8 @@ struct yeefem_space {
     yeefem_model *model; /* a private copy, which never changes */
     yeefem_mesh *mesh;   /* the model's */
 
-    uint8_t *edge_flags;    /* periodic images have their master's REDUCED and PEC */
-    yf_index *edge_offsets; /* edge_count + 1 */
+    uint8_t *edge_flags; /* periodic images have their master's REDUCED and PEC */
+    yf_offset_block *edge_offsets;
     yf_index dof_count;
 
     /* Periodic walls; all NULL without them. A master is the lowest among its images and is its
@@ -48,10 +49,15 @@ static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {
     return space->edge_flags[edge] & YF_EDGE_REDUCED;
 }
 
+/* `edge` may be the number of edges. */
+static inline yf_index yf_first_dof(const yeefem_space *space, yf_index edge) {
+    return yf_edge_offset(space->edge_offsets, edge);
+}
+
 /* The unknown that P copies to an edge end. */
 static inline yf_index yf_end_dof(const yeefem_space *space, yf_index end) {
     const yf_index edge = yf_end_edge(end);
-    return space->edge_offsets[edge] + (yf_is_reduced(space, edge) ? 0 : yf_end_side(end));
+    return yf_first_dof(space, edge) + (yf_is_reduced(space, edge) ? 0 : yf_end_side(end));
 }
 
 static inline yf_index yf_master_vertex(const yeefem_space *space, yf_index vertex) {

@@ -40,9 +40,10 @@ static int by_edge_too(const void *a, const void *b) {
 /* Whether a surface that can take the current holds the vertex, or its edge if that is given. */
 static bool lies_on_surface(const yeefem_model *model, yf_index vertex, yf_index edge) {
     const yeefem_mesh *mesh = model->mesh;
-    for (int64_t i = mesh->vertex_cell_start[vertex]; i < mesh->vertex_cell_start[vertex + 1]; i++)
-        for (int side = 0; side < yf_cell_shape(mesh, mesh->vertex_cells[i])->facet_count; side++) {
-            const yf_index facet = yf_cell_facets(mesh, mesh->vertex_cells[i])[side];
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++)
+        for (int side = 0; side < yf_cell_shape(mesh, yf_cell_at(mesh, vertex, i))->facet_count;
+             side++) {
+            const yf_index facet = yf_cell_facets(mesh, yf_cell_at(mesh, vertex, i))[side];
             if (!yf_is_outer(mesh, facet) && !yf_facet_is_metal(model, facet) &&
                 !yf_facet_conducts(model, facet))
                 continue;
@@ -263,12 +264,12 @@ yeefem_status yf_list_wire_cells(const yeefem_model *model, yf_arena *arena, int
     *cells = YF_NEW(arena, yf_wire_cell, 0);
     YF_REQUIRE_MEMORY(*cells);
     for (const node *own = list.nodes; own < list.nodes + list.count; own++) {
-        const int64_t *start = mesh->vertex_cell_start + own->vertex;
-        *cells = yf_reserve(arena, *cells, *count + start[1] - start[0], sizeof **cells);
+        const yf_index around = yf_count_cells_at(mesh, own->vertex);
+        *cells = yf_reserve(arena, *cells, *count + around, sizeof **cells);
         YF_REQUIRE_MEMORY(*cells);
-        for (int64_t i = start[0]; i < start[1]; i++)
-            *count += yf_owns_cell(mesh, mesh->vertex_cells[i]) &&
-                      describe_cell(&list, own, mesh->vertex_cells[i], *cells + *count);
+        for (yf_index i = 0; i < around; i++)
+            *count += yf_owns_cell(mesh, yf_cell_at(mesh, own->vertex, i)) &&
+                      describe_cell(&list, own, yf_cell_at(mesh, own->vertex, i), *cells + *count);
     }
     return YEEFEM_OK;
 }

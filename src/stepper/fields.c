@@ -84,7 +84,7 @@ int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
 int yf_single_flux_functional(const yeefem_stepper *stepper, yf_index flux, bool staggered,
                               yf_entry out[YF_MAX_MAGNETIC_ENTRIES]) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    const yf_index cell = mesh->dimension == 3 ? mesh->facet_cells[2 * (size_t)flux] : flux;
+    const yf_index cell = mesh->dimension == 3 ? yf_facet_cell(mesh, flux, 0) : flux;
     double weights[YF_MAX_FACETS] = {0};
     weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, flux) : 0] = 1;
     return staggered ? staggered_functional(stepper, cell, weights, out)
@@ -116,7 +116,7 @@ static void store_fluxes(void *job, yf_range range) {
         double fluxes[YF_MAX_FACETS] = {0};
         for (int f = 0; f < yf_flux_count(yf_cell_shape(mesh, cell)); f++) {
             const yf_index i = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[f] : cell;
-            const bool outward = mesh->dimension == 2 || mesh->facet_cells[2 * (size_t)i] == cell;
+            const bool outward = mesh->dimension == 2 || yf_facet_cell(mesh, i, 0) == cell;
             fluxes[f] = (outward ? 1 : -1) * yf_flux_scale(stepper) * copy->from[i];
         }
         stepper->plan->backend->store_fluxes(stepper->plan, cell, fluxes, stepper->state);

@@ -25,7 +25,7 @@ typedef struct yf_state_layout {
 
 /* Whether this is an own cell, or a facet of one. */
 static inline bool yf_is_near(const yeefem_mesh *mesh, bool facet, yf_index item) {
-    return yf_owns_cell(mesh, facet ? mesh->facet_cells[2 * (size_t)item] : item);
+    return yf_owns_cell(mesh, facet ? yf_facet_cell(mesh, item, 0) : item);
 }
 
 #endif

@@ -31,7 +31,7 @@ typedef struct {
 
 /* Whether the field goes on undisturbed from a cell through one of its facets. */
 static yf_index neighbour_across(const yeefem_model *model, yf_index cell, yf_index facet) {
-    const yf_index *cells = model->mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(model->mesh, facet);
     const yf_index other = cells[cells[0] == cell];
     if (other == YF_NONE || yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC ||
         yf_facet_conducts(model, facet))

@@ -44,15 +44,15 @@ static bool conducts_like_metal(const yf_metal *metal, yf_index cell) {
 
 yf_index yf_cell_behind(const yf_metal *metal, yf_index facet) {
     const yf_index partner = yf_model_partner(metal->space->model, facet);
-    return metal->mesh
-        ->facet_cells[partner == YF_NONE ? 2 * (size_t)facet + 1 : 2 * (size_t)partner];
+    return partner == YF_NONE ? yf_facet_cell(metal->mesh, facet, 1)
+                              : yf_facet_cell(metal->mesh, partner, 0);
 }
 
 static yf_facet_kind kind_of(const yf_metal *metal, yf_index facet) {
     const yeefem_model *model = metal->space->model;
     const yf_index behind = yf_cell_behind(metal, facet);
     if (yf_facet_is_metal(model, facet) ||
-        yf_is_metal_cell(metal, metal->mesh->facet_cells[2 * (size_t)facet]) ||
+        yf_is_metal_cell(metal, yf_facet_cell(metal->mesh, facet, 0)) ||
         (behind != YF_NONE && yf_is_metal_cell(metal, behind)))
         return YF_FACET_METAL;
     if (yf_facet_conducts(model, facet) || yf_is_cut(metal->mesh, facet))
@@ -118,7 +118,7 @@ yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int s
                         yf_placed_cell *to) {
     const yeefem_mesh *mesh = metal->mesh;
     const yf_index facet = yf_cell_facets(mesh, from->cell)[side];
-    const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+    const yf_index *cells = yf_facet_cells(mesh, facet);
     const yf_index partner = yf_model_partner(metal->space->model, facet);
     *to = *from;
     if (partner == YF_NONE) {
@@ -130,7 +130,7 @@ yf_index yf_cross_facet(const yf_metal *metal, const yf_placed_cell *from, int s
     yf_facet_centre(mesh, partner, there);
     for (int i = 0; i < 3; i++)
         to->shift[i] += here[i] - there[i];
-    to->cell = mesh->facet_cells[2 * (size_t)partner];
+    to->cell = yf_facet_cell(mesh, partner, 0);
     return partner;
 }
 

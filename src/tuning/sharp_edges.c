@@ -91,10 +91,10 @@ static yf_sharp_edge edge_of(const yf_metal *metal, const yf_facet_outline *outl
     } else {
         const yf_index own = outline->edges[local];
         const bool flipped = metal->space->edge_flags[own] & YF_EDGE_FLIPPED;
-        image = mesh->edge_vertices[2 * (size_t)own + flipped];
+        image = yf_edge_vertices(mesh, own)[flipped];
         edge.number = yf_master_edge(metal->space, own);
         for (int end = 0; end < 2; end++)
-            edge.vertices[end] = mesh->edge_vertices[2 * (size_t)edge.number + end];
+            edge.vertices[end] = yf_edge_vertices(mesh, edge.number)[end];
         yf_edge_direction(mesh, edge.number, edge.tangent);
         yf_normalise(edge.tangent);
     }
@@ -147,7 +147,7 @@ yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_ind
     YF_REQUIRE_MEMORY(found.settled);
     for (yf_index facet = 0; facet < mesh->facet_count; facet++)
         for (int k = 0; k < 2 && metal->facet_kinds[facet] == YF_FACET_METAL; k++) {
-            const yf_index cell = mesh->facet_cells[2 * (size_t)facet + k];
+            const yf_index cell = yf_facet_cell(mesh, facet, k);
             if (cell != YF_NONE && !yf_is_metal_cell(metal, cell))
                 YF_TRY(search_side(&found, facet, cell));
         }

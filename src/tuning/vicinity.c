@@ -92,7 +92,7 @@ static void write_record(const yf_metal *local, yf_index cell, cell_record *out)
         out->facet_kinds[side] = local->facet_kinds[facet];
         out->partner_cells[side] = YF_NONE;
         if (partner != YF_NONE) {
-            const yf_index behind = mesh->facet_cells[2 * (size_t)partner];
+            const yf_index behind = yf_facet_cell(mesh, partner, 0);
             out->partner_cells[side] = yf_global_cell(mesh, behind);
             out->partner_sides[side] = (uint8_t)yf_cell_side(mesh, behind, partner);
         }

@@ -91,8 +91,8 @@ static void correct(yeefem_operator *op) {
 static double mean_edge(const yeefem_mesh *mesh) {
     double sum = 0, span[3];
     for (int64_t end = 0; end < 2 * (int64_t)mesh->edge_count; end += 2) {
-        yf_subtract(yf_vertex_position(mesh, mesh->edge_vertices[end]),
-                    yf_vertex_position(mesh, mesh->edge_vertices[end + 1]), span);
+        yf_subtract(yf_vertex_position(mesh, yf_end_vertex(mesh, (yf_index)end)),
+                    yf_vertex_position(mesh, yf_end_vertex(mesh, (yf_index)end + 1)), span);
         sum += yf_norm(span);
     }
     return sum / mesh->edge_count;

@@ -95,7 +95,7 @@ yeefem_mesh *split_mesh(const yeefem_mesh *whole, partition kind, int translatio
 }
 
 int64_t whole_edge(const yeefem_mesh *part, const yeefem_mesh *whole, int64_t edge) {
-    const yf_index *ends = part->edge_vertices + 2 * edge;
+    const yf_index *ends = yf_edge_vertices(part, (yf_index)edge);
     const yf_index found = yf_mesh_find_edge(whole, (yf_index)yf_global_vertex(part, ends[0]),
                                              (yf_index)yf_global_vertex(part, ends[1]));
     assert_true(found != YF_NONE);
@@ -105,11 +105,10 @@ int64_t whole_edge(const yeefem_mesh *part, const yeefem_mesh *whole, int64_t ed
 double *local_unknowns(const yeefem_space *part, const yeefem_space *whole, const double *dofs) {
     double *local = new_doubles(part->dof_count);
     for (yf_index edge = 0; edge < part->mesh->edge_count; edge++) {
-        const yf_index *to = part->edge_offsets + edge;
-        const yf_index *from = whole->edge_offsets + whole_edge(part->mesh, whole->mesh, edge);
-        assert_int_equal(to[1] - to[0], from[1] - from[0]);
-        for (yf_index i = 0; i < to[1] - to[0]; i++)
-            local[to[0] + i] = dofs[from[0] + i];
+        const yf_index same = (yf_index)whole_edge(part->mesh, whole->mesh, edge);
+        assert_int_equal(yf_is_reduced(part, edge), yf_is_reduced(whole, same));
+        for (yf_index i = 0; i < 2 - yf_is_reduced(part, edge); i++)
+            local[yf_first_dof(part, edge) + i] = dofs[yf_first_dof(whole, same) + i];
     }
     return local;
 }

@@ -87,10 +87,10 @@ static int32_t list_load(void *user, double time, int64_t capacity, int64_t *ind
                          double *values, int64_t *count) {
     const yeefem_mesh *mesh = user;
     for (yf_index end = 0; end < 2 * mesh->edge_count && *count < capacity; end++)
-        if (yf_global_vertex(mesh, mesh->edge_vertices[end]) % 9 == 0) {
+        if (yf_global_vertex(mesh, yf_end_vertex(mesh, end)) % 9 == 0) {
             indices[*count] = end;
             values[(*count)++] =
-                sin(5 * time + (double)yf_global_vertex(mesh, mesh->edge_vertices[end ^ 1]));
+                sin(5 * time + (double)yf_global_vertex(mesh, yf_end_vertex(mesh, end ^ 1)));
         }
     return 0;
 }

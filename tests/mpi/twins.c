@@ -108,7 +108,7 @@ static int64_t whole_value(const yeefem_monitor *part, const yeefem_monitor *who
     const bool facet = part->item_kind == YF_ITEMS_FACETS;
     if (!yf_is_near(mesh, facet, item))
         return -1;
-    const yf_index cell = facet ? mesh->facet_cells[2 * (size_t)item] : item;
+    const yf_index cell = facet ? yf_facet_cell(mesh, item, 0) : item;
     yf_index number = (yf_index)yf_global_cell(mesh, cell);
     if (facet)
         number = yf_cell_facets(yf_monitor_mesh(whole), number)[yf_cell_side(mesh, cell, item)];

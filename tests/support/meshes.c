@@ -133,7 +133,7 @@ static mesh_arrays make_fan(const yeefem_mesh *box) {
     for (int i = 0; i < dimension; i++)
         arrays.coordinates[dimension * hub + i] = 0.5;
     for (yf_index facet = 0; facet < box->facet_count; facet++) {
-        if (box->facet_cells[2 * facet + 1] != YF_NONE)
+        if (yf_facet_cell(box, facet, 1) != YF_NONE)
             continue;
         yf_index vertices[YF_MAX_CORNERS] = {hub};
         yf_facet_vertices(box, facet, vertices + 1);
@@ -203,10 +203,9 @@ mesh_arrays arrays_of_sample(mesh_sample sample, int divisions) {
 void arrays_jitter(mesh_arrays *arrays, double fraction, uint64_t seed) {
     yeefem_mesh *mesh = mesh_of_arrays(NULL, arrays);
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        const int64_t *start = mesh->vertex_cell_start + vertex;
-        double height = start[0] < start[1] ? HUGE_VAL : 0;
-        for (int64_t i = start[0]; i < start[1]; i++)
-            height = fmin(height, yf_cell_height(mesh, mesh->vertex_cells[i]));
+        double height = yf_count_cells_at(mesh, vertex) > 0 ? HUGE_VAL : 0;
+        for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++)
+            height = fmin(height, yf_cell_height(mesh, yf_cell_at(mesh, vertex, i)));
         for (int i = 0; i < arrays->dimension; i++) {
             double *value = arrays->coordinates + (size_t)vertex * arrays->dimension + i;
             if (*value != 0 && *value != 1 && (i > 0 || *value != 0.5))

@@ -54,9 +54,9 @@ yeefem_mesh *grid_guide(yeefem_cell_type type, double jitter) {
 
 double mean_edge_length(const yeefem_mesh *mesh) {
     double sum = 0;
-    for (size_t edge = 0; edge < (size_t)mesh->edge_count; edge++)
-        sum += yf_distance(yf_vertex_position(mesh, mesh->edge_vertices[2 * edge]),
-                           yf_vertex_position(mesh, mesh->edge_vertices[2 * edge + 1]));
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++)
+        sum += yf_distance(yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[0]),
+                           yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[1]));
     return sum / mesh->edge_count;
 }
 

@@ -162,7 +162,7 @@ static double area_of(const yeefem_mesh *mesh, const char *name, int inner_count
                         sides[i]);
         yf_cross(sides[0], sides[1], normal);
         area += yf_norm(normal) / 2;
-        inner_count -= mesh->facet_cells[2 * facet + 1] != YF_NONE;
+        inner_count -= yf_facet_cell(mesh, facet, 1) != YF_NONE;
     }
     assert_int_equal(inner_count, 0);
     return area;

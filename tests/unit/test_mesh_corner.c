@@ -66,7 +66,7 @@ static void constant_curl_fluxes(const yeefem_mesh *mesh, yf_index cell, const d
     int signs[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, cell, signs);
     for (int e = 0; e < shape->edge_count; e++) {
-        const yf_index *ends = mesh->edge_vertices + 2 * (size_t)yf_cell_edges(mesh, cell)[e];
+        const yf_index *ends = yf_edge_vertices(mesh, yf_cell_edges(mesh, cell)[e]);
         double swept[3];
         yf_cross(yf_vertex_position(mesh, ends[0]), yf_vertex_position(mesh, ends[1]), swept);
         for (int f = 0; f < yf_flux_count(shape); f++)

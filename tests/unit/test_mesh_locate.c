@@ -81,7 +81,7 @@ static void a_shared_vertex_belongs_to_its_lowest_cell_at_any_scale(void **state
         assert_ok(yeefem_mesh_find_cells(mesh, mesh->dimension * arrays.vertex_count,
                                          arrays.coordinates, arrays.vertex_count, cells));
         for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
-            assert_int_equal(cells[vertex], mesh->vertex_cells[mesh->vertex_cell_start[vertex]]);
+            assert_int_equal(cells[vertex], yf_first_cell_at(mesh, vertex));
         check_round_trips(mesh, 1e-6);
         yeefem_mesh_release(mesh);
         arrays_free(&arrays);

@@ -46,11 +46,12 @@ static void children_fill_their_parent_and_are_numbered_as_documented(void **sta
         assert_int_equal(fine->cell_count, coarse->cell_count << coarse->dimension);
         for (yf_index cell = 0; cell < coarse->cell_count; cell++)
             check_children(coarse, fine, cell);
-        assert_memory_equal(fine->coordinates, coarse->coordinates,
-                            3 * sizeof(double) * coarse->vertex_count);
+        for (yf_index vertex = 0; vertex < coarse->vertex_count; vertex++)
+            assert_memory_equal(yf_vertex_position(fine, vertex),
+                                yf_vertex_position(coarse, vertex), sizeof(double[3]));
         for (yf_index edge = 0; edge < coarse->edge_count; edge++) {
             double midpoint[3];
-            yf_mean_position(coarse, 2, coarse->edge_vertices + 2 * edge, midpoint);
+            yf_mean_position(coarse, 2, yf_edge_vertices(coarse, edge), midpoint);
             assert_memory_equal(yf_vertex_position(fine, coarse->vertex_count + edge), midpoint,
                                 sizeof midpoint);
         }
@@ -76,7 +77,7 @@ static void check_facet_tags(const yeefem_mesh *mesh) {
         for (int side = 0; side < 2 * mesh->dimension; side++)
             assert_int_equal(yf_has_tag(&mesh->facet_tags, facet, side + 1),
                              centre[side / 2] == side % 2);
-        const yf_index *cells = mesh->facet_cells + 2 * facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         const bool between = cells[1] != YF_NONE && yf_first_tag(&mesh->cell_tags, cells[0]) !=
                                                         yf_first_tag(&mesh->cell_tags, cells[1]);
         assert_int_equal(yf_has_tag(&mesh->facet_tags, facet, 70), between);
@@ -112,7 +113,7 @@ static double worst_mean_ratio(const yeefem_mesh *mesh) {
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         double squares = 0;
         for (int e = 0; e < 6; e++) {
-            const yf_index *ends = mesh->edge_vertices + 2 * yf_cell_edges(mesh, cell)[e];
+            const yf_index *ends = yf_edge_vertices(mesh, yf_cell_edges(mesh, cell)[e]);
             double edge[3];
             yf_subtract(yf_vertex_position(mesh, ends[0]), yf_vertex_position(mesh, ends[1]), edge);
             squares += yf_dot(edge, edge);
@@ -173,8 +174,8 @@ static void a_graded_grid_stays_rectilinear_to_the_bit(void **state) {
         yeefem_mesh_create_grid(NULL, YEEFEM_HEXAHEDRON, 4, lines, 4, lines, 4, lines, &mesh));
     mesh = refined(refined(mesh));
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        const double *a = yf_vertex_position(mesh, mesh->edge_vertices[2 * edge]);
-        const double *b = yf_vertex_position(mesh, mesh->edge_vertices[2 * edge + 1]);
+        const double *a = yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[0]);
+        const double *b = yf_vertex_position(mesh, yf_edge_vertices(mesh, edge)[1]);
         assert_int_equal((a[0] != b[0]) + (a[1] != b[1]) + (a[2] != b[2]), 1);
     }
     yeefem_mesh_release(mesh);

@@ -55,14 +55,16 @@ static void check_facets(const yeefem_mesh *mesh) {
 }
 
 static void check_vertex_cells(const yeefem_mesh *mesh) {
-    int64_t next = 0;
+    int64_t total = 0;
     for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
-        assert_int_equal(mesh->vertex_cell_start[vertex], next);
+        yf_index next = 0;
         for (yf_index cell = 0; cell < mesh->cell_count; cell++)
             if (has_vertices(mesh, cell, 1, &vertex))
-                assert_int_equal(mesh->vertex_cells[next++], cell);
+                assert_int_equal(yf_cell_at(mesh, vertex, next++), cell);
+        assert_int_equal(yf_count_cells_at(mesh, vertex), next);
+        total += next;
     }
-    assert_int_equal(next, yeefem_mesh_corner_count(mesh));
+    assert_int_equal(total, yeefem_mesh_corner_count(mesh));
 }
 
 static void topology_is_right_in_any_numbering(void **state) {
@@ -92,7 +94,7 @@ static void check_normals(const yeefem_mesh *mesh, const int64_t *facets, const 
         double normal[3];
         double outwards[3];
         yf_cross(sides[0], sides[1], normal);
-        yf_cell_centre(mesh, mesh->facet_cells[2 * facet], outwards);
+        yf_cell_centre(mesh, yf_facet_cell(mesh, facet, 0), outwards);
         for (int i = 0; i < dimension; i++)
             outwards[i] = centres[dimension * facet + i] - outwards[i];
         assert_true(yf_dot(normal, outwards) > 0);

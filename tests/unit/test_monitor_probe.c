@@ -181,7 +181,7 @@ static void the_voltage_of_a_gradient_is_the_difference_of_potential(void **stat
         double *dofs = new_doubles(mesh->edge_count);
         for (yf_index e = 0; e < mesh->edge_count; e++)
             dofs[e] =
-                potential[mesh->edge_vertices[2 * e]] - potential[mesh->edge_vertices[2 * e + 1]];
+                potential[yf_edge_vertices(mesh, e)[0]] - potential[yf_edge_vertices(mesh, e)[1]];
         assert_ok(yeefem_stepper_set_electric(stepper, mesh->edge_count, dofs));
         const double ends[2][3] = {{0, 0, 0}, {1, 1, mesh->dimension - 2}};
         double exact = 0;

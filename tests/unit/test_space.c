@@ -15,14 +15,14 @@ static int64_t kept_count(yeefem_model *model, yeefem_reduction reduction) {
 }
 
 static bool lies_in_plane(const yeefem_mesh *mesh, yf_index edge, int axis, double position) {
-    const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
+    const yf_index *ends = yf_edge_vertices(mesh, edge);
     return yf_vertex_position(mesh, ends[0])[axis] == position &&
            yf_vertex_position(mesh, ends[1])[axis] == position;
 }
 
 /* Whether the edge lies on the surface of the half x >= 1/2 of the unit square or cube. */
 static bool bounds_upper_half(const yeefem_mesh *mesh, yf_index edge) {
-    const yf_index *ends = mesh->edge_vertices + 2 * (size_t)edge;
+    const yf_index *ends = yf_edge_vertices(mesh, edge);
     bool outer = false;
     for (int axis = 0; axis < mesh->dimension; axis++)
         outer = outer || lies_in_plane(mesh, edge, axis, 0) || lies_in_plane(mesh, edge, axis, 1);

@@ -69,10 +69,10 @@ static void check_end_values(yf_element *element) {
     for (int at = 0; at < element->end_count; at++) {
         const yf_index end = element->ends[at];
         const int corner = element->end_corners[at];
-        assert_int_equal(mesh->edge_vertices[end], yf_cell_vertices(mesh, element->cell)[corner]);
+        assert_int_equal(yf_end_vertex(mesh, end), yf_cell_vertices(mesh, element->cell)[corner]);
         double edge[3];
-        yf_subtract(yf_vertex_position(mesh, mesh->edge_vertices[end | 1]),
-                    yf_vertex_position(mesh, mesh->edge_vertices[end & ~1]), edge);
+        yf_subtract(yf_vertex_position(mesh, yf_end_vertex(mesh, end | 1)),
+                    yf_vertex_position(mesh, yf_end_vertex(mesh, end & ~1)), edge);
         double basis[YF_MAX_ENDS][3];
         yf_element_move(element, element->shape->reference[corner]);
         yf_element_edge_basis(element, basis);
