@@ -73,12 +73,13 @@ static void update_poles(void *argument, yf_range range) {
     for (int64_t i = range.begin; i < range.end; i++) {
         const pole_input *input = &job->update->inputs[i];
         const size_t share = (size_t)input->share;
-        const double swept = yf_plan_get(host, job->state, (size_t)substep->places[share]) -
+        const int sign = substep->signs[share]; // NOLINT(*-signed-char-misuse, cert-str34-c)
+        const double swept = sign * yf_plan_get(host, job->state, (size_t)substep->places[share]) -
                              yf_plan_get(host, job->before, share);
         const double change = yf_plan_get(host, substep->field, share) +
                               yf_plan_get(host, substep->change, share) - swept;
         yf_plan_set(host, job->state, input->state,
-                    yf_plan_get(host, job->state, input->state) + input->response * change);
+                    yf_plan_get(host, job->state, input->state) + sign * input->response * change);
     }
 }
 

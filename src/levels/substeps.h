@@ -10,6 +10,7 @@ typedef struct yf_substep {
     yf_engine engine;
     const yf_plan *parent; /* the plan of the level above, or the host */
     yf_index *places;      /* for each place of a vector, the parent's, or YF_NONE */
+    int8_t *signs;         /* and -1 if the parent keeps the opposite value there, else 1 */
     double bound;
     void *field, *change, *direction;
 } yf_substep;

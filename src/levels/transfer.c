@@ -6,16 +6,21 @@ enum { GRAIN = 8192 };
 yeefem_status yf_link_substep(yf_substep *substep, yf_arena *arena) {
     const yf_plan *plan = substep->engine.plan, *parent = substep->parent;
     substep->places = YF_UNSET(arena, yf_index, plan->vector_size);
-    YF_REQUIRE_MEMORY(substep->places);
+    substep->signs = YF_ZEROED(arena, int8_t, plan->vector_size);
+    YF_REQUIRE_MEMORY(substep->places && substep->signs);
     for (yf_index edge = 0; edge < plan->space->mesh->edge_count; edge++) {
         const yf_edge_places own = plan->backend->edge_places(plan, edge);
         if (own.mean == YF_NONE)
             continue;
         const yf_edge_places parents = parent->backend->edge_places(parent, edge);
+        const int8_t sign = own.reversed != parents.reversed ? -1 : 1;
         substep->places[own.mean] = parents.mean;
+        substep->signs[own.mean] = sign;
         for (int side = 0; side < 2; side++)
-            if (own.shares[side] != YF_NONE)
+            if (own.shares[side] != YF_NONE) {
                 substep->places[own.shares[side]] = parents.shares[side];
+                substep->signs[own.shares[side]] = sign;
+            }
     }
     return YEEFEM_OK;
 }
@@ -35,16 +40,19 @@ typedef struct {
         typedef parents parent_number;                                                         \
         const transfer *job = argument;                                                        \
         const yf_index *places = job->substep->places;                                         \
+        const int8_t *signs = job->substep->signs;                                             \
         const own_number *base = job->base, *field = job->substep->field,                      \
                          *change = job->substep->change;                                       \
         const parent_number *from = job->from;                                                 \
         for (int64_t i = range.begin; job->upward && i < range.end; i++)                       \
             if (places[i] != YF_NONE)                                                          \
                 ((parent_number *)job->to)[places[i]] =                                        \
-                    base ? field[i] + change[i] + base[i] : field[i] + change[i];              \
+                    signs[i] * (base ? field[i] + change[i] + base[i] : field[i] + change[i]); \
         for (int64_t i = range.begin; !job->upward && i < range.end; i++)                      \
             ((own_number *)job->to)[i] =                                                       \
-                places[i] != YF_NONE ? (own_number)from[places[i]] - (base ? base[i] : 0) : 0; \
+                places[i] != YF_NONE                                                           \
+                    ? signs[i] * (own_number)from[places[i]] - (base ? base[i] : 0)            \
+                    : 0;                                                                       \
     }
 
 DEFINE_MOVE(move_doubles, double, double)
