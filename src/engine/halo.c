@@ -1,11 +1,19 @@
 #include "engine/halo.h"
 
+#include "space/adjustment.h"
+
 /* One number of a message: an edge's mean, or the share of one of its ends. */
 typedef struct {
     yf_index place;
     yf_index rest; /* the backend's pending part, or YF_NONE */
-    bool negated;  /* the edge is a periodic image that runs against its master */
+    bool negated;  /* the plan keeps it with the opposite sign, as for some periodic images */
 } message_item;
+
+/* weight * state[first] * state[second] */
+typedef struct {
+    size_t first, second;
+    double weight;
+} flux_product;
 
 struct yf_halo {
     const yf_plan *plan;
@@ -18,6 +26,9 @@ struct yf_halo {
     int64_t ghost_count;
     size_t *ghost_places;
     double *ghost_values;
+    /* A backend may keep one flux for an own cell and a ghost. These are the ghosts' parts. */
+    int64_t product_count;
+    flux_product *products;
 };
 
 /* Returns how many numbers the edge has: its mean and its shares, as far as the plan has them. */
@@ -27,11 +38,12 @@ static int list_items(const yf_plan *plan, yf_index edge, message_item out[3]) {
     const int side = yf_end_side(end);
     if (places.mean == YF_NONE)
         return 0;
-    out[0] = (message_item){places.mean, plan->backend->pending_part(plan, places.mean), side};
+    const bool negated = side != places.reversed;
+    out[0] = (message_item){places.mean, plan->backend->pending_part(plan, places.mean), negated};
     int count = 1;
     for (int k = 0; k < 2; k++)
         if (places.shares[side ^ k] != YF_NONE)
-            out[count++] = (message_item){places.shares[side ^ k], YF_NONE, side};
+            out[count++] = (message_item){places.shares[side ^ k], YF_NONE, negated};
     return count;
 }
 
@@ -97,6 +109,49 @@ void yf_halo_hide_copies(yf_halo *halo, void *field) {
         yf_plan_set(halo->plan, field, (size_t)halo->entries[YEEFEM_SHARE_RECEIVED][i].place, 0);
 }
 
+static yf_entry flux_of(const yf_plan *plan, yf_index cell, int side) {
+    double weights[YF_MAX_FACETS] = {0};
+    yf_entry entries[YF_MAX_FACETS] = {{0}};
+    weights[side] = 1;
+    plan->backend->flux_functional(plan, cell, weights, entries);
+    return entries[0];
+}
+
+static bool shares_flux(const yf_plan *plan, yf_index ghost, int side) {
+    const yeefem_mesh *mesh = plan->space->mesh;
+    const yf_index facet = yf_cell_facets(mesh, ghost)[side];
+    const yf_index other = yf_facet_cell(mesh, facet, 0);
+    return yf_owns_cell(mesh, other) &&
+           flux_of(plan, other, yf_cell_side(mesh, other, facet)).place ==
+               flux_of(plan, ghost, side).place;
+}
+
+/* No cell's term has a direct part, which would add to this mass. */
+static yeefem_status list_products(yf_halo *halo, yf_index ghost, yf_arena *arena) {
+    const yf_plan *plan = halo->plan;
+    const yf_shape *shape = yf_cell_shape(plan->space->mesh, ghost);
+    int sides[YF_MAX_FACETS], count = 0;
+    for (int side = 0; shape->dimension == 3 && !shape->simplex && side < shape->facet_count;
+         side++)
+        if (shares_flux(plan, ghost, side))
+            sides[count++] = side;
+    if (count == 0)
+        return YEEFEM_OK;
+    const yf_tensor nu = yf_scheme_coefficient(plan->space, ghost, YEEFEM_PERMEABILITY);
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS];
+    yf_scheme_flux_mass(plan->space, ghost, &nu, mass);
+    halo->products = yf_reserve(arena, halo->products, halo->product_count + (int64_t)count * count,
+                                sizeof(flux_product));
+    YF_REQUIRE_MEMORY(halo->products);
+    for (int i = 0; i < count * count; i++) {
+        const int f = sides[i / count], g = sides[i % count];
+        const yf_entry a = flux_of(plan, ghost, f), b = flux_of(plan, ghost, g);
+        halo->products[halo->product_count++] = (flux_product){
+            a.place, b.place, a.weight * b.weight * mass[f][g] * yf_flux_mass_scale(plan)};
+    }
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_halo_prepare_energy(yf_halo *halo, yf_arena *arena) {
     if (!halo)
         return YEEFEM_OK;
@@ -105,7 +160,36 @@ yeefem_status yf_halo_prepare_energy(yf_halo *halo, yf_arena *arena) {
     halo->ghost_values = YF_NEW(arena, double, halo->ghost_count);
     YF_REQUIRE_MEMORY(halo->ghost_places && halo->ghost_values);
     halo->plan->backend->ghost_places(halo->plan, halo->ghost_places);
+    const yeefem_mesh *mesh = halo->plan->space->mesh;
+    halo->product_count = 0;
+    halo->products = NULL;
+    for (yf_index ghost = yf_own_cell_count(mesh); ghost < mesh->cell_count; ghost++)
+        YF_TRY(list_products(halo, ghost, arena));
     return YEEFEM_OK;
+}
+
+typedef struct {
+    const yf_halo *halo;
+    const void *state;
+    double weight, sum;
+} product_sum;
+
+static void subtract_products(void *argument, int32_t task) {
+    (void)task;
+    product_sum *job = argument;
+    const yf_halo *halo = job->halo;
+    for (int64_t i = 0; i < halo->product_count; i++)
+        job->sum -= job->weight * halo->products[i].weight *
+                    yf_plan_get(halo->plan, job->state, halo->products[i].first) *
+                    yf_plan_get(halo->plan, job->state, halo->products[i].second);
+}
+
+/* As a task, where an overflow springs no trap. */
+double yf_halo_own_energy(const yf_halo *halo, const void *state, double flux_weight, double sum) {
+    product_sum job = {halo, state, flux_weight, sum};
+    if (halo)
+        yf_parallel(yf_space_runtime(halo->plan->space), 1, subtract_products, &job);
+    return job.sum;
 }
 
 void yf_halo_hide_ghosts(yf_halo *halo, void *state) {

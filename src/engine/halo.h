@@ -27,4 +27,8 @@ yeefem_status yf_halo_prepare_energy(yf_halo *halo, yf_arena *arena);
 void yf_halo_hide_ghosts(yf_halo *halo, void *state);
 void yf_halo_restore_ghosts(const yf_halo *halo, void *state);
 
+/* `sum` is the backend's energy while the ghosts are hidden. This takes out what the fluxes on the
+   rim of the own cells still give in the ghosts beyond. */
+double yf_halo_own_energy(const yf_halo *halo, const void *state, double flux_weight, double sum);
+
 #endif

@@ -20,6 +20,8 @@ typedef struct yf_end_set {
     yf_acting_terms *acting; /* for each end and plane, without the last bit */
     int32_t *loads;          /* for each end, the node that has its load */
 
+    uint8_t *corrected_vertices; /* those of the mesh; NULL without the dispersion correction */
+
     /* Room to work in. */
     yf_term_counts *row_terms;
     int32_t *outputs;
@@ -29,6 +31,13 @@ typedef struct yf_end_set {
 
 /* Adds the ends' shares, their terms and those terms' energy, and sets `loads`. */
 yeefem_status yf_draft_laws(yf_end_set *set);
+
+/* Sets `corrected_vertices`, unless that has been done. */
+yeefem_status yf_mark_corrected_vertices(yf_end_set *set);
+
+/* Adds the dispersion correction, once all ends have their changes. `coupled` is set for the edge
+   columns that can no longer move directly. */
+yeefem_status yf_draft_correction(yf_draft *draft, bool *coupled);
 
 /* Adds factor * conduction * E on end i's lanes of one kind, to the first sum of a node. */
 yeefem_status yf_add_conduction(yf_end_set *set, int i, int kind, double factor, int32_t node);

@@ -155,6 +155,23 @@ static void add_end_loads(column_pass *pass, const yf_group *group, real *change
     }
 }
 
+TEMPLATE bool is_loaded(const column_pass *pass, const yf_operation *op) {
+    const yf_sweep *sweep = pass->task->sweep;
+    return (sweep->slot_loads && pass->task->loaded[op->column]) ||
+           (!sweep->field && pass->program->has_shares);
+}
+
+static void solve_end(column_pass *pass, const yf_operation *op) {
+    const yf_group *groups = groups_of(pass, op, 0);
+    const real theta = (real)pass->task->sweep->theta;
+    real *out = pass->scratch + op->out;
+    set_groups(pass, groups, op->group_counts[0], 1, out);
+    for (int i = 0; is_loaded(pass, op) && i < op->group_counts[0]; i++)
+        add_end_loads(pass, groups + i, out);
+    for (int32_t k = 0; k < pass->stride; k += WIDTH)
+        store_pack(out + k, theta * load_pack(out + k));
+}
+
 TEMPLATE end_drive find_drive(column_pass *pass, const yf_operation *op, int side, bool loaded) {
     const yf_group *group = groups_of(pass, op, 1 + side);
     const int count = op->group_counts[1 + side];
@@ -225,8 +242,7 @@ static void move_ends(column_pass *pass, const yf_operation *op, bool loaded) {
 TEMPLATE void move_edge(column_pass *pass, const yf_operation *op) {
     const yf_sweep *sweep = pass->task->sweep;
     const bool direct = op->kind == YF_MOVE_DIRECTLY;
-    const bool loaded = (sweep->slot_loads && pass->task->loaded[op->column]) ||
-                        (!sweep->field && pass->program->has_shares);
+    const bool loaded = is_loaded(pass, op);
     const bool plain = !loaded && op->run_count == 0;
     const yf_group *groups = groups_of(pass, op, 0);
     if (direct && plain && op->group_counts[0] == 1 && sweep->field && sweep->result &&
@@ -255,9 +271,10 @@ static unsigned kinds_of(const yf_column_task *task) {
     const unsigned faces = 1U << YF_MOVE_FLUX | 1U << YF_FILTER_CELL | 1U << YF_WEIGH_FLUX;
     if (task->squares)
         return faces;
+    const unsigned ends = 1U << YF_ADD_CURRENTS | 1U << YF_SOLVE_END | 1U << YF_AVERAGE_CELL |
+                          1U << YF_CORRECT_LOAD | 1U << YF_MOVE_EDGE;
     return (sweep->field ? faces : 0) | 1U << YF_FIND_LOAD | 1U << YF_MOVE_DIRECTLY |
-           (sweep->result ? 1U << YF_ADD_CURRENTS | 1U << YF_MOVE_EDGE : 0) |
-           (sweep->result && sweep->state ? 1U << YF_READ_FILTER : 0);
+           (sweep->result ? ends : 0) | (sweep->result && sweep->state ? 1U << YF_READ_FILTER : 0);
 }
 
 static column_pass start_pass(const yf_column_task *task) {
@@ -309,6 +326,8 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
             break;
         case YF_WEIGH_FLUX:
         case YF_READ_FILTER:
+        case YF_AVERAGE_CELL:
+        case YF_CORRECT_LOAD:
             set_groups(&pass, groups_of(&pass, op, 0), op->group_counts[0], 1,
                        pass.scratch + op->out);
             if (task->squares || op->run_count > 0)
@@ -319,6 +338,9 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
             break;
         case YF_ADD_CURRENTS:
             add_currents(&pass, op);
+            break;
+        case YF_SOLVE_END:
+            solve_end(&pass, op);
             break;
         default:
             move_edge(&pass, op);

@@ -88,6 +88,20 @@ static bool is_proportional(const yf_end_set *set, int32_t plane) {
     return true;
 }
 
+/* The dispersion correction sees loads alone, so it needs the terms' currents there. */
+static bool has_corrected_terms(const yf_end_set *set, int32_t plane) {
+    const yf_draft *draft = set->draft;
+    bool any = false;
+    for (int i = 0; set->corrected_vertices && i < set->count; i++)
+        any |= *acting_of(set, i, plane) != 0 ||
+               (kind_of(set, i, plane) == YF_LANE_UNREDUCED &&
+                yf_set_entry(set, plane, YF_BLOCK_CONDUCTION, i, i) != 0);
+    return any &&
+           set->corrected_vertices[draft->columns
+                                       .vertices[(size_t)set->vertex * (size_t)draft->stride +
+                                                 (size_t)plane]];
+}
+
 /* Finds which terms act on each end, and their numbers in each row. A row with shares counts one
    more term without states. Sets `first_runs` to 0 for the ends that have shares. */
 static void count_terms(yf_end_set *set) {
@@ -374,8 +388,10 @@ yeefem_status yf_draft_laws(yf_end_set *set) {
     set->proportional = true;
     for (int i = 0; i < set->count; i++)
         set->proportional &= !laws || yf_set_shift(set, i) == yf_set_shift(set, 0);
-    for (int32_t plane = 0; laws && set->count > 1 && plane < plane_count(set); plane++)
-        set->proportional = set->proportional && is_proportional(set, plane);
+    YF_TRY(yf_mark_corrected_vertices(set));
+    for (int32_t plane = 0; laws && set->proportional && plane < plane_count(set); plane++)
+        set->proportional =
+            (set->count == 1 || is_proportional(set, plane)) && !has_corrected_terms(set, plane);
     for (int i = 0; i < set->count; i++)
         if (set->first_runs[i] != YF_NONE)
             YF_TRY(add_runs(set, i));

@@ -14,6 +14,7 @@ typedef struct yf_layered_plan {
     yf_plan common;
     yf_program program;
     double time_step;
+    const uint8_t *corrected_cells;  /* of the options, while the plan is built */
     yf_index edge_count, face_count; /* of columns */
     yf_spot *edge_spots, *facet_spots;
 
@@ -70,6 +71,7 @@ void yf_layered_store_fluxes(const yf_plan *common, yf_index cell,
 int yf_layered_end_states(const yf_plan *common, yf_index end, yf_filter_state out[YF_MAX_STATES]);
 int yf_layered_cell_states(const yf_plan *common, yf_index cell,
                            yf_filter_state out[YF_MAX_STATES]);
+int64_t yf_layered_ghost_places(const yf_plan *common, size_t *out);
 void yf_layered_add_diagonal(const yf_plan *common, void *vector);
 void yf_layered_store_field(const yf_plan *common, const double *dofs, double scale, void *field);
 void yf_layered_fetch_field(const yf_plan *common, const void *field, double scale, double *dofs);

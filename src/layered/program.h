@@ -45,6 +45,9 @@ typedef enum {
     YF_READ_FILTER,   /* out = [the output of an end's filter] */
     YF_FIND_LOAD,     /* out = [curl^T H + L E] */
     YF_ADD_CURRENTS,  /* out = [the terms' currents at an end] + [its edge's load] */
+    YF_SOLVE_END,     /* out = theta [an end's change without the dispersion correction] */
+    YF_AVERAGE_CELL,  /* out = [a component of a corrected cell's mass times its mean field] */
+    YF_CORRECT_LOAD,  /* out = [an end's load with the correction] */
     YF_MOVE_EDGE,     /* E += [both ends' change], which is [end 0's] + [end 1's] */
     YF_MOVE_DIRECTLY, /* likewise for diagonal blocks, but the first sum is the load */
     YF_OPERATION_KINDS

@@ -96,6 +96,7 @@ static bool run_sweep(const yf_workspace *room, yf_sweep sweep, bool late) {
         return true;
     if (!sweep.result)
         clear_rest(room->plan, sweep.load);
+    sweep.theta = room->plan->common.theta;
     sweep_job job = {.room = room, .sweep = sweep};
     mark_loads(room, sweep.slot_loads, true);
     run_rounds(&job);
@@ -260,12 +261,6 @@ static yf_index no_pending_part(const yf_plan *plan, yf_index place) {
     return YF_NONE;
 }
 
-static int64_t no_ghost_places(const yf_plan *plan, size_t *out) { // NOLINT(*-non-const-parameter)
-    (void)plan;
-    (void)out;
-    return 0;
-}
-
 const yf_backend yf_layered_backend = {.create = create,
                                        .edge_places = yf_layered_edge_places,
                                        .pending_part = no_pending_part,
@@ -274,7 +269,7 @@ const yf_backend yf_layered_backend = {.create = create,
                                        .store_fluxes = yf_layered_store_fluxes,
                                        .end_states = yf_layered_end_states,
                                        .cell_states = yf_layered_cell_states,
-                                       .ghost_places = no_ghost_places,
+                                       .ghost_places = yf_layered_ghost_places,
                                        .add_diagonal = yf_layered_add_diagonal,
                                        .store_field = yf_layered_store_field,
                                        .fetch_field = yf_layered_fetch_field,

@@ -22,7 +22,9 @@ yeefem_status yeefem_operator_get_backend(const yeefem_operator *op, yeefem_back
 
 yeefem_status yf_operator_make_plan(const yeefem_operator *op, yf_plan_options options,
                                     yf_plan **out) {
-    if (op->backend == YEEFEM_BACKEND_GENERAL || options.purpose == YF_PLAN_LOSS_DEFECT)
+    /* Each subdomain chooses for itself, and one without cells has no layers. */
+    if (op->backend == YEEFEM_BACKEND_GENERAL || options.purpose == YF_PLAN_LOSS_DEFECT ||
+        (op->space->mesh->subdomain && op->space->mesh->cell_count == 0))
         return yf_plan_create(op->space, &options, out);
     options.under_levels = op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING];
     if (op->backend == YEEFEM_BACKEND_LAYERED)
