@@ -71,6 +71,8 @@ struct yeefem_model {
     yf_surface *surfaces; /* for each group of facet tags: its inner facets, then its outer */
     /* The facet that a periodic wall joins to each facet, or YF_NONE. NULL without such walls. */
     yf_index *facet_partner;
+    bool has_bloch_vector; /* then the fields are complex: see plan/bloch.h */
+    double bloch_vector[3];
 
     /* The PML; NULL without one. A cell outside it has the slot YF_NONE. `pml_data` holds no
        pointers, so that its bytes can be copied. Both lie in the arena. */

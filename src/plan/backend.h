@@ -69,6 +69,8 @@ typedef struct yf_backend {
     /* The rest runs on all threads, with sums in a fixed order. engine/engine.h describes it. A
        sweep comes in two parts, of which the early one solves the vertices of that stage. */
     yeefem_status (*create_workspace)(const yf_plan *, yf_arena *, yf_workspace **out);
+    /* For a complex plan alone. A new workspace has the model's wave vector. */
+    void (*set_bloch_vector)(const yf_workspace *, const double k[3]);
     void (*clear)(const yf_workspace *, void *vector);
     bool (*sweep)(const yf_workspace *, yf_sweep, bool late);
     void (*dots)(const yf_workspace *, void *field, int count, void *const *loads, double *out);

@@ -14,6 +14,7 @@ yeefem_status yf_plan_init(const yeefem_space *space, const yf_plan_options *opt
         .purpose = options->purpose,
         .kernel = options->kernel,
         .number_bytes = options->precision == YEEFEM_SINGLE ? sizeof(float) : sizeof(double),
+        .is_complex = model->has_bloch_vector && options->purpose != YF_PLAN_CURL,
         .time_unit = yf_power_of_two_near(length * sqrt(model->eps0 * model->mu0)),
         .mass_unit = yf_power_of_two_near(model->eps0 * (model->mesh->dimension == 3 ? length : 1)),
         .has_stages = options->vertex_stages != NULL};

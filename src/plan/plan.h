@@ -55,6 +55,7 @@ typedef struct yf_plan {
     yf_plan_purpose purpose;
     yeefem_kernel kernel; /* for the engines that are made from now on */
     size_t number_bytes;
+    bool is_complex; /* each value takes two places: see plan/bloch.h */
     double time_unit, mass_unit;
     bool has_terms; /* if not, a lossless plan serves for steps of any size */
     bool has_reduced_loss;

@@ -40,6 +40,7 @@ typedef struct yf_sweep {
        that correction's weight. */
     void *loss, *plain;
     double theta;
+    const void *phases; /* and its table of Bloch phases */
 } yf_sweep;
 
 #endif
