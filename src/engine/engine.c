@@ -49,7 +49,7 @@ double yf_engine_energy(const yf_engine *engine, void *state, double flux_weight
     yf_halo_hide_ghosts(engine->halo, state);
     const double own = engine->plan->backend->energy(engine->workspace, state, flux_weight);
     yf_halo_restore_ghosts(engine->halo, state);
-    return yf_engine_sum(engine, own);
+    return yf_engine_sum(engine, yf_halo_own_energy(engine->halo, state, flux_weight, own));
 }
 
 double yf_engine_sum(const yf_engine *engine, double value) {

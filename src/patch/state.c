@@ -135,11 +135,11 @@ static void add_rows(const yf_patch_plan *plan, size_t first, int64_t count, pla
 static void add_cell(const yf_patch_plan *plan, yf_index cell, place_list *ghosts) {
     const yeefem_mesh *mesh = plan->common.space->mesh;
     for (int side = 0; side < (yf_is_split(plan, cell) ? YF_MAX_FACETS : 1); side++) {
-        /* Two split cells have one loop between them, which counts with its facet. */
+        /* Two split cells have one loop between them, which stays if one is an own cell. */
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
         const yf_index *cells = yf_facet_cells(mesh, facet);
         if (yf_is_split(plan, cells[0]) && yf_is_split(plan, cells[1]) &&
-            yf_owns_facet(mesh, facet))
+            yf_owns_cell(mesh, cells[0]))
             continue;
         const stencil_state state = state_of(plan, cell, side);
         add_rows(plan, state.first, state.count, ghosts);
