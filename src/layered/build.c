@@ -6,11 +6,7 @@
 
 static const char no_faster[] = "the patch backend is as fast";
 
-static const char *obstacle_in(const yeefem_space *space, const yf_plan_options *options) {
-    if (options->corrected_cells)
-        return "the dispersion correction is on";
-    if (space->mesh->subdomain)
-        return "the mesh is a subdomain";
+static const char *obstacle_in(const yf_plan_options *options) {
     if (options->cell_mask || options->vertex_mask || options->shares_like ||
         (options->purpose != YF_PLAN_STEP && options->purpose != YF_PLAN_LOSSLESS))
         return "the plan is not one for steps";
@@ -36,10 +32,12 @@ static double patch_cycles(const yf_draft *draft) {
     for (yf_index cell = 0;
          draft->plan->common.purpose == YF_PLAN_STEP && cell < space->mesh->cell_count; cell++)
         cycles += yf_in_pml(space->model, cell) ? 16 * edges / space->mesh->cell_count : 0;
+    for (yf_index cell = 0; draft->plan->corrected_cells && cell < space->mesh->cell_count; cell++)
+        cycles += draft->plan->corrected_cells[cell] ? 18 * edges / space->mesh->cell_count : 0;
     return draft->plan->common.number_bytes == sizeof(float) ? cycles : 1.3 * cycles;
 }
 
-static yeefem_status build(yf_draft *draft, const yf_plan_options *options, bool if_faster) {
+static yeefem_status build(yf_draft *draft, bool if_faster) {
     yf_layered_plan *plan = draft->plan;
     yf_columns *columns = &draft->columns;
     plan->program.row = (int32_t)(YF_COLUMN_ROW_BYTES / plan->common.number_bytes);
@@ -47,11 +45,6 @@ static yeefem_status build(yf_draft *draft, const yf_plan_options *options, bool
                            columns, &draft->obstacle));
     if (!draft->obstacle && if_faster && !has_long_columns(draft))
         draft->obstacle = no_faster;
-    for (yf_index edge = 0;
-         options->under_levels && !draft->obstacle && edge < draft->space->mesh->edge_count; edge++)
-        if (yf_spot_reversed(columns->edge_spots[edge]))
-            draft->obstacle =
-                "local time stepping is on, and the vertices are not numbered alike in each layer";
     if (draft->obstacle)
         return YEEFEM_OK;
     plan->program.stride = columns->stride;
@@ -74,7 +67,7 @@ static yeefem_status build(yf_draft *draft, const yf_plan_options *options, bool
 
 yeefem_status yf_layered_try(const yeefem_space *space, const yf_plan_options *options,
                              bool if_faster, yf_plan **out, const char **obstacle) {
-    *obstacle = obstacle_in(space, options);
+    *obstacle = obstacle_in(options);
     if (*obstacle)
         return YEEFEM_OK;
     yf_plan common;
@@ -83,10 +76,12 @@ yeefem_status yf_layered_try(const yeefem_space *space, const yf_plan_options *o
     common.has_stages = false;
     yf_layered_plan *plan = YF_NEW(&common.arena, yf_layered_plan, 1);
     YF_REQUIRE_MEMORY(plan);
-    *plan = (yf_layered_plan){.common = common, .time_step = options->time_step};
+    *plan = (yf_layered_plan){.common = common,
+                              .time_step = options->time_step,
+                              .corrected_cells = options->corrected_cells};
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     yf_draft draft = {.plan = plan, .space = space, .arena = &scratch};
-    const yeefem_status status = yf_release_after(&scratch, build(&draft, options, if_faster));
+    const yeefem_status status = yf_release_after(&scratch, build(&draft, if_faster));
     *obstacle = draft.obstacle;
     if (status == YEEFEM_OK && !draft.obstacle)
         *out = &plan->common;

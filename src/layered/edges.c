@@ -158,10 +158,11 @@ yeefem_status yf_draft_edges(yf_draft *draft) {
     yf_arena *arena = draft->arena;
     yf_block_column *blocks = NULL;
     YF_TRY(yf_block_column_create(draft, &blocks));
-    /* W K has the same eigenvalues for any reduced set. */
+    /* W K has the same eigenvalues for any reduced set, but subdomains must have the same. */
     edge_work work = {.set = {.draft = draft,
                               .blocks = blocks,
-                              .with_shares = plan->purpose == YF_PLAN_STEP || !plan->has_terms,
+                              .with_shares = plan->purpose == YF_PLAN_STEP || !plan->has_terms ||
+                                             draft->space->shared_edges,
                               .rows = YF_NEW(arena, int, YF_MOST_ROWS),
                               .first_runs = YF_NEW(arena, int32_t, YF_MOST_ROWS),
                               .loads = YF_NEW(arena, int32_t, YF_MOST_ROWS),
@@ -178,6 +179,8 @@ yeefem_status yf_draft_edges(yf_draft *draft) {
         if (!draft->obstacle)
             YF_TRY(add_vertex_column(&work));
     }
+    if (!draft->obstacle)
+        YF_TRY(yf_draft_correction(draft, work.coupled));
     for (yf_index edge = 0; edge < columns->edge_count && !draft->obstacle; edge++)
         YF_TRY(finish_edge(&work, edge));
     return YEEFEM_OK;

@@ -17,6 +17,7 @@ static bool have_one_medium(const yeefem_space *space, yf_index cell, yf_index b
     const int32_t group = yf_cell_group(space->mesh, cell);
     if (group != yf_cell_group(space->mesh, below) ||
         yf_in_pml(model, cell) != yf_in_pml(model, below) ||
+        (space->corrected_cells && space->corrected_cells[cell] != space->corrected_cells[below]) ||
         (model->law_count > 0 && yf_next_law(model, false, cell, NULL)) ||
         (space->adjustment_of &&
          (space->adjustment_of[cell] != YF_NONE || space->adjustment_of[below] != YF_NONE)))

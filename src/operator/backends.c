@@ -26,7 +26,6 @@ yeefem_status yf_operator_make_plan(const yeefem_operator *op, yf_plan_options o
     if (op->backend == YEEFEM_BACKEND_GENERAL || options.purpose == YF_PLAN_LOSS_DEFECT ||
         (op->space->mesh->subdomain && op->space->mesh->cell_count == 0))
         return yf_plan_create(op->space, &options, out);
-    options.under_levels = op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING];
     if (op->backend == YEEFEM_BACKEND_LAYERED)
         return yf_layered_backend.create(op->space, &options, out);
     const char *obstacle = NULL;
