@@ -4,7 +4,9 @@
 #include "support/allocator.h"
 #include "support/chain.h"
 #include "support/check.h"
+#include "support/components.h"
 #include "support/scenes.h"
+#include "support/thread_ranks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,6 +25,8 @@ typedef enum {
     RANDOM,
     PERIODIC,
     UNREDUCED,
+    COMPONENTS,
+    LAMINATE, /* with loss and a pole that are weak */
     FEATURE_COUNT
 } feature;
 
@@ -99,34 +103,46 @@ static void set_random_media(yeefem_model *model, int64_t cells) {
     free(values);
 }
 
-static void describe(yeefem_model *model, feature which, int64_t cells) {
+/* It may run on a rank's thread, but for RANDOM. */
+static yeefem_status describe(yeefem_model *model, feature which, int64_t cells) {
     const double tensor[9] = {2, 0.3, 0.2, 0.3, 3, -0.4, 0.2, -0.4, 1.5};
-    assert_ok(yeefem_model_set_boundary(model, which == BOARD ? ZMIN : YEEFEM_ALL_TAGS,
-                                        YEEFEM_BOUNDARY_PEC));
+    TEST_TRY(yeefem_model_set_boundary(
+        model, which == BOARD || which == COMPONENTS ? ZMIN : YEEFEM_ALL_TAGS,
+        YEEFEM_BOUNDARY_PEC));
     if (which == BOARD) {
-        assert_ok(yeefem_model_set_material(model, SUBSTRATE, 4, 1, 0.3));
-        assert_ok(yeefem_model_set_boundary(model, TRACE, YEEFEM_BOUNDARY_PEC));
-        assert_ok(yeefem_model_set_boundary(model, ZMAX, YEEFEM_BOUNDARY_ABSORBING));
-        assert_ok(yeefem_model_set_boundary(model, XMAX, YEEFEM_BOUNDARY_ABSORBING));
-        assert_ok(yeefem_model_add_lumped_port(model, PORT, 1, 3, (double[]){0, 0, 1}));
+        TEST_TRY(yeefem_model_set_material(model, SUBSTRATE, 4, 1, 0.3));
+        TEST_TRY(yeefem_model_set_boundary(model, TRACE, YEEFEM_BOUNDARY_PEC));
+        TEST_TRY(yeefem_model_set_boundary(model, ZMAX, YEEFEM_BOUNDARY_ABSORBING));
+        TEST_TRY(yeefem_model_set_boundary(model, XMAX, YEEFEM_BOUNDARY_ABSORBING));
+        TEST_TRY(yeefem_model_add_lumped_port(model, PORT, 1, 3, (double[]){0, 0, 1}));
     }
     if (which == POLES || which == LOSSY_PML) {
-        assert_ok(yeefem_model_set_material(model, SUBSTRATE, 2, 1.5, 0.5));
-        assert_ok(yeefem_model_add_debye_pole(model, SUBSTRATE, 1.5, 0.2));
-        assert_ok(yeefem_model_add_lorentz_pole(model, which == POLES ? 2 : SUBSTRATE, 1, 9, 0.5));
+        TEST_TRY(yeefem_model_set_material(model, SUBSTRATE, 2, 1.5, 0.5));
+        TEST_TRY(yeefem_model_add_debye_pole(model, SUBSTRATE, 1.5, 0.2));
+        TEST_TRY(yeefem_model_add_lorentz_pole(model, which == POLES ? 2 : SUBSTRATE, 1, 9, 0.5));
     }
     if (which == PML || which == LOSSY_PML)
-        assert_ok(yeefem_model_set_pml_shell(model, 6, (double[]){0, 0.5, 0, 0, 0.25, 0.25}));
+        TEST_TRY(yeefem_model_set_pml_shell(model, 6, (double[]){0, 0.5, 0, 0, 0.25, 0.25}));
     for (int i = 0; which == TENSORS && i < 3; i++)
-        assert_ok(
+        TEST_TRY(
             yeefem_model_set_tensor(model, i ? 2 : SUBSTRATE, (yeefem_coefficient)i, 9, tensor));
     if (which == RANDOM)
         set_random_media(model, cells);
     if (which == PERIODIC) {
-        assert_ok(yeefem_model_set_material(model, SUBSTRATE, 3, 1, 0.4));
-        assert_ok(yeefem_model_set_periodic(model, XMIN, XMAX, 3, (double[]){1, 0, 0}));
-        assert_ok(yeefem_model_set_periodic(model, YMIN, YMAX, 3, (double[]){0, 1, 0}));
+        TEST_TRY(yeefem_model_set_material(model, SUBSTRATE, 3, 1, 0.4));
+        TEST_TRY(yeefem_model_set_periodic(model, XMIN, XMAX, 3, (double[]){1, 0, 0}));
+        TEST_TRY(yeefem_model_set_periodic(model, YMIN, YMAX, 3, (double[]){0, 1, 0}));
     }
+    if (which == COMPONENTS) {
+        TEST_TRY(yeefem_model_set_conductor(model, TRACE, 300, 0.01, 0, 0.5, 2));
+        TEST_TRY(yeefem_model_add_lumped_element(model, PORT, YEEFEM_CIRCUIT_PARALLEL, 2, 0.1, 0.2,
+                                                 3, (double[]){0, 0, 1}));
+    }
+    if (which == LAMINATE) {
+        TEST_TRY(yeefem_model_set_material(model, SUBSTRATE, 4, 1, 0.01));
+        TEST_TRY(yeefem_model_add_debye_pole(model, SUBSTRATE, 0.02, 0.2));
+    }
+    return YEEFEM_OK;
 }
 
 /* Releases the mesh. */
@@ -134,7 +150,7 @@ static yeefem_space *space_of(yeefem_mesh *mesh, feature which) {
     yeefem_model *model = NULL;
     yeefem_space *space = NULL;
     assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
-    describe(model, which, yeefem_mesh_cell_count(mesh));
+    assert_ok(describe(model, which, yeefem_mesh_cell_count(mesh)));
     assert_ok(yeefem_space_create(model,
                                   which == UNREDUCED ? YEEFEM_REDUCE_NONE
                                   : which == RANDOM  ? YEEFEM_REDUCE_ALL
@@ -150,7 +166,7 @@ typedef struct {
     yeefem_precision precision;
     yeefem_kernel kernel;
     double time_step;
-    int32_t tuning, local_stepping;
+    int32_t tuning, local_stepping, corrected;
 } choice;
 
 /* With a dipole. */
@@ -164,6 +180,8 @@ static yeefem_stepper *stepper_on(yeefem_space *space, choice with) {
     assert_ok(yeefem_operator_set_kernel(op, with.kernel));
     assert_ok(yeefem_operator_set_edge_correction(op, with.tuning));
     assert_ok(yeefem_operator_set_local_time_stepping(op, with.local_stepping));
+    assert_ok(yeefem_operator_set_dispersion_correction(op, with.corrected));
+    assert_ok(yeefem_operator_set_extended_correction(op, with.corrected));
     if (with.time_step > 0)
         assert_ok(yeefem_operator_set_time_step(op, with.time_step));
     assert_ok(yeefem_operator_assemble(op));
@@ -208,6 +226,7 @@ static void compare_backends(yeefem_space *space, choice with) {
     yeefem_stepper *layered = stepper_on(space, with);
     assert_near(layered->op->step_limit / general->op->step_limit, 1, 5e-3);
     assert_int_equal(layered->op->levels != NULL, with.local_stepping);
+    assert_int_equal(layered->plan->theta > 0, with.corrected);
     for (int round = 0; round < 3; round++) {
         if (round > 0) {
             assert_ok(yeefem_stepper_advance(round == 1 ? general : layered, 3));
@@ -249,7 +268,120 @@ static void levels_run_on_top_of_it(void **state) {
     for (int i = 0; i < 7; i++)
         y[i] = i / 6.0;
     assert_ok(yeefem_mesh_create_grid(NULL, YEEFEM_PRISM, 17, x, 7, y, 13, heights, &mesh));
+    mesh_arrays arrays = arrays_of_mesh(mesh);
     compare_backends(space_of(mesh, CAVITY), (choice){.local_stepping = 1});
+    arrays_shuffle(&arrays, 5);
+    for (int corrected = 0; corrected < 2; corrected++) {
+        mesh = mesh_of_arrays(NULL, &arrays);
+        assert_ok(yeefem_mesh_tag_layers(mesh, SUBSTRATE, YEEFEM_ALL_TAGS, 0, 0.3));
+        compare_backends(space_of(mesh, LAMINATE),
+                         (choice){.local_stepping = 1, .corrected = corrected});
+    }
+    arrays_free(&arrays);
+}
+
+static void the_dispersion_correction_agrees(void **state) {
+    (void)state;
+    const feature features[] = {CAVITY, BOARD, PML, TENSORS, PERIODIC, UNREDUCED, LAMINATE};
+    for (int i = 0; i < 7; i++)
+        for (int shape = TRIANGLES; shape <= ROUGH; shape++)
+            compare_backends(
+                space_of(mesh_of(NULL, (form)shape, 4), features[i]),
+                (choice){.precision = (i + shape) % 4 == 3 ? YEEFEM_SINGLE : YEEFEM_DOUBLE,
+                         .corrected = 1});
+}
+
+/* Rank r takes backends[r]. Each reads the energy, E at a point, and the step limit. */
+typedef struct {
+    yeefem_mesh *whole;
+    const int32_t *parts;
+    feature which;
+    int32_t corrected;
+    yeefem_backend backends[MOST_THREAD_RANKS];
+    double readings[MOST_THREAD_RANKS][5];
+} team;
+
+static yeefem_status step_on_rank(team *all, int32_t rank, yeefem_mesh *mesh, handle_chain *made,
+                                  yeefem_waveform *pulse) {
+    double *readings = all->readings[rank];
+    yeefem_backend taken = YEEFEM_BACKEND_AUTO;
+    TEST_TRY(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &made->model));
+    TEST_TRY(describe(made->model, all->which, 0));
+    TEST_TRY(yeefem_space_create(made->model, YEEFEM_REDUCE_AUTO, &made->space));
+    TEST_TRY(yeefem_operator_create(made->space, &made->op));
+    made->op->backend = all->backends[rank]; /* as if each had chosen for itself */
+    TEST_TRY(yeefem_operator_set_dispersion_correction(made->op, all->corrected));
+    TEST_TRY(yeefem_operator_set_extended_correction(made->op, all->corrected));
+    TEST_TRY(yeefem_operator_set_time_step(made->op, 0.02));
+    TEST_TRY(yeefem_operator_assemble(made->op));
+    TEST_TRY(yeefem_operator_get_step_limit(made->op, &readings[4]));
+    TEST_TRY(yeefem_operator_get_backend(made->op, &taken));
+    TEST_TRY(yeefem_stepper_create(made->op, &made->stepper));
+    TEST_TRY(yeefem_stepper_add_electric_dipole(made->stepper, 3, (double[]){0.41, 0.43, 0.33},
+                                                (double[]){1, 2, 3}, pulse));
+    TEST_TRY(yeefem_stepper_advance(made->stepper, 2 * (int64_t)STEPS));
+    TEST_TRY(yeefem_stepper_get_energy(made->stepper, &readings[0]));
+    yeefem_monitor *probe = NULL;
+    TEST_TRY(yeefem_monitor_create_probe(made->stepper, YEEFEM_FIELD_E, 3,
+                                         (double[]){0.61, 0.57, 0.62}, &probe));
+    const yeefem_status status = yeefem_monitor_get_values(probe, 3, readings + 1);
+    yeefem_monitor_release(probe);
+    return taken == all->backends[rank] || mesh->cell_count == 0 ? status : YEEFEM_ERROR_STATE;
+}
+
+static yeefem_status run_on_rank(const yeefem_transport *transport, void *user) {
+    team *all = user;
+    handle_chain made = {0};
+    yeefem_waveform *pulse = NULL;
+    yeefem_status status = yeefem_waveform_create_ricker(NULL, 2, -0.3, &pulse);
+    if (transport && status == YEEFEM_OK)
+        status = yeefem_mesh_split(
+            NULL, transport, all->whole, all->parts ? yeefem_mesh_cell_count(all->whole) : 0,
+            all->parts, all->which == PERIODIC ? 6 : 0, (double[]){1, 0, 0, 0, 1, 0}, &made.mesh);
+    if (status == YEEFEM_OK)
+        status = step_on_rank(all, transport ? transport->rank : 0,
+                              transport ? made.mesh : all->whole, &made, pulse);
+    yeefem_waveform_release(pulse);
+    chain_release(&made);
+    return status;
+}
+
+/* Releases the mesh. */
+static void compare_ranks(team split, int32_t rank_count) {
+    team serial = split;
+    serial.backends[0] = YEEFEM_BACKEND_GENERAL;
+    assert_ok(run_on_rank(NULL, &serial));
+    assert_ok(run_thread_ranks(rank_count, run_on_rank, &split));
+    assert_near(split.readings[0][0] / serial.readings[0][0], 1, 1e-11);
+    assert_between(relative_difference(3, split.readings[0] + 1, serial.readings[0] + 1), 0, 1e-10);
+    assert_near(split.readings[0][4] / serial.readings[0][4], 1, 5e-3);
+    yeefem_mesh_release(split.whole);
+}
+
+/* The built-in partition of a cube cuts along the layers as well as across them. */
+static void ranks_agree_whichever_backend_each_takes(void **state) {
+    (void)state;
+    const feature features[] = {BOARD, POLES, LOSSY_PML, TENSORS, PERIODIC, COMPONENTS, LAMINATE};
+    const yeefem_backend layered = YEEFEM_BACKEND_LAYERED;
+    for (int i = 0; i < 7; i++)
+        for (int shape = i % 2; shape < FORM_COUNT; shape += 2)
+            compare_ranks((team){.whole = mesh_of(NULL, (form)shape, 4),
+                                 .which = features[i],
+                                 .corrected = features[i] == LAMINATE || features[i] == TENSORS,
+                                 .backends = {layered, shape < 4 ? layered : YEEFEM_BACKEND_GENERAL,
+                                              layered, layered}},
+                          3 + i % 2);
+}
+
+static void a_rank_may_have_scattered_cells_or_none(void **state) {
+    (void)state;
+    yeefem_mesh *mesh = mesh_of(NULL, TRIANGLES, 8);
+    int32_t parts[2 * 8 * 8 * 12];
+    assert_int_equal(yeefem_mesh_cell_count(mesh), sizeof parts / sizeof *parts);
+    for (int64_t cell = 0; cell < yeefem_mesh_cell_count(mesh); cell++)
+        parts[cell] = cell % 301 == 7 ? 2 : 0;
+    const yeefem_backend layered = YEEFEM_BACKEND_LAYERED;
+    compare_ranks((team){mesh, parts, POLES, .backends = {layered, layered, layered}}, 3);
 }
 
 static void threads_give_the_same_bits(void **state) {
@@ -337,6 +469,9 @@ int main(void) {
         cmocka_unit_test(every_feature_agrees_on_every_form_of_mesh),
         cmocka_unit_test(adjusted_cells_agree),
         cmocka_unit_test(levels_run_on_top_of_it),
+        cmocka_unit_test(the_dispersion_correction_agrees),
+        cmocka_unit_test(ranks_agree_whichever_backend_each_takes),
+        cmocka_unit_test(a_rank_may_have_scattered_cells_or_none),
         cmocka_unit_test(threads_give_the_same_bits),
         cmocka_unit_test(the_choice_is_automatic_and_forcing_is_refused_by_name),
         cmocka_unit_test(any_allocation_may_fail),
