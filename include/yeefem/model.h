@@ -61,6 +61,20 @@ YEEFEM_API yeefem_status yeefem_model_create(yeefem_mesh *mesh, yeefem_units uni
  */
 YEEFEM_API yeefem_status yeefem_model_set_length_unit(yeefem_model *model, double length_unit);
 
+/** Which field of a 2D model points along z. The other lies in the plane. */
+typedef enum {
+    YEEFEM_POLARIZATION_HZ = 0, /**< H is along z. This is the default. */
+    YEEFEM_POLARIZATION_EZ = 1  /**< E is along z, with one unknown at each vertex. */
+} yeefem_polarization;
+
+/**
+ * Chooses the polarisation of a 2D model. Call it before you give the model tensors or ports.
+ * Fields along z have one component in all calls, and those in the plane two. The manual's page on
+ * E along z lists what else differs.
+ */
+YEEFEM_API yeefem_status yeefem_model_set_polarization(yeefem_model *model,
+                                                       yeefem_polarization polarization);
+
 /**
  * Gives the cells of a tag an isotropic material and removes their poles, so add poles afterwards.
  * ::yeefem_coefficient has the units and ranges.
@@ -71,7 +85,7 @@ YEEFEM_API yeefem_status yeefem_model_set_material(yeefem_model *model, int32_t 
 /**
  * Replaces one coefficient on the cells of a tag by a tensor: 9 numbers, row by row, in 2D too. It
  * must be symmetric and positive definite; a conductivity may be semidefinite. In 2D the xz and yz
- * entries must be zero, and only the xy block of eps and sigma and the zz entry of mu are used.
+ * entries must be zero, and only the entries that act on the polarisation's fields are used.
  * Poles stay.
  */
 YEEFEM_API yeefem_status yeefem_model_set_tensor(yeefem_model *model, int32_t cell_tag,

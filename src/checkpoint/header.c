@@ -5,6 +5,7 @@ static uint64_t options_of(const yeefem_operator *op) {
     for (int method = 0; method < YF_METHOD_COUNT; method++)
         if (method == YEEFEM_METHOD_LOCAL_TIME_STEPPING ? op->levels != NULL : op->wanted[method])
             options |= yf_method_options[method];
+    options |= yf_has_z_edges(op->space->mesh) ? YF_OPTION_EZ : 0;
     uint32_t budget = 0;
     if (options & YF_OPTION_MASS_SCALING)
         memcpy(&budget, &op->scaling_budget, sizeof budget);

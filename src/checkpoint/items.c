@@ -2,7 +2,7 @@
 
 /* What a flux of B belongs to. */
 static int flux_share(const yeefem_space *space) {
-    return space->mesh->dimension == 3 ? YF_SHARE_FACET : YF_SHARE_CELL;
+    return yf_has_facet_fluxes(space->mesh) ? YF_SHARE_FACET : YF_SHARE_CELL;
 }
 
 yf_item yf_item_at(const yeefem_space *space, const yf_state_layout *layout, int64_t i) {

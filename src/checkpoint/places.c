@@ -17,8 +17,8 @@ int yf_end_record(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_R
     const yf_plan *plan = problem->stepper->plan;
     const yeefem_space *space = plan->space;
     yf_entry share;
-    if (!problem->vertex_terms || yf_is_reduced(space, yf_end_edge(end)) ||
-        !yf_end_functional(plan, end, 1, &share))
+    if (!problem->vertex_terms || !yf_needs_shares(space, yf_end_edge(end)) ||
+        !yf_end_has_row(space->mesh, end) || !yf_end_functional(plan, end, 1, &share))
         return 0;
     const yf_index vertex = yf_master_vertex(space, yf_end_vertex(space->mesh, end));
     const yf_term_counts *own = &problem->vertex_terms[vertex];
@@ -47,15 +47,15 @@ int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,
     return count;
 }
 
-/* A tetrahedron's record has its stencil's three fluxes, and its remainder. */
+/* A simplex's record has its stencil's fluxes, and its remainder. */
 static int flux_places(const yf_plan *plan, yf_index cell, yf_entry *out) {
-    if (plan->space->mesh->cell_types[cell] != YEEFEM_TETRAHEDRON)
+    if (!yf_implies_last_flux(plan->space->mesh, cell))
         return plan->backend->flux_functional(plan, cell, (double[YF_MAX_FACETS]){1, 1, 1, 1, 1, 1},
                                               out);
     yf_stencil stencil;
     yf_stencil_of(plan->space, cell, &stencil);
     double weights[YF_MAX_FACETS] = {1, 1, 1, 1};
-    weights[stencil.sides[3]] = 0;
+    weights[stencil.sides[plan->space->mesh->dimension]] = 0;
     const int count = plan->backend->flux_functional(plan, cell, weights, out);
     out[count - 1].weight = 1;
     return count;
@@ -66,7 +66,7 @@ int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX
     int count = flux_places(plan, cell, out);
     yf_cell_term terms[YF_MAX_CELL_TERMS];
     const int term_count = yf_stateful_cell_terms(problem->stepper, cell, terms);
-    const int fluxes = count - (plan->space->mesh->cell_types[cell] == YEEFEM_TETRAHEDRON);
+    const int fluxes = count - yf_implies_last_flux(plan->space->mesh, cell);
     yf_filter_state states[YF_MAX_STATES];
     const int room = term_count > 0 ? plan->backend->cell_states(plan, cell, states) : 0;
     for (const yf_filter_state *state = states; state < states + room && state->term < term_count;

@@ -150,6 +150,15 @@ static void store_mean(const yf_restore *restore, yf_index end, const yf_entry s
                     yf_plan_get(plan, restore->state, shares[1].place));
 }
 
+static void store_z_share(const yf_restore *restore, yf_index end) {
+    const yf_plan *plan = restore->problem->stepper->plan;
+    const yf_edge_places places =
+        plan->backend->edge_places(plan, yf_master_edge(plan->space, yf_end_edge(end)));
+    if (places.along_z && places.shares[0] != YF_NONE)
+        yf_plan_set(plan, restore->state, (size_t)places.shares[0],
+                    yf_plan_get(plan, restore->state, (size_t)places.mean));
+}
+
 static yeefem_status restore_fields(yf_restore *restore, const record *from) {
     const yf_problem *problem = restore->problem;
     const yf_plan *plan = problem->stepper->plan;
@@ -177,6 +186,8 @@ static yeefem_status restore_fields(yf_restore *restore, const record *from) {
         restore->next_cell = entity + 1;
     if (from->kind == YF_RECORD_EDGE && count == 2)
         store_mean(restore, entity, entries);
+    else if (from->kind == YF_RECORD_EDGE)
+        store_z_share(restore, entity);
     return YEEFEM_OK;
 }
 
@@ -196,7 +207,7 @@ static bool is_turned(const yeefem_mesh *mesh, yf_index facet, const yf_index *v
     const int count = yf_facet_vertices(mesh, facet, own);
     for (int k = 0; k < count; k++)
         if (own[k] == vertices[0])
-            return own[(k + 1) % count] != vertices[1];
+            return count == 2 ? k == 1 : own[(k + 1) % count] != vertices[1];
     return false;
 }
 
@@ -218,7 +229,11 @@ static yeefem_status take_share(const yf_restore *restore, const record *from,
             find_entity(restore, item.share, (int)from->key_count - 2, from->keys + 2, vertices);
     if (item.number == YF_NONE && !restore->problem->portion.owned_vertices)
         return damaged(restore, from, "is of nothing in the mesh");
-    const int64_t i = term ? from->keys[2] : yf_item_place(space, layout, item);
+    int64_t i = term ? from->keys[2] : yf_item_place(space, layout, item);
+    /* The two ends of an edge along z have the same keys, and the same values. */
+    if (i >= 0 && layout->kind == YF_ITEMS_ENDS && yf_has_z_edges(space->mesh) &&
+        staged->seen_items[i])
+        i++;
     if (i < 0 || !yf_reads_item(space, layout, i))
         return YEEFEM_OK;
     const bool turned = layout->kind == YF_ITEMS_CHANNELS && item.share == YF_SHARE_FACET &&

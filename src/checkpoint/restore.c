@@ -12,6 +12,7 @@ static const struct {
     uint64_t bit;
     const char *on, *off;
 } options[] = {
+    {YF_OPTION_EZ, "E along z", "E in the plane"},
     {YF_OPTION_SINGLE, "single precision", "double precision"},
     {YF_OPTION_CORRECTION, "the dispersion correction", "no dispersion correction"},
     {YF_OPTION_LOCAL_STEPS, "local time stepping", "no local time stepping"},

@@ -38,7 +38,7 @@ static wavenumber wavenumber_in(const yeefem_model *model, yf_index cell, double
         loss += lossy;
     }
     const yf_tensor *nu = &medium.nu;
-    const double least_nu = dimension == 3 ? fmin(nu->xx, fmin(nu->yy, nu->zz)) : nu->zz;
+    const double least_nu = fmin(nu->xx, fmin(nu->yy, dimension == 3 ? nu->zz : INFINITY));
     const double scale = omega * model->length_unit / sqrt(2 * least_nu), size = hypot(eps, loss);
     return (wavenumber){scale * sqrt(size + eps), scale * sqrt(size - eps)};
 }

@@ -1,5 +1,7 @@
 #include "checks/checker.h"
 
+#include "mesh/z_edges.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -86,7 +88,7 @@ double yf_mean_edge_length(const yeefem_mesh *mesh, yf_index cell) {
     double sum = 0;
     for (int k = 0; k < count; k++) {
         double edge[3];
-        yf_edge_direction(mesh, yf_cell_edges(mesh, cell)[k], edge);
+        yf_edge_direction(yf_host_mesh(mesh), yf_cell_edges(yf_host_mesh(mesh), cell)[k], edge);
         sum += yf_norm(edge);
     }
     return sum / count;

@@ -131,7 +131,8 @@ static yeefem_status list_products(yf_halo *halo, yf_index ghost, yf_arena *aren
     const yf_plan *plan = halo->plan;
     const yf_shape *shape = yf_cell_shape(plan->space->mesh, ghost);
     int sides[YF_MAX_FACETS], count = 0;
-    for (int side = 0; shape->dimension == 3 && !shape->simplex && side < shape->facet_count;
+    for (int side = 0;
+         yf_has_facet_fluxes(plan->space->mesh) && !shape->simplex && side < shape->facet_count;
          side++)
         if (shares_flux(plan, ghost, side))
             sides[count++] = side;

@@ -115,7 +115,7 @@ static yeefem_status share_facet_fluxes(flux_vector vector, yf_arena *scratch) {
 }
 
 yeefem_status yf_share_fluxes(const yeefem_mesh *mesh, double *fluxes) {
-    if (mesh->dimension == 2)
+    if (!yf_has_facet_fluxes(mesh))
         return yf_fill_ghosts(mesh, sizeof *fluxes, fluxes);
     yf_arena scratch = yf_arena_make(&mesh->runtime);
     return yf_release_after(&scratch, share_facet_fluxes((flux_vector){mesh, fluxes}, &scratch));

@@ -1,6 +1,7 @@
 /* A stepper's fields as arrays of a writer. */
 #include "io/vtk.h"
 
+#include "mesh/z_edges.h"
 #include "stepper/stepper.h"
 
 #include <yeefem/field.h>
@@ -29,10 +30,10 @@ static void widen_vectors(int64_t count, double *values) {
 static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, bool electric) {
     const yeefem_space *space = stepper->op->space;
     const int64_t cells = space->mesh->cell_count;
-    const int width = electric || space->mesh->dimension == 3 ? space->mesh->dimension : 1;
+    const int width = yf_field_components(space->mesh, electric).count;
     const int64_t length =
         electric ? yeefem_space_dof_count(space) : yeefem_space_flux_count(space);
-    yf_vtu_array array = {electric ? "E" : "H", true, electric ? 3 : width, NULL};
+    yf_vtu_array array = {electric ? "E" : "H", true, width == 1 ? 1 : 3, NULL};
     array.values = YF_NEW(&list->arena, double, array.components *cells);
     double *vector = YF_NEW(&list->arena, double, length);
     YF_REQUIRE_MEMORY(array.values && vector);
@@ -52,7 +53,7 @@ static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, 
 static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_stepper *stepper,
                                       array_list *list) {
     *list = (array_list){yf_arena_make(&vtk->mesh->runtime), vtk->array_count, NULL};
-    if (yf_stepper_mesh(stepper) != vtk->mesh)
+    if (yf_host_mesh(yf_stepper_mesh(stepper)) != vtk->mesh)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the stepper is on another mesh than the VTK writer");
     list->arrays = YF_NEW(&list->arena, yf_vtu_array, list->count + FIELD_COUNT);
     YF_REQUIRE_MEMORY(list->arrays);

@@ -162,6 +162,15 @@ static void add_stencil_loads(const yf_layout *layout, const yf_element_batch *e
     case YF_STENCIL_PRISM:
         sweep_kind(YF_STENCIL_PRISM, elements, at);
         break;
+    case YF_STENCIL_Z_TRIANGLE:
+        sweep_kind(YF_STENCIL_Z_TRIANGLE, elements, at);
+        break;
+    case YF_STENCIL_Z_QUADRILATERAL:
+        sweep_groups(YF_STENCIL_Z_QUADRILATERAL, true, false, elements, at);
+        break;
+    case YF_STENCIL_Z_FACET:
+        sweep_groups(YF_STENCIL_Z_FACET, false, true, elements, at);
+        break;
     default:
         sweep_kind(YF_STENCIL_HEXAHEDRON, elements, at);
     }
@@ -184,6 +193,8 @@ static void add_mean_loads(const yf_layout *layout, const yf_element_batch *elem
                               .weights = coefficient_rows(layout, elements->coefficients)};
     if (elements->kind == YF_STENCIL_TRIANGLE_MEAN)
         sweep_means(YF_STENCIL_TRIANGLE_MEAN, elements, at);
+    else if (elements->kind == YF_STENCIL_Z_TRIANGLE_MEAN)
+        sweep_groups(YF_STENCIL_Z_TRIANGLE_MEAN, false, true, elements, at);
     else if (elements->kind == YF_STENCIL_PRISM_MEAN)
         sweep_groups(YF_STENCIL_PRISM_MEAN, true, true, elements, at);
     else

@@ -98,6 +98,10 @@ yeefem_status yeefem_model_add_lumped_element_impl(yeefem_model *model, int32_t 
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "resistance, inductance and capacitance are all 0, which leaves out every "
                        "component; for a short circuit make the facets a perfect conductor");
+    if (yf_has_z_edges(model->mesh))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "with E along z there is no voltage across a facet, and so no lumped "
+                       "element; use a resistive sheet or a conductor");
     double given[3];
     YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, given));
     const double size = hypot(hypot(given[0], given[1]), given[2]);

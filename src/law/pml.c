@@ -6,6 +6,7 @@
 #include "law/pml.h"
 
 #include "mesh/corner.h"
+#include "mesh/z_edges.h"
 
 /* Along the normal the factor is a gain, which the loss along the other axes outweighs in a wave
    that the mesh resolves. It need not in a mode that clings to a few cells at the layer's face. So
@@ -118,7 +119,7 @@ static yf_filter displacement_filter(yf_filter filter, factor f) {
 }
 
 /* The axes that share a factor, as a bit each; 0 if a lower axis is among them. Two axes do if
-   their rates are equal. In 2D E has no z, and H nothing else. */
+   their rates are equal.  */
 static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
@@ -167,7 +168,7 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
     const bool in_sum = needs_sum_to_be_passive(medium);
     int count = 0;
     for (int axis = 0; axis < 3; axis++) {
-        const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 3);
+        const unsigned axes = axes_like(&stretch, axis, yf_field_axes(mesh, true));
         if (!axes)
             continue;
         const factor along = factor_along(&stretch, axis);
@@ -195,12 +196,12 @@ int yf_pml_corner_terms(const yf_law_site *site, int corner,
 
 typedef double flux_matrix[YF_MAX_FACETS][YF_MAX_FACETS];
 
-/* A tetrahedron's last flux is minus the sum of the others. Without it, B is one vector and each
+/* A simplex's last flux is minus the sum of the others. Without it, B is one vector and each
    axis needs one term. */
-static void eliminate_last_flux(flux_matrix matrix) {
-    for (int f = 0; f < 3; f++)
-        for (int g = 0; g < 3; g++)
-            matrix[f][g] += matrix[3][3] - matrix[f][3] - matrix[3][g];
+static void eliminate_last_flux(flux_matrix matrix, int last) {
+    for (int f = 0; f < last; f++)
+        for (int g = 0; g < last; g++)
+            matrix[f][g] += matrix[last][last] - matrix[f][last] - matrix[last][g];
 }
 
 /* Writes a semidefinite matrix as a sum of the fewest products u u^T, by Cholesky's method with
@@ -258,20 +259,20 @@ static yf_stretch cell_stretch(const yeefem_model *model, yf_index cell) {
 
 int yf_pml_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]) {
     const yeefem_mesh *mesh = site->model->mesh;
-    const bool tetrahedron = mesh->cell_types[site->cell] == YEEFEM_TETRAHEDRON;
-    const int size = yf_flux_count(yf_cell_shape(mesh, site->cell)) - tetrahedron;
+    const bool implied = yf_implies_last_flux(mesh, site->cell);
+    const int size = yf_flux_count(mesh, site->cell) - implied;
     const yf_stretch stretch = cell_stretch(site->model, site->cell);
     int count = 0;
     for (int axis = 0; axis < 3; axis++) {
-        const unsigned axes = axes_like(&stretch, axis, mesh->dimension == 3 ? 7 : 4);
+        const unsigned axes = axes_like(&stretch, axis, yf_field_axes(mesh, false));
         const yf_filter filter = excess_of(inverse_of(factor_along(&stretch, axis)));
         if (!axes || filter.order == 0)
             continue;
         const yf_tensor nu = part_along(&site->medium.nu, axes);
         flux_matrix matrix;
         yf_cell_flux_mass(mesh, site->cell, site->model->length_unit, &nu, matrix);
-        if (tetrahedron)
-            eliminate_last_flux(matrix);
+        if (implied)
+            eliminate_last_flux(matrix, size);
         count += split_into_squares(matrix, size, &filter, out + count);
     }
     return count;

@@ -22,7 +22,7 @@ yf_edge_places yf_layered_edge_places(const yf_plan *common, yf_index edge) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
     const yf_program *program = &plan->program;
     const yf_spot spot = plan->edge_spots[edge];
-    yf_edge_places places = {YF_NONE, {YF_NONE, YF_NONE}, yf_spot_reversed(spot)};
+    yf_edge_places places = {YF_NONE, {YF_NONE, YF_NONE}, yf_spot_reversed(spot), false};
     if (common->space->edge_flags[edge] & YF_EDGE_PEC ||
         yf_master_edge(common->space, edge) != edge)
         return places;

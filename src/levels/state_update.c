@@ -88,9 +88,10 @@ static void update_means(void *argument, yf_range range) {
     const yf_plan *host = job->update->substep->parent;
     for (int64_t i = range.begin; i < range.end; i++) {
         const yf_edge_places *edge = &job->update->edges[i];
-        yf_plan_set(host, job->state, (size_t)edge->mean,
-                    yf_plan_get(host, job->state, (size_t)edge->shares[0]) +
-                        yf_plan_get(host, job->state, (size_t)edge->shares[1]));
+        yf_plan_set(
+            host, job->state, (size_t)edge->mean,
+            yf_plan_get(host, job->state, (size_t)edge->shares[0]) +
+                (edge->along_z ? 0 : yf_plan_get(host, job->state, (size_t)edge->shares[1])));
     }
 }
 

@@ -27,18 +27,17 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
                              double out[3][3]) {
     const yeefem_mesh *mesh = space->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, at->cell);
-    const yf_index *vertices = yf_cell_vertices(mesh, at->cell);
+
     const yf_tensor nu = yf_scheme_coefficient(space, at->cell, YEEFEM_PERMEABILITY);
-    const int fluxes = yf_flux_count(shape);
+    const int fluxes = yf_flux_count(mesh, at->cell);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};
     yf_cell_curl(mesh, at->cell, curl);
     yf_scheme_flux_mass(space, at->cell, &nu, mass);
-    for (int k = 0; k < shape->dimension; k++) {
-        const int edge = shape->corner_edges[at->corner][k];
-        const bool higher =
-            vertices[yf_shape_other_corner(shape, edge, at->corner)] < vertices[at->corner];
-        for (int f = 0; f < fluxes; f++)
+    for (int k = 0; k < 3; k++) {
+        const int edge = yf_corner_edge(mesh, shape, at->corner, k);
+        const bool higher = yf_end_side(yf_corner_end(mesh, at->cell, at->corner, k));
+        for (int f = 0; edge != YF_NONE && f < fluxes; f++)
             columns[k][f] = curl[f][edge] * (higher == (yf_end_side(at->ends[k])) ? 0.5 : -0.5);
     }
     memset(out, 0, 3 * sizeof *out);

@@ -10,7 +10,9 @@ typedef struct {
 } factors;
 
 static void prolongation_row(const void *source, yf_index end, yf_row *row) {
-    yf_row_add(row, yf_end_dof(((const yf_assembly *)source)->space, end), 1);
+    const yeefem_space *space = ((const yf_assembly *)source)->space;
+    if (yf_end_has_row(space->mesh, end))
+        yf_row_add(row, yf_end_dof(space, end), 1);
 }
 
 static void restriction_row(const void *source, yf_index dof, yf_row *row) {
@@ -99,6 +101,21 @@ static yeefem_status assemble(const yf_assembly *assembly, yeefem_matrix_kind ki
                             kinds[kind].function, assembly, arena, out);
 }
 
+/* The upper ends of edges along z have empty rows and columns, and the host does not see them. */
+static void drop_upper_ends(const yeefem_mesh *mesh, yeefem_matrix_kind kind, yf_csr *matrix) {
+    const bool full = kind == YEEFEM_MATRIX_FULL_MASS || kind == YEEFEM_MATRIX_FULL_MASS_INVERSE;
+    if (full || kind == YEEFEM_MATRIX_PROLONGATION) {
+        matrix->row_count = yf_full_count(mesh);
+        for (yf_index row = 0; row <= matrix->row_count; row++)
+            matrix->row_starts[row] = matrix->row_starts[yf_full_end(mesh, row)];
+    }
+    if (full || kind == YEEFEM_MATRIX_RESTRICTION) {
+        matrix->column_count = yf_full_count(mesh);
+        for (int64_t k = 0; k < matrix->row_starts[matrix->row_count]; k++)
+            matrix->columns[k] = yf_full_entry(mesh, matrix->columns[k]);
+    }
+}
+
 yeefem_status yf_matrix_assemble(const yeefem_space *space, yeefem_matrix_kind kind,
                                  double time_step, const double *cell_theta, yeefem_matrix **out) {
     if ((unsigned)kind >= YF_MATRIX_KIND_COUNT)
@@ -114,6 +131,8 @@ yeefem_status yf_matrix_assemble(const yeefem_space *space, yeefem_matrix_kind k
         matrix ? assemble(&assembly, kind, &arena, &scratch, &matrix->csr) : YEEFEM_ERROR_MEMORY);
     if (status != YEEFEM_OK)
         return yf_release_after(&arena, status);
+    if (yf_has_z_edges(space->mesh))
+        drop_upper_ends(space->mesh, kind, &matrix->csr);
     matrix->runtime = yf_runtime_hold(runtime);
     matrix->arena = arena;
     *out = matrix;

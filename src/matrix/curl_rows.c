@@ -27,9 +27,9 @@ void yf_gradient_row(const void *source, yf_index dof, yf_row *row) {
 void yf_curl_row(const void *source, yf_index flux, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
-    const bool solid = mesh->dimension == 3;
-    const yf_index cell = solid ? yf_facet_cell(mesh, flux, 0) : flux;
-    const int side = solid ? yf_cell_side(mesh, cell, flux) : 0;
+    const bool on_facets = yf_has_facet_fluxes(mesh);
+    const yf_index cell = on_facets ? yf_facet_cell(mesh, flux, 0) : flux;
+    const int side = on_facets ? yf_cell_side(mesh, cell, flux) : 0;
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, cell, curl);
     for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
@@ -41,7 +41,7 @@ void yf_flux_mass_row(const void *source, yf_index flux, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
-    if (mesh->dimension == 2) {
+    if (!yf_has_facet_fluxes(mesh)) {
         cell_flux_mass(space, flux, mass);
         yf_row_add(row, flux, mass[0][0]);
         return;
@@ -68,9 +68,9 @@ static void cell_curl_curl(const yeefem_space *space, yf_index cell, int edge,
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     yf_cell_curl(space->mesh, cell, curl);
     cell_flux_mass(space, cell, mass);
-    for (int f = 0; f < yf_flux_count(shape); f++) {
+    for (int f = 0; f < yf_flux_count(space->mesh, cell); f++) {
         double circulation = 0;
-        for (int g = 0; g < yf_flux_count(shape); g++)
+        for (int g = 0; g < yf_flux_count(space->mesh, cell); g++)
             circulation += mass[f][g] * curl[g][edge];
         for (int k = 0; k < shape->edge_count; k++)
             out[k] += circulation * curl[f][k];
@@ -81,6 +81,7 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row) {
     const yeefem_space *space = ((const yf_assembly *)source)->space;
     const yeefem_mesh *mesh = space->mesh;
     const yf_dof_ends ends = yf_ends_of_dof(space, dof);
+    const double part = yf_is_reduced(space, ends.edge) ? 1 : 0.5;
     const yf_index vertex = yf_end_vertex(mesh, ends.first);
     for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
         const yf_index cell = yf_cell_at(mesh, vertex, i);
@@ -93,6 +94,6 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row) {
         if (row->values)
             cell_curl_curl(space, cell, edge, values);
         for (int k = 0; k < edge_count; k++)
-            add_line_integral(space, edges[k], values[k] * ends.count / 2, row);
+            add_line_integral(space, edges[k], values[k] * part, row);
     }
 }

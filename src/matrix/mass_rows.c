@@ -5,13 +5,10 @@
 #include <string.h>
 
 yf_corner_ends yf_ends_at_corner(const yeefem_mesh *mesh, yf_index cell, int corner) {
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    const yf_index vertex = yf_cell_vertices(mesh, cell)[corner];
     yf_corner_ends at = {{0}, {0}};
-    for (int k = 0; k < mesh->dimension; k++) {
-        const yf_index edge = yf_cell_edges(mesh, cell)[shape->corner_edges[corner][k]];
-        at.ends[k] = yf_end_at(mesh, edge, vertex);
-        at.signs[k] = yf_end_side(at.ends[k]) == 0 ? 1 : -1;
+    for (int k = 0; k < 3; k++) {
+        at.ends[k] = yf_corner_end(mesh, cell, corner, k);
+        at.signs[k] = at.ends[k] == YF_NONE ? 0 : 1 - 2 * yf_end_side(at.ends[k]);
     }
     return at;
 }
@@ -99,7 +96,7 @@ typedef void (*cell_term)(const yf_assembly *assembly, const cell_end *end, yf_r
 static void sum_over_cells(const yf_assembly *assembly, yf_index end, cell_term term, yf_row *row) {
     const yeefem_mesh *mesh = assembly->space->mesh;
     const yf_index vertex = yf_end_vertex(mesh, end);
-    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+    for (yf_index i = 0; yf_end_has_row(mesh, end) && i < yf_count_cells_at(mesh, vertex); i++) {
         cell_end local = {.cell = yf_cell_at(mesh, vertex, i)};
         const yf_shape *shape = yf_cell_shape(mesh, local.cell);
         if (yf_local_number(shape->edge_count, yf_cell_edges(mesh, local.cell), yf_end_edge(end)) ==
@@ -117,8 +114,9 @@ static void sum_over_cells(const yf_assembly *assembly, yf_index end, cell_term 
 static void full_mass_term(const yf_assembly *assembly, const cell_end *end, yf_row *row) {
     double mass[3][3];
     yf_corner_full_mass(assembly, end->cell, end->corner, &end->at, mass);
-    for (int j = 0; j < assembly->space->mesh->dimension; j++)
-        yf_row_add(row, end->at.ends[j], mass[end->k][j]);
+    for (int j = 0; j < 3; j++)
+        if (end->at.ends[j] != YF_NONE)
+            yf_row_add(row, end->at.ends[j], mass[end->k][j]);
 }
 
 void yf_full_mass_row(const void *source, yf_index end, yf_row *row) {
@@ -136,8 +134,9 @@ static void loss_term(const yf_assembly *assembly, const cell_end *end, yf_row *
         return;
     double loss[3][3];
     corner_matrix(space->model, end->cell, end->corner, &end->at, &medium.sigma, 1, loss);
-    for (int j = 0; j < space->mesh->dimension; j++)
-        yf_row_add(row, yf_end_dof(space, end->at.ends[j]), loss[end->k][j]);
+    for (int j = 0; j < 3; j++)
+        if (end->at.ends[j] != YF_NONE)
+            yf_row_add(row, yf_end_dof(space, end->at.ends[j]), loss[end->k][j]);
 }
 
 void yf_loss_row(const void *source, yf_index dof, yf_row *row) {
@@ -179,10 +178,11 @@ static void lumping_error_term(const yf_assembly *assembly, const cell_end *end,
         const double lumped = c == end->corner ? 1.0 / shape->corner_count : 0;
         const double weight = theta * volume * (lumped - nodal_mass(shape, c == end->corner));
         const yf_corner_ends at = yf_ends_at_corner(model->mesh, end->cell, c);
-        for (int j = 0; j < shape->dimension; j++)
-            yf_row_add(row, at.ends[j],
-                       weight * end->at.signs[end->k] * at.signs[j] *
-                           yf_dot(flux, corners[c].duals[j]));
+        for (int j = 0; j < 3; j++)
+            if (at.ends[j] != YF_NONE)
+                yf_row_add(row, at.ends[j],
+                           weight * end->at.signs[end->k] * at.signs[j] *
+                               yf_dot(flux, corners[c].duals[j]));
     }
 }
 

@@ -12,7 +12,7 @@ typedef struct yf_assembly {
     const double *cell_theta;
 } yf_assembly;
 
-/* The edge of an unknown, and its ends: both for a reduced edge, else one. */
+/* The edge of an unknown, and its ends that have rows: both for a reduced edge, else one. */
 typedef struct yf_dof_ends {
     yf_index edge, first, count;
 } yf_dof_ends;
@@ -24,14 +24,14 @@ static inline yf_dof_ends yf_ends_of_dof(const yeefem_space *space, yf_index dof
         const yf_index middle = edge + (beyond - edge) / 2;
         *(yf_first_dof(space, middle) <= dof ? &edge : &beyond) = middle;
     }
-    if (yf_is_reduced(space, edge))
+    if (yf_is_reduced(space, edge) && !yf_has_z_edges(space->mesh))
         return (yf_dof_ends){edge, yf_end(edge, 0), 2};
     return (yf_dof_ends){edge, yf_end(edge, dof - yf_first_dof(space, edge)), 1};
 }
 
 /* The weight of an edge's end in its unknown: the entry of R. */
 static inline double yf_end_share(const yeefem_space *space, yf_index end) {
-    return yf_is_reduced(space, yf_end_edge(end)) ? 0.5 : 1;
+    return yf_is_reduced(space, yf_end_edge(end)) && !yf_has_z_edges(space->mesh) ? 0.5 : 1;
 }
 
 /* The place of `item` among a cell's `count` vertices or edges, or YF_NONE. */
@@ -42,7 +42,8 @@ static inline int yf_local_number(int count, const yf_index *items, yf_index ite
     return YF_NONE;
 }
 
-/* The edge ends at a cell's corner. An end's sign is 1 if its edge points away from the corner. */
+/* Those of yf_corner_end. An end's sign is 1 if its edge points away from the corner, and 0 if
+ there is none. */
 typedef struct yf_corner_ends {
     yf_index ends[3];
     double signs[3];

@@ -29,7 +29,7 @@ static int corner_of(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
 }
 
 static bool is_free(const yeefem_space *space, yf_index end) {
-    return !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC);
+    return end != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC);
 }
 
 /* Sets the block's count and ends, for which there must be room. */
@@ -40,7 +40,7 @@ static void list_ends(const yeefem_space *space, yf_index vertex, yf_vertex_bloc
         for (yf_index i = 0; i < yf_count_cells_at(mesh, v); i++) {
             const yf_index cell = yf_cell_at(mesh, v, i);
             const yf_corner_ends at = yf_ends_at_corner(mesh, cell, corner_of(mesh, cell, v));
-            for (int k = 0; k < mesh->dimension; k++)
+            for (int k = 0; k < 3; k++)
                 if (is_free(space, at.ends[k]))
                     yf_row_add(&set, at.ends[k], 0);
         }
@@ -67,7 +67,7 @@ static void add_corner(const yf_assembly *assembly, yf_index cell, int corner,
     double mass[3][3];
     yf_corner_full_mass(assembly, cell, corner, &at, mass);
     master_end masters[3] = {{0, 0}}; /* a conductor's end keeps the sign 0, and adds nothing */
-    for (int k = 0; k < space->mesh->dimension; k++)
+    for (int k = 0; k < 3; k++)
         if (is_free(space, at.ends[k]))
             masters[k] = find_master(space, block, at.ends[k]);
     for (int j = 0; j < 3; j++)

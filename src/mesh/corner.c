@@ -51,7 +51,14 @@ void yf_cell_curl(const yeefem_mesh *mesh, yf_index cell, int out[YF_MAX_FACETS]
     yf_corner_geometry(mesh, cell, 0, 1, &first);
     const int orientation = first.determinant > 0 ? 1 : -1;
     memset(out, 0, YF_MAX_FACETS * sizeof out[0]);
-    for (int f = 0; f < yf_flux_count(shape); f++) {
+    if (yf_has_z_edges(mesh)) {
+        for (int f = 0; f < shape->facet_count; f++) {
+            out[f][shape->facet_corners[f][0]] = -orientation;
+            out[f][shape->facet_corners[f][1]] = orientation;
+        }
+        return;
+    }
+    for (int f = 0; f < yf_flux_count(mesh, cell); f++) {
         const bool solid = shape->dimension == 3;
         const int count = solid ? shape->facet_corner_count[f] : shape->corner_count;
         for (int i = 0; i < count; i++) {
@@ -73,8 +80,8 @@ static void add_corner_fluxes(const yf_shape *shape, int c, const yf_corner *cor
                                        corner->tangents[2]};
     double gram[3][3];
     gram_matrix(tangents, shape->corner_share / fabs(corner->determinant), nu, gram);
-    for (int j = 0; j < 3; j++)
-        for (int k = 0; k < 3; k++)
+    for (int j = 0; j < shape->dimension; j++)
+        for (int k = 0; k < shape->dimension; k++)
             out[facets[j]][facets[k]] += gram[j][k] *
                                          (shape->facet_corner_count[facets[j]] == 3 ? 2 : 1) *
                                          (shape->facet_corner_count[facets[k]] == 3 ? 2 : 1);
@@ -89,10 +96,10 @@ void yf_cell_flux_mass(const yeefem_mesh *mesh, yf_index cell, double length_uni
         yf_corner corner;
         yf_corner_geometry(mesh, cell, c, length_unit, &corner);
         volume += corner.weight;
-        if (shape->dimension == 3)
+        if (yf_has_facet_fluxes(mesh))
             add_corner_fluxes(shape, c, &corner, nu, out);
     }
-    if (shape->dimension == 2)
+    if (!yf_has_facet_fluxes(mesh))
         out[0][0] = nu->zz / volume;
 }
 

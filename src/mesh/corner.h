@@ -4,7 +4,7 @@
 #define YF_CORNER_H
 
 #include "base/vector.h"
-#include "mesh/mesh.h"
+#include "mesh/ends.h"
 
 typedef struct yf_corner {
     /* The edge vectors away from the corner, in the order of the shape's corner_edges. In 2D the
@@ -20,6 +20,33 @@ typedef struct yf_corner {
 void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
                         yf_corner *out);
 
+/* The cell's edge that carries E along a corner's tangent k, or YF_NONE. */
+static inline int yf_corner_edge(const yeefem_mesh *mesh, const yf_shape *shape, int corner,
+                                 int k) {
+    if (yf_has_z_edges(mesh))
+        return k == 2 ? corner : YF_NONE;
+    return k < shape->dimension ? shape->corner_edges[corner][k] : YF_NONE;
+}
+
+/* That edge's end at the corner, or YF_NONE. On side 0 the edge runs along the tangent. */
+static inline yf_index yf_corner_end(const yeefem_mesh *mesh, yf_index cell, int corner, int k) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const int edge = yf_corner_edge(mesh, shape, corner, k);
+    if (edge == YF_NONE)
+        return YF_NONE;
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    return yf_end(yf_cell_edges(mesh, cell)[edge],
+                  !yf_has_z_edges(mesh) &&
+                      vertices[yf_shape_other_corner(shape, edge, corner)] < vertices[corner]);
+}
+
+/* A bit for each corner of the cell's edge. */
+static inline unsigned yf_edge_corners(const yeefem_mesh *mesh, const yf_shape *shape, int edge) {
+    if (yf_has_z_edges(mesh))
+        return 1U << edge;
+    return 1U << shape->edge_corners[edge][0] | 1U << shape->edge_corners[edge][1];
+}
+
 /* weight * duals[j] . tensor duals[k]: the corner's part of a lumped mass matrix, for edge values
    that point away from the corner. */
 void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out[3][3]);
@@ -33,9 +60,14 @@ void yf_corner_add_facet_mass(const yf_corner *corner, int k, int facet_corners,
 void yf_corner_add_facet_tensor(const yf_corner *corner, int k, int facet_corners,
                                 const yf_tensor *conductance, double out[3][3]);
 
-/* A cell's fluxes are those out of its facets in 3D, and the one along z in 2D. */
-static inline int yf_flux_count(const yf_shape *shape) {
-    return shape->dimension == 3 ? shape->facet_count : 1;
+/* A cell's fluxes are those out of its facets, or the one along z. */
+static inline int yf_flux_count(const yeefem_mesh *mesh, yf_index cell) {
+    return yf_has_facet_fluxes(mesh) ? yf_cell_shape(mesh, cell)->facet_count : 1;
+}
+
+/* Whether B without divergence is one vector in the cell, whose last flux follows from the rest. */
+static inline bool yf_implies_last_flux(const yeefem_mesh *mesh, yf_index cell) {
+    return yf_has_facet_fluxes(mesh) && yf_cell_shape(mesh, cell)->simplex;
 }
 
 /* The cell's discrete curl: flux f is the sum of out[f][k] times the line integral along the

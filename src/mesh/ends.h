@@ -9,6 +9,29 @@ static inline yf_index yf_end_count(const yeefem_mesh *mesh) {
     return 2 * mesh->edge_count;
 }
 
+/* The length of a host's vector of the full space, and the end that each entry stands for. An edge
+   along z has one entry for both its ends. */
+static inline yf_index yf_full_count(const yeefem_mesh *mesh) {
+    return yf_has_z_edges(mesh) ? mesh->edge_count : yf_end_count(mesh);
+}
+
+static inline yf_index yf_full_end(const yeefem_mesh *mesh, yf_index entry) {
+    return yf_has_z_edges(mesh) ? 2 * entry : entry;
+}
+
+static inline yf_index yf_full_entry(const yeefem_mesh *mesh, yf_index end) {
+    return yf_has_z_edges(mesh) ? end >> 1 : end;
+}
+
+#define YF_FULL_LAYOUT "two for each edge, or with E along z one for each vertex"
+
+/* Whether an end has a row in its vertex's block. The lower end of an edge along z has one for
+ * both.
+ */
+static inline bool yf_end_has_row(const yeefem_mesh *mesh, yf_index end) {
+    return !yf_has_z_edges(mesh) || !(end & 1);
+}
+
 static inline yf_index yf_end(yf_index edge, int side) {
     return 2 * edge + side;
 }

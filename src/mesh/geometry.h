@@ -9,6 +9,8 @@
 static inline void yf_edge_direction(const yeefem_mesh *mesh, yf_index edge, double out[3]) {
     const yf_index *ends = yf_edge_vertices(mesh, edge);
     yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), out);
+    if (yf_has_z_edges(mesh))
+        out[2] = mesh->depth;
 }
 
 /* The mean of some vertices. */

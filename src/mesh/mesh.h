@@ -87,6 +87,10 @@ struct yeefem_mesh {
     /* Both NULL for a whole mesh. */
     struct yf_subdomain *subdomain;
     yf_comm *comm;
+
+    /* For a view with edges along z (mesh/z_edges.h): the host's mesh, and those edges' length. */
+    yeefem_mesh *plane;
+    double depth;
 };
 
 /* The search tree, which a const mesh builds on first use. */
@@ -184,9 +188,17 @@ static inline yf_index yf_first_cell_at(const yeefem_mesh *mesh, yf_index vertex
     return yf_count_cells_at(mesh, vertex) > 0 ? yf_cell_at(mesh, vertex, 0) : YF_NONE;
 }
 
-/* B has a flux through each facet in 3D, and through each cell in 2D. */
+static inline bool yf_has_z_edges(const yeefem_mesh *mesh) {
+    return mesh->plane != NULL;
+}
+
+/* B has a flux through each facet, unless it runs along z and has one through each cell. */
+static inline bool yf_has_facet_fluxes(const yeefem_mesh *mesh) {
+    return mesh->dimension == 3 || yf_has_z_edges(mesh);
+}
+
 static inline yf_index yf_mesh_flux_count(const yeefem_mesh *mesh) {
-    return mesh->dimension == 3 ? mesh->facet_count : mesh->cell_count;
+    return yf_has_facet_fluxes(mesh) ? mesh->facet_count : mesh->cell_count;
 }
 
 /* Which of the cell's facets this one is. */

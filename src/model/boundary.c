@@ -43,6 +43,8 @@ static double wave_admittance(const yeefem_model *model, yf_index facet, yf_inde
     facet_tangents(model->mesh, facet, tangents);
     yf_medium medium;
     yf_model_medium(model, cell, &medium);
+    if (yf_has_z_edges(model->mesh))
+        return sqrt(medium.eps.zz * value_along(&medium.nu, tangents[0]));
     if (model->mesh->dimension == 2)
         return sqrt(value_along(&medium.eps, tangents[0]) * medium.nu.zz);
     const double eps =

@@ -34,7 +34,7 @@ static bool is_definite(const yf_tensor *t, double shift) {
            t->zz + shift - t->xz * (t->xz / first) - coupling * (coupling / second) > 0;
 }
 
-static yeefem_status read_tensor(int dimension, yeefem_coefficient coefficient,
+static yeefem_status read_tensor(const yeefem_model *model, yeefem_coefficient coefficient,
                                  const double rows[9], yf_tensor *out) {
     const char *name = names[coefficient];
     YF_TRY(yf_check_finite(name, 9, rows));
@@ -43,12 +43,12 @@ static yeefem_status read_tensor(int dimension, yeefem_coefficient coefficient,
         slack)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the tensor %s is not symmetric", name);
     *out = (yf_tensor){rows[0], rows[4], rows[8], rows[1], rows[2], rows[5]};
-    if (dimension == 3)
+    if (model->mesh->dimension == 3)
         return YEEFEM_OK;
     if (fmax(fabs(out->xz), fabs(out->yz)) > slack)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the tensor %s has xz or yz entries, which must be zero in 2D", name);
-    if (coefficient == YEEFEM_PERMEABILITY)
+    if ((coefficient == YEEFEM_PERMEABILITY) != yf_has_z_edges(model->mesh))
         *out = yf_tensor_isotropic(out->zz);
     else
         *out = (yf_tensor){out->xx, out->yy, out->xx, out->xy, 0, 0};
@@ -60,7 +60,7 @@ yeefem_status yf_convert_tensor(const yeefem_model *model, yeefem_coefficient co
     const char *name = names[coefficient];
     const bool conductivity = coefficient == YEEFEM_CONDUCTIVITY;
     yf_tensor tensor;
-    YF_TRY(read_tensor(model->mesh->dimension, coefficient, rows, &tensor));
+    YF_TRY(read_tensor(model, coefficient, rows, &tensor));
     const yf_tensor zero = {0};
     const double slack = ROUNDING * (tensor.xx + tensor.yy + tensor.zz);
     if (!(conductivity && yf_tensor_equal(&tensor, &zero)) &&

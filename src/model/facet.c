@@ -9,9 +9,12 @@ yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
     const int side = yf_cell_side(mesh, cell, facet);
     const uint8_t *corners = shape->facet_corners[side];
     const int count = shape->facet_corner_count[side];
-    yf_facet_outline outline = {.vertex_count = count, .edge_count = count == 2 ? 1 : count};
+    yf_facet_outline outline = {.vertex_count = count,
+                                .edge_count = count == 2 && !yf_has_z_edges(mesh) ? 1 : count};
     for (int i = 0; i < count; i++) {
-        const int edge = yf_shape_edge_between(shape, corners[i], corners[(i + 1) % count]);
+        const int edge = yf_has_z_edges(mesh)
+                             ? corners[i]
+                             : yf_shape_edge_between(shape, corners[i], corners[(i + 1) % count]);
         outline.vertices[i] = yf_cell_vertices(mesh, cell)[corners[i]];
         outline.edges[i] = yf_cell_edges(mesh, cell)[edge];
     }

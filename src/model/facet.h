@@ -4,7 +4,8 @@
 
 #include "mesh/subdomain.h"
 
-/* Edge i joins vertex i to the next. In 2D there are two vertices and one edge. */
+/* Edge i joins vertex i to the next. In 2D there are two vertices, and one edge or the two
+   along z. */
 typedef struct yf_facet_outline {
     int vertex_count, edge_count;
     yf_index vertices[YF_MAX_FACET_CORNERS];

@@ -48,7 +48,7 @@ yeefem_status yf_fail_at_vertex(const yeefem_mesh *mesh, yf_index vertex, const 
 
 static double shortest_edge(const yeefem_mesh *mesh, const yf_facet_outline *outline) {
     double shortest = INFINITY;
-    for (int i = 0; i < outline->edge_count; i++) {
+    for (int i = 0; i < outline->vertex_count; i++) {
         const yf_index next = outline->vertices[(i + 1) % outline->vertex_count];
         shortest = fmin(shortest, yf_distance(yf_vertex_position(mesh, outline->vertices[i]),
                                               yf_vertex_position(mesh, next)));

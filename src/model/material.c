@@ -153,7 +153,9 @@ yeefem_status yeefem_model_set_tensor_impl(yeefem_model *model, int32_t cell_tag
     YF_TRY(yf_convert_tensor(model, coefficient, tensor, &converted));
     material_change change = {0};
     change.coefficients[coefficient] = &converted;
-    return change_materials(model, cell_tag, &change);
+    YF_TRY(change_materials(model, cell_tag, &change));
+    model->has_tensors = true;
+    return YEEFEM_OK;
 }
 
 static void free_cell_values(yeefem_model *model, yf_cell_values values) {
@@ -185,6 +187,7 @@ static yeefem_status replace_cell_values(yeefem_model *model, yeefem_coefficient
     }
     free_cell_values(model, model->cell_values[coefficient]);
     model->cell_values[coefficient] = fresh;
+    model->has_tensors |= fresh.tensors != NULL;
     for (int32_t group = 0; group < model->mesh->cell_tags.group_count; group++)
         model->materials[group].per_cell[coefficient] = true;
     return YEEFEM_OK;

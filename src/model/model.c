@@ -1,6 +1,7 @@
 /* The model's life: made, copied and released. */
 #include "model/model.h"
 
+#include "mesh/z_edges.h"
 #include "model/declared_laws.h"
 #include "model/port.h"
 #include "model/wires.h"
@@ -17,9 +18,14 @@ yeefem_status yf_check_optional_value(const char *name, double value) {
     return yf_check_value(name, value, !isnan(value) && value > 0 ? YF_SMALLEST_VALUE : 0);
 }
 
+/* The mesh that counts the model among its users. */
+static yeefem_mesh *counted_mesh(const yeefem_model *model) {
+    return yf_has_z_edges(model->mesh) ? model->mesh->plane : model->mesh;
+}
+
 /* The arrays of `contents` are still borrowed afterwards. */
 static yeefem_model *new_model(const yeefem_model *contents) {
-    yeefem_mesh *mesh = contents->mesh;
+    yeefem_mesh *mesh = counted_mesh(contents);
     yf_arena arena = yf_arena_make(&mesh->runtime);
     yeefem_model *model = yf_duplicate(&arena, contents, 1, sizeof *contents);
     if (!model)
@@ -74,7 +80,10 @@ yeefem_status yf_model_copy(const yeefem_model *model, yeefem_model **out) {
     const yeefem_mesh *mesh = model->mesh;
     const int64_t groups = mesh->cell_tags.group_count;
     const int64_t cells = mesh->cell_count;
-    bool complete = true;
+    yeefem_mesh *view =
+        mesh->plane ? yf_view_with_z_edges(mesh->plane, mesh->depth, &copy->arena) : NULL;
+    copy->mesh = view ? view : copy->mesh;
+    bool complete = view || !mesh->plane;
     copy->materials = own(copy, model->materials, groups, sizeof(yf_material), &complete);
     copy->poles = own(copy, model->poles, groups * YF_MAX_POLES, sizeof(yf_pole), &complete);
     for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
@@ -108,13 +117,15 @@ yeefem_status yeefem_model_set_length_unit_impl(yeefem_model *model, double leng
     YF_TRY(yf_agree_on(model->mesh->comm, yf_hash_numbers(0, 1, &length_unit), "the length unit"));
     model->length_unit = length_unit;
     model->has_length_unit = true;
+    if (yf_has_z_edges(model->mesh))
+        model->mesh->depth = 1 / length_unit;
     return YEEFEM_OK;
 }
 
 void yeefem_model_release(yeefem_model *model) {
     if (!model || !yf_drop(&model->references))
         return;
-    yeefem_mesh *mesh = model->mesh;
+    yeefem_mesh *mesh = counted_mesh(model);
     yf_arena_release(&model->arena);
     atomic_fetch_sub(&mesh->model_count, 1);
     yeefem_mesh_release(mesh);

@@ -13,7 +13,8 @@ enum { YF_COEFFICIENT_COUNT = 3 };
 #define YF_SMALLEST_VALUE 1e-30
 #define YF_LARGEST_VALUE 1e30
 
-/* In 2D eps and sigma have no xz and yz, and only the zz of nu counts. */
+/* In 2D there are no xz and yz. A tensor that acts on a field along z is isotropic, and one that
+   acts in the plane has its xx for zz. */
 typedef struct yf_medium {
     yf_tensor eps; /* at infinite frequency */
     yf_tensor nu;  /* the inverse of mu */
@@ -59,10 +60,11 @@ typedef struct yf_surface {
 struct yeefem_model {
     yf_references references;
     yf_arena arena;
-    yeefem_mesh *mesh;
+    yeefem_mesh *mesh; /* the host's, or for E along z the model's own view of it */
     double eps0, mu0;
     double length_unit;   /* the length of one unit of the mesh's coordinates */
     bool has_length_unit; /* the host has set it */
+    bool has_tensors; /* the host has given some, and the polarisation has chosen their entries */
 
     yf_material *materials; /* for each group of cell tags */
     yf_pole *poles;         /* YF_MAX_POLES for each group; NULL before the first */

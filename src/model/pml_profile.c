@@ -1,6 +1,7 @@
 /* How strong the PML is: as strong as the host asks, or as its cells can bear. */
 #include "model/pml.h"
 
+#include "mesh/z_edges.h"
 #include "model/declared_laws.h"
 #include "model/hash.h"
 
@@ -124,6 +125,7 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
 }
 
 static bool is_rectangular(const yeefem_mesh *mesh, yf_index cell) {
+    mesh = yf_host_mesh(mesh);
     bool rectangular = true;
     for (int k = 0; rectangular && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
         double edge[3];

@@ -9,8 +9,7 @@ static bool is_isotropic(const yf_tensor *t, int dimension) {
 }
 
 bool yf_is_isotropic(const yf_medium *medium, int dimension) {
-    return is_isotropic(&medium->eps, dimension) &&
-           (dimension == 2 || is_isotropic(&medium->nu, 3));
+    return is_isotropic(&medium->eps, dimension) && is_isotropic(&medium->nu, dimension);
 }
 
 const char *yf_plain_medium_fault(const yeefem_model *model, yf_index cell, const yf_medium *like) {

@@ -310,6 +310,7 @@ yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t i
     *far_field = (yeefem_far_field){.arena = arena,
                                     .runtime = yf_runtime_hold(&mesh->runtime),
                                     .dimension = mesh->dimension,
+                                    .components = yf_field_components(mesh, true),
                                     .time = yeefem_stepper_time(flux->stepper),
                                     .mirrors = flux->mirrors,
                                     .power = -1};

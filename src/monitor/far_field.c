@@ -92,8 +92,10 @@ static void scan_range(void *argument, yf_range range) {
         yf_complex pattern[3] = {{0}};
         if (!dark)
             find_pattern(job->far_field, direction, pattern);
-        for (int k = 0; k < dimension; k++)
-            yf_complex_store(pattern[k], job->out + 2 * (i * dimension + k));
+        const yf_components components = job->far_field->components;
+        for (int k = 0; k < components.count; k++)
+            yf_complex_store(pattern[components.first + k],
+                             job->out + 2 * (i * components.count + k));
     }
 }
 
@@ -121,7 +123,9 @@ yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *far_field,
                                            int64_t length, double *pattern) {
     YF_REQUIRE(far_field);
     YF_TRY(check_directions(far_field, directions_length, directions));
-    YF_REQUIRE_ARRAY(pattern, length, 2 * directions_length, "two for each component");
+    YF_REQUIRE_ARRAY(pattern, length,
+                     2 * (directions_length / far_field->dimension) * far_field->components.count,
+                     "two for each component");
     run_survey((scan){far_field, directions, true, .out = pattern}, directions_length);
     return YEEFEM_OK;
 }

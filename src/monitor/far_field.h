@@ -2,6 +2,7 @@
 #ifndef YF_FAR_FIELD_H
 #define YF_FAR_FIELD_H
 
+#include "mesh/z_edges.h"
 #include "monitor/mirror.h"
 #include "monitor/transform.h"
 
@@ -22,7 +23,8 @@ struct yeefem_far_field {
     yf_arena arena;
     yf_runtime runtime;
     int dimension;
-    double frequency, time; /* of the transforms that it was made from */
+    yf_components components; /* of E */
+    double frequency, time;   /* of the transforms that it was made from */
     double wavenumber, impedance;
     yf_mirrors mirrors; /* the currents include their images */
     yf_feed feed;

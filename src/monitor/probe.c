@@ -1,6 +1,7 @@
 /* Monitors of a field at points, and of its integral along a path. */
 #include "mesh/tags.h"
 #include "mesh/tree.h"
+#include "mesh/z_edges.h"
 #include "monitor/monitor.h"
 #include "space/adjustment.h"
 #include "space/site.h"
@@ -42,7 +43,7 @@ static void write_field(yf_row_writer *writer, yeefem_field field, yf_index cell
     double scaled[3];
     yf_tensor_apply(&factor, weights, scaled);
     yf_element_flux_basis(&element, basis);
-    for (int f = 0; f < yf_flux_count(element.shape); f++)
+    for (int f = 0; f < yf_flux_count(writer->space->mesh, cell); f++)
         yf_write_flux(writer, cell, f, yf_dot(scaled, basis[f]));
 }
 
@@ -54,8 +55,8 @@ static void write_point(yf_row_writer *writer, yeefem_field field, const yf_poin
     yf_site site;
     yf_site_around(writer->space, point, &site);
     const int holders = yf_site_holder_count(mesh, &site);
-    const bool along_z = mesh->dimension == 2 && field != YEEFEM_FIELD_E;
-    for (int axis = along_z ? 2 : 0; axis < (along_z ? 3 : mesh->dimension); axis++) {
+    const yf_components components = yf_field_components(mesh, field == YEEFEM_FIELD_E);
+    for (int axis = components.first; axis < components.first + components.count; axis++) {
         double weights[3] = {0, 0, 0};
         weights[axis] = holders > 0 ? 1.0 / holders : 0;
         yf_site_cursor cursor = {0};
@@ -126,7 +127,7 @@ static yeefem_status write_tag_probe(yeefem_monitor *monitor, const void *settin
         yf_fingerprint_integer(yf_fingerprint_integer(kind, probe->entity), probe->tag);
     const bool facets = probe->entity == YEEFEM_FACETS;
     monitor->item_kind = facets ? YF_ITEMS_FACETS : YF_ITEMS_CELLS;
-    monitor->width = mesh->dimension == 2 && probe->field != YEEFEM_FIELD_E ? 1 : mesh->dimension;
+    monitor->width = yf_field_components(mesh, probe->field == YEEFEM_FIELD_E).count;
     YF_TRY((facets ? yf_mesh_select_facets : yf_mesh_select_cells)(
         mesh, probe->tag, writer->arena, &monitor->item_count, &monitor->items));
     for (yf_index i = 0; i < monitor->item_count; i++) {
@@ -284,6 +285,9 @@ yeefem_status yeefem_monitor_create_voltage_impl(yeefem_stepper *stepper, int64_
     YF_REQUIRE(stepper);
     YF_REQUIRE(points);
     YF_TRY(check_points(stepper, 2, length, points));
+    if (yf_has_z_edges(yf_stepper_mesh(stepper)))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "E along z has no voltage on a path in the plane; use a probe");
     const probe_settings path = {.length = length, .points = points};
     return yf_monitor_create(stepper, write_voltage, &path, out);
 }

@@ -33,12 +33,11 @@ static int edge_in_cell(const yeefem_mesh *mesh, yf_index cell, yf_index edge) {
     return k;
 }
 
-/* False at the end of the walk. In 2D a wedge is one cell, and ends at no facet. */
+/* False at the end of the walk. With H along z a wedge is one cell, and ends at no facet. */
 static bool next_cell(const hinge *at, wedge *walk) {
     const yeefem_mesh *mesh = at->model->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, walk->cell);
-    const uint8_t *ends = shape->edge_corners[edge_in_cell(mesh, walk->cell, at->edge)];
-    const unsigned corners = 1U << ends[0] | 1U << ends[1];
+    const unsigned corners = yf_edge_corners(mesh, shape, edge_in_cell(mesh, walk->cell, at->edge));
     const yf_index entry = walk->facet;
     walk->facet = YF_NONE;
     for (int side = 0; side < shape->facet_count; side++)
@@ -113,7 +112,7 @@ static void write_curl(const hinge *at, yf_index cell, double weight) {
     yf_cell_curl(mesh, cell, curl);
     yf_scheme_flux_mass(at->writer->space, cell, &nu, mass);
     const int k = edge_in_cell(mesh, cell, at->edge);
-    const int count = yf_flux_count(yf_cell_shape(mesh, cell));
+    const int count = yf_flux_count(mesh, cell);
     for (int g = 0; g < count; g++) {
         double sum = 0;
         for (int f = 0; f < count; f++)
@@ -137,12 +136,14 @@ static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coef
     double mass[3][3];
     yf_corner_geometry(mesh, cell, c, at->model->length_unit, &corner);
     yf_corner_mass(&corner, &tensor, mass);
+    if (yf_has_z_edges(mesh)) { /* each end has half of the basis function */
+        yf_write_end(at->writer, end, weight * mass[2][2] / 2);
+        return;
+    }
     yf_index ends[3];
     int own = 0;
     for (int k = 0; k < mesh->dimension; k++) {
-        const yf_index edge =
-            yf_cell_edges(mesh, cell)[yf_cell_shape(mesh, cell)->corner_edges[c][k]];
-        ends[k] = yf_end_at(mesh, edge, vertex);
+        ends[k] = yf_corner_end(mesh, cell, c, k);
         own = ends[k] == end ? k : own;
     }
     for (int k = 0; k < mesh->dimension; k++)
@@ -177,7 +178,7 @@ static void write_trace(const hinge *at, wedge face, yf_index first, yf_index la
             double test[3];
             yf_cross(area, edge_basis[2 * k + yf_end_side(end)], turned);
             yf_tensor_apply(&nu, turned, test);
-            for (int f = 0; f < yf_flux_count(element.shape); f++)
+            for (int f = 0; f < yf_flux_count(at->model->mesh, face.cell); f++)
                 yf_write_flux(at->writer, face.cell, f, weight * yf_dot(test, flux_basis[f]));
         }
     }

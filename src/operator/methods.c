@@ -105,6 +105,7 @@ static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
                                  ? op->tuning
                                  : op->switches[method] == YF_SWITCH_ON;
     YF_TRY(choose_correction(op));
+    op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] &= !yf_has_z_edges(op->space->mesh);
     if (op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])
         YF_TRY(correct_edges(op, scratch));
     const bool open_levels = is_tunings_choice(op, YEEFEM_METHOD_LOCAL_TIME_STEPPING);

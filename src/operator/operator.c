@@ -3,13 +3,14 @@
 
 #include "kernels/processor.h"
 #include "levels/levels.h"
+#include "mesh/z_edges.h"
 #include "patch/backend.h"
 
 static void find_scales(yeefem_operator *op) {
     const yeefem_model *model = op->space->model;
     const yeefem_mesh *mesh = model->mesh;
     const yf_edge_lengths edges =
-        mesh->subdomain ? mesh->subdomain->edge_lengths : yf_measure_edges(mesh);
+        mesh->subdomain ? mesh->subdomain->edge_lengths : yf_measure_edges(yf_host_mesh(mesh));
     const double shortest = edges.shortest * model->length_unit;
     op->typical_length = sqrt(shortest * (edges.longest * model->length_unit));
     op->crossing_time = shortest * sqrt(model->eps0 * model->mu0);

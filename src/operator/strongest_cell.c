@@ -64,7 +64,7 @@ yeefem_status yf_strongest_cell(const yf_plan *plan, const void *mode, double ti
         yf_medium medium;
         yf_scheme_medium(plan->space, cell, &medium);
         double part = time_step / 2 * curl_square(plan, mode, cell, &medium.nu);
-        if (!yf_tensor_is_zero(&medium.sigma))
+        if (!yf_tensor_is_zero(&medium.sigma) && !yf_has_z_edges(mesh))
             part += loss_square(plan, mode, cell, &medium.sigma);
         if (part > most) {
             most = part;

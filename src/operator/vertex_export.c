@@ -27,8 +27,9 @@ yeefem_status yeefem_operator_get_vertex_block_size(const yeefem_operator *op, i
     return yf_release_after(&scratch, status);
 }
 
-static yeefem_status copy_block(const yf_vertex_block *block, int64_t length, int64_t *ends,
-                                int64_t inverse_length, double *inverse) {
+static yeefem_status copy_block(const yeefem_mesh *mesh, const yf_vertex_block *block,
+                                int64_t length, int64_t *ends, int64_t inverse_length,
+                                double *inverse) {
     const char *function = "yeefem_operator_get_vertex_block";
     const int64_t size = block->count;
     if (size == 0 && length == 0 && inverse_length == 0)
@@ -37,7 +38,7 @@ static yeefem_status copy_block(const yf_vertex_block *block, int64_t length, in
     YF_TRY(yf_check_array(function, "inverse", inverse, inverse_length, size * size,
                           "the square of the block's size"));
     for (int64_t i = 0; i < size; i++)
-        ends[i] = block->ends[i];
+        ends[i] = yf_full_entry(mesh, block->ends[i]);
     memcpy(inverse, block->inverse, (size_t)inverse_length * sizeof *inverse);
     return YEEFEM_OK;
 }
@@ -53,6 +54,6 @@ yeefem_status yeefem_operator_get_vertex_block(const yeefem_operator *op, int64_
     yeefem_status status =
         yf_matrix_vertex_block(op->space, op->time_step, (yf_index)vertex, &scratch, &block);
     if (status == YEEFEM_OK)
-        status = copy_block(&block, length, ends, inverse_length, inverse);
+        status = copy_block(op->space->mesh, &block, length, ends, inverse_length, inverse);
     return yf_release_after(&scratch, status);
 }

@@ -17,7 +17,7 @@ typedef struct {
 
 static bool has_reduced_edge(const yeefem_space *space, int count, const yf_index *edges) {
     for (int k = 0; k < count; k++)
-        if (yf_is_reduced(space, edges[k]))
+        if (!yf_needs_shares(space, edges[k]))
             return true;
     return false;
 }

@@ -284,10 +284,11 @@ yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
 
 void yf_find_responses(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
     const bool unit = builder->options->purpose == YF_PLAN_CURL;
+    const double unit_part = yf_has_z_edges(builder->mesh) ? 1 : 0.5;
     if (!unit)
         assemble(builder, ordinal, work);
     const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
     for (int32_t k = 0; k < builder->info[ordinal].size; k++)
         builder->plan->end_response[ends[k]] =
-            unit ? 0.5 : builder->plan->common.mass_unit / 4 / work->bands[k];
+            unit ? unit_part : builder->plan->common.mass_unit / 4 / work->bands[k];
 }

@@ -32,15 +32,16 @@ static double *side_weight(const yf_builder *builder, yf_index cell, int side) {
                                   (yf_facet_cell(builder->mesh, facet, 0) != cell)];
 }
 
-/* A hexahedron whose facets do not couple is six loops, which it shares with its neighbours. */
+/* A cell whose facets do not couple is a stencil for each, which it shares with its neighbour. */
 static bool try_to_split(const yf_builder *builder, const yf_law_site *site) {
     double mass[YF_MAX_FACETS][YF_MAX_FACETS];
     yf_cell_flux_mass(builder->mesh, site->cell, site->model->length_unit, &site->medium.nu, mass);
-    for (int f = 0; f < YF_MAX_FACETS; f++)
+    const int count = yf_cell_shape(builder->mesh, site->cell)->facet_count;
+    for (int f = 0; f < count; f++)
         for (int g = 0; g < f; g++)
             if (fabs(mass[f][g]) > 1e-13 * sqrt(mass[f][f]) * sqrt(mass[g][g]))
                 return false;
-    for (int side = 0; side < YF_MAX_FACETS; side++)
+    for (int side = 0; side < count; side++)
         *side_weight(builder, site->cell, side) = mass[side][side];
     return true;
 }
@@ -54,6 +55,8 @@ static int class_of(const yf_builder *builder, yf_index cell) {
         return (int)stencil.kind | YF_CLASS_FLIPPED | YF_CLASS_TERMS;
     if (stencil.kind == YF_STENCIL_HEXAHEDRON && try_to_split(builder, &site))
         return YF_STENCIL_LOOP | YF_CLASS_FLIPPED | YF_CLASS_SPLIT;
+    if (stencil.kind == YF_STENCIL_Z_QUADRILATERAL && try_to_split(builder, &site))
+        return YF_STENCIL_Z_FACET | YF_CLASS_SPLIT;
     const bool simplex = yf_cell_shape(builder->mesh, cell)->simplex;
     return (int)stencil.kind | (stencil.flips || !simplex ? YF_CLASS_FLIPPED : 0);
 }
@@ -86,7 +89,7 @@ static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side
     const yf_shape *shape = yf_cell_shape(builder->mesh, cell);
     const yf_index *vertices = yf_cell_vertices(builder->mesh, cell);
     yf_index first = INT32_MAX;
-    for (int c = 0; c < (side < 0 ? shape->corner_count : 4); c++) {
+    for (int c = 0; c < (side < 0 ? shape->corner_count : shape->facet_corner_count[side]); c++) {
         const yf_index ordinal =
             builder->ordinal[vertices[side < 0 ? c : shape->facet_corners[side][c]]];
         first = ordinal < first ? ordinal : first;
@@ -97,7 +100,10 @@ static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side
 /* Counts the stencils of each ordinal; or, if `place`, puts them where `next` says. */
 static void visit_stencils(const yf_builder *builder, yf_index *next, bool place) {
     for (yf_index cell = 0; cell < builder->mesh->cell_count; cell++)
-        for (int side = -1; side < (will_split(builder, cell) ? YF_MAX_FACETS : 0); side++) {
+        for (int side = -1;
+             side <
+             (will_split(builder, cell) ? yf_cell_shape(builder->mesh, cell)->facet_count : 0);
+             side++) {
             if (!has_stencil(builder, cell, side))
                 continue;
             const yf_index i = next[first_ordinal(builder, cell, side)]++;
@@ -113,7 +119,7 @@ yeefem_status yf_list_stencils(yf_builder *builder) {
     plan->cell_position = YF_NEW(&plan->common.arena, yf_batch_position, mesh->cell_count);
     yf_index *start = YF_ZEROED(&builder->scratch, yf_index, builder->vertex_count + 2);
     YF_REQUIRE_MEMORY(builder->cell_class && plan->cell_position && start);
-    if (mesh->facet_stride == YF_MAX_FACETS) {
+    if (mesh->facet_stride == (yf_has_z_edges(mesh) ? 4 : YF_MAX_FACETS)) {
         builder->side_weights =
             YF_ZEROED(&builder->scratch, double, 2 * (int64_t)mesh->facet_count);
         plan->facet_position = YF_NEW(&plan->common.arena, yf_batch_position, mesh->facet_count);

@@ -58,6 +58,11 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
     yf_corner_geometry(model->mesh, cell, first, model->length_unit, &corner);
     double mass[3][3];
     yf_corner_mass(&corner, &eps, mass);
+    if (yf_has_z_edges(model->mesh)) { /* a share is all of E, not half an unknown */
+        yf_plan_set(&plan->common, job->layout->coefficients, next,
+                    -1 / plan->common.mass_unit / (dimension + 2) * mass[2][2]);
+        return;
+    }
     int toward[YF_MAX_CORNERS] = {0}; /* the first corner's edge to each other one */
     for (int k = 0; k < dimension; k++)
         toward[yf_shape_other_corner(shape, shape->corner_edges[first][k], first)] = k;
@@ -84,7 +89,9 @@ static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_tab
         /* Entry k is one end of the stencil's edge k / 2. A periodic image that runs against its
    master has its two ends swapped, and their values negated. */
         const unsigned flip = stencil.flips >> k / 2 & 1;
-        const yf_index end = yf_end(stencil.edges[k / 2], (int)((unsigned)k % 2 ^ flip));
+        const yf_index end = elements->kind == YF_STENCIL_Z_TRIANGLE_MEAN
+                                 ? yf_end(stencil.edges[k], 0)
+                                 : yf_end(stencil.edges[k / 2], (int)((unsigned)k % 2 ^ flip));
         const int32_t place = place_of(job, patch, overlap, overlap_end, end);
 
         if (job->fill)
@@ -158,6 +165,8 @@ static void start_patch(const yf_builder *builder, int32_t p, yf_element_batch *
         (yf_element_batch){.kind = builder->mesh->dimension == 3 ? YF_STENCIL_TETRAHEDRON_MEAN
                                                                  : YF_STENCIL_TRIANGLE_MEAN,
                            .flipped = builder->space->edge_master != NULL};
+    if (yf_has_z_edges(builder->mesh))
+        elements[SIMPLICES] = (yf_element_batch){.kind = YF_STENCIL_Z_TRIANGLE_MEAN};
     *out = (yf_patch){.at = {.cut = place, .cut_reduced = place, .cell_overlap = place},
                       .earliest = p,
                       .element_batch_count = KINDS,

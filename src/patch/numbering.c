@@ -114,7 +114,7 @@ static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_ta
         const yf_stencil_id id = yf_sorted_stencil(builder, i);
         if (i + YF_LOOK_AHEAD < builder->stencil_start[past])
             yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, i + YF_LOOK_AHEAD).cell);
-        if (corners_past(builder, id.cell, past) < 2)
+        if (corners_past(builder, id.cell, past) < (yf_has_z_edges(builder->mesh) ? 1 : 2))
             continue;
         yf_stencil stencil;
         yf_stencil_edges(builder->space, id.cell, id.side, &stencil);

@@ -35,15 +35,16 @@ static inline const yf_patch_plan *yf_as_patch_plan(const yf_plan *plan) {
     return (const yf_patch_plan *)plan;
 }
 
-/* A hexahedron whose facets do not couple is split into six loops, which it shares with its
-   neighbours. `cell` may be YF_NONE. */
+/* A cell whose facets do not couple is split into a stencil for each, which it shares with its
+ neighbour. `cell` may be YF_NONE. */
 static inline bool yf_is_split(const yf_patch_plan *plan, yf_index cell) {
     return cell != YF_NONE && plan->cell_position[cell].batch == YF_NONE;
 }
 
 static inline yf_edge_places yf_patch_edge_places(const yf_plan *common, yf_index edge) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
-    yf_edge_places places = {plan->edge_place[edge], {YF_NONE, YF_NONE}, false};
+    yf_edge_places places = {
+        plan->edge_place[edge], {YF_NONE, YF_NONE}, false, yf_has_z_edges(common->space->mesh)};
     for (int side = 0; plan->end_share && side < 2; side++)
         places.shares[side] = plan->end_share[yf_end(edge, side)];
     return places;

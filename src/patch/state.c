@@ -34,12 +34,18 @@ static int loop_sign(const yf_patch_plan *plan, yf_index cell, int side) {
     return (owner == cell ? 1 : -1) * yf_cell_handedness(plan->common.space, owner);
 }
 
+/* Of a simplex. */
+static double sum_over_facets(const yf_stencil *stencil, const double values[YF_MAX_FACETS]) {
+    const double sum = values[0] + values[1] + values[2];
+    return stencil->kind == YF_STENCIL_TETRAHEDRON ? sum + values[3] : sum;
+}
+
 int yf_patch_flux_functional(const yf_plan *common, yf_index cell,
                              const double weights[YF_MAX_FACETS], yf_entry out[YF_MAX_FACETS]) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
     int count = 0;
     if (yf_is_split(plan, cell)) {
-        for (int side = 0; side < YF_MAX_FACETS; side++)
+        for (int side = 0; side < yf_flux_count(common->space->mesh, cell); side++)
             if (weights[side] != 0)
                 out[count++] = (yf_entry){state_of(plan, cell, side).first,
                                           weights[side] * loop_sign(plan, cell, side)};
@@ -53,9 +59,9 @@ int yf_patch_flux_functional(const yf_plan *common, yf_index cell,
     for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
         if (own[f] != 0)
             out[count++] = (yf_entry){first + (size_t)f * plan->layout.lanes, own[f]};
-    if (stencil.kind == YF_STENCIL_TETRAHEDRON)
-        out[count++] = (yf_entry){common->remainders + (size_t)cell,
-                                  weights[0] + weights[1] + weights[2] + weights[3]};
+    if (yf_lacks_last_flux(stencil.kind))
+        out[count++] =
+            (yf_entry){common->remainders + (size_t)cell, sum_over_facets(&stencil, weights)};
     return count;
 }
 
@@ -63,7 +69,7 @@ void yf_patch_store_fluxes(const yf_plan *common, yf_index cell, const double fl
                            void *state) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
     if (yf_is_split(plan, cell)) {
-        for (int side = 0; side < YF_MAX_FACETS; side++)
+        for (int side = 0; side < yf_flux_count(common->space->mesh, cell); side++)
             if (loop_owner(plan, cell, side) == cell)
                 yf_plan_set(common, state, state_of(plan, cell, side).first,
                             fluxes[side] * loop_sign(plan, cell, side));
@@ -71,9 +77,10 @@ void yf_patch_store_fluxes(const yf_plan *common, yf_index cell, const double fl
     }
     yf_stencil stencil;
     yf_stencil_of(common->space, cell, &stencil);
-    const double remainder = stencil.kind == YF_STENCIL_TETRAHEDRON
-                                 ? (fluxes[0] + fluxes[1] + fluxes[2] + fluxes[3]) / 4
-                                 : 0;
+    const double remainder =
+        yf_lacks_last_flux(stencil.kind)
+            ? sum_over_facets(&stencil, fluxes) / yf_flux_count(common->space->mesh, cell)
+            : 0;
     yf_plan_set(common, state, common->remainders + (size_t)cell, remainder);
     const size_t first = state_of(plan, cell, 0).first;
     for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
@@ -134,7 +141,7 @@ static void add_rows(const yf_patch_plan *plan, size_t first, int64_t count, pla
 
 static void add_cell(const yf_patch_plan *plan, yf_index cell, place_list *ghosts) {
     const yeefem_mesh *mesh = plan->common.space->mesh;
-    for (int side = 0; side < (yf_is_split(plan, cell) ? YF_MAX_FACETS : 1); side++) {
+    for (int side = 0; side < (yf_is_split(plan, cell) ? yf_flux_count(mesh, cell) : 1); side++) {
         /* Two split cells have one loop between them, which stays if one is an own cell. */
         const yf_index facet = yf_cell_facets(mesh, cell)[side];
         const yf_index *cells = yf_facet_cells(mesh, facet);

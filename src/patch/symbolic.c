@@ -61,7 +61,7 @@ static bool keeps_ratios(workspace *work, bool first, int known_filters) {
 static bool acts_on_reduced(const yeefem_space *space, const yf_star_corner *corner,
                             double m[3][3]) {
     for (int k = 0; k < 3; k++)
-        if (m[k][k] != 0 && yf_is_reduced(space, yf_end_edge(corner->ends[k])))
+        if (m[k][k] != 0 && !yf_needs_shares(space, yf_end_edge(corner->ends[k])))
             return true;
     return false;
 }
@@ -98,7 +98,8 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
     if (builder->options->purpose == YF_PLAN_CURL)
         return;
     for (int32_t c = 0; c < corner_count; c++)
-        if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex)
+        if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex &&
+            !yf_has_z_edges(builder->mesh))
             info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
     work->filters.count = 0;
     bool first = true;
@@ -181,7 +182,7 @@ static yeefem_status count_ends(yf_builder *builder) {
         builder->plan->end_slot[end] = YF_NONE;
         const yf_index ordinal = yf_end_ordinal(builder, end);
         if (ordinal != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC) &&
-            yf_master_end(space, end) == end)
+            yf_master_end(space, end) == end && yf_end_has_row(builder->mesh, end))
             builder->info[ordinal].size++;
     }
     yf_index total = 0;
@@ -209,7 +210,7 @@ static void lay_out_shared_edges(yf_builder *builder) {
         for (int64_t i = 0; i < shared->counts[way]; i++) {
             const yf_index edge = yf_master_edge(space, shared->edges[way][i]);
             builder->unreduced[edge] =
-                builder->options->purpose == YF_PLAN_LOSS_DEFECT || !yf_is_reduced(space, edge);
+                builder->options->purpose == YF_PLAN_LOSS_DEFECT || yf_needs_shares(space, edge);
         }
 }
 
@@ -219,7 +220,7 @@ static void choose_unreduced(yf_builder *builder) {
     const yf_plan_purpose purpose = builder->options->purpose;
     for (yf_index edge = 0; edge < builder->mesh->edge_count; edge++)
         builder->unreduced[edge] = (purpose == YF_PLAN_STEP || !builder->plan->common.has_terms) &&
-                                   !yf_is_reduced(builder->space, edge);
+                                   yf_needs_shares(builder->space, edge);
     const yf_plan *like = builder->options->shares_like;
     for (yf_index edge = 0; like && edge < builder->mesh->edge_count; edge++)
         builder->unreduced[edge] = like->backend->edge_places(like, edge).shares[0] != YF_NONE;

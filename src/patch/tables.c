@@ -89,7 +89,7 @@ static void fill_diagonal(const yf_builder *builder, int32_t p) {
             continue;
         double sum = 0;
         for (yf_index end = yf_end(edge, 0); end <= yf_end(edge, 1); end++)
-            if (is_unbatched(builder, end)) {
+            if (is_unbatched(builder, end) && yf_end_has_row(builder->mesh, end)) {
                 sum += plan->end_response[end];
                 plan->end_slot[end] = patch->first_diagonal_slot + number;
             }

@@ -23,12 +23,13 @@ static void store_field_range(void *job, yf_range range) {
     const transfer *copy = job;
     const yf_patch_plan *plan = copy->plan;
     const double *dofs = copy->from;
+    const int shares = yf_has_z_edges(plan->common.space->mesh) ? 1 : 2;
     for (yf_index edge = (yf_index)range.begin; edge < range.end; edge++) {
         if (plan->edge_place[edge] == YF_NONE)
             continue;
         double mean = 0;
-        for (yf_index i = yf_end(edge, 0); i <= yf_end(edge, 1); i++) {
-            double share = copy->scale / 2 * dofs[yf_end_dof(plan->common.space, i)];
+        for (yf_index i = yf_end(edge, 0); i < yf_end(edge, 0) + shares; i++) {
+            double share = copy->scale / shares * dofs[yf_end_dof(plan->common.space, i)];
             if (plan->end_share && plan->end_share[i] != YF_NONE) {
                 /* As it is stored, so that the mean is what a step would make of the two. */
                 yf_plan_set(&plan->common, copy->to, (size_t)plan->end_share[i], share);
@@ -127,7 +128,11 @@ yf_index yf_patch_pending_part(const yf_plan *common, yf_index place) {
 
 yf_index yf_patch_slot(const yf_plan *common, yf_index end, double *response) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
+    /* The row of an edge along z takes the loads of both its ends. */
+    const bool along_z = yf_has_z_edges(common->space->mesh);
+    end = along_z ? yf_end(yf_end_edge(end), 0) : end;
     *response = plan->end_response && plan->end_response[end] > 0 ? plan->end_response[end] : 1;
+    *response *= along_z ? 0.5 : 1;
     return plan->end_slot[end];
 }
 

@@ -19,6 +19,7 @@ typedef struct yf_entry {
 typedef struct yf_edge_places {
     yf_index mean, shares[2];
     bool reversed; /* those values, and the ends' states, are kept with the opposite sign */
+    bool along_z;  /* shares[0] alone stands for both ends, and so equals the mean */
 } yf_edge_places;
 
 /* State `number` of the filter of term `term`. A step adds `gain` times the filter's input. */

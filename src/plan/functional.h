@@ -1,8 +1,8 @@
 /* E and its curl as sparse functionals of a plan's vectors. Each call returns its entries' number.
 
-   A tetrahedron keeps three fluxes, since the curl of E has no divergence. If the host sets a B
-   that has some, a quarter of it goes through each facet. That part exerts no force and never
-   changes, and the state keeps it as the cell's remainder. */
+   A simplex keeps all its facets' fluxes but one, since the curl of E has no divergence. If the
+   host sets a B that has some, an equal part of it goes through each facet. That part exerts no
+   force and never changes, and the state keeps it as the cell's remainder. */
 #ifndef YF_PLAN_FUNCTIONAL_H
 #define YF_PLAN_FUNCTIONAL_H
 
@@ -19,7 +19,7 @@ static inline double yf_apply_functional(const yf_plan *plan, const void *vector
 /* weight times the unknown of an end, from the places of its master's edge; no entry on metal. */
 static inline int yf_end_entry(yf_edge_places places, yf_index master, yf_index end, double weight,
                                yf_entry *out) {
-    const yf_index share = places.shares[yf_end_side(master)];
+    const yf_index share = places.along_z ? YF_NONE : places.shares[yf_end_side(master)];
     const yf_index place = share != YF_NONE ? share : places.mean;
     if (place == YF_NONE)
         return 0;

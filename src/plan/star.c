@@ -14,12 +14,10 @@ static void describe_corner(const yeefem_space *space, yf_index cell, yf_index v
     for (int c = 1; c < shape->corner_count; c++)
         corner = vertices[c] == vertex ? c : corner;
     *out = (yf_star_corner){cell, corner, {YF_NONE, YF_NONE, YF_NONE}};
-    for (int k = 0; k < shape->dimension; k++) {
-        const int local = shape->corner_edges[corner][k];
-        const yf_index edge = yf_cell_edges(mesh, cell)[local];
-        const bool higher = vertices[yf_shape_other_corner(shape, local, corner)] < vertex;
-        if (!(space->edge_flags[edge] & YF_EDGE_PEC))
-            out->ends[k] = yf_master_end(space, yf_end(edge, higher));
+    for (int k = 0; k < 3; k++) {
+        const yf_index end = yf_corner_end(mesh, cell, corner, k);
+        if (end != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC))
+            out->ends[k] = yf_master_end(space, end);
     }
 }
 
@@ -145,6 +143,8 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     double signs[3];
     for (int k = 0; k < 3; k++)
         signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (yf_end_side(corner->ends[k]));
+    /* A share is half an end's unknown, and the one of an edge along z is all of its E. */
+    signs[2] *= yf_has_z_edges(space->mesh) ? 0.5 : 1;
     yf_corner_mass(&geometry, &site.medium.eps, out->mass);
     if (space->model->law_count > 0)
         add_facet_capacitances(space->model, corner, &geometry, out->mass);

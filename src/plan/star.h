@@ -9,7 +9,7 @@
 typedef struct yf_star_corner {
     yf_index cell;
     int corner;
-    yf_index ends[3]; /* master ends; YF_NONE on metal, and for the third in 2D */
+    yf_index ends[3]; /* masters of yf_corner_end, and YF_NONE on metal */
 } yf_star_corner;
 
 /* Returns the number of corners. `out` may be NULL. */

@@ -24,16 +24,34 @@ static inline void set_edge(const yeefem_space *space, yf_index edge, bool again
     out->flips |= (unsigned)(yf_end_side(end)) << place;
 }
 
-static void simplex_edges(const yeefem_space *space, yf_index cell, yf_stencil *out) {
-    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
-    const yf_index *edges = yf_cell_edges(space->mesh, cell);
+static void sort_corners(const yf_shape *shape, const yf_index *vertices, yf_stencil *out) {
     for (int c = 0; c < shape->corner_count; c++) {
         int below = 0;
         for (int other = 0; other < shape->corner_count; other++)
             below += vertices[other] < vertices[c];
         out->corners[below] = c;
     }
+}
+
+static void z_edges(const yeefem_space *space, yf_index cell, int side, yf_stencil *out) {
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
+    out->kind = side >= 0        ? YF_STENCIL_Z_FACET
+                : shape->simplex ? YF_STENCIL_Z_TRIANGLE
+                                 : YF_STENCIL_Z_QUADRILATERAL;
+    if (shape->simplex)
+        sort_corners(shape, yf_cell_vertices(space->mesh, cell), out);
+    for (int k = 0; k < yf_stencil_shapes[out->kind].edge_count; k++) {
+        const int corner = side >= 0        ? shape->facet_corners[side][k]
+                           : shape->simplex ? out->corners[k]
+                                            : k;
+        set_edge(space, yf_cell_edges(space->mesh, cell)[corner], false, k, out);
+    }
+}
+
+static void simplex_edges(const yeefem_space *space, yf_index cell, yf_stencil *out) {
+    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
+    const yf_index *edges = yf_cell_edges(space->mesh, cell);
+    sort_corners(shape, yf_cell_vertices(space->mesh, cell), out);
     for (int k = 0; k < shape->edge_count; k++) {
         const int from = out->corners[shape->edge_corners[k][0]];
         const int to = out->corners[shape->edge_corners[k][1]];
@@ -47,7 +65,9 @@ void yf_stencil_edges(const yeefem_space *space, yf_index cell, int side, yf_ste
     const yf_index *edges = yf_cell_edges(space->mesh, cell);
     out->kind = side >= 0 ? YF_STENCIL_LOOP : kind_of_type[space->mesh->cell_types[cell]];
     out->flips = 0;
-    if (shape->simplex) {
+    if (yf_has_z_edges(space->mesh)) {
+        z_edges(space, cell, side, out);
+    } else if (shape->simplex) {
         simplex_edges(space, cell, out);
     } else if (out->kind == YF_STENCIL_LOOP) {
         for (int k = 0; k < 4; k++) {
@@ -98,18 +118,20 @@ void yf_stencil_of(const yeefem_space *space, yf_index cell, yf_stencil *out) {
     out->sign = tangents_of(space, cell, out, tangents) > 0 ? 1 : -1;
     for (int f = 0; f < YF_MAX_FACETS; f++)
         out->sides[f] = f;
-    if (out->kind == YF_STENCIL_TETRAHEDRON) {
-        /* Flux f runs along edge f, so into the cell through the facet that faces corner f + 1.
-           The mesh's facet 3 - c faces its corner c. */
+    if (yf_lacks_last_flux(out->kind)) {
+        /* Flux f runs from corner 0 to corner f + 1, so into the cell through the facet that faces
+           that corner. */
+        static const uint8_t facing[2][4] = {{1, 2, 0}, {3, 2, 1, 0}};
+        const int dimension = space->mesh->dimension;
         out->sign = -out->sign;
-        for (int f = 0; f < 4; f++)
-            out->sides[f] = 3 - out->corners[(f + 1) % 4];
+        for (int f = 0; f <= dimension; f++)
+            out->sides[f] = facing[dimension - 2][out->corners[(f + 1) % (dimension + 1)]];
     }
 }
 
 void yf_stencil_flux_mass(const yeefem_space *space, yf_index cell, const yf_stencil *stencil,
                           const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
-    if (stencil->kind != YF_STENCIL_TETRAHEDRON && stencil->kind != YF_STENCIL_TRIANGLE) {
+    if (!yf_lacks_last_flux(stencil->kind) && stencil->kind != YF_STENCIL_TRIANGLE) {
         yf_scheme_flux_mass(space, cell, nu, out);
         return;
     }
@@ -119,19 +141,22 @@ void yf_stencil_flux_mass(const yeefem_space *space, yf_index cell, const yf_ste
         out[0][0] = 2 * nu->zz * inverse;
         return;
     }
-    /* B is the sum of 2 flux[f] tangents[f] / determinant, in a sixth of that volume. */
-    for (int f = 0; f < 3; f++) {
+    /* In 3D, B is the sum of 2 flux[f] tangents[f] / determinant, in a sixth of that volume. In 2D
+       there is no factor 2, and the area is half the determinant. */
+    const double factor = stencil->kind == YF_STENCIL_TETRAHEDRON ? 2.0 / 3 : 0.5;
+    for (int f = 0; f < space->mesh->dimension; f++) {
         double image[3];
         yf_tensor_apply(nu, tangents[f], image);
         for (int g = 0; g <= f; g++)
-            out[f][g] = out[g][f] = yf_dot(image, tangents[g]) * inverse * (2.0 / 3);
+            out[f][g] = out[g][f] = yf_dot(image, tangents[g]) * inverse * factor;
     }
 }
 
 void yf_stencil_weights(const yf_stencil *stencil, const double weights[YF_MAX_FACETS],
                         double out[YF_MAX_FACETS]) {
-    const double implied = stencil->kind == YF_STENCIL_TETRAHEDRON ? weights[stencil->sides[3]] : 0;
-    for (int f = 0; f < yf_stencil_shapes[stencil->kind].flux_count; f++)
+    const int count = yf_stencil_shapes[stencil->kind].flux_count;
+    const double implied = yf_lacks_last_flux(stencil->kind) ? weights[stencil->sides[count]] : 0;
+    for (int f = 0; f < count; f++)
         out[f] = stencil->sign * (weights[stencil->sides[f]] - implied);
 }
 

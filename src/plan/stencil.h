@@ -19,6 +19,11 @@ typedef struct yf_stencil {
     int corners[4]; /* of a simplex, by rising vertex number, which fixes its edges' directions */
 } yf_stencil;
 
+/* Whether the kind leaves out the cell's last flux. */
+static inline bool yf_lacks_last_flux(yf_stencil_kind kind) {
+    return kind == YF_STENCIL_TETRAHEDRON || kind == YF_STENCIL_Z_TRIANGLE;
+}
+
 /* The kind, edges and flips alone. `side` is a facet, or -1 for the cell. */
 void yf_stencil_edges(const yeefem_space *space, yf_index cell, int side, yf_stencil *out);
 

@@ -1,6 +1,7 @@
 /* Ports are declared on the model, since their sheets are part of the operator. */
 #include "port/profile.h"
 
+#include "mesh/z_edges.h"
 #include "model/facet.h"
 #include "port/list.h"
 #include "source/source.h"
@@ -129,11 +130,12 @@ static yeefem_status sample_facet(const yeefem_mesh *mesh, const declaration *po
         for (int k = 0; k < dimension; k++)
             points[i * dimension + k] = lower[k] + (0.5 + (i % 2 - 0.5) / sqrt(3)) * tangents[i][k];
     }
+    const yf_components components = yf_field_components(mesh, true);
     if (port->profile(port->user, 0, count, points, values) != 0)
         return YF_FAIL(YEEFEM_STOPPED, "the profile's function stopped the call");
     for (int i = 0; i < count; i++) {
-        for (int k = 0; k < dimension; k++)
-            along[i] += values[i * dimension + k] * tangents[i][k];
+        for (int k = 0; k < components.count; k++)
+            along[i] += values[i * components.count + k] * tangents[i][components.first + k];
         if (!isfinite(along[i]))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the profile is not finite at %s",
                            yf_point_text(dimension, points + (size_t)i * dimension).text);
@@ -203,6 +205,9 @@ yeefem_status yeefem_model_add_lumped_port_impl(yeefem_model *model, int32_t fac
                                                 double resistance, int64_t length,
                                                 const double *direction) {
     YF_REQUIRE(model);
+    if (yf_has_z_edges(model->mesh))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "with E along z there is no voltage across a "
+                                                 "facet, and so no lumped port; use a wave port");
     YF_TRY(yf_check_value("resistance", resistance, YF_SMALLEST_VALUE));
     declaration port = {.port = {YF_PORT_LUMPED, facet_tag, .resistance = resistance}};
     YF_TRY(yf_read_vector("direction", length, direction, model->mesh->dimension, port.vector));
@@ -244,6 +249,9 @@ yeefem_status yeefem_model_add_waveguide_port_impl(yeefem_model *model, int32_t 
     YF_REQUIRE(model);
     YF_REQUIRE(profile);
     YF_REQUIRE_ENUM(kind, YEEFEM_MODE_TM, yeefem_mode_kind);
+    if (kind == YEEFEM_MODE_TM && yf_has_z_edges(model->mesh))
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "E along z is transverse to any guide, so its modes are YEEFEM_MODE_TE");
     YF_TRY(yf_check_value("cutoff", cutoff, 0));
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     if (frequency <= cutoff)

@@ -219,7 +219,11 @@ static const char *turn_medium(const yf_face *face, yf_face_facet *facet) {
     double coupling = fabs(entry(face, eps, 0, 2));
     facet->plane_eps = (yf_plane_tensor){e, e, 0, entry(face, eps, 2, 2)};
     facet->plane_nu = (yf_plane_tensor){n, n, 0, n};
-    if (face->dimension == 3) {
+    if (face->along_z) {
+        const double across = entry(face, nu, 0, 0);
+        facet->plane_nu = (yf_plane_tensor){across, across, 0, entry(face, nu, 2, 2)};
+        coupling = fabs(e) / across * fabs(entry(face, nu, 0, 2));
+    } else if (face->dimension == 3) {
         facet->plane_eps.yy = entry(face, eps, 1, 1);
         facet->plane_eps.xy = entry(face, eps, 0, 1);
         facet->plane_nu = (yf_plane_tensor){n, entry(face, nu, 0, 0), -entry(face, nu, 0, 1),
@@ -303,9 +307,13 @@ yeefem_status yf_gather_face(const yeefem_model *model, const yf_port *port,
                        "tag %d has %" PRId64 " facets, and a wave port needs from 1 to %d",
                        (int)port->tag, all.count, YF_MOST_FACE_FACETS);
     qsort(all.items, (size_t)all.count, sizeof *own, by_name);
-    *out =
-        (yf_face){port->tag, mesh->dimension, (yf_index)all.count,
-                  all.items, .uniform = true, .hash = yf_hash_numbers(0, 1, &model->length_unit)};
+    *out = (yf_face){port->tag,
+                     mesh->dimension,
+                     yf_has_z_edges(mesh),
+                     (yf_index)all.count,
+                     all.items,
+                     .uniform = true,
+                     .hash = yf_hash_numbers(0, 1, &model->length_unit)};
     find_axes(out);
     find_origin(out);
     out->wavenumber =

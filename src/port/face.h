@@ -38,6 +38,7 @@ typedef struct yf_face_facet {
 typedef struct yf_face {
     int32_t tag;
     int dimension; /* the mesh's */
+    bool along_z;  /* E is, and so along axes[1] */
     yf_index count;
     yf_face_facet *facets;
     double origin[3], axes[3][3], size;

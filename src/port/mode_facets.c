@@ -100,6 +100,42 @@ static void finish_facet(const yf_face *face, const yf_face_facet *facet, facet_
     }
 }
 
+static void take_profiles(const yf_mode *mode, facet_mode *all) {
+    const yf_face *face = &mode->problem.face;
+    const yf_section *section = &mode->problem.section;
+    for (yf_index e = 0; e < section->element_count; e++)
+        for (int side = 0; side < yf_element_edge_count(section); side++)
+            add_profile(mode, e, side, all + section->elements[e].facet);
+    for (yf_index f = 0; f < face->count; f++)
+        finish_facet(face, face->facets + f, all + f);
+}
+
+/* With E along z the facet's edge k stands at its corner k. */
+static void add_z_point(const yf_mode *mode, const yf_section_point *at, facet_mode *out) {
+    const yf_simplex coarse = half_of(&mode->problem.face, at->facet, 0);
+    const yf_mode_field field = yf_field_at(&mode->problem, at, mode->x);
+    double weight[2], l[3];
+    yf_mode_weight(mode, at, &field, weight);
+    yf_barycentric(&coarse, at->position, l);
+    for (int end = 0; end < 4; end++)
+        if (!at->facet->solid && !(at->facet->metal >> end / 2 & 1))
+            out->weights[end] += at->weight * weight[1] * l[end / 2] / 2;
+}
+
+static void take_z_profiles(const yf_mode *mode, facet_mode *all) {
+    const yf_section *section = &mode->problem.section;
+    for (yf_index e = 0; e < section->element_count; e++)
+        for (int end = 0; end < 8; end++) {
+            const yf_section_element *element = section->elements + e;
+            const yf_index vertex = element->vertices[end / 4];
+            if (vertex != section->facet_vertices[element->facet][end / 2 % 2])
+                continue;
+            const yf_section_point at =
+                yf_point_in_element(&mode->problem, e, section->points[vertex]);
+            all[element->facet].profile[end % 4] = yf_field_at(&mode->problem, &at, mode->x).e[1];
+        }
+}
+
 static double dot(const double a[YF_MAX_FACET_ENDS], const double b[YF_MAX_FACET_ENDS]) {
     double sum = 0;
     for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
@@ -232,13 +268,13 @@ yeefem_status yf_put_mode_on_facets(const yeefem_mesh *mesh, const yf_mode *mode
     YF_REQUIRE_MEMORY(all);
     for (int64_t q = 0; q < yf_quadrature_count(problem); q++) {
         const yf_section_point at = yf_quadrature_point(problem, q);
-        add_weights(mode, &at, all + section->elements[at.element].facet);
+        (problem->face.along_z ? add_z_point
+                               : add_weights)(mode, &at, all + section->elements[at.element].facet);
     }
-    for (yf_index e = 0; e < section->element_count; e++)
-        for (int side = 0; side < yf_element_edge_count(section); side++)
-            add_profile(mode, e, side, all + section->elements[e].facet);
-    for (yf_index f = 0; f < problem->face.count; f++)
-        finish_facet(&problem->face, problem->face.facets + f, all + f);
+    if (problem->face.along_z)
+        take_z_profiles(mode, all);
+    else
+        take_profiles(mode, all);
     const double square = scale_facets(mode, all);
     if (square == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d are too few to carry mode %d",
@@ -248,8 +284,9 @@ yeefem_status yf_put_mode_on_facets(const yeefem_mesh *mesh, const yf_mode *mode
         memcpy(parts[i].profile, own->profile, sizeof own->profile);
         memcpy(parts[i].weights, own->weights, sizeof own->weights);
     }
-    double resistance = 0;
-    YF_TRY(sheet_resistance(mode, all, square, scratch, &resistance));
+    double resistance = 1 / square;
+    if (!problem->face.along_z) /* which has no gradients */
+        YF_TRY(sheet_resistance(mode, all, square, scratch, &resistance));
     port->conductance = resistance / port->resistance;
     return YEEFEM_OK;
 }

@@ -82,11 +82,26 @@ static double cross(const double a[2], const double b[2]) {
     return a[0] * b[1] - a[1] * b[0];
 }
 
+/* E along z is continuous across the face, and has the unknowns of the potential. */
+static void find_z_basis(const yf_section_point *at, yf_mode_field basis[WIDTH]) {
+    const double *l = at->barycentric, slope = at->simplex.gradients[1][0];
+    const double values[] = {l[0], l[1], l[0] * l[1]},
+                 slopes[] = {-slope, slope, (l[0] - l[1]) * slope};
+    memset(basis, 0, WIDTH * sizeof *basis);
+    for (int i = 0; i < 3; i++)
+        basis[POTENTIAL + (i < 2 ? i : ON_EDGES)] =
+            (yf_mode_field){{0, values[i]}, {0, values[i]}, .curl = slopes[i]};
+}
+
 /* Whitney's functions run from an edge's lower vertex. Each inner function is one of them times the
    coordinate of the opposite corner. */
-static void find_basis(const yf_section *section, const yf_section_point *at,
+static void find_basis(const yf_mode_problem *problem, const yf_section_point *at,
                        yf_mode_field basis[WIDTH]) {
-    const yf_index *vertices = section->elements[at->element].vertices;
+    if (problem->face.along_z) {
+        find_z_basis(at, basis);
+        return;
+    }
+    const yf_index *vertices = problem->section.elements[at->element].vertices;
     const double *l = at->barycentric;
     memset(basis, 0, WIDTH * sizeof *basis);
     for (int a = 0; a < 3; a++) {
@@ -117,7 +132,7 @@ yf_mode_field yf_field_at(const yf_mode_problem *problem, const yf_section_point
                           const double *x) {
     const yf_index *unknowns = problem->connectivity.unknowns + (size_t)at->element * WIDTH;
     yf_mode_field basis[WIDTH], sum = {.p = 0};
-    find_basis(&problem->section, at, basis);
+    find_basis(problem, at, basis);
     for (int i = 0; i < WIDTH; i++) {
         const double value = unknowns[i] == YF_NONE ? 0 : x[unknowns[i]];
         for (int k = 0; k < 2; k++) {
@@ -190,6 +205,23 @@ static yeefem_status number_unknowns(const yf_section *section, yf_arena *scratc
     return YEEFEM_OK;
 }
 
+static yeefem_status number_z_unknowns(const yf_section *section, yf_arena *scratch,
+                                       yf_connectivity *out) {
+    yf_index *at_vertices = YF_UNSET(scratch, yf_index, section->vertex_count);
+    YF_REQUIRE_MEMORY(at_vertices);
+    for (yf_index e = 0; e < section->element_count; e++) {
+        yf_index *own = out->unknowns + (size_t)e * WIDTH + POTENTIAL;
+        for (int c = 0; c < 2; c++) {
+            const yf_index vertex = section->elements[e].vertices[c];
+            if (section->conductors[vertex] == YF_NONE)
+                own[c] = take(at_vertices + vertex, &out->unknown_count);
+            out->centres[e][0] += section->points[vertex][0];
+        }
+        own[ON_EDGES] = out->unknown_count++;
+    }
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_lay_out_modes(yf_mode_problem *problem, yf_arena *arena) {
     YF_TRY(yf_make_section(&problem->face, arena, &problem->section));
     const yf_index elements = problem->section.element_count;
@@ -199,7 +231,8 @@ yeefem_status yf_lay_out_modes(yf_mode_problem *problem, yf_arena *arena) {
                           yf_allocate_zeroed(arena, elements, sizeof *mesh->centres)};
     YF_REQUIRE_MEMORY(mesh->unknowns && mesh->centres);
     yf_arena scratch = yf_arena_like(arena);
-    YF_TRY(yf_release_after(&scratch, number_unknowns(&problem->section, &scratch, mesh)));
+    YF_TRY(yf_release_after(&scratch, (problem->face.along_z ? number_z_unknowns : number_unknowns)(
+                                          &problem->section, &scratch, mesh)));
     YF_TRY(yf_sparse_analyse(mesh, arena, &problem->factor));
     const int64_t entries = problem->factor.starts[problem->factor.size];
     problem->shifted = YF_NEW(arena, double, entries);
@@ -224,7 +257,7 @@ static void add_point(const yf_mode_problem *problem, const yf_section_point *at
     const double k2 = problem->face.wavenumber * problem->face.wavenumber;
     const yf_plane_tensor *eps = &at->facet->plane_eps, *nu = &at->facet->plane_nu;
     yf_mode_field basis[WIDTH];
-    find_basis(&problem->section, at, basis);
+    find_basis(problem, at, basis);
     for (int j = 0; j < WIDTH; j++) {
         yf_mode_field g = {.curl = at->weight * nu->normal * basis[j].curl,
                            .p = -at->weight * k2 * eps->normal * basis[j].p};

@@ -44,6 +44,13 @@ void yf_weigh_profile(const yeefem_model *model, const yf_port_facet *part,
     const yf_index cell = yf_facet_cell(mesh, part->facet, 0);
     const int side = yf_cell_side(mesh, cell, part->facet);
     memset(out, 0, YF_MAX_FACET_ENDS * sizeof *out);
+    if (yf_has_z_edges(mesh)) { /* the two ends at a vertex share half of the facet */
+        double normal[3];
+        const double quarter = yf_facet_area(mesh, part->facet, normal) * model->length_unit / 4;
+        for (int end = 0; end < 2 * outline.edge_count; end++)
+            out[end] = quarter * part->profile[end];
+        return;
+    }
     for (int i = 0; i < outline.vertex_count; i++)
         weigh_corner(model, part, &outline, cell, yf_cell_shape(mesh, cell)->facet_corners[side][i],
                      out);

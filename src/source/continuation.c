@@ -1,5 +1,6 @@
 #include "source/continuation.h"
 
+#include "mesh/z_edges.h"
 #include "model/pml.h"
 #include "space/adjustment.h"
 
@@ -49,7 +50,7 @@ static bool same_end(const yf_plan *const plans[2], yf_index end) {
         const yf_backend *backend = plans[k]->backend;
         yf_end_functional(plans[k], end, 1, entries + k);
         slots[k] = backend->slot(plans[k], end, responses + k);
-        if (backend->edge_places(plans[k], yf_end_edge(end)).shares[0] != YF_NONE)
+        if (backend->edge_places(plans[k], yf_end_edge(end)).shares[yf_end_side(end)] != YF_NONE)
             counts[k] = backend->end_states(plans[k], end, states[k]);
     }
     return entries[0].place == entries[1].place && entries[0].weight == entries[1].weight &&
@@ -135,12 +136,13 @@ int32_t yf_evaluate_stretched(void *stretched, double time, int64_t count, const
     const yf_stretched_field *self = stretched;
     const int dimension = self->model->mesh->dimension;
     const int32_t answer = self->field(self->user, time, count, points, values);
-    for (int64_t i = 0; answer == 0 && i < count * dimension; i += dimension) {
-        const double point[3] = {points[i], points[i + 1], dimension == 3 ? points[i + 2] : 0};
+    const yf_components components = yf_field_components(self->model->mesh, true);
+    for (int64_t i = 0; answer == 0 && i < count; i++, points += dimension) {
+        const double point[3] = {points[0], points[1], dimension == 3 ? points[2] : 0};
         const yf_stretch stretch = yf_pml_stretch(self->model, point);
-        for (int axis = 0; axis < dimension; axis++) {
+        for (int axis = components.first; axis < components.first + components.count; axis++) {
             const double a = stretch.rates[(axis + 1) % 3], b = stretch.rates[(axis + 2) % 3];
-            values[i + axis] *= self->order == 0 ? a + b : a * b;
+            *values++ *= self->order == 0 ? a + b : a * b;
         }
     }
     return answer;

@@ -113,9 +113,10 @@ static yeefem_status attach_density(yeefem_stepper *stepper, const density_sourc
     yf_continuation continuation;
     YF_TRY(continue_density(stepper, source, arena, &continuation));
     YF_TRY(yf_source_attach(stepper, plugin, load, arena, &source->injection));
-    /* In 2D a surface current into the layer runs along its normal, which is not stretched. */
+    /* With H along z a surface current into the layer runs along its normal, which is not
+     * stretched. */
     yf_commit_continuation(stepper, &continuation,
-                           yf_stepper_mesh(stepper)->dimension == 2 &&
+                           !yf_has_facet_fluxes(yf_stepper_mesh(stepper)) &&
                                kinds[source->kind].on_facets);
     return YEEFEM_OK;
 }

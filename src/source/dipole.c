@@ -2,6 +2,7 @@
    there: so the two are reciprocal. */
 #include "source/source.h"
 
+#include "mesh/z_edges.h"
 #include "space/element.h"
 #include "space/site.h"
 
@@ -58,10 +59,9 @@ yeefem_status yeefem_stepper_add_electric_dipole_impl(yeefem_stepper *stepper, i
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_REQUIRE(waveform);
-    const int dimension = mesh->dimension;
     dipole source = {.name = "electric dipole", .basis = yf_element_edge_basis};
-    YF_TRY(yf_read_vector("position", length, position, dimension, source.position));
-    YF_TRY(yf_read_vector("moment", length, moment, dimension, source.moment));
+    YF_TRY(yf_read_vector_pair(mesh, length, "position", position, "moment", moment,
+                               source.position, source.moment));
     return add_dipole(stepper, &source, waveform);
 }
 
@@ -76,8 +76,9 @@ yeefem_status yeefem_stepper_add_magnetic_dipole_impl(yeefem_stepper *stepper,
     const int dimension = mesh->dimension;
     dipole source = {.name = "magnetic dipole", .basis = yf_element_curl_basis};
     YF_TRY(yf_read_vector("position", position_length, position, dimension, source.position));
-    YF_TRY(yf_read_vector("moment", moment_length, moment, dimension == 3 ? 3 : 1, source.moment));
-    if (dimension == 2) {
+    const int components = yf_field_components(mesh, false).count;
+    YF_TRY(yf_read_vector("moment", moment_length, moment, components, source.moment));
+    if (components == 1) {
         source.moment[2] = source.moment[0];
         source.moment[0] = 0;
     }

@@ -34,7 +34,7 @@ static yeefem_status add_whole(yf_plugin *plugin, yeefem_stepper *stepper) {
     memset(load->values, 0, (size_t)load->length * sizeof *load->values);
     YF_TRY(check_answer(load->whole(load->user, time, load->length, load->values), time));
     YF_TRY(yf_check_finite("load", load->length, load->values));
-    for (yf_index end = 0; load->form == YEEFEM_LOAD_DIRECT && end < yf_end_count(space->mesh);
+    for (yf_index end = 0; load->end_values != load->values && end < yf_end_count(space->mesh);
          end++)
         load->end_values[end] = load->values[yf_end_dof(space, end)] *
                                 (yf_is_reduced(space, yf_end_edge(end)) ? 0.5 : 1);
@@ -117,6 +117,9 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
     settings.plugin = (yf_plugin){.class = settings.whole ? &whole_class : &sparse_class,
                                   .fingerprint = yf_fingerprint_numbers(fingerprint, 1, &end_time),
                                   .end_time = end_time};
+    /* With E along z the full space is the space itself. */
+    if (yf_has_z_edges(space->mesh))
+        settings.form = YEEFEM_LOAD_DIRECT;
     settings.length =
         settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space->mesh);
     yf_arena arena = yf_arena_like(&stepper->arena);

@@ -13,6 +13,7 @@
 #include "source/source.h"
 #include "source/tfsf_layer.h"
 
+#include "mesh/z_edges.h"
 #include "space/element.h"
 
 enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
@@ -138,7 +139,8 @@ static void add_mass(const wave_setting *setting, yf_index cell, int c, const pl
     yf_corner_mass(&corner, &setting->layer.medium.eps, mass);
     const uint8_t *own = yf_cell_shape(mesh, cell)->corner_edges[c];
     const yf_index *edges = yf_cell_edges(mesh, cell);
-    for (int j = 0; j < mesh->dimension; j++) {
+    /* An edge along z is coupled to no other, so the mass has no jump. */
+    for (int j = 0; !yf_has_z_edges(mesh) && j < mesh->dimension; j++) {
         const yf_index edge = edges[own[j]];
         const bool higher = yf_edge_vertices(mesh, edge)[0] != vertex;
         double sum = 0;
@@ -162,9 +164,9 @@ static void cell_stiffness(const wave_setting *setting, yf_index cell,
     yf_cell_flux_mass(mesh, cell, setting->space->model->length_unit, &setting->layer.medium.nu,
                       mass);
     memset(out, 0, YF_MAX_EDGES * sizeof *out);
-    for (int f = 0; f < yf_flux_count(shape); f++)
+    for (int f = 0; f < yf_flux_count(mesh, cell); f++)
         for (int j = 0; j < shape->edge_count; j++)
-            for (int g = 0; curl[f][j] != 0 && g < yf_flux_count(shape); g++)
+            for (int g = 0; curl[f][j] != 0 && g < yf_flux_count(mesh, cell); g++)
                 for (int k = 0; k < shape->edge_count; k++)
                     out[j][k] += curl[f][j] * mass[f][g] * curl[g][k];
 }
@@ -333,9 +335,8 @@ yeefem_status yeefem_stepper_add_plane_wave_impl(yeefem_stepper *stepper, int32_
     YF_REQUIRE(waveform);
     YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
     wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
-    const int dimension = mesh->dimension;
-    YF_TRY(yf_read_vector("direction", length, direction, dimension, setting.direction));
-    YF_TRY(yf_read_vector("amplitude", length, amplitude, dimension, setting.amplitude));
+    YF_TRY(yf_read_vector_pair(mesh, length, "direction", direction, "amplitude", amplitude,
+                               setting.direction, setting.amplitude));
     yf_arena scratch = yf_arena_like(&stepper->arena), arena = yf_arena_like(&stepper->arena);
     const yeefem_status status =
         attach_wave(stepper, cell_tag, &setting, waveform, &scratch, &arena);

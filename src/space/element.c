@@ -24,6 +24,15 @@ static void reference_tangents(const yf_shape *shape, int corner, double out[3][
     }
 }
 
+/* Each end of an edge along z has half of its vertex's basis function. */
+static void init_z_ends(yf_element *element, const yf_index *edges) {
+    for (int end = 0; end < element->end_count; end++) {
+        element->ends[end] = yf_end(edges[end / 2], end % 2);
+        element->end_corners[end] = (uint8_t)(end / 2);
+        memcpy(element->end_vectors[end], (const double[3]){0, 0, 0.5}, 3 * sizeof(double));
+    }
+}
+
 void yf_element_init(yf_element *element, const yeefem_model *model, yf_index cell) {
     const yf_shape *shape = yf_cell_shape(model->mesh, cell);
     const yf_index *vertices = yf_cell_vertices(model->mesh, cell);
@@ -32,6 +41,10 @@ void yf_element_init(yf_element *element, const yeefem_model *model, yf_index ce
     element->cell = cell;
     element->end_count = 2 * shape->edge_count;
     element->has_map = false;
+    if (yf_has_z_edges(model->mesh)) {
+        init_z_ends(element, yf_cell_edges(model->mesh, cell));
+        return;
+    }
     for (int c = 0; c < shape->corner_count; c++) {
         double tangents[3][3];
         double duals[3][3];
@@ -94,7 +107,7 @@ void yf_element_edge_basis(const yf_element *element, double out[YF_MAX_ENDS][3]
 }
 
 void yf_element_flux_basis(const yf_element *element, double out[YF_MAX_FACETS][3]) {
-    for (int f = 0; f < yf_flux_count(element->shape); f++) {
+    for (int f = 0; f < yf_flux_count(element->model->mesh, element->cell); f++) {
         double fluxes[YF_MAX_FACETS] = {0};
         fluxes[f] = 1;
         yf_corner_field field;
@@ -109,7 +122,7 @@ void yf_element_curl_basis(const yf_element *element, double out[YF_MAX_ENDS][3]
     yf_element_flux_basis(element, flux_basis);
     yf_cell_curl(element->model->mesh, element->cell, curl);
     memset(out, 0, YF_MAX_ENDS * sizeof out[0]);
-    for (int f = 0; f < yf_flux_count(element->shape); f++)
+    for (int f = 0; f < yf_flux_count(element->model->mesh, element->cell); f++)
         for (int k = 0; k < element->shape->edge_count; k++)
             for (int end = 2 * k; end < 2 * k + 2; end++)
                 yf_add_scaled(out[end], 0.5 * curl[f][k], flux_basis[f]);
@@ -138,14 +151,14 @@ void yf_corner_field_from_fluxes(const yf_element *element, const double fluxes[
                                  yf_corner_field *out) {
     const yf_shape *shape = element->shape;
     *out = (yf_corner_field){.magnetic = true};
-    if (shape->dimension == 2) {
+    if (!yf_has_facet_fluxes(element->model->mesh)) {
         out->vectors[0][2] = fluxes[0] / cell_area(element);
         return;
     }
     for (int c = 0; c < shape->corner_count; c++) {
         double tangents[3][3];
         reference_tangents(shape, c, tangents);
-        for (int k = 0; k < 3; k++) {
+        for (int k = 0; k < shape->dimension; k++) {
             /* Edge k leads away from this facet, which is half a parallelogram or a whole one. */
             const int facet = shape->corner_facets[c][k];
             const double per_area = shape->facet_corner_count[facet] == 3 ? 2 : 1;
@@ -155,7 +168,7 @@ void yf_corner_field_from_fluxes(const yf_element *element, const double fluxes[
 }
 
 void yf_element_value(const yf_element *element, const yf_corner_field *field, double out[3]) {
-    if (field->magnetic && element->shape->dimension == 2) {
+    if (field->magnetic && !yf_has_facet_fluxes(element->model->mesh)) {
         memcpy(out, field->vectors[0], sizeof field->vectors[0]);
         return;
     }

@@ -3,8 +3,8 @@
    The edge values at a corner fix a vector on the reference cell, and so do the fluxes. The
    corners' vectors are blended by the shape functions. E is the covariant map of the result, and B
    in 3D its Piola map. On a simplex these are the linear edge elements and the Raviart-Thomas ones.
-   In 2D, B is the flux over the area. curl E is the B whose fluxes are the circulations of E, which
-   is the curl that the scheme steps with.
+   B along z is the flux over the area, and E along z is blended as it is. curl E is the B whose
+   fluxes are the circulations of E, which is the curl that the scheme steps with.
 
        yf_element element;
        yf_element_init(&element, model, cell);
@@ -58,8 +58,8 @@ void yf_element_flux_basis(const yf_element *element, double out[YF_MAX_FACETS][
 
 /* The place of one of the cell's fluxes in a vector of B, and the sign that it has there. */
 static inline yf_index yf_flux_number(const yeefem_mesh *mesh, yf_index cell, int flux, int *sign) {
-    const yf_index number = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[flux] : cell;
-    *sign = mesh->dimension == 2 || yf_facet_cell(mesh, number, 0) == cell ? 1 : -1;
+    const yf_index number = yf_has_facet_fluxes(mesh) ? yf_cell_facets(mesh, cell)[flux] : cell;
+    *sign = !yf_has_facet_fluxes(mesh) || yf_facet_cell(mesh, number, 0) == cell ? 1 : -1;
     return number;
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "ghost/cells.h"
+#include "mesh/z_edges.h"
 #include "space/adjustment.h"
 
 #include <yeefem/field.h>
@@ -29,9 +30,8 @@ static yeefem_status check_field(const char *function, const yeefem_space *space
     YF_TRY(yf_check_array(function, "vector", vector, length,
                           electric ? space->dof_count : yeefem_space_flux_count(space),
                           electric ? "one for each unknown of E" : "one for each flux of B"));
-    const int dimension = space->mesh->dimension;
-    *out = (discrete_field){space, kind, vector,
-                            kind == YEEFEM_FIELD_E || dimension == 3 ? dimension : 1};
+    const yf_components components = yf_field_components(space->mesh, kind == YEEFEM_FIELD_E);
+    *out = (discrete_field){space, kind, vector, components.count};
     return YEEFEM_OK;
 }
 
@@ -40,7 +40,7 @@ static void read_cell(const discrete_field *field, const yf_element *element,
     const yeefem_mesh *mesh = field->space->mesh;
     double fluxes[YF_MAX_FACETS] = {0};
     if (field->kind == YEEFEM_FIELD_B || field->kind == YEEFEM_FIELD_H) {
-        for (int f = 0; f < yf_flux_count(element->shape); f++) {
+        for (int f = 0; f < yf_flux_count(mesh, element->cell); f++) {
             int sign = 0;
             fluxes[f] = field->vector[yf_flux_number(mesh, element->cell, f, &sign)];
             fluxes[f] *= sign;
@@ -57,7 +57,7 @@ static void read_cell(const discrete_field *field, const yf_element *element,
     }
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, element->cell, curl);
-    for (int f = 0; f < yf_flux_count(element->shape); f++)
+    for (int f = 0; f < yf_flux_count(mesh, element->cell); f++)
         for (int k = 0; k < element->shape->edge_count; k++)
             fluxes[f] += curl[f][k] * (ends[2 * k] + ends[2 * k + 1]) / 2;
     yf_corner_field_from_fluxes(element, fluxes, out);

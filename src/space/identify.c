@@ -38,7 +38,7 @@ static void unite_facets(const yeefem_mesh *mesh, yf_index facet, yf_index partn
         yf_unite(vertex_master, from.vertices[i], images[i]);
     }
     for (int i = 0; i < from.edge_count; i++) {
-        const yf_index next = images[i + 1 < from.vertex_count ? i + 1 : 0];
+        const yf_index next = images[yf_has_z_edges(mesh) ? i : (i + 1) % from.vertex_count];
         yf_unite(edge_master, from.edges[i], yf_mesh_find_edge(mesh, images[i], next));
     }
 }

@@ -2,6 +2,8 @@
 #include "space/integration.h"
 #include "space/space.h"
 
+#include "mesh/z_edges.h"
+
 #include <yeefem/field.h>
 
 #include <string.h>
@@ -27,8 +29,10 @@ static void fit_edge(const yeefem_space *space, yf_index edge, const yf_quadratu
     yf_edge_direction(space->mesh, edge, direction);
     double mean = 0;
     double slope = 0;
-    for (int q = 0; q < rule->count; q++, values += space->mesh->dimension) {
-        const double value[3] = {values[0], values[1], space->mesh->dimension == 3 ? values[2] : 0};
+    const yf_components components = yf_field_components(space->mesh, true);
+    for (int q = 0; q < rule->count; q++, values += components.count) {
+        double value[3] = {0, 0, 0};
+        memcpy(value + components.first, values, components.count * sizeof *values);
         const double along =
             yf_dot(value, direction) * rule->weights[q] * space->model->length_unit;
         mean += along;
@@ -56,6 +60,10 @@ static yeefem_status interpolate_edges(const yeefem_space *space, const yf_host_
     const yeefem_mesh *mesh = space->mesh;
     yf_quadrature rule;
     yf_line_quadrature(&rule);
+    if (yf_has_z_edges(mesh)) { /* the field does not vary along them */
+        rule.count = 1;
+        rule.weights[0] = 1;
+    }
     const int64_t stride = (int64_t)rule.count * mesh->dimension;
     double *points = YF_NEW(scratch, double, BATCH_EDGES *stride);
     double *values = YF_NEW(scratch, double, BATCH_EDGES *stride);
@@ -69,7 +77,8 @@ static yeefem_status interpolate_edges(const yeefem_space *space, const yf_host_
         YF_TRY(yf_host_field_sample(field, mesh->dimension, (int64_t)count * rule.count, points,
                                     values));
         for (yf_index i = 0; i < count; i++)
-            fit_edge(space, first + i, &rule, values + i * stride, result);
+            fit_edge(space, first + i, &rule, values + (int64_t)i * rule.count * field->components,
+                     result);
     }
     impose_walls(space, result);
     memcpy(dofs, result, (size_t)space->dof_count * sizeof *dofs);
@@ -83,7 +92,8 @@ yeefem_status yeefem_space_interpolate_electric_impl(const yeefem_space *space,
     YF_REQUIRE(electric);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yf_host_field field = {electric, user, time, space->mesh->dimension};
+    const yf_host_field field = {electric, user, time,
+                                 yf_field_components(space->mesh, true).count};
     return yf_release_after(&scratch, interpolate_edges(space, &field, &scratch, dofs));
 }
 
@@ -112,15 +122,16 @@ static void store_flux(void *job, yf_index index, const double results[YF_MAX_EN
 
 static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host_field *field,
                                         yf_arena *scratch, double *fluxes) {
-    const bool solid = space->mesh->dimension == 3;
+    const bool on_facets = yf_has_facet_fluxes(space->mesh);
     const yf_index count = (yf_index)yeefem_space_flux_count(space);
     double *result = YF_NEW(scratch, double, count);
-    yf_integration *integration = yf_integration_create(space->model, solid, count, NULL, scratch);
+    yf_integration *integration =
+        yf_integration_create(space->model, on_facets, count, NULL, scratch);
     YF_REQUIRE_MEMORY(result && integration);
     YF_TRY(yf_integration_run(integration, field,
                               &(yf_integrand){integrate_flux, store_flux, result}));
     for (yf_index i = 0; i < count; i++) {
-        const yf_index partner = solid ? yf_model_partner(space->model, i) : YF_NONE;
+        const yf_index partner = on_facets ? yf_model_partner(space->model, i) : YF_NONE;
         fluxes[i] = partner != YF_NONE && partner < i ? -result[partner] : result[i];
     }
     return YEEFEM_OK;
@@ -133,6 +144,7 @@ yeefem_status yeefem_space_interpolate_magnetic_impl(const yeefem_space *space,
     YF_REQUIRE(flux_density);
     YF_REQUIRE_ARRAY(fluxes, length, yeefem_space_flux_count(space), "one for each flux");
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
-    const yf_host_field field = {flux_density, user, time, space->mesh->dimension == 3 ? 3 : 1};
+    const yf_host_field field = {flux_density, user, time,
+                                 yf_field_components(space->mesh, false).count};
     return yf_release_after(&scratch, interpolate_fluxes(space, &field, &scratch, fluxes));
 }

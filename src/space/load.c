@@ -1,5 +1,6 @@
 #include "space/load.h"
 
+#include "mesh/z_edges.h"
 #include "space/integration.h"
 
 #include <yeefem/field.h>
@@ -15,20 +16,13 @@ struct yf_integrator {
     yf_load load;
 };
 
-static bool side_has_edge(const yf_shape *shape, int side, int edge) {
-    int shared = 0;
-    for (int i = 0; i < shape->facet_corner_count[side]; i++)
-        shared += shape->facet_corners[side][i] == shape->edge_corners[edge][0] ||
-                  shape->facet_corners[side][i] == shape->edge_corners[edge][1];
-    return shared == 2;
-}
-
 static void list_edges(const yeefem_mesh *mesh, bool on_facets, yf_index item, yf_index *edges) {
     const yf_index cell = on_facets ? yf_facet_cell(mesh, item, 0) : item;
     const int side = on_facets ? yf_cell_side(mesh, cell, item) : 0;
     const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const unsigned corners = on_facets ? yf_side_corners(shape, side) : ~0U;
     for (int k = 0; k < mesh->edge_stride; k++) {
-        const bool own = k < shape->edge_count && (!on_facets || side_has_edge(shape, side, k));
+        const bool own = k < shape->edge_count && !(yf_edge_corners(mesh, shape, k) & ~corners);
         edges[k] = own ? yf_cell_edges(mesh, cell)[k] : YF_NONE;
     }
 }
@@ -126,7 +120,8 @@ static void add_item(void *job, yf_index index, const double results[YF_MAX_ENDS
 yeefem_status yf_integrator_run(yf_integrator *integrator, yeefem_field_function field, void *user,
                                 double time) {
     memset(integrator->load.values, 0, (size_t)integrator->load.count * sizeof(double));
-    const yf_host_field host = {field, user, time, integrator->mesh->dimension};
+    const yf_host_field host = {field, user, time,
+                                yf_field_components(integrator->mesh, true).count};
     const yf_integrand work = {test_item, add_item, integrator};
     return yf_integration_run(integrator->integration, &host, &work);
 }
@@ -155,9 +150,10 @@ static yeefem_status write_load(const yeefem_space *space, int32_t tag, bool on_
     if (status == YEEFEM_OK)
         status = yf_integrator_run(integrator, density, user, time);
     if (status == YEEFEM_OK) {
-        memset(full_load, 0, (size_t)yf_end_count(space->mesh) * sizeof *full_load);
+        memset(full_load, 0, (size_t)yf_full_count(space->mesh) * sizeof *full_load);
         for (yf_index i = 0; i < integrator->load.count; i++)
-            full_load[integrator->load.ends[i]] = integrator->load.values[i];
+            full_load[yf_full_entry(space->mesh, integrator->load.ends[i])] +=
+                integrator->load.values[i];
     }
     return yf_release_after(&scratch, status);
 }
@@ -167,7 +163,7 @@ yeefem_status yeefem_space_get_cell_load_impl(const yeefem_space *space, int32_t
                                               double time, int64_t full_length, double *full_load) {
     YF_REQUIRE(space);
     YF_REQUIRE(density);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_full_count(space->mesh), YF_FULL_LAYOUT);
     return write_load(space, cell_tag, false, density, user, time, full_load);
 }
 
@@ -177,6 +173,6 @@ yeefem_status yeefem_space_get_facet_load_impl(const yeefem_space *space, int32_
                                                double *full_load) {
     YF_REQUIRE(space);
     YF_REQUIRE(density);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_full_count(space->mesh), YF_FULL_LAYOUT);
     return write_load(space, facet_tag, true, density, user, time, full_load);
 }

@@ -2,6 +2,7 @@
 
 #include "model/facet.h"
 #include "space/identify.h"
+#include "space/space.h"
 
 #include <string.h>
 
@@ -42,7 +43,8 @@ static void scan_cells(void *job, yf_range range) {
         const bool conducts = !yf_tensor_is_zero(&sigma);
         const bool keeps =
             yf_model_has_memory(scan->model, cell) ||
-            (conducts && scan->guard_step && yf_reduction_costs_step(scan->model, cell));
+            (conducts && (yf_has_z_edges(scan->model->mesh) ||
+                          (scan->guard_step && yf_reduction_costs_step(scan->model, cell))));
         scan->marks[cell] = (uint8_t)((conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0));
     }
 }
@@ -128,11 +130,28 @@ yeefem_status yf_choose_reduced(const yeefem_model *model, yeefem_reduction redu
     return yf_release_after(&scratch, choose_consistent(&scan, edge_master, &scratch, reduced));
 }
 
+yeefem_status yf_flag_z_edges(const yeefem_model *model, const yf_index *edge_master,
+                              uint8_t *flags) {
+    YF_TRY(yf_choose_reduced(model, YEEFEM_REDUCE_AUTO, edge_master, flags));
+    for (yf_index edge = 0; edge < model->mesh->edge_count; edge++)
+        flags[edge] = YF_EDGE_REDUCED | (flags[edge] ? 0 : YF_EDGE_LAWS);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_check_mask(const char *function, const yeefem_model *model, int64_t length,
+                            const uint8_t *reduced) {
+    if (yf_has_z_edges(model->mesh))
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "E along z has one unknown at each vertex, and no "
+                                                 "edges to reduce; use yeefem_space_create");
+    return yf_check_array(function, "reduced", reduced, length, model->mesh->edge_count,
+                          "one for each edge");
+}
+
 yeefem_status yeefem_mask_from_rule(const yeefem_model *model, yeefem_reduction reduction,
                                     int64_t length, uint8_t *reduced) {
     YF_REQUIRE(model);
     YF_REQUIRE_ENUM(reduction, YEEFEM_REDUCE_CONSISTENT, yeefem_reduction);
-    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    YF_TRY(yf_check_mask(__func__, model, length, reduced));
     yf_arena scratch = yf_arena_make(&model->mesh->runtime);
     yf_index *vertex_master = NULL;
     yf_index *edge_master = NULL;
@@ -156,13 +175,13 @@ static yeefem_status keep_tag(const yeefem_mesh *mesh, int32_t tag, bool facets,
 yeefem_status yeefem_mask_keep_cells(const yeefem_model *model, int32_t cell_tag, int64_t length,
                                      uint8_t *reduced) {
     YF_REQUIRE(model);
-    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    YF_TRY(yf_check_mask(__func__, model, length, reduced));
     return keep_tag(model->mesh, cell_tag, false, reduced);
 }
 
 yeefem_status yeefem_mask_keep_facets(const yeefem_model *model, int32_t facet_tag, int64_t length,
                                       uint8_t *reduced) {
     YF_REQUIRE(model);
-    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    YF_TRY(yf_check_mask(__func__, model, length, reduced));
     return keep_tag(model->mesh, facet_tag, true, reduced);
 }

@@ -19,4 +19,12 @@ bool yf_reduction_costs_step(const yeefem_model *model, yf_index cell);
 /* A bound on sigma (q - 1) / eps in such a cell: see space/step_cost.c. */
 double yf_reduced_loss_rate(const yeefem_model *model, yf_index cell, const yf_medium *medium);
 
+/* For the mask that the host passes to a public `function`. */
+yeefem_status yf_check_mask(const char *function, const yeefem_model *model, int64_t length,
+                            const uint8_t *reduced);
+
+/* The flags of edges along z, which have one unknown whatever the host asks for. */
+yeefem_status yf_flag_z_edges(const yeefem_model *model, const yf_index *edge_master,
+                              uint8_t *flags);
+
 #endif

@@ -8,6 +8,8 @@
 #include "space/reduction.h"
 #include "space/wire_media.h"
 
+#include <string.h>
+
 _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 
 static yeefem_status check_memory_cells(const yeefem_space *space) {
@@ -19,7 +21,7 @@ static yeefem_status check_memory_cells(const yeefem_space *space) {
             continue;
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
             const yf_index edge = yf_cell_edges(mesh, cell)[k];
-            if (yf_is_reduced(space, edge))
+            if (!yf_needs_shares(space, edge))
                 return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                                "edge %d cannot be reduced, because its cell %d has poles or lies "
                                "in a PML, at %s; use YEEFEM_REDUCE_AUTO or yeefem_mask_keep_cells",
@@ -56,7 +58,7 @@ static yeefem_status check_facet_law(const yeefem_space *space, yf_index facet,
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                            "%s on %s runs along metal, which shorts it; check its direction",
                            law->name, yf_facet_place(space->mesh, facet).text);
-        if (yf_is_reduced(space, edge))
+        if (!yf_needs_shares(space, edge))
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "edge %d cannot be reduced, because its %s has %s; use "
                            "YEEFEM_REDUCE_AUTO or yeefem_mask_keep_facets",
@@ -140,7 +142,9 @@ static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, cons
     space->edge_flags = flags;
     YF_TRY(yf_identify_images(space->model, &space->arena, &space->vertex_master,
                               &space->edge_master));
-    if (mask) {
+    if (yf_has_z_edges(mesh)) {
+        YF_TRY(yf_flag_z_edges(space->model, space->edge_master, flags));
+    } else if (mask) {
         for (yf_index edge = 0; edge < mesh->edge_count; edge++)
             flags[edge] = mask[edge] != 0;
         yf_share_mask(mesh, space->edge_master, flags);
@@ -167,8 +171,10 @@ static yeefem_status create(const yeefem_model *model, yeefem_reduction reductio
     space->arena = arena;
     space->mesh = model->mesh;
     yeefem_status status = yf_model_copy(model, &space->model);
-    if (status == YEEFEM_OK)
+    if (status == YEEFEM_OK) {
+        space->mesh = space->model->mesh;
         status = yf_pml_prepare(space->model);
+    }
     if (status == YEEFEM_OK)
         status = build(space, reduction, mask);
     status = yf_agree(space->mesh->comm, status);
@@ -191,7 +197,7 @@ yeefem_status yeefem_space_create_from_mask_impl(yeefem_model *model, int64_t le
                                                  const uint8_t *reduced, yeefem_space **out) {
     YF_REQUIRE_OUT(out);
     YF_REQUIRE(model);
-    YF_REQUIRE_ARRAY(reduced, length, model->mesh->edge_count, "one for each edge");
+    YF_TRY(yf_check_mask(__func__, model, length, reduced));
     return create(model, YEEFEM_REDUCE_NONE, reduced, out);
 }
 
@@ -227,15 +233,19 @@ yeefem_status yeefem_space_prolong(const yeefem_space *space, int64_t length, co
                                    int64_t full_length, double *full) {
     YF_REQUIRE(space);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
-    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space->mesh), "two for each edge");
+    YF_REQUIRE_ARRAY(full, full_length, yf_full_count(space->mesh), YF_FULL_LAYOUT);
     YF_TRY(yf_check_apart(__func__, "dofs and full", length, dofs, full_length, full));
-    for (yf_index end = 0; end < full_length; end++)
-        full[end] = dofs[yf_end_dof(space, end)];
+    for (yf_index i = 0; i < full_length; i++)
+        full[i] = dofs[yf_end_dof(space, yf_full_end(space->mesh, i))];
     return YEEFEM_OK;
 }
 
 /* A reduced edge gets `weight` times the sum of its ends. */
 static void merge_ends(const yeefem_space *space, double weight, const double *full, double *dofs) {
+    if (yf_has_z_edges(space->mesh)) {
+        memcpy(dofs, full, (size_t)space->dof_count * sizeof *dofs);
+        return;
+    }
     for (yf_index edge = 0; edge < space->mesh->edge_count; edge++) {
         const double *ends = full + yf_end(edge, 0);
         double *own = dofs + yf_first_dof(space, edge);
@@ -251,7 +261,7 @@ static void merge_ends(const yeefem_space *space, double weight, const double *f
 yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_length,
                                     const double *full, int64_t length, double *dofs) {
     YF_REQUIRE(space);
-    YF_REQUIRE_ARRAY(full, full_length, yf_end_count(space->mesh), "two for each edge");
+    YF_REQUIRE_ARRAY(full, full_length, yf_full_count(space->mesh), YF_FULL_LAYOUT);
     YF_REQUIRE_ARRAY(dofs, length, space->dof_count, "one for each unknown");
     YF_TRY(yf_check_apart(__func__, "full and dofs", full_length, full, length, dofs));
     merge_ends(space, 0.5, full, dofs);
@@ -261,7 +271,7 @@ yeefem_status yeefem_space_restrict(const yeefem_space *space, int64_t full_leng
 yeefem_status yeefem_space_restrict_load(const yeefem_space *space, int64_t full_length,
                                          const double *full_load, int64_t length, double *load) {
     YF_REQUIRE(space);
-    YF_REQUIRE_ARRAY(full_load, full_length, yf_end_count(space->mesh), "two for each edge");
+    YF_REQUIRE_ARRAY(full_load, full_length, yf_full_count(space->mesh), YF_FULL_LAYOUT);
     YF_REQUIRE_ARRAY(load, length, space->dof_count, "one for each unknown");
     YF_TRY(yf_check_apart(__func__, "full_load and load", full_length, full_load, length, load));
     merge_ends(space, 1, full_load, load);

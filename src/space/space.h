@@ -12,7 +12,8 @@
 enum {
     YF_EDGE_REDUCED = 1,
     YF_EDGE_PEC = 2,
-    YF_EDGE_FLIPPED = 4 /* a periodic image that runs against its master */
+    YF_EDGE_FLIPPED = 4, /* a periodic image that runs against its master */
+    YF_EDGE_LAWS = 8     /* an edge along z, which is always reduced, on which laws act */
 };
 
 struct yeefem_space {
@@ -52,6 +53,11 @@ static inline bool yf_is_reduced(const yeefem_space *space, yf_index edge) {
 /* `edge` may be the number of edges. */
 static inline yf_index yf_first_dof(const yeefem_space *space, yf_index edge) {
     return yf_edge_offset(space->edge_offsets, edge);
+}
+
+/* Whether laws act on the edge by the trapezoidal rule, for which a plan gives it shares. */
+static inline bool yf_needs_shares(const yeefem_space *space, yf_index edge) {
+    return (space->edge_flags[edge] & (YF_EDGE_REDUCED | YF_EDGE_LAWS)) != YF_EDGE_REDUCED;
 }
 
 /* The unknown that P copies to an edge end. */

@@ -108,8 +108,8 @@ static double remainder_square(const yeefem_stepper *stepper) {
         yf_scheme_medium(plan->space, cell, &medium);
         double mass[YF_MAX_FACETS][YF_MAX_FACETS];
         yf_cell_flux_mass(model->mesh, cell, model->length_unit, &medium.nu, mass);
-        for (int f = 0; f < 4; f++)
-            for (int g = 0; g < 4; g++)
+        for (int f = 0; f <= model->mesh->dimension; f++)
+            for (int g = 0; g <= model->mesh->dimension; g++)
                 sum += flux * mass[f][g] * flux;
     }
     return sum;

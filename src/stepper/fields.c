@@ -84,9 +84,9 @@ int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
 int yf_single_flux_functional(const yeefem_stepper *stepper, yf_index flux, bool staggered,
                               yf_entry out[YF_MAX_MAGNETIC_ENTRIES]) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    const yf_index cell = mesh->dimension == 3 ? yf_facet_cell(mesh, flux, 0) : flux;
+    const yf_index cell = yf_has_facet_fluxes(mesh) ? yf_facet_cell(mesh, flux, 0) : flux;
     double weights[YF_MAX_FACETS] = {0};
-    weights[mesh->dimension == 3 ? yf_cell_side(mesh, cell, flux) : 0] = 1;
+    weights[yf_has_facet_fluxes(mesh) ? yf_cell_side(mesh, cell, flux) : 0] = 1;
     return staggered ? staggered_functional(stepper, cell, weights, out)
                      : yf_magnetic_functional(stepper, cell, weights, out);
 }
@@ -114,9 +114,9 @@ static void store_fluxes(void *job, yf_range range) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
         double fluxes[YF_MAX_FACETS] = {0};
-        for (int f = 0; f < yf_flux_count(yf_cell_shape(mesh, cell)); f++) {
-            const yf_index i = mesh->dimension == 3 ? yf_cell_facets(mesh, cell)[f] : cell;
-            const bool outward = mesh->dimension == 2 || yf_facet_cell(mesh, i, 0) == cell;
+        for (int f = 0; f < yf_flux_count(mesh, cell); f++) {
+            const yf_index i = yf_has_facet_fluxes(mesh) ? yf_cell_facets(mesh, cell)[f] : cell;
+            const bool outward = !yf_has_facet_fluxes(mesh) || yf_facet_cell(mesh, i, 0) == cell;
             fluxes[f] = (outward ? 1 : -1) * yf_flux_scale(stepper) * copy->from[i];
         }
         stepper->plan->backend->store_fluxes(stepper->plan, cell, fluxes, stepper->state);
@@ -131,7 +131,7 @@ static void set_fluxes(yeefem_stepper *stepper, const double *fluxes) {
     shift_fluxes(stepper, stepper->state);
 }
 
-static const char flux_layout[] = "one for each facet in 3D, for each cell in 2D";
+static const char flux_layout[] = "one for each facet, or with H along z for each cell";
 
 yeefem_status yeefem_stepper_set_magnetic_impl(yeefem_stepper *stepper, int64_t length,
                                                const double *fluxes) {

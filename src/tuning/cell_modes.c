@@ -66,16 +66,16 @@ static bool add_response(const yeefem_space *space, yf_index cell, int corner,
                          int curl[YF_MAX_FACETS][YF_MAX_EDGES], yf_mode_workspace *work,
                          flux_matrix response) {
     const yf_shape *shape = yf_cell_shape(space->mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
     yf_star_corner own = {0};
     int size = condense_block(space, cell, corner, work, &own);
     if (size == YF_NONE)
         return false;
     double columns[3][YF_MAX_FACETS] = {{0}};
-    for (int k = 0; k < shape->dimension; k++) {
-        const int edge = shape->corner_edges[corner][k], row = row_of(work, &size, own.ends[k]);
-        const bool higher = vertices[yf_shape_other_corner(shape, edge, corner)] < vertices[corner];
-        for (int f = 0; row != YF_NONE && f < yf_flux_count(shape); f++)
+    for (int k = 0; k < 3; k++) {
+        const int edge = yf_corner_edge(space->mesh, shape, corner, k),
+                  row = row_of(work, &size, own.ends[k]);
+        const bool higher = yf_end_side(yf_corner_end(space->mesh, cell, corner, k));
+        for (int f = 0; row != YF_NONE && f < yf_flux_count(space->mesh, cell); f++)
             columns[row][f] += curl[f][edge] * (higher == yf_end_side(own.ends[k]) ? 0.5 : -0.5);
     }
     for (int k = size - 1; k >= 0; k--) {
@@ -199,7 +199,7 @@ bool yf_find_cell_modes(const yeefem_space *space, yf_index cell, yf_mode_worksp
     /* Any other cell is taken to be as fast in every direction as in its fastest. */
     yf_scheme_flux_mass(space, cell, &nu, mass);
     out->squares[0] = out->squares[1] = out->squares[2] =
-        highest_square(mass, response, yf_flux_count(shape));
+        highest_square(mass, response, yf_flux_count(space->mesh, cell));
     out->nu[0] = out->nu[1] = out->nu[2] = yf_tensor_scaled(&nu, 1.0 / 3);
     return true;
 }

@@ -10,6 +10,8 @@ enum { GRAIN = 4096 };
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed
    cells. docs/dispersion.md says how they were found. */
 static const double triangle_theta = 0.535, tetrahedron_theta = 0.55, prism_theta = 0.44;
+/* For E along z in equilateral triangles, the lumped and the exact mass have opposite errors. */
+static const double z_triangle_theta = 0.5;
 
 /* The correction takes up to a third off the mass of the shortest waves, and off a law's implicit
    part with it, which the step limit does not see. A law is weak if that part is at most this share
@@ -118,7 +120,9 @@ static yeefem_status add_up(const cell_scan *job, yf_corrected_cells *out) {
     out->grading = sums[VOLUME] > 0
                        ? sqrt(sums[DELAY] / sums[VOLUME] / exp(sums[LOG_DELAY] / sums[CELLS]))
                        : 1;
-    out->theta = mesh->dimension == 2 ? triangle_theta : tetrahedron_theta;
+    out->theta = yf_has_z_edges(mesh)   ? z_triangle_theta
+                 : mesh->dimension == 2 ? triangle_theta
+                                        : tetrahedron_theta;
     out->has_prisms = sums[PRISMS] > 0;
     if (out->has_prisms)
         out->theta += (prism_theta - out->theta) * sums[PRISMS] / sums[VOLUME];
