@@ -7,7 +7,8 @@
  *   A call that returns a plain count or value gives 0 for a null handle.
  * - **Arrays.** `length` is the number of elements of the array that follows it, and a wrong one is
  *   an error. Input arrays are copied. Points and vectors have as many numbers as the mesh has
- *   dimensions; B, H and a curl have one number in 2D, the z component.
+ *   dimensions. In 2D a field along z has one number: B, H and a curl, or with
+ *   ::YEEFEM_POLARIZATION_EZ, E and currents.
  * - **Ownership.** The caller owns each handle that it gets, and releases it once. A handle keeps
  *   its parents alive, so any order of release is right. A call that fails to make a handle gives
  *   NULL for it, and releasing NULL does nothing.

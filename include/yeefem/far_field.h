@@ -59,7 +59,7 @@ YEEFEM_API yeefem_status yeefem_far_field_create(const yeefem_monitor *flux, int
 
 /**
  * Writes the pattern F (V s) for each of some @p directions: the real and the imaginary part of one
- * Cartesian component after another, so twice as many numbers as the directions have.
+ * Cartesian component after another: three in 3D, two in the plane, and one for E along z.
  */
 YEEFEM_API yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *far_field,
                                                       int64_t directions_length,

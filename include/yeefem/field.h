@@ -2,8 +2,8 @@
  * @file
  * Between functions of position and vectors of unknowns.
  *
- * A vector of E is laid out as space.h says. A vector of B holds *fluxes*, in Wb: in 3D one for
- * each facet, out of the facet's lower-numbered cell, and in 2D one for each cell, along z.
+ * A vector of E is laid out as space.h says. A vector of B holds *fluxes*, in Wb: one for each
+ * facet, out of the facet's lower-numbered cell, or with H along z one for each cell.
  *
  * Every call here can fail with ::YEEFEM_ERROR_MEMORY. One that takes a ::yeefem_field_function
  * hands it @p user and @p time, and fails with ::YEEFEM_ERROR_ARGUMENT, naming the point, if a
@@ -19,7 +19,7 @@
 extern "C" {
 #endif
 
-/** A field that a vector of unknowns stands for. All but E have one component in 2D. */
+/** A field that a vector of unknowns stands for.  In 2D a field along z has one component. */
 typedef enum {
     YEEFEM_FIELD_E = 0,      /**< The electric field in V/m, from a vector of E. */
     YEEFEM_FIELD_CURL_E = 1, /**< Its curl, `-dB/dt`, in V/m^2, from a vector of E. */
@@ -41,7 +41,7 @@ YEEFEM_API yeefem_status yeefem_space_interpolate_electric(const yeefem_space *s
                                                            double *dofs);
 
 /**
- * Writes the vector of B for the host's flux density, which has one component in 2D. Facets that
+ * Writes the vector of B for the host's flux density. Facets that
  * periodic walls join both get the field of the lower-numbered one.
  */
 YEEFEM_API yeefem_status yeefem_space_interpolate_magnetic(const yeefem_space *space,
@@ -74,7 +74,7 @@ YEEFEM_API yeefem_status yeefem_space_get_error_norm(const yeefem_space *space, 
                                                      void *user, double time, double *norm);
 
 /**
- * Writes a load vector of the full space, two numbers for each edge: @p density times each basis
+ * Writes a load vector of the full space, as space.h lays it out: @p density times each basis
  * function, integrated over the cells of a tag. A current density in A/m^2 gives a load in A.
  * yeefem_space_restrict_load() takes it to the space's own unknowns. Walls play no part: each edge
  * gets what its own cells give it.

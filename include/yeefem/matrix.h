@@ -5,9 +5,9 @@
  *
  * - **unknowns** of the space;
  * - **edge ends**, the unknowns of the full space: `2 e` at the lower vertex of edge e, and
- *   `2 e + 1` at its higher;
- * - **fluxes** of B: in 3D one for each facet, out of its lower cell; in 2D one for each cell,
- *   along z;
+ *   `2 e + 1` at its higher; with E along z they are the vertices;
+ * - **fluxes** of B: one for each facet, out of its lower cell, or with H along z one for each
+ *   cell;
  * - **vertices**.
  *
  * Perfect conductors and periodic walls act through the two inverse masses alone. These have zero
@@ -45,7 +45,7 @@ typedef enum {
     YEEFEM_MATRIX_RESTRICTION = 6,
     /** G, unknowns by vertices: the higher vertex's value less the lower's. C G = 0. */
     YEEFEM_MATRIX_GRADIENT = 7,
-    /** C, fluxes by unknowns: the circulation of E around a facet, or in 2D around a cell. */
+    /** C, fluxes by unknowns: the circulation of E around a facet, or with H along z a cell. */
     YEEFEM_MATRIX_CURL = 8,
     /** N, fluxes by fluxes: b^T N b is the integral of B . H, by the vertex rule. */
     YEEFEM_MATRIX_FLUX_MASS = 9

@@ -69,6 +69,9 @@ YEEFEM_API yeefem_status yeefem_stepper_add_shaped_source(yeefem_stepper *steppe
  * @p moment in A m. Both arrays have @p length numbers, the mesh's dimension. The load is direct,
  * and the cells that meet at the point share it, across a periodic wall too. Fails with
  * ::YEEFEM_ERROR_ARGUMENT for a point outside the mesh.
+ *
+ * With E along z, @p moment is one number, the current in A. Or @p length is 3, @p moment points
+ * along z, and the z of @p position is 0.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *stepper, int64_t length,
                                                             const double *position,
@@ -77,8 +80,8 @@ YEEFEM_API yeefem_status yeefem_stepper_add_electric_dipole(yeefem_stepper *step
 
 /**
  * Adds a small current loop at a point: the magnetisation `M = moment waveform(t) delta(x -
- * position)`, whose current is `curl M`. @p moment is current times area, in A m^2, with one number
- * in 2D and three in 3D. In the cell that holds the point, what the library calls H is `nu B`: the
+ * position)`, whose current is `curl M`. @p moment is current times area, in A m^2, with as many
+ * numbers as H has. In the cell that holds the point, what the library calls H is `nu B`: the
  * true H plus M, spread over the cell.
  */
 YEEFEM_API yeefem_status yeefem_stepper_add_magnetic_dipole(
@@ -95,10 +98,10 @@ YEEFEM_API yeefem_status yeefem_stepper_add_magnetic_dipole(
  * edge with them, the *border*, hold a mixture: keep probes out of it.
  *
  * @p direction and @p amplitude (V/m) have @p length numbers, the mesh's dimension, and must be at
- * right angles. The library sets the delay (s) so that the wave reaches the border just after the
- * waveform's start, whatever the stepper's time, and writes it to @p delay unless that is NULL.
- * Give a pulse zero mean: another leaves a static B in the border, so that the energy does not
- * decay.
+ * right angles; with E along z they are as for yeefem_stepper_add_electric_dipole(). The library
+ * sets the delay (s) so that the wave reaches the border just after the waveform's start, whatever
+ * the stepper's time, and writes it to @p delay unless that is NULL. Give a pulse zero mean:
+ * another leaves a static B in the border, so that the energy does not decay.
  *
  * Fails with ::YEEFEM_ERROR_UNSUPPORTED, naming a cell, unless the border is one isotropic medium
  * without loss, poles or PML, and every wall that it meets agrees with the wave: metal normal to E,
@@ -126,7 +129,7 @@ typedef int32_t (*yeefem_sparse_load_function)(void *user, double time, int64_t 
 
 /**
  * Adds a load vector that the host fills for each step up to @p end_time (s), which may be
- * infinite. A direct load has one entry for each unknown, and a lifted one two for each edge.
+ * infinite. A direct load has one entry for each unknown, and a lifted one those of the full space.
  * Entries on periodic images of one edge add up. An entry that is not finite ends the run with
  * ::YEEFEM_ERROR_ARGUMENT. On a subdomain each rank gives the whole load, on ghosts too; the loads
  * of the ranks are not added up.

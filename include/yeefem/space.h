@@ -6,6 +6,9 @@
  * line integral of E. Any other edge has two, lower end first: the tangential E at that end times
  * the edge's length. Both kinds are in V. In the *full space* no edge is reduced.
  *
+ * With E along z in 2D, both spaces have one unknown for each vertex, the field in V/m. Read
+ * "vertex" for "edge" in these calls. Masks are then ::YEEFEM_ERROR_UNSUPPORTED.
+ *
  * Edges on a perfect conductor keep their place and hold zero. Edges that periodic walls join keep
  * their places too, and hold the same field.
  */

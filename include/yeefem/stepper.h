@@ -40,8 +40,8 @@ YEEFEM_API yeefem_status yeefem_stepper_get_electric(const yeefem_stepper *stepp
                                                      double *dofs);
 
 /**
- * Sets B (Wb) at the current time: in 3D the flux through each facet, out of its lower cell; in 2D
- * the flux through each cell, along z.
+ * Sets B (Wb) at the current time: the flux through each facet, out of its lower cell, or with H
+ * along z the flux through each cell.
  */
 YEEFEM_API yeefem_status yeefem_stepper_set_magnetic(yeefem_stepper *stepper, int64_t length,
                                                      const double *fluxes);

@@ -41,7 +41,7 @@ YEEFEM_API yeefem_status yeefem_vtk_set_cell_array(yeefem_vtk *vtk, const char *
 
 /**
  * Sets the cell arrays "E" (V/m) and "H" (A/m) to a stepper's fields at the cells' centres, both
- * at its current time. E has three components, the last of them zero in 2D; there H has one.
+ * at its current time. In 2D the field along z has one component, and the other three.
  * A stepper on another mesh is ::YEEFEM_ERROR_ARGUMENT.
  */
 YEEFEM_API yeefem_status yeefem_vtk_set_fields(yeefem_vtk *vtk, const yeefem_stepper *stepper);
