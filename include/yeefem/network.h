@@ -41,8 +41,8 @@ YEEFEM_API yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem
  * is a frequency at which the excitation has less than 1e-9 of its strength.
  *
  * After yeefem_stepper_keep_port_ringing() the fields need not have decayed, but fewer than 32
- * steps of free ringing are ::YEEFEM_ERROR_STATE. The call finds the run's energy, so no other
- * thread may use the run meanwhile, and it can fail with ::YEEFEM_ERROR_MEMORY.
+ * steps of free ringing are ::YEEFEM_ERROR_STATE. The call finds the run's energy, and can fail
+ * with ::YEEFEM_ERROR_MEMORY.
  */
 YEEFEM_API yeefem_status yeefem_network_add_run(yeefem_network *network, const yeefem_stepper *run);
 
@@ -50,7 +50,8 @@ YEEFEM_API yeefem_status yeefem_network_add_run(yeefem_network *network, const y
  * Says how far the run of a @p port had decayed: the energy that was left in the fields, as a
  * @p fraction of that which the port's source had offered a matched load. Unless the ringing was
  * continued, S may be off by the root of it, and by more at a narrow resonance. Fails with
- * ::YEEFEM_ERROR_STATE if the port has had no run, or if its waveform gave no values.
+ * ::YEEFEM_ERROR_STATE if the port has had no run, if that run was resumed from a checkpoint
+ * with a host's waveform, or if another thread made a network from it at the same time.
  */
 YEEFEM_API yeefem_status yeefem_network_get_decay(const yeefem_network *network, int32_t port,
                                                   double *fraction);

@@ -80,10 +80,11 @@ yeefem_status yeefem_network_get_decay(const yeefem_network *network, int32_t po
     YF_REQUIRE(fraction);
     YF_TRY(require_port_run(network, port));
     if (network->states[port].decay < 0)
-        return YF_FAIL(YEEFEM_ERROR_STATE,
-                       "the decay of the run of port %d is unknown: its waveform gave no values "
-                       "when the network took it, or its energy is out of range",
-                       (int)port);
+        return YF_FAIL(
+            YEEFEM_ERROR_STATE,
+            "the decay of the run of port %d is unknown: it was resumed with a host's waveform, "
+            "another thread took it at the same time, or its energy is out of range",
+            (int)port);
     *fraction = network->states[port].decay;
     return YEEFEM_OK;
 }

@@ -54,6 +54,10 @@ typedef struct yf_port_spectra {
     /* The state of the whole mesh, as yf_sum_port_spectra left it. */
     yf_transform total;
     const double *strengths;
+    /* For each port, the integrals of |Vs| and of Vs^2 over the steps that this stepper took
+     * itself.
+     */
+    double (*own_sums)[2];
 } yf_port_spectra;
 
 typedef struct yf_ports {
@@ -62,6 +66,7 @@ typedef struct yf_ports {
     yf_port_spectra *spectra;      /* or NULL */
     struct yf_port_record *record; /* or NULL */
     yeefem_stepper *stepper;       /* for calls that only read it, but need room for its energy */
+    atomic_bool finding_energy;    /* one such call is using that room */
 } yf_ports;
 
 /* Sets stepper->ports, if the model has any. */

@@ -8,17 +8,23 @@ static const double ENERGY_TOLERANCE = 1e-2;
 static const double BAND_MARGIN = 2;
 static const double MOST_PERSISTENCE = 1e4;
 
-/* The integral of Vs^2 / (4 R), or 0 if a host's waveform no longer answers. */
-static double offered_energy(const yeefem_stepper *run, const yf_terminal *terminal) {
+/* The integral of Vs^2 / (4 R), or 0 if it is unknown. A checkpoint does not hold it, so a resumed
+   run evaluates its waveforms again; but a host's function may only be called in a step. */
+static double offered_energy(const yeefem_stepper *run, int32_t port) {
+    const yf_terminal *terminal = run->ports->terminals + port;
+    const double *sums = run->ports->spectra->own_sums[port];
+    if (sums[0] == run->ports->spectra->strengths[port])
+        return sums[1] / (4 * terminal->port->resistance);
     double end = -INFINITY, sum = 0;
-    for (const yf_excitation *source = terminal->excitations; source; source = source->next)
+    for (const yf_excitation *source = terminal->excitations; source; source = source->next) {
+        if (source->waveform.kind == YF_HOST_WAVEFORM)
+            return 0;
         end = fmax(end, source->waveform.end);
+    }
     const double tau = run->op->time_step;
     for (int64_t n = 0; n < run->step_count && run->start_time + (double)n * tau <= end; n++) {
         double voltage = 0;
-        if (yf_source_voltage(terminal, run->start_time + ((double)n + 0.5) * tau, &voltage) !=
-            YEEFEM_OK)
-            return 0;
+        (void)yf_source_voltage(terminal, run->start_time + ((double)n + 0.5) * tau, &voltage);
         sum += voltage * voltage;
     }
     return sum * tau / (4 * terminal->port->resistance);
@@ -26,9 +32,16 @@ static double offered_energy(const yeefem_stepper *run, const yf_terminal *termi
 
 yeefem_status yf_energy_left(const yeefem_stepper *run, int32_t excited, double *energy,
                              double *fraction) {
-    YF_TRY(yf_energy_prepare(run->ports->stepper));
-    const double found = yf_energy(run->ports->stepper, ENERGY_TOLERANCE);
-    const double offered = offered_energy(run, run->ports->terminals + excited);
+    double found = NAN;
+    /* Several threads may make networks from one run, and only one of them gets its energy. */
+    if (!atomic_exchange(&run->ports->finding_energy, true)) {
+        const yeefem_status status = yf_energy_prepare(run->ports->stepper);
+        if (status == YEEFEM_OK)
+            found = yf_energy(run->ports->stepper, ENERGY_TOLERANCE);
+        atomic_store(&run->ports->finding_energy, false);
+        YF_TRY(status);
+    }
+    const double offered = offered_energy(run, excited);
     *energy = isfinite(found) ? fabs(found) : 0;
     *fraction = isfinite(found) && isnormal(offered) ? *energy / offered : -1;
     return YEEFEM_OK;

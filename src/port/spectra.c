@@ -11,8 +11,6 @@ static yeefem_status sample_start(yf_plugin *plugin, yeefem_stepper *stepper) {
         start->voltage = yf_port_voltage(stepper, terminal);
         start->sheet_current = yf_read_port(stepper, terminal->sheet_current);
         YF_TRY(yf_source_voltage(terminal, yf_current_time(stepper), &start->source));
-        if (!yf_is_root(yf_stepper_mesh(stepper)->comm))
-            start->source = 0;
     }
     return YEEFEM_OK;
 }
@@ -30,6 +28,13 @@ static double wave_port_current(const yf_port_spectra *spectra, const yeefem_ste
 static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     const yf_port_spectra *spectra = (yf_port_spectra *)plugin;
     const double tau = stepper->op->time_step;
+    for (int32_t p = 0; p < stepper->ports->count; p++) {
+        double *source = &spectra->starts[p].source;
+        spectra->own_sums[p][0] += tau * fabs(*source);
+        spectra->own_sums[p][1] += tau * *source * *source;
+        if (!yf_is_root(yf_stepper_mesh(stepper)->comm))
+            *source = 0;
+    }
     for (size_t p = 0; p < (size_t)stepper->ports->count; p++) {
         const yf_terminal *terminal = stepper->ports->terminals + p;
         const struct yf_port_start *start = spectra->starts + p;
@@ -71,8 +76,9 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
         total.sums = YF_NEW(arena, double, state_count);
     double *samples = YF_NEW(arena, double, transform.channel_count);
     struct yf_port_start *starts = YF_NEW(arena, struct yf_port_start, ports->count);
+    double(*own_sums)[2] = yf_allocate_zeroed(arena, ports->count, sizeof *own_sums);
     yf_port_spectra *spectra = YF_NEW(arena, yf_port_spectra, 1);
-    YF_REQUIRE_MEMORY(transform.sums && total.sums && samples && starts && spectra);
+    YF_REQUIRE_MEMORY(transform.sums && total.sums && samples && starts && own_sums && spectra);
     yf_fingerprint fingerprint =
         yf_fingerprint_numbers(yf_fingerprint_kind("port spectra"), length, frequencies);
     for (int32_t p = 0; p < ports->count; p++)
@@ -86,6 +92,7 @@ static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
                                  .transform = transform,
                                  .total = total,
                                  .strengths = total.sums + transform.sum_count,
+                                 .own_sums = own_sums,
                                  .samples = samples,
                                  .starts = starts};
     *out = spectra;

@@ -319,8 +319,44 @@ static void each_allocation_may_fail(void **state) {
     fail_each_allocation(use_network, NULL);
 }
 
+static int32_t counted_step(void *calls, int64_t count, const double *times, double *values) {
+    (void)times;
+    ++*(int *)calls;
+    for (int64_t i = 0; i < count; i++)
+        values[i] = 1;
+    return 0;
+}
+
+/* The host's function need only outlive the steps. The pulse is still on the line, less what the
+ port has reflected. */
+static void a_network_does_not_call_the_waveform(void **state) {
+    (void)state;
+    const port_problem problem = lines(1, 1);
+    handle_chain made = {.model = model_of_problem(&problem)};
+    yeefem_waveform *waveform = NULL;
+    yeefem_network *network = NULL;
+    int calls = 0;
+    assert_ok(chain_stepper(&made));
+    assert_ok(yeefem_waveform_create(NULL, counted_step, &calls, 0, 0.5, &waveform));
+    assert_ok(yeefem_stepper_excite_port(made.stepper, 0, 1, waveform));
+    assert_ok(yeefem_stepper_start_port_spectra(made.stepper, COUNT, FREQUENCIES));
+    assert_ok(
+        yeefem_stepper_advance(made.stepper, (int64_t)(0.7 / yeefem_operator_time_step(made.op))));
+    calls = 0;
+    assert_ok(yeefem_network_create(made.stepper, &network));
+    assert_int_equal(calls, 0);
+    double left = 0;
+    assert_ok(yeefem_network_get_decay(network, 0, &left));
+    assert_near(left, 1 - pow((LINE - RESISTANCE) / (LINE + RESISTANCE), 2), 0.03);
+    yeefem_network_release(network);
+    yeefem_waveform_release(waveform);
+    chain_release(&made);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_network_does_not_call_the_waveform),
+
         cmocka_unit_test(renormalised_line_has_the_s_parameters_of_its_new_ends),
         cmocka_unit_test(shifted_planes_leave_the_line_between_them),
         cmocka_unit_test(z_and_y_are_those_of_a_line),
