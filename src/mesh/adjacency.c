@@ -59,6 +59,36 @@ yeefem_status yf_list_vertex_cells(yeefem_mesh *mesh, yf_arena *scratch) {
     return YEEFEM_OK;
 }
 
+/* Appends those with one cell among some facets of the tables, with their numbers shifted. */
+static yeefem_status add_outer_facets(yeefem_mesh *mesh, yf_index begin, yf_index end,
+                                      yf_index shift) {
+    for (yf_index facet = begin; facet < end; facet++) {
+        if (mesh->facet_cells[2 * (size_t)facet + 1] != YF_NONE)
+            continue;
+        mesh->surfaces =
+            yf_reserve(&mesh->arena, mesh->surfaces, mesh->surface_count + 1, sizeof(yf_index));
+        YF_REQUIRE_MEMORY(mesh->surfaces);
+        mesh->surfaces[mesh->surface_count++] = facet + shift;
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_list_outer_facets(yeefem_mesh *mesh) {
+    if (!yf_is_extruded(mesh))
+        return add_outer_facets(mesh, 0, mesh->facet_count, 0);
+    const yf_index period = mesh->extrusion.facet_period, layers = mesh->extrusion.layer_count;
+    YF_TRY(add_outer_facets(mesh, 0, period, 0));
+    const yf_index lowest = mesh->surface_count;
+    YF_TRY(add_outer_facets(mesh, period, 2 * period, 0));
+    const yf_index around = mesh->surface_count - lowest, count = lowest + (layers - 1) * around;
+    mesh->surfaces = yf_reserve(&mesh->arena, mesh->surfaces, count, sizeof(yf_index));
+    YF_REQUIRE_MEMORY(mesh->surfaces);
+    for (; mesh->surface_count < count; mesh->surface_count++)
+        mesh->surfaces[mesh->surface_count] = mesh->surfaces[mesh->surface_count - around] + period;
+    return add_outer_facets(mesh, 3 * period, 3 * period + mesh->extrusion.cell_period,
+                            (layers - 3) * period);
+}
+
 yf_index yf_mesh_find_edge(const yeefem_mesh *mesh, yf_index a, yf_index b) {
     const yf_index lower = a < b ? a : b;
     const yf_index higher = a < b ? b : a;

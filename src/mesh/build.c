@@ -112,8 +112,10 @@ static yeefem_status copy_corners(yeefem_mesh *mesh, const yf_mesh_input *input)
 
 static yeefem_status tag_cells(yf_tag_editor *editor, const yeefem_mesh *mesh, const void *job) {
     const yf_mesh_input *input = job;
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
+    const yf_index given = input->cell_tags || mesh->cell_count == 0 ? mesh->cell_count : 1;
+    for (yf_index cell = 0; cell < given; cell++)
         YF_TRY(yf_give_tag(editor, cell, input->cell_tags ? input->cell_tags[cell] : 0));
+    yf_repeat_tags(editor, 0, given, mesh->cell_count);
     for (int64_t i = 0; i < input->extra_count; i++)
         YF_TRY(yf_give_tag(editor, input->extra_cells[i], input->extra_tags[i]));
     return YEEFEM_OK;
@@ -161,6 +163,9 @@ static yeefem_status fill(yeefem_mesh *mesh, const yf_mesh_input *input, yf_aren
     YF_TRY(yf_list_vertex_cells(mesh, scratch));
     YF_TRY(yf_derive_topology(mesh, input, mirrored, scratch));
     YF_TRY(yf_validate_conformity(mesh, input));
+    if (input->heights)
+        YF_TRY(yf_extend_layers(mesh, input->plane_count, input->heights));
+    YF_TRY(yf_list_outer_facets(mesh));
     YF_TRY(yf_edit_tags(mesh, YEEFEM_CELLS, tag_cells, input));
     const yf_facet_list facets = {input->facet_count, YF_MAX_FACET_CORNERS, input->facet_vertices,
                                   input->facet_tags, input->skip_stray_facets};
@@ -209,4 +214,35 @@ yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *inpu
     else
         yeefem_mesh_release(mesh);
     return status;
+}
+
+static yeefem_status build_layers(const yf_runtime *runtime, yf_layer_maker make, const void *job,
+                                  int64_t plane_count, const double *heights, yf_mesh_input input,
+                                  yeefem_mesh **out) {
+    yf_arena scratch = yf_arena_make(runtime);
+    yeefem_status status = make(job, plane_count, heights, &scratch, &input);
+    if (status == YEEFEM_OK)
+        status = yf_mesh_build(runtime, &input, out);
+    return yf_release_after(&scratch, status);
+}
+
+/* The three layers are as thin, as thick and as far out as any, so all cells are valid if theirs
+   are. If not, the whole mesh is built, to find a cell that is to blame. */
+yeefem_status yf_mesh_build_layers(const yf_runtime *runtime, yf_layer_maker make, const void *job,
+                                   int64_t plane_count, const double *heights, yeefem_mesh **out) {
+    const double farthest = fmax(fabs(heights[0]), fabs(heights[plane_count - 1]));
+    if (plane_count > 4 && farthest <= LARGEST_COORDINATE) {
+        double thinnest = INFINITY, thickest = 0;
+        for (int64_t k = 1; k < plane_count; k++) {
+            thinnest = fmin(thinnest, heights[k] - heights[k - 1]);
+            thickest = fmax(thickest, heights[k] - heights[k - 1]);
+        }
+        const double hardest[4] = {farthest - thinnest, farthest, farthest + thinnest,
+                                   farthest + thinnest + thickest};
+        const yf_mesh_input whole = {.plane_count = plane_count, .heights = heights};
+        const yeefem_status status = build_layers(runtime, make, job, 4, hardest, whole, out);
+        if (status != YEEFEM_ERROR_MESH)
+            return status;
+    }
+    return build_layers(runtime, make, job, plane_count, heights, (yf_mesh_input){0}, out);
 }

@@ -35,6 +35,10 @@ typedef struct yf_mesh_input {
     int32_t periodic_link_count;
     const yf_periodic_link *periodic_links;
 
+    /* NULL, or the planes of a mesh for which the input's three layers stand. */
+    int64_t plane_count;
+    const double *heights;
+
     bool may_be_empty; /* as a subdomain may */
     int source_order;  /* the highest order among the file's cells; 0 counts as 1 */
 } yf_mesh_input;
@@ -56,5 +60,15 @@ static inline int64_t yf_cell_label(const yf_mesh_input *input, yf_index cell) {
 
 yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *input,
                             yeefem_mesh **out);
+
+/* Fills in an input for layers between these heights, with arrays in `scratch`. It gives no tags.
+   Vertices and cells are numbered layer by layer and alike in each, with a cell's lower corners
+   first. */
+typedef yeefem_status (*yf_layer_maker)(const void *job, int64_t plane_count, const double *heights,
+                                        yf_arena *scratch, yf_mesh_input *input);
+
+/* As yf_mesh_build, but a mesh of more than three layers gets tables for three only. */
+yeefem_status yf_mesh_build_layers(const yf_runtime *runtime, yf_layer_maker make, const void *job,
+                                   int64_t plane_count, const double *heights, yeefem_mesh **out);
 
 #endif

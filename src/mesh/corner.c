@@ -2,18 +2,16 @@
 
 #include <string.h>
 
-void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
-                        yf_corner *out) {
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(mesh, cell);
-    const double *origin = yf_vertex_position(mesh, vertices[corner]);
+void yf_corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3], int corner,
+                         double length_unit, yf_corner *out) {
+    const double *origin = points[corner];
     for (int k = 0; k < 3; k++) {
         if (k == shape->dimension) {
             memcpy(out->tangents[k], (const double[3]){0, 0, 1}, sizeof out->tangents[k]);
             continue;
         }
-        const int other = yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
-        const double *end = yf_vertex_position(mesh, vertices[other]);
+        const double *end =
+            points[yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner)];
         for (int i = 0; i < 3; i++)
             out->tangents[k][i] = (end[i] - origin[i]) * length_unit;
     }
@@ -26,6 +24,13 @@ void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, doub
     for (int k = 0; k < 3; k++)
         for (int i = 0; i < 3; i++)
             out->duals[k][i] *= inverse;
+}
+
+void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
+                        yf_corner *out) {
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
+    yf_corner_of_points(yf_cell_shape(mesh, cell), points, corner, length_unit, out);
 }
 
 /* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
@@ -91,10 +96,11 @@ void yf_cell_flux_mass(const yeefem_mesh *mesh, yf_index cell, double length_uni
                        const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     memset(out, 0, YF_MAX_FACETS * sizeof out[0]);
-    double volume = 0;
+    double points[YF_MAX_CORNERS][3], volume = 0;
+    yf_cell_points(mesh, cell, points);
     for (int c = 0; c < shape->corner_count; c++) {
         yf_corner corner;
-        yf_corner_geometry(mesh, cell, c, length_unit, &corner);
+        yf_corner_of_points(shape, points, c, length_unit, &corner);
         volume += corner.weight;
         if (yf_has_facet_fluxes(mesh))
             add_corner_fluxes(shape, c, &corner, nu, out);

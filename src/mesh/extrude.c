@@ -49,15 +49,15 @@ static yeefem_status sweep_cells(const extrusion *work, yf_mesh_input *input) {
 
 static yeefem_status sweep_links(const extrusion *work, yf_mesh_input *input) {
     const yeefem_mesh *base = work->base;
+    const int64_t planes = input->heights ? input->plane_count : work->plane_count;
     yf_periodic_link *links = YF_NEW(work->scratch, yf_periodic_link, base->periodic_link_count);
     YF_REQUIRE_MEMORY(links);
     for (int32_t i = 0; i < base->periodic_link_count; i++) {
         const yf_periodic_link *flat = &base->periodic_links[i];
-        yf_index *vertex =
-            YF_NEW(work->scratch, yf_index, 2 * work->plane_count * flat->pair_count);
+        yf_index *vertex = YF_NEW(work->scratch, yf_index, 2 * planes * flat->pair_count);
         YF_REQUIRE_MEMORY(vertex);
-        links[i] = (yf_periodic_link){(yf_index)(work->plane_count * flat->pair_count), vertex};
-        for (int64_t plane = 0; plane < work->plane_count; plane++)
+        links[i] = (yf_periodic_link){(yf_index)(planes * flat->pair_count), vertex};
+        for (int64_t plane = 0; plane < planes; plane++)
             for (int64_t k = 0; k < 2 * (int64_t)flat->pair_count; k++)
                 *vertex++ = (yf_index)(plane * base->vertex_count + flat->pairs[k]);
     }
@@ -79,10 +79,22 @@ static yeefem_status sweep_names(const extrusion *work, yf_mesh_input *input) {
     return YEEFEM_OK;
 }
 
+static yeefem_status make_layers(const void *base, int64_t plane_count, const double *heights,
+                                 yf_arena *scratch, yf_mesh_input *input) {
+    const extrusion work = {base, plane_count, heights, scratch};
+    input->dimension = 3;
+    input->source_order = work.base->source_order;
+    YF_TRY(sweep_vertices(&work, input));
+    YF_TRY(sweep_cells(&work, input));
+    YF_TRY(sweep_links(&work, input));
+    return sweep_names(&work, input);
+}
+
 static yeefem_status tag_cells(yf_tag_editor *editor, const yeefem_mesh *mesh, const void *job) {
     const yeefem_mesh *base = job;
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        YF_TRY(yf_inherit_tags(editor, &base->cell_tags, cell % base->cell_count, cell));
+    for (yf_index cell = 0; cell < base->cell_count; cell++)
+        YF_TRY(yf_inherit_tags(editor, &base->cell_tags, cell, cell));
+    yf_repeat_tags(editor, 0, base->cell_count, mesh->cell_count);
     return YEEFEM_OK;
 }
 
@@ -103,20 +115,16 @@ static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *mesh, 
     return YEEFEM_OK;
 }
 
-static yeefem_status extrude(const extrusion *work, yeefem_mesh **mesh) {
-    const yeefem_mesh *base = work->base;
-    const double planes = (double)work->plane_count;
+static yeefem_status extrude(const yeefem_mesh *base, int64_t plane_count, const double *heights,
+                             yeefem_mesh **mesh) {
+    const double planes = (double)plane_count;
     YF_TRY(yf_mesh_check_size(planes * base->vertex_count,
                               planes * base->edge_count + (planes - 1) * base->vertex_count,
                               planes * base->cell_count + (planes - 1) * base->edge_count,
                               (planes - 1) * base->cell_count));
-    YF_TRY(yf_check_ascending("the heights", "z", work->plane_count, work->heights));
-    yf_mesh_input input = {.dimension = 3, .source_order = base->source_order};
-    YF_TRY(sweep_vertices(work, &input));
-    YF_TRY(sweep_cells(work, &input));
-    YF_TRY(sweep_links(work, &input));
-    YF_TRY(sweep_names(work, &input));
-    const yeefem_status status = yf_mesh_build(&base->runtime, &input, mesh);
+    YF_TRY(yf_check_ascending("the heights", "z", plane_count, heights));
+    const yeefem_status status =
+        yf_mesh_build_layers(&base->runtime, make_layers, base, plane_count, heights, mesh);
     if (status == YEEFEM_ERROR_MESH)
         return YF_FAIL(status, "in the extruded mesh, %s", yeefem_last_error());
     YF_TRY(status);
@@ -135,10 +143,8 @@ yeefem_status yeefem_mesh_extrude(const yeefem_mesh *base, int64_t z_count, cons
     if (z_count < 2)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "z_count is %" PRId64 " and must be at least 2",
                        z_count);
-    yf_arena scratch = yf_arena_make(&base->runtime);
-    const extrusion work = {base, z_count, z, &scratch};
     yeefem_mesh *mesh = NULL;
-    const yeefem_status status = yf_release_after(&scratch, extrude(&work, &mesh));
+    const yeefem_status status = extrude(base, z_count, z, &mesh);
     if (status == YEEFEM_OK)
         *out = mesh;
     else

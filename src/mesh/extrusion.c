@@ -1,5 +1,7 @@
 /* The rows of an extruded mesh's tables, from those of its three layers. */
-#include "mesh/mesh.h"
+#include "mesh/topology.h"
+
+#include <string.h>
 
 /* By how many periods a layer or plane lies above the one that stands for it in the tables. */
 static yf_index shift_of(const yf_extrusion *extrusion, yf_index layer, yf_index last) {
@@ -61,4 +63,63 @@ yf_table_point yf_extruded_coordinates(const yeefem_mesh *mesh, yf_index vertex)
     const yf_extrusion *own = &mesh->extrusion;
     const double *foot = mesh->coordinates + 3 * (size_t)(vertex % own->vertex_period);
     return (yf_table_point){{foot[0], foot[1], own->heights[vertex / own->vertex_period]}};
+}
+
+void yf_cell_points(const yeefem_mesh *mesh, yf_index cell, double out[YF_MAX_CORNERS][3]) {
+    const yf_extrusion *own = &mesh->extrusion;
+    const int count = yf_cell_shape(mesh, cell)->corner_count;
+    const yf_index layer = yf_is_extruded(mesh) ? cell / own->cell_period : 0;
+    const yf_index *vertices =
+        mesh->cell_vertices + (size_t)(cell - layer * own->cell_period) * mesh->corner_stride;
+    for (int c = 0; c < count; c++)
+        memcpy(out[c], mesh->coordinates + 3 * (size_t)vertices[c], sizeof out[c]);
+    for (int c = 0; yf_is_extruded(mesh) && c < count; c++)
+        out[c][2] = own->heights[layer + (2 * c >= count)];
+}
+
+static yf_index count_grid_lines(const yeefem_mesh *mesh) {
+    const yf_extrusion *own = &mesh->extrusion;
+    const yf_index lines = mesh->cell_vertices[3];
+    if (mesh->corner_count != 8 * (int64_t)mesh->cell_count || lines < 2 ||
+        own->vertex_period % lines != 0 ||
+        own->cell_period != (lines - 1) * (own->vertex_period / lines - 1))
+        return 0;
+    bool alike = true;
+    for (yf_index cell = 0; cell < own->cell_period; cell++) {
+        const yf_index *corners = mesh->cell_vertices + 8 * (size_t)cell;
+        const yf_index first = cell + cell / (lines - 1);
+        alike &= corners[0] == first && corners[1] == first + 1 &&
+                 corners[2] == first + lines + 1 && corners[3] == first + lines;
+    }
+    for (size_t vertex = 0; vertex < (size_t)own->vertex_period; vertex++)
+        alike &= mesh->coordinates[3 * vertex] == mesh->coordinates[3 * (vertex % lines)] &&
+                 mesh->coordinates[3 * vertex + 1] ==
+                     mesh->coordinates[3 * (vertex - vertex % lines) + 1];
+    return alike ? lines : 0;
+}
+
+yeefem_status yf_extend_layers(yeefem_mesh *mesh, int64_t plane_count, const double *heights) {
+    const yf_index layers = (yf_index)plane_count - 1, added = layers - 3;
+    const yf_index vertices = mesh->vertex_count / 4, cells = mesh->cell_count / 3;
+    yf_extrusion *own = &mesh->extrusion;
+    *own =
+        (yf_extrusion){.layer_count = layers,
+                       .vertex_period = vertices,
+                       .edge_period = mesh->edge_start[vertices],
+                       .facet_period = (mesh->facet_count - cells) / 3,
+                       .cell_period = cells,
+                       .heights = yf_duplicate(&mesh->arena, heights, plane_count, sizeof(double))};
+    uint8_t *types = YF_NEW(&mesh->arena, uint8_t, (int64_t)layers * cells);
+    YF_REQUIRE_MEMORY(own->heights && types);
+    own->line_count = count_grid_lines(mesh);
+    for (yf_index layer = 0; layer < layers; layer++)
+        memcpy(types + (size_t)layer * cells, mesh->cell_types, (size_t)cells);
+    yf_free(&mesh->arena, mesh->cell_types);
+    mesh->cell_types = types;
+    mesh->vertex_count += added * vertices;
+    mesh->edge_count += added * own->edge_period;
+    mesh->facet_count += added * own->facet_period;
+    mesh->cell_count += added * cells;
+    mesh->corner_count = mesh->corner_count / 3 * layers;
+    return YEEFEM_OK;
 }

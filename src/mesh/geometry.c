@@ -15,8 +15,13 @@ void yf_mean_position(const yeefem_mesh *mesh, int count, const yf_index *vertic
 }
 
 void yf_cell_centre(const yeefem_mesh *mesh, yf_index cell, double centre[3]) {
-    yf_mean_position(mesh, yf_cell_shape(mesh, cell)->corner_count, yf_cell_vertices(mesh, cell),
-                     centre);
+    const int count = yf_cell_shape(mesh, cell)->corner_count;
+    double points[YF_MAX_CORNERS][3], sum[3] = {0, 0, 0};
+    yf_cell_points(mesh, cell, points);
+    for (int c = 0; c < count; c++)
+        yf_add_scaled(sum, 1, points[c]);
+    for (int i = 0; i < 3; i++)
+        centre[i] = sum[i] / count;
 }
 
 /* In the order of the lower cell's shape, whatever its orientation. */
@@ -25,8 +30,9 @@ static int unoriented_facet(const yeefem_mesh *mesh, yf_index facet, yf_index *v
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int side = yf_cell_side(mesh, cell, facet);
     const int count = shape->facet_corner_count[side];
+    const yf_index *corners = yf_cell_vertices(mesh, cell);
     for (int c = 0; c < count; c++)
-        vertices[c] = yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]];
+        vertices[c] = corners[shape->facet_corners[side][c]];
     return count;
 }
 
@@ -50,17 +56,18 @@ int yf_facet_vertices(const yeefem_mesh *mesh, yf_index facet,
 void yf_cell_map(const yeefem_mesh *mesh, yf_index cell, const double reference[3], double point[3],
                  double derivatives[3][3]) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
     double values[YF_MAX_CORNERS];
     double gradients[YF_MAX_CORNERS][3];
     yf_shape_functions(shape, reference, values, gradients);
     /* Sums are relative to a corner, which keeps the digits of a cell far from the origin. */
-    const double *origin = yf_vertex_position(mesh, vertices[0]);
+    const double *origin = points[0];
     memset(point, 0, 3 * sizeof *point);
     memset(derivatives, 0, 3 * sizeof *derivatives);
     for (int c = 1; c < shape->corner_count; c++) {
         double offset[3];
-        yf_subtract(yf_vertex_position(mesh, vertices[c]), origin, offset);
+        yf_subtract(points[c], origin, offset);
         yf_add_scaled(point, values[c], offset);
         for (int k = 0; k < 3; k++)
             yf_add_scaled(derivatives[k], gradients[c][k], offset);
@@ -70,13 +77,17 @@ void yf_cell_map(const yeefem_mesh *mesh, yf_index cell, const double reference[
         derivatives[2][2] = 1;
 }
 
-/* The Jacobian is linear over the simplex axes and quadratic along each other one, so the corner
-   rule is exact once the corners are drawn in to the Gauss points of those other axes. */
+/* An extruded mesh has the edges of its first plane, and the thicknesses of its layers. */
 yf_edge_lengths yf_measure_edges(const yeefem_mesh *mesh) {
+    const yf_extrusion *layers = &mesh->extrusion;
+    const yf_index count = yf_is_extruded(mesh) ? layers->edge_period : mesh->edge_count;
     double shortest = INFINITY, longest = 0;
-    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        double span[3];
-        yf_edge_direction(mesh, edge, span);
+    for (yf_index i = 0; i < count + layers->layer_count; i++) {
+        double span[3] = {0, 0, 0};
+        if (i < count)
+            yf_edge_direction(mesh, i, span);
+        else
+            span[2] = layers->heights[i - count + 1] - layers->heights[i - count];
         const double square = yf_dot(span, span);
         shortest = square < shortest ? square : shortest;
         longest = square > longest ? square : longest;
@@ -84,6 +95,8 @@ yf_edge_lengths yf_measure_edges(const yeefem_mesh *mesh) {
     return (yf_edge_lengths){sqrt(shortest), sqrt(longest)};
 }
 
+/* The Jacobian is linear over the simplex axes and quadratic along each other one, so the corner
+   rule is exact once the corners are drawn in to the Gauss points of those other axes. */
 double yf_cell_volume(const yeefem_mesh *mesh, yf_index cell) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const int count = shape->simplex ? 1 : shape->corner_count;

@@ -79,50 +79,74 @@ static void fill_arrays(const grid_lines *grid, double *coordinates, int64_t *ce
 
 /* The tag of the side that a boundary facet lies in. */
 static int32_t side_of(const yeefem_mesh *mesh, const grid_lines *grid, yf_index facet) {
-    yf_index vertices[YF_MAX_FACET_CORNERS];
-    const int count = yf_facet_vertices(mesh, facet, vertices);
-    const double *first = yf_vertex_position(mesh, vertices[0]);
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const int side = yf_cell_side(mesh, cell, facet);
+    const uint8_t *corners = shape->facet_corners[side];
+    const double *first = yf_vertex_position(mesh, vertices[corners[0]]);
     int axis = 0;
     for (; axis + 1 < grid->dimension; axis++) {
         bool constant = true;
-        for (int c = 1; c < count; c++)
-            constant = constant && yf_vertex_position(mesh, vertices[c])[axis] == first[axis];
+        for (int c = 1; c < shape->facet_corner_count[side]; c++)
+            constant =
+                constant && yf_vertex_position(mesh, vertices[corners[c]])[axis] == first[axis];
         if (constant)
             break;
     }
     return 2 * axis + (first[axis] == grid->lines[axis][0] ? 1 : 2);
 }
 
+/* The inner planes of an extruded mesh repeat the first of them. */
 static yeefem_status tag_sides(yf_tag_editor *editor, const yeefem_mesh *mesh, const void *grid) {
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++)
-        if (yf_facet_cell(mesh, facet, 1) == YF_NONE)
-            YF_TRY(yf_give_tag(editor, facet, side_of(mesh, grid, facet)));
+    const yf_index period = mesh->extrusion.facet_period;
+    const yf_index top = mesh->extrusion.layer_count * period;
+    for (const yf_index *facet = mesh->surfaces; facet < mesh->surfaces + mesh->surface_count;
+         facet++)
+        if (*facet < 2 * period || *facet >= top)
+            YF_TRY(yf_give_tag(editor, *facet, side_of(mesh, grid, *facet)));
+    yf_repeat_tags(editor, period, 2 * period, top);
+    return YEEFEM_OK;
+}
+
+static yeefem_status make_layers(const void *job, int64_t plane_count, const double *heights,
+                                 yf_arena *scratch, yf_mesh_input *input) {
+    static const char side_names[6][5] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+    grid_lines grid = *(const grid_lines *)job;
+    grid.counts[2] = plane_count;
+    grid.lines[2] = heights;
+    input->dimension = grid.dimension;
+    input->vertex_count = grid.counts[0] * grid.counts[1] * grid.counts[2];
+    input->cell_type = grid.type;
+    input->cell_count = patterns[grid.type].cell_count;
+    for (int axis = 0; axis < grid.dimension; axis++)
+        input->cell_count *= grid.counts[axis] - 1;
+    yf_tag_name *names = YF_NEW(scratch, yf_tag_name, 6);
+    double *coordinates = YF_NEW(scratch, double, input->vertex_count *grid.dimension);
+    int64_t *cell_vertices =
+        YF_NEW(scratch, int64_t, input->cell_count * yf_shapes[grid.type].corner_count);
+    YF_REQUIRE_MEMORY(names && coordinates && cell_vertices);
+    for (int side = 0; side < 6; side++)
+        names[side] = (yf_tag_name){grid.dimension - 1, side + 1, side_names[side]};
+    fill_arrays(&grid, coordinates, cell_vertices);
+    input->name_count = 2 * grid.dimension;
+    input->names = names;
+    input->coordinates = coordinates;
+    input->cell_vertices = cell_vertices;
     return YEEFEM_OK;
 }
 
 static yeefem_status build_grid(const yf_runtime *runtime, const grid_lines *grid,
                                 yf_arena *scratch, yeefem_mesh **out) {
-    static const char side_names[6][5] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
     YF_TRY(check_lines(grid));
-    yf_tag_name names[6];
-    for (int side = 0; side < 6; side++)
-        names[side] = (yf_tag_name){grid->dimension - 1, side + 1, side_names[side]};
-    yf_mesh_input input = {.dimension = grid->dimension,
-                           .vertex_count = grid->counts[0] * grid->counts[1] * grid->counts[2],
-                           .cell_count = patterns[grid->type].cell_count,
-                           .cell_type = grid->type,
-                           .name_count = 2 * grid->dimension,
-                           .names = names};
-    for (int axis = 0; axis < grid->dimension; axis++)
-        input.cell_count *= grid->counts[axis] - 1;
-    double *coordinates = YF_NEW(scratch, double, grid->dimension *input.vertex_count);
-    int64_t *cell_vertices =
-        YF_NEW(scratch, int64_t, input.cell_count * yf_shapes[grid->type].corner_count);
-    YF_REQUIRE_MEMORY(coordinates && cell_vertices);
-    fill_arrays(grid, coordinates, cell_vertices);
-    input.coordinates = coordinates;
-    input.cell_vertices = cell_vertices;
-    YF_TRY(yf_mesh_build(runtime, &input, out));
+    if (grid->type == YEEFEM_HEXAHEDRON || grid->type == YEEFEM_PRISM) {
+        YF_TRY(
+            yf_mesh_build_layers(runtime, make_layers, grid, grid->counts[2], grid->lines[2], out));
+    } else {
+        yf_mesh_input input = {0};
+        YF_TRY(make_layers(grid, grid->counts[2], grid->lines[2], scratch, &input));
+        YF_TRY(yf_mesh_build(runtime, &input, out));
+    }
     const yeefem_status status = yf_edit_tags(*out, YEEFEM_FACETS, tag_sides, grid);
     if (status != YEEFEM_OK) {
         yeefem_mesh_release(*out);

@@ -68,14 +68,39 @@ static bool cell_holds(const yeefem_mesh *mesh, yf_index cell, const double poin
     return false;
 }
 
+/* Shifts that take the tree's cells to the layers that a height is in or next to. */
+typedef struct {
+    yf_index first, last, step;
+} layer_shifts;
+
+static yf_index layer_at(const yf_extrusion *layers, double height) {
+    yf_index layer = 0;
+    for (yf_index beyond = layers->layer_count; layer + 1 < beyond;) {
+        const yf_index middle = layer + (beyond - layer) / 2;
+        *(layers->heights[middle] <= height ? &layer : &beyond) = middle;
+    }
+    return layer;
+}
+
+static layer_shifts shifts_around(const yeefem_mesh *mesh, double height) {
+    const yf_extrusion *layers = &mesh->extrusion;
+    if (!yf_is_extruded(mesh))
+        return (layer_shifts){0, 0, 1};
+    const double margin = 2e-9 * (layers->heights[layers->layer_count] - layers->heights[0]) +
+                          32 * DBL_EPSILON * fabs(height);
+    return (layer_shifts){layer_at(layers, height - margin) * layers->cell_period,
+                          layer_at(layers, height + margin) * layers->cell_period,
+                          layers->cell_period};
+}
+
 /* The lowest cell of the leaf that holds the point and is below `found`; else `found`. Cells go
    by their `numbers`, if there are any. */
 static yf_index search_leaf(const yeefem_mesh *mesh, const yf_cell_tree *tree, int64_t leaf,
-                            const int64_t *numbers, const double point[3], yf_index found,
-                            double reference[3]) {
-    const int64_t end = yf_part_start(mesh->cell_count, leaf + 1, tree->leaf_count);
-    for (int64_t i = yf_part_start(mesh->cell_count, leaf, tree->leaf_count); i < end; i++) {
-        const yf_index cell = tree->cells[i];
+                            yf_index shift, const int64_t *numbers, const double point[3],
+                            yf_index found, double reference[3]) {
+    const int64_t end = yf_part_start(tree->cell_count, leaf + 1, tree->leaf_count);
+    for (int64_t i = yf_part_start(tree->cell_count, leaf, tree->leaf_count); i < end; i++) {
+        const yf_index cell = tree->cells[i] + shift;
         if (numbers && found < mesh->cell_count ? numbers[cell] > numbers[found] : cell > found)
             continue;
         const yf_box box = yf_cell_box(mesh, cell);
@@ -91,6 +116,7 @@ static yf_index search_leaf(const yeefem_mesh *mesh, const yf_cell_tree *tree, i
 static yf_index search_tree(const yeefem_mesh *mesh, const yf_cell_tree *tree,
                             const int64_t *numbers, const double point[3], double reference[3]) {
     const double target[3] = {point[0], point[1], mesh->dimension == 3 ? point[2] : 0};
+    const layer_shifts shifts = shifts_around(mesh, target[2]);
     yf_index found = mesh->cell_count;
     int64_t pending[DEEPEST_TREE] = {1};
     for (int count = 1; count > 0;) {
@@ -98,8 +124,9 @@ static yf_index search_tree(const yeefem_mesh *mesh, const yf_cell_tree *tree,
         if (!yf_box_holds(&tree->boxes[node], target))
             continue;
         if (node >= tree->leaf_count) {
-            found =
-                search_leaf(mesh, tree, node - tree->leaf_count, numbers, target, found, reference);
+            for (yf_index shift = shifts.first; shift <= shifts.last; shift += shifts.step)
+                found = search_leaf(mesh, tree, node - tree->leaf_count, shift, numbers, target,
+                                    found, reference);
         } else {
             pending[count++] = 2 * node + 1;
             pending[count++] = 2 * node;

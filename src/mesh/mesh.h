@@ -40,6 +40,8 @@ typedef struct yf_extrusion {
     yf_index layer_count; /* 0 if the tables are whole */
     yf_index vertex_period, edge_period, facet_period, cell_period;
     double *heights; /* z of each plane */
+    /* If the cells are the boxes of a grid, with x running fastest: the lines along x. Else 0. */
+    yf_index line_count;
 } yf_extrusion;
 
 /* Read the tables through the functions below, since they may not be whole. */
@@ -75,6 +77,10 @@ struct yeefem_mesh {
     yf_index *vertex_cells;
 
     yf_tags cell_tags, facet_tags;
+    /* The facets that have a tag or only one cell, ascending. No others can have a condition. */
+    yf_index surface_count;
+    yf_index *surfaces;
+
     int32_t name_count;
     yf_tag_name *names;
 
@@ -153,6 +159,9 @@ static inline yf_index yf_facet_cell(const yeefem_mesh *mesh, yf_index facet, in
     return yf_facet_cells(mesh, facet)[side];
 }
 
+/* The positions of all corners of a cell, which is quicker than asking for each. */
+void yf_cell_points(const yeefem_mesh *mesh, yf_index cell, double out[YF_MAX_CORNERS][3]);
+
 /* By how many layers a vertex lies above the one that stands for it in the tables. */
 static inline yf_index yf_vertex_shift(const yeefem_mesh *mesh, yf_index vertex) {
     if (!yf_is_extruded(mesh))
@@ -223,6 +232,9 @@ static inline int32_t yf_facet_group(const yeefem_mesh *mesh, yf_index facet) {
     return yf_group_of(&mesh->facet_tags, facet);
 }
 
+/* The first item after this one that is of another group, or else `end`. */
+yf_index yf_end_of_group(const yf_tags *tags, yf_index item, yf_index end);
+
 /* The first tag that a cell or facet was given, or YF_NONE. */
 static inline int32_t yf_first_tag(const yf_tags *tags, yf_index item) {
     const int32_t group = yf_group_of(tags, item);
@@ -237,8 +249,11 @@ static inline bool yf_has_tag(const yf_tags *tags, yf_index item, int32_t tag) {
     return false;
 }
 
+/* Fails for a tag that the mesh lacks, with those that it has. */
+yeefem_status yf_check_tag(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag);
+
 /* The cells or facets of a tag, ascending, in `arena`. YEEFEM_ALL_TAGS is every cell, or every
-   facet of the outer boundary. A tag that the mesh lacks fails, with those that it has. */
+   facet of the outer boundary. It checks the tag. */
 yeefem_status yf_mesh_select_cells(const yeefem_mesh *mesh, int32_t tag, yf_arena *arena,
                                    yf_index *count, yf_index **cells);
 yeefem_status yf_mesh_select_facets(const yeefem_mesh *mesh, int32_t tag, yf_arena *arena,

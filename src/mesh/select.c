@@ -44,7 +44,7 @@ static tag_listing list_for_message(const yeefem_mesh *mesh, yeefem_entity entit
     return out;
 }
 
-static yeefem_status check_present(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag) {
+yeefem_status yf_check_tag(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag) {
     const yf_tags *tags = yf_entity_tags(mesh, entity);
     const int32_t place = yf_lower_bound(tags->tag_count, tags->tags, tag);
     if (place < tags->tag_count && tags->tags[place] == tag)
@@ -54,30 +54,40 @@ static yeefem_status check_present(const yeefem_mesh *mesh, yeefem_entity entity
                    tag, noun, list_for_message(mesh, entity).text);
 }
 
-static bool is_selected(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag, yf_index item) {
-    if (tag != YEEFEM_ALL_TAGS)
-        return yf_has_tag(yf_entity_tags(mesh, entity), item, tag);
-    return entity == YEEFEM_CELLS || yf_is_outer(mesh, item);
+/* Counts the items of a tag, and lists them in either list that is given. */
+static yf_index list_items(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
+                           yf_index *narrow, int64_t *wide) {
+    const yf_tags *tags = yf_entity_tags(mesh, entity);
+    const bool cells = entity == YEEFEM_CELLS;
+    const yf_index total = cells ? mesh->cell_count : mesh->surface_count;
+    yf_index count = 0;
+    for (yf_index i = 0, end = 0; i < total; i = end) {
+        const yf_index first = cells ? i : mesh->surfaces[i];
+        end = cells ? yf_end_of_group(tags, i, total) : i + 1;
+        if (tag == YEEFEM_ALL_TAGS ? !cells && !yf_is_outer(mesh, first)
+                                   : !yf_has_tag(tags, first, tag))
+            continue;
+        for (yf_index k = 0; narrow && k < end - i; k++)
+            narrow[count + k] = first + k;
+        for (yf_index k = 0; wide && k < end - i; k++)
+            wide[count + k] = first + k;
+        count += end - i;
+    }
+    return count;
 }
 
 int64_t yeefem_mesh_tagged_count(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag) {
-    const yf_index item_count = is_entity(mesh, entity) ? yf_entity_count(mesh, entity) : 0;
-    int64_t count = 0;
-    for (yf_index item = 0; item < item_count; item++)
-        count += is_selected(mesh, entity, tag, item);
-    return count;
+    return is_entity(mesh, entity) ? list_items(mesh, entity, tag, NULL, NULL) : 0;
 }
 
 static yeefem_status select_items(const yeefem_mesh *mesh, yeefem_entity entity, int32_t tag,
                                   yf_arena *arena, yf_index *count, yf_index **items) {
     if (tag != YEEFEM_ALL_TAGS)
-        YF_TRY(check_present(mesh, entity, tag));
+        YF_TRY(yf_check_tag(mesh, entity, tag));
     const yf_index total = (yf_index)yeefem_mesh_tagged_count(mesh, entity, tag);
     yf_index *list = YF_NEW(arena, yf_index, total);
     YF_REQUIRE_MEMORY(list);
-    for (yf_index item = 0, found = 0; found < total; item++)
-        if (is_selected(mesh, entity, tag, item))
-            list[found++] = item;
+    list_items(mesh, entity, tag, list, NULL);
     *count = total;
     *items = list;
     return YEEFEM_OK;
@@ -98,12 +108,10 @@ yeefem_status yeefem_mesh_get_tagged(const yeefem_mesh *mesh, yeefem_entity enti
     YF_REQUIRE(mesh);
     YF_TRY(yf_check_entity(entity));
     if (tag != YEEFEM_ALL_TAGS)
-        YF_TRY(check_present(mesh, entity, tag));
+        YF_TRY(yf_check_tag(mesh, entity, tag));
     YF_REQUIRE_ARRAY(numbers, length, yeefem_mesh_tagged_count(mesh, entity, tag),
                      "yeefem_mesh_tagged_count");
-    for (yf_index item = 0, found = 0; found < length; item++)
-        if (is_selected(mesh, entity, tag, item))
-            numbers[found++] = item;
+    list_items(mesh, entity, tag, NULL, numbers);
     return YEEFEM_OK;
 }
 
@@ -167,7 +175,7 @@ yeefem_status yeefem_mesh_set_tag_name_impl(yeefem_mesh *mesh, yeefem_entity ent
     YF_REQUIRE(mesh);
     YF_REQUIRE(name);
     YF_TRY(yf_check_entity(entity));
-    YF_TRY(check_present(mesh, entity, tag));
+    YF_TRY(yf_check_tag(mesh, entity, tag));
     if (name[0] == '\0')
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the name for tag %d is empty", tag);
     const yf_tag_name *other = find_name(mesh, entity, name, tag);

@@ -1,5 +1,7 @@
 #include "mesh/sort.h"
 
+#include <string.h>
+
 enum { INSERTION_LIMIT = 32 };
 
 static void insertion_sort(int64_t count, int32_t *items) {
@@ -37,4 +39,18 @@ void yf_sort_integers(int64_t count, int32_t *items) {
         items[last] = items[0];
         sift_down(last, items, 0, item);
     }
+}
+
+int64_t yf_end_of_run(const uint8_t *bytes, int64_t place, int64_t end) {
+    const uint8_t value = bytes[place++];
+    const uint64_t pattern = value * UINT64_C(0x0101010101010101);
+    for (uint64_t words[4]; place + 32 <= end && bytes[place] == value; place += 32) {
+        memcpy(words, bytes + place, sizeof words);
+        if ((words[0] ^ pattern) | (words[1] ^ pattern) | (words[2] ^ pattern) |
+            (words[3] ^ pattern))
+            break;
+    }
+    while (place < end && bytes[place] == value)
+        place++;
+    return place;
 }

@@ -29,4 +29,7 @@ static inline int64_t yf_find_number(int64_t count, const int64_t *numbers, int6
     return first;
 }
 
+/* The first place after `place` whose byte differs from that one's, or else `end`. */
+int64_t yf_end_of_run(const uint8_t *bytes, int64_t place, int64_t end);
+
 #endif

@@ -28,6 +28,10 @@ static extent extent_of(const yeefem_mesh *mesh, int count, const yf_index *vert
 }
 
 static extent cell_extent(const yeefem_mesh *mesh, yf_index cell) {
+    if (yf_is_extruded(mesh)) {
+        const double *heights = mesh->extrusion.heights + cell / mesh->extrusion.cell_period;
+        return (extent){heights[0], heights[1]};
+    }
     return extent_of(mesh, yf_cell_shape(mesh, cell)->corner_count, yf_cell_vertices(mesh, cell));
 }
 

@@ -122,6 +122,25 @@ yeefem_status yf_inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_ind
     return YEEFEM_OK;
 }
 
+void yf_repeat_tags(yf_tag_editor *editor, yf_index first, yf_index repeat, yf_index end) {
+    const size_t size = group_bytes(editor->tags.group_count);
+    uint8_t *groups = editor->tags.groups;
+    while (repeat < end) {
+        const yf_index count = repeat - first < end - repeat ? repeat - first : end - repeat;
+        memcpy(groups + size * repeat, groups + size * first, size * count);
+        repeat += count;
+    }
+}
+
+yf_index yf_end_of_group(const yf_tags *tags, yf_index item, yf_index end) {
+    if (tags->group_count <= YF_NARROW_GROUPS)
+        return (yf_index)yf_end_of_run(tags->groups, item, end);
+    const int32_t group = yf_group_of(tags, item);
+    while (item < end && yf_group_of(tags, item) == group)
+        item++;
+    return item;
+}
+
 /* A mesh that is being built has no tags yet, not even the empty group. */
 static yeefem_status copy_tags(yf_tag_editor *editor, const yf_tags *old) {
     yf_arena *arena = &editor->arena;
@@ -146,7 +165,8 @@ static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
     bool *used = YF_ZEROED(&editor->arena, bool, tags->group_count);
     tags->tags = YF_NEW(&editor->arena, int32_t, tags->group_start[tags->group_count]);
     YF_REQUIRE_MEMORY(used && tags->tags);
-    for (yf_index item = 0; item < editor->item_count; item++)
+    for (yf_index item = 0; item < editor->item_count;
+         item = yf_end_of_group(tags, item, editor->item_count))
         used[yf_group_of(tags, item)] = true;
     int32_t count = 0;
     for (int32_t group = 0; group < tags->group_count; group++)
@@ -177,13 +197,45 @@ yeefem_status yf_share_tag_list(const yeefem_mesh *mesh, yf_arena *arena, yf_tag
     return YEEFEM_OK;
 }
 
+/* Merges the tagged facets with the mesh's surfaces. */
+static yeefem_status list_surfaces(const yeefem_mesh *mesh, yf_tag_editor *editor, yf_index *count,
+                                   yf_index **list) {
+    const yf_index *known = mesh->surfaces;
+    *list = YF_NEW(&editor->arena, yf_index, mesh->surface_count);
+    YF_REQUIRE_MEMORY(*list);
+    for (yf_index facet = 0, next = 0; facet < mesh->facet_count;) {
+        const yf_index end = yf_end_of_group(&editor->tags, facet, mesh->facet_count);
+        const bool tagged = yf_group_of(&editor->tags, facet) != 0;
+        *list =
+            yf_reserve(&editor->arena, *list,
+                       (int64_t)*count + mesh->surface_count - next + (tagged ? end - facet : 0),
+                       sizeof(yf_index));
+        YF_REQUIRE_MEMORY(*list);
+        for (; tagged && facet < end; facet++)
+            (*list)[(*count)++] = facet;
+        for (; next < mesh->surface_count && known[next] < end; next++)
+            if (!tagged)
+                (*list)[(*count)++] = known[next];
+        facet = end;
+    }
+    return YEEFEM_OK;
+}
+
 static yeefem_status edit(yeefem_mesh *mesh, yf_tag_editor *editor, yf_tag_change change,
                           const void *job) {
     yf_tags *tags = editor->entity == YEEFEM_CELLS ? &mesh->cell_tags : &mesh->facet_tags;
     YF_TRY(copy_tags(editor, tags));
     YF_TRY(change(editor, mesh, job));
     YF_TRY(list_tags_in_use(editor));
+    yf_index surface_count = 0, *surfaces = NULL;
+    if (editor->entity == YEEFEM_FACETS)
+        YF_TRY(list_surfaces(mesh, editor, &surface_count, &surfaces));
     YF_TRY(yf_share_tag_list(mesh, &editor->arena, &editor->tags));
+    if (surfaces) {
+        yf_free(&mesh->arena, mesh->surfaces);
+        mesh->surfaces = surfaces;
+        mesh->surface_count = surface_count;
+    }
     yf_free(&editor->arena, editor->steps);
     yf_free(&mesh->arena, tags->groups);
     yf_free(&mesh->arena, tags->group_start);

@@ -41,6 +41,10 @@ yeefem_status yf_give_tag(yf_tag_editor *editor, int64_t item, int32_t tag);
 yeefem_status yf_inherit_tags(yf_tag_editor *editor, const yf_tags *tags, yf_index parent,
                               int64_t child);
 
+/* Gives the items from `repeat` up to `end` the tags of those from `first` up to `repeat`, again
+   and again, in place of their own. */
+void yf_repeat_tags(yf_tag_editor *editor, yf_index first, yf_index repeat, yf_index end);
+
 /* Facets by their vertices, `stride` for each and padded with YF_NONE. */
 typedef struct yf_facet_list {
     int64_t count;

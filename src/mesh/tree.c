@@ -20,7 +20,8 @@ typedef struct {
     yf_cell_tree *tree;
     tree_item *items;
     double origin[3], scale;
-    int64_t parts; /* the nodes of the level that is being split */
+    double bottom, top; /* that each box must reach */
+    int64_t parts;      /* the nodes of the level that is being split */
 } tree_job;
 
 static const yf_box empty_box = {{DBL_MAX, DBL_MAX, DBL_MAX}, {-DBL_MAX, -DBL_MAX, -DBL_MAX}};
@@ -34,10 +35,10 @@ static void extend_box(yf_box *box, const double lower[3], const double upper[3]
 
 yf_box yf_cell_box(const yeefem_mesh *mesh, yf_index cell) {
     yf_box box = empty_box;
-    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
-        const double *point = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]);
-        extend_box(&box, point, point);
-    }
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
+    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+        extend_box(&box, points[c], points[c]);
     for (int i = 0; i < 3; i++) {
         const double margin =
             1e-9 * (box.upper[i] - box.lower[i]) + 16 * DBL_EPSILON * fabs(box.upper[i]);
@@ -50,7 +51,9 @@ yf_box yf_cell_box(const yeefem_mesh *mesh, yf_index cell) {
 static void choose_scale(tree_job *job) {
     const yeefem_mesh *mesh = job->mesh;
     yf_box box = empty_box;
-    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
+    const yf_index count =
+        yf_is_extruded(mesh) ? 2 * mesh->extrusion.vertex_period : mesh->vertex_count;
+    for (yf_index vertex = 0; vertex < count; vertex++)
         if (yf_count_cells_at(mesh, vertex) > 0)
             extend_box(&box, yf_vertex_position(mesh, vertex), yf_vertex_position(mesh, vertex));
     double extent = 0;
@@ -127,7 +130,7 @@ static void select_lowest(tree_item *items, int64_t count, int64_t wanted, int a
 
 static void split_nodes(void *argument, yf_range range) {
     const tree_job *job = argument;
-    const int64_t total = job->mesh->cell_count;
+    const int64_t total = job->tree->cell_count;
     for (int64_t part = range.begin; part < range.end; part++) {
         const int64_t first = yf_part_start(total, part, job->parts);
         const int64_t count = yf_part_start(total, part + 1, job->parts) - first;
@@ -139,12 +142,12 @@ static void split_nodes(void *argument, yf_range range) {
 static void fill_leaves(void *argument, yf_range range) {
     const tree_job *job = argument;
     const yf_cell_tree *tree = job->tree;
-    const int64_t total = job->mesh->cell_count;
+    const int64_t total = job->tree->cell_count;
     for (int64_t leaf = range.begin; leaf < range.end; leaf++) {
         yf_box box = empty_box;
         const int64_t last = yf_part_start(total, leaf + 1, tree->leaf_count);
         for (int64_t i = yf_part_start(total, leaf, tree->leaf_count); i < last; i++) {
-            if (i + YF_LOOK_AHEAD < total) {
+            if (i + YF_LOOK_AHEAD < total && !yf_is_extruded(job->mesh)) {
                 const yf_index later = job->items[i + YF_LOOK_AHEAD].cell;
                 YF_PREFETCH(yf_cell_vertices(job->mesh, later));
                 YF_PREFETCH(job->mesh->cell_types + later);
@@ -153,29 +156,37 @@ static void fill_leaves(void *argument, yf_range range) {
             const yf_box own = yf_cell_box(job->mesh, tree->cells[i]);
             extend_box(&box, own.lower, own.upper);
         }
+        box.lower[2] = fmin(box.lower[2], job->bottom);
+        box.upper[2] = fmax(box.upper[2], job->top);
         tree->boxes[tree->leaf_count + leaf] = box;
     }
 }
 
 static yf_cell_tree *build_tree(const yeefem_mesh *mesh, yf_arena *arena) {
+    const yf_index count = yf_is_extruded(mesh) ? mesh->extrusion.cell_period : mesh->cell_count;
     int64_t leaf_count = 1;
-    while (leaf_count * LEAF_SIZE < mesh->cell_count)
+    while (leaf_count * LEAF_SIZE < count)
         leaf_count *= 2;
     yf_cell_tree *tree = YF_NEW(arena, yf_cell_tree, 1);
     yf_box *boxes = YF_NEW(arena, yf_box, 2 * leaf_count);
-    yf_index *cells = YF_NEW(arena, yf_index, mesh->cell_count);
-    tree_job job = {
-        .mesh = mesh, .tree = tree, .items = YF_NEW(arena, tree_item, mesh->cell_count)};
+    yf_index *cells = YF_NEW(arena, yf_index, count);
+    tree_job job = {.mesh = mesh, .tree = tree, .items = YF_NEW(arena, tree_item, count)};
     if (!tree || !boxes || !cells || !job.items) {
         yf_arena_release(arena);
         return NULL;
     }
-    *tree = (yf_cell_tree){leaf_count, boxes, cells};
+    *tree = (yf_cell_tree){leaf_count, count, boxes, cells};
+    job.bottom = DBL_MAX;
+    job.top = -DBL_MAX;
+    if (yf_is_extruded(mesh)) {
+        job.bottom = yf_cell_box(mesh, 0).lower[2];
+        job.top = yf_cell_box(mesh, mesh->cell_count - 1).upper[2];
+    }
     choose_scale(&job);
-    yf_parallel_ranges(&mesh->runtime, mesh->cell_count, GRAIN, place_items, &job);
+    yf_parallel_ranges(&mesh->runtime, count, GRAIN, place_items, &job);
     for (job.parts = 1; job.parts < leaf_count; job.parts *= 2)
-        yf_parallel_ranges(&mesh->runtime, job.parts, 1 + GRAIN * job.parts / mesh->cell_count,
-                           split_nodes, &job);
+        yf_parallel_ranges(&mesh->runtime, job.parts, 1 + GRAIN * job.parts / count, split_nodes,
+                           &job);
     yf_parallel_ranges(&mesh->runtime, leaf_count, GRAIN / LEAF_SIZE, fill_leaves, &job);
     for (int64_t node = leaf_count - 1; node > 0; node--) {
         boxes[node] = boxes[2 * node];

@@ -9,9 +9,11 @@ typedef struct yf_box {
 } yf_box;
 
 /* Node 1 is the root, and node i has the children 2 i and 2 i + 1. The leaves are the nodes from
-   leaf_count on, and share `cells` evenly. */
+   leaf_count on, and share `cells` evenly. Of an extruded mesh it has the first layer's cells,
+   with boxes that reach through all layers. */
 typedef struct yf_cell_tree {
     int64_t leaf_count;
+    yf_index cell_count;
     yf_box *boxes;
     yf_index *cells;
 } yf_cell_tree;

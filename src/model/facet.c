@@ -9,14 +9,16 @@ yf_facet_outline yf_outline_of(const yeefem_mesh *mesh, yf_index facet) {
     const int side = yf_cell_side(mesh, cell, facet);
     const uint8_t *corners = shape->facet_corners[side];
     const int count = shape->facet_corner_count[side];
+    const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
     yf_facet_outline outline = {.vertex_count = count,
                                 .edge_count = count == 2 && !yf_has_z_edges(mesh) ? 1 : count};
     for (int i = 0; i < count; i++) {
-        const int edge = yf_has_z_edges(mesh)
-                             ? corners[i]
-                             : yf_shape_edge_between(shape, corners[i], corners[(i + 1) % count]);
-        outline.vertices[i] = yf_cell_vertices(mesh, cell)[corners[i]];
-        outline.edges[i] = yf_cell_edges(mesh, cell)[edge];
+        const int from = corners[i], to = corners[i + 1 < count ? i + 1 : 0];
+        const uint8_t *edge = shape->corner_edges[from];
+        while (yf_shape_other_corner(shape, *edge, from) != to)
+            edge++;
+        outline.vertices[i] = vertices[from];
+        outline.edges[i] = edges[yf_has_z_edges(mesh) ? from : *edge];
     }
     return outline;
 }

@@ -31,6 +31,20 @@ bool yf_model_has_memory(const yeefem_model *model, yf_index cell) {
            yf_next_law(model, false, cell, NULL);
 }
 
+yf_index yf_end_of_medium(const yeefem_model *model, yf_index cell, yf_index end) {
+    const bool *per_cell = model->materials[yf_cell_group(model->mesh, cell)].per_cell;
+    if (per_cell[0] || per_cell[1] || per_cell[2])
+        return cell + 1;
+    const yf_index *slots = model->pml_slots;
+    if (!slots)
+        return yf_end_of_group(&model->mesh->cell_tags, cell, end);
+    yf_index next = cell + 1;
+    while (next < end && (slots[next] == YF_NONE) == (slots[cell] == YF_NONE) &&
+           yf_cell_group(model->mesh, next) == yf_cell_group(model->mesh, cell))
+        next++;
+    return next;
+}
+
 /* What a call does to each material of its tag. */
 typedef struct material_change {
     const yf_tensor *coefficients[YF_COEFFICIENT_COUNT]; /* NULL leaves one as it is */
@@ -86,18 +100,20 @@ static void apply_change(yeefem_model *model, int32_t group, const material_chan
 static yeefem_status change_groups(yeefem_model *model, int32_t tag, const material_change *change,
                                    yf_arena *scratch) {
     const yf_tags *tags = &model->mesh->cell_tags;
-    yf_index count = 0;
-    yf_index *cells = NULL;
-    YF_TRY(yf_mesh_select_cells(model->mesh, tag, scratch, &count, &cells));
+    const yf_index count = model->mesh->cell_count;
+    if (tag != YEEFEM_ALL_TAGS)
+        YF_TRY(yf_check_tag(model->mesh, YEEFEM_CELLS, tag));
     bool *chosen = YF_ZEROED(scratch, bool, tags->group_count);
     YF_REQUIRE_MEMORY(chosen);
-    for (yf_index i = 0; i < count; i++) {
-        const int32_t group = yf_group_of(tags, cells[i]);
+    for (yf_index cell = 0; cell < count; cell = yf_end_of_group(tags, cell, count)) {
+        if (tag != YEEFEM_ALL_TAGS && !yf_has_tag(tags, cell, tag))
+            continue;
+        const int32_t group = yf_group_of(tags, cell);
         chosen[group] = true;
         if (!change->drop_poles &&
             model->materials[group].pole_count + change->new_pole_count > YF_MAX_POLES)
             return YF_FAIL(YEEFEM_ERROR_TOO_LARGE, "cell %d has %d poles already, the most allowed",
-                           (int)cells[i], YF_MAX_POLES);
+                           (int)cell, YF_MAX_POLES);
     }
     if (change->new_pole_count > 0 && !model->poles) {
         model->poles = YF_ZEROED(&model->arena, yf_pole, (int64_t)tags->group_count * YF_MAX_POLES);

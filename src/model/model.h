@@ -113,6 +113,9 @@ void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out);
 yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
                                yeefem_coefficient coefficient);
 
+/* The first cell after this one that may have another medium or law, or else `end`. */
+yf_index yf_end_of_medium(const yeefem_model *model, yf_index cell, yf_index end);
+
 /* Whether the cell's material law has a state: poles, a declared law or a PML. Its edges cannot
    be reduced. */
 bool yf_model_has_memory(const yeefem_model *model, yf_index cell);

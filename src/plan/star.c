@@ -185,16 +185,20 @@ bool yf_mark_wire_vertices(const yeefem_space *space, bool ports_only, uint8_t *
 bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
     const yeefem_mesh *mesh = space->mesh;
     bool any = yf_mark_wire_vertices(space, true, marks);
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
-        yf_medium medium;
-        yf_model_medium(space->model, cell, &medium);
-        if (yf_tensor_is_zero(&medium.sigma) && !yf_model_has_memory(space->model, cell))
+    for (yf_index first = 0, end = 0; first < mesh->cell_count; first = end) {
+        end = yf_end_of_medium(space->model, first, mesh->cell_count);
+        const yf_tensor sigma = yf_model_coefficient(space->model, first, YEEFEM_CONDUCTIVITY);
+        if (yf_tensor_is_zero(&sigma) && !yf_model_has_memory(space->model, first))
             continue;
         any = true;
-        for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
-            mark_vertex(space, yf_cell_vertices(mesh, cell)[c], marks);
+        for (yf_index cell = first; cell < end; cell++) {
+            const yf_index *vertices = yf_cell_vertices(mesh, cell);
+            for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+                mark_vertex(space, vertices[c], marks);
+        }
     }
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+    for (yf_index i = 0; i < mesh->surface_count; i++) {
+        const yf_index facet = mesh->surfaces[i];
         if (!yf_facet_conducts(space->model, facet))
             continue;
         any = true;

@@ -47,7 +47,8 @@ yeefem_status yf_identify_images(const yeefem_model *model, yf_arena *arena,
                                  yf_index **vertex_master, yf_index **edge_master) {
     const yeefem_mesh *mesh = model->mesh;
     *vertex_master = *edge_master = NULL;
-    for (yf_index facet = 0; model->facet_partner && facet < mesh->facet_count; facet++) {
+    for (yf_index i = 0; model->facet_partner && i < mesh->surface_count; i++) {
+        const yf_index facet = mesh->surfaces[i];
         if (model->facet_partner[facet] < facet)
             continue;
         if (!*vertex_master) {

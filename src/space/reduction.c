@@ -18,8 +18,10 @@ void yf_share_mask(const yeefem_mesh *mesh, const yf_index *edge_master, uint8_t
 }
 
 static void keep_cell(const yeefem_mesh *mesh, yf_index cell, uint8_t *reduced) {
-    for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++)
-        reduced[yf_cell_edges(mesh, cell)[k]] = 0;
+    const yf_index *edges = yf_cell_edges(mesh, cell);
+    const int count = yf_cell_shape(mesh, cell)->edge_count;
+    for (int k = 0; k < count; k++)
+        reduced[edges[k]] = 0;
 }
 
 static void keep_facet(const yeefem_mesh *mesh, yf_index facet, uint8_t *reduced) {
@@ -36,16 +38,43 @@ typedef struct cell_scan {
     uint8_t *marks;
 } cell_scan;
 
+/* Whether one cell is the other moved, to rounding. */
+static bool are_translates(const yeefem_mesh *mesh, yf_index a, yf_index b) {
+    double points[2][YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, a, points[0]);
+    yf_cell_points(mesh, b, points[1]);
+    bool alike = mesh->cell_types[a] == mesh->cell_types[b];
+    for (int c = 1; alike && c < yf_cell_shape(mesh, a)->corner_count; c++)
+        for (int i = 0; i < 3; i++) {
+            const double span = points[0][c][i] - points[0][0][i];
+            alike &= fabs(points[1][c][i] - points[1][0][i] - span) <= 1e-12 * fabs(span);
+        }
+    return alike;
+}
+
+/* The marks of a conductor without memory. The cells from `first` on have its medium and their
+   marks, and in a grid one of them is likely to have its shape too. */
+static uint8_t conductor_marks(const cell_scan *scan, yf_index first, yf_index cell) {
+    const yeefem_mesh *mesh = scan->model->mesh;
+    const yf_index earlier[2] = {cell - 1, cell - mesh->extrusion.cell_period};
+    for (int i = 0; i < 2 && yf_is_extruded(mesh); i++)
+        if (earlier[i] >= first && are_translates(mesh, earlier[i], cell))
+            return scan->marks[earlier[i]];
+    return yf_reduction_costs_step(scan->model, cell) ? CONDUCTS | KEEPS_ITS_EDGES : CONDUCTS;
+}
+
 static void scan_cells(void *job, yf_range range) {
     const cell_scan *scan = job;
-    for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
-        const yf_tensor sigma = yf_model_coefficient(scan->model, cell, YEEFEM_CONDUCTIVITY);
+    for (yf_index first = (yf_index)range.begin, end = 0; first < range.end; first = end) {
+        end = yf_end_of_medium(scan->model, first, (yf_index)range.end);
+        const yf_tensor sigma = yf_model_coefficient(scan->model, first, YEEFEM_CONDUCTIVITY);
         const bool conducts = !yf_tensor_is_zero(&sigma);
-        const bool keeps =
-            yf_model_has_memory(scan->model, cell) ||
-            (conducts && (yf_has_z_edges(scan->model->mesh) ||
-                          (scan->guard_step && yf_reduction_costs_step(scan->model, cell))));
-        scan->marks[cell] = (uint8_t)((conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0));
+        const bool keeps = yf_model_has_memory(scan->model, first) ||
+                           (conducts && yf_has_z_edges(scan->model->mesh));
+        const int marks = (conducts ? CONDUCTS : 0) | (keeps ? KEEPS_ITS_EDGES : 0);
+        memset(scan->marks + first, marks, (size_t)(end - first));
+        for (yf_index cell = first; marks == CONDUCTS && scan->guard_step && cell < end; cell++)
+            scan->marks[cell] = conductor_marks(scan, first, cell);
     }
 }
 
@@ -54,9 +83,9 @@ static void compare_conductor(const yeefem_model *model, yf_index cell, const yf
                               yf_index *conductor, uint8_t *reduced) {
     const yeefem_mesh *mesh = model->mesh;
     const yf_tensor sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    const yf_index *edges = yf_cell_edges(mesh, cell);
     for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
-        const yf_index own = yf_cell_edges(mesh, cell)[k];
-        const yf_index edge = edge_master ? edge_master[own] : own;
+        const yf_index edge = edge_master ? edge_master[edges[k]] : edges[k];
         if (conductor[edge] == YF_NONE) {
             conductor[edge] = cell;
             continue;
@@ -76,23 +105,22 @@ static void keep_jumps(const cell_scan *scan, const yf_index *edge_master, yf_in
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         if (scan->marks[cell] == CONDUCTS)
             compare_conductor(scan->model, cell, edge_master, conductor, reduced);
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        for (int k = 0; !scan->marks[cell] && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
-            const yf_index edge = yf_cell_edges(mesh, cell)[k];
-            if (conductor[edge_master ? edge_master[edge] : edge] != YF_NONE)
-                reduced[edge] = 0;
-        }
+    for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
+        const yf_index *edges = yf_cell_edges(mesh, cell);
+        const int count = scan->marks[cell] ? 0 : yf_cell_shape(mesh, cell)->edge_count;
+        for (int k = 0; k < count; k++)
+            if (conductor[edge_master ? edge_master[edges[k]] : edges[k]] != YF_NONE)
+                reduced[edges[k]] = 0;
+    }
 }
 
 /* Keeps the edges of lossy surfaces, and of conductors where the domain ends. */
 static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
     const yeefem_model *model = scan->model;
     const yeefem_mesh *mesh = model->mesh;
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+    for (yf_index i = 0; i < mesh->surface_count; i++) {
+        const yf_index facet = mesh->surfaces[i];
         const bool outer = yf_is_outer(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
-        /* Inside the mesh only a tagged facet can have a condition. */
-        if (!outer && yf_facet_group(mesh, facet) == 0)
-            continue;
         if ((outer && (scan->marks[yf_facet_cell(mesh, facet, 0)] & CONDUCTS)) ||
             yf_facet_conducts(model, facet))
             keep_facet(mesh, facet, reduced);
@@ -109,9 +137,11 @@ static yeefem_status choose_consistent(cell_scan *scan, const yf_index *edge_mas
     yf_index *conductor = YF_NEW(scratch, yf_index, may_jump ? mesh->edge_count : 0);
     YF_REQUIRE_MEMORY(conductor);
     memset(reduced, 1, (size_t)mesh->edge_count);
-    for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        if (scan->marks[cell] & KEEPS_ITS_EDGES)
+    for (yf_index first = 0, end = 0; first < mesh->cell_count; first = end) {
+        end = (yf_index)yf_end_of_run(scan->marks, first, mesh->cell_count);
+        for (yf_index cell = first; scan->marks[first] & KEEPS_ITS_EDGES && cell < end; cell++)
             keep_cell(mesh, cell, reduced);
+    }
     if (may_jump)
         keep_jumps(scan, edge_master, conductor, reduced);
     keep_surfaces(scan, reduced);

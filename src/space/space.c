@@ -15,12 +15,15 @@ _Static_assert(YF_EDGE_REDUCED == 1, "a mask becomes the edge flags in place");
 static yeefem_status check_memory_cells(const yeefem_space *space) {
     const yeefem_mesh *mesh = space->mesh;
     const yeefem_model *model = space->model;
-    for (yf_index cell = 0;
-         (model->poles || model->pml_slots || model->laws) && cell < mesh->cell_count; cell++) {
-        if (!yf_model_has_memory(model, cell))
+    for (yf_index cell = 0, next = 0; cell < mesh->cell_count; cell = next) {
+        if (!yf_model_has_memory(model, cell)) {
+            next = yf_end_of_medium(model, cell, mesh->cell_count);
             continue;
+        }
+        next = cell + 1;
+        const yf_index *edges = yf_cell_edges(mesh, cell);
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
-            const yf_index edge = yf_cell_edges(mesh, cell)[k];
+            const yf_index edge = edges[k];
             if (!yf_needs_shares(space, edge))
                 return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                                "edge %d cannot be reduced, because its cell %d has poles or lies "
@@ -69,15 +72,17 @@ static yeefem_status check_facet_law(const yeefem_space *space, yf_index facet,
 
 static yeefem_status check_memory_facets(const yeefem_space *space) {
     const yeefem_model *model = space->model;
-    for (yf_index facet = 0; model->law_count > 0 && facet < space->mesh->facet_count; facet++)
-        for (const yf_declared_law *law = NULL; (law = yf_next_law(model, true, facet, law));)
-            YF_TRY(check_facet_law(space, facet, law));
+    const yf_index *facets = space->mesh->surfaces;
+    for (yf_index i = 0; model->law_count > 0 && i < space->mesh->surface_count; i++)
+        for (const yf_declared_law *law = NULL; (law = yf_next_law(model, true, facets[i], law));)
+            YF_TRY(check_facet_law(space, facets[i], law));
     return YEEFEM_OK;
 }
 
 static void mark_metal(yeefem_space *space) {
     const yeefem_mesh *mesh = space->mesh;
-    for (yf_index facet = 0; facet < mesh->facet_count; facet++) {
+    for (yf_index i = 0; i < mesh->surface_count; i++) {
+        const yf_index facet = mesh->surfaces[i];
         if (yf_model_boundary(space->model, facet) != YEEFEM_BOUNDARY_PEC)
             continue;
         const yf_facet_outline outline = yf_outline_of(mesh, facet);
@@ -113,6 +118,18 @@ static yeefem_status mark_images(yeefem_space *space) {
     return YEEFEM_OK;
 }
 
+static int count_reduced(int length, const uint8_t *flags) {
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    uint64_t words[YF_OFFSET_BLOCK / 8] = {0}, sums = 0;
+    if (length == YF_OFFSET_BLOCK)
+        memcpy(words, flags, sizeof words);
+    else
+        memcpy(words, flags, (size_t)length);
+    for (int i = 0; i < YF_OFFSET_BLOCK / 8; i++)
+        sums += words[i] & ones * YF_EDGE_REDUCED;
+    return (int)(sums * ones >> 56);
+}
+
 static yeefem_status number_unknowns(yeefem_space *space) {
     const yf_index count = space->mesh->edge_count;
     yf_offset_block *block = YF_NEW(&space->arena, yf_offset_block, count / YF_OFFSET_BLOCK + 1);
@@ -122,9 +139,7 @@ static yeefem_status number_unknowns(yeefem_space *space) {
     for (yf_index begin = 0; begin <= count; begin += YF_OFFSET_BLOCK, block++) {
         const uint8_t *flags = space->edge_flags + begin;
         const int length = count - begin < YF_OFFSET_BLOCK ? count - begin : YF_OFFSET_BLOCK;
-        int singles = 0;
-        for (int i = 0; i < length; i++)
-            singles += flags[i] & YF_EDGE_REDUCED;
+        const int singles = count_reduced(length, flags);
         *block = (yf_offset_block){first, 0};
         for (int i = 0; singles < length && i < length; i++)
             block->pairs |= (uint32_t) !(flags[i] & YF_EDGE_REDUCED) << i;

@@ -27,7 +27,8 @@ yeefem_status yf_flag_wire_edges(yeefem_space *space) {
         uint8_t *flags = &space->edge_flags[own->edge];
         *flags = own->port == YF_NONE ? *flags | YF_EDGE_PEC : 0;
     }
-    for (yf_index facet = 0; model->wire_edge_count > 0 && facet < mesh->facet_count; facet++) {
+    for (yf_index i = 0; model->wire_edge_count > 0 && i < mesh->surface_count; i++) {
+        const yf_index facet = mesh->surfaces[i];
         if (!yf_is_outer(mesh, facet) && !yf_facet_is_metal(model, facet))
             continue;
         const yf_facet_outline outline = yf_outline_of(mesh, facet);
