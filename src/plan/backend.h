@@ -6,8 +6,8 @@
 #ifndef YF_PLAN_BACKEND_H
 #define YF_PLAN_BACKEND_H
 
+#include "plan/pass.h"
 #include "plan/plan.h"
-#include "plan/sweep.h"
 
 /* A sparse functional of a vector or a state is a sum of weight * vector[place]. */
 typedef struct yf_entry {
@@ -74,6 +74,8 @@ typedef struct yf_backend {
     void (*set_bloch_vector)(const yf_workspace *, const double k[3]);
     void (*clear)(const yf_workspace *, void *vector);
     bool (*sweep)(const yf_workspace *, yf_sweep, bool late);
+    /* Only if the plan has pass_steps. Returns how many of the steps left finite fields. */
+    int (*pass)(const yf_workspace *, const yf_pass *);
     void (*dots)(const yf_workspace *, void *field, int count, void *const *loads, double *out);
     void (*combine)(const yf_workspace *, double a, const void *x, double b, void *y, double c,
                     const void *z);

@@ -64,6 +64,7 @@ typedef struct yf_plan {
 
     size_t step_bytes;  /* what a step reads from memory */
     int32_t task_count; /* how many threads a sweep is worth */
+    int pass_steps;     /* how many steps a pass is worth; 0 if they are best taken one by one */
     yf_index vector_size, slot_count;
     size_t state_size; /* a vector of E, then B and the laws' states */
     /* Where the state has a number for each cell, or 0 if it has none: see plan/functional.h. */
