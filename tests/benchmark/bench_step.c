@@ -136,6 +136,21 @@ static void compare_threads(const char *folder) {
     print_figure("ball-0.25, which stays on one thread", thread_gain(folder, "ball-0.25"), "");
 }
 
+static void along_z(yeefem_model *model, const void *user) {
+    (void)user;
+    check(yeefem_model_set_polarization(model, YEEFEM_POLARIZATION_EZ));
+}
+
+static void compare_polarisations(const char *folder) {
+    print_heading("E along z");
+    mesh_arrays arrays = read_arrays(folder, "disc-large");
+    print_figure("time of a step, over that with H along z",
+                 time_ratio(cavity_on(&arrays, 1, (settings){.describe = along_z}),
+                            cavity_on(&arrays, 1, (settings){0})),
+                 "");
+    arrays_free(&arrays);
+}
+
 static void compare_numbering(const char *folder) {
     print_heading("Numbering and size");
     mesh_arrays arrays = read_arrays(folder, large), fewer = read_arrays(folder, medium);
@@ -247,6 +262,8 @@ int main(int argc, char **argv) {
     }
     if (is_chosen(argc, argv, "plane"))
         compare_kernels(argv[1], "disc-large", true);
+    if (is_chosen(argc, argv, "polarization"))
+        compare_polarisations(argv[1]);
     if (is_chosen(argc, argv, "threads"))
         compare_threads(argv[1]);
     if (is_chosen(argc, argv, "numbering"))

@@ -2,13 +2,16 @@
 #include "support/allocator.h"
 #include "support/chain.h"
 #include "support/check.h"
+#include "support/files.h"
 #include "support/meshes.h"
 #include "support/port_runs.h"
 #include "support/resumable.h"
 #include "support/scenes.h"
 #include "support/thread_ranks.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static handle_chain ez_square(void) {
     handle_chain made = {0};
@@ -132,6 +135,29 @@ static void linear_fields_are_exact(void **state) {
     double *back = magnetic_of(made.stepper);
     assert_between(relative_difference(fluxes, back, b), 0, 1e-14);
     free(e), free(b), free(load), free(back);
+    chain_release(&made);
+}
+
+static void files_and_blocks_have_one_number_of_e(void **state) {
+    (void)state;
+    handle_chain made = ez_square();
+    yeefem_vtk *vtk = NULL;
+    assert_ok(chain_stepper(&made));
+    assert_ok(yeefem_vtk_create(made.mesh, &vtk));
+    assert_ok(yeefem_vtk_set_fields(vtk, made.stepper));
+    assert_ok(yeefem_vtk_write(vtk, "polarization.vtu"));
+    yeefem_vtk_release(vtk);
+    char *text = read_whole_file("polarization.vtu", NULL);
+    assert_non_null(strstr(text, "Name=\"E\" NumberOfComponents=\"1\""));
+    assert_non_null(strstr(text, "Name=\"H\" NumberOfComponents=\"3\""));
+    free(text);
+    assert_int_equal(remove("polarization.vtu"), 0);
+    /* The middle vertex stands for a sixteenth of the square. */
+    int64_t end = 0;
+    double inverse = 0;
+    assert_ok(yeefem_operator_get_vertex_block(made.op, 12, 1, &end, 1, &inverse));
+    assert_int_equal(end, 12);
+    assert_near(inverse, 16, 1e-13);
     chain_release(&made);
 }
 
@@ -293,6 +319,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_choice_comes_before_what_depends_on_it),
                                        cmocka_unit_test(what_needs_e_in_the_plane_is_refused),
                                        cmocka_unit_test(linear_fields_are_exact),
+                                       cmocka_unit_test(files_and_blocks_have_one_number_of_e),
                                        cmocka_unit_test(runs_alike_in_all_ways),
                                        cmocka_unit_test(survives_failed_allocations)};
     return cmocka_run_group_tests(tests, NULL, NULL);

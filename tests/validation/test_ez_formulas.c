@@ -278,11 +278,107 @@ static void nothing_grows_in_a_pml(void **state) {
     }
 }
 
+static int32_t unit_current(void *user, double time, int64_t count, const double *points,
+                            double *values) {
+    (void)user, (void)time, (void)points;
+    for (int64_t i = 0; i < count; i++)
+        values[i] = 1;
+    return 0;
+}
+
+static void count_warning(void *count, int32_t kind, const char *text) {
+    print_message("warning %d: %s\n", (int)kind, text);
+    ++*(int *)count;
+}
+
+/* A sheet of 1 A/m that runs into the PML gives a flat wave of half the vacuum's impedance. This is
+   light, on a mesh in nanometres and in single precision. */
+static void a_sheet_of_current_gives_a_flat_wave(void **state) {
+    (void)state;
+    enum { SHEET = 10 };
+    const double frequency = 1 / sqrt(YEEFEM_EPS0 * YEEFEM_MU0) / 500e-9;
+    int warnings = 0;
+    yeefem_context *context = NULL;
+    yeefem_mesh *mesh = NULL;
+    yeefem_model *model = NULL;
+    assert_ok(yeefem_context_create(&context));
+    assert_ok(yeefem_context_set_warning_function(context, count_warning, &warnings));
+    assert_ok(yeefem_mesh_create_box(context, YEEFEM_QUADRILATERAL, (double[]){0, 0},
+                                     (double[]){1200, 1200}, (int64_t[]){72, 72}, &mesh));
+    yeefem_context_release(context);
+    assert_ok(tag_box(mesh, YEEFEM_FACETS, SHEET, (double[]){399, -1, -1, 401, 1201, 1}));
+    assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_SI, &model));
+    yeefem_mesh_release(mesh);
+    assert_ok(yeefem_model_set_polarization(model, YEEFEM_POLARIZATION_EZ));
+    assert_ok(yeefem_model_set_length_unit(model, 1e-9));
+    assert_ok(yeefem_model_set_pml_shell(model, 1, (double[]){200}));
+    const trial run = trial_start(model, (trial_settings){.precision = YEEFEM_SINGLE, .tuning = 1});
+    yeefem_waveform *pulse = ricker_at(frequency);
+    yeefem_monitor *probe = NULL;
+    assert_ok(yeefem_stepper_add_shaped_source(run.stepper, YEEFEM_SOURCE_SURFACE_CURRENT,
+                                               YEEFEM_LOAD_DIRECT, SHEET, unit_current, NULL,
+                                               pulse));
+    assert_ok(yeefem_monitor_create_probe(run.stepper, YEEFEM_FIELD_E, 4,
+                                          (double[]){900, 600, 900, 950}, &probe));
+    assert_ok(yeefem_monitor_start_spectrum(probe, 0, 1, &frequency));
+    advance_to(run.stepper, 12 / frequency);
+    double re = 0, im = 0, values[4];
+    assert_ok(yeefem_waveform_get_spectrum(pulse, frequency, &re, &im));
+    assert_ok(yeefem_monitor_get_spectrum(probe, 0, 4, values));
+    for (size_t i = 0; i < 4; i += 2)
+        assert_near(hypot(values[i], values[i + 1]) / hypot(re, im) /
+                        sqrt(YEEFEM_MU0 / YEEFEM_EPS0),
+                    0.5, 0.005);
+    assert_int_equal(warnings, 0);
+    yeefem_monitor_release(probe);
+    yeefem_waveform_release(pulse);
+    trial_end(&run);
+}
+
+/* A line current at the height h above metal has the pattern of its own times 2 sin(k h sin phi).
+ */
+static void a_ground_plane_has_the_image_in_its_far_field(void **state) {
+    (void)state;
+    enum { BOX = 10 };
+    const double frequency = 1, k = 2 * pi, height = 0.3, angle = 0.7;
+    yeefem_mesh *mesh = NULL;
+    assert_ok(yeefem_mesh_create_box(NULL, YEEFEM_TRIANGLE, (double[]){-1, 0}, (double[]){1, 1},
+                                     (int64_t[]){80, 40}, &mesh));
+    assert_ok(yeefem_mesh_tag_cells_in(mesh, BOX, within, (double[]){0.6}));
+    yeefem_model *model = ez_model(mesh);
+    assert_ok(yeefem_model_set_boundary(model, 3, YEEFEM_BOUNDARY_PEC));
+    assert_ok(yeefem_model_set_pml_shell(model, 4, (double[]){0.25, 0.25, 0, 0.25}));
+    const trial run = trial_start(model, (trial_settings){0});
+    yeefem_waveform *pulse = ricker_at(frequency);
+    assert_ok(yeefem_stepper_add_electric_dipole(run.stepper, 2, (double[]){0, height},
+                                                 (double[]){1}, pulse));
+    yeefem_monitor *flux = flux_through(run.stepper, YEEFEM_CELLS, BOX);
+    assert_ok(yeefem_monitor_add_mirror(flux, 3, YEEFEM_MIRROR_GROUND));
+    assert_ok(yeefem_monitor_start_spectrum(flux, 0, 1, &frequency));
+    advance_to(run.stepper, 8);
+    yeefem_far_field *far = NULL;
+    double re = 0, im = 0, pattern[2];
+    assert_ok(yeefem_waveform_get_spectrum(pulse, frequency, &re, &im));
+    assert_ok(yeefem_far_field_create(flux, 0, &far));
+    assert_ok(yeefem_far_field_get_pattern(far, 2, (double[]){cos(angle), sin(angle)}, 2, pattern));
+    const double complex alone = -k / 4 * sqrt(2 / (pi * k)) * cexp(I * pi / 4) * (re + I * im);
+    assert_near(
+        cabs((pattern[0] + I * pattern[1]) / (alone * 2 * I * sin(k * height * sin(angle))) - 1), 0,
+        0.01);
+    yeefem_far_field_release(far);
+    yeefem_monitor_release(flux);
+    yeefem_waveform_release(pulse);
+    trial_end(&run);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(nothing_grows_in_a_pml),
-                                       cmocka_unit_test(a_discs_modes_converge_at_order_two),
-                                       cmocka_unit_test(a_cylinder_scatters_as_the_series_says),
-                                       cmocka_unit_test(line_sources_radiate_hankel_waves),
-                                       cmocka_unit_test(ports_carry_the_modes_of_guides)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_sheet_of_current_gives_a_flat_wave),
+        cmocka_unit_test(a_ground_plane_has_the_image_in_its_far_field),
+        cmocka_unit_test(nothing_grows_in_a_pml),
+        cmocka_unit_test(a_discs_modes_converge_at_order_two),
+        cmocka_unit_test(a_cylinder_scatters_as_the_series_says),
+        cmocka_unit_test(line_sources_radiate_hankel_waves),
+        cmocka_unit_test(ports_carry_the_modes_of_guides)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
