@@ -27,10 +27,15 @@ static const double damping_share = 0.9;
    medium has no such surface, and is spared the reflection that these collisions bring. */
 static const double least_collision_rate = 2;
 
-/* The product of the sections (s + shift + zeros[k]) / (s + shift + poles[k]). */
+/* (s + shift + zero) / (s + shift + pole) */
+typedef struct {
+    double shift, zero, pole;
+} section;
+
+/* The product of its sections. */
 typedef struct {
     int count;
-    double shift, zeros[2], poles[2];
+    section sections[3];
 } factor;
 
 /* Rounding must not decide which states there are, or a checkpoint would not resume elsewhere. */
@@ -38,37 +43,52 @@ static bool same_rate(const yf_stretch *stretch, double a, double b) {
     return fabs(a - b) <= 1e-9 * (a + b + stretch->crossing_rate);
 }
 
+/* Each axis has a shift of its own there, so no two of them make one section. */
+static factor fitted_factor(const yf_stretch *stretch, int axis) {
+    factor product = {0};
+    for (int i = 0; i < 3; i++)
+        if (i != axis && !same_rate(stretch, stretch->rates[i], 0))
+            product.sections[product.count++] = (section){stretch->shifts[i], stretch->rates[i], 0};
+    if (!same_rate(stretch, stretch->gains[axis], 0))
+        product.sections[product.count++] =
+            (section){stretch->gain_shifts[axis], 0, stretch->gains[axis]};
+    return product;
+}
+
 static factor factor_along(const yf_stretch *stretch, int axis) {
+    if (stretch->fitted)
+        return fitted_factor(stretch, axis);
     const double first = stretch->rates[(axis + 1) % 3], second = stretch->rates[(axis + 2) % 3];
     const double zeros[2] = {fmin(first, second), fmax(first, second)};
     const int lower = first <= second ? 1 : 2;
     const double restored[2] = {stretch->restored_rates[(axis + lower) % 3],
                                 stretch->restored_rates[(axis + 3 - lower) % 3]};
     const double poles[2] = {0, stretch->gains[axis]};
-    factor product = {.shift = stretch->shift};
+    factor product = {0};
     for (int k = 0; k < 2; k++)
-        if (!same_rate(stretch, zeros[k], poles[k])) {
-            product.zeros[product.count] = zeros[k] + restored[k];
-            product.poles[product.count++] =
-                poles[k] + (k == 1 ? stretch->restored_gains[axis] : 0);
-        }
+        if (!same_rate(stretch, zeros[k], poles[k]))
+            product.sections[product.count++] =
+                (section){stretch->shift, zeros[k] + restored[k],
+                          poles[k] + (k == 1 ? stretch->restored_gains[axis] : 0)};
     return product;
 }
 
 static factor inverse_of(factor f) {
-    return (factor){f.count, f.shift, {f.poles[0], f.poles[1]}, {f.zeros[0], f.zeros[1]}};
+    for (section *own = f.sections; own < f.sections + f.count; own++)
+        *own = (section){own->shift, own->pole, own->zero};
+    return f;
 }
 
 /* Each section adds a state: the output so far, smoothed at the rate of the section's pole. */
 static void multiply(yf_filter *filter, factor by) {
-    for (int k = 0; k < by.count; k++) {
+    for (const section *own = by.sections; own < by.sections + by.count; own++) {
         const int n = filter->order++;
-        const double rate = by.shift + by.poles[k];
+        const double rate = own->shift + own->pole;
         for (int j = 0; j < n; j++)
             filter->a[n][j] = rate * filter->c[j];
         filter->a[n][n] = -rate;
         filter->b[n] = rate * filter->d;
-        filter->c[n] = (by.zeros[k] - by.poles[k]) / rate;
+        filter->c[n] = (own->zero - own->pole) / rate;
     }
 }
 
@@ -119,12 +139,14 @@ static yf_filter displacement_filter(yf_filter filter, factor f) {
 }
 
 /* The axes that share a factor, as a bit each; 0 if a lower axis is among them. Two axes do if
-   their rates are equal.  */
+   their rates are equal, or in a fitted layer if both are 0. */
 static unsigned axes_like(const yf_stretch *stretch, int axis, unsigned axes) {
     unsigned like = 0;
     for (int other = 0; other < 3; other++)
         like |= (unsigned)(same_rate(stretch, stretch->rates[other], stretch->rates[axis]) &&
-                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]))
+                           same_rate(stretch, stretch->gains[other], stretch->gains[axis]) &&
+                           (!stretch->fitted || other == axis ||
+                            same_rate(stretch, stretch->rates[axis], 0)))
                 << other;
     like &= axes;
     return (like & ((2U << axis) - 1)) == 1U << axis ? like : 0;

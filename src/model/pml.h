@@ -1,5 +1,6 @@
 /* Where the PML lies and how strong it is. Along axis i it stretches lengths by
-   1 + rates[i] / (s + shift), for fields that go as exp(s t). */
+   1 + rates[i] / (s + shift), for fields that go as exp(s t). In a layer that is fitted to long
+   waves the shift falls with the depth: see model/pml_band.c. */
 #ifndef YF_MODEL_PML_H
 #define YF_MODEL_PML_H
 
@@ -21,7 +22,10 @@ typedef struct yf_pml {
     double
         crossing_rate[YF_PML_SIDES]; /* the speed of the side's fastest wave over its thickness */
     double back_rate[YF_PML_SIDES];
-    double shift;
+    double cells_across[YF_PML_SIDES];
+    double shift;           /* at the back, if the layer is fitted */
+    double fitted_lowest;   /* the angular frequency that it is fitted to, or 0 */
+    unsigned simplex_sides; /* a bit for each side most of whose cells are simplices or skew */
     /* A bit for each side whose layer holds more than one medium, and for each with skew cells:
        prisms or hexahedra that have an edge neither along its normal nor across it. */
     unsigned mixed_sides, skew_sides;
@@ -43,6 +47,9 @@ typedef struct yf_stretch {
     unsigned matched_axes;
     double dampings[3]; /* the rates times their sides' weights for short waves */
     double shift;
+    /* A fitted layer has a shift for each axis instead, and another for each gain. */
+    bool fitted;
+    double shifts[3], gain_shifts[3];
     double mixed_rate;    /* the sum of the rates of mixed and skew sides */
     unsigned skew_axes;   /* a bit for each axis along which a skew side stretches */
     double crossing_rate; /* of the side in whose layer the point lies deepest */
@@ -67,6 +74,19 @@ yeefem_status yf_pml_prepare(yeefem_model *model);
 
 /* The amplitude that a side of a prepared PML returns head on, but for the mesh's error. */
 double yf_pml_echo(const yf_pml *pml, int side);
+
+/* Whether a prepared PML needs to be fitted for waves down to this frequency. */
+bool yf_pml_needs_fit(const yf_pml *pml, double lowest_frequency);
+void yf_pml_fit(yf_pml *pml, double lowest_frequency, bool single_precision);
+
+/* With a lower shift, rounding can make fields grow. */
+double yf_pml_least_shift(const yf_pml *pml, bool single_precision);
+
+/* Sets the shifts along one side's normal, at a depth in a fitted layer. */
+void yf_pml_fitted_shifts(const yf_pml *pml, int side, double depth, yf_stretch *stretch);
+
+/* The cells that a side of a fitted layer needs across it. */
+double yf_pml_cells_needed(const yf_pml *pml, int side);
 
 /* Of a medium with diagonal tensors, at infinite frequency. */
 double yf_highest_speed(const yf_medium *medium);

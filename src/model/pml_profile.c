@@ -93,9 +93,10 @@ static bool same_medium(const yf_medium *a, const yf_medium *b) {
 typedef struct {
     yf_medium first;
     bool mixed, skew, skew_prisms, irregular;
-    double skew_time;       /* the longest crossing time of a cell, times its skew */
-    double speed;           /* the highest */
-    double volume, moment;  /* sums of each cell's volume, and of that times its extent in depth */
+    double skew_time;      /* the longest crossing time of a cell, times its skew */
+    double speed;          /* the highest */
+    double volume, moment; /* sums of each cell's volume, and of that times its extent in depth */
+    double cell_count;
     double count, flatness; /* of the simplices and skew cells, and the sum over them */
 } side_statistics;
 
@@ -170,6 +171,7 @@ static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
         found->mixed = found->mixed || !same_medium(&found->first, &medium);
         found->irregular = found->irregular || irregular;
         found->speed = fmax(found->speed, yf_highest_speed(&medium));
+        found->cell_count++;
         found->volume += volume;
         const double extent = extent_along(model->mesh, cell, side / 2);
         found->moment += volume * extent;
@@ -202,7 +204,8 @@ static double medium_hash(const yf_medium *medium) {
 static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *found) {
     const bool any = found->volume > 0;
     const double hash = any ? medium_hash(&found->first) : 0;
-    double sums[] = {found->volume, found->moment, found->count, found->flatness};
+    double sums[] = {found->volume, found->moment, found->count, found->flatness,
+                     found->cell_count};
     double most[] = {found->mixed,
                      found->skew,
                      found->skew_time,
@@ -211,7 +214,7 @@ static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *
                      any ? -hash : -HUGE_VAL,
                      found->skew_prisms,
                      found->irregular};
-    YF_TRY(yf_sum(mesh->comm, 4, sums));
+    YF_TRY(yf_sum(mesh->comm, 5, sums));
     YF_TRY(yf_max(mesh->comm, 8, most));
     *found = (side_statistics){.mixed = most[0] > 0 || most[4] > -most[5],
                                .skew = most[1] > 0,
@@ -222,7 +225,8 @@ static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *
                                .volume = sums[0],
                                .moment = sums[1],
                                .count = sums[2],
-                               .flatness = sums[3]};
+                               .flatness = sums[3],
+                               .cell_count = sums[4]};
     return YEEFEM_OK;
 }
 
@@ -262,7 +266,7 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
        a wave crosses the layer twice. */
     const double strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
     double slowest = HUGE_VAL;
-    pml->mixed_sides = pml->skew_sides = pml->rectangular_sides = 0;
+    pml->mixed_sides = pml->skew_sides = pml->rectangular_sides = pml->simplex_sides = 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const side_statistics *found = &sides_found[side];
         pml->crossing_rate[side] = pml->back_rate[side] = 0;
@@ -271,11 +275,13 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
         const double rate = found->speed / model->length_unit / pml->thickness[side];
         const double cells_across = pml->thickness[side] * found->volume / found->moment;
         pml->crossing_rate[side] = rate;
+        pml->cells_across[side] = cells_across;
         pml->back_rate[side] = rate * fmin(strength, strongest_cell * cells_across);
         if (found->skew_time > 0)
             pml->back_rate[side] =
                 fmin(pml->back_rate[side], strongest_skew_cell / found->skew_time);
         pml->skew_sides |= (unsigned)found->skew << side;
+        pml->simplex_sides |= (unsigned)(2 * found->count > found->cell_count) << side;
         pml->mixed_sides |= (unsigned)found->mixed << side;
         pml->rectangular_sides |=
             (unsigned)(!found->irregular && cells_across > fewest_matched_cells) << side;
@@ -300,7 +306,7 @@ static double gain_share(double depth) {
 
 yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
     const yf_pml *pml = model->pml_data;
-    yf_stretch stretch = {.shift = pml->shift};
+    yf_stretch stretch = {.shift = pml->shift, .fitted = pml->fitted_lowest > 0};
     double deepest = -HUGE_VAL;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const double depth = yf_pml_depth(pml, side, point);
@@ -316,6 +322,10 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
             stretch.mixed_rate += (pml->mixed_sides | pml->skew_sides) >> side & 1 ? rate : 0;
             stretch.skew_axes |= (pml->skew_sides >> side & 1) << side / 2;
         }
+        /* A cell whose centre lies in front of the layer needs the shifts too. */
+        if (stretch.fitted && pml->crossing_rate[side] > 0 &&
+            depth >= yf_pml_depth(pml, side ^ 1, point))
+            yf_pml_fitted_shifts(pml, side, fmax(depth, 0), &stretch);
         /* Of two sides that are equally deep, rounding must not choose. */
         if (depth > deepest + 1e-9 && pml->crossing_rate[side] > 0) {
             deepest = depth;

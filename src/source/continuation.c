@@ -2,7 +2,7 @@
 
 #include "mesh/z_edges.h"
 #include "model/pml.h"
-#include "space/adjustment.h"
+#include "space/own_pml.h"
 
 /* A source runs into a side if it has this share of its strength in the back half of the layer. The
    tails of a source that lies inside do not count. */
@@ -74,30 +74,15 @@ static bool same_layout(const yf_plan *const plans[2]) {
     return same;
 }
 
-/* A view of the space, which borrows all but the PML's settings. */
-static yeefem_status match_space(const yeefem_space *space, yf_arena *arena, yeefem_space **out) {
-    YF_TRY(yf_copy_for_adjustment(space, arena, out));
-    if (!space->adjustment_of) {
-        yf_free(arena, (*out)->adjustment_of);
-        (*out)->adjustment_of = NULL;
-    }
-    yeefem_model *model = yf_duplicate(arena, space->model, 1, sizeof *model);
-    yf_pml *pml = yf_duplicate(arena, space->model->pml_data, 1, sizeof *pml);
-    YF_REQUIRE_MEMORY(model && pml);
-    pml->matched_sides = pml->rectangular_sides;
-    model->pml_data = pml;
-    (*out)->model = model;
-    return YEEFEM_OK;
-}
-
 static yeefem_status make_plan(const yeefem_stepper *stepper, yf_arena *arena,
                                yf_continuation *continuation) {
     yeefem_space *space = NULL;
-    YF_TRY(match_space(stepper->plan->space, arena, &space));
+    YF_TRY(yf_copy_with_own_pml(stepper->plan->space, arena, &space));
+    yf_pml *pml = space->model->pml_data;
+    pml->matched_sides = pml->rectangular_sides;
     yf_plan_options options = yf_operator_plan_options(stepper->op, YF_PLAN_STEP);
     options.backend = stepper->plan->backend;
     options.time_step = stepper->op->time_step;
-    options.under_levels = stepper->op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING];
     yf_plan *plan = NULL;
     YF_TRY(yf_plan_create(space, &options, &plan));
     yf_arena_adopt(arena, &plan->arena);
