@@ -1,7 +1,8 @@
 /**
  * @file
  * Far fields: what the sources and scatterers inside a closed surface radiate into an unbounded,
- * uniform medium, at one frequency. At a large distance r (m) from the origin of the coordinates,
+ * uniform medium or the two half-spaces around some layers, at one frequency. At a large distance r
+ * (m) from the origin of the coordinates,
  *
  *     E = F exp(-i k r) / r   in 3D,        E = F exp(-i k r) / sqrt(r)   in 2D,
  *
@@ -41,11 +42,25 @@ YEEFEM_API yeefem_status yeefem_monitor_add_mirror(yeefem_monitor *flux, int32_t
                                                    yeefem_mirror_kind kind);
 
 /**
+ * Lets the surface of a @p flux monitor cross flat layers, such as a substrate with its films. Far
+ * fields that are made from it afterwards are those in the half-spaces above and below the layers,
+ * each with its own k and impedance. The pattern is zero behind a wall, and in a half-space that
+ * absorbs: one whose loss tangent is above 0.001, or whose permittivity is negative.
+ *
+ * The library reads the layers from the cells that touch the surface or lie outside its bounding
+ * box. They must be isotropic, and may conduct, have poles, run into the PML and end on a wall;
+ * anything else there is ::YEEFEM_ERROR_UNSUPPORTED. A mirror must be upright on the layers, or be
+ * the ground under them. This may come before or after the run, and a checkpoint does not hold it.
+ */
+YEEFEM_API yeefem_status yeefem_monitor_add_layers(yeefem_monitor *flux);
+
+/**
  * Checks that the surface of a @p flux monitor can give a far field, so that a host learns it
  * before the run. The surface must be closed, in one piece and counted outward, or this is
- * ::YEEFEM_ERROR_ARGUMENT. It must lie in one isotropic, lossless medium, clear of metal and
- * sheets, or this is ::YEEFEM_ERROR_UNSUPPORTED. It may be an absorbing wall or the inner face of a
- * PML. With mirrors it must lie in front of them, and be closed together with its images.
+ * ::YEEFEM_ERROR_ARGUMENT. It must lie in one isotropic, lossless medium or in the monitor's
+ * layers, clear of metal and sheets, or this is ::YEEFEM_ERROR_UNSUPPORTED. It may be an absorbing
+ * wall or the inner face of a PML. With mirrors it must lie in front of them, and be closed
+ * together with its images.
  */
 YEEFEM_API yeefem_status yeefem_far_field_check(const yeefem_monitor *flux);
 
@@ -74,8 +89,19 @@ YEEFEM_API yeefem_status yeefem_far_field_get_pattern(const yeefem_far_field *fa
 YEEFEM_API yeefem_status yeefem_far_field_get_power(yeefem_far_field *far_field, double *power);
 
 /**
- * Writes for each of some @p directions `|F|^2` over its mean in all directions: a ratio, not dB.
- * Fails as yeefem_far_field_get_power() does, and with ::YEEFEM_ERROR_STATE if nothing radiates.
+ * The part of that power which goes into one half-space of the monitor's layers: the one into which
+ * @p direction points. Guided waves and what the layers absorb are in neither. Fails as
+ * yeefem_far_field_get_power() does, and with ::YEEFEM_ERROR_STATE for a far field without layers.
+ */
+YEEFEM_API yeefem_status yeefem_far_field_get_half_space_power(yeefem_far_field *far_field,
+                                                               int64_t length,
+                                                               const double *direction,
+                                                               double *power);
+
+/**
+ * Writes for each of some @p directions `|F|^2 / impedance` over its mean in all directions: a
+ * ratio, not dB. Fails as yeefem_far_field_get_power() does, and with ::YEEFEM_ERROR_STATE if
+ * nothing radiates.
  */
 YEEFEM_API yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_field,
                                                           int64_t directions_length,
@@ -118,7 +144,8 @@ YEEFEM_API yeefem_status yeefem_far_field_get_realised_gain(const yeefem_far_fie
 /**
  * Writes for each of some @p directions the bistatic radar cross-section `4 pi |F / incident|^2`
  * (m^2), or in 2D the scattering width `2 pi |F / incident|^2` (m). @p incident is the magnitude of
- * the transform of the incident wave's E (V s/m), and positive.
+ * the transform of the incident wave's E (V s/m), and positive. With layers, multiply by the
+ * impedance from which the wave comes over that of the direction, to get a ratio of powers.
  */
 YEEFEM_API yeefem_status yeefem_far_field_get_cross_section(const yeefem_far_field *far_field,
                                                             double incident,

@@ -115,6 +115,24 @@ YEEFEM_API yeefem_status yeefem_stepper_add_plane_wave(yeefem_stepper *stepper, 
                                                        double *delay);
 
 /**
+ * Like yeefem_stepper_add_plane_wave(), onto a background of flat layers, such as a substrate with
+ * its films. The library reads the layers from the cells outside the region. The background's own
+ * reflected and transmitted waves are part of what lights the region, so the cells outside hold
+ * only what the objects in it scatter. The formula is that of the incident wave, with the c of the
+ * half-space from which it comes. Beyond a critical angle the delay is some periods longer.
+ *
+ * The layers must be isotropic, and may conduct, have poles and run into the PML. The first must
+ * have neither loss nor poles, and the last may end on a wall. A pulse must have zero mean, and a
+ * host's waveform an end; it is called only now. A ramped sine starts more gently than its formula.
+ * Anything else is ::YEEFEM_ERROR_UNSUPPORTED, and so are sheets, wires and ports outside the
+ * region, and a border that does not resolve a layer's skin depth. More than 128 layers, or layers
+ * that ring for some ten thousand periods, are ::YEEFEM_ERROR_TOO_LARGE.
+ */
+YEEFEM_API yeefem_status yeefem_stepper_add_layered_plane_wave(
+    yeefem_stepper *stepper, int32_t cell_tag, int64_t length, const double *direction,
+    const double *amplitude, const yeefem_waveform *waveform, double *delay);
+
+/**
  * Fills in the current j (A) at @p time, the middle of the coming step. @p load comes zeroed. The
  * function may read the stepper, whose fields are still those of the step's start.
  */

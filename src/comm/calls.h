@@ -10,3 +10,4 @@
 #include "comm/calls/port.h"
 #include "comm/calls/space.h"
 #include "comm/calls/stepper.h"
+#include "comm/calls/waves.h"

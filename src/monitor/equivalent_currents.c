@@ -38,6 +38,7 @@ static bool lies_in_electric_mirror(const yeefem_mesh *mesh, const yf_mirrors *m
     return false;
 }
 
+/* Without `eps` it leaves the media out. */
 static const char *fault_of_facet(const yeefem_space *space, const yf_mirrors *mirrors,
                                   yf_index facet, double *eps, double *nu) {
     const yeefem_model *model = space->model;
@@ -59,7 +60,7 @@ static const char *fault_of_facet(const yeefem_space *space, const yf_mirrors *m
         return "a wall that does not absorb";
     }
     const char *fault = NULL;
-    for (int side = 0; side < 2 && !fault; side++) {
+    for (int side = 0; eps && side < 2 && !fault; side++) {
         const yf_index cell = yf_facet_cell(space->mesh, facet, side);
         if (cell != YF_NONE)
             fault = fault_of_cell(model, cell, eps, nu);
@@ -68,15 +69,48 @@ static const char *fault_of_facet(const yeefem_space *space, const yf_mirrors *m
 }
 
 /* Each subdomain has found one medium, or with an `eps` of 0 none. */
-static yeefem_status join_media(const yeefem_mesh *mesh, double *eps, double *nu) {
+static yeefem_status join_media(const yeefem_mesh *mesh, const char *need, double *eps,
+                                double *nu) {
     double most[] = {*eps, *nu, *eps > 0 ? -*eps : -INFINITY, *eps > 0 ? -*nu : -INFINITY};
     YF_TRY(yf_max(mesh->comm, 4, most));
     *eps = most[0];
     *nu = most[1];
     if (!(*eps / -most[2] - 1 < 1e-9 && *nu / -most[3] - 1 < 1e-9))
-        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                       "a far field needs a surface in a uniform, lossless medium, but this one "
-                       "touches a second material");
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "%s, but this one touches a second material",
+                       need);
+    return YEEFEM_OK;
+}
+
+static yeefem_status check_facets(const yeefem_monitor *flux, const yf_flux_surface *surface,
+                                  const char *need, double *eps, double *nu) {
+    const yeefem_space *space = flux->stepper->plan->space;
+    for (yf_index i = 0; i < surface->count; i++) {
+        const char *fault = fault_of_facet(space, &flux->mirrors, surface->facets[i], eps, nu);
+        if (fault)
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED, "%s, but %s touches %s", need,
+                           yf_facet_place(space->mesh, surface->facets[i]).text, fault);
+    }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_find_surface_medium(const yeefem_monitor *flux, const yf_flux_surface *surface,
+                                     const char *need, double *eps, double *nu) {
+    *eps = *nu = 0;
+    YF_TRY(check_facets(flux, surface, need, eps, nu));
+    return join_media(yf_monitor_mesh(flux), need, eps, nu);
+}
+
+static yeefem_status check_mirrors(const yf_stack *stack, const yf_mirrors *mirrors) {
+    for (int m = 0; m < mirrors->count; m++) {
+        const yf_mirror *mirror = mirrors->planes + m;
+        const double cosine = yf_dot(stack->normal, mirror->normal);
+        if (yf_is_stack_end(stack, mirror) && !(mirror->ground && fabs(cosine) > 1 - YF_ALIGNED &&
+                                                stack->ends[cosine < 0] != YF_STACK_OPEN))
+            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                           "the monitor's mirror number %d is neither upright on its layers, nor "
+                           "the ground under them",
+                           m);
+    }
     return YEEFEM_OK;
 }
 
@@ -116,17 +150,15 @@ static yeefem_status check_surface(const yeefem_monitor *flux, yf_arena *scratch
     yf_arena brief = yf_arena_like(scratch);
     YF_TRY(yf_release_after(
         &brief, yf_surface_check_enclosure(space->mesh, surface, &flux->mirrors, &brief)));
-    out->eps = out->nu = 0;
-    for (yf_index i = 0; i < surface->count; i++) {
-        const char *fault =
-            fault_of_facet(space, &flux->mirrors, surface->facets[i], &out->eps, &out->nu);
-        if (fault)
-            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "a far field needs a surface in a uniform, lossless medium, but %s "
-                           "touches %s",
-                           yf_facet_place(space->mesh, surface->facets[i]).text, fault);
-    }
-    return join_media(space->mesh, &out->eps, &out->nu);
+    if (surface->stack.count == 0)
+        return yf_find_surface_medium(flux, surface,
+                                      "a far field without yeefem_monitor_add_layers needs a "
+                                      "surface in a uniform, lossless medium",
+                                      &out->eps, &out->nu);
+    YF_TRY(check_mirrors(&surface->stack, &flux->mirrors));
+    return check_facets(flux, surface,
+                        "a far field needs a surface that is clear of all but its layers", NULL,
+                        NULL);
 }
 
 yeefem_status yeefem_far_field_check_impl(const yeefem_monitor *flux) {
@@ -254,9 +286,9 @@ static bool *mark_unknowns(const yeefem_mesh *mesh, const yf_flux_surface *surfa
 
 /* Every subdomain gets the currents of all: first those of the unknowns, then those of the facets.
  */
-static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_flux_surface *surface,
-                                     const yf_spectral_line *line, yf_arena *scratch,
-                                     yeefem_far_field *far_field) {
+yeefem_status yf_gather_currents(const yeefem_monitor *flux, const yf_flux_surface *surface,
+                                 const yf_spectral_line *line, yf_arena *scratch,
+                                 yeefem_far_field *far_field) {
     const yeefem_space *space = flux->stepper->plan->space;
     yf_point_current *own =
         YF_NEW(scratch, yf_point_current, (int64_t)surface->unknown_count + surface->count);
@@ -273,19 +305,20 @@ static yeefem_status gather_currents(const yeefem_monitor *flux, const yf_flux_s
     YF_TRY(yf_gather(space->mesh->comm, unknowns, sizeof *own, own, scratch, &electric));
     YF_TRY(yf_gather(space->mesh->comm, facets, sizeof *own, own + unknowns, scratch, &magnetic));
     yf_free(scratch, own);
-    far_field->electric_count = electric.count << flux->mirrors.count;
-    far_field->count = (electric.count + magnetic.count) << flux->mirrors.count;
+    far_field->electric_count = electric.count << far_field->mirrors.count;
+    far_field->count = (electric.count + magnetic.count) << far_field->mirrors.count;
     far_field->currents = YF_NEW(&far_field->arena, yf_point_current, far_field->count);
     YF_REQUIRE_MEMORY(far_field->currents);
-    add_images(&flux->mirrors, &electric, true, far_field->currents);
-    add_images(&flux->mirrors, &magnetic, false, far_field->currents + far_field->electric_count);
+    add_images(&far_field->mirrors, &electric, true, far_field->currents);
+    add_images(&far_field->mirrors, &magnetic, false,
+               far_field->currents + far_field->electric_count);
     centre_currents(far_field, space->model->length_unit);
     return YEEFEM_OK;
 }
 
 static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yf_arena *scratch,
                           yeefem_far_field *far_field) {
-    enclosure found;
+    enclosure found = {0};
     YF_TRY(check_surface(flux, scratch, &found));
     yf_spectral_line line;
     YF_TRY(yf_monitor_line(flux, index, &line));
@@ -294,9 +327,20 @@ static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yf_arena *s
                        index);
     YF_TRY(yf_agree_on(yf_monitor_mesh(flux)->comm, (uint64_t)index, "the frequency"));
     far_field->frequency = line.frequency;
-    far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(found.eps / found.nu);
-    far_field->impedance = 1 / sqrt(found.eps * found.nu);
-    return gather_currents(flux, &found.surface, &line, scratch, far_field);
+    const yf_stack *stack = &flux->surface->stack;
+    if (stack->count > 0) {
+        far_field->stack = *stack;
+        far_field->stack.layers =
+            yf_duplicate(&far_field->arena, stack->layers, stack->count, sizeof *stack->layers);
+        YF_REQUIRE_MEMORY(far_field->stack.layers);
+    } else {
+        far_field->wavenumber = 2 * YF_PI * line.frequency * sqrt(found.eps / found.nu);
+        far_field->impedance = 1 / sqrt(found.eps * found.nu);
+    }
+    for (int m = 0; m < flux->mirrors.count; m++)
+        if (!yf_is_stack_end(stack, flux->mirrors.planes + m))
+            far_field->mirrors.planes[far_field->mirrors.count++] = flux->mirrors.planes[m];
+    return yf_gather_currents(flux, &found.surface, &line, scratch, far_field);
 }
 
 yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t index,
@@ -312,7 +356,6 @@ yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t i
                                     .dimension = mesh->dimension,
                                     .components = yf_field_components(mesh, true),
                                     .time = yeefem_stepper_time(flux->stepper),
-                                    .mirrors = flux->mirrors,
                                     .power = -1};
     yf_arena scratch = yf_arena_like(&arena);
     const yeefem_status status =

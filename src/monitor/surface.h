@@ -4,6 +4,7 @@
 #define YF_SURFACE_H
 
 #include "model/facet.h"
+#include "model/stack.h"
 #include "monitor/mirror.h"
 
 enum { YF_BEHIND = 0, YF_AHEAD = 1 };
@@ -15,6 +16,7 @@ typedef struct yf_flux_surface {
     /* The edge end of each unknown on it, ascending; the lower end stands for a reduced edge. */
     yf_index unknown_count;
     yf_index *ends;
+    yf_stack stack; /* around it, for its far fields; no layers unless the host has asked */
 } yf_flux_surface;
 
 /* Finds the facets and their sides by the rules of yeefem_monitor_create_flux. `direction` may be

@@ -11,12 +11,14 @@
    whole number of steps apart, so that all see the same samples, and what a pulse leaves in the
    integral drives no charge. */
 #include "source/source.h"
-#include "source/tfsf_layer.h"
+#include "source/tabulated_wave.h"
+#include "source/tfsf_matrices.h"
 
 #include "mesh/z_edges.h"
+#include "model/uniform.h"
 #include "space/element.h"
 
-enum { NODES = 6, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
+enum { NODES = YF_TABLE_NODES, GRAIN = 8192, LONGEST_LINE = 1 << 28 };
 
 /* An end's current is the sum of weights[k] * node[first + k]. */
 typedef struct {
@@ -82,14 +84,19 @@ static void shift_line(yf_plugin *plugin, yeefem_stepper *stepper) {
 static const yf_plugin_class wave_class = {.before_step = add_wave, .after_step = shift_line};
 
 const yf_load *yf_plane_wave_load(const yf_plugin *plugin) {
+    if (yf_as_tabulated_wave(plugin))
+        return &yf_as_tabulated_wave(plugin)->load;
     return plugin->class == &wave_class ? &((const plane_wave *)plugin)->load : NULL;
 }
 
 /* The wave's settings. Delays are counted in nodes: along . x + offset. */
 typedef struct {
+    const yeefem_operator *op;
     const yeefem_space *space;
     double direction[3], amplitude[3];
     yf_tfsf_layer layer;
+    yf_medium medium;
+    double slowness; /* the time that light takes for one unit of the mesh's coordinates */
     double along[3], offset;
     double time_step, step; /* the second in nodes */
     yf_index *edge_place;   /* of an edge of the layer, among the load's edges */
@@ -102,15 +109,7 @@ static double delay_at(const wave_setting *setting, yf_index vertex) {
 
 /* Adds `factor` times the signal at a delay, by Lagrange's polynomial through the nodes. */
 static void add_sample(interpolant *current, double delay, double factor) {
-    static const double scales[NODES] = {-1. / 120, 1. / 24, -1. / 12, 1. / 12, -1. / 24, 1. / 120};
-    const double x = delay - current->first;
-    double below[NODES] = {factor}, above = 1;
-    for (int k = 1; k < NODES; k++)
-        below[k] = below[k - 1] * (x - (k - 1));
-    for (int k = NODES - 1; k >= 0; k--) {
-        current->weights[k] += scales[k] * below[k] * above;
-        above *= x - k;
-    }
+    yf_add_node_weights(delay - current->first, factor, current->weights);
 }
 
 /* The amplitude's line integral along an edge. */
@@ -130,13 +129,21 @@ static int jump(const wave_setting *setting, yf_index row, yf_index column) {
     return setting->layer.total[row] - setting->layer.total[column];
 }
 
+/* `weight` times the signal's second difference in time, at a vertex. */
+static void add_acceleration(const wave_setting *setting, interpolant *current, yf_index vertex,
+                             double weight) {
+    for (int lag = -1; lag <= 1 && weight != 0; lag++)
+        add_sample(current, delay_at(setting, vertex) + lag * setting->step,
+                   lag == 0 ? -2 * weight : weight);
+}
+
 static void add_mass(const wave_setting *setting, yf_index cell, int c, const plane_wave *wave) {
     const yeefem_mesh *mesh = setting->space->mesh;
     const yf_index vertex = yf_cell_vertices(mesh, cell)[c];
     yf_corner corner;
     double mass[3][3];
     yf_corner_geometry(mesh, cell, c, setting->space->model->length_unit, &corner);
-    yf_corner_mass(&corner, &setting->layer.medium.eps, mass);
+    yf_corner_mass(&corner, &setting->medium.eps, mass);
     const uint8_t *own = yf_cell_shape(mesh, cell)->corner_edges[c];
     const yf_index *edges = yf_cell_edges(mesh, cell);
     /* An edge along z is coupled to no other, so the mass has no jump. */
@@ -148,27 +155,19 @@ static void add_mass(const wave_setting *setting, yf_index cell, int c, const pl
             sum += jump(setting, edge, edges[own[k]]) * mass[j][k] *
                    yf_dot(setting->amplitude, corner.tangents[k]);
         sum *= (higher ? -1 : 1) / (setting->time_step * setting->time_step);
-        for (int lag = -1; lag <= 1 && sum != 0; lag++)
-            add_sample(interpolant_of(setting, wave, edge, higher),
-                       delay_at(setting, vertex) + lag * setting->step, lag == 0 ? -2 * sum : sum);
+        add_acceleration(setting, interpolant_of(setting, wave, edge, higher), vertex, sum);
     }
 }
 
-static void cell_stiffness(const wave_setting *setting, yf_index cell,
-                           double out[YF_MAX_EDGES][YF_MAX_EDGES]) {
-    const yeefem_mesh *mesh = setting->space->mesh;
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    int curl[YF_MAX_FACETS][YF_MAX_EDGES];
-    double mass[YF_MAX_FACETS][YF_MAX_FACETS];
-    yf_cell_curl(mesh, cell, curl);
-    yf_cell_flux_mass(mesh, cell, setting->space->model->length_unit, &setting->layer.medium.nu,
-                      mass);
-    memset(out, 0, YF_MAX_EDGES * sizeof *out);
-    for (int f = 0; f < yf_flux_count(mesh, cell); f++)
-        for (int j = 0; j < shape->edge_count; j++)
-            for (int g = 0; curl[f][j] != 0 && g < yf_flux_count(mesh, cell); g++)
-                for (int k = 0; k < shape->edge_count; k++)
-                    out[j][k] += curl[f][j] * mass[f][g] * curl[g][k];
+static void add_correction(const wave_setting *setting, yf_index cell, const plane_wave *wave) {
+    yf_mass_entry entries[YF_MOST_MASS_ENTRIES];
+    const int count = yf_tfsf_mass(setting->op, &setting->layer, cell, false, entries);
+    const double scale = setting->medium.eps.xx / (setting->time_step * setting->time_step);
+    for (const yf_mass_entry *at = entries; at < entries + count; at++)
+        add_acceleration(setting,
+                         interpolant_of(setting, wave, yf_end_edge(at->row), yf_end_side(at->row)),
+                         yf_end_vertex(setting->space->mesh, at->column),
+                         scale * at->weight * drop_along(setting, yf_end_edge(at->column)));
 }
 
 /* The curl sees an edge's mean, which Gauss's two points give, and loads each end with half. */
@@ -177,13 +176,13 @@ static void add_stiffness(const wave_setting *setting, yf_index cell, const plan
     const yf_index *edges = yf_cell_edges(mesh, cell);
     const int count = yf_cell_shape(mesh, cell)->edge_count;
     double stiffness[YF_MAX_EDGES][YF_MAX_EDGES];
-    cell_stiffness(setting, cell, stiffness);
+    yf_tfsf_stiffness(setting->space, &setting->layer, cell, stiffness);
     for (int k = 0; k < count; k++) {
         const yf_index *ends = yf_edge_vertices(mesh, edges[k]);
         const double low = delay_at(setting, ends[0]), high = delay_at(setting, ends[1]);
         const double drop = drop_along(setting, edges[k]);
         for (int j = 0; j < count; j++) {
-            const double factor = jump(setting, edges[j], edges[k]) * stiffness[j][k] * drop / 4;
+            const double factor = stiffness[j][k] * drop / 4;
             for (int i = 0; i < 4 && factor != 0; i++)
                 add_sample(interpolant_of(setting, wave, edges[j], i / 2),
                            (low + high) / 2 + (i % 2 - 0.5) * (high - low) / sqrt(3), factor);
@@ -225,7 +224,7 @@ static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     double bounds[] = {-own.low, own.high, own.widest};
     YF_TRY(yf_max(setting->space->mesh->comm, 3, bounds));
     const wave_extent extent = {-bounds[0], bounds[1], bounds[2]};
-    const double steps_per_length = setting->layer.slowness / setting->time_step;
+    const double steps_per_length = setting->slowness / setting->time_step;
     const double stride = ceil(0.4123 * extent.widest * steps_per_length);
     const double scale = steps_per_length / stride;
     const double node_count = node_before((extent.high - extent.low) * scale) + NODES + 1;
@@ -242,29 +241,18 @@ static yeefem_status lay_line(wave_setting *setting, plane_wave *wave) {
     return YEEFEM_OK;
 }
 
-static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_arena *arena,
-                               plane_wave *wave) {
+static yeefem_status place_nodes(wave_setting *setting, yf_arena *scratch, yf_arena *arena,
+                                 plane_wave *wave) {
     const yeefem_mesh *mesh = setting->space->mesh;
-    yf_index *places = setting->edge_place = YF_ZEROED(scratch, yf_index, mesh->edge_count);
-    YF_REQUIRE_MEMORY(places);
-    yf_index count = 0;
-    for (yf_index i = 0; i < setting->layer.cell_count; i++)
-        for (int k = 0; k < yf_cell_shape(mesh, setting->layer.cells[i])->edge_count; k++)
-            count += places[yf_cell_edges(mesh, setting->layer.cells[i])[k]]++ == 0 ? 2 : 0;
-    wave->load = (yf_load){0, YF_NEW(arena, yf_index, count), YF_ZEROED(arena, double, count)};
-    wave->interpolants = YF_NEW(arena, interpolant, count);
-    YF_REQUIRE_MEMORY(wave->load.ends && wave->load.values && wave->interpolants);
-    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        if (!places[edge])
-            continue;
-        const yf_index *ends = yf_edge_vertices(mesh, edge);
+    YF_TRY(yf_tfsf_list_ends(mesh, &setting->layer, scratch, arena, &setting->edge_place,
+                             &wave->load));
+    wave->interpolants = YF_NEW(arena, interpolant, wave->load.count);
+    YF_REQUIRE_MEMORY(wave->interpolants);
+    for (yf_index i = 0; i < wave->load.count; i++) {
+        const yf_index *ends = yf_edge_vertices(mesh, yf_end_edge(wave->load.ends[i]));
         const double middle = (delay_at(setting, ends[0]) + delay_at(setting, ends[1])) / 2;
         const double first = fmin(node_before(middle) + 1 - NODES / 2.0, wave->node_count - NODES);
-        places[edge] = wave->load.count / 2;
-        for (int end = 0; end < 2; end++) {
-            wave->interpolants[wave->load.count] = (interpolant){.first = (yf_index)first};
-            wave->load.ends[wave->load.count++] = yf_end(edge, end);
-        }
+        wave->interpolants[i] = (interpolant){.first = (yf_index)first};
     }
     return YEEFEM_OK;
 }
@@ -272,12 +260,15 @@ static yeefem_status list_ends(wave_setting *setting, yf_arena *scratch, yf_aren
 static yeefem_status weigh_ends(wave_setting *setting, yf_arena *scratch, yf_arena *arena,
                                 plane_wave *wave) {
     YF_TRY(lay_line(setting, wave));
-    YF_TRY(list_ends(setting, scratch, arena, wave));
+    YF_TRY(place_nodes(setting, scratch, arena, wave));
     for (yf_index i = 0; i < setting->layer.cell_count; i++) {
         const yf_index cell = setting->layer.cells[i];
         add_stiffness(setting, cell, wave);
         for (int c = 0; c < yf_cell_shape(setting->space->mesh, cell)->corner_count; c++)
             add_mass(setting, cell, c, wave);
+        /* The dispersion correction by itself keeps the results of release 1.0.0. */
+        if (yf_is_tuned(setting->op))
+            add_correction(setting, cell, wave);
     }
     wave->plugin.state_count = wave->length + 1;
     wave->plugin.state = YF_ZEROED(arena, double, wave->plugin.state_count);
@@ -285,43 +276,32 @@ static yeefem_status weigh_ends(wave_setting *setting, yf_arena *scratch, yf_are
     return wave->plugin.state && wave->nodes ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
-/* Makes the direction a unit vector, and the amplitude exactly normal to it. */
-static yeefem_status orient(wave_setting *setting, double polarisation[3]) {
-    const double length = yf_norm(setting->direction), strength = yf_norm(setting->amplitude);
-    YF_TRY(yf_check_value("the length of direction", length, YF_SMALLEST_VALUE));
-    YF_TRY(yf_check_value("the length of amplitude", strength, YF_SMALLEST_VALUE));
-    for (int i = 0; i < 3; i++)
-        setting->direction[i] /= length;
-    const double along = yf_dot(setting->direction, setting->amplitude);
-    if (fabs(along) > 1e-4 * strength)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "amplitude is not normal to direction: the cosine of their angle is %s",
-                       yf_number_text(along / strength, 3).text);
-    yf_add_scaled(setting->amplitude, -along, setting->direction);
-    for (int i = 0; i < 3; i++)
-        polarisation[i] = setting->amplitude[i] / strength;
-    return YEEFEM_OK;
+static yeefem_status find_layer(const yeefem_stepper *stepper, int32_t cell_tag, yf_arena *scratch,
+                                wave_setting *setting) {
+    const yeefem_model *model = setting->space->model;
+    yf_tfsf_layer *layer = &setting->layer;
+    double polarisation[3];
+    YF_TRY(yf_orient_wave(setting->direction, setting->amplitude, polarisation));
+    YF_TRY(yf_tfsf_layer_mark(setting->space, cell_tag, scratch, layer));
+    YF_TRY(yf_common_medium(model, layer->cell_count > 0 ? layer->cells[0] : YF_NONE,
+                            &setting->medium));
+    setting->slowness = sqrt(setting->medium.eps.xx / setting->medium.nu.zz) * model->length_unit;
+    const yf_tfsf_wave entering = {setting->direction, polarisation, .medium = &setting->medium};
+    return yf_tfsf_layer_check(stepper, layer, &entering);
 }
 
 static yeefem_status attach_wave(yeefem_stepper *stepper, int32_t cell_tag, wave_setting *setting,
                                  const yeefem_waveform *waveform, yf_arena *scratch,
                                  yf_arena *arena) {
-    yf_fingerprint fingerprint =
-        yf_fingerprint_integer(yf_fingerprint_kind("plane wave"), cell_tag);
-    fingerprint = yf_fingerprint_numbers(yf_fingerprint_waveform(fingerprint, waveform), 3,
-                                         setting->direction);
-    fingerprint = yf_fingerprint_numbers(fingerprint, 3, setting->amplitude);
-    double polarisation[3];
-    YF_TRY(orient(setting, polarisation));
-    YF_TRY(yf_tfsf_layer_find(setting->space, cell_tag, setting->direction, polarisation, scratch,
-                              &setting->layer));
+    const yf_fingerprint fingerprint = yf_fingerprint_wave("plane wave", cell_tag, waveform,
+                                                           setting->direction, setting->amplitude);
+    YF_TRY(find_layer(stepper, cell_tag, scratch, setting));
     plane_wave *wave = YF_NEW(arena, plane_wave, 1);
     YF_REQUIRE_MEMORY(wave);
     *wave = (plane_wave){.plugin = {.class = &wave_class, .fingerprint = fingerprint},
                          .waveform = *waveform};
     YF_TRY(weigh_ends(setting, scratch, arena, wave));
-    for (const yf_end_list *flux = stepper->flux_surfaces; flux; flux = flux->next)
-        YF_TRY(yf_check_flux_clear(setting->space->mesh, flux, &wave->load));
+    YF_TRY(yf_check_fluxes_clear(stepper, &wave->load));
     wave->plugin.end_time = waveform->end + (double)wave->length * setting->time_step;
     return yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->injection);
 }
@@ -334,7 +314,8 @@ yeefem_status yeefem_stepper_add_plane_wave_impl(yeefem_stepper *stepper, int32_
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_REQUIRE(waveform);
     YF_TRY(yf_check_resolved(waveform, stepper->op->time_step));
-    wave_setting setting = {.space = stepper->plan->space, .time_step = stepper->op->time_step};
+    wave_setting setting = {
+        .op = stepper->op, .space = stepper->plan->space, .time_step = stepper->op->time_step};
     YF_TRY(yf_read_vector_pair(mesh, length, "direction", direction, "amplitude", amplitude,
                                setting.direction, setting.amplitude));
     yf_arena scratch = yf_arena_like(&stepper->arena), arena = yf_arena_like(&stepper->arena);

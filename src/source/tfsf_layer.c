@@ -1,11 +1,36 @@
 #include "source/tfsf_layer.h"
 
 #include "ghost/cells.h"
+#include "model/declared_laws.h"
 #include "model/facet.h"
+#include "model/pml.h"
 #include "model/uniform.h"
 
-/* The sine of an angle that counts as none. */
-#define ALIGNED 1e-4
+yeefem_status yf_orient_wave(double direction[3], double amplitude[3], double polarisation[3]) {
+    const double length = yf_norm(direction), strength = yf_norm(amplitude);
+    YF_TRY(yf_check_value("the length of direction", length, YF_SMALLEST_VALUE));
+    YF_TRY(yf_check_value("the length of amplitude", strength, YF_SMALLEST_VALUE));
+    for (int i = 0; i < 3; i++)
+        direction[i] /= length;
+    const double along = yf_dot(direction, amplitude);
+    if (fabs(along) > 1e-4 * strength)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
+                       "amplitude is not normal to direction: the cosine of their angle is %s",
+                       yf_number_text(along / strength, 3).text);
+    yf_add_scaled(amplitude, -along, direction);
+    for (int i = 0; i < 3; i++)
+        polarisation[i] = amplitude[i] / strength;
+    return YEEFEM_OK;
+}
+
+yf_fingerprint yf_fingerprint_wave(const char *kind, int32_t cell_tag,
+                                   const yeefem_waveform *waveform, const double direction[3],
+                                   const double amplitude[3]) {
+    yf_fingerprint fingerprint = yf_fingerprint_integer(yf_fingerprint_kind(kind), cell_tag);
+    fingerprint =
+        yf_fingerprint_numbers(yf_fingerprint_waveform(fingerprint, waveform), 3, direction);
+    return yf_fingerprint_numbers(fingerprint, 3, amplitude);
+}
 
 static void mark_edges(const yeefem_space *space, yf_index count, const yf_index *cells,
                        bool *total) {
@@ -57,7 +82,7 @@ static yeefem_status list_cells(const yeefem_mesh *mesh, yf_arena *arena, yf_tfs
 static bool has_part_along(const double unit[3], const double *from, const double *to) {
     double gap[3];
     yf_subtract(to, from, gap);
-    return fabs(yf_dot(unit, gap)) > ALIGNED * yf_norm(gap);
+    return fabs(yf_dot(unit, gap)) > YF_ALIGNED * yf_norm(gap);
 }
 
 static bool has_tangential_part(const yeefem_mesh *mesh, const yf_facet_outline *outline,
@@ -66,16 +91,24 @@ static bool has_tangential_part(const yeefem_mesh *mesh, const yf_facet_outline 
         if (has_part_along(unit, yf_vertex_position(mesh, outline->vertices[0]),
                            yf_vertex_position(mesh, outline->vertices[i])))
             return true;
-    return mesh->dimension == 2 && fabs(unit[2]) > ALIGNED;
+    return mesh->dimension == 2 && fabs(unit[2]) > YF_ALIGNED;
 }
 
 static const char *wall_fault(const yeefem_model *model, yf_index facet, const bool *total,
-                              const double electric[3], const double magnetic[3]) {
+                              const yf_tfsf_wave *wave) {
     const yeefem_mesh *mesh = model->mesh;
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
     if (count_total(total, outline.edge_count, outline.edges) == outline.edge_count ||
         yf_model_partner(model, facet) != YF_NONE)
         return NULL;
+    /* The stack has the wall that ends it. */
+    if (wave->stack && yf_is_outer(mesh, facet) &&
+        yf_model_boundary(model, facet) != YEEFEM_BOUNDARY_ABSORBING &&
+        !has_tangential_part(mesh, &outline, wave->stack->normal))
+        return NULL;
+    const double *electric = wave->polarisation;
+    double magnetic[3];
+    yf_cross(wave->direction, electric, magnetic);
     const bool metal = yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC;
     if (metal && has_tangential_part(mesh, &outline, electric))
         return "meets metal that is not normal to E";
@@ -93,39 +126,47 @@ static const char *period_fault(const yeefem_space *space, yf_index cell,
         const yf_index vertex = yf_cell_vertices(mesh, cell)[c];
         if (has_part_along(direction, yf_vertex_position(mesh, vertex),
                            yf_vertex_position(mesh, space->vertex_next[vertex])))
-            return "meets periodic walls at oblique incidence";
+            return "meets periodic walls at oblique incidence; call "
+                   "yeefem_stepper_add_periodic_plane_wave";
     }
     return NULL;
 }
 
-static yeefem_status check_cells(const yeefem_space *space, const yf_tfsf_layer *layer,
-                                 const double direction[3], const double electric[3]) {
+static const char *medium_fault(const yeefem_model *model, yf_index cell,
+                                const yf_tfsf_wave *wave) {
+    if (!wave->stack)
+        return yf_plain_medium_fault(model, cell, wave->medium);
+    return yf_in_pml(model, cell) ? "lies in the PML" : NULL;
+}
+
+yeefem_status yf_tfsf_layer_check(const yeefem_stepper *stepper, const yf_tfsf_layer *layer,
+                                  const yf_tfsf_wave *wave) {
+    const yeefem_space *space = stepper->plan->space;
     const yeefem_mesh *mesh = space->mesh;
-    double magnetic[3];
-    yf_cross(direction, electric, magnetic);
     for (yf_index i = 0; i < layer->cell_count; i++) {
         const yf_index cell = layer->cells[i];
         if (!yf_owns_cell(mesh, cell))
             continue;
-        const char *fault = yf_plain_medium_fault(space->model, cell, &layer->medium);
+        const char *fault = medium_fault(space->model, cell, wave);
+        const char *advice = fault && !wave->stack && !yf_in_pml(space->model, cell)
+                                 ? "; for layers call yeefem_stepper_add_layered_plane_wave"
+                                 : "";
         for (int f = 0; !fault && f < yf_cell_shape(mesh, cell)->facet_count; f++)
-            fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], layer->total, electric,
-                               magnetic);
-        if (!fault)
-            fault = period_fault(space, cell, direction);
+            fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], layer->total, wave);
+        if (!fault && !wave->is_periodic)
+            fault = period_fault(space, cell, wave->direction);
         if (fault)
-            return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
-                           "a plane wave cannot enter through cell %" PRId64
-                           " at %s, which borders on the "
-                           "total field and %s",
-                           yf_global_cell(mesh, cell), yf_cell_place(mesh, cell).text, fault);
+            return YF_FAIL(
+                YEEFEM_ERROR_UNSUPPORTED,
+                "a plane wave cannot enter through cell %" PRId64 " at %s, which borders on the "
+                "total field and %s%s",
+                yf_global_cell(mesh, cell), yf_cell_place(mesh, cell).text, fault, advice);
     }
     return YEEFEM_OK;
 }
 
-yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
-                                 const double direction[3], const double polarisation[3],
-                                 yf_arena *arena, yf_tfsf_layer *out) {
+yeefem_status yf_tfsf_layer_mark(const yeefem_space *space, int32_t cell_tag, yf_arena *arena,
+                                 yf_tfsf_layer *out) {
     const yeefem_mesh *mesh = space->mesh;
     yf_index count = 0;
     yf_index *cells = NULL;
@@ -133,17 +174,38 @@ yeefem_status yf_tfsf_layer_find(const yeefem_space *space, int32_t cell_tag,
     *out = (yf_tfsf_layer){.total = YF_ZEROED(arena, bool, mesh->edge_count)};
     YF_REQUIRE_MEMORY(out->total);
     mark_edges(space, count, cells, out->total);
+    yf_free(arena, cells);
     if (mesh->subdomain)
         YF_TRY(mark_ghosts(mesh, arena, out->total));
     YF_TRY(list_cells(mesh, arena, out));
-    YF_TRY(yf_common_medium(space->model, out->cell_count > 0 ? out->cells[0] : YF_NONE,
-                            &out->medium));
-    if (out->medium.eps.xx == INFINITY)
+    double most = out->cell_count;
+    YF_TRY(yf_max(mesh->comm, 1, &most));
+    if (most == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "no cell borders on those of tag %d, so a plane wave has nowhere to enter",
                        (int)cell_tag);
-    out->slowness = sqrt(out->medium.eps.xx / out->medium.nu.zz) * space->model->length_unit;
-    return check_cells(space, out, direction, polarisation);
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_tfsf_list_ends(const yeefem_mesh *mesh, const yf_tfsf_layer *layer,
+                                yf_arena *scratch, yf_arena *arena, yf_index **edge_places,
+                                yf_load *out) {
+    yf_index *places = *edge_places = YF_ZEROED(scratch, yf_index, mesh->edge_count);
+    YF_REQUIRE_MEMORY(places);
+    yf_index count = 0;
+    for (yf_index i = 0; i < layer->cell_count; i++)
+        for (int k = 0; k < yf_cell_shape(mesh, layer->cells[i])->edge_count; k++)
+            count += places[yf_cell_edges(mesh, layer->cells[i])[k]]++ == 0 ? 2 : 0;
+    *out = (yf_load){0, YF_NEW(arena, yf_index, count), YF_ZEROED(arena, double, count)};
+    YF_REQUIRE_MEMORY(out->ends && out->values);
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        if (!places[edge])
+            continue;
+        places[edge] = out->count / 2;
+        for (int side = 0; side < 2; side++)
+            out->ends[out->count++] = yf_end(edge, side);
+    }
+    return YEEFEM_OK;
 }
 
 yeefem_status yf_check_flux_clear(const yeefem_mesh *mesh, const yf_end_list *surface,
@@ -160,5 +222,11 @@ yeefem_status yf_check_flux_clear(const yeefem_mesh *mesh, const yf_end_list *su
                 yf_point_text(mesh->dimension, yf_vertex_position(mesh, yf_end_vertex(mesh, end)))
                     .text);
     }
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_check_fluxes_clear(const yeefem_stepper *stepper, const yf_load *wave) {
+    for (const yf_end_list *flux = stepper->flux_surfaces; flux; flux = flux->next)
+        YF_TRY(yf_check_flux_clear(yf_stepper_mesh(stepper), flux, wave));
     return YEEFEM_OK;
 }

@@ -1,0 +1,4 @@
+/* Rows of comm/calls.h. */
+YF_CALL(yeefem_stepper_add_layered_plane_wave, STEPPER, yeefem_stepper *, int32_t, int64_t,
+        const double *, const double *, const yeefem_waveform *, double *);
+YF_CALL(yeefem_monitor_add_layers, MONITOR, yeefem_monitor *);
