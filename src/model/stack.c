@@ -78,7 +78,7 @@ static void weigh_facets(const reading *job, yf_index cell, const double directi
     const yf_stack_medium own = medium_of(job->model, cell);
     for (int f = 0; f < yf_cell_shape(mesh, cell)->facet_count; f++) {
         const yf_index facet = yf_cell_facets(mesh, cell)[f];
-        const yf_index *cells = mesh->facet_cells + 2 * (size_t)facet;
+        const yf_index *cells = yf_facet_cells(mesh, facet);
         evidence found = {.kind = NO_FACET};
         if (cells[1] == YF_NONE) {
             outward_normal(mesh, cell, facet, found.normal);
