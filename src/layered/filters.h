@@ -65,60 +65,101 @@ typedef struct {
     real *vector, *filters;
 } run_bases;
 
-/* `order` is the run's. */
-TEMPLATE pack move_shares_of(int order, const yf_run *run, run_bases bases, end_drive drive,
-                             real *means) {
+/* A run's states follow those of the one before, and take `order` rows for each of its own. */
+TEMPLATE void fetch_states(int order, const real *states, size_t k) {
+    UNROLL
+    for (int i = 0; i < order; i += 2)
+        fetch_ahead(states, (k * (size_t)order + (size_t)i * ROW) * sizeof(real));
+}
+
+/* An end's part in a run. */
+typedef struct {
+    end_drive drive; /* from the run's first lane on */
+    const real *coefficients;
+    real *shares, *states;
+} end_run;
+
+TEMPLATE end_run end_run_of(const yf_run *run, run_bases bases, end_drive drive) {
+    return (end_run){{drive.column + run->begin, drive.profile + run->begin, drive.factor},
+                     bases.coefficients + run->filters,
+                     bases.vector + run->shares,
+                     bases.filters + run->states};
+}
+
+/* Returns the new shares. `order` is the run's. */
+TEMPLATE pack move_share_pack(int order, const yf_run *run, const end_run *end, size_t length,
+                              size_t k) {
     const int count = order < 0 ? run->terms.at_least[1] : order > 0;
     const int arrays =
         1 + (order < 0 ? yf_run_filter_arrays(&run->terms) : yf_filter_arrays(order));
-    const size_t begin = (size_t)run->begin, length = (size_t)run->length;
-    const real *coefficients = bases.coefficients + run->filters;
-    real *shares = bases.vector + run->shares, *states = bases.filters + run->states;
+    const real *d = end->coefficients + coefficient_at(k, arrays);
+    const pack share = load_pack(end->shares + k);
+    pack change = drive_at(&end->drive, k) + load_pack(d) * share;
+    filter_pack filter = {d + ROW, end->states + k, length};
+    for (int t = 0; t < count; t++) {
+        const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
+        change = add_filter_output(own, filter, change);
+        filter = next_filter(filter, own);
+    }
+    filter = (filter_pack){d + ROW, end->states + k, length};
+    for (int t = 0; t < count; t++) {
+        const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
+        advance_states(own, filter, share + change / 2);
+        filter = next_filter(filter, own);
+    }
+    store_pack(end->shares + k, share + change);
+    return share + change;
+}
+
+/* For one run, or for a pair. */
+TEMPLATE pack move_shares_of(int order, int count, const yf_run *runs, run_bases bases,
+                             const end_drive *drives, real *means) {
+    const end_run ends[2] = {end_run_of(runs, bases, drives[0]),
+                             end_run_of(runs + count - 1, bases, drives[count - 1])};
+    const size_t length = (size_t)runs->length;
+    means += runs->begin;
     pack check = {0};
     size_t k = 0;
     do {
-        const real *d = coefficients + coefficient_at(k, arrays);
-        const pack share = load_pack(shares + k);
-        pack change = drive_at(&drive, begin + k) + load_pack(d) * share;
-        filter_pack filter = {d + ROW, states + k, length};
-        for (int t = 0; t < count; t++) {
-            const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
-            change = add_filter_output(own, filter, change);
-            filter = next_filter(filter, own);
+        pack mean = load_pack(means + k);
+        UNROLL
+        for (int i = 0; i < count; i++) {
+            fetch_states(1, ends[i].shares, k);
+            fetch_states(order, ends[i].states, k);
+            mean += move_share_pack(order, runs + i, &ends[i], length, k);
         }
-        filter = (filter_pack){d + ROW, states + k, length};
-        for (int t = 0; t < count; t++) {
-            const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
-            advance_states(own, filter, share + change / 2);
-            filter = next_filter(filter, own);
-        }
-        store_pack(shares + k, share + change);
-        store_pack(means + begin + k, load_pack(means + begin + k) + (share + change));
-        check += change;
+        store_pack(means + k, mean);
+        check += mean;
     } while ((k += WIDTH) < length);
     return check;
 }
 
-static pack move_any_shares(const yf_run *run, const run_bases *bases, const end_drive *drive,
-                            real *means) {
-    return move_shares_of(-1, run, *bases, *drive, means);
+static pack move_any_shares(int count, const yf_run *runs, const run_bases *bases,
+                            const end_drive *drives, real *means) {
+    pack check = {0};
+    for (int i = 0; i < count; i++)
+        check += move_shares_of(-1, 1, runs + i, *bases, drives + i, means);
+    return check;
 }
 
-/* Takes an end's shares and states through a step, and adds the shares to the means. The drive is
-   zero on reduced lanes. Returns a value that is finite if the shares are. */
-TEMPLATE pack move_shares(const yf_run *run, run_bases bases, end_drive drive, real *means) {
-    switch (run->order) {
+/* Takes the shares and states of `count` runs through a step, and adds the shares to the means.
+   Each has a drive, which is zero on reduced lanes. Returns a value that is finite if the shares
+   are. */
+TEMPLATE pack move_shares(int count, const yf_run *runs, run_bases bases, const end_drive *drives,
+                          real *means) {
+    switch (runs->order) {
     case 0:
-        return move_shares_of(0, run, bases, drive, means);
+        return move_shares_of(0, count, runs, bases, drives, means);
     case 1:
-        return move_shares_of(1, run, bases, drive, means);
+        return move_shares_of(1, count, runs, bases, drives, means);
     case 2:
-        return move_shares_of(2, run, bases, drive, means);
+        return move_shares_of(2, count, runs, bases, drives, means);
     case 3:
-        return move_shares_of(3, run, bases, drive, means);
+        return move_shares_of(3, count, runs, bases, drives, means);
     default:
-        return move_any_shares(run, &(run_bases){bases.coefficients, bases.vector, bases.filters},
-                               &(end_drive){drive.column, drive.profile, drive.factor}, means);
+        return move_any_shares(count, runs,
+                               &(run_bases){bases.coefficients, bases.vector, bases.filters},
+                               (end_drive[]){drives[0], drives[count - 1]}, means);
     }
 }
 
@@ -136,6 +177,7 @@ TEMPLATE void filter_faces(int order, int faces, flux_term term, const real *con
         const real *u = term.u + coefficient_at(k, term.weight_arrays);
         const filter_pack at = {term.first.c + coefficient_at(k, term.filter_arrays),
                                 term.first.z + k, term.first.length};
+        fetch_states(order, term.first.z, k);
         pack input = load_pack(u) * load_pack(middles[0] + begin + k);
         for (int f = 1; f < faces; f++)
             input += load_pack(u + f * ROW) * load_pack(middles[f] + begin + k);
@@ -153,6 +195,31 @@ TEMPLATE flux_term first_flux_term(const yf_run *run, run_bases bases, int filte
         bases.coefficients + run->weights,
         filter_arrays,
         weight_arrays};
+}
+
+/* A pair of a face's runs, each with one term. */
+TEMPLATE void filter_pair(int order, const yf_run *runs, run_bases bases, const real *middle,
+                          real *h) {
+    const flux_term terms[2] = {first_flux_term(runs, bases, yf_filter_arrays(order), 2),
+                                first_flux_term(runs + 1, bases, yf_filter_arrays(order), 2)};
+    const size_t length = (size_t)runs->length;
+    middle += runs->begin;
+    h += runs->begin;
+    size_t k = 0;
+    do {
+        const pack flux = load_pack(middle + k);
+        pack sum = load_pack(h + k);
+        UNROLL
+        for (int i = 0; i < 2; i++) {
+            const real *u = terms[i].u + coefficient_at(k, 2);
+            const filter_pack at = {terms[i].first.c + coefficient_at(k, yf_filter_arrays(order)),
+                                    terms[i].first.z + k, length};
+            const pack weight = load_pack(u);
+            fetch_states(order, terms[i].first.z, k);
+            sum += weight * (advance_states(order, at, weight * flux) * load_pack(u + ROW));
+        }
+        store_pack(h + k, sum);
+    } while ((k += WIDTH) < length);
 }
 
 /* Takes the terms of a face or a cell through a step, and adds what they give to `outputs`. */
@@ -182,6 +249,18 @@ TEMPLATE void filter_fluxes(const yf_run *run, run_bases bases, int faces,
             filter_faces(order, faces, term, middles, outputs, begin);
         term.first = next_filter(term.first, order);
     }
+}
+
+/* The same for all runs of a face. */
+TEMPLATE void filter_face(const yf_run *run, int count, run_bases bases, const real *middle,
+                          real *h) {
+    for (const yf_run *end = run + count; run < end; run++)
+        if (run->paired && run->order == 1)
+            filter_pair(1, run++, bases, middle, h);
+        else if (run->paired && run->order == 2)
+            filter_pair(2, run++, bases, middle, h);
+        else
+            filter_fluxes(run, bases, 1, &middle, &h);
 }
 
 TEMPLATE run_bases bases_of(const column_pass *pass) {

@@ -33,16 +33,15 @@ static void finish_face(const column_pass *pass, const yf_operation *op) {
                 sums[i] += (double)b[k + i] * h[k + i];
         pass->task->squares[op->column] = sums[0] + sums[1] + (sums[2] + sums[3]);
     } else if (op->run_count > 0 && filters_run(pass->task->sweep)) {
-        for (int32_t i = op->first_run; i < op->first_run + op->run_count; i++)
-            filter_fluxes(pass->program->runs + i, bases_of(pass), 1,
-                          (const real *[]){pass->scratch + op->middle}, &h);
+        filter_face(pass->program->runs + op->first_run, op->run_count, bases_of(pass),
+                    pass->scratch + op->middle, h);
     }
 }
 
-static void move_flux_and_middle(column_pass *pass, const yf_operation *op) {
+static void move_flux_and_state(column_pass *pass, const yf_operation *op) {
     const real *profile = pass->coefficients + op->profile, weight = (real)op->weight;
     real *b = fluxes_of(pass, op), *h = pass->scratch + op->out;
-    real *middle = pass->scratch + op->middle;
+    real *middle = op->middle != YF_NONE ? pass->scratch + op->middle : pass->own[EXTRA_COLUMN];
     set_groups(pass, groups_of(pass, op, 0), 1, (real)pass->task->sweep->curl_factor, middle);
     for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH) {
         const pack change = load_pack(middle + k), flux = load_pack(b + k) + change;
@@ -65,12 +64,8 @@ TEMPLATE void move_flux(column_pass *pass, const yf_operation *op) {
     } else if (!sweep->state) {
         set_group(pass, groups_of(pass, op, 0), profile, (real)(op->weight * sweep->curl_factor),
                   h);
-    } else if (op->middle != YF_NONE) {
-        move_flux_and_middle(pass, op);
     } else {
-        sum_group(MOVE_FLUX, pass, groups_of(pass, op, 0),
-                  (sum_target){profile, (real)op->weight, (real)sweep->curl_factor, h,
-                               fluxes_of(pass, op)});
+        move_flux_and_state(pass, op);
     }
 }
 
@@ -233,8 +228,8 @@ static void move_ends(column_pass *pass, const yf_operation *op, bool loaded) {
     const yf_run *run = pass->program->runs + op->first_run;
     for (const yf_run *end = run + op->run_count; run < end; run++)
         if (pass->task->sweep->state)
-            pass->check += move_shares(run, bases_of(pass),
-                                       (end_drive){drives[run->side].column, unreduced, 1}, means);
+            pass->check += move_shares(1, run, bases_of(pass),
+                                       &(end_drive){drives[run->side].column, unreduced, 1}, means);
         else
             set_shares(pass, run, drives + run->side, unreduced, means);
 }
@@ -280,13 +275,14 @@ static unsigned kinds_of(const yf_column_task *task) {
 static column_pass start_pass(const yf_column_task *task) {
     const yf_program *program = task->program;
     const yf_sweep *sweep = task->sweep;
-    const int packs = program->stride / WIDTH, blocks = (packs + MOST_PACKS - 1) / MOST_PACKS;
     column_pass pass = {.task = task,
                         .program = program,
                         .coefficients = program->coefficients,
                         .scratch = task->scratch,
-                        .stride = program->stride,
-                        .block = (packs + blocks - 1) / blocks};
+                        .weights = program->weights,
+                        .offsets = program->offsets,
+                        .stride = program->stride};
+    choose_blocks(&pass);
     for (int i = 0; i < YF_TASK_COLUMNS; i++)
         pass.own[i] = (real *)task->own + yf_scratch_place(program, i);
     pass.sources[YF_FROM_SCRATCH] = pass.scratch;
@@ -303,20 +299,18 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
     const yf_sweep *sweep = task->sweep;
     const bool step = filters_run(sweep) && sweep->field == sweep->state &&
                       sweep->result == sweep->state && !sweep->collected;
-    const uint32_t limit = sweep->state ? UINT32_MAX
-                           : sweep->field
-                               ? (uint32_t)(task->program->fluxes * sizeof(real) / YF_LINE_BYTES)
-                               : 0;
+    /* Without a state there may be a field, which has no fluxes. */
+    const real *fetched = sweep->state ? sweep->state : sweep->field;
+    const size_t limit = sweep->state ? SIZE_MAX : sweep->field ? task->program->fluxes / ROW : 0;
     for (int32_t number = first; number < end; number++) {
-        if (step && task->program->loops &&
-            (number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN])) == end)
+        if (step && (number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN])) == end)
             break;
         const yf_operation *op = operations + number;
         if (!(kinds >> op->kind & 1))
             continue;
-        if (limit > 0)
-            fetch_ranges(task->program->ranges, op->first_range, op[1].first_range,
-                         sweep->state ? sweep->state : sweep->field, limit);
+        if (yf_moves_column(op) && limit > 0 && task->program->loops[number].fetch < limit)
+            fetch_column(fetched + (size_t)task->program->loops[number].fetch * ROW,
+                         (size_t)pass.stride);
         switch ((yf_operation_kind)op->kind) {
         case YF_MOVE_FLUX:
             move_flux(&pass, op);

@@ -147,6 +147,7 @@ static yeefem_status add_run(yf_end_set *set, int i, yf_run run) {
     const int64_t first = draft->vector_size + gap - plan->first_share;
     const int64_t before = draft->vector_size - plan->first_share;
     run.side = (uint8_t)yf_end_side(yf_set_end(set, i));
+    run.has_gaps = gap > 0;
     run.shares = (yf_index)((draft->vector_size + gap) % INT32_MAX);
     draft->vector_size += run.length + 2 * gap;
     const int arrays = 1 + yf_run_filter_arrays(&run.terms);

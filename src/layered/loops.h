@@ -1,130 +1,225 @@
-/* A step for the operations that are Yee's loops, with little work besides that on their lanes. */
+/* A step for the operations that have a common form, with little work besides that on their lanes.
+ */
 #ifndef YF_LAYERED_LOOPS_H
 #define YF_LAYERED_LOOPS_H
 
 #include "layered/filters.h"
 
-/* `limit` is the number of lines in the state, or in the field if there is none. */
-TEMPLATE void fetch_ranges(const yf_line_range *ranges, int32_t first, int32_t end,
-                           const char *state, uint32_t limit) {
-    for (const yf_line_range *range = ranges + first; range < ranges + end; range++) {
-        const char *line = state + (size_t)range->first * YF_LINE_BYTES;
-        for (uint32_t left = range->first < limit ? range->count : 0; left > 0;
-             left--, line += YF_LINE_BYTES)
-            PREFETCH(line);
-    }
+enum { LINE = 2 * ROW }; /* the numbers in a line of the cache */
+
+TEMPLATE void fetch_column(const real *column, size_t stride) {
+    for (size_t k = 0; k < stride; k += LINE)
+        PREFETCH(column + k);
 }
 
 typedef struct {
     run_bases bases;
-    const yf_run *runs;
     real *scratch, *fluxes, *load;
     size_t stride;
-    real curl_factor, loss_factor;
+    real curl_factor;
 } loop_pass;
 
+/* What one of the loops below works on. */
 typedef struct {
-    const real *inputs[4];
-} loop_inputs;
+    const real *inputs[4], *profile, *fetched;
+    real *column, *out, *middle;
+    real weight, factor;
+    const real *reduced, *loss; /* that times `factor` and E is added to the load */
+    pack check;
+} loop_data;
 
-TEMPLATE loop_inputs inputs_of(const yf_loop *loop, const real *source) {
-    return (loop_inputs){{source + loop->inputs[0], source + loop->inputs[1],
-                          source + loop->inputs[2], source + loop->inputs[3]}};
+TEMPLATE loop_data start_loop(const loop_pass *pass, const yf_loop *loop, const real *source,
+                              int count) {
+    return (loop_data){{source + loop->inputs[0], source + loop->inputs[1],
+                        source + loop->inputs[2], count > 3 ? source + loop->inputs[3] : NULL},
+                       .profile = pass->bases.coefficients + loop->profile,
+                       .fetched = pass->bases.vector + (size_t)loop->fetch * ROW,
+                       .weight = (real)loop->weight};
 }
 
-TEMPLATE pack loop_at(loop_inputs at, size_t k) {
-    return (load_pack(at.inputs[0] + k) - load_pack(at.inputs[2] + k)) +
-           (load_pack(at.inputs[1] + k) - load_pack(at.inputs[3] + k));
+TEMPLATE pack curl_at(yf_form form, const loop_data *at, size_t k) {
+    const pack first = load_pack(at->inputs[0] + k) - load_pack(at->inputs[2] + k);
+    if (form == YF_TRIANGLE)
+        return first + load_pack(at->inputs[1] + k);
+    return first + (load_pack(at->inputs[1] + k) - load_pack(at->inputs[3] + k));
 }
 
-TEMPLATE void step_face(bool with_runs, const loop_pass *pass, const yf_loop *loop,
-                        const yf_operation *op) {
-    const loop_inputs curl = inputs_of(loop, pass->bases.vector);
-    const real *profile = pass->bases.coefficients + loop->profile, weight = (real)loop->weight;
-    real *b = pass->fluxes + (size_t)loop->column * pass->stride, *h = pass->scratch + loop->out;
-    real *middle = with_runs ? pass->scratch + op->middle : NULL;
-    size_t k = 0;
-    do {
-        const pack change = pass->curl_factor * loop_at(curl, k), flux = load_pack(b + k) + change;
-        store_pack(b + k, flux);
-        store_pack(h + k, weight * load_pack(profile + k) * flux);
-        if (with_runs)
-            store_pack(middle + k, flux - change / 2);
-    } while ((k += WIDTH) < pass->stride);
-    for (int32_t i = 0; with_runs && i < op->run_count; i++)
-        filter_fluxes(pass->runs + op->first_run + i, pass->bases, 1, (const real *[]){middle}, &h);
-}
-
-/* `loss` times E is added to the load, unless its profile is NULL. */
-TEMPLATE pack step_edge(bool with_runs, end_drive loss, const loop_pass *pass, const yf_loop *loop,
-                        const yf_operation *op) {
-    const loop_inputs curl = inputs_of(loop, pass->scratch);
-    const real *profile = pass->bases.coefficients + loop->profile, weight = (real)loop->weight;
-    const real *reduced = with_runs ? pass->bases.coefficients + op->reduced : NULL;
-    real *means = pass->bases.vector + loop->out;
-    pack check = {0};
-    size_t k = 0;
-    do {
-        const pack before = load_pack(means + k);
-        pack load = loop_at(curl, k);
-        if (loss.profile)
-            load += loss.factor * load_pack(loss.profile + k) * before;
-        const pack mean = before + weight * load_pack(profile + k) * load;
-        store_pack(means + k, with_runs ? load_pack(reduced + k) * mean : mean);
-        if (with_runs)
-            store_pack(pass->load + k, load);
-        check += mean;
-    } while ((k += WIDTH) < pass->stride);
-    for (int32_t i = 0; with_runs && i < op->run_count; i++) {
-        const yf_run *run = pass->runs + op->first_run + i;
-        check += move_shares(
-            run, pass->bases,
-            (end_drive){pass->load, pass->bases.coefficients + run->weights, (real)run->weight},
-            means);
+TEMPLATE void step_pack(yf_form form, bool lossy, loop_data *at, size_t k) {
+    pack sum = curl_at(form, at, k);
+    if (form == YF_LOAD_LOOP) {
+        store_pack(at->out + k, sum);
+    } else if (form < YF_LOAD_LOOP) {
+        const pack before = load_pack(at->column + k), flux = before + at->factor * sum;
+        store_pack(at->column + k, flux);
+        store_pack(at->out + k, at->weight * load_pack(at->profile + k) * flux);
+        if (form == YF_FACE_LOOP_WITH_RUNS)
+            store_pack(at->middle + k, (before + flux) / 2);
+    } else {
+        const pack before = load_pack(at->column + k);
+        if (lossy)
+            sum += at->factor * load_pack(at->loss + k) * before;
+        const pack mean = before + at->weight * load_pack(at->profile + k) * sum;
+        store_pack(at->column + k, form == YF_EDGE_LOOP ? mean : load_pack(at->reduced + k) * mean);
+        if (form != YF_EDGE_LOOP)
+            store_pack(at->out + k, sum);
+        at->check += mean;
     }
-    return check;
 }
 
-/* Goes on while the operations are loops without slot loads, and returns the next one's number.
+TEMPLATE void step_row(yf_form form, bool lossy, loop_data *at, size_t k) {
+    UNROLL
+    for (size_t i = 0; i < ROW; i += WIDTH)
+        step_pack(form, lossy, at, k + i);
+}
+
+/* One line is fetched for each line of work. */
+TEMPLATE void step_column(yf_form form, bool lossy, loop_data *at, size_t stride) {
+    size_t k = 0;
+    for (; k + ROW < stride; k += LINE) {
+        if (form != YF_LOAD_LOOP)
+            PREFETCH(at->fetched + k);
+        step_row(form, lossy, at, k);
+        step_row(form, lossy, at, k + ROW);
+    }
+    if (k < stride) {
+        if (form != YF_LOAD_LOOP)
+            PREFETCH(at->fetched + k);
+        step_row(form, lossy, at, k);
+    }
+}
+
+TEMPLATE void step_face(yf_form form, const loop_pass *pass, const yf_loop *loop, real *middle) {
+    loop_data at = start_loop(pass, loop, pass->bases.vector, form == YF_TRIANGLE ? 3 : 4);
+    at.column = pass->fluxes + (size_t)loop->column * pass->stride;
+    at.out = pass->scratch + loop->out;
+    at.middle = middle;
+    at.factor = form == YF_TRIANGLE ? (real)loop->inputs[3] * pass->curl_factor : pass->curl_factor;
+    step_column(form, false, &at, pass->stride);
+}
+
+TEMPLATE void step_face_with_runs(const loop_pass *pass, const yf_loop *loop,
+                                  const yf_operation *op, const yf_run *runs) {
+    real *middle = pass->scratch + op->middle, *h = pass->scratch + loop->out;
+    step_face(YF_FACE_LOOP_WITH_RUNS, pass, loop, middle);
+    filter_face(runs + op->first_run, op->run_count, pass->bases, middle, h);
+}
+
+TEMPLATE void step_load(const loop_pass *pass, const yf_loop *loop) {
+    loop_data at = start_loop(pass, loop, pass->scratch, 4);
+    at.out = pass->scratch + loop->out;
+    step_column(YF_LOAD_LOOP, false, &at, pass->stride);
+}
+
+TEMPLATE pack step_edge(const loop_pass *pass, const yf_loop *loop) {
+    loop_data at = start_loop(pass, loop, pass->scratch, 4);
+    at.column = pass->bases.vector + loop->out;
+    step_column(YF_EDGE_LOOP, false, &at, pass->stride);
+    return at.check;
+}
+
+TEMPLATE pack step_edge_with_runs(const column_pass *whole, const loop_pass *pass,
+                                  const yf_loop *loop, const yf_operation *op) {
+    const real *coefficients = pass->bases.coefficients;
+    loop_data at = start_loop(pass, loop, pass->scratch, 4);
+    at.column = pass->bases.vector + loop->out;
+    at.out = pass->load;
+    at.reduced = coefficients + op->reduced;
+    if (op->group_counts[0] > 1) {
+        const yf_group *group = whole->program->groups + op->first_group;
+        at.loss = coefficients + group->profile;
+        at.factor = (real)whole->task->sweep->loss_factor * whole->weights[group->first_input];
+        step_column(YF_EDGE_LOOP_WITH_RUNS, true, &at, pass->stride);
+    } else {
+        step_column(YF_EDGE_LOOP_WITH_RUNS, false, &at, pass->stride);
+    }
+    const yf_run *run = whole->program->runs + op->first_run;
+    for (const yf_run *end = run + op->run_count; run < end; run += 1 + run->paired) {
+        const end_drive first = {pass->load, coefficients + run->weights, (real)run->weight};
+        if (run->paired) {
+            const end_drive drives[2] = {
+                first, {pass->load, coefficients + run[1].weights, (real)run[1].weight}};
+            at.check += move_shares(2, run, pass->bases, drives, at.column);
+        } else {
+            at.check += move_shares(1, run, pass->bases, &first, at.column);
+        }
+    }
+    return at.check;
+}
+
+TEMPLATE void step_sum(yf_form form, column_pass *whole, const loop_pass *pass,
+                       const yf_loop *loop) {
+    const yf_group *groups = whole->program->groups + loop->inputs[0];
+    real *out =
+        (form == YF_EDGE_SUM || form == YF_DIRECT_SUM ? pass->bases.vector : pass->scratch) +
+        loop->out;
+    if (form == YF_EDGE_SUM || form == YF_DIRECT_SUM)
+        fetch_column(pass->bases.vector + (size_t)loop->fetch * ROW, pass->stride);
+    if (form == YF_SCRATCH_SUM)
+        set_groups(whole, groups, loop->inputs[1], 1, out);
+    else if (form == YF_EDGE_SUM)
+        add_groups(whole, groups, loop->inputs[1], 1, out);
+    else if (form == YF_DIRECT_SUM)
+        add_group(whole, groups, whole->coefficients + loop->profile, (real)loop->weight, out);
+    else
+        set_group(whole, groups, whole->coefficients + groups->profile,
+                  (real)whole->task->sweep->theta, out);
+}
+
+/* Goes on while the operations have a form and no slot loads, and returns the next one's number.
    `load` is a column to work in. */
 static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real *load) {
     const yf_program *program = whole->program;
     const yf_sweep *sweep = whole->task->sweep;
     const uint8_t *loaded = whole->task->loaded;
-    const yf_loop *loops = program->loops;
     const loop_pass pass = {bases_of(whole),
-                            program->runs,
                             whole->scratch,
                             (real *)sweep->state + program->fluxes,
                             load,
                             (size_t)program->stride,
-                            (real)sweep->curl_factor,
-                            (real)sweep->loss_factor};
-    pack check = {0};
-    for (; number < end; number++) {
-        const yf_loop *loop = loops + number;
-        const yf_operation *op = program->operations + number;
-        if (loop->form == YF_NO_LOOP || (loop->form >= YF_EDGE_LOOP && loaded[loop->column]))
+                            (real)sweep->curl_factor};
+    for (const yf_loop *loop = program->loops + number; number < end; number++, loop++) {
+        const yf_form form = loop->form;
+        if (form >= YF_EDGE_LOOP && loaded[loop->column])
             break;
-        fetch_ranges(program->ranges, loop->first_range, loop[1].first_range, sweep->state,
-                     UINT32_MAX);
-        if (loop->form == YF_FACE_LOOP) {
-            step_face(false, &pass, loop, op);
-        } else if (loop->form == YF_EDGE_LOOP) {
-            check += step_edge(false, (end_drive){0}, &pass, loop, op);
-        } else if (loop->form == YF_FACE_LOOP_WITH_RUNS) {
-            step_face(true, &pass, loop, op);
-        } else {
-            const yf_group *group = program->groups + op->first_group;
-            end_drive loss = {0};
-            if (op->group_counts[0] > 1)
-                loss = (end_drive){NULL, pass.bases.coefficients + group->profile,
-                                   pass.loss_factor *
-                                       ((const real *)program->weights)[group->first_input]};
-            check += step_edge(true, loss, &pass, loop, op);
+        const yf_operation *op = program->operations + number;
+        switch (form) {
+        case YF_NO_FORM:
+            return number;
+        case YF_FACE_LOOP:
+            step_face(YF_FACE_LOOP, &pass, loop, NULL);
+            break;
+        case YF_FACE_LOOP_WITH_RUNS:
+            step_face_with_runs(&pass, loop, op, program->runs);
+            break;
+        case YF_TRIANGLE:
+            step_face(YF_TRIANGLE, &pass, loop, NULL);
+            break;
+        case YF_LOAD_LOOP:
+        case YF_LOAD_LOOP_WITH_LOSS:
+            step_load(&pass, loop);
+            if (form == YF_LOAD_LOOP_WITH_LOSS)
+                add_groups(whole, program->groups + op->first_group, op->group_counts[0] - 1,
+                           (real)sweep->loss_factor, pass.scratch + loop->out);
+            break;
+        case YF_SCRATCH_SUM:
+            step_sum(YF_SCRATCH_SUM, whole, &pass, loop);
+            break;
+        case YF_EDGE_LOOP:
+            whole->check += step_edge(&pass, loop);
+            break;
+        case YF_EDGE_LOOP_WITH_RUNS:
+            whole->check += step_edge_with_runs(whole, &pass, loop, op);
+            break;
+        case YF_EDGE_SUM:
+            step_sum(YF_EDGE_SUM, whole, &pass, loop);
+            break;
+        case YF_DIRECT_SUM:
+            step_sum(YF_DIRECT_SUM, whole, &pass, loop);
+            break;
+        case YF_END_SUM:
+            step_sum(YF_END_SUM, whole, &pass, loop);
         }
     }
-    whole->check += check;
     return number;
 }
 

@@ -10,6 +10,17 @@
 typedef uint32_t yf_acting_terms;
 enum { YF_MOST_ACTING_TERMS = 31 };
 
+/* The operations from `first` up to the next part's. They run in one go. */
+typedef struct yf_part {
+    int32_t first, task;
+    /* A pass has done with it before its task comes to any part after this one. */
+    int32_t retired;
+} yf_part;
+
+typedef struct yf_visit {
+    int32_t part, step; /* of a pass; a single sweep has the visits of step 0 */
+} yf_visit;
+
 typedef struct yf_layered_plan {
     yf_plan common;
     yf_program program;
@@ -26,8 +37,11 @@ typedef struct yf_layered_plan {
        filters its cells, or YF_NONE. */
     int32_t *face_operations, *cell_operations;
 
-    /* In round r, task t runs the operations from starts[r * task_count + t] to the next start. */
-    int32_t round_count, *starts;
+    /* In round r, task t makes the visits from starts[r * task_count + t] to the next start. */
+    int32_t part_count, round_count, *starts;
+    yf_part *parts;
+    yf_visit *visits;
+    int32_t *share_operations; /* for each row from the first share on; only with pass_steps */
     int32_t scratch_count; /* of columns */
     int64_t product_count;
     yf_product *products;

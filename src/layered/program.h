@@ -66,25 +66,37 @@ typedef struct yf_operation {
     /* Among the coefficients. `profile` times `weight` is a diagonal nu, or a direct edge's W.
        `reduced` is 1 in the lanes of reduced edges and `unreduced` in those of the others. */
     int32_t profile, reduced, unreduced;
-    int32_t first_range; /* those up to the next operation's are asked for before this one runs */
     double weight;
 } yf_operation;
 
+static inline bool yf_moves_column(const yf_operation *op) {
+    return op->kind == YF_MOVE_FLUX || op->kind >= YF_MOVE_EDGE;
+}
+
+/* A loop is a sum of two columns less two others, as on a grid. Slot loads can reach the forms
+   from YF_EDGE_LOOP on. */
 typedef enum {
-    YF_NO_LOOP,
+    YF_NO_FORM,
     YF_FACE_LOOP,
     YF_FACE_LOOP_WITH_RUNS,
+    YF_TRIANGLE, /* three columns; the last input is the sign of their sum */
+    YF_LOAD_LOOP,
+    YF_LOAD_LOOP_WITH_LOSS, /* which is in the groups before the last */
+    YF_SCRATCH_SUM,         /* the inputs are its first group, and the number of groups */
     YF_EDGE_LOOP,
-    YF_EDGE_LOOP_WITH_RUNS /* or with loss, which is its first group */
-} yf_loop_form;
+    YF_EDGE_LOOP_WITH_RUNS, /* or with loss, which is its first group */
+    YF_EDGE_SUM,            /* this and the next have inputs as YF_SCRATCH_SUM has */
+    YF_DIRECT_SUM,
+    YF_END_SUM /* one group, times theta */
+} yf_form;
 
-/* What a step needs of an operation whose sum is two columns less two others, as on a grid. */
+/* What a step needs of an operation that has a common form. */
 typedef struct yf_loop {
     int32_t inputs[4];
-    yf_index column;
     int32_t out; /* for an edge, its place in the vector */
     int32_t profile;
-    unsigned form : 3, first_range : 29;
+    unsigned form : 4, column : 28;
+    uint32_t fetch; /* a column that will be needed soon, in rows from the start of the state */
     double weight;
 } yf_loop;
 
@@ -95,8 +107,10 @@ typedef struct yf_loop {
    - weights, of a face or a cell: for each term u on each face, then the factor on its output. */
 typedef struct yf_run {
     int32_t begin, length;
-    uint8_t side; /* which end; for a face, 0 if its fluxes leave the terms' cell */
-    int8_t order; /* of its one term with states; 0 if it has none, and -1 if several */
+    uint8_t side;  /* which end; for a face, 0 if its fluxes leave the terms' cell */
+    int8_t order;  /* of its one term with states; 0 if it has none, and -1 if several */
+    bool has_gaps; /* a row of zeros lies before and after its shares */
+    bool paired;   /* the next run has the same rows and order, and goes with this one */
     yf_term_counts terms;
     yf_index shares;
     int32_t states, filters;
@@ -122,13 +136,6 @@ typedef struct yf_product {
     double weight;
 } yf_product;
 
-/* Cache lines of the state that an operation soon after will be the first to touch. The processor
-   does not foresee them, since they lie in many short runs. */
-enum { YF_LINE_BYTES = 64 };
-typedef struct yf_line_range {
-    uint32_t first, count;
-} yf_line_range;
-
 typedef struct yf_program {
     int32_t stride;         /* the numbers in a column */
     int32_t row;            /* those in a row. As many zeros precede and follow a scratch column */
@@ -136,15 +143,14 @@ typedef struct yf_program {
     bool has_shares;
     int32_t ones; /* the profile 1 */
 
-    yf_operation *operations; /* and one more, which only ends the ranges */
-    yf_loop *loops;           /* likewise; NULL if most operations are none */
+    yf_operation *operations;
+    yf_loop *loops; /* one for each */
     yf_group *groups;
     int32_t *offsets; /* of the inputs */
     void *weights;
     /* For the inputs of an end's change: whose load they are, as 3 * end column + 1 + shift. */
     int32_t *ends;
     yf_run *runs;
-    yf_line_range *ranges;
     void *coefficients;
     int32_t *edge_operations; /* the one that moves each edge column */
 } yf_program;

@@ -6,7 +6,7 @@
 #include "layered/program.h"
 
 /* The sums of this many packs stay in registers while the inputs pass. */
-enum { MOST_PACKS = 9 };
+enum { MOST_PACKS = 13 };
 
 /* An input may be shifted by a lane. */
 TEMPLATE pack load_pack(const real *at) {
@@ -19,99 +19,105 @@ TEMPLATE void store_pack(real *at, pack value) {
     *(pack *)at = value;
 }
 
+/* out = factor * profile * the sum over j of weights[j] * source[offsets[j]], for some packs; or
+   out += that. The second kind returns the sum of the new packs. */
+typedef pack (*sum_function)(const real *source, const int32_t *offsets, const real *weights,
+                             size_t count, const real *profile, real *out, real factor);
+
+TEMPLATE pack sum_packs(int packs, bool add, const real *source, const int32_t *offsets,
+                        const real *weights, size_t count, const real *profile, real *out,
+                        real factor) {
+    pack sums[MOST_PACKS], check = {0};
+    const real *input = source + offsets[0];
+    FORGET(input);
+    UNROLL
+    for (int i = 0; i < packs; i++)
+        sums[i] = weights[0] * load_pack(input + i * WIDTH);
+    for (size_t j = 1; j < count; j++) {
+        input = source + offsets[j];
+        FORGET(input);
+        UNROLL
+        for (int i = 0; i < packs; i++)
+            sums[i] += weights[j] * load_pack(input + i * WIDTH);
+    }
+    if (factor != 1) {
+        UNROLL
+        for (int i = 0; i < packs; i++)
+            sums[i] *= factor;
+    }
+    UNROLL
+    for (int i = 0; i < packs; i++) {
+        const pack term = sums[i] * load_pack(profile + i * WIDTH);
+        const pack value = add ? term + load_pack(out + i * WIDTH) : term;
+        store_pack(out + i * WIDTH, value);
+        if (add)
+            check = i > 0 ? check + value : value;
+    }
+    return check;
+}
+
+/* A function for each number of packs has no loop over them, and no registers to save. */
+#define FOR_PACKS(X) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13)
+#define DEFINE_SUM(name, packs, add) \
+    static pack name(const real *source, const int32_t *offsets, const real *weights, size_t count, const real *profile, real *out, real factor) { \
+        return sum_packs(packs, add, source, offsets, weights, count, profile, out, factor); \
+    }
+#define DEFINE_SUMS(packs) DEFINE_SUM(set_##packs, packs, false) DEFINE_SUM(add_##packs, packs, true)
+#define LIST_SUMS(packs) {set_##packs, add_##packs},
+FOR_PACKS(DEFINE_SUMS)
+static const sum_function sum_functions[MOST_PACKS][2] = {FOR_PACKS(LIST_SUMS)};
+
 typedef struct {
     const yf_column_task *task;
     const yf_program *program;
-    const real *coefficients;
+    const real *coefficients, *weights;
+    const int32_t *offsets;
     const real *sources[YF_SOURCE_COUNT];
     real *scratch, *own[YF_TASK_COLUMNS];
     int32_t stride;
-    int block;  /* the packs that are summed at once */
+    /* A column is summed in blocks of this many lanes, and then the rest from `last` on. */
+    int32_t block, last;
+    sum_function block_sums[2], last_sums[2];
     pack check; /* the sum of what has been added to: finite if all of that is */
 } column_pass;
 
-/* What becomes of a sum s, with p = factor * profile. */
-typedef enum {
-    SET,      /* out = p s */
-    ADD,      /* out += p s */
-    MOVE_FLUX /* fluxes += curl_factor s; out = p fluxes */
-} sum_ending;
+static void choose_blocks(column_pass *pass) {
+    const int packs = pass->stride / WIDTH, blocks = (packs + MOST_PACKS - 1) / MOST_PACKS;
+    const int block = (packs + blocks - 1) / blocks, last = (packs - 1) / block * block;
+    pass->block = block * WIDTH;
+    pass->last = last * WIDTH;
+    memcpy(pass->block_sums, sum_functions[block - 1], sizeof pass->block_sums);
+    memcpy(pass->last_sums, sum_functions[packs - last - 1], sizeof pass->last_sums);
+}
 
-typedef struct {
-    const real *profile;
-    real factor, curl_factor;
-    real *out, *fluxes;
-} sum_target;
+static void sum_blocks(bool add, column_pass *pass, const yf_group *group, const real *profile,
+                       real factor, real *out) {
+    for (int32_t k = 0; k < pass->last; k += pass->block)
+        pass->check += pass->block_sums[add](
+            pass->sources[group->source] + k, pass->offsets + group->first_input,
+            pass->weights + group->first_input, group->input_count, profile + k, out + k, factor);
+}
 
-TEMPLATE void sum_packs(int count, sum_ending ending, column_pass *pass, const yf_group *group,
-                        sum_target to, int32_t k) {
-    const real *source = pass->sources[group->source] + k;
-    const int32_t *offsets = pass->program->offsets + group->first_input;
-    const real *weights = (const real *)pass->program->weights + group->first_input;
-    pack sums[MOST_PACKS];
-    UNROLL
-    for (int i = 0; i < count; i++)
-        sums[i] = weights[0] * load_pack(source + offsets[0] + i * WIDTH);
-    for (int j = 1; j < group->input_count; j++) {
-        const real *input = source + offsets[j];
-        FORGET(input);
-        UNROLL
-        for (int i = 0; i < count; i++)
-            sums[i] += weights[j] * load_pack(input + i * WIDTH);
-    }
-    const real *profile = to.profile + k;
-    real *out = to.out + k, *fluxes = ending == MOVE_FLUX ? to.fluxes + k : NULL;
-    pack check = {0};
-    UNROLL
-    for (int i = 0; i < count; i++) {
-        pack value = sums[i];
-        if (ending == MOVE_FLUX) {
-            value = load_pack(fluxes + i * WIDTH) + to.curl_factor * value;
-            store_pack(fluxes + i * WIDTH, value);
-        }
-        value *= to.factor * load_pack(profile + i * WIDTH);
-        if (ending == ADD) {
-            value += load_pack(out + i * WIDTH);
-            check += value;
-        }
-        store_pack(out + i * WIDTH, value);
-    }
-    if (ending == ADD)
+TEMPLATE void sum_group(bool add, column_pass *pass, const yf_group *group, const real *profile,
+                        real factor, real *out) {
+    const int32_t k = pass->last;
+    if (k > 0)
+        sum_blocks(add, pass, group, profile, factor, out);
+    const pack check = pass->last_sums[add](
+        pass->sources[group->source] + k, pass->offsets + group->first_input,
+        pass->weights + group->first_input, group->input_count, profile + k, out + k, factor);
+    if (add)
         pass->check += check;
 }
 
-TEMPLATE void sum_group(sum_ending ending, column_pass *pass, const yf_group *group,
-                        sum_target to) {
-    for (int32_t k = 0; k < pass->stride; k += pass->block * WIDTH) {
-        const int left = (pass->stride - k) / WIDTH;
-        switch (left < pass->block ? left : pass->block) {
-#define CASE(count)                                   \
-    case count:                                       \
-        sum_packs(count, ending, pass, group, to, k); \
-        break
-            CASE(1);
-            CASE(2);
-            CASE(3);
-            CASE(4);
-            CASE(5);
-            CASE(6);
-            CASE(7);
-            CASE(8);
-#undef CASE
-        default:
-            sum_packs(MOST_PACKS, ending, pass, group, to, k);
-        }
-    }
+TEMPLATE void set_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
+                      real *out) {
+    sum_group(false, pass, group, profile, factor, out);
 }
 
-static void set_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
+TEMPLATE void add_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
                       real *out) {
-    sum_group(SET, pass, group, (sum_target){profile, factor, 0, out, NULL});
-}
-
-static void add_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
-                      real *out) {
-    sum_group(ADD, pass, group, (sum_target){profile, factor, 0, out, NULL});
+    sum_group(true, pass, group, profile, factor, out);
 }
 
 static void add_lane(column_pass *pass, const yf_group *group, real factor, real *out) {
@@ -119,7 +125,7 @@ static void add_lane(column_pass *pass, const yf_group *group, real factor, real
     const real *source = pass->sources[group->source] + lane;
     real sum = 0;
     for (int32_t j = group->first_input; j < group->first_input + group->input_count; j++)
-        sum += ((const real *)pass->program->weights)[j] * source[pass->program->offsets[j]];
+        sum += pass->weights[j] * source[pass->offsets[j]];
     out[lane] += factor * sum;
     pass->check += out[lane];
 }

@@ -9,6 +9,9 @@
 /* The numbers of a vector, and the products, that are summed together. */
 enum { CHUNK = 16384, PRODUCT_CHUNK = 256 };
 
+/* The least work in a round that goes to the threads. */
+enum { LEAST_LANES = 32768 };
+
 struct yf_workspace {
     const yf_layered_plan *plan;
     const yf_column_kernels *kernels;
@@ -16,19 +19,40 @@ struct yf_workspace {
     void *scratch; /* the program's columns, then each task's own */
     uint8_t *loaded;
     yf_index *first_loads;
+    int32_t *first_watched; /* for each part: a list of a pass's places */
     double *sums; /* for each face column, or each chunk */
 };
 
 typedef struct {
     const yf_workspace *room;
-    yf_sweep sweep;
+    yf_pass pass;
     double *squares;
     const int32_t *starts;
-    atomic_bool failed;
+    atomic_uint failed; /* a bit for each step */
 } sweep_job;
 
 static int32_t own_columns(const yf_layered_plan *plan, int32_t task) {
     return plan->scratch_count + task * (YF_TASK_COLUMNS + 1);
+}
+
+static void make_visit(sweep_job *job, yf_column_task task, yf_visit visit) {
+    const yf_workspace *room = job->room;
+    const yf_pass *pass = &job->pass;
+    const yf_part *part = room->plan->parts + visit.part;
+    yf_sweep sweep = pass->sweep;
+    yf_slot_loads loads;
+    if (sweep.slot_loads) {
+        loads = *sweep.slot_loads;
+        loads.values += (size_t)visit.step * (size_t)loads.count;
+        sweep.slot_loads = &loads;
+    }
+    task.sweep = &sweep;
+    if (!room->kernels->run(&task, part[0].first, part[1].first))
+        atomic_fetch_or_explicit(&job->failed, 1U << visit.step, memory_order_relaxed);
+    for (int32_t i = pass->watched > 0 ? room->first_watched[visit.part] : YF_NONE; i != YF_NONE;
+         i = pass->links[i])
+        pass->values[(size_t)visit.step * (size_t)pass->watched + (size_t)i] =
+            yf_plan_get(&room->plan->common, sweep.state, pass->places[i]);
 }
 
 static void run_task(void *argument, int32_t task) {
@@ -37,12 +61,15 @@ static void run_task(void *argument, int32_t task) {
     const yf_layered_plan *plan = room->plan;
     const size_t own =
         (size_t)own_columns(plan, task) * (size_t)(plan->program.stride + plan->program.row);
-    const yf_column_task part = {&plan->program, &job->sweep,
-                                 room->scratch,  yf_plan_at(&plan->common, room->scratch, own),
-                                 room->loaded,   room->first_loads,
-                                 job->squares};
-    if (!room->kernels->run(&part, job->starts[task], job->starts[task + 1]))
-        atomic_store_explicit(&job->failed, true, memory_order_relaxed);
+    const yf_column_task common = {.program = &plan->program,
+                                   .scratch = room->scratch,
+                                   .own = yf_plan_at(&plan->common, room->scratch, own),
+                                   .loaded = room->loaded,
+                                   .first_loads = room->first_loads,
+                                   .squares = job->squares};
+    for (int32_t i = job->starts[task]; i < job->starts[task + 1]; i++)
+        if (plan->visits[i].step < job->pass.step_count)
+            make_visit(job, common, plan->visits[i]);
 }
 
 static void run_all_tasks(void *argument, int32_t task) {
@@ -51,13 +78,23 @@ static void run_all_tasks(void *argument, int32_t task) {
 }
 
 /* A round with little to do is not worth waking the threads. */
+static bool is_small(const sweep_job *job) {
+    const yf_layered_plan *plan = job->room->plan;
+    int64_t lanes = 0;
+    for (int32_t i = job->starts[0]; i < job->starts[plan->common.task_count] && lanes < LEAST_LANES; i++) {
+        const yf_part *part = plan->parts + plan->visits[i].part;
+        if (plan->visits[i].step < job->pass.step_count)
+            lanes += (int64_t)(part[1].first - part[0].first) * plan->program.stride;
+    }
+    return lanes < LEAST_LANES;
+}
+
 static void run_rounds(sweep_job *job) {
     const yf_layered_plan *plan = job->room->plan;
     const int32_t tasks = plan->common.task_count;
     for (int32_t round = 0; round < plan->round_count; round++) {
         job->starts = plan->starts + (size_t)round * (size_t)tasks;
-        const bool small =
-            (int64_t)(job->starts[tasks] - job->starts[0]) * plan->program.stride < 32768;
+        const bool small = is_small(job);
         yf_parallel(yf_space_runtime(plan->common.space), small ? 1 : tasks,
                     small ? run_all_tasks : run_task, job);
     }
@@ -90,18 +127,48 @@ static void clear_rest(const yf_layered_plan *plan, void *load) {
                       common->vector_size - (int64_t)rest, common->number_bytes);
 }
 
+/* The part after which a place of E or B has its value for the step. */
+static int32_t part_of(const yf_layered_plan *plan, size_t place) {
+    const yf_program *program = &plan->program;
+    const size_t stride = (size_t)program->stride, row = (size_t)program->row;
+    const int32_t operation =
+        place >= program->fluxes ? plan->face_operations[(place - program->fluxes) / stride]
+        : place >= (size_t)plan->first_share
+            ? plan->share_operations[(place - (size_t)plan->first_share) / row]
+            : program->edge_operations[(place - row) / stride];
+    int32_t low = 0;
+    for (int32_t high = plan->part_count; high - low > 1;) {
+        const int32_t middle = low + (high - low) / 2;
+        *(plan->parts[middle].first <= operation ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static int run_pass(const yf_workspace *room, const yf_pass *pass) {
+    sweep_job job = {.room = room, .pass = *pass};
+    job.pass.sweep.theta = room->plan->common.theta;
+    for (int32_t part = 0; pass->watched > 0 && part < room->plan->part_count; part++)
+        room->first_watched[part] = YF_NONE;
+    for (int32_t i = 0; i < pass->watched; i++) {
+        int32_t *first = room->first_watched + part_of(room->plan, pass->places[i]);
+        pass->links[i] = *first;
+        *first = i;
+    }
+    mark_loads(room, pass->sweep.slot_loads, true);
+    run_rounds(&job);
+    mark_loads(room, pass->sweep.slot_loads, false);
+    const unsigned failed = atomic_load_explicit(&job.failed, memory_order_relaxed);
+    int finite = 0;
+    while (finite < pass->step_count && !(failed >> finite & 1))
+        finite++;
+    return finite;
+}
+
 /* All is done in the early part. */
 static bool run_sweep(const yf_workspace *room, yf_sweep sweep, bool late) {
-    if (late)
-        return true;
-    if (!sweep.result)
+    if (!late && !sweep.result)
         clear_rest(room->plan, sweep.load);
-    sweep.theta = room->plan->common.theta;
-    sweep_job job = {.room = room, .sweep = sweep};
-    mark_loads(room, sweep.slot_loads, true);
-    run_rounds(&job);
-    mark_loads(room, sweep.slot_loads, false);
-    return !atomic_load_explicit(&job.failed, memory_order_relaxed);
+    return late || run_pass(room, &(yf_pass){.step_count = 1, .sweep = sweep}) == 1;
 }
 
 typedef struct vector_job vector_job;
@@ -201,7 +268,7 @@ static double product_chunk(const vector_job *job, int64_t first, int64_t count)
 static double find_energy(const yf_workspace *room, void *state, double flux_weight) {
     const yf_layered_plan *plan = room->plan;
     run_rounds(&(sweep_job){
-        .room = room, .sweep = {.state = state, .hold_filters = true}, .squares = room->sums});
+        .room = room, .pass = {1, {.state = state, .hold_filters = true}}, .squares = room->sums});
     const double fluxes = total_of(room, plan->face_count, flux_weight, 0);
     const int64_t chunks = run_in_chunks(
         (vector_job){room, product_chunk, plan->product_count, PRODUCT_CHUNK, .x = state});
@@ -236,10 +303,11 @@ static yeefem_status create_workspace(const yf_plan *common, yf_arena *arena, yf
                                       common->number_bytes),
         .loaded = YF_ZEROED(arena, uint8_t, plan->edge_count),
         .first_loads = YF_UNSET(arena, yf_index, 2 * (int64_t)plan->edge_count),
+        .first_watched = YF_NEW(arena, int32_t, plan->part_count),
         .sums = YF_NEW(arena, double,
                        plan->face_count + common->vector_size / CHUNK +
                            plan->product_count / PRODUCT_CHUNK + 1)};
-    YF_REQUIRE_MEMORY(room.scratch && room.loaded && room.first_loads && room.sums);
+    YF_REQUIRE_MEMORY(room.scratch && room.loaded && room.first_loads && room.first_watched && room.sums);
     *out = yf_duplicate(arena, &room, 1, sizeof room);
     return *out ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
@@ -277,6 +345,7 @@ const yf_backend yf_layered_backend = {.create = create,
                                        .create_workspace = create_workspace,
                                        .clear = clear,
                                        .sweep = run_sweep,
+.pass = run_pass,
                                        .dots = find_dots,
                                        .combine = combine,
                                        .multiply = multiply,

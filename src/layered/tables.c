@@ -9,7 +9,9 @@ typedef struct {
     yf_draft *draft;
     yf_program *program;
     yf_node_order order;
-    int32_t group_count, input_count, run_count;
+    int32_t group_count, run_count;
+    /* The next input among those that each step reads, and among the others, which follow them. */
+    int32_t next_inputs[2];
     int64_t coefficient_count;
     yf_summand *sorted;
 } writer;
@@ -73,7 +75,7 @@ static yeefem_status sort_sum(writer *work, int32_t list, int32_t *count) {
     return YEEFEM_OK;
 }
 
-static yeefem_status write_sum(writer *work, int32_t list, uint16_t *group_count) {
+static yeefem_status write_sum(writer *work, int32_t list, int32_t *next, uint16_t *group_count) {
     yf_program *program = work->program;
     yf_arena *kept = &work->draft->plan->common.arena;
     int32_t count = 0;
@@ -88,18 +90,39 @@ static yeefem_status write_sum(writer *work, int32_t list, uint16_t *group_count
         const yf_input *input = &own->input;
         if (i == 0 || compare_groups(own - 1, own) != 0) {
             program->groups[work->group_count++] =
-                (yf_group){work->input_count, 0, input->source,
+                (yf_group){*next, 0, input->source,
                            own->profile < 0 ? own->profile : place_of(work, own->profile)};
             ++*group_count;
         }
         program->groups[work->group_count - 1].input_count++;
-        program->offsets[work->input_count] =
+        program->offsets[*next] =
             input->shift +
             (input->source == YF_FROM_SCRATCH ? scratch_place(work, input->origin) : input->place);
-        program->ends[work->input_count] = 3 * input->end + 1 + input->shift;
-        set_number(work, program->weights, (size_t)work->input_count++, own->weight);
+        program->ends[*next] = 3 * input->end + 1 + input->shift;
+        set_number(work, program->weights, (size_t)(*next)++, own->weight);
     }
     return YEEFEM_OK;
+}
+
+/* The changes of an edge's single ends are needed only with slot loads, or if it has shares and
+   does not move directly. */
+static bool is_seldom_read(const yf_node *node, int sum) {
+    return sum > 0 && (node->op.kind == YF_MOVE_DIRECTLY ||
+                       (node->op.kind == YF_MOVE_EDGE && node->op.first_run == YF_NONE));
+}
+
+/* Mostly both ends of an edge, or both cells at a face, have terms in the same rows. */
+static void pair_runs(yf_run *runs, int count) {
+    for (int i = 0; i + 1 < count; i += 1 + runs[i].paired)
+        for (int j = i + 1; j < count && !runs[i].paired; j++) {
+            const yf_run other = runs[j];
+            runs[i].paired = other.begin == runs[i].begin && other.length == runs[i].length &&
+                             other.order == runs[i].order;
+            if (runs[i].paired) {
+                runs[j] = runs[i + 1];
+                runs[i + 1] = other;
+            }
+        }
 }
 
 static yeefem_status write_operation(writer *work, int32_t number) {
@@ -117,7 +140,8 @@ static yeefem_status write_operation(writer *work, int32_t number) {
     op->unreduced = place_of(work, op->unreduced);
     set_number(work, &(double){0}, 0, op->weight);
     for (int sum = 0; sum < YF_SUM_COUNT; sum++)
-        YF_TRY(write_sum(work, node->sums[sum], &op->group_counts[sum]));
+        YF_TRY(write_sum(work, node->sums[sum], &work->next_inputs[is_seldom_read(node, sum)],
+                         &op->group_counts[sum]));
     for (int32_t i = node->op.first_run; i != YF_NONE; i = draft->runs[i].next, op->run_count++) {
         yf_run *run = &program->runs[work->run_count++];
         *run = draft->runs[i].run;
@@ -125,6 +149,7 @@ static yeefem_status write_operation(writer *work, int32_t number) {
         run->weights = place_of(work, run->weights);
         set_number(work, &(double){0}, 0, run->weight);
     }
+    pair_runs(program->runs + op->first_run, op->run_count);
     /* A face that is weighed comes a second time. */
     if (op->kind == YF_MOVE_FLUX || op->kind == YF_WEIGH_FLUX)
         draft->plan->face_operations[op->column] = number;
@@ -135,52 +160,96 @@ static yeefem_status write_operation(writer *work, int32_t number) {
     return YEEFEM_OK;
 }
 
-/* The curl is the last group of its sum, since its profile was the first to be shared. */
-static yf_loop loop_of(const yf_layered_plan *plan, const yf_operation *op) {
+/* Sets a loop's inputs, if the group is a sum of this many with the weights 1 and -1. */
+static bool find_loop(const yf_layered_plan *plan, const yf_group *group, int count,
+                      yf_loop *loop) {
     const yf_program *program = &plan->program;
-    const bool edge = op->kind == YF_MOVE_DIRECTLY, loss = op->group_counts[0] > 1;
-    yf_loop loop = {.column = op->column,
-                    .out = edge ? yf_edge_column_place(program, op->column) : op->out,
-                    .profile = op->profile,
-                    .first_range = (unsigned)op->first_range & 0x1fffffffU,
-                    .weight = op->weight};
-    if (!edge && op->kind != YF_MOVE_FLUX)
-        return loop;
-    const yf_group *curl = &program->groups[op->first_group + loss];
+    int32_t inputs[2][2];
     int counts[2] = {0, 0};
-    for (int32_t j = curl->first_input; curl->input_count == 4 && j < curl->first_input + 4; j++) {
+    if (group->input_count != count || group->profile != program->ones)
+        return false;
+    for (int32_t j = group->first_input; j < group->first_input + count; j++) {
         const double weight = yf_plan_get(&plan->common, program->weights, (size_t)j);
-        if (fabs(weight) == 1 && counts[weight < 0] < 2)
-            loop.inputs[(weight < 0 ? 2 : 0) + counts[weight < 0]++] = program->offsets[j];
+        if (fabs(weight) != 1 || counts[weight < 0] == 2)
+            return false;
+        inputs[weight < 0][counts[weight < 0]++] = program->offsets[j];
     }
-    if (counts[0] + counts[1] == 4 && edge)
-        loop.form = loss || op->run_count > 0 ? YF_EDGE_LOOP_WITH_RUNS : YF_EDGE_LOOP;
-    else if (counts[0] + counts[1] == 4)
-        loop.form = op->middle != YF_NONE ? YF_FACE_LOOP_WITH_RUNS : YF_FACE_LOOP;
-    return loop;
+    const int more = counts[1] > counts[0];
+    loop->inputs[0] = inputs[more][0];
+    loop->inputs[1] = inputs[more][1];
+    loop->inputs[2] = inputs[!more][0];
+    loop->inputs[3] = count == 4 ? inputs[1][1] : 1 - 2 * more;
+    return true;
 }
 
-static yeefem_status write_loops(yf_layered_plan *plan, int32_t count) {
-    yf_loop *loops = YF_NEW(&plan->common.arena, yf_loop, count + 1);
-    YF_REQUIRE_MEMORY(loops);
-    int32_t found = 0;
-    for (int32_t i = 0; i < count; i++) {
-        loops[i] = loop_of(plan, &plan->program.operations[i]);
-        found += loops[i].form != YF_NO_LOOP;
+/* A curl is the last group of its sum, since its profile was the first to be shared. */
+static yf_form find_form(const yf_layered_plan *plan, const yf_operation *op, yf_loop *loop) {
+    const int count = op->group_counts[0];
+    const yf_group *groups = &plan->program.groups[op->first_group];
+    const bool runs = op->run_count > 0;
+    loop->inputs[0] = op->first_group;
+    loop->inputs[1] = count;
+    if (count == 0)
+        return YF_NO_FORM;
+    switch ((yf_operation_kind)op->kind) {
+    case YF_MOVE_FLUX:
+        if (find_loop(plan, groups, 4, loop))
+            return op->middle != YF_NONE ? YF_FACE_LOOP_WITH_RUNS : YF_FACE_LOOP;
+        return op->middle == YF_NONE && find_loop(plan, groups, 3, loop) ? YF_TRIANGLE : YF_NO_FORM;
+    case YF_MOVE_DIRECTLY:
+        if (count <= 2 && groups->profile >= 0 && find_loop(plan, groups + count - 1, 4, loop))
+            return count > 1 || runs ? YF_EDGE_LOOP_WITH_RUNS : YF_EDGE_LOOP;
+        return count == 1 && !runs ? YF_DIRECT_SUM : YF_NO_FORM;
+    case YF_MOVE_EDGE:
+        return runs ? YF_NO_FORM : YF_EDGE_SUM;
+    case YF_FIND_LOAD:
+        if (groups[count - 1].source != YF_FROM_SCRATCH ||
+            !find_loop(plan, groups + count - 1, 4, loop))
+            return YF_NO_FORM;
+        return count > 1 ? YF_LOAD_LOOP_WITH_LOSS : YF_LOAD_LOOP;
+    case YF_SOLVE_END:
+        return count == 1 && groups->profile >= 0 ? YF_END_SUM : YF_NO_FORM;
+    case YF_WEIGH_FLUX:
+    case YF_AVERAGE_CELL:
+    case YF_CORRECT_LOAD:
+        return runs || groups->profile < 0 ? YF_NO_FORM : YF_SCRATCH_SUM;
+    default:
+        return YF_NO_FORM;
     }
-    const int32_t ranges = plan->program.operations[count].first_range;
-    loops[count] = (yf_loop){.first_range = (unsigned)ranges & 0x1fffffffU};
-    if (found > count / 2 && ranges == loops[count].first_range)
-        plan->program.loops = loops;
-    else
-        yf_free(&plan->common.arena, loops);
+}
+
+static void write_loop(const yf_layered_plan *plan, int32_t number) {
+    const yf_operation *op = &plan->program.operations[number];
+    yf_loop *loop = &plan->program.loops[number];
+    *loop =
+        (yf_loop){.out = op->kind >= YF_MOVE_EDGE ? yf_edge_column_place(&plan->program, op->column)
+                                                  : op->out,
+                  .profile = op->profile,
+                  .column = (unsigned)op->column & 0xfffffffU,
+                  .weight = op->weight};
+    loop->form = (unsigned)find_form(plan, op, loop) & 15U;
+}
+
+static yeefem_status list_share_operations(yf_layered_plan *plan, int32_t count) {
+    const yf_program *program = &plan->program;
+    plan->share_operations =
+        YF_ZEROED(&plan->common.arena, int32_t,
+                  (plan->common.vector_size - plan->first_share) / program->row);
+    YF_REQUIRE_MEMORY(plan->share_operations);
+    for (int32_t i = 0; i < count; i++) {
+        const yf_operation *op = &program->operations[i];
+        for (int32_t r = 0; op->kind >= YF_MOVE_EDGE && r < op->run_count; r++) {
+            const yf_run *run = &program->runs[op->first_run + r];
+            for (int32_t k = 0; k < run->length; k += program->row)
+                plan->share_operations[(run->shares + k - plan->first_share) / program->row] = i;
+        }
+    }
     return YEEFEM_OK;
 }
 
 static yeefem_status write_coefficients(writer *work) {
     yf_draft *draft = work->draft;
     yf_layered_plan *plan = draft->plan;
-    work->program->ones = place_of(work, draft->ones);
     plan->common.step_bytes += (size_t)work->coefficient_count * plan->common.number_bytes;
     for (int64_t i = 0; i < plan->product_count; i++)
         plan->products[i].profile = place_of(work, plan->products[i].profile);
@@ -218,15 +287,33 @@ static void size_state(yf_draft *draft) {
     plan->common.state_size = program->filters + (size_t)draft->filter_size + (size_t)program->row;
 }
 
-static int64_t count_inputs(const writer *work) {
+/* Returns their number, and makes room for those that each step reads. */
+static int64_t count_inputs(writer *work) {
     const yf_draft *draft = work->draft;
     int64_t count = 0;
-    for (int32_t i = 0; i < work->order.count; i++)
+    for (int32_t i = 0; i < work->order.count; i++) {
+        const yf_node *node = &draft->nodes[work->order.nodes[i]];
         for (int sum = 0; sum < YF_SUM_COUNT; sum++)
-            for (int32_t j = draft->nodes[work->order.nodes[i]].sums[sum]; j != YF_NONE;
-                 j = draft->summands[j].next)
-                count++;
+            for (int32_t j = node->sums[sum]; j != YF_NONE; j = draft->summands[j].next, count++)
+                work->next_inputs[1] += !is_seldom_read(node, sum);
+    }
     return count;
+}
+
+/* Of the tables, a step reads an operation's loop, and what its form leaves out. */
+static size_t table_bytes(const yf_layered_plan *plan, int32_t number) {
+    const yf_program *program = &plan->program;
+    const yf_operation *op = &program->operations[number];
+    const yf_form form = program->loops[number].form;
+    size_t bytes = sizeof(yf_loop) + (size_t)op->run_count * sizeof(yf_run);
+    if (form == YF_NO_FORM || op->run_count > 0)
+        bytes += sizeof *op;
+    for (int i = 0; (form == YF_NO_FORM || form == YF_SCRATCH_SUM || form >= YF_EDGE_SUM) &&
+                    i < op->group_counts[0];
+         i++)
+        bytes += sizeof(yf_group) + program->groups[op->first_group + i].input_count *
+                                        (sizeof(int32_t) + plan->common.number_bytes);
+    return bytes;
 }
 
 yeefem_status yf_write_tables(yf_draft *draft) {
@@ -242,7 +329,8 @@ yeefem_status yf_write_tables(yf_draft *draft) {
     if (draft->obstacle)
         return YEEFEM_OK;
     const int64_t inputs = count_inputs(&work);
-    program->operations = YF_ZEROED(kept, yf_operation, work.order.count + 1);
+    program->operations = YF_NEW(kept, yf_operation, work.order.count);
+    program->loops = YF_NEW(kept, yf_loop, work.order.count);
     program->offsets = YF_NEW(kept, int32_t, inputs);
     program->ends = YF_NEW(kept, int32_t, inputs);
     program->weights = yf_allocate(kept, inputs, plan->common.number_bytes);
@@ -250,17 +338,17 @@ yeefem_status yf_write_tables(yf_draft *draft) {
     program->edge_operations = YF_NEW(kept, int32_t, plan->edge_count);
     plan->face_operations = YF_NEW(kept, int32_t, plan->face_count);
     plan->cell_operations = YF_UNSET(kept, int32_t, plan->face_count);
-    YF_REQUIRE_MEMORY(program->operations && program->offsets && program->ends &&
+    YF_REQUIRE_MEMORY(program->operations && program->loops && program->offsets && program->ends &&
                       program->weights && program->runs && program->edge_operations &&
                       plan->face_operations && plan->cell_operations);
-    for (int32_t i = 0; i < work.order.count; i++)
+    program->ones = place_of(&work, draft->ones);
+    plan->common.step_bytes = plan->common.state_size * plan->common.number_bytes;
+    for (int32_t i = 0; i < work.order.count; i++) {
         YF_TRY(write_operation(&work, i));
-    YF_TRY(yf_list_ranges(plan, work.order.count, draft->arena));
-    YF_TRY(write_loops(plan, work.order.count));
-    plan->common.step_bytes =
-        (plan->common.state_size + (size_t)work.input_count) * plan->common.number_bytes +
-        (size_t)work.order.count * sizeof(yf_operation) +
-        (size_t)work.input_count * sizeof(int32_t) + (size_t)work.group_count * sizeof(yf_group) +
-        (size_t)work.run_count * sizeof(yf_run);
-    return write_coefficients(&work);
+        write_loop(plan, i);
+        plan->common.step_bytes += table_bytes(plan, i);
+    }
+    YF_TRY(yf_choose_fetches(plan, work.order.count, draft->arena));
+    YF_TRY(write_coefficients(&work));
+    return plan->common.pass_steps > 0 ? list_share_operations(plan, work.order.count) : YEEFEM_OK;
 }
