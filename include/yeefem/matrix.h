@@ -12,7 +12,8 @@
  *
  * Perfect conductors and periodic walls act through the two inverse masses alone. These have zero
  * rows and columns on a conductor, and at a periodic image those of its master, negated if the two
- * edges run against each other. The other matrices treat every edge alike.
+ * edges run against each other. The other matrices treat every edge alike. With the model's Bloch
+ * vector the two are Hermitian, and their first kinds are the real parts.
  */
 #ifndef YEEFEM_MATRIX_H
 #define YEEFEM_MATRIX_H
@@ -48,7 +49,11 @@ typedef enum {
     /** C, fluxes by unknowns: the circulation of E around a facet, or with H along z a cell. */
     YEEFEM_MATRIX_CURL = 8,
     /** N, fluxes by fluxes: b^T N b is the integral of B . H, by the vertex rule. */
-    YEEFEM_MATRIX_FLUX_MASS = 9
+    YEEFEM_MATRIX_FLUX_MASS = 9,
+    /** The imaginary part of W, which is zero without a Bloch vector. */
+    YEEFEM_MATRIX_IMAGINARY_MASS_INVERSE = 10,
+    /** The imaginary part of X. */
+    YEEFEM_MATRIX_IMAGINARY_FULL_MASS_INVERSE = 11
 } yeefem_matrix_kind;
 
 /** A sparse matrix that never changes. It does not depend on the operator that it came from. */

@@ -8,6 +8,7 @@
 
 #include <yeefem/ball.h>
 #include <yeefem/base.h>
+#include <yeefem/bloch.h>
 #include <yeefem/checkpoint.h>
 #include <yeefem/components.h>
 #include <yeefem/context.h>

@@ -60,8 +60,13 @@ typedef enum {
     YF_RECORD_END = 2,
     YF_RECORD_CELL = 3,
     YF_RECORD_PLUGIN = 4,
-    YF_RECORD_SHARE = 5
+    YF_RECORD_SHARE = 5,
+    /* The first three, for complex fields. */
+    YF_RECORD_COMPLEX_EDGE = 6,
+    YF_RECORD_COMPLEX_END = 7,
+    YF_RECORD_COMPLEX_CELL = 8
 } yf_record_kind;
+enum { YF_COMPLEX_KINDS = YF_RECORD_COMPLEX_EDGE - YF_RECORD_EDGE };
 
 /* The second key of a share: what part of a plug-in's state it holds. */
 enum { YF_SHARE_HEAD, YF_SHARE_TERM, YF_SHARE_END, YF_SHARE_FACET, YF_SHARE_CELL };

@@ -3,12 +3,32 @@
 #include "plan/stencil.h"
 #include "space/adjustment.h"
 
-int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[2]) {
+int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[3]) {
     const yf_plan *plan = problem->stepper->plan;
     const int count = yf_end_functional(plan, yf_end(edge, 0), 1, out);
     if (count == 0 || yf_is_reduced(plan->space, edge))
         return count;
-    return count + yf_end_functional(plan, yf_end(edge, 1), 1, out + 1);
+    yf_end_functional(plan, yf_end(edge, 1), 1, out + 1);
+    if (!plan->is_complex)
+        return 2;
+    /* The sum of turned shares could be rounded in another way than a step's. */
+    const yf_index mean = plan->backend->edge_places(plan, yf_master_edge(plan->space, edge)).mean;
+    out[2] = (yf_entry){(size_t)mean, out[0].weight / 2};
+    return 3;
+}
+
+int yf_record_shifts(const yeefem_space *space, yf_record_kind kind, yf_index end,
+                     double out[3][3]) {
+    memset(out, 0, 3 * sizeof *out);
+    if (kind == YF_RECORD_CELL)
+        return 0;
+    const bool edge = kind == YF_RECORD_EDGE;
+    const int shares = !edge ? 1 : yf_is_reduced(space, yf_end_edge(end)) ? 0 : 2;
+    for (int side = 0; side < shares; side++)
+        yf_image_shift(space, yf_end_vertex(space->mesh, end + side), out[side]);
+    if (edge)
+        yf_edge_shift(space, yf_end_edge(end), out[shares]);
+    return yf_norm(out[0]) + yf_norm(out[1]) + yf_norm(out[2]) > 0 ? shares + edge : 0;
 }
 
 /* A filter's input is the end's share, so its states take the share's weight. On a reduced edge

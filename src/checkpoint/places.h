@@ -3,6 +3,7 @@
 #ifndef YF_CHECKPOINT_PLACES_H
 #define YF_CHECKPOINT_PLACES_H
 
+#include "checkpoint/format.h"
 #include "checkpoint/problem.h"
 
 enum { YF_MAX_RECORD_VALUES = YF_MAX_VERTEX_TERMS * YF_MAX_ORDER };
@@ -11,9 +12,15 @@ enum { YF_MAX_RECORD_VALUES = YF_MAX_VERTEX_TERMS * YF_MAX_ORDER };
 #define YF_SCALE_PLACE SIZE_MAX
 
 /* Each returns the number of entries, which is 0 if there is no such record. */
-int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[2]);
+int yf_edge_record(const yf_problem *problem, yf_index edge, yf_entry out[3]);
 int yf_end_record(const yf_problem *problem, yf_index end, yf_entry out[YF_MAX_RECORD_VALUES]);
 int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]);
+
+/* Complex values are written as the plan keeps them, at a master, so that no bit is lost. With them
+   go the translations from there to the record's own place: one for each value of an edge, and one
+   for an end. Returns their number, or 0 if all are zero. An edge is given by its lower end. */
+int yf_record_shifts(const yeefem_space *space, yf_record_kind kind, yf_index end,
+                     double out[3][3]);
 
 /* A cell's terms that have states, in the kernels' order. Returns their number. */
 int yf_stateful_cell_terms(const yeefem_stepper *stepper, yf_index cell,

@@ -122,6 +122,13 @@ static void add_cell_terms(const yeefem_stepper *stepper, yf_index cell, uint64_
     }
 }
 
+static void add_bloch_vector(const double k[3], uint64_t key, uint64_t *sums) {
+    const double largest = fmax(fabs(k[0]), fmax(fabs(k[1]), fabs(k[2])));
+    yf_add_sizes(sums, key, 3,
+                 (double[]){k[0] + 2 * largest, k[1] + 2 * largest, k[2] + 2 * largest});
+    yf_add_sizes(sums, yf_hash_integer(key, -YF_MAX_EDGES - 1), 1, &largest);
+}
+
 static void add_cell(const yf_problem *problem, yf_index cell, uint64_t key, yf_aspects *aspects) {
     const yeefem_model *model = problem->stepper->plan->space->model;
     const yeefem_mesh *mesh = model->mesh;
@@ -134,6 +141,9 @@ static void add_cell(const yf_problem *problem, yf_index cell, uint64_t key, yf_
     add_laws(model, false, cell, key, aspects->sums[YF_ASPECT_MATERIALS]);
     if (model->wire_edge_count > 0)
         add_wires(model, cell, key, aspects->sums[YF_ASPECT_WALLS]);
+    if (model->has_bloch_vector)
+        add_bloch_vector(problem->stepper->engine.bloch_vector, key,
+                         aspects->sums[YF_ASPECT_WALLS]);
     if (yf_in_pml(model, cell))
         add_layer(model, key, aspects->sums[YF_ASPECT_PML]);
     add_cell_terms(problem->stepper, cell, key, aspects->sums[YF_ASPECT_FILTERS]);

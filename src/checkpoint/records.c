@@ -9,6 +9,7 @@
 typedef struct {
     int64_t kind, key_count, keys[YF_MAX_KEYS], value_count;
     const uint8_t *values;
+    bool is_complex; /* then `kind` is that of the real record */
 } record;
 
 typedef struct {
@@ -120,7 +121,8 @@ static int places_of(const yf_problem *problem, int64_t kind, yf_index entity, y
 static yeefem_status damaged(const yf_restore *restore, const record *from, const char *what) {
     return YF_FAIL(YEEFEM_ERROR_FORMAT,
                    "%s is damaged: a record of kind %" PRId64 " with the first key %" PRId64 " %s",
-                   restore->name, from->kind, from->keys[0], what);
+                   restore->name, from->kind + (from->is_complex ? YF_COMPLEX_KINDS : 0),
+                   from->keys[0], what);
 }
 
 /* `unit` takes the values from the writer's unit to the plan's. */
@@ -141,6 +143,52 @@ static bool store_values(const yf_restore *restore, const record *from, const yf
     return true;
 }
 
+/* A file's value is at the master of its writer, which a subdomain need not have. */
+static bool find_turn(const yf_restore *restore, const record *from, int64_t first,
+                      const double own[3], yf_complex *out) {
+    double shift[3];
+    for (int axis = 0; axis < 3; axis++) {
+        const double kept = first < from->value_count ? value_at(from, first + axis) : 0;
+        if (!islessequal(fabs(kept), 1e100))
+            return false;
+        shift[axis] = kept - own[axis];
+    }
+    *out = yf_bloch_phase(restore->problem->stepper->engine.bloch_vector, shift);
+    return true;
+}
+
+static bool store_complex_values(const yf_restore *restore, const record *from, yf_index entity,
+                                 int64_t count, const yf_entry *entries, double unit) {
+    const yf_plan *plan = restore->problem->stepper->plan;
+    const double largest = (plan->number_bytes == sizeof(float) ? FLT_MAX : DBL_MAX) / 2;
+    double shifts[3][3], scale = unit;
+    yf_record_shifts(plan->space, (yf_record_kind)from->kind, entity, shifts);
+    for (int64_t i = 0; i < count; i++) {
+        const double factor = scale / entries[i].weight;
+        if (entries[i].place == YF_SCALE_PLACE) {
+            scale = unit * value_at(from, 2 * i) / entries[i].weight;
+            continue;
+        }
+        const yf_complex value = {value_at(from, 2 * i) * factor,
+                                  value_at(from, 2 * i + 1) * factor};
+        const int64_t shift = from->kind == YF_RECORD_EDGE ? i : 0;
+        yf_complex turn;
+        if (!(fabs(value.re) <= largest && fabs(value.im) <= largest) ||
+            !find_turn(restore, from, 2 * count + 3 * shift, shifts[shift], &turn))
+            return false;
+        yf_plan_set_complex(plan, restore->state, entries[i].place,
+                            turn.im == 0 && turn.re == 1 ? value : yf_complex_product(turn, value));
+    }
+    return true;
+}
+
+static bool has_value_count(const record *from, int count) {
+    if (!from->is_complex)
+        return from->value_count == count;
+    const int shifts = from->kind == YF_RECORD_EDGE ? count : from->kind == YF_RECORD_END;
+    return from->value_count == 2 * count || from->value_count == 2 * count + 3 * shifts;
+}
+
 /* As a step leaves it: the sum of the two shares. */
 static void store_mean(const yf_restore *restore, yf_index end, const yf_entry shares[2]) {
     const yf_plan *plan = restore->problem->stepper->plan;
@@ -154,9 +202,11 @@ static void store_z_share(const yf_restore *restore, yf_index end) {
     const yf_plan *plan = restore->problem->stepper->plan;
     const yf_edge_places places =
         plan->backend->edge_places(plan, yf_master_edge(plan->space, yf_end_edge(end)));
-    if (places.along_z && places.shares[0] != YF_NONE)
-        yf_plan_set(plan, restore->state, (size_t)places.shares[0],
-                    yf_plan_get(plan, restore->state, (size_t)places.mean));
+    for (size_t part = 0;
+         places.along_z && places.shares[0] != YF_NONE && part < (size_t)yf_value_width(plan);
+         part++)
+        yf_plan_set(plan, restore->state, (size_t)places.shares[0] + part,
+                    yf_plan_get(plan, restore->state, (size_t)places.mean + part));
 }
 
 static yeefem_status restore_fields(yf_restore *restore, const record *from) {
@@ -176,11 +226,13 @@ static yeefem_status restore_fields(yf_restore *restore, const record *from) {
     if (*seen >> from->kind & 1)
         return damaged(restore, from, "comes twice");
     *seen |= (uint8_t)(1 << from->kind);
-    if (from->value_count != count)
+    if (from->is_complex != plan->is_complex || !has_value_count(from, count))
         return damaged(restore, from, "has the wrong number of values");
     const double flux_unit =
         yf_double_of(restore->header[YF_HEADER_FLUX_UNIT]) / (plan->time_unit * plan->time_unit);
-    if (!store_values(restore, from, entries, cell ? flux_unit : 1))
+    const double unit = cell ? flux_unit : 1;
+    if (!(from->is_complex ? store_complex_values(restore, from, entity, count, entries, unit)
+                           : store_values(restore, from, entries, unit)))
         return damaged(restore, from, "has a value that is not finite");
     if (cell)
         restore->next_cell = entity + 1;
@@ -266,10 +318,12 @@ static yeefem_status restore_plugin(yf_restore *restore, const record *from) {
 yeefem_status yf_restore_records(yf_restore *restore, const uint8_t *bytes, const uint8_t *end) {
     for (cursor in = {bytes, end}; in.at < in.end;) {
         record next = {.kind = take_integer(&in)};
-        if (next.kind > YF_RECORD_SHARE)
+        if (next.kind > YF_RECORD_COMPLEX_CELL)
             return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                            "%s has a record of kind %" PRId64 ", which needs a later yeefem",
                            restore->name, next.kind);
+        next.is_complex = next.kind > YF_RECORD_SHARE;
+        next.kind -= next.is_complex ? YF_COMPLEX_KINDS : 0;
         if (next.kind < YF_RECORD_EDGE || !take_record(&in, &next))
             return YF_FAIL(YEEFEM_ERROR_FORMAT, "%s is damaged: a record is malformed",
                            restore->name);
@@ -294,8 +348,9 @@ static yeefem_status check_channels(const yf_restore *restore, int64_t number) {
     YF_TRY(yf_max(yf_stepper_mesh(restore->problem->stepper)->comm, 2, largest));
     for (int64_t i = 0; rows->count > 0 && i < rows->start[rows->count]; i++) {
         const yf_entry entry = rows->entries[i];
-        if (!staged->seen_items[entry.place] &&
-            fabs(entry.weight) > 1e-6 * largest[entry.place >= (size_t)readout->electric_count])
+        const yf_index channel = yf_channel_of(readout, entry);
+        if (!staged->seen_items[channel] &&
+            fabs(entry.weight) > 1e-6 * largest[channel >= readout->electric_count])
             return lacking(restore, "a part of source or monitor", number + 1);
     }
     return YEEFEM_OK;

@@ -53,21 +53,31 @@ static inline void put_integer(stream *out, int64_t value) {
         flush(out);
 }
 
-static void put_record(const yf_problem *problem, yf_record_kind kind, int vertex_count,
-                       const yf_index *vertices, int count, const yf_entry *entries, stream *out) {
+/* `end` is that of an end's record, or an edge's lower one. */
+static void put_record(const yf_problem *problem, yf_record_kind kind, yf_index end,
+                       int vertex_count, const yf_index *vertices, int count,
+                       const yf_entry *entries, stream *out) {
     const yeefem_stepper *stepper = problem->stepper;
     if (count == 0)
         return;
-    put_integer(out, kind);
+    const yf_plan *plan = stepper->plan;
+    double shifts[3][3];
+    const int shift_count = plan->is_complex ? yf_record_shifts(plan->space, kind, end, shifts) : 0;
+    put_integer(out, (int)kind + (plan->is_complex ? YF_COMPLEX_KINDS : 0));
     put_integer(out, vertex_count);
     for (int i = 0; i < vertex_count; i++)
         put_integer(out, yf_vertex_number(problem, vertices[i]));
-    put_integer(out, count);
+    put_integer(out, count * yf_value_width(plan) + 3 * shift_count);
     for (const yf_entry *entry = entries; entry < entries + count; entry++) {
         const bool read = out->chunk && entry->place != YF_SCALE_PLACE;
-        const double number = read ? yf_plan_get(stepper->plan, stepper->state, entry->place) : 1;
-        put_word(out, yf_bits_of(entry->weight * number));
+        for (size_t part = 0; part < (size_t)yf_value_width(plan); part++) {
+            const double number =
+                read ? yf_plan_get(plan, stepper->state, entry->place + part) : part == 0;
+            put_word(out, yf_bits_of(entry->weight * number));
+        }
     }
+    for (int i = 0; i < 3 * shift_count; i++)
+        put_word(out, yf_bits_of(shifts[i / 3][i % 3]));
 }
 
 static void put_fields(const yf_problem *problem, stream *out) {
@@ -76,17 +86,18 @@ static void put_fields(const yf_problem *problem, stream *out) {
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
         const yf_index *vertices = yf_edge_vertices(mesh, edge);
         if (yf_owns(problem, 2, vertices))
-            put_record(problem, YF_RECORD_EDGE, 2, vertices, yf_edge_record(problem, edge, entries),
-                       entries, out);
+            put_record(problem, YF_RECORD_EDGE, yf_end(edge, 0), 2, vertices,
+                       yf_edge_record(problem, edge, entries), entries, out);
         for (int i = 0; problem->vertex_terms && i < 2; i++)
             if (yf_owns(problem, 1, vertices + i))
-                put_record(problem, YF_RECORD_END, 2, (yf_index[]){vertices[i], vertices[1 - i]},
+                put_record(problem, YF_RECORD_END, yf_end(edge, i), 2,
+                           (yf_index[]){vertices[i], vertices[1 - i]},
                            yf_end_record(problem, yf_end(edge, i), entries), entries, out);
     }
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         const int corners = yf_cell_shape(mesh, cell)->corner_count;
         if (yf_owns(problem, corners, yf_cell_vertices(mesh, cell)))
-            put_record(problem, YF_RECORD_CELL, corners, yf_cell_vertices(mesh, cell),
+            put_record(problem, YF_RECORD_CELL, YF_NONE, corners, yf_cell_vertices(mesh, cell),
                        yf_cell_record(problem, cell, entries), entries, out);
     }
 }

@@ -1,6 +1,7 @@
 /* The collective public calls: YF_CALL(name, handle, the parameters' types). The library implements
    each as NAME_impl, in plain serial code. comm/comm.h declares those, and api/collective.c makes
    the public functions, which add the agreement on failure among the ranks of the handle. */
+#include "comm/calls/bloch.h"
 #include "comm/calls/components.h"
 #include "comm/calls/files.h"
 #include "comm/calls/material.h"

@@ -7,8 +7,15 @@ yeefem_status yf_engine_init(const yf_plan *plan, bool connected, yf_arena *aren
     YF_TRY(plan->backend->create_workspace(plan, arena, &out->workspace));
     if (connected && plan->space->shared_edges)
         YF_TRY(yf_halo_create(plan, arena, &out->halo));
+    yf_engine_set_bloch_vector(out, plan->space->model->bloch_vector);
     out->load = yf_engine_vector(out, arena);
     return out->load ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+void yf_engine_set_bloch_vector(yf_engine *engine, const double k[3]) {
+    for (int axis = 0; axis < 3; axis++)
+        engine->bloch_vector[axis] = k[axis];
+    yf_halo_set_bloch_vector(engine->halo, k);
 }
 
 void *yf_engine_vector(const yf_engine *engine, yf_arena *arena) {
@@ -23,6 +30,9 @@ bool yf_engine_sweep(const yf_engine *engine, yf_sweep sweep) {
     const yf_plan *plan = engine->plan;
     yf_halo *halo = sweep.result ? engine->halo : NULL;
     sweep.load = sweep.load ? sweep.load : engine->load;
+    /* Here, since a source may have changed the engine's workspace for another. */
+    if (plan->is_complex)
+        plan->backend->set_bloch_vector(engine->workspace, engine->bloch_vector);
     const bool early = plan->backend->sweep(engine->workspace, sweep, false);
     if (plan->has_stages)
         yf_halo_send(halo, sweep.result, true);

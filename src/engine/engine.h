@@ -8,14 +8,18 @@
 typedef struct yf_engine {
     const yf_plan *plan;
     yf_workspace *workspace;
-    void *load;           /* a vector */
-    struct yf_halo *halo; /* NULL unless it is connected to other subdomains */
+    void *load;             /* a vector */
+    struct yf_halo *halo;   /* NULL unless it is connected to other subdomains */
+    double bloch_vector[3]; /* of a complex plan */
 } yf_engine;
 
 /* With `connected`, on a subdomain, the engine works on the whole mesh: a sweep's result is right
    in the copies of other subdomains' edges too, and sums are over all. Its calls are then
    collective, but have no agreement, since none can fail. */
 yeefem_status yf_engine_init(const yf_plan *plan, bool connected, yf_arena *arena, yf_engine *out);
+
+/* In place of the model's, which a new engine has. */
+void yf_engine_set_bloch_vector(yf_engine *engine, const double k[3]);
 
 /* A zeroed vector of the plan. */
 void *yf_engine_vector(const yf_engine *engine, yf_arena *arena);

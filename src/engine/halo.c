@@ -1,5 +1,6 @@
 #include "engine/halo.h"
 
+#include "plan/bloch.h"
 #include "space/adjustment.h"
 
 /* One number of a message: an edge's mean, or the share of one of its ends. */
@@ -8,6 +9,11 @@ typedef struct {
     yf_index rest; /* the backend's pending part, or YF_NONE */
     bool negated;  /* the plan keeps it with the opposite sign, as for some periodic images */
 } message_item;
+
+typedef struct {
+    double shift[3]; /* from where the plan keeps the value */
+    yf_complex phase;
+} bloch_item;
 
 /* weight * state[first] * state[second] */
 typedef struct {
@@ -21,6 +27,7 @@ struct yf_halo {
     int64_t counts[2];
     message_item *entries[2];
     void *buffers[2];
+    bloch_item *turns[2]; /* for each complex value, which is two items; else NULL */
     struct yf_messages *messages;
     /* The backend's ghost places, with room for their values. */
     int64_t ghost_count;
@@ -47,6 +54,44 @@ static int list_items(const yf_plan *plan, yf_index edge, message_item out[3]) {
     return count;
 }
 
+/* The same for a complex plan. */
+static int list_complex_items(const yf_plan *plan, yf_index edge, message_item out[6],
+                              bloch_item turns[3]) {
+    message_item items[3];
+    const int count = list_items(plan, edge, items);
+    const yf_index end = yf_master_end(plan->space, yf_end(edge, 0));
+    const yf_index lower =
+        plan->backend->edge_places(plan, yf_end_edge(end)).shares[yf_end_side(end)];
+    for (size_t i = 0; i < (size_t)count; i++) {
+        const message_item item = out[2 * i] = items[i];
+        out[2 * i + 1] = (message_item){
+            item.place + 1, item.rest == YF_NONE ? YF_NONE : item.rest + 1, item.negated};
+        if (i == 0)
+            yf_edge_shift(plan->space, edge, turns[i].shift);
+        else
+            yf_image_shift(plan->space,
+                           yf_end_vertex(plan->space->mesh, yf_end(edge, item.place != lower)),
+                           turns[i].shift);
+    }
+    return 2 * count;
+}
+
+void yf_halo_set_bloch_vector(yf_halo *halo, const double k[3]) {
+    for (int way = 0; halo && halo->turns[0] && way < 2; way++)
+        for (int64_t i = 0; i < halo->counts[way] / 2; i++) {
+            const yf_complex phase = yf_bloch_phase(k, halo->turns[way][i].shift);
+            halo->turns[way][i].phase = way == YEEFEM_SHARE_SENT ? phase : yf_conjugate(phase);
+        }
+}
+
+static void turn_buffer(const yf_halo *halo, yeefem_share_direction way) {
+    for (int64_t i = 0; halo->turns[way] && i < halo->counts[way]; i += 2) {
+        const yf_complex value = yf_plan_get_complex(halo->plan, halo->buffers[way], (size_t)i);
+        yf_plan_set_complex(halo->plan, halo->buffers[way], (size_t)i,
+                            yf_complex_product(halo->turns[way][i / 2].phase, value));
+    }
+}
+
 yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out) {
     const yf_shared_edges *shared = plan->space->shared_edges;
     yf_halo *halo = *out = yf_duplicate(arena, &(yf_halo){.plan = plan}, 1, sizeof *halo);
@@ -54,11 +99,20 @@ yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out
     int64_t *offsets[2];
     for (int way = 0; way < 2; way++) {
         offsets[way] = YF_ZEROED(arena, int64_t, shared->counts[way] + 1);
-        halo->entries[way] = YF_NEW(arena, message_item, 3 * shared->counts[way]);
+        halo->entries[way] =
+            YF_NEW(arena, message_item, 3 * shared->counts[way] * yf_value_width(plan));
+        if (plan->is_complex) {
+            halo->turns[way] = YF_NEW(arena, bloch_item, 3 * shared->counts[way]);
+            YF_REQUIRE_MEMORY(halo->turns[way]);
+        }
         YF_REQUIRE_MEMORY(offsets[way] && halo->entries[way]);
         for (int64_t i = 0; i < shared->counts[way]; i++) {
-            halo->counts[way] +=
-                list_items(plan, shared->edges[way][i], halo->entries[way] + halo->counts[way]);
+            const yf_index edge = shared->edges[way][i];
+            message_item *items = halo->entries[way] + halo->counts[way];
+            halo->counts[way] += plan->is_complex
+                                     ? list_complex_items(plan, edge, items,
+                                                          halo->turns[way] + halo->counts[way] / 2)
+                                     : list_items(plan, edge, items);
             offsets[way][i + 1] = halo->counts[way] * (int64_t)plan->number_bytes;
         }
         halo->buffers[way] = yf_allocate(arena, halo->counts[way], plan->number_bytes);
@@ -92,12 +146,15 @@ void yf_halo_send(yf_halo *halo, const void *vector, bool mid_sweep) {
     if (!halo)
         return;
     pack(halo, YEEFEM_SHARE_SENT, vector, mid_sweep);
+    turn_buffer(halo, YEEFEM_SHARE_SENT);
     yf_begin_edge_exchange(halo->plan->space->shared_edges, halo->messages);
 }
 
 void yf_halo_receive(yf_halo *halo, void *vector) {
-    if (halo)
-        yf_end_edge_exchange(halo->plan->space->shared_edges);
+    if (!halo)
+        return;
+    yf_end_edge_exchange(halo->plan->space->shared_edges);
+    turn_buffer(halo, YEEFEM_SHARE_RECEIVED);
     yf_halo_restore_copies(halo, vector);
 }
 
@@ -179,10 +236,11 @@ static void subtract_products(void *argument, int32_t task) {
     (void)task;
     product_sum *job = argument;
     const yf_halo *halo = job->halo;
-    for (int64_t i = 0; i < halo->product_count; i++)
-        job->sum -= job->weight * halo->products[i].weight *
-                    yf_plan_get(halo->plan, job->state, halo->products[i].first) *
-                    yf_plan_get(halo->plan, job->state, halo->products[i].second);
+    for (size_t part = 0; part < (size_t)yf_value_width(halo->plan); part++)
+        for (int64_t i = 0; i < halo->product_count; i++)
+            job->sum -= job->weight * halo->products[i].weight *
+                        yf_plan_get(halo->plan, job->state, halo->products[i].first + part) *
+                        yf_plan_get(halo->plan, job->state, halo->products[i].second + part);
 }
 
 /* As a task, where an overflow springs no trap. */

@@ -9,6 +9,10 @@ typedef struct yf_halo yf_halo;
 
 yeefem_status yf_halo_create(const yf_plan *plan, yf_arena *arena, yf_halo **out);
 
+/* Complex values travel as they are on the shared edges themselves, since two subdomains may have
+   different masters for them. */
+void yf_halo_set_bloch_vector(yf_halo *halo, const double k[3]);
+
 /* Together these give the copies in a field, or in a collected load, their owners' values. */
 void yf_halo_send(yf_halo *halo, const void *vector, bool mid_sweep);
 void yf_halo_receive(yf_halo *halo, void *vector);

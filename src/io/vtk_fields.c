@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { FIELD_COUNT = 2 };
+enum { FIELD_COUNT = 4 };
 
 /* The writer's arrays with the fields put in. It owns the list and the fields' values. */
 typedef struct array_list {
@@ -27,18 +27,19 @@ static void widen_vectors(int64_t count, double *values) {
     }
 }
 
-static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, bool electric) {
+static yeefem_status put_field(array_list *list, const yeefem_stepper *stepper, bool electric,
+                               bool imaginary) {
+    static const char *const names[2][2] = {{"H", "E"}, {"H_imaginary", "E_imaginary"}};
     const yeefem_space *space = stepper->op->space;
     const int64_t cells = space->mesh->cell_count;
     const int width = yf_field_components(space->mesh, electric).count;
     const int64_t length =
         electric ? yeefem_space_dof_count(space) : yeefem_space_flux_count(space);
-    yf_vtu_array array = {electric ? "E" : "H", true, width == 1 ? 1 : 3, NULL};
+    yf_vtu_array array = {names[imaginary][electric], true, width == 1 ? 1 : 3, NULL};
     array.values = YF_NEW(&list->arena, double, array.components *cells);
     double *vector = YF_NEW(&list->arena, double, length);
     YF_REQUIRE_MEMORY(array.values && vector);
-    YF_TRY(electric ? yeefem_stepper_get_electric(stepper, length, vector)
-                    : yeefem_stepper_get_magnetic(stepper, length, vector));
+    (electric ? yf_fetch_electric : yf_fetch_magnetic)(stepper, imaginary, vector);
     YF_TRY(yeefem_space_evaluate_cells(space, electric ? YEEFEM_FIELD_E : YEEFEM_FIELD_H, length,
                                        vector, width * cells, array.values));
     yf_free(&list->arena, vector);
@@ -59,8 +60,12 @@ static yeefem_status list_with_fields(const yeefem_vtk *vtk, const yeefem_steppe
     YF_REQUIRE_MEMORY(list->arrays);
     if (list->count > 0)
         memcpy(list->arrays, vtk->arrays, (size_t)list->count * sizeof *list->arrays);
-    YF_TRY(put_field(list, stepper, true));
-    return put_field(list, stepper, false);
+    for (int imaginary = stepper->part == YEEFEM_IMAGINARY_PART;
+         imaginary <= (stepper->part != YEEFEM_REAL_PART); imaginary++) {
+        YF_TRY(put_field(list, stepper, true, imaginary));
+        YF_TRY(put_field(list, stepper, false, imaginary));
+    }
+    return YEEFEM_OK;
 }
 
 yeefem_status yeefem_vtk_set_fields_impl(yeefem_vtk *vtk, const yeefem_stepper *stepper) {

@@ -8,21 +8,22 @@
 enum { NARROW = 9 };
 
 /* y += A x */
-static void add_band_product(const yf_vertex_batch *batch, const row *band, const row *x, row *y) {
+static void add_band_product(const yf_vertex_batch *batch, const weight_row *band, const row *x,
+                             row *y) {
     for (int32_t k = 0; k < batch->size; k++) {
         const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
         row own, sum;
         UNROLL
         for (int part = 0; part < PARTS; part++) {
             own[part] = x[k][part];
-            sum[part] = y[k][part] + band[k - first][part] * own[part];
+            sum[part] = y[k][part] + weight(band[k - first], part) * own[part];
         }
         for (int32_t j = first; j < k; j++, band++) {
             fetch_ahead(band, 0);
             UNROLL
             for (int part = 0; part < PARTS; part++) {
-                sum[part] += (*band)[part] * x[j][part];
-                y[j][part] += (*band)[part] * own[part];
+                sum[part] += weight(*band, part) * x[j][part];
+                y[j][part] += weight(*band, part) * own[part];
             }
         }
         fetch_ahead(band++, 0);
@@ -30,48 +31,48 @@ static void add_band_product(const yf_vertex_batch *batch, const row *band, cons
     }
 }
 
-/* The sum over the lanes of weight * x . L D L^T x. Overwrites x. */
-static double factored_square(const yf_vertex_batch *batch, const row *band, const row weight,
-                              row *x) {
+/* The sum over the lanes of factor * x . L D L^T x. Overwrites x. */
+static double factored_square(const yf_vertex_batch *batch, const weight_row *band,
+                              const weight_row factor, row *x) {
     for (int32_t k = 0; k < batch->size; k++) {
         const int32_t first = k > batch->bandwidth ? k - batch->bandwidth : 0;
-        const row *entries = band + yf_band_rows(k, batch->bandwidth);
+        const weight_row *entries = band + yf_band_rows(k, batch->bandwidth);
         for (int32_t j = first; j < k; j++)
             for (int part = 0; part < PARTS; part++)
-                x[j][part] += entries[j - first][part] * x[k][part];
+                x[j][part] += weight(entries[j - first], part) * x[k][part];
     }
     double sum = 0;
     for (int32_t k = 0; k < batch->size; k++) {
-        const real *inverse = (const real *)band[yf_band_rows(k + 1, batch->bandwidth) - 1];
+        const real *inverse = band[yf_band_rows(k + 1, batch->bandwidth) - 1];
         const real *values = (const real *)x[k];
-        for (int lane = 0; lane < LANES; lane++)
-            if (inverse[lane] != 0)
-                sum += (double)((const real *)weight)[lane] * values[lane] * values[lane] /
-                       inverse[lane];
+        for (int i = 0; i < NUMBERS; i++)
+            if (inverse[i / COMPONENTS] != 0)
+                sum += (double)factor[i / COMPONENTS] * values[i] * values[i] /
+                       inverse[i / COMPONENTS];
     }
     return sum;
 }
 
 typedef struct {
-    const real *load; /* gathered, or NULL */
+    const element *load; /* gathered, or NULL */
     const index_row *indices;
     const row *extra; /* added to the load, or NULL */
-    const row *band;
+    const weight_row *band;
     row *work;       /* holds the solution afterwards if there is no `result` */
-    real *result;    /* the solution is added to it */
+    element *result; /* the solution is added to it */
     size_t *fetched; /* bytes of the band, while it is solved with */
 } band_system;
 
 TEMPLATE pack right_side(const band_system *system, int32_t k, int part) {
     if (!system->load)
         return system->extra[k][part];
-    const pack load = gather(system->load, system->indices[k][part]);
+    const pack load = gather(system->load, system->indices[k], part);
     return system->extra ? load + system->extra[k][part] : load;
 }
 
 TEMPLATE void deliver(const band_system *system, int32_t k, int part, pack value, pack *sum) {
     if (system->result)
-        scatter_add(system->result, system->indices[k][part], value);
+        scatter_add(system->result, system->indices[k], part, value);
     else
         system->work[k][part] = value;
     *sum += value;
@@ -83,33 +84,33 @@ TEMPLATE void fetch_share(const band_system *system, int width) {
     const int share = (width + 2 * PARTS) / (2 * PARTS);
     UNROLL
     for (int i = 0; i < share; i++)
-        fetch_ahead(system->band, *system->fetched + (size_t)i * sizeof(row));
-    *system->fetched += (size_t)(width + 1) * sizeof(row) / (2 * PARTS);
+        fetch_ahead(system->band, *system->fetched + (size_t)i * sizeof(weight_row));
+    *system->fetched += (size_t)(width + 1) * sizeof(weight_row) / (2 * PARTS);
 }
 
 /* recent[j] is entry k - 1 - j of inverse(L) load. */
-TEMPLATE void forward_row(int bandwidth, int width, const band_system *system, const row *entries,
-                          int32_t k, int part, pack *recent) {
+TEMPLATE void forward_row(int bandwidth, int width, const band_system *system,
+                          const weight_row *entries, int32_t k, int part, pack *recent) {
     fetch_share(system, width);
     pack value = right_side(system, k, part);
     UNROLL
     for (int j = 0; j < width; j++)
-        value -= entries[j][part] * recent[width - 1 - j];
+        value -= weight(entries[j], part) * recent[width - 1 - j];
     UNROLL
     for (int j = bandwidth - 1; j > 0; j--)
         recent[j] = recent[j - 1];
     recent[0] = value;
-    system->work[k][part] = value * entries[width][part];
+    system->work[k][part] = value * weight(entries[width], part);
 }
 
 /* pending[j] is entry k - j of the solution, but for what rows up to k will take from it. */
-TEMPLATE void backward_row(int width, const band_system *system, const row *entries, int32_t k,
-                           int part, pack *pending, pack *sum) {
+TEMPLATE void backward_row(int width, const band_system *system, const weight_row *entries,
+                           int32_t k, int part, pack *pending, pack *sum) {
     fetch_share(system, width);
     const pack value = pending[0];
     UNROLL
     for (int j = 0; j < width; j++)
-        pending[j] = pending[j + 1] - entries[width - 1 - j][part] * value;
+        pending[j] = pending[j + 1] - weight(entries[width - 1 - j], part) * value;
     deliver(system, k, part, value, sum);
 }
 
@@ -117,7 +118,7 @@ TEMPLATE pack solve_narrow(int bandwidth, int32_t size, const band_system *syste
     pack sum = {0};
     for (int part = 0; part < PARTS; part++) {
         pack window[NARROW + 1] = {0};
-        const row *entries = system->band;
+        const weight_row *entries = system->band;
         UNROLL
         for (int k = 0; k < bandwidth; entries += ++k)
             forward_row(bandwidth, k, system, entries, k, part, window);
@@ -144,22 +145,22 @@ static pack solve_wide(int32_t bandwidth, int32_t size, const band_system *syste
     row *x = system->work;
     pack sum = {0};
     for (int part = 0; part < PARTS; part++) {
-        const row *entry = system->band;
+        const weight_row *entry = system->band;
         for (int32_t k = 0; k < size; k++, entry++) {
             pack value = right_side(system, k, part);
             for (int32_t j = k > bandwidth ? k - bandwidth : 0; j < k; j++, entry++) {
                 fetch_ahead(entry, 0);
-                value -= (*entry)[part] * x[j][part];
+                value -= weight(*entry, part) * x[j][part];
             }
             x[k][part] = value;
         }
         for (int32_t k = 0; k < size; k++)
-            x[k][part] *= system->band[yf_band_rows(k + 1, bandwidth) - 1][part];
+            x[k][part] *= weight(system->band[yf_band_rows(k + 1, bandwidth) - 1], part);
         for (int32_t k = size - 1; k >= 0; k--) {
             const pack value = x[k][part];
             entry--;
             for (int32_t j = k - 1; j >= 0 && j >= k - bandwidth; j--)
-                x[j][part] -= (*--entry)[part] * value;
+                x[j][part] -= weight(*--entry, part) * value;
             deliver(system, k, part, value, &sum);
         }
     }

@@ -25,6 +25,7 @@ foreach(set ${kernel_sets})
     set(sources kernels/double_${set}.c kernels/single_${set}.c)
     if(NOT set STREQUAL "avx512") # whose registers are wider than a row of a column
         list(APPEND sources layered/double_${set}.c layered/single_${set}.c)
+        list(APPEND sources kernels/complex_double_${set}.c kernels/complex_single_${set}.c)
     endif()
     target_sources(yeefem_objects PRIVATE ${sources})
     set(flags ${kernel_flags} ${kernel_flags_${set}})

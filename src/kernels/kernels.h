@@ -6,7 +6,7 @@
 #include "kernels/layout.h"
 #include "plan/sweep.h"
 
-/* Scratch has yf_scratch_size numbers, and starts with the load of the patch in hand. */
+/* Scratch has yf_scratch_size values, and starts with the load of the patch in hand. */
 typedef struct yf_kernels {
     /* The first half. find_loss has run on the patch and its later neighbours before. */
     void (*find_loss)(const yf_layout *, const yf_patch *, const yf_sweep *, void *scratch);
@@ -25,7 +25,7 @@ typedef struct yf_kernels {
     double (*energy)(const yf_layout *, const yf_patch *, void *state, double flux_weight,
                      void *scratch);
 
-    /* On whole rows. y = a x + b y + c z; and y = x z, entry by entry. */
+    /* On whole rows, of `count` real numbers. y = a x + b y + c z; and y = x z, entry by entry. */
     void (*combine)(int64_t count, double a, const void *x, double b, void *y, double c,
                     const void *z);
     void (*multiply)(int64_t count, const void *x, const void *z, void *y);
@@ -41,5 +41,7 @@ static inline size_t yf_scratch_size(const yf_layout *layout) {
 extern const yf_kernels yf_kernels_double_portable, yf_kernels_single_portable;
 extern const yf_kernels yf_kernels_double_avx2, yf_kernels_single_avx2;
 extern const yf_kernels yf_kernels_double_avx512, yf_kernels_single_avx512;
+extern const yf_kernels yf_kernels_complex_double_portable, yf_kernels_complex_single_portable;
+extern const yf_kernels yf_kernels_complex_double_avx2, yf_kernels_complex_single_avx2;
 
 #endif

@@ -7,7 +7,8 @@
 
    Tables are in rows of one cache line: 8 doubles or 16 floats, the lanes, each for another cell or
    vertex. An edge has its line integral, the mean. Each end of an unreduced edge also has a share:
-   half its unknown, so that the two add up to the mean. */
+   half its unknown, so that the two add up to the mean. Places, slots and offsets in the state
+   count a complex value as one. */
 #ifndef YF_LAYOUT_H
 #define YF_LAYOUT_H
 
@@ -102,12 +103,20 @@ typedef struct yf_sections {
     int32_t cell_overlap;   /* later patches' edges of this one's cells */
     int32_t vertex_overlap; /* earlier patches' edges at this one's vertices */
     int32_t spare;          /* stands for metal edges and empty lanes: a field is 0 here */
-    int32_t size;           /* whole rows */
+    int32_t size;           /* whole rows, with the images */
 } yf_sections;
+
+/* With a Bloch vector, a cell or a vertex at a periodic wall reads and writes an image of an edge:
+   a place after `spare` that has the value times a phase. So the loops know of no phases. */
+typedef struct yf_images {
+    int32_t place, count;
+    size_t first; /* among the layout's originals, and among the phases */
+} yf_images;
 
 typedef struct yf_patch {
     yf_index base; /* where its part of a vector starts */
     yf_sections at;
+    yf_images cell_images, vertex_images;
     /* For each place from `cut` to `spare`, one in the whole vector: for a cut edge its copy in
        the later patch's vertex overlap, and for an overlap edge the owner's. */
     yf_index *links;
@@ -143,6 +152,7 @@ typedef struct yf_layout {
     yf_patch *patches;
     yf_local *indices;
     void *coefficients;
+    yf_local *originals; /* the place of which each image is one */
     yf_index vector_size;
 
     int32_t largest_part; /* of a vector, of this layout or that of the ends */

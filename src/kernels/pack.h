@@ -44,61 +44,103 @@ typedef real_bits pack_bits;
 #define UNROLL
 #endif
 
-enum { LANES = YF_ROW_BYTES / REAL_BYTES, PARTS = LANES / WIDTH };
+/* An element of a vector is a real number, or a real part and then an imaginary part. A complex row
+   fills two cache lines, and a pack has half as many lanes; the coefficients are the same real
+   rows. */
+#ifndef COMPONENTS
+#define COMPONENTS 1
+#endif
 
+enum { LANES = YF_ROW_BYTES / REAL_BYTES, NUMBERS = LANES * COMPONENTS, PARTS = NUMBERS / WIDTH };
+
+typedef struct {
+    real parts[COMPONENTS];
+} element;
 typedef pack row[PARTS];
-typedef yf_local index_row[PARTS][WIDTH];
+typedef real weight_row[LANES];
+typedef yf_local index_row[LANES];
 
-#define LIST_1(a, i, k) (a)[(i)[k]]
-#define LIST_2(a, i, k) LIST_1(a, i, k), LIST_1(a, i, (k) + 1)
-#define LIST_4(a, i, k) LIST_2(a, i, k), LIST_2(a, i, (k) + 2)
-#define LIST_8(a, i, k) LIST_4(a, i, k), LIST_4(a, i, (k) + 4)
-#define LIST_16(a, i, k) LIST_8(a, i, k), LIST_8(a, i, (k) + 8)
+/* The lane that number k of a pack belongs to, and which part of its element it is. */
+#define LANE_OF(part, k) (((part)*WIDTH + (k)) / COMPONENTS)
+#define PART_OF(part, k) (((part)*WIDTH + (k)) % COMPONENTS)
 
-/* Single loads: the gather instructions are slower than these on most processors. */
-TEMPLATE pack gather(const real *values, const yf_local *index) {
+#define LIST_1(each, k) each(k)
+#define LIST_2(each, k) LIST_1(each, k), LIST_1(each, (k) + 1)
+#define LIST_4(each, k) LIST_2(each, k), LIST_2(each, (k) + 2)
+#define LIST_8(each, k) LIST_4(each, k), LIST_4(each, (k) + 4)
+#define LIST_16(each, k) LIST_8(each, k), LIST_8(each, (k) + 8)
 #if WIDTH == 1
-    return LIST_1(values, index, 0);
+#define PACK_OF(each) LIST_1(each, 0)
 #elif WIDTH == 2
-    return (pack){LIST_2(values, index, 0)};
+#define PACK_OF(each) ((pack){LIST_2(each, 0)})
 #elif WIDTH == 4
-    return (pack){LIST_4(values, index, 0)};
+#define PACK_OF(each) ((pack){LIST_4(each, 0)})
 #elif WIDTH == 8
-    return (pack){LIST_8(values, index, 0)};
+#define PACK_OF(each) ((pack){LIST_8(each, 0)})
 #else
-    return (pack){LIST_16(values, index, 0)};
+#define PACK_OF(each) ((pack){LIST_16(each, 0)})
+#endif
+
+#if COMPONENTS == 2 && WIDTH * REAL_BYTES == 32
+#include "kernels/complex_moves.h"
+#else
+/* The coefficients of one part of a row. */
+TEMPLATE pack weight(const weight_row weights, int part) {
+#if COMPONENTS == 1
+    return ((const pack *)weights)[part];
+#else
+    const real *first = weights + LANE_OF(part, 0);
+#define EACH(k) first[(k) / COMPONENTS]
+    return PACK_OF(EACH);
+#undef EACH
 #endif
 }
 
-/* One lane after another, so an index may repeat. */
-TEMPLATE void scatter_add(real *values, const yf_local *index, pack addend) {
-    UNROLL
-    for (int lane = 0; lane < WIDTH; lane++)
-        values[index[lane]] += LANE(addend, lane);
+/* Single loads: the gather instructions are slower than these on most processors. */
+TEMPLATE pack gather(const element *values, const index_row indices, int part) {
+    const yf_local *first = indices + LANE_OF(part, 0);
+#define EACH(k) values[first[(k) / COMPONENTS]].parts[PART_OF(part, k)]
+    return PACK_OF(EACH);
+#undef EACH
 }
 
-TEMPLATE pack_bits widen(const yf_local *index) {
+/* One lane after another, so an index may repeat. */
+TEMPLATE void scatter_add(element *values, const index_row indices, int part, pack addend) {
+    const yf_local *first = indices + LANE_OF(part, 0);
+    UNROLL
+    for (int k = 0; k < WIDTH; k++)
+        values[first[k / COMPONENTS]].parts[PART_OF(part, k)] += LANE(addend, k);
+}
+#endif
+
+TEMPLATE pack_bits widen(const index_row indices, int part) {
+    const yf_local *first = indices + LANE_OF(part, 0);
     pack_bits bits = {0};
     UNROLL
-    for (int lane = 0; lane < WIDTH; lane++)
-        LANE(bits, lane) = index[lane];
+    for (int k = 0; k < WIDTH; k++)
+        LANE(bits, k) = first[k / COMPONENTS];
     return bits;
 }
 
-/* Negates the lanes whose `flips` have this bit. */
-TEMPLATE pack flip(pack value, pack_bits flips, int bit) {
-    union {
-        pack value;
-        pack_bits bits;
-    } both = {value};
-    both.bits ^= flips >> bit << (8 * REAL_BYTES - 1);
-    return both.value;
+TEMPLATE void add_element(element *sum, const element *addend) {
+    for (int k = 0; k < COMPONENTS; k++)
+        sum->parts[k] += addend->parts[k];
 }
 
-TEMPLATE double add_lanes(pack value) {
+/* Negates the lanes whose `flips` have this bit. */
+TEMPLATE pack flip(pack numbers, pack_bits flips, int bit) {
+    union {
+        pack numbers;
+        pack_bits bits;
+    } both = {numbers};
+    both.bits ^= flips >> bit << (8 * REAL_BYTES - 1);
+    return both.numbers;
+}
+
+TEMPLATE double add_lanes(pack numbers) {
     double sum = 0;
     for (int lane = 0; lane < WIDTH; lane++)
-        sum += LANE(value, lane);
+        sum += LANE(numbers, lane);
     return sum;
 }
 
@@ -110,8 +152,13 @@ TEMPLATE void fetch_ahead(const void *table, size_t offset) {
     PREFETCH((const void *)((uintptr_t)table + offset + LOOK_AHEAD)); // NOLINT(*-no-int-to-ptr)
 }
 
-TEMPLATE const row *coefficient_rows(const yf_layout *layout, size_t offset) {
-    return (const row *)((real *)layout->coefficients + offset);
+TEMPLATE void fetch_row(const void *rows, int32_t k) {
+    for (size_t i = 0; i < sizeof(row); i += YF_ROW_BYTES)
+        fetch_ahead(rows, k * sizeof(row) + i);
+}
+
+TEMPLATE const weight_row *coefficient_rows(const yf_layout *layout, size_t offset) {
+    return (const weight_row *)((real *)layout->coefficients + offset);
 }
 
 TEMPLATE const index_row *index_rows(const yf_layout *layout, size_t offset) {

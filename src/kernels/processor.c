@@ -38,3 +38,13 @@ const yf_kernels *yf_kernels_for(yeefem_kernel kernel, yeefem_precision precisio
     (void)kernel;
     return single ? &yf_kernels_single_portable : &yf_kernels_double_portable;
 }
+
+const yf_kernels *yf_complex_kernels_for(yeefem_kernel kernel, yeefem_precision precision) {
+    const bool single = precision == YEEFEM_SINGLE;
+#ifdef YF_X86_KERNELS
+    if (kernel >= YEEFEM_KERNEL_AVX2)
+        return single ? &yf_kernels_complex_single_avx2 : &yf_kernels_complex_double_avx2;
+#endif
+    (void)kernel;
+    return single ? &yf_kernels_complex_single_portable : &yf_kernels_complex_double_portable;
+}

@@ -20,47 +20,47 @@ TEMPLATE pack signed_sum(const int8_t *signs, int stride, const pack *values, in
 }
 
 /* z += psi z + gamma x, for one part of the rows. */
-TEMPLATE void advance_filter(int order, const row *gamma, const row *psi, int part, pack x,
-                             row *z) {
+TEMPLATE void advance_filter(int order, const weight_row *gamma, const weight_row *psi, int part,
+                             pack x, row *z) {
     pack before[YF_MAX_ORDER];
     for (int i = 0; i < order; i++)
         before[i] = z[i][part];
     for (int i = 0; i < order; i++) {
-        pack change = gamma[i][part] * x;
+        pack change = weight(gamma[i], part) * x;
         for (int j = 0; j < order; j++)
-            change += psi[i * order + j][part] * before[j];
+            change += weight(psi[i * order + j], part) * before[j];
         z[i][part] = before[i] + change;
     }
 }
 
 /* Takes the terms' filters through a step, in which the fluxes have the mean `mean`, and adds
    their output to h. */
-TEMPLATE void add_cell_terms(int fluxes, const yf_term_counts *terms, const row *rows, row *states,
-                             int part, const pack *mean, pack *h) {
+TEMPLATE void add_cell_terms(int fluxes, const yf_term_counts *terms, const weight_row *rows,
+                             row *states, int part, const pack *mean, pack *h) {
     for (int term = 0; term < terms->at_least[0]; term++) {
         const int order = yf_term_order(terms, term);
-        const row *c = rows + fluxes;
+        const weight_row *c = rows + fluxes;
         pack input = {0}, output = {0};
         UNROLL
         for (int f = 0; f < fluxes; f++)
-            input += rows[f][part] * mean[f];
+            input += weight(rows[f], part) * mean[f];
         advance_filter(order, c + order, c + 2 * order, part, input, states);
         for (int i = 0; i < order; i++)
-            output += c[i][part] * states[i][part];
+            output += weight(c[i], part) * states[i][part];
         UNROLL
         for (int f = 0; f < fluxes; f++)
-            h[f] += rows[f][part] * output;
+            h[f] += weight(rows[f], part) * output;
         rows += yf_cell_term_rows(fluxes, order);
         states += order;
     }
 }
 
 typedef struct {
-    const real *field;
-    real *load;
+    const element *field;
+    element *load;
     real curl_factor;
     const index_row *indices;
-    const row *weights;
+    const weight_row *weights;
     row *fluxes;                 /* NULL: they start from 0 and are not kept */
     const yf_term_counts *terms; /* NULL: none run */
 } stencil_group;
@@ -70,11 +70,11 @@ TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_g
     const yf_stencil_shape *shape = &yf_stencil_shapes[kind];
     const int per_flip = kind >= YF_STENCIL_TRIANGLE_MEAN ? 2 : 1;
     const int edges = shape->edge_count, fluxes = shape->flux_count;
-    const pack_bits flips = flipped ? widen(at->indices[edges][part]) : (pack_bits){0};
+    const pack_bits flips = flipped ? widen(at->indices[edges], part) : (pack_bits){0};
     pack e[YF_MAX_STENCIL_EDGES], b[YF_MAX_FACETS], change[YF_MAX_FACETS], h[YF_MAX_FACETS];
     UNROLL
     for (int k = 0; k < edges; k++)
-        e[k] = flip(gather(at->field, at->indices[k][part]), flips, k / per_flip);
+        e[k] = flip(gather(at->field, at->indices[k], part), flips, k / per_flip);
     UNROLL
     for (int f = 0; f < fluxes; f++) {
         b[f] = change[f] = at->curl_factor * signed_sum(shape->curl[f], 1, e, edges);
@@ -83,10 +83,11 @@ TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_g
     }
     UNROLL
     for (int f = 0; f < fluxes; f++) {
-        h[f] = at->weights[f * (f + 1) / 2][part] * b[0];
+        h[f] = weight(at->weights[f * (f + 1) / 2], part) * b[0];
         UNROLL
         for (int g = 1; g < fluxes; g++)
-            h[f] += at->weights[f > g ? f * (f + 1) / 2 + g : g * (g + 1) / 2 + f][part] * b[g];
+            h[f] +=
+                weight(at->weights[f > g ? f * (f + 1) / 2 + g : g * (g + 1) / 2 + f], part) * b[g];
     }
     if (at->terms) {
         UNROLL
@@ -101,7 +102,7 @@ TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_g
     for (int k = 0; k < edges; k++) {
         const pack load =
             signed_sum((const int8_t *)shape->curl + k, YF_MAX_STENCIL_EDGES, h, fluxes);
-        scatter_add(at->load, indices[k][part], flip(load, flips, k / per_flip));
+        scatter_add(at->load, indices[k], part, flip(load, flips, k / per_flip));
     }
 }
 
@@ -117,11 +118,11 @@ TEMPLATE void sweep_groups(yf_stencil_kind kind, bool flipped, bool plain,
         at.terms = NULL;
     for (int32_t group = 0; group < elements->group_count; group++) {
         for (int i = 0; i < weights; i++)
-            fetch_ahead(at.weights, i * sizeof(row));
+            fetch_ahead(at.weights, i * sizeof(weight_row));
         for (size_t i = 0; i < indices * sizeof(index_row); i += YF_ROW_BYTES)
             fetch_ahead(at.indices, i);
         for (int i = 0; at.fluxes && i < states; i++)
-            fetch_ahead(at.fluxes, i * sizeof(row));
+            fetch_row(at.fluxes, i);
         for (int part = 0; part < PARTS; part++)
             sweep_stencils(kind, flipped, &at, part);
         at.indices += indices;
@@ -141,13 +142,14 @@ TEMPLATE void sweep_kind(yf_stencil_kind kind, const yf_element_batch *elements,
 }
 
 static void add_stencil_loads(const yf_layout *layout, const yf_element_batch *elements,
-                              const yf_sweep *sweep, const real *field, real *load) {
+                              const yf_sweep *sweep, const element *field, element *load) {
     const stencil_group at = {field,
                               load,
                               (real)sweep->curl_factor,
                               index_rows(layout, elements->indices),
                               coefficient_rows(layout, elements->coefficients),
-                              sweep->state ? (row *)((real *)sweep->state + elements->state) : NULL,
+                              sweep->state ? (row *)((element *)sweep->state + elements->state)
+                                           : NULL,
                               sweep->state && !sweep->hold_filters ? &elements->terms : NULL};
     switch ((yf_stencil_kind)elements->kind) {
     case YF_STENCIL_TRIANGLE:
@@ -185,7 +187,7 @@ TEMPLATE void sweep_means(yf_stencil_kind kind, const yf_element_batch *elements
 }
 
 static void add_mean_loads(const yf_layout *layout, const yf_element_batch *elements, real factor,
-                           const real *field, real *load) {
+                           const element *field, element *load) {
     const stencil_group at = {.field = field,
                               .load = load,
                               .curl_factor = factor,
@@ -203,24 +205,24 @@ static void add_mean_loads(const yf_layout *layout, const yf_element_batch *elem
 
 /* The sum over the batch of fluxes . nu fluxes. */
 static double flux_square(const yf_layout *layout, const yf_element_batch *elements,
-                          const real *state) {
+                          const element *state) {
     const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
     const real *weights = (const real *)layout->coefficients + elements->coefficients;
-    const real *b = state + elements->state;
-    double sums[LANES] = {0};
+    const real *b = state[elements->state].parts;
+    double sums[NUMBERS] = {0};
     for (int32_t group = 0; group < elements->group_count; group++) {
-        const real *weight = weights;
+        const real *entry = weights;
         for (int f = 0; f < fluxes; f++)
-            for (int g = 0; g <= f; g++, weight += LANES)
-                for (int lane = 0; lane < LANES; lane++)
-                    sums[lane] += (f == g ? 1.0 : 2.0) * weight[lane] * b[f * LANES + lane] *
-                                  b[g * LANES + lane];
+            for (int g = 0; g <= f; g++, entry += LANES)
+                for (int k = 0; k < NUMBERS; k++)
+                    sums[k] += (f == g ? 1.0 : 2.0) * entry[k / COMPONENTS] * b[f * NUMBERS + k] *
+                               b[g * NUMBERS + k];
         weights += yf_element_coefficient_rows(elements) * LANES;
-        b += yf_element_state_rows(elements) * LANES;
+        b += yf_element_state_rows(elements) * NUMBERS;
     }
     double sum = 0;
-    for (int lane = 0; lane < LANES; lane++)
-        sum += sums[lane];
+    for (int k = 0; k < NUMBERS; k++)
+        sum += sums[k];
     return sum;
 }
 

@@ -8,19 +8,19 @@
 
 typedef struct {
     int order;
-    const row *d, *c, *gamma, *psi, *storage, *matrix;
+    const weight_row *d, *c, *gamma, *psi, *storage, *matrix;
     size_t state; /* rows into the batch's state */
 } vertex_term;
 
-static vertex_term describe_term(const yf_vertex_batch *batch, int term, const row *rows,
+static vertex_term describe_term(const yf_vertex_batch *batch, int term, const weight_row *rows,
                                  size_t state) {
     const int order = yf_term_order(&batch->terms, term);
-    const row *psi = rows + 1 + 2 * order;
-    const row *storage = psi + order * order;
+    const weight_row *psi = rows + 1 + 2 * order;
+    const weight_row *storage = psi + order * order;
     return (vertex_term){order, rows, rows + 1, psi - order, psi, storage, storage + order, state};
 }
 
-static vertex_term first_term(const yf_vertex_batch *batch, const row *band) {
+static vertex_term first_term(const yf_vertex_batch *batch, const weight_row *band) {
     return describe_term(batch, 0, band + yf_band_rows(batch->size, batch->bandwidth), 0);
 }
 
@@ -35,12 +35,12 @@ TEMPLATE void add_output_of_order(int order, const vertex_term *term, int32_t si
                                   const row *shares, const row *z, row *output) {
     for (int32_t k = 0; k < size; k++, z += order) {
         for (int i = 0; i < order; i++)
-            fetch_ahead(z, i * sizeof(row));
+            fetch_row(z, i);
         UNROLL
         for (int part = 0; part < PARTS; part++) {
-            pack sum = output[k][part] + (*term->d)[part] * shares[k][part];
+            pack sum = output[k][part] + weight(*term->d, part) * shares[k][part];
             for (int i = 0; i < order; i++)
-                sum += term->c[i][part] * z[i][part];
+                sum += weight(term->c[i], part) * z[i][part];
             output[k][part] = sum;
         }
     }
@@ -60,7 +60,7 @@ static void add_output(const vertex_term *term, int32_t size, const row *shares,
 
 /* What the terms take from the step if the shares do not change. Proportional terms add it to
    `total` as a change of the shares, the others as a load. */
-static void add_currents(const yf_vertex_batch *batch, const row *band, const row *shares,
+static void add_currents(const yf_vertex_batch *batch, const weight_row *band, const row *shares,
                          const row *states, row *work, row *total) {
     vertex_term term = first_term(batch, band);
     for (int t = 0; t < batch->terms.at_least[0]; t++) {
@@ -86,7 +86,7 @@ TEMPLATE void advance_term(int order, const vertex_term *term, int32_t size, con
 }
 
 /* `means` are the shares in the middle of the step. */
-static void advance_terms(const yf_vertex_batch *batch, const row *band, const row *means,
+static void advance_terms(const yf_vertex_batch *batch, const weight_row *band, const row *means,
                           row *states) {
     vertex_term term = first_term(batch, band);
     for (int t = 0; t < batch->terms.at_least[1]; t++) {
@@ -101,27 +101,27 @@ static void advance_terms(const yf_vertex_batch *batch, const row *band, const r
     }
 }
 
-/* The sum over the lanes of weight * x . A x, where x is every `stride`-th row. */
-static double term_square(const yf_vertex_batch *batch, const row *band, const vertex_term *term,
-                          const row weight, const row *x, int stride, row *work) {
+/* The sum over the lanes of factor * x . A x, where x is every `stride`-th row. */
+static double term_square(const yf_vertex_batch *batch, const weight_row *band,
+                          const vertex_term *term, const weight_row factor, const row *x,
+                          int stride, row *work) {
     for (int32_t k = 0; k < batch->size; k++)
         memcpy(work[k], x[k * stride], sizeof(row));
     if (batch->proportional)
-        return factored_square(batch, band, weight, work);
+        return factored_square(batch, band, factor, work);
     row *image = work + batch->size;
     memset(image, 0, (size_t)batch->size * sizeof(row));
     add_band_product(batch, term->matrix, (const row *)work, image);
     double sum = 0;
     for (int32_t k = 0; k < batch->size; k++)
-        for (int lane = 0; lane < LANES; lane++)
-            sum += (double)((const real *)weight)[lane] * ((real *)work[k])[lane] *
-                   ((real *)image[k])[lane];
+        for (int i = 0; i < NUMBERS; i++)
+            sum += (double)factor[i / COMPONENTS] * ((real *)work[k])[i] * ((real *)image[k])[i];
     return sum;
 }
 
 /* What the states hold, less the terms' implicit part, which the block has and is no energy. */
-static double batch_term_energy(const yf_vertex_batch *batch, const row *band, const row *shares,
-                                const row *states, row *work) {
+static double batch_term_energy(const yf_vertex_batch *batch, const weight_row *band,
+                                const row *shares, const row *states, row *work) {
     double sum = 0;
     vertex_term term = first_term(batch, band);
     for (int t = 0; t < batch->terms.at_least[0]; t++) {

@@ -6,9 +6,9 @@
 
 typedef struct {
     const yf_layout *layout;
-    const real *load;
-    real *result;
-    real *state; /* NULL: the terms do not run */
+    const element *load;
+    element *result;
+    element *state; /* NULL: the terms do not run */
     row *work;
     row *plain;                  /* where the next corrected batch leaves its plain solution */
     const yf_index *slots, *end; /* the slot loads still to come */
@@ -16,12 +16,12 @@ typedef struct {
 } vertex_pass;
 
 static bool has_slot_load_below(const vertex_pass *pass, yf_index slot) {
-    return pass->slots != pass->end && *pass->slots < slot;
+    return pass->slots != pass->end && *pass->slots < slot * COMPONENTS;
 }
 
 static void add_slot_loads(vertex_pass *pass, yf_index first, yf_index end, real *to) {
     while (has_slot_load_below(pass, end))
-        to[*pass->slots++ - first] += (real)*pass->values++;
+        to[*pass->slots++ - first * COMPONENTS] += (real)*pass->values++;
 }
 
 static void fetch_indices(const yf_layout *layout, const yf_vertex_batch *batch) {
@@ -39,14 +39,14 @@ static band_system system_of(const vertex_pass *pass, const yf_vertex_batch *bat
 /* Adds the change to the shares, and those to their edges' means, which start from zero if the
    edge is unreduced. Leaves the shares of the middle of the step in place of the change. */
 static void update_shares(const band_system *system, int32_t size, const row *direct, row *shares,
-                          real *result) {
+                          element *result) {
     for (int32_t k = 0; k < size; k++) {
         UNROLL
         for (int part = 0; part < PARTS; part++) {
             const pack change = system->work[k][part] + (direct ? direct[k][part] : (pack){0});
             system->work[k][part] = shares[k][part] + change / 2;
             shares[k][part] += change;
-            scatter_add(result, system->indices[k][part], shares[k][part]);
+            scatter_add(result, system->indices[k], part, shares[k][part]);
         }
     }
 }
@@ -110,7 +110,7 @@ static void solve_plainly(vertex_pass *pass, const yf_vertex_batch *batch, yf_in
         runs_terms(pass, batch) ? (const row *)load_terms(pass, batch, extra) : NULL;
     system.extra = (const row *)extra;
     for (int32_t k = 0; k < batch->size; k++)
-        fetch_ahead(pass->plain, k * sizeof(row));
+        fetch_row(pass->plain, k);
     system.work = pass->plain;
     system.result = NULL;
     solve_band(batch, &system);
@@ -125,25 +125,25 @@ static void solve_plainly(vertex_pass *pass, const yf_vertex_batch *batch, yf_in
 static pack solve_corrected(const vertex_pass *pass, const yf_vertex_batch *batch, real theta,
                             const row *y, row *load) {
     band_system system = system_of(pass, batch);
-    const real weight = theta * (real)pass->layout->corner_weight;
+    const real corners = theta * (real)pass->layout->corner_weight;
     if (batch->partly_corrected) {
         for (int32_t k = 0; k < batch->size; k++)
             for (int part = 0; part < PARTS; part++)
-                pass->work[k][part] = weight * y[k][part];
+                pass->work[k][part] = corners * y[k][part];
         add_band_product(batch, system.band + yf_corrected_mass_row(batch), (const row *)pass->work,
                          load);
     }
     system.load = system.result = NULL;
     system.extra = (const row *)load;
     const pack sum = solve_band(batch, &system);
-    const real gain = batch->partly_corrected ? 1 : 1 + weight;
+    const real gain = batch->partly_corrected ? 1 : 1 + corners;
     for (int32_t k = 0; k < batch->size; k++) {
-        fetch_ahead(y, k * sizeof(row));
+        fetch_row(y, k);
         UNROLL
         for (int part = 0; part < PARTS; part++) {
             const pack change = pass->work[k][part] + gain * y[k][part];
             if (batch->shares == YF_NONE)
-                scatter_add(pass->result, system.indices[k][part], change);
+                scatter_add(pass->result, system.indices[k], part, change);
             else
                 pass->work[k][part] = change;
         }
@@ -177,36 +177,36 @@ static pack solve_batches(vertex_pass *pass, const yf_patch *patch) {
 }
 
 static pack solve_diagonal(vertex_pass *pass, const yf_patch *patch) {
-    const pack *weights = *coefficient_rows(pass->layout, patch->diagonal);
+    const real *weights = *coefficient_rows(pass->layout, patch->diagonal);
     const pack *load = (const pack *)(pass->load + patch->at.inner);
     pack *result = (pack *)(pass->result + patch->at.inner);
     add_slot_loads(pass, patch->first_diagonal_slot, patch->end_slot, (real *)result);
     pack sum = {0};
-    for (int32_t i = 0; i * WIDTH < patch->at.cell_overlap - patch->at.inner; i++) {
-        fetch_ahead(weights, i * sizeof(pack));
-        result[i] += weights[i] * load[i];
+    for (int32_t i = 0; i * WIDTH < (patch->at.cell_overlap - patch->at.inner) * COMPONENTS; i++) {
+        fetch_ahead(weights, i * sizeof(pack) / COMPONENTS);
+        result[i] += weight(weights, i) * load[i];
         sum += result[i];
     }
     return sum;
 }
 
 /* loss += factor * band * field, over a batch of the loss pass. */
-static void add_loss(const yf_layout *layout, const yf_vertex_batch *batch, const real *field,
-                     real factor, real *loss, row *work) {
+static void add_loss(const yf_layout *layout, const yf_vertex_batch *batch, const element *field,
+                     real factor, element *loss, row *work) {
     const index_row *indices = index_rows(layout, batch->indices);
     row *image = memset(work + batch->size, 0, (size_t)batch->size * sizeof(row));
     for (int32_t k = 0; k < batch->size; k++) {
         fetch_ahead(indices, k * sizeof(index_row));
         UNROLL
         for (int part = 0; part < PARTS; part++)
-            work[k][part] = factor * gather(field, indices[k][part]);
+            work[k][part] = factor * gather(field, indices[k], part);
     }
     add_band_product(batch, coefficient_rows(layout, batch->coefficients), (const row *)work,
                      image);
     for (int32_t k = 0; k < batch->size; k++) {
         UNROLL
         for (int part = 0; part < PARTS; part++)
-            scatter_add(loss, indices[k][part], image[k][part]);
+            scatter_add(loss, indices[k], part, image[k][part]);
     }
 }
 

@@ -6,7 +6,9 @@
 
 static const char no_faster[] = "the patch backend is as fast";
 
-static const char *obstacle_in(const yf_plan_options *options) {
+static const char *obstacle_in(const yeefem_space *space, const yf_plan_options *options) {
+    if (space->model->has_bloch_vector)
+        return "the model has a Bloch vector";
     if (options->cell_mask || options->vertex_mask || options->shares_like ||
         (options->purpose != YF_PLAN_STEP && options->purpose != YF_PLAN_LOSSLESS))
         return "the plan is not one for steps";
@@ -67,7 +69,7 @@ static yeefem_status build(yf_draft *draft, bool if_faster) {
 
 yeefem_status yf_layered_try(const yeefem_space *space, const yf_plan_options *options,
                              bool if_faster, yf_plan **out, const char **obstacle) {
-    *obstacle = obstacle_in(options);
+    *obstacle = obstacle_in(space, options);
     if (*obstacle)
         return YEEFEM_OK;
     yf_plan common;

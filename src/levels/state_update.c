@@ -1,5 +1,6 @@
 /* What a step's sweep has derived from E, and must follow when the levels change E afterwards. */
 #include "levels/substeps.h"
+#include "plan/bloch.h"
 
 enum { GRAIN = 32768 };
 
@@ -14,6 +15,7 @@ struct yf_state_update {
     const yf_substep *substep;
     int64_t edge_count, input_count;
     yf_edge_places *edges;
+    yf_complex (*phases)[2]; /* of each edge's shares in its mean; NULL for real fields */
     pole_input *inputs;
 };
 
@@ -23,10 +25,12 @@ static void list_inputs(yf_state_update *update, yf_index end, yf_index share) {
     const yf_plan *host = update->substep->parent;
     yf_filter_state states[YF_MAX_STATES];
     const int count = host->backend->end_states(host, end, states);
-    for (int i = 0; update->inputs && i < count; i++)
-        update->inputs[update->input_count + i] =
-            (pole_input){states[i].place, share, states[i].gain / 2};
-    update->input_count += count;
+    for (int part = 0; part < yf_value_width(host); part++) {
+        for (int i = 0; update->inputs && i < count; i++)
+            update->inputs[update->input_count + i] =
+                (pole_input){states[i].place + (size_t)part, share + part, states[i].gain / 2};
+        update->input_count += count;
+    }
 }
 
 static void list_updates(yf_state_update *update) {
@@ -39,6 +43,9 @@ static void list_updates(yf_state_update *update) {
             continue;
         if (update->edges)
             update->edges[update->edge_count] = hosts;
+        for (int side = 0; update->phases && side < 2; side++)
+            update->phases[update->edge_count][side] =
+                yf_end_phase(plan->space, plan->space->model->bloch_vector, yf_end(edge, side));
         update->edge_count++;
         for (int side = 0; side < 2; side++)
             if (own.shares[side] != YF_NONE)
@@ -55,6 +62,10 @@ yeefem_status yf_state_update_create(const yf_substep *substep, yf_arena *arena,
     update->edges = YF_NEW(arena, yf_edge_places, update->edge_count);
     update->inputs = YF_NEW(arena, pole_input, update->input_count);
     YF_REQUIRE_MEMORY(update->edges && update->inputs);
+    if (substep->parent->is_complex) {
+        update->phases = yf_allocate(arena, update->edge_count, sizeof *update->phases);
+        YF_REQUIRE_MEMORY(update->phases);
+    }
     list_updates(update);
     *out = update;
     return YEEFEM_OK;
@@ -95,6 +106,21 @@ static void update_means(void *argument, yf_range range) {
     }
 }
 
+static void update_complex_means(void *argument, yf_range range) {
+    const update_job *job = argument;
+    const yf_plan *host = job->update->substep->parent;
+    for (int64_t i = range.begin; i < range.end; i++) {
+        const yf_edge_places *edge = &job->update->edges[i];
+        yf_complex mean = {0, 0};
+        for (int side = 0; side < (edge->along_z ? 1 : 2); side++)
+            yf_complex_add(&mean, 1,
+                           yf_complex_product(
+                               job->update->phases[i][side],
+                               yf_plan_get_complex(host, job->state, (size_t)edge->shares[side])));
+        yf_plan_set_complex(host, job->state, (size_t)edge->mean, mean);
+    }
+}
+
 static void run(update_job job, int64_t count, yf_range_function function) {
     if (count > 0)
         yf_parallel_ranges(yf_space_runtime(job.update->substep->parent->space), count, GRAIN,
@@ -106,5 +132,6 @@ void yf_update_poles(const yf_state_update *update, const void *before, void *st
 }
 
 void yf_update_means(const yf_state_update *update, void *state) {
-    run((update_job){update, NULL, state}, update->edge_count, update_means);
+    run((update_job){update, NULL, state}, update->edge_count,
+        update->phases ? update_complex_means : update_means);
 }

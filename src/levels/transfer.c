@@ -22,6 +22,10 @@ yeefem_status yf_link_substep(yf_substep *substep, yf_arena *arena) {
                 substep->signs[own.shares[side]] = sign;
             }
     }
+    for (yf_index i = 0; plan->is_complex && i < plan->vector_size; i += 2) {
+        substep->places[i + 1] = substep->places[i] == YF_NONE ? YF_NONE : substep->places[i] + 1;
+        substep->signs[i + 1] = substep->signs[i];
+    }
     return YEEFEM_OK;
 }
 

@@ -21,20 +21,15 @@ static void restriction_row(const void *source, yf_index dof, yf_row *row) {
         yf_row_add(row, ends.first + i, 1.0 / ends.count);
 }
 
-static void add_product_row(const yf_csr *left, const yf_csr *right, yf_index index, yf_row *row) {
-    for (int64_t k = left->row_starts[index]; k < left->row_starts[index + 1]; k++)
-        yf_row_add_row(row, left->values[k], right, left->columns[k]);
-}
-
 static void correction_row(const void *source, yf_index end, yf_row *row) {
     const factors *of = source;
-    add_product_row(&of->lumping_error, &of->inverse, end, row);
+    yf_row_add_product(row, 1, &of->lumping_error, &of->inverse, end);
 }
 
 static void corrected_inverse_row(const void *source, yf_index end, yf_row *row) {
     const factors *of = source;
     yf_row_add_row(row, 1, &of->inverse, end);
-    add_product_row(&of->inverse, &of->correction, end, row);
+    yf_row_add_product(row, 1, &of->inverse, &of->correction, end);
 }
 
 /* R inverse R^T */
@@ -51,8 +46,10 @@ static void reduced_inverse_row(const void *source, yf_index dof, yf_row *row) {
 }
 
 /* X = inverse(M) + inverse(M) theta (M - Mc) inverse(M) */
-static yeefem_status full_mass_inverse(const yf_assembly *assembly, yf_arena *arena,
+static yeefem_status full_mass_inverse(const yf_assembly *assembly, bool imaginary, yf_arena *arena,
                                        yf_arena *scratch, yf_csr *out) {
+    if (imaginary || assembly->space->model->has_bloch_vector)
+        return yf_bloch_mass_inverse(assembly, imaginary, arena, scratch, out);
     if (!assembly->cell_theta)
         return yf_invert_full_mass(assembly, arena, out);
     const yf_runtime *runtime = yf_space_runtime(assembly->space);
@@ -65,21 +62,22 @@ static yeefem_status full_mass_inverse(const yf_assembly *assembly, yf_arena *ar
     return yf_csr_from_rows(runtime, ends, ends, corrected_inverse_row, &of, arena, out);
 }
 
-static yeefem_status mass_inverse(const yf_assembly *assembly, yf_arena *arena, yf_arena *scratch,
-                                  yf_csr *out) {
+static yeefem_status mass_inverse(const yf_assembly *assembly, bool imaginary, yf_arena *arena,
+                                  yf_arena *scratch, yf_csr *out) {
     const yeefem_space *space = assembly->space;
     factors of = {.space = space};
-    YF_TRY(full_mass_inverse(assembly, scratch, scratch, &of.inverse));
+    YF_TRY(full_mass_inverse(assembly, imaginary, scratch, scratch, &of.inverse));
     return yf_csr_from_rows(yf_space_runtime(space), space->dof_count, space->dof_count,
                             reduced_inverse_row, &of, arena, out);
 }
 
 static yeefem_status assemble(const yf_assembly *assembly, yeefem_matrix_kind kind, yf_arena *arena,
                               yf_arena *scratch, yf_csr *out) {
-    if (kind == YEEFEM_MATRIX_MASS_INVERSE)
-        return mass_inverse(assembly, arena, scratch, out);
-    if (kind == YEEFEM_MATRIX_FULL_MASS_INVERSE)
-        return full_mass_inverse(assembly, arena, scratch, out);
+    const bool imaginary = yf_is_imaginary_kind(kind);
+    if (kind == YEEFEM_MATRIX_MASS_INVERSE || kind == YEEFEM_MATRIX_IMAGINARY_MASS_INVERSE)
+        return mass_inverse(assembly, imaginary, arena, scratch, out);
+    if (kind == YEEFEM_MATRIX_FULL_MASS_INVERSE || imaginary)
+        return full_mass_inverse(assembly, imaginary, arena, scratch, out);
     const yeefem_mesh *mesh = assembly->space->mesh;
     const yf_index dofs = assembly->space->dof_count;
     const yf_index ends = yf_end_count(mesh);

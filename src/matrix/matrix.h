@@ -21,7 +21,11 @@ struct yeefem_matrix {
     yf_csr csr;
 };
 
-enum { YF_MATRIX_KIND_COUNT = YEEFEM_MATRIX_FLUX_MASS + 1 };
+enum { YF_MATRIX_KIND_COUNT = YEEFEM_MATRIX_IMAGINARY_FULL_MASS_INVERSE + 1 };
+
+static inline bool yf_is_imaginary_kind(yeefem_matrix_kind kind) {
+    return kind >= YEEFEM_MATRIX_IMAGINARY_MASS_INVERSE;
+}
 
 /* `time_step` may be 0, which leaves sigma and the poles out of the mass. `cell_theta` is the
    weight of the dispersion correction in each cell, or NULL for none. An unknown kind fails. */

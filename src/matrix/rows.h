@@ -17,6 +17,13 @@ void yf_row_add(yf_row *row, yf_index column, double value);
 /* row += factor * row `index` of `matrix` */
 void yf_row_add_row(yf_row *row, double factor, const yf_csr *matrix, yf_index index);
 
+/* row += factor * row `index` of left * right */
+static inline void yf_row_add_product(yf_row *row, double factor, const yf_csr *left,
+                                      const yf_csr *right, yf_index index) {
+    for (int64_t k = left->row_starts[index]; k < left->row_starts[index + 1]; k++)
+        yf_row_add_row(row, factor * left->values[k], right, left->columns[k]);
+}
+
 /* Adds the terms of row `index`. It is called to count and again to fill, with the same columns. */
 typedef void (*yf_row_function)(const void *source, yf_index index, yf_row *row);
 

@@ -70,4 +70,8 @@ void yf_curl_curl_row(const void *source, yf_index dof, yf_row *row);
 /* vertex_blocks.c: the inverse of the full mass, without the dispersion correction. */
 yeefem_status yf_invert_full_mass(const yf_assembly *assembly, yf_arena *arena, yf_csr *out);
 
+/* bloch.c: the real or imaginary part of X, with the model's Bloch vector. */
+yeefem_status yf_bloch_mass_inverse(const yf_assembly *assembly, bool imaginary, yf_arena *arena,
+                                    yf_arena *scratch, yf_csr *out);
+
 #endif

@@ -25,10 +25,14 @@ typedef struct {
 static yf_complex power_of(const power_sum *job, yf_index unknown) {
     const yf_readout *readout = &job->monitor->readout;
     const int64_t rows = YF_FLUX_ROWS * (int64_t)unknown;
-    if (!job->line)
-        return (yf_complex){yf_readout_row(readout, rows + YF_ROW_ELECTRIC) *
-                                yf_readout_row(readout, rows + YF_ROW_CURRENT),
-                            0};
+    if (!job->line) {
+        double power = yf_readout_row(readout, rows + YF_ROW_ELECTRIC) *
+                       yf_readout_row(readout, rows + YF_ROW_CURRENT);
+        if (readout->part == YEEFEM_BOTH_PARTS)
+            power += yf_readout_imaginary_row(readout, rows + YF_ROW_ELECTRIC) *
+                     yf_readout_imaginary_row(readout, rows + YF_ROW_CURRENT);
+        return (yf_complex){power, 0};
+    }
     const yf_complex current = yf_line_current(job->line, unknown);
     return yf_complex_product(yf_line_row(job->line, rows + YF_ROW_ELECTRIC),
                               (yf_complex){current.re / 2, -current.im / 2});

@@ -14,8 +14,17 @@ yeefem_status yf_monitor_create(yeefem_stepper *stepper, yf_monitor_kind kind, c
     YF_REQUIRE_MEMORY(monitor);
     *monitor = (yeefem_monitor){.arena = arena, .stepper = stepper};
     yf_retain(&stepper->references);
-    yf_row_writer writer = {.space = space, .arena = &monitor->arena};
+    yf_row_writer writer = {.space = space,
+                            .arena = &monitor->arena,
+                            .bloch_vector =
+                                stepper->plan->is_complex ? stepper->engine.bloch_vector : NULL,
+                            .part = stepper->part,
+                            .phase = {1, 0}};
     yeefem_status status = yf_release_after(&scratch, kind(monitor, settings, &writer, &scratch));
+    if (!stepper->plan->is_complex)
+        writer.part = YEEFEM_REAL_PART;
+    if (writer.part != YEEFEM_REAL_PART)
+        monitor->fingerprint = yf_fingerprint_integer(monitor->fingerprint, writer.part);
     if (status == YEEFEM_OK)
         status = yf_readout_init(stepper, &writer, &monitor->readout);
     if (status == YEEFEM_OK)
@@ -70,7 +79,7 @@ void yeefem_monitor_release(yeefem_monitor *monitor) {
 int64_t yeefem_monitor_value_count(const yeefem_monitor *monitor) {
     if (!monitor)
         return 0;
-    return monitor->surface ? 1 : monitor->readout.rows.count;
+    return monitor->surface ? 1 : monitor->readout.rows.count * yf_values_per_row(monitor);
 }
 
 typedef struct {
@@ -80,8 +89,12 @@ typedef struct {
 
 static void read_rows(void *argument, yf_range range) {
     const reading *job = argument;
-    for (int64_t row = range.begin; row < range.end; row++)
-        job->values[row] = yf_readout_row(job->readout, row);
+    const bool both = job->readout->part == YEEFEM_BOTH_PARTS;
+    for (int64_t row = range.begin; row < range.end; row++) {
+        job->values[both ? 2 * row : row] = yf_readout_row(job->readout, row);
+        if (both)
+            job->values[2 * row + 1] = yf_readout_imaginary_row(job->readout, row);
+    }
 }
 
 void yf_monitor_read(const yeefem_monitor *monitor, double *values) {

@@ -53,6 +53,10 @@ static inline const yeefem_mesh *yf_monitor_mesh(const yeefem_monitor *monitor) 
     return yf_stepper_mesh(monitor->stepper);
 }
 
+static inline int yf_values_per_row(const yeefem_monitor *monitor) {
+    return monitor->readout.part == YEEFEM_BOTH_PARTS ? 2 : 1;
+}
+
 /* Collective. Adds up the subdomains' terms. */
 yeefem_status yf_monitor_sum(const yeefem_monitor *monitor, int64_t count, double *values);
 
@@ -79,7 +83,7 @@ typedef struct yf_spectral_line {
 
 yeefem_status yf_monitor_line(const yeefem_monitor *monitor, int64_t index, yf_spectral_line *out);
 
-/* The transform of a row. */
+/* The transform of a row: of its part of the fields, or of the complex ones. */
 yf_complex yf_line_row(const yf_spectral_line *line, int64_t row);
 
 #endif

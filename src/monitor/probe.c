@@ -55,6 +55,9 @@ static void write_point(yf_row_writer *writer, yeefem_field field, const yf_poin
     yf_site site;
     yf_site_around(writer->space, point, &site);
     const int holders = yf_site_holder_count(mesh, &site);
+    double position[3] = {0, 0, 0};
+    for (int i = 0; i < point->count; i++)
+        yf_add_scaled(position, point->blend[i], yf_vertex_position(mesh, point->vertices[i]));
     const yf_components components = yf_field_components(mesh, field == YEEFEM_FIELD_E);
     for (int axis = components.first; axis < components.first + components.count; axis++) {
         double weights[3] = {0, 0, 0};
@@ -63,6 +66,9 @@ static void write_point(yf_row_writer *writer, yeefem_field field, const yf_poin
         for (int i = 0; i < holders; i++) {
             double reference[3];
             const yf_index cell = yf_site_next(mesh, &site, &cursor, reference);
+            double shift[3];
+            yf_site_shift(mesh, &site, cursor.image, position, shift);
+            yf_write_from_image(writer, shift);
             write_field(writer, field, cell, reference, weights);
         }
         yf_close_row(writer);

@@ -16,7 +16,7 @@ static void append(yf_row_writer *writer, yf_entry entry) {
     }
 }
 
-static void write_term(yf_row_writer *writer, size_t key, double weight) {
+static void add_entry(yf_row_writer *writer, size_t key, double weight) {
     if (weight == 0)
         return;
     for (int64_t i = writer->entry_count - 1;
@@ -26,6 +26,23 @@ static void write_term(yf_row_writer *writer, size_t key, double weight) {
             return;
         }
     append(writer, (yf_entry){key, weight});
+}
+
+static void write_term(yf_row_writer *writer, size_t key, double weight) {
+    if (!writer->bloch_vector) {
+        add_entry(writer, key, weight);
+        return;
+    }
+    yf_entry turned[2];
+    const int count = yf_turn_entry((yf_entry){2 * key, weight}, writer->phase, turned);
+    for (int i = 0; i < count; i++)
+        add_entry(writer, turned[i].place, turned[i].weight);
+}
+
+void yf_write_from_image(yf_row_writer *writer, const double shift[3]) {
+    writer->phase = writer->bloch_vector && shift
+                        ? yf_conjugate(yf_bloch_phase(writer->bloch_vector, shift))
+                        : (yf_complex){1, 0};
 }
 
 void yf_write_end(yf_row_writer *writer, yf_index end, double weight) {
@@ -64,18 +81,23 @@ static yeefem_status number_channels(const yf_row_writer *writer, yf_readout *re
                        "the monitor has %" PRId64 " terms, and the limit is %d; split it", count,
                        INT32_MAX);
     yf_entry *entries = writer->rows.entries;
+    const size_t components = (size_t)readout->components;
     uint64_t *keys = YF_NEW(writer->arena, uint64_t, count);
     yf_index *order = YF_NEW(writer->arena, yf_index, count);
     YF_REQUIRE_MEMORY(keys && order);
     for (yf_index i = 0; i < count; i++) {
-        keys[i] = entries[i].place;
+        keys[i] = entries[i].place / components;
         order[i] = i;
     }
     YF_TRY(yf_radix_sort(writer->arena, count, keys, order));
     for (yf_index i = 0; i < count; i++) {
         if (i == 0 || keys[i] != keys[readout->channel_count - 1])
             keys[readout->channel_count++] = keys[i];
-        entries[order[i]].place = (size_t)readout->channel_count - 1;
+        yf_entry *entry = entries + order[i];
+        entry->place =
+            ((size_t)readout->channel_count - 1) * components + entry->place % components;
+        if (readout->part == YEEFEM_IMAGINARY_PART)
+            *entry = yf_imaginary_entry(*entry);
     }
     readout->keys = YF_NEW(writer->arena, yf_index, readout->channel_count);
     YF_REQUIRE_MEMORY(readout->keys);
@@ -96,12 +118,14 @@ static yeefem_status tabulate(const yeefem_stepper *stepper, const yf_readout *r
         const yf_index key = readout->keys[channel];
         yf_entry entries[YF_MAX_MAGNETIC_ENTRIES];
         const int count = channel < readout->electric_count
-                              ? yf_end_functional(stepper->plan, key, 1, entries)
+                              ? yf_electric_functional(stepper, key, 1, entries)
                               : yf_single_flux_functional(stepper, key - yf_end_count(space->mesh),
                                                           staggered, entries);
-        for (int i = 0; i < count; i++)
-            append(&writer, entries[i]);
-        yf_close_row(&writer);
+        for (int part = 0; part < readout->components; part++) {
+            for (int i = 0; i < count; i++)
+                append(&writer, part == 0 ? entries[i] : yf_imaginary_entry(entries[i]));
+            yf_close_row(&writer);
+        }
     }
     *out = writer.rows;
     return writer.failed ? YEEFEM_ERROR_MEMORY : YEEFEM_OK;
@@ -111,9 +135,12 @@ yeefem_status yf_readout_init(const yeefem_stepper *stepper, yf_row_writer *writ
                               yf_readout *out) {
     if (writer->failed)
         return YEEFEM_ERROR_MEMORY;
-    *out = (yf_readout){.rows = writer->rows, .largest = {writer->largest[0], writer->largest[1]}};
+    *out = (yf_readout){.rows = writer->rows,
+                        .part = writer->part,
+                        .components = yf_value_width(stepper->plan),
+                        .largest = {writer->largest[0], writer->largest[1]}};
     YF_TRY(number_channels(writer, out));
-    out->channels = YF_NEW(writer->arena, double, out->channel_count);
+    out->channels = YF_NEW(writer->arena, double, (int64_t)out->channel_count * out->components);
     YF_REQUIRE_MEMORY(out->channels);
     return tabulate(stepper, out, false, writer->arena, &out->present);
 }
@@ -143,6 +170,6 @@ static void fetch_range(void *argument, yf_range range) {
 
 void yf_readout_fetch(const yeefem_stepper *stepper, const yf_readout *readout,
                       const yf_functionals *table) {
-    yf_parallel_ranges(yf_space_runtime(stepper->plan->space), readout->channel_count, GRAIN,
-                       fetch_range, &(fetch){stepper, table, readout->channels});
+    yf_parallel_ranges(yf_space_runtime(stepper->plan->space), table->count, GRAIN, fetch_range,
+                       &(fetch){stepper, table, readout->channels});
 }

@@ -28,12 +28,12 @@ static void describe_record(const yf_plugin *plugin, yf_state_layout *out) {
     if (monitor->items) {
         out->kind = monitor->item_kind;
         out->count = monitor->item_count;
-        out->width = monitor->width;
+        out->width = monitor->width * yf_values_per_row(monitor);
         out->keys = monitor->items;
     } else {
         out->kind = YF_ITEMS_SUMMED;
-        out->count = yeefem_monitor_value_count(monitor);
-        out->width = 1;
+        out->width = monitor->surface ? 1 : yf_values_per_row(monitor);
+        out->count = yeefem_monitor_value_count(monitor) / out->width;
         out->starts = monitor->surface ? NULL : monitor->readout.rows.start;
     }
 }

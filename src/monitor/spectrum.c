@@ -27,7 +27,7 @@ static void describe_spectrum(const yf_plugin *plugin, yf_state_layout *out) {
     *out = (yf_state_layout){.kind = YF_ITEMS_CHANNELS,
                              .blocks = 2 * self->transform.frequency_count,
                              .count = readout->channel_count,
-                             .width = 1,
+                             .width = readout->components,
                              .keys = readout->keys,
                              .readout = readout};
 }
@@ -50,7 +50,7 @@ static yeefem_status make_spectrum(const yeefem_monitor *monitor, int64_t interv
     YF_REQUIRE_MEMORY(self);
     const yf_readout *readout = &monitor->readout;
     YF_TRY(yf_readout_staggered(monitor->stepper, readout, arena, &self->staggered));
-    YF_TRY(yf_transform_init(arena, count, frequencies, readout->channel_count, &self->transform));
+    YF_TRY(yf_transform_init(arena, count, frequencies, readout->present.count, &self->transform));
     const yf_fingerprint fingerprint =
         yf_fingerprint_join(yf_fingerprint_kind("spectrum"), monitor->fingerprint);
     const yf_plugin plugin = {
@@ -106,15 +106,25 @@ yeefem_status yf_monitor_line(const yeefem_monitor *monitor, int64_t index, yf_s
     return YEEFEM_OK;
 }
 
+static yf_complex transform_at(const yf_spectral_line *line, yf_entry entry) {
+    return yf_transform_get(line->transform, line->index, (int64_t)entry.place);
+}
+
 yf_complex yf_line_row(const yf_spectral_line *line, int64_t row) {
     const yf_functionals *rows = &line->readout->rows;
     yf_complex electric = {0, 0};
     yf_complex magnetic = {0, 0};
     for (int64_t i = rows->start[row]; i < rows->start[row + 1]; i++) {
-        const int64_t channel = (int64_t)rows->entries[i].place;
-        yf_complex_add(channel < line->readout->electric_count ? &electric : &magnetic,
-                       rows->entries[i].weight,
-                       yf_transform_get(line->transform, line->index, channel));
+        const yf_entry entry = rows->entries[i];
+        yf_complex *sum = yf_channel_of(line->readout, entry) < line->readout->electric_count
+                              ? &electric
+                              : &magnetic;
+        yf_complex_add(sum, entry.weight, transform_at(line, entry));
+        if (line->readout->part == YEEFEM_BOTH_PARTS) {
+            const yf_entry twin = yf_imaginary_entry(entry);
+            const yf_complex other = transform_at(line, twin);
+            yf_complex_add(sum, twin.weight, (yf_complex){-other.im, other.re});
+        }
     }
     yf_complex_add(&electric, 1, yf_complex_product(line->delay, magnetic));
     return electric;
@@ -136,7 +146,8 @@ yeefem_status yeefem_monitor_get_spectrum_impl(const yeefem_monitor *monitor, in
     YF_REQUIRE(monitor);
     yf_spectral_line line;
     YF_TRY(yf_monitor_line(monitor, index, &line));
-    YF_REQUIRE_ARRAY(values, length, 2 * yeefem_monitor_value_count(monitor), "two for each value");
+    YF_REQUIRE_ARRAY(values, length, 2 * (monitor->surface ? 1 : monitor->readout.rows.count),
+                     "two for each value; those of both parts count as one");
     if (monitor->surface)
         yf_complex_store(yf_complex_power(monitor, &line), values);
     else

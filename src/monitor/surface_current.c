@@ -1,5 +1,6 @@
 /* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
 #include "base/radix.h"
+#include "model/bloch.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "monitor/flux.h"
@@ -220,8 +221,12 @@ static void write_wall(const hinge *at, wedge face, yf_index end, double weight)
         (space->edge_flags[at->edge] ^ space->edge_flags[beyond.edge]) & YF_EDGE_FLIPPED;
     const yf_index image = yf_end(beyond.edge, yf_end_side(end) ^ turned);
     write_trace(at, face, end, end, weight / 2);
+    double shift[3];
+    yf_wall_translation(at->model, face.facet, shift);
+    yf_write_from_image(at->writer, shift);
     write_trace(&beyond, (wedge){yf_facet_cell(space->mesh, partner, 0), partner}, image, image,
                 turned ? weight / 2 : -weight / 2);
+    yf_write_from_image(at->writer, NULL);
 }
 
 /* Adds to the row of the current or of the charge, for the ends from `first` to `last`. */

@@ -6,17 +6,18 @@
    That is the same as W (tau/2 L + tau^2/4 K) <= 1, but a good conductor's eigenvalues do not crowd
    up to the bound. The second term, the defect, is zero unless a reduced edge conducts. The paper's
    (A4) takes its absolute value, and halves the right side. */
-#include "operator/operator.h"
+#include "operator/bloch_sweep.h"
 
 /* A plan, with room for Lanczos's method. */
 typedef struct {
     yf_arena arena;
     yf_plan *own;
     yf_lanczos lanczos;
+    const yeefem_operator *op; /* NULL for levels */
 } problem;
 
 static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
-    *out = (problem){.arena = yf_arena_make(yf_space_runtime(op->space))};
+    *out = (problem){.arena = yf_arena_make(yf_space_runtime(op->space)), .op = op};
     const bool lossless = purpose == YF_PLAN_LOSSLESS;
     if (lossless && op->plan && (op->plan->purpose == purpose || !op->plan->has_terms) &&
         (!op->assembled || op->plan->theta == op->limit_theta)) {
@@ -50,7 +51,8 @@ static double left_side(problem *at, double time_step, int sign, void *mode) {
     const double half = time_step / 2 / at->lanczos.engine.plan->time_unit;
     at->lanczos.curl_factor = half * half;
     at->lanczos.loss_factor = sign * half;
-    return yf_lanczos_run(&at->lanczos, mode);
+    return at->op ? yf_largest_eigenvalue(at->op, &at->lanczos, mode)
+                  : yf_lanczos_run(&at->lanczos, mode);
 }
 
 /* Where the left side reaches `bound`, from a guess. Over tau it rises and is convex, and the

@@ -104,6 +104,12 @@ static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
         op->wanted[method] = op->switches[method] == YF_SWITCH_UNSET
                                  ? op->tuning
                                  : op->switches[method] == YF_SWITCH_ON;
+    if (op->bloch_sweep && op->switches[YEEFEM_METHOD_LOCAL_TIME_STEPPING] == YF_SWITCH_ON)
+        return YF_FAIL(
+            YEEFEM_ERROR_UNSUPPORTED,
+            "local time stepping cannot be combined with a Bloch sweep, since the levels "
+            "are measured for one Bloch vector; make an operator for each");
+    op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] &= !op->bloch_sweep;
     YF_TRY(choose_correction(op));
     op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] &= !yf_has_z_edges(op->space->mesh);
     if (op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])

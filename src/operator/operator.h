@@ -24,6 +24,7 @@ struct yeefem_operator {
     yeefem_precision precision;
     yeefem_kernel kernel;
     yeefem_backend backend;
+    struct yf_zone *bloch_sweep; /* NULL while that is off: see operator/bloch_sweep.h */
 
     /* The host's switches, by yeefem_method. */
     bool tuning;

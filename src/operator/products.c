@@ -5,7 +5,7 @@
 #include "model/wires.h"
 #include "operator/operator.h"
 #include "patch/backend.h"
-#include "plan/functional.h"
+#include "plan/bloch.h"
 
 #include <string.h>
 
@@ -172,13 +172,21 @@ static void apply_curl_curl(curl_job job) {
     yf_parallel_ranges(runtime, edges, 16384, fetch_parts, &job);
 }
 
-static void apply_mass_inverse(const kernel_product *product, const double *x, double scale,
-                               double *y) {
+static void apply_mass_inverse(const kernel_product *product, bool imaginary, const double *x,
+                               double scale, double *y) {
     const yf_plan *plan = product->engine.plan;
-    plan->backend->store_load(plan, x, scale, product->engine.load);
+    const double *k = product->engine.bloch_vector;
+    if (plan->is_complex)
+        yf_store_load_part((yf_vector_part){plan, k, false}, x, scale, product->engine.load);
+    else
+        plan->backend->store_load(plan, x, imaginary ? 0 : scale, product->engine.load);
     yf_engine_sweep(&product->engine, (yf_sweep){.result = product->field});
     yf_substeps_filter(product->substeps, 0, product->field);
-    plan->backend->fetch_field(plan, product->field, 1 / (scale * plan->mass_unit), y);
+    scale = 1 / (scale * plan->mass_unit);
+    if (plan->is_complex)
+        yf_fetch_field_part((yf_vector_part){plan, k, imaginary}, product->field, scale, y);
+    else
+        plan->backend->fetch_field(plan, product->field, scale, y);
 }
 
 static yeefem_status check_length(const double *x, int64_t length, int64_t columns) {
@@ -186,8 +194,9 @@ static yeefem_status check_length(const double *x, int64_t length, int64_t colum
                           "one for each column of the matrix");
 }
 
-static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int64_t length,
-                                      const double *x, double *y) {
+static yeefem_status apply_by_kernels(const yeefem_operator *op, yeefem_matrix_kind kind,
+                                      int64_t length, const double *x, double *y) {
+    const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
     YF_TRY(check_length(x, length, op->space->dof_count));
     kernel_product *product = take_idle(op->products, curl);
     const yeefem_status made = product ? YEEFEM_OK : make_product(op, curl, &product);
@@ -203,7 +212,7 @@ static yeefem_status apply_by_kernels(const yeefem_operator *op, bool curl, int6
     if (curl)
         apply_curl_curl((curl_job){op->space, product, x, y, scale});
     else
-        apply_mass_inverse(product, x, scale, y);
+        apply_mass_inverse(product, yf_is_imaginary_kind(kind), x, scale, y);
     put_back(op->products, curl, product);
     return YEEFEM_OK;
 }
@@ -269,13 +278,13 @@ yeefem_status yeefem_operator_apply_impl(const yeefem_operator *op, yeefem_matri
             YEEFEM_ERROR_UNSUPPORTED,
             "yeefem_operator_apply has one length for x and y, so it takes neither P, R, "
             "G nor C; export the matrix and use yeefem_matrix_apply");
-    if (kind > YEEFEM_MATRIX_LOSS)
+    const bool by_kernels =
+        kind < YEEFEM_MATRIX_LOSS || kind == YEEFEM_MATRIX_IMAGINARY_MASS_INVERSE;
+    if (!by_kernels && kind != YEEFEM_MATRIX_LOSS)
         YF_TRY(yf_require_serial(op->space->mesh->comm,
                                  "a product with a matrix other than W, K and L"));
-    const bool curl = kind == YEEFEM_MATRIX_CURL_CURL;
-    const yeefem_status status = curl || kind == YEEFEM_MATRIX_MASS_INVERSE
-                                     ? apply_by_kernels(op, curl, length, x, y)
-                                     : apply_by_rows(op, kind, length, x, y);
+    const yeefem_status status = by_kernels ? apply_by_kernels(op, kind, length, x, y)
+                                            : apply_by_rows(op, kind, length, x, y);
     return status == YEEFEM_OK
                ? yf_share_unknowns(op->space->shared_edges, op->space->edge_offsets, y)
                : status;
@@ -286,8 +295,8 @@ yeefem_status yeefem_operator_export_matrix(const yeefem_operator *op, yeefem_ma
     YF_REQUIRE_OUT(out);
     YF_REQUIRE_ASSEMBLED(op);
     YF_TRY(yf_operator_check_kind(op, kind));
-    if (op->levels &&
-        (kind == YEEFEM_MATRIX_MASS_INVERSE || kind == YEEFEM_MATRIX_FULL_MASS_INVERSE))
+    if (op->levels && (kind == YEEFEM_MATRIX_MASS_INVERSE ||
+                       kind == YEEFEM_MATRIX_FULL_MASS_INVERSE || yf_is_imaginary_kind(kind)))
         return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
                        "with local time stepping the inverse mass is not assembled; apply W with "
                        "yeefem_operator_apply, or switch local time stepping off");

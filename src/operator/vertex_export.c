@@ -49,6 +49,10 @@ yeefem_status yeefem_operator_get_vertex_block(const yeefem_operator *op, int64_
     YF_REQUIRE_ASSEMBLED(op);
     YF_TRY(check_vertex(op, vertex));
     YF_TRY(yf_operator_check_kind(op, YEEFEM_MATRIX_FULL_MASS_INVERSE));
+    if (op->space->model->has_bloch_vector)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "with a Bloch vector the vertex blocks are complex; export both parts of "
+                       "the full inverse mass");
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     yf_vertex_block block;
     yeefem_status status =

@@ -14,7 +14,7 @@ static yf_index patch_vertices(const yf_builder *builder) {
     int64_t weight = 1;
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
         weight += builder->info[ordinal].size;
-    const int64_t most = PATCH_BYTES / (int64_t)builder->plan->common.number_bytes;
+    const int64_t most = PATCH_BYTES / (int64_t)yf_value_bytes(&builder->plan->common);
     int64_t ends = weight / FEWEST_PATCHES * 2;
     ends = ends < SMALLEST_PATCH_ENDS ? SMALLEST_PATCH_ENDS : ends > most ? most : ends;
     const int64_t vertices = ends * builder->vertex_count / weight;
@@ -40,6 +40,8 @@ static yeefem_status lay_out_patches(yf_builder *builder) {
         YF_TRY(yf_number_edges(builder, &oversized));
         if (oversized == YF_NONE && builder->options->corrected_cells)
             YF_TRY(yf_lay_out_ends(builder, &oversized));
+        else if (oversized == YF_NONE)
+            YF_TRY(yf_allocate_images(builder->plan));
         if (oversized == YF_NONE)
             return YEEFEM_OK;
         const yf_index *ordinals = builder->patch_vertex_start + oversized;

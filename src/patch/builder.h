@@ -109,6 +109,30 @@ uint32_t yf_find_in_table(const yf_edge_table *table, yf_index edge);
 yf_patch_view yf_view_patch(const yf_builder *builder, int32_t patch, yf_edge_table table);
 yf_local yf_local_place(const yf_patch_view *view, yf_index master_edge);
 
+/* Where a pass over a patch puts its images. Without `shifts` it only counts them. */
+typedef struct yf_image_list {
+    yf_images *images;
+    const yf_edge_table *table;
+    yf_local *originals;
+    double (*shifts)[3];
+} yf_image_list;
+
+/* A count gives up here, before the table is full. The patch is then too large. */
+static inline bool yf_has_too_many(const yf_image_list *list) {
+    return list->images->count >= YF_LOCAL_LIMIT;
+}
+
+/* The image that `key` stands for, which is added if it is new. `shift` leads to it. */
+yf_local yf_image_place(const yf_image_list *list, yf_index key, yf_local original,
+                        const double shift[3]);
+/* Counts a patch's images; or with `fill` lists them, and points its tables to them. */
+void yf_visit_images(const yf_builder *builder, yf_patch *patch, const yf_edge_table *table,
+                     bool fill);
+/* Puts the images that have been counted after the spare place, and sets the patch's size. */
+void yf_place_images(yf_patch *patch, int32_t lanes);
+/* Makes the lists, once the patches of both layouts stand. */
+yeefem_status yf_allocate_images(yf_patch_plan *plan);
+
 /* Neighbours in an element batch go to separate groups, so that a scatter seldom waits for the one
    before; but only within a tile, whose edges stay in the first-level cache. */
 enum { YF_TILE_GROUPS = 32 };

@@ -42,6 +42,21 @@ static int32_t place_of(const layout_job *job, yf_patch *patch, const yf_edge_ta
     return overlap->numbers[entry];
 }
 
+/* The place for a cell's own end, given that of its master. Its key is no end's. */
+static int32_t image_of(const layout_job *job, yf_patch *patch, const yf_edge_table *table,
+                        yf_index end, int32_t place) {
+    const yeefem_space *space = job->builder->space;
+    const yf_index vertex = yf_end_vertex(space->mesh, end);
+    if (yf_master_vertex(space, vertex) == vertex ||
+        space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC)
+        return place;
+    double shift[3];
+    yf_image_shift(space, vertex, shift);
+    const yf_image_list list = {&patch->cell_images, table, job->layout->originals,
+                                job->fill ? job->builder->plan->image_shifts : NULL};
+    return yf_image_place(&list, YF_NONE - 1 - end, (yf_local)place, shift);
+}
+
 static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil *stencil,
                          size_t next) {
     const yf_patch_plan *plan = job->builder->plan;
@@ -73,6 +88,14 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
                             mass[toward[corners[f + 1]]][toward[corners[g + 1]]] * share);
 }
 
+/* Entry k is one end of the stencil's edge k / 2. A periodic image that runs against its master has
+   its two ends swapped, and their values negated. */
+static yf_index end_in(const yf_element_batch *elements, const yf_stencil *stencil, int k) {
+    if (elements->kind == YF_STENCIL_Z_TRIANGLE_MEAN)
+        return yf_end(stencil->edges[k], 0);
+    return yf_end(stencil->edges[k / 2], (int)(((unsigned)k ^ stencil->flips >> k / 2) & 1));
+}
+
 static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_table *overlap,
                        int32_t *overlap_end, yf_index cell, int kind, int32_t item) {
     const yf_element_batch *elements = patch->element_batches + kind;
@@ -82,18 +105,17 @@ static void visit_cell(const layout_job *job, yf_patch *patch, const yf_edge_tab
         job->fill ? (size_t)yf_lane_of(elements, job->layout->lanes, item) : 0;
     const size_t group = place_in_batch / lanes, lane = place_in_batch % lanes;
     const size_t first = elements->indices + group * (count + elements->flipped) * lanes + lane;
-    yf_stencil stencil;
+    const bool turned = job->builder->plan->common.is_complex;
+    yf_stencil stencil, own;
     yf_stencil_edges(job->builder->space, cell, -1, &stencil);
-
+    if (turned) {
+        const yeefem_space plain = yf_without_images(job->builder->space);
+        yf_stencil_edges(&plain, cell, -1, &own);
+    }
     for (int k = 0; k < count; k++) {
-        /* Entry k is one end of the stencil's edge k / 2. A periodic image that runs against its
-   master has its two ends swapped, and their values negated. */
-        const unsigned flip = stencil.flips >> k / 2 & 1;
-        const yf_index end = elements->kind == YF_STENCIL_Z_TRIANGLE_MEAN
-                                 ? yf_end(stencil.edges[k], 0)
-                                 : yf_end(stencil.edges[k / 2], (int)((unsigned)k % 2 ^ flip));
-        const int32_t place = place_of(job, patch, overlap, overlap_end, end);
-
+        int32_t place = place_of(job, patch, overlap, overlap_end, end_in(elements, &stencil, k));
+        if (turned)
+            place = image_of(job, patch, overlap, end_in(elements, &own, k), place);
         if (job->fill)
             job->layout->indices[first + k * lanes] = (yf_local)place;
     }
@@ -126,11 +148,12 @@ static void visit_patches(void *argument, yf_range range) {
         yf_patch *patch = &job->layout->patches[p];
         int32_t overlap_end = patch->at.cut, counts[KINDS] = {0};
         yf_clear_table(&job->tables[range.task]);
+        patch->cell_images.count = 0;
         for (int kind = 0; job->fill && kind < KINDS; kind++)
             clear_element_batch(job, patch, patch->element_batches + kind);
         for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
              i < builder->stencil_start[builder->patch_vertex_start[p + 1]] &&
-             overlap_end < YF_LOCAL_LIMIT;
+             overlap_end + patch->cell_images.count < YF_LOCAL_LIMIT;
              i++) {
             const yf_index cell = yf_sorted_stencil(builder, i).cell;
             const int kind = builder->mesh->cell_types[cell] == YEEFEM_PRISM ? PRISMS : SIMPLICES;
@@ -141,7 +164,7 @@ static void visit_patches(void *argument, yf_range range) {
         for (int kind = 0; kind < KINDS; kind++)
             patch->element_batches[kind].group_count = (counts[kind] + lanes - 1) / lanes;
         patch->at.vertex_overlap = patch->at.spare = overlap_end;
-        patch->at.size = (overlap_end / lanes + 1) * lanes;
+        yf_place_images(patch, lanes);
     }
 }
 
@@ -212,7 +235,7 @@ static yeefem_status allocate_tables(yf_patch_plan *plan, yf_layout *layout) {
 yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
     yf_patch_plan *plan = builder->plan;
     const int32_t count = plan->layout.patch_count;
-    const int64_t ends = yf_end_count(builder->mesh);
+    const int64_t ends = (int64_t)yf_end_count(builder->mesh) * yf_value_width(&plan->common);
     yf_layout *layout = YF_NEW(&plan->common.arena, yf_layout, 1);
     yf_patch *patches = YF_NEW(&plan->common.arena, yf_patch, count);
     yf_element_batch *element_batches =
@@ -233,9 +256,10 @@ yeefem_status yf_lay_out_ends(yf_builder *builder, int32_t *oversized) {
         }
 
     YF_TRY(allocate_tables(plan, layout));
+    plan->layout.ends = layout;
+    YF_TRY(yf_allocate_images(plan));
     job.fill = true;
     yf_parallel_ranges(builder->runtime, count, 1, visit_patches, &job);
-    plan->layout.ends = layout;
     plan->layout.corner_weight = (builder->mesh->dimension + 1.0) / (builder->mesh->dimension + 2);
     return yf_list_pulls(plan, layout);
 }

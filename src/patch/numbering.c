@@ -142,6 +142,9 @@ static void visit_patches(void *argument, yf_range range) {
         memcpy(next, job->counts[p], sizeof next);
         visit_ends(job, p, next);
         visit_cell_overlap(job, p, &job->tables[range.task], &next[CELL_OVERLAP]);
+        if (!job->place)
+            yf_visit_images(job->builder, &job->builder->plan->layout.patches[p],
+                            &job->tables[range.task], false);
         memcpy(job->counts[p], next, sizeof next);
     }
 }
@@ -159,20 +162,22 @@ static void lay_out_patch(yf_patch *patch, int32_t lanes, int32_t counts[SECTION
         counts[section] = (int32_t)place;
         place = place + count < YF_LOCAL_LIMIT ? place + count : YF_LOCAL_LIMIT;
     }
-    patch->at = (yf_sections){counts[INNER],        counts[UNREDUCED],
-                              counts[CUT],          counts[CUT_REDUCED],
-                              counts[CELL_OVERLAP], counts[VERTEX_OVERLAP],
-                              (int32_t)place,       ((int32_t)place / lanes + 1) * lanes};
+    patch->at = (yf_sections){
+        counts[INNER],        counts[UNREDUCED],      counts[CUT],    counts[CUT_REDUCED],
+        counts[CELL_OVERLAP], counts[VERTEX_OVERLAP], (int32_t)place, 0};
+    yf_place_images(patch, lanes);
 }
 
 yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
     yf_layout *layout = &builder->plan->layout;
     const int32_t tasks = yf_task_count(builder->runtime, layout->patch_count, 1);
     const yf_index edges = builder->mesh->edge_count;
+    const int components = yf_value_width(&builder->plan->common);
+    const int64_t keys = (int64_t)components * edges; /* an image may be an end's */
     numbering job = {
         .builder = builder,
-        .tables =
-            yf_edge_tables(builder, tasks, edges < YF_LOCAL_LIMIT ? edges : YF_LOCAL_LIMIT - 1),
+        .tables = yf_edge_tables(builder, tasks,
+                                 keys < YF_LOCAL_LIMIT ? (int32_t)keys : YF_LOCAL_LIMIT - 1),
         .counts = yf_allocate_zeroed(&builder->attempt, layout->patch_count, sizeof *job.counts)};
     builder->overlap_start = YF_ZEROED(&builder->attempt, yf_index, layout->patch_count + 1);
     YF_REQUIRE_MEMORY(job.tables && job.counts && builder->overlap_start);
@@ -189,7 +194,7 @@ yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
         }
         patch->base = (yf_index)size;
         size += patch->at.size;
-        YF_TRY(yf_check_table_size(size));
+        YF_TRY(yf_check_table_size(components * size));
         builder->overlap_start[p + 1] =
             builder->overlap_start[p] + patch->at.spare - patch->at.cell_overlap;
         if (patch->at.size > layout->largest_part)

@@ -5,6 +5,7 @@
 
 #include "kernels/processor.h"
 #include "patch/backend.h"
+#include "plan/bloch.h"
 
 /* Where a vertex batch has a vertex, or an element batch a stencil. */
 typedef struct yf_batch_position {
@@ -29,7 +30,20 @@ typedef struct yf_patch_plan {
     yf_batch_position *vertex_position;
     yf_batch_position *cell_position;  /* none for a cell that is split into facets */
     yf_batch_position *facet_position; /* NULL if no cell is */
+
+    /* For the images of both layouts: the translation from each one's original. */
+    int64_t image_count;
+    double (*image_shifts)[3];
 } yf_patch_plan;
+
+/* The tables count a complex value as one, and the rest of the library as two. */
+static inline yf_index yf_outer_place(const yf_plan *plan, yf_index place) {
+    return place == YF_NONE ? YF_NONE : place * yf_value_width(plan);
+}
+
+static inline size_t yf_value_bytes(const yf_plan *plan) {
+    return plan->number_bytes * (size_t)yf_value_width(plan);
+}
 
 static inline const yf_patch_plan *yf_as_patch_plan(const yf_plan *plan) {
     return (const yf_patch_plan *)plan;
@@ -43,10 +57,12 @@ static inline bool yf_is_split(const yf_patch_plan *plan, yf_index cell) {
 
 static inline yf_edge_places yf_patch_edge_places(const yf_plan *common, yf_index edge) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
-    yf_edge_places places = {
-        plan->edge_place[edge], {YF_NONE, YF_NONE}, false, yf_has_z_edges(common->space->mesh)};
+    yf_edge_places places = {yf_outer_place(common, plan->edge_place[edge]),
+                             {YF_NONE, YF_NONE},
+                             false,
+                             yf_has_z_edges(common->space->mesh)};
     for (int side = 0; plan->end_share && side < 2; side++)
-        places.shares[side] = plan->end_share[yf_end(edge, side)];
+        places.shares[side] = yf_outer_place(common, plan->end_share[yf_end(edge, side)]);
     return places;
 }
 

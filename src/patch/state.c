@@ -8,6 +8,15 @@ typedef struct {
     int count;
 } stencil_state;
 
+/* The places from one row of a table to the next. */
+static size_t row_length(const yf_patch_plan *plan) {
+    return (size_t)plan->layout.lanes * (size_t)yf_value_width(&plan->common);
+}
+
+static size_t remainder_of(const yf_plan *plan, yf_index cell) {
+    return plan->remainders + (size_t)cell * (size_t)yf_value_width(plan);
+}
+
 /* A split cell has one for each `side`. */
 static stencil_state state_of(const yf_patch_plan *plan, yf_index cell, int side) {
     const yf_batch_position position =
@@ -17,8 +26,9 @@ static stencil_state state_of(const yf_patch_plan *plan, yf_index cell, int side
     const yf_element_batch *elements = &plan->element_batches[position.batch];
     const size_t lanes = (size_t)plan->layout.lanes;
     const int rows = yf_element_state_rows(elements);
-    return (stencil_state){
-        elements->state + position.number / lanes * lanes * rows + position.number % lanes, rows};
+    const size_t first =
+        elements->state + position.number / lanes * lanes * rows + position.number % lanes;
+    return (stencil_state){first * (size_t)yf_value_width(&plan->common), rows};
 }
 
 /* The cell whose loop a split cell's facet is. */
@@ -58,10 +68,9 @@ int yf_patch_flux_functional(const yf_plan *common, yf_index cell,
     const size_t first = state_of(plan, cell, 0).first;
     for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
         if (own[f] != 0)
-            out[count++] = (yf_entry){first + (size_t)f * plan->layout.lanes, own[f]};
+            out[count++] = (yf_entry){first + (size_t)f * row_length(plan), own[f]};
     if (yf_lacks_last_flux(stencil.kind))
-        out[count++] =
-            (yf_entry){common->remainders + (size_t)cell, sum_over_facets(&stencil, weights)};
+        out[count++] = (yf_entry){remainder_of(common, cell), sum_over_facets(&stencil, weights)};
     return count;
 }
 
@@ -81,10 +90,10 @@ void yf_patch_store_fluxes(const yf_plan *common, yf_index cell, const double fl
         yf_lacks_last_flux(stencil.kind)
             ? sum_over_facets(&stencil, fluxes) / yf_flux_count(common->space->mesh, cell)
             : 0;
-    yf_plan_set(common, state, common->remainders + (size_t)cell, remainder);
+    yf_plan_set(common, state, remainder_of(common, cell), remainder);
     const size_t first = state_of(plan, cell, 0).first;
     for (int f = 0; f < yf_stencil_shapes[stencil.kind].flux_count; f++)
-        yf_plan_set(common, state, first + (size_t)f * plan->layout.lanes,
+        yf_plan_set(common, state, first + (size_t)f * row_length(plan),
                     stencil.sign * (fluxes[stencil.sides[f]] - remainder));
 }
 
@@ -93,12 +102,13 @@ int yf_patch_cell_states(const yf_plan *common, yf_index cell, yf_filter_state o
     if (yf_is_split(plan, cell))
         return 0;
     const yf_element_batch *elements = &plan->element_batches[plan->cell_position[cell].batch];
-    const size_t first = state_of(plan, cell, 0).first, lanes = (size_t)plan->layout.lanes;
+    const size_t first = state_of(plan, cell, 0).first;
     const int fluxes = yf_stencil_shapes[elements->kind].flux_count;
     int count = 0;
     for (int term = 0; term < elements->terms.at_least[1]; term++)
         for (int i = 0; i < yf_term_order(&elements->terms, term); i++, count++)
-            out[count] = (yf_filter_state){first + (size_t)(fluxes + count) * lanes, term, i, 0};
+            out[count] =
+                (yf_filter_state){first + (size_t)(fluxes + count) * row_length(plan), term, i, 0};
     return count;
 }
 
@@ -118,8 +128,9 @@ int yf_patch_end_states(const yf_plan *common, yf_index end, yf_filter_state out
         const int order = yf_term_order(&batch->terms, term);
         for (int i = 0; i < order; i++) {
             const size_t gamma = coefficients + (size_t)(1 + order + i) * lanes;
-            out[count++] = (yf_filter_state){states + (row * order + i) * lanes, term, i,
-                                             yf_plan_get(common, plan->layout.coefficients, gamma)};
+            out[count++] = (yf_filter_state){
+                (states + (row * order + i) * lanes) * (size_t)yf_value_width(common), term, i,
+                yf_plan_get(common, plan->layout.coefficients, gamma)};
         }
         coefficients += (yf_vertex_term_rows(order) + (batch->proportional ? 0 : band)) * lanes;
         states += (size_t)batch->size * order * lanes;
@@ -132,11 +143,13 @@ typedef struct {
     size_t *places;
 } place_list;
 
-/* Counts `count` places, a row apart, and lists them if there is a list. */
+/* Counts the places of `count` values, a row apart, and lists them if there is a list. */
 static void add_rows(const yf_patch_plan *plan, size_t first, int64_t count, place_list *ghosts) {
-    for (int64_t row = 0; ghosts->places && row < count; row++)
-        ghosts->places[ghosts->count + row] = first + (size_t)row * (size_t)plan->layout.lanes;
-    ghosts->count += count;
+    const int64_t components = yf_value_width(&plan->common);
+    for (int64_t i = 0; ghosts->places && i < count * components; i++)
+        ghosts->places[ghosts->count + i] =
+            first + (size_t)(i / components) * row_length(plan) + (size_t)(i % components);
+    ghosts->count += count * components;
 }
 
 static void add_cell(const yf_patch_plan *plan, yf_index cell, place_list *ghosts) {
@@ -166,13 +179,14 @@ int64_t yf_patch_ghost_places(const yf_plan *common, size_t *out) {
         if (position.batch != YF_NONE && yf_state_count(&plan->batches[position.batch].terms) > 0 &&
             !yf_owns_vertex(space->mesh, space->vertex_next, vertex)) {
             const yf_vertex_batch *batch = &plan->batches[position.batch];
-            add_rows(plan, batch->state + (size_t)position.number,
+            add_rows(plan,
+                     (batch->state + (size_t)position.number) * (size_t)yf_value_width(common),
                      (int64_t)batch->size * yf_state_count(&batch->terms), ghosts);
         }
     }
     for (yf_index end = 0; plan->end_share && end < yf_end_count(space->mesh); end++)
         if (plan->end_share[end] != YF_NONE &&
             !yf_owns_vertex(space->mesh, space->vertex_next, yf_end_vertex(mesh, end)))
-            add_rows(plan, (size_t)plan->end_share[end], 1, ghosts);
+            add_rows(plan, (size_t)yf_outer_place(common, plan->end_share[end]), 1, ghosts);
     return list.count;
 }

@@ -7,6 +7,7 @@
 struct yf_workspace {
     const yf_patch_plan *plan;
     const yf_kernels *kernels;
+    size_t value_bytes;
     int32_t task_count;
     yf_schedule early, late; /* the patches before the plan's first late one, and the rest */
     yf_schedule correction;  /* all, for the dispersion correction */
@@ -14,6 +15,8 @@ struct yf_workspace {
     double *patch_sums;      /* two for each patch */
     void *plain, *means;     /* vectors of the ends' layout, if there is one */
     void *loss;              /* a vector, if the plan has a loss pass */
+    void *phases;            /* of the images */
+    double *bloch_vector;    /* which those are for */
 };
 
 typedef struct job job;
@@ -63,11 +66,15 @@ static void run(job work, patch_function function) {
 
 /* A vector's part for this patch, from `place` on. */
 static void *part_of(const job *work, const yf_patch *patch, void *vector, int32_t place) {
-    return yf_plan_at(&work->room->plan->common, vector, (size_t)patch->base + (size_t)place);
+    return (char *)vector + ((size_t)patch->base + (size_t)place) * work->room->value_bytes;
 }
 
 static const void *read_part(const job *work, const yf_patch *patch, const void *vector) {
-    return (const char *)vector + (size_t)patch->base * work->room->plan->common.number_bytes;
+    return (const char *)vector + (size_t)patch->base * work->room->value_bytes;
+}
+
+static int64_t numbers_in(const job *work, const yf_patch *patch) {
+    return (int64_t)patch->at.size * yf_value_width(&work->room->plan->common);
 }
 
 static void find_loss(const job *work, const yf_patch *patch, int32_t task) {
@@ -87,7 +94,6 @@ static void solve(const job *work, const yf_patch *patch, int32_t task) {
 
 /* If the second half follows at once, only what other patches will pull leaves the cache. */
 static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
-    const yf_patch_plan *plan = work->room->plan;
     void *scratch = work->room->scratch[task];
     const int32_t *starts = work->schedule->starts;
     const bool fused = work->sweep.result && yf_is_fused(patch, starts[task], starts[0]);
@@ -96,15 +102,15 @@ static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
     (work->correction ? work->kernels->find_means
                       : work->kernels->find_load)(work->layout, patch, &work->sweep, scratch);
     memcpy(part_of(work, patch, work->sweep.load, from),
-           yf_plan_at(&plan->common, scratch, (size_t)from),
-           (size_t)(to - from) * plan->common.number_bytes);
+           (char *)scratch + (size_t)from * work->room->value_bytes,
+           (size_t)(to - from) * work->room->value_bytes);
     if (fused)
         solve(work, patch, task);
 }
 
 static void solve_stored(const job *work, const yf_patch *patch, int32_t task) {
     memcpy(work->room->scratch[task], read_part(work, patch, work->sweep.load),
-           (size_t)patch->at.size * work->room->plan->common.number_bytes);
+           (size_t)patch->at.size * work->room->value_bytes);
     solve(work, patch, task);
 }
 
@@ -131,6 +137,7 @@ static bool sweep_part(const yf_workspace *room, yf_sweep sweep, bool last) {
     sweep.loss = sweep.loss_factor != 0 ? room->loss : NULL;
     sweep.plain = room->plain;
     sweep.theta = room->plan->common.theta;
+    sweep.phases = room->phases;
     job all = job_on_all(room);
     all.failed = &failed;
     all.sweep = sweep;
@@ -180,8 +187,9 @@ static void dots(const job *work, const yf_patch *patch, int32_t task) {
     work->kernels->import(patch, work->y);
     const void *loads[2] = {work->x, work->z};
     for (int i = 0; i < 2 && loads[i]; i++)
-        sums_of(work, patch)[i] = work->kernels->dot(
-            patch->at.size, read_part(work, patch, work->y), read_part(work, patch, loads[i]));
+        sums_of(work, patch)[i] =
+            work->kernels->dot(numbers_in(work, patch), read_part(work, patch, work->y),
+                               read_part(work, patch, loads[i]));
 }
 
 static void find_dots(const yf_workspace *room, void *field, int count, void *const *loads,
@@ -197,8 +205,8 @@ static void find_dots(const yf_workspace *room, void *field, int count, void *co
 
 static void combine(const job *work, const yf_patch *patch, int32_t task) {
     (void)task;
-    work->kernels->combine(patch->at.size, work->a, read_part(work, patch, work->x), work->b,
-                           part_of(work, patch, work->y, 0), work->c,
+    work->kernels->combine(numbers_in(work, patch), work->a, read_part(work, patch, work->x),
+                           work->b, part_of(work, patch, work->y, 0), work->c,
                            read_part(work, patch, work->z));
 }
 
@@ -212,7 +220,7 @@ static void combine_vectors(const yf_workspace *room, double a, const void *x, d
 
 static void multiply(const job *work, const yf_patch *patch, int32_t task) {
     (void)task;
-    work->kernels->multiply(patch->at.size, read_part(work, patch, work->x),
+    work->kernels->multiply(numbers_in(work, patch), read_part(work, patch, work->x),
                             read_part(work, patch, work->z), part_of(work, patch, work->y, 0));
 }
 
@@ -237,8 +245,7 @@ static double find_energy(const yf_workspace *room, void *state, double flux_wei
 
 static void clear(const job *work, const yf_patch *patch, int32_t task) {
     (void)task;
-    memset(part_of(work, patch, work->y, 0), 0,
-           (size_t)patch->at.size * work->room->plan->common.number_bytes);
+    memset(part_of(work, patch, work->y, 0), 0, (size_t)patch->at.size * work->room->value_bytes);
 }
 
 /* Each part is first touched by a thread that will use it. */
@@ -251,28 +258,51 @@ static void clear_vector(const yf_workspace *room, void *vector) {
 static yeefem_status prepare_correction(yf_arena *arena, yf_workspace *room) {
     const yf_patch_plan *plan = room->plan;
     const yf_layout *ends = plan->layout.ends;
-    room->plain = yf_allocate(arena, ends->vector_size, plan->common.number_bytes);
-    room->means = yf_allocate(arena, ends->vector_size, plan->common.number_bytes);
+    room->plain = yf_allocate(arena, ends->vector_size, room->value_bytes);
+    room->means = yf_allocate(arena, ends->vector_size, room->value_bytes);
     YF_REQUIRE_MEMORY(room->plain && room->means);
     return yf_schedule_create(plan, true, 0, ends->patch_count, room->task_count, arena,
                               &room->correction);
 }
 
+static void find_phases(const yf_workspace *room, const double k[3]) {
+    const yf_patch_plan *plan = room->plan;
+    memcpy(room->bloch_vector, k, sizeof(double[3]));
+    for (int64_t i = 0; i < plan->image_count; i++)
+        yf_plan_set_complex(&plan->common, room->phases, 2 * (size_t)i,
+                            yf_bloch_phase(k, plan->image_shifts[i]));
+}
+
+static void set_bloch_vector(const yf_workspace *room, const double k[3]) {
+    const double *known = room->bloch_vector;
+    if (k[0] != known[0] || k[1] != known[1] || k[2] != known[2])
+        find_phases(room, k);
+}
+
+static yeefem_status prepare_phases(yf_arena *arena, yf_workspace *room) {
+    room->phases = yf_allocate(arena, room->plan->image_count, room->value_bytes);
+    room->bloch_vector = YF_NEW(arena, double, 3);
+    YF_REQUIRE_MEMORY(room->phases && room->bloch_vector);
+    find_phases(room, room->plan->common.space->model->bloch_vector);
+    return YEEFEM_OK;
+}
+
 static yeefem_status prepare(const yf_patch_plan *plan, yf_arena *arena, yf_workspace *out) {
     const yf_layout *layout = &plan->layout;
     const int32_t tasks = plan->common.task_count;
-    *out = (yf_workspace){
-        .plan = plan,
-        .kernels = yf_kernels_for(plan->common.kernel, plan->common.number_bytes == sizeof(float)
-                                                           ? YEEFEM_SINGLE
-                                                           : YEEFEM_DOUBLE),
-        .task_count = tasks,
-        .scratch = YF_NEW(arena, void *, tasks),
-        .patch_sums = YF_NEW(arena, double, 2 * (int64_t)layout->patch_count)};
+    const yeefem_precision precision =
+        plan->common.number_bytes == sizeof(float) ? YEEFEM_SINGLE : YEEFEM_DOUBLE;
+    *out = (yf_workspace){.plan = plan,
+                          .kernels = (plan->common.is_complex
+                                          ? yf_complex_kernels_for
+                                          : yf_kernels_for)(plan->common.kernel, precision),
+                          .value_bytes = yf_value_bytes(&plan->common),
+                          .task_count = tasks,
+                          .scratch = YF_NEW(arena, void *, tasks),
+                          .patch_sums = YF_NEW(arena, double, 2 * (int64_t)layout->patch_count)};
     YF_REQUIRE_MEMORY(out->scratch && out->patch_sums);
     for (int32_t task = 0; task < tasks; task++) {
-        out->scratch[task] =
-            yf_allocate(arena, (int64_t)yf_scratch_size(layout), plan->common.number_bytes);
+        out->scratch[task] = yf_allocate(arena, (int64_t)yf_scratch_size(layout), out->value_bytes);
         YF_REQUIRE_MEMORY(out->scratch[task]);
     }
     const int32_t first_late = plan->first_patches[YF_STAGE_LATE];
@@ -281,9 +311,11 @@ static yeefem_status prepare(const yf_patch_plan *plan, yf_arena *arena, yf_work
         yf_schedule_create(plan, false, first_late, layout->patch_count, tasks, arena, &out->late));
     if (layout->ends)
         YF_TRY(prepare_correction(arena, out));
+    if (plan->common.is_complex)
+        YF_TRY(prepare_phases(arena, out));
     if (!plan->common.has_reduced_loss || plan->common.purpose == YF_PLAN_LOSSLESS)
         return YEEFEM_OK;
-    out->loss = yf_allocate(arena, layout->vector_size, plan->common.number_bytes);
+    out->loss = yf_allocate(arena, layout->vector_size, out->value_bytes);
     if (out->loss)
         clear_vector(out, out->loss);
     return out->loss ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
@@ -308,6 +340,7 @@ const yf_backend yf_patch_backend = {.create = yf_patch_create,
                                      .fetch_field = yf_patch_fetch_field,
                                      .store_load = yf_patch_store_load,
                                      .create_workspace = create_workspace,
+                                     .set_bloch_vector = set_bloch_vector,
                                      .clear = clear_vector,
                                      .sweep = sweep_part,
                                      .dots = find_dots,

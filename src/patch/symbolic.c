@@ -246,7 +246,10 @@ static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
     for (int32_t k = 0; k < info->size; k++)
         if (builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])])
             info->flags |= YF_VERTEX_SHARES;
-    if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 &&
+    /* An edge's one weight and one slot cannot serve two phases. */
+    const yf_index vertex = builder->vertices[ordinal], *next = builder->space->vertex_next;
+    const bool turned = builder->plan->common.is_complex && next && next[vertex] != vertex;
+    if (info->flags & YF_VERTEX_DIAGONAL && info->size > 0 && !turned &&
         !(info->flags & (YF_VERTEX_SHARES | YF_VERTEX_REDUCED_LOSS | YF_VERTEX_CORRECTED)))
         info->flags |= YF_VERTEX_UNBATCHED;
     return YEEFEM_OK;

@@ -121,6 +121,7 @@ static void fill_patches(void *argument, yf_range range) {
         const yf_patch_view view = yf_view_patch(builder, p, job->tables[range.task]);
         yf_fill_element_batches(&view);
         job->failed[range.task] = yf_fill_batches(&view, job->workspaces[range.task]);
+        yf_visit_images(builder, &builder->plan->layout.patches[p], &job->tables[range.task], true);
         number_slots(builder, &builder->plan->layout.patches[p]);
         if (view.patch->has_diagonal)
             fill_diagonal(builder, p);
@@ -131,18 +132,20 @@ static yeefem_status allocate_tables(yf_builder *builder) {
     yf_patch_plan *plan = builder->plan;
     yf_layout *layout = &plan->layout;
     table_sizes sizes = {.state = (size_t)layout->vector_size};
+    const int components = yf_value_width(&plan->common);
     bool diagonal = false;
     for (int32_t p = 0; p < layout->patch_count; p++) {
         place_tables(layout, &layout->patches[p], &sizes);
-        YF_TRY(yf_check_table_size(sizes.slots));
+        YF_TRY(yf_check_table_size(components * sizes.slots));
         diagonal |= layout->patches[p].has_diagonal;
     }
-    plan->common.remainders = sizes.state;
-    plan->common.vector_size = layout->vector_size;
-    plan->common.slot_count = (yf_index)sizes.slots;
-    plan->common.state_size = sizes.state + (size_t)builder->mesh->cell_count;
-    plan->common.step_bytes += sizes.indices * sizeof(yf_local) +
-                               (sizes.coefficients + sizes.state) * plan->common.number_bytes;
+    plan->common.remainders = components * sizes.state;
+    plan->common.vector_size = components * layout->vector_size;
+    plan->common.slot_count = components * (yf_index)sizes.slots;
+    plan->common.state_size = components * (sizes.state + (size_t)builder->mesh->cell_count);
+    plan->common.step_bytes +=
+        sizes.indices * sizeof(yf_local) +
+        (sizes.coefficients + components * sizes.state) * plan->common.number_bytes;
 
     const int64_t ends = yf_end_count(builder->mesh);
     layout->indices = YF_NEW(&plan->common.arena, yf_local, (int64_t)sizes.indices);
@@ -166,9 +169,10 @@ yeefem_status yf_fill_tables(yf_builder *builder) {
     const int32_t count = builder->plan->layout.patch_count;
     const int32_t tasks = yf_task_count(builder->runtime, count, 1);
     int32_t overlap = 0;
-    for (int32_t p = 0; p < count; p++)
-        if (builder->overlap_start[p + 1] - builder->overlap_start[p] > overlap)
-            overlap = builder->overlap_start[p + 1] - builder->overlap_start[p];
+    for (int32_t p = 0; p < count; p++) { /* the tables serve the images too */
+        const yf_sections *at = &builder->plan->layout.patches[p].at;
+        overlap = at->size - at->cell_overlap > overlap ? at->size - at->cell_overlap : overlap;
+    }
     filling job = {builder, yf_edge_tables(builder, tasks, overlap),
                    YF_NEW(&builder->attempt, yf_block_workspace *, tasks),
                    YF_UNSET(&builder->attempt, yf_index, tasks)};

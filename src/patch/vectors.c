@@ -119,10 +119,11 @@ void yf_patch_store_load(const yf_plan *common, const double *dofs, double scale
 
 yf_index yf_patch_pending_part(const yf_plan *common, yf_index place) {
     const yf_patch_plan *plan = yf_as_patch_plan(common);
+    place /= yf_value_width(common);
     const yf_patch *patch = yf_patch_at(&plan->layout, 0, place);
     const int32_t local = place - patch->base;
     return local >= patch->at.cut && local < patch->at.cell_overlap
-               ? patch->links[local - patch->at.cut]
+               ? yf_outer_place(common, patch->links[local - patch->at.cut])
                : YF_NONE;
 }
 
@@ -133,27 +134,31 @@ yf_index yf_patch_slot(const yf_plan *common, yf_index end, double *response) {
     end = along_z ? yf_end(yf_end_edge(end), 0) : end;
     *response = plan->end_response && plan->end_response[end] > 0 ? plan->end_response[end] : 1;
     *response *= along_z ? 0.5 : 1;
-    return plan->end_slot[end];
+    return yf_outer_place(common, plan->end_slot[end]);
 }
 
 /* Adds each pivot of a batch, which is about W's diagonal, where its end has its unknown. */
 static void add_pivots(const yf_patch_plan *plan, const yf_patch *patch,
                        const yf_vertex_batch *batch, void *diagonal) {
-    const size_t lanes = (size_t)plan->layout.lanes;
+    const size_t lanes = (size_t)plan->layout.lanes,
+                 components = (size_t)yf_value_width(&plan->common);
     for (int32_t k = 0; k < batch->size; k++)
         for (size_t lane = 0; lane < lanes; lane++) {
             const size_t row = yf_band_rows(k + 1, batch->bandwidth) - 1;
             const double pivot = yf_plan_get(&plan->common, plan->layout.coefficients,
                                              batch->coefficients + row * lanes + lane);
-            const int32_t local = plan->layout.indices[batch->indices + k * lanes + lane];
+            int32_t local = plan->layout.indices[batch->indices + k * lanes + lane];
+            if (local > patch->at.spare)
+                local = plan->layout.originals[patch->vertex_images.first +
+                                               (size_t)(local - patch->vertex_images.place)];
             const bool cut = local >= patch->at.vertex_overlap && local < patch->at.spare;
-            const size_t mean =
-                (size_t)(cut ? patch->links[local - patch->at.cut] : patch->base + local);
+            const size_t mean = components * (size_t)(cut ? patch->links[local - patch->at.cut]
+                                                          : patch->base + local);
             yf_plan_set(&plan->common, diagonal, mean,
                         yf_plan_get(&plan->common, diagonal, mean) + pivot);
             if (batch->shares != YF_NONE)
-                yf_plan_set(&plan->common, diagonal, patch->base + batch->shares + k * lanes + lane,
-                            pivot);
+                yf_plan_set(&plan->common, diagonal,
+                            components * (patch->base + batch->shares + k * lanes + lane), pivot);
         }
 }
 
@@ -164,7 +169,8 @@ void yf_patch_add_diagonal(const yf_plan *common, void *vector) {
          patch++) {
         for (int32_t i = 0; patch->has_diagonal && i < patch->at.cell_overlap - patch->at.inner;
              i++)
-            yf_plan_set(common, vector, (size_t)patch->base + patch->at.inner + i,
+            yf_plan_set(common, vector,
+                        (size_t)yf_outer_place(common, patch->base + patch->at.inner + i),
                         yf_plan_get(common, layout->coefficients, patch->diagonal + i));
         for (int32_t i = 0; i < patch->batch_count; i++)
             add_pivots(plan, patch, &patch->batches[i], vector);

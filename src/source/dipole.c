@@ -12,9 +12,11 @@ typedef struct {
     double position[3], moment[3];
 } dipole;
 
-/* The cells that meet at the point share the dipole equally. */
-static yeefem_status assemble(const yeefem_space *space, const dipole *source, yf_arena *arena,
-                              yf_load *load) {
+/* The cells that meet at the point share the dipole equally. Those beyond a Bloch wall take theirs
+   with its phase, which gives the load an imaginary part. */
+static yeefem_status assemble(const yeefem_stepper *stepper, const dipole *source, yf_arena *arena,
+                              yf_load *load, double **imaginary) {
+    const yeefem_space *space = stepper->plan->space;
     yf_site site;
     double holders = 0;
     YF_TRY(yf_site_find(space, source->position, &site, &holders));
@@ -22,7 +24,9 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
     const int here = yf_site_holder_count(space->mesh, &site);
     const int64_t most = (int64_t)here * YF_MAX_ENDS;
     *load = (yf_load){0, YF_NEW(arena, yf_index, most), YF_NEW(arena, double, most)};
-    YF_REQUIRE_MEMORY(load->ends && load->values);
+    const bool turned = stepper->plan->is_complex && site.count > 1;
+    *imaginary = turned ? YF_NEW(arena, double, most) : NULL;
+    YF_REQUIRE_MEMORY(load->ends && load->values && (*imaginary || !turned));
     yf_site_cursor cursor = {0};
     for (int i = 0; i < here; i++) {
         double reference[3], basis[YF_MAX_ENDS][3];
@@ -31,12 +35,20 @@ static yeefem_status assemble(const yeefem_space *space, const dipole *source, y
                         yf_site_next(space->mesh, &site, &cursor, reference));
         yf_element_move(&element, reference);
         source->basis(&element, basis);
+        double shift[3];
+        yf_site_shift(space->mesh, &site, cursor.image, source->position, shift);
+        const yf_complex phase = yf_bloch_phase(stepper->engine.bloch_vector, shift);
         for (int end = 0; end < element.end_count; end++) {
+            const double value = yf_dot(source->moment, basis[end]) / holders;
+            if (turned)
+                (*imaginary)[load->count] = phase.im * value;
             load->ends[load->count] = element.ends[end];
-            load->values[load->count++] = yf_dot(source->moment, basis[end]) / holders;
+            load->values[load->count++] = phase.re * value;
         }
     }
     yf_make_direct(space, load);
+    if (turned)
+        yf_make_direct(space, &(yf_load){load->count, load->ends, *imaginary});
     return YEEFEM_OK;
 }
 
@@ -47,9 +59,10 @@ static yeefem_status add_dipole(yeefem_stepper *stepper, const dipole *source,
         source->moment);
     yf_arena arena = yf_arena_like(&stepper->arena);
     yf_load load = {0};
-    yeefem_status status = assemble(stepper->plan->space, source, &arena, &load);
+    double *imaginary = NULL;
+    yeefem_status status = assemble(stepper, source, &arena, &load, &imaginary);
     if (status == YEEFEM_OK)
-        status = yf_attach_shaped(stepper, &load, waveform, 0, fingerprint, &arena);
+        status = yf_attach_complex(stepper, &load, imaginary, waveform, fingerprint, &arena);
     return yf_release_after(&arena, status);
 }
 

@@ -13,6 +13,7 @@ typedef struct {
     yf_injection *injection;
 
     yeefem_sparse_load_function sparse;
+    bool imaginary;
     int64_t capacity;
     int64_t *indices;
     yf_index *first_ends; /* of each unknown, for a direct load */
@@ -71,8 +72,10 @@ static yeefem_status add_sparse(yf_plugin *plugin, yeefem_stepper *stepper) {
         const yf_index end =
             direct ? load->first_ends[load->indices[i]] : (yf_index)load->indices[i];
         const int shares = direct && flags[yf_end_edge(end)] & YF_EDGE_REDUCED ? 2 : 1;
+        const double current = load->values[i] / shares;
         for (int k = 0; k < shares; k++)
-            yf_inject_at(stepper, end + k, load->values[i] / shares);
+            yf_inject_at(stepper, end + k,
+                         load->imaginary ? (yf_complex){0, current} : (yf_complex){current, 0});
     }
     return YEEFEM_OK;
 }
@@ -120,6 +123,7 @@ static yeefem_status add_host_load(yeefem_stepper *stepper, host_load settings, 
     /* With E along z the full space is the space itself. */
     if (yf_has_z_edges(space->mesh))
         settings.form = YEEFEM_LOAD_DIRECT;
+    settings.imaginary = stepper->part == YEEFEM_IMAGINARY_PART;
     settings.length =
         settings.form == YEEFEM_LOAD_DIRECT ? space->dof_count : yf_end_count(space->mesh);
     yf_arena arena = yf_arena_like(&stepper->arena);

@@ -18,6 +18,8 @@ typedef struct {
     yeefem_waveform waveform;
     double rate;
     const double *values;
+    const double *imaginary_values; /* or NULL */
+    yf_complex turn;                /* i times the part that it drives */
     yf_injection *injection;
     /* With a rate: 1 once it has taken a step, then the amplitude of that step. */
     double state[2];
@@ -69,6 +71,10 @@ static yeefem_status add_shaped(yf_plugin *plugin, yeefem_stepper *stepper) {
     source->amplitude =
         source->state[1] + yf_sample_weight(stepper, source->rate, source->state[0] != 0) * value;
     yf_inject(stepper, source->injection, source->amplitude, source->values);
+    if (source->imaginary_values)
+        yf_inject_complex(stepper, source->injection,
+                          yf_complex_product(source->turn, (yf_complex){source->amplitude, 0}),
+                          source->imaginary_values);
     return source->stretched_values[0] ? add_stretched(source, stepper, value) : YEEFEM_OK;
 }
 
@@ -115,4 +121,18 @@ yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                const yeefem_waveform *waveform, double rate,
                                yf_fingerprint fingerprint, yf_arena *arena) {
     return yf_attach_stretched(stepper, load, NULL, waveform, rate, fingerprint, arena);
+}
+
+yeefem_status yf_attach_complex(yeefem_stepper *stepper, const yf_load *load,
+                                const double *imaginary_values, const yeefem_waveform *waveform,
+                                yf_fingerprint fingerprint, yf_arena *arena) {
+    YF_TRY(yf_attach_shaped(stepper, load, waveform, 0, fingerprint, arena));
+    yf_plugin *last = stepper->plugins;
+    while (last->next)
+        last = last->next;
+    shaped_source *source = (shaped_source *)last;
+    source->imaginary_values = imaginary_values;
+    source->turn =
+        stepper->part == YEEFEM_IMAGINARY_PART ? (yf_complex){-1, 0} : (yf_complex){0, 1};
+    return YEEFEM_OK;
 }

@@ -11,6 +11,9 @@ yeefem_status yf_source_attach(yeefem_stepper *stepper, yf_plugin *plugin, const
                                yf_arena *arena, yf_injection **injection) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     YF_TRY(yf_check_between_steps(stepper, "add a source"));
+    YF_TRY(yf_require_one_part(stepper, "a source"));
+    if (stepper->part != YEEFEM_REAL_PART)
+        plugin->fingerprint = yf_fingerprint_integer(plugin->fingerprint, stepper->part);
     YF_TRY(yf_agree_on(mesh->comm, plugin->fingerprint.exact, "the source's settings"));
     /* If another subdomain fails here, this one is left with an injection that adds nothing. */
     YF_TRY(

@@ -36,6 +36,11 @@ yeefem_status yf_attach_shaped(yeefem_stepper *stepper, const yf_load *load,
                                const yeefem_waveform *waveform, double rate,
                                yf_fingerprint fingerprint, yf_arena *arena);
 
+/* Likewise for the complex load `load` + i `imaginary_values`, which are NULL for real fields. */
+yeefem_status yf_attach_complex(yeefem_stepper *stepper, const yf_load *load,
+                                const double *imaginary_values, const yeefem_waveform *waveform,
+                                yf_fingerprint fingerprint, yf_arena *arena);
+
 /* Likewise for one that runs into the PML. `stretched` has the two further loads of
    source/continuation.h. */
 yeefem_status yf_attach_stretched(yeefem_stepper *stepper, const yf_load *load,

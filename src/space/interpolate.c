@@ -50,7 +50,7 @@ static void impose_walls(const yeefem_space *space, double *dofs) {
         const double value = dofs[yf_end_dof(space, yf_master_end(space, end))];
         if (space->edge_flags[edge] & YF_EDGE_PEC)
             dofs[yf_end_dof(space, end)] = 0;
-        else
+        else if (!space->model->has_bloch_vector) /* or the image needs the other part too */
             dofs[yf_end_dof(space, end)] = flipped ? -value : value;
     }
 }
@@ -131,7 +131,9 @@ static yeefem_status interpolate_fluxes(const yeefem_space *space, const yf_host
     YF_TRY(yf_integration_run(integration, field,
                               &(yf_integrand){integrate_flux, store_flux, result}));
     for (yf_index i = 0; i < count; i++) {
-        const yf_index partner = on_facets ? yf_model_partner(space->model, i) : YF_NONE;
+        const yf_index partner = on_facets && !space->model->has_bloch_vector
+                                     ? yf_model_partner(space->model, i)
+                                     : YF_NONE;
         fluxes[i] = partner != YF_NONE && partner < i ? -result[partner] : result[i];
     }
     return YEEFEM_OK;

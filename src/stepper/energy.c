@@ -25,8 +25,12 @@ static void find_scaling(const yf_engine *engine, void *diagonal, void *scaling)
         if (yf_end_functional(plan, end, 1, &entry) && yf_plan_get(plan, diagonal, entry.place) > 0)
             yf_plan_set(plan, scaling, entry.place, 1 / yf_plan_get(plan, diagonal, entry.place));
     }
-    /* It travels as a field, whose sign a periodic wall may turn. */
+    /* It travels as a field, whose sign or phase a periodic wall may turn. */
     yf_halo_exchange(engine->halo, scaling);
+    for (size_t i = 0; plan->is_complex && i < (size_t)plan->vector_size; i += 2) {
+        const double size = hypot(yf_plan_get(plan, scaling, i), yf_plan_get(plan, scaling, i + 1));
+        yf_plan_set_complex(plan, scaling, i, (yf_complex){size, size});
+    }
     for (size_t i = 0; engine->halo && i < (size_t)plan->vector_size; i++)
         yf_plan_set(plan, scaling, i, fabs(yf_plan_get(plan, scaling, i)));
 }
@@ -99,11 +103,15 @@ static double remainder_square(const yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
     const yeefem_model *model = plan->space->model;
     double sum = 0;
-    for (yf_index cell = 0; plan->remainders > 0 && cell < yf_own_cell_count(model->mesh); cell++) {
-        const double flux = yf_plan_get(plan, stepper->state, plan->remainders + (size_t)cell) /
-                            yf_flux_scale(stepper);
+    const size_t components = (size_t)yf_value_width(plan);
+    const size_t count =
+        plan->remainders > 0 ? components * (size_t)yf_own_cell_count(model->mesh) : 0;
+    for (size_t i = 0; i < count; i++) {
+        const double flux =
+            yf_plan_get(plan, stepper->state, plan->remainders + i) / yf_flux_scale(stepper);
         if (flux == 0)
             continue;
+        const yf_index cell = (yf_index)(i / components);
         yf_medium medium;
         yf_scheme_medium(plan->space, cell, &medium);
         double mass[YF_MAX_FACETS][YF_MAX_FACETS];

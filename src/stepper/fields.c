@@ -36,30 +36,67 @@ static void forget_if_not_finite(yeefem_stepper *stepper) {
     stepper->blown_up = false;
 }
 
+static bool is_imaginary(const yeefem_stepper *stepper) {
+    return stepper->part == YEEFEM_IMAGINARY_PART;
+}
+
+/* B moves by the change of E, so that setting what was got changes nothing. That change is left in
+   the place of E. */
+static void follow_change(yeefem_stepper *stepper, void *field) {
+    yf_halo_exchange(stepper->engine.halo, field);
+    yf_engine_combine(&stepper->engine, 1, field, -1, stepper->state, 0, stepper->state);
+    shift_fluxes(stepper, stepper->state);
+}
+
+static yeefem_status set_electric_part(yeefem_stepper *stepper, const double *dofs,
+                                       yf_arena *scratch) {
+    const yf_plan *plan = stepper->plan;
+    YF_TRY(yf_require_one_part(stepper, "a vector of E"));
+    void *field = yf_engine_vector(&stepper->engine, scratch);
+    YF_REQUIRE_MEMORY(field);
+    YF_TRY(yf_agree(plan->space->mesh->comm, YEEFEM_OK));
+    forget_if_not_finite(stepper);
+    yf_store_field_part((yf_vector_part){plan, stepper->engine.bloch_vector, is_imaginary(stepper)},
+                        dofs, stepper->state, field);
+    follow_change(stepper, field);
+    memcpy(stepper->state, field, (size_t)plan->vector_size * plan->number_bytes);
+    return YEEFEM_OK;
+}
+
 yeefem_status yeefem_stepper_set_electric_impl(yeefem_stepper *stepper, int64_t length,
                                                const double *dofs) {
     YF_REQUIRE(stepper);
     const yf_plan *plan = stepper->plan;
     YF_REQUIRE_ARRAY(dofs, length, plan->space->dof_count, "one for each unknown");
     YF_TRY(check_range(stepper, "dofs", length, dofs, 1));
+    if (plan->is_complex) {
+        yf_arena scratch = yf_arena_like(&stepper->arena);
+        return yf_release_after(&scratch, set_electric_part(stepper, dofs, &scratch));
+    }
     YF_TRY(yf_agree(plan->space->mesh->comm, YEEFEM_OK));
     plan->backend->store_field(plan, dofs, 1, stepper->engine.load);
-    yf_halo_exchange(stepper->engine.halo, stepper->engine.load);
     forget_if_not_finite(stepper);
-    /* B moves by the change of E, so that setting what was got changes nothing. */
-    yf_engine_combine(&stepper->engine, 1, stepper->engine.load, -1, stepper->state, 0,
-                      stepper->state);
-    shift_fluxes(stepper, stepper->state);
+    follow_change(stepper, stepper->engine.load);
     plan->backend->store_field(plan, dofs, 1, stepper->state);
     yf_halo_exchange(stepper->engine.halo, stepper->state);
     return YEEFEM_OK;
+}
+
+void yf_fetch_electric(const yeefem_stepper *stepper, bool imaginary, double *dofs) {
+    const yf_plan *plan = stepper->plan;
+    if (plan->is_complex)
+        yf_fetch_field_part((yf_vector_part){plan, stepper->engine.bloch_vector, imaginary},
+                            stepper->state, 1, dofs);
+    else
+        plan->backend->fetch_field(plan, stepper->state, 1, dofs);
 }
 
 yeefem_status yeefem_stepper_get_electric(const yeefem_stepper *stepper, int64_t length,
                                           double *dofs) {
     YF_REQUIRE(stepper);
     YF_REQUIRE_ARRAY(dofs, length, stepper->plan->space->dof_count, "one for each unknown");
-    stepper->plan->backend->fetch_field(stepper->plan, stepper->state, 1, dofs);
+    YF_TRY(yf_require_one_part(stepper, "a vector of E"));
+    yf_fetch_electric(stepper, is_imaginary(stepper), dofs);
     return YEEFEM_OK;
 }
 
@@ -75,7 +112,8 @@ int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
                            const double weights[YF_MAX_FACETS],
                            yf_entry out[YF_MAX_MAGNETIC_ENTRIES]) {
     const int fluxes = staggered_functional(stepper, cell, weights, out);
-    const int count = fluxes + yf_curl_functional(stepper->plan, cell, weights, out + fluxes);
+    const int count = fluxes + yf_bloch_curl_functional(stepper->plan, stepper->engine.bloch_vector,
+                                                        cell, weights, out + fluxes);
     for (int i = fluxes; i < count; i++)
         out[i].weight *= -stepper->op->time_step / 2;
     return count;
@@ -95,8 +133,15 @@ typedef struct {
     const yeefem_stepper *stepper;
     const double *from;
     double *to;
-    bool staggered;
+    bool staggered, imaginary;
 } transfer;
+
+static double read_part(const yeefem_stepper *stepper, bool imaginary, int count,
+                        yf_entry *entries) {
+    for (int i = 0; imaginary && i < count; i++)
+        entries[i] = yf_imaginary_entry(entries[i]);
+    return yf_apply_functional(stepper->plan, stepper->state, count, entries);
+}
 
 static void fetch_fluxes(void *job, yf_range range) {
     const transfer *copy = job;
@@ -104,8 +149,18 @@ static void fetch_fluxes(void *job, yf_range range) {
     for (yf_index i = (yf_index)range.begin; i < range.end; i++) {
         yf_entry entries[YF_MAX_MAGNETIC_ENTRIES];
         const int count = yf_single_flux_functional(stepper, i, copy->staggered, entries);
-        copy->to[i] = yf_apply_functional(stepper->plan, stepper->state, count, entries);
+        copy->to[i] = read_part(stepper, copy->imaginary, count, entries);
     }
+}
+
+/* What shift_fluxes would add to one part of a cell's flux. A sweep would change the other too. */
+static double shift_of(const yeefem_stepper *stepper, yf_index cell, int flux) {
+    double weights[YF_MAX_FACETS] = {0};
+    weights[flux] = yf_flux_scale(stepper) * stepper->op->time_step / 2;
+    yf_entry entries[2 * YF_MAX_EDGES];
+    const int count = yf_bloch_curl_functional(stepper->plan, stepper->engine.bloch_vector, cell,
+                                               weights, entries);
+    return read_part(stepper, is_imaginary(stepper), count, entries);
 }
 
 static void store_fluxes(void *job, yf_range range) {
@@ -118,8 +173,12 @@ static void store_fluxes(void *job, yf_range range) {
             const yf_index i = yf_has_facet_fluxes(mesh) ? yf_cell_facets(mesh, cell)[f] : cell;
             const bool outward = !yf_has_facet_fluxes(mesh) || yf_facet_cell(mesh, i, 0) == cell;
             fluxes[f] = (outward ? 1 : -1) * yf_flux_scale(stepper) * copy->from[i];
+            if (stepper->plan->is_complex)
+                fluxes[f] += shift_of(stepper, cell, f);
         }
-        stepper->plan->backend->store_fluxes(stepper->plan, cell, fluxes, stepper->state);
+        stepper->plan->backend->store_fluxes(
+            stepper->plan, cell, fluxes,
+            yf_plan_at(stepper->plan, stepper->state, is_imaginary(stepper)));
     }
 }
 
@@ -128,7 +187,8 @@ static void set_fluxes(yeefem_stepper *stepper, const double *fluxes) {
     forget_if_not_finite(stepper);
     yf_parallel_ranges(yf_space_runtime(space), space->mesh->cell_count, GRAIN, store_fluxes,
                        &(transfer){.stepper = stepper, .from = fluxes});
-    shift_fluxes(stepper, stepper->state);
+    if (!stepper->plan->is_complex)
+        shift_fluxes(stepper, stepper->state);
 }
 
 static const char flux_layout[] = "one for each facet, or with H along z for each cell";
@@ -137,6 +197,7 @@ yeefem_status yeefem_stepper_set_magnetic_impl(yeefem_stepper *stepper, int64_t 
                                                const double *fluxes) {
     YF_REQUIRE(stepper);
     YF_REQUIRE_ARRAY(fluxes, length, yf_mesh_flux_count(yf_stepper_mesh(stepper)), flux_layout);
+    YF_TRY(yf_require_one_part(stepper, "a vector of B"));
     YF_TRY(check_range(stepper, "fluxes", length, fluxes, yf_flux_scale(stepper)));
     const yeefem_space *space = stepper->plan->space;
     if (!stepper->engine.halo) {
@@ -152,9 +213,16 @@ yeefem_status yeefem_stepper_set_magnetic_impl(yeefem_stepper *stepper, int64_t 
     return yf_release_after(&scratch, status);
 }
 
+void yf_fetch_magnetic(const yeefem_stepper *stepper, bool imaginary, double *fluxes) {
+    yf_parallel_ranges(yf_space_runtime(stepper->plan->space),
+                       yeefem_space_flux_count(stepper->plan->space), GRAIN, fetch_fluxes,
+                       &(transfer){stepper, NULL, fluxes, false, imaginary});
+}
+
 static yeefem_status get_fluxes(const char *function, transfer copy, int64_t length) {
     YF_TRY(yf_check_array(function, "fluxes", copy.to, length,
                           yf_mesh_flux_count(yf_stepper_mesh(copy.stepper)), flux_layout));
+    YF_TRY(yf_require_one_part(copy.stepper, "a vector of B"));
     yf_parallel_ranges(yf_space_runtime(copy.stepper->plan->space), length, GRAIN, fetch_fluxes,
                        &copy);
     return YEEFEM_OK;
@@ -163,11 +231,13 @@ static yeefem_status get_fluxes(const char *function, transfer copy, int64_t len
 yeefem_status yeefem_stepper_get_magnetic(const yeefem_stepper *stepper, int64_t length,
                                           double *fluxes) {
     YF_REQUIRE(stepper);
-    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, false}, length);
+    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, false, is_imaginary(stepper)},
+                      length);
 }
 
 yeefem_status yeefem_stepper_get_staggered_magnetic(const yeefem_stepper *stepper, int64_t length,
                                                     double *fluxes) {
     YF_REQUIRE(stepper);
-    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, true}, length);
+    return get_fluxes(__func__, (transfer){stepper, NULL, fluxes, true, is_imaginary(stepper)},
+                      length);
 }

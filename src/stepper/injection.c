@@ -6,13 +6,16 @@
 
 enum { GRAIN = 32768 };
 
-/* Its entries are sorted by slot. */
+/* Its entries are sorted by slot. With complex fields an entry's target is that of the real part,
+   which the imaginary part's follows. */
 struct yf_injection {
     yf_injection *next;
     yf_index count;
     yf_index *sources; /* in the caller's values */
     yf_index *targets; /* in the currents's */
     double *factors;
+    yf_complex *phases; /* NULL for real fields */
+    bool imaginary;
 };
 
 /* The slot of an end, or YF_NONE; and the factor from its current to the load there. */
@@ -25,13 +28,23 @@ static yf_index slot_of(const yeefem_stepper *stepper, yf_index end, double *fac
     return slot;
 }
 
+/* From a load on an end to that at its master vertex. */
+static yf_complex phase_of(const yeefem_stepper *stepper, yf_index end) {
+    return yf_conjugate(yf_end_phase(stepper->plan->space, stepper->engine.bloch_vector, end));
+}
+
 /* Fills all of the injection but `targets`, which get the slots. */
 static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
                                   const yf_index *ends, yf_arena *arena, yf_injection *injection) {
     uint64_t *slots = YF_NEW(arena, uint64_t, count);
     *injection = (yf_injection){.sources = YF_NEW(arena, yf_index, count),
                                 .targets = YF_NEW(arena, yf_index, count),
-                                .factors = YF_NEW(arena, double, count)};
+                                .factors = YF_NEW(arena, double, count),
+                                .imaginary = stepper->part == YEEFEM_IMAGINARY_PART};
+    if (stepper->plan->is_complex) {
+        injection->phases = YF_NEW(arena, yf_complex, count);
+        YF_REQUIRE_MEMORY(injection->phases);
+    }
     YF_REQUIRE_MEMORY(slots && injection->sources && injection->targets && injection->factors);
     for (yf_index i = 0; i < count; i++) {
         const yf_index slot = slot_of(stepper, ends[i], injection->factors);
@@ -44,6 +57,8 @@ static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
     for (yf_index i = 0; i < injection->count; i++) {
         injection->targets[i] = (yf_index)slots[i];
         slot_of(stepper, ends[injection->sources[i]], injection->factors + i);
+        if (injection->phases)
+            injection->phases[i] = phase_of(stepper, ends[injection->sources[i]]);
     }
     yf_free(arena, slots);
     return YEEFEM_OK;
@@ -52,13 +67,17 @@ static yeefem_status list_entries(const yeefem_stepper *stepper, yf_index count,
 /* Merges the new injection's slots with the old ones, whose new places go to `moved`. */
 static void merge(const yf_currents *old, yf_injection *injection, yf_index *moved,
                   yf_currents *currents) {
+    const int components = injection->phases ? 2 : 1;
     for (yf_index i = 0, j = 0; i < old->count || j < injection->count;) {
         const bool take_old =
             j == injection->count || (i < old->count && old->slots[i] < injection->targets[j]);
         const yf_index slot = take_old ? old->slots[i] : injection->targets[j];
-        if (currents->count == 0 || currents->slots[currents->count - 1] != slot)
-            currents->slots[currents->count++] = slot;
-        *(take_old ? &moved[i++] : &injection->targets[j++]) = currents->count - 1;
+        if (currents->count == 0 || currents->slots[currents->count - components] != slot)
+            for (int k = 0; k < components; k++)
+                currents->slots[currents->count++] = slot + k;
+        *(take_old ? &moved[i] : &injection->targets[j]) = currents->count - components;
+        i += take_old ? components : 0;
+        j += !take_old;
     }
 }
 
@@ -69,7 +88,7 @@ static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, cons
     yf_injection *injection = YF_NEW(arena, yf_injection, 1);
     YF_REQUIRE_MEMORY(injection);
     YF_TRY(list_entries(stepper, count, ends, arena, injection));
-    const int64_t most = (int64_t)old->count + injection->count;
+    const int64_t most = old->count + (int64_t)injection->count * yf_value_width(stepper->plan);
     yf_currents currents = {.injections = injection,
 
                             .slots = YF_NEW(arena, yf_index, most),
@@ -102,7 +121,7 @@ yeefem_status yf_injection_create(yeefem_stepper *stepper, yf_index count, const
 
 typedef struct {
     const yf_injection *injection;
-    double amplitude;
+    yf_complex amplitude;
     const double *values;
     double *sums;
 } addition;
@@ -120,15 +139,34 @@ static void add_range(void *argument, yf_range range) {
     range.end = next_boundary(injection, range.end);
     for (int64_t i = next_boundary(injection, range.begin); i < range.end; i++)
         job->sums[injection->targets[i]] +=
-            job->amplitude * injection->factors[i] * job->values[injection->sources[i]];
+            job->amplitude.re * injection->factors[i] * job->values[injection->sources[i]];
+}
+
+static void add_complex_range(void *argument, yf_range range) {
+    const addition *job = argument;
+    const yf_injection *injection = job->injection;
+    range.end = next_boundary(injection, range.end);
+    for (int64_t i = next_boundary(injection, range.begin); i < range.end; i++) {
+        const yf_complex turned = yf_complex_product(job->amplitude, injection->phases[i]);
+        const double load = injection->factors[i] * job->values[injection->sources[i]];
+        job->sums[injection->targets[i]] += turned.re * load;
+        job->sums[injection->targets[i] + 1] += turned.im * load;
+    }
+}
+
+void yf_inject_complex(yeefem_stepper *stepper, const yf_injection *injection, yf_complex amplitude,
+                       const double *values) {
+    if (amplitude.re != 0 || amplitude.im != 0)
+        yf_parallel_ranges(yf_space_runtime(stepper->plan->space), injection->count, GRAIN,
+                           injection->phases ? add_complex_range : add_range,
+                           &(addition){injection, amplitude, values, stepper->currents.values});
 }
 
 void yf_inject(yeefem_stepper *stepper, const yf_injection *injection, double amplitude,
                const double *values) {
-    if (amplitude != 0)
-        yf_parallel_ranges(yf_space_runtime(stepper->plan->space), injection->count, GRAIN,
-                           add_range,
-                           &(addition){injection, amplitude, values, stepper->currents.values});
+    yf_inject_complex(
+        stepper, injection,
+        injection->imaginary ? (yf_complex){0, amplitude} : (yf_complex){amplitude, 0}, values);
 }
 
 /* The marks, a bit for each slot, put the entries in order without sorting. */
@@ -169,11 +207,16 @@ static void add_at_slot(struct yf_sparse_currents *sparse, yf_index slot, double
     sparse->any = true;
 }
 
-void yf_inject_at(yeefem_stepper *stepper, yf_index end, double current) {
+void yf_inject_at(yeefem_stepper *stepper, yf_index end, yf_complex current) {
     double factor = 0;
     const yf_index slot = slot_of(stepper, end, &factor);
-    if (slot != YF_NONE)
-        add_at_slot(stepper->currents.sparse, slot, factor * current);
+    if (slot == YF_NONE)
+        return;
+    if (stepper->plan->is_complex) {
+        current = yf_complex_product(current, phase_of(stepper, end));
+        add_at_slot(stepper->currents.sparse, slot + 1, factor * current.im);
+    }
+    add_at_slot(stepper->currents.sparse, slot, factor * current.re);
 }
 
 static yf_slot_loads join_sparse(const yf_currents *currents) {

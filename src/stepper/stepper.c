@@ -72,6 +72,26 @@ yeefem_status yeefem_stepper_set_callback_impl(yeefem_stepper *stepper, int64_t 
     return YEEFEM_OK;
 }
 
+yeefem_status yeefem_stepper_select_part_impl(yeefem_stepper *stepper, yeefem_complex_part part) {
+    YF_REQUIRE(stepper);
+    YF_REQUIRE_ENUM(part, YEEFEM_BOTH_PARTS, yeefem_complex_part);
+    if (part != YEEFEM_REAL_PART && !stepper->plan->is_complex)
+        return YF_FAIL(YEEFEM_ERROR_STATE, "the fields are real; give the model a Bloch vector "
+                                           "with yeefem_model_set_bloch_vector");
+    YF_TRY(yf_agree_on(yf_stepper_mesh(stepper)->comm, part, "the part of the fields"));
+    stepper->part = part;
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_require_one_part(const yeefem_stepper *stepper, const char *what) {
+    if (stepper->part == YEEFEM_BOTH_PARTS)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "%s is real, and both parts of the fields are selected; select one with "
+                       "yeefem_stepper_select_part",
+                       what);
+    return YEEFEM_OK;
+}
+
 /* The link that points to this plug-in, or the last one. */
 static yf_plugin **link_to(yeefem_stepper *stepper, const yf_plugin *plugin) {
     yf_plugin **link = &stepper->plugins;

@@ -5,8 +5,9 @@
 #include "base/fingerprint.h"
 #include "engine/engine.h"
 #include "operator/operator.h"
-#include "plan/functional.h"
+#include "plan/bloch.h"
 
+#include <yeefem/bloch.h>
 #include <yeefem/stepper.h>
 
 typedef struct yf_plugin yf_plugin;
@@ -65,6 +66,7 @@ struct yeefem_stepper {
     yf_engine engine;
     struct yf_substeps *substeps; /* NULL for a single level */
     void *state;                  /* starts with E */
+    yeefem_complex_part part;     /* on which the host's calls act */
 
     double start_time;
     int64_t step_count;
@@ -110,9 +112,22 @@ static inline double yf_flux_scale(const yeefem_stepper *stepper) {
     return stepper->op->time_step / (stepper->plan->time_unit * stepper->plan->time_unit);
 }
 
-/* Entries on the state for the weighted sum of a cell's fluxes of B at the current time. E has
-   yf_end_functional. Returns their number. */
-enum { YF_MAX_MAGNETIC_ENTRIES = YF_MAX_FACETS + YF_MAX_EDGES };
+/* Fails if the host has selected both parts. `what` names what needs one. */
+yeefem_status yf_require_one_part(const yeefem_stepper *stepper, const char *what);
+
+/* What the public calls give, for a part that need not be the selected one. */
+void yf_fetch_electric(const yeefem_stepper *stepper, bool imaginary, double *dofs);
+void yf_fetch_magnetic(const yeefem_stepper *stepper, bool imaginary, double *fluxes);
+
+/* Entries on the state for the unknown of an end. They give the real part of complex fields, like
+   those below. Each call returns their number. */
+static inline int yf_electric_functional(const yeefem_stepper *stepper, yf_index end, double weight,
+                                         yf_entry out[2]) {
+    return yf_bloch_end_functional(stepper->plan, stepper->engine.bloch_vector, end, weight, out);
+}
+
+/* For the weighted sum of a cell's fluxes of B at the current time. */
+enum { YF_MAX_MAGNETIC_ENTRIES = YF_MAX_FACETS + 2 * YF_MAX_EDGES };
 int yf_magnetic_functional(const yeefem_stepper *stepper, yf_index cell,
                            const double weights[YF_MAX_FACETS],
                            yf_entry out[YF_MAX_MAGNETIC_ENTRIES]);
