@@ -105,7 +105,7 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
                         .result = (element *)sweep->result + patch->base,
                         .state = sweep->state,
                         .work = work_rows(layout, scratch)};
-    if (layout->ends)
+    if (sweep->plain)
         pass.plain =
             (row *)((element *)sweep->plain + layout->ends->patches[patch - layout->patches].base);
     if (sweep->slot_loads) {

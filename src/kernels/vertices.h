@@ -165,7 +165,7 @@ static pack solve_batches(vertex_pass *pass, const yf_patch *patch) {
         const band_system system = system_of(pass, batch);
         fetch_indices(pass->layout, batch);
         const yf_index end = slot + batch->size * LANES;
-        if (batch >= patch->batches + patch->first_corrected)
+        if (pass->plain && batch >= patch->batches + patch->first_corrected)
             solve_plainly(pass, batch, slot);
         else if (batch->shares == YF_NONE && !has_slot_load_below(pass, end))
             sum += solve_band(batch, &system);

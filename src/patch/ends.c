@@ -140,6 +140,30 @@ static void clear_element_batch(const layout_job *job, const yf_patch *patch,
         0, (size_t)elements->group_count * yf_element_coefficient_rows(elements) * YF_ROW_BYTES);
 }
 
+/* For a loop that is at stencil i, and ends before `past`. */
+static YF_KEPT_INLINE void prefetch_ends(const yf_builder *builder, yf_index i, yf_index past) {
+    const yeefem_mesh *mesh = builder->mesh;
+    if (i + YF_LOOK_AHEAD >= past || yf_is_extruded(mesh))
+        return;
+    yf_prefetch_cell(mesh, yf_sorted_stencil(builder, i + YF_LOOK_AHEAD).cell);
+    const yf_index cell = yf_sorted_stencil(builder, i + YF_LOOK_AHEAD / 2).cell;
+    YF_PREFETCH(builder->options->corrected_cells + cell);
+    for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+        const yf_index end = yf_end(yf_cell_edges(mesh, cell)[k], 0);
+        YF_PREFETCH(builder->plan->end_slot + end);
+        YF_PREFETCH(mesh->edge_vertices + end);
+    }
+}
+
+/* Whether a cell's ends may lie in a later patch than that of the ordinals before `past`. */
+static bool may_overlap(const yf_builder *builder, yf_index cell, yf_index past) {
+    const yf_index *vertices = yf_cell_vertices(builder->mesh, cell);
+    bool later = builder->space->edge_master != NULL;
+    for (int c = 0; c < yf_cell_shape(builder->mesh, cell)->corner_count; c++)
+        later |= builder->ordinal[vertices[c]] >= past;
+    return later;
+}
+
 static void visit_patches(void *argument, yf_range range) {
     const layout_job *job = argument;
     const yf_builder *builder = job->builder;
@@ -155,11 +179,15 @@ static void visit_patches(void *argument, yf_range range) {
              i < builder->stencil_start[builder->patch_vertex_start[p + 1]] &&
              overlap_end + patch->cell_images.count < YF_LOCAL_LIMIT;
              i++) {
+            prefetch_ends(builder, i, builder->stencil_start[builder->patch_vertex_start[p + 1]]);
             const yf_index cell = yf_sorted_stencil(builder, i).cell;
             const int kind = builder->mesh->cell_types[cell] == YEEFEM_PRISM ? PRISMS : SIMPLICES;
-            if (builder->options->corrected_cells[cell])
+            if (!builder->options->corrected_cells[cell])
+                continue;
+            if (job->fill || may_overlap(builder, cell, builder->patch_vertex_start[p + 1]))
                 visit_cell(job, patch, &job->tables[range.task], &overlap_end, cell, kind,
-                           counts[kind]++);
+                           counts[kind]);
+            counts[kind]++;
         }
         for (int kind = 0; kind < KINDS; kind++)
             patch->element_batches[kind].group_count = (counts[kind] + lanes - 1) / lanes;

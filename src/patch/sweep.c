@@ -135,8 +135,8 @@ static bool sweep_part(const yf_workspace *room, yf_sweep sweep, bool last) {
     atomic_bool failed = false;
 
     sweep.loss = sweep.loss_factor != 0 ? room->loss : NULL;
-    sweep.plain = room->plain;
     sweep.theta = room->plan->common.theta;
+    sweep.plain = sweep.theta != 0 ? room->plain : NULL;
     sweep.phases = room->phases;
     job all = job_on_all(room);
     all.failed = &failed;
@@ -146,7 +146,7 @@ static bool sweep_part(const yf_workspace *room, yf_sweep sweep, bool last) {
         run(all, find_loss);
     if (schedule->starts[0] < schedule->starts[room->task_count])
         run_both_halves(all, schedule);
-    if (last && sweep.result && all.layout->ends) {
+    if (last && sweep.result && sweep.plain) {
         job correction = all;
         correction.correction = true;
         correction.layout = all.layout->ends;
