@@ -29,6 +29,30 @@ static yeefem_status list_ends(yf_block_column *blocks) {
     return YEEFEM_OK;
 }
 
+/* A product's lanes start as reduced edges, so that only the other edges need a visit. */
+static void fill_lanes(const yf_block_column *blocks) {
+    const yf_draft *draft = blocks->draft;
+    const yf_columns *columns = &draft->columns;
+    const uint8_t *flags = draft->space->edge_flags;
+    const yf_index count = draft->space->mesh->edge_count;
+    const bool product = columns->vertex_step > 0;
+    for (yf_index column = 0; column < columns->edge_count; column++) {
+        uint8_t *lanes = blocks->lanes + (size_t)column * draft->stride;
+        const int32_t filled = product ? columns->plane_count - columns->upright[column] : 0;
+        memset(lanes, YF_LANE_REDUCED, (size_t)filled);
+        memset(lanes + filled, YF_LANE_EMPTY, (size_t)(draft->stride - filled));
+    }
+    for (yf_index edge = 0; edge < count; edge++) {
+        if (product && flags[edge] == YF_EDGE_REDUCED)
+            edge = (yf_index)yf_end_of_run(flags, edge, count) - 1;
+        else
+            blocks->lanes[yf_spot_number(yf_spot_of(draft->plan, edge))] =
+                flags[edge] & YF_EDGE_PEC       ? YF_LANE_EMPTY
+                : flags[edge] & YF_EDGE_REDUCED ? YF_LANE_REDUCED
+                                                : YF_LANE_UNREDUCED;
+    }
+}
+
 yeefem_status yf_block_column_create(yf_draft *draft, yf_block_column **out) {
     const yeefem_space *space = draft->space;
     const yf_columns *columns = &draft->columns;
@@ -36,7 +60,7 @@ yeefem_status yf_block_column_create(yf_draft *draft, yf_block_column **out) {
     yf_block_column *blocks = *out = YF_ZEROED(arena, yf_block_column, 1);
     YF_REQUIRE_MEMORY(blocks);
     blocks->draft = draft;
-    blocks->lanes = YF_ZEROED(arena, uint8_t, (int64_t)columns->edge_count * draft->stride);
+    blocks->lanes = YF_NEW(arena, uint8_t, (int64_t)columns->edge_count * draft->stride);
     blocks->law_marks = YF_ZEROED(arena, uint8_t, space->mesh->vertex_count);
     blocks->end_rows = YF_NEW(arena, yf_index, 2 * (int64_t)columns->edge_count);
     blocks->shifts = YF_NEW(arena, int, YF_MOST_ROWS);
@@ -44,10 +68,7 @@ yeefem_status yf_block_column_create(yf_draft *draft, yf_block_column **out) {
     blocks->planes = YF_NEW(arena, yf_plane_block, columns->plane_count);
     YF_REQUIRE_MEMORY(blocks->lanes && blocks->law_marks && blocks->end_rows && blocks->shifts &&
                       blocks->coupled && blocks->planes);
-    for (yf_index edge = 0; edge < space->mesh->edge_count; edge++)
-        if (!(space->edge_flags[edge] & YF_EDGE_PEC))
-            blocks->lanes[yf_spot_number(columns->edge_spots[edge])] =
-                yf_is_reduced(space, edge) ? YF_LANE_REDUCED : YF_LANE_UNREDUCED;
+    fill_lanes(blocks);
     draft->plan->common.has_terms = yf_mark_law_vertices(space, blocks->law_marks);
     return list_ends(blocks);
 }
@@ -79,7 +100,7 @@ static corner_rows rows_of(const yf_block_column *blocks, const yf_star_corner *
     for (int k = 0; k < 3; k++) {
         if (corner->ends[k] == YF_NONE)
             continue;
-        const yf_spot spot = draft->columns.edge_spots[yf_end_edge(corner->ends[k])];
+        const yf_spot spot = yf_spot_of(draft->plan, yf_end_edge(corner->ends[k]));
         out.rows[k] =
             blocks->end_rows[yf_end(yf_spot_number(spot) / draft->stride,
                                     yf_end_side(corner->ends[k]) ^ yf_spot_reversed(spot))];
@@ -178,14 +199,14 @@ static void eliminate(int size, int p, double *a) {
 }
 
 /* False if the block is not positive definite. */
-static bool invert(const yf_block_column *blocks, int32_t plane) {
+static bool invert(const yf_block_column *blocks, int32_t plane, bool foot) {
     const int size = blocks->size;
     const double *block = yf_plane_matrix(blocks, plane, YF_BLOCK);
     double *inverse = yf_plane_matrix(blocks, plane, YF_BLOCK_INVERSE);
     memcpy(inverse, block, (size_t)size * size * sizeof(double));
     for (int p = 0; p < size; p++) {
         const double pivot = inverse[p * size + p];
-        if (yf_lane_kind(blocks, p, plane) == YF_LANE_EMPTY)
+        if (foot ? block[p * size + p] == 0 : yf_lane_kind(blocks, p, plane) == YF_LANE_EMPTY)
             continue;
         if (!(pivot > 1e-13 * block[p * size + p] && pivot > 1e-250 && pivot < 1e250))
             return false;
@@ -245,8 +266,30 @@ static yeefem_status assemble_plane(yf_block_column *blocks, int32_t plane, yf_i
     clean(blocks, yf_plane_matrix(blocks, plane, YF_BLOCK), false);
     if (laws)
         YF_TRY(add_terms(blocks, plane));
-    if (!invert(blocks, plane))
+    if (!invert(blocks, plane, false))
         draft->obstacle = "the mass matrix at a vertex is singular to rounding";
+    return YEEFEM_OK;
+}
+
+yeefem_status yf_assemble_foot(yf_block_column *blocks, yf_index vertex, bool *regular) {
+    const yeefem_space *space = blocks->draft->space;
+    const int32_t stride = blocks->draft->stride, size = blocks->size;
+    blocks->planes[0] = (yf_plane_block){0};
+    YF_TRY(insert_matrices(blocks, 0, 0, YF_BLOCK_TERMS));
+    double *block = yf_plane_matrix(blocks, 0, YF_BLOCK);
+    for (yf_index i = 0; i < yf_count_cells_at(space->mesh, vertex); i++) {
+        const yf_star_corner corner =
+            yf_whole_corner(space->mesh, yf_cell_at(space->mesh, vertex, i), vertex);
+        YF_TRY(add_corner(blocks, 0, &corner, false));
+    }
+    for (int i = 0; i < size; i++) {
+        const uint8_t *lanes = blocks->lanes + (size_t)yf_end_edge(blocks->ends[i]) * stride;
+        const bool metal = lanes[0] == YF_LANE_EMPTY && yf_end_of_run(lanes, 0, stride) == stride;
+        for (int j = 0; metal && j < size; j++)
+            block[i * size + j] = block[j * size + i] = 0;
+    }
+    clean(blocks, block, false);
+    *regular = invert(blocks, 0, true);
     return YEEFEM_OK;
 }
 
@@ -260,18 +303,17 @@ static bool have_one_stretch(const yeefem_model *model, yf_index a, yf_index b) 
 }
 
 /* Whether this plane's matrices are scaled copies of those below. */
-static bool repeats(const yf_block_column *blocks, const yf_index *vertices, int32_t plane) {
+static bool repeats(const yf_block_column *blocks, yf_index vertex, yf_index below, int32_t plane) {
     const yf_draft *draft = blocks->draft;
     const yeefem_model *model = draft->space->model;
-    if (plane == 0 || vertices[plane] == YF_NONE || vertices[plane - 1] == YF_NONE ||
-        draft->seams[vertices[plane]] || draft->seams[vertices[plane - 1]])
+    if (vertex == YF_NONE || below == YF_NONE || draft->seams[vertex] || draft->seams[below])
         return false;
     for (int i = 0; i < blocks->size; i++)
         if (yf_lane_kind(blocks, i, plane) != yf_lane_kind(blocks, i, plane - 1) ||
             (blocks->coupled[i] && draft->columns.upright[yf_end_edge(blocks->ends[i])]))
             return false;
-    return !model->pml_data || !needs_laws(blocks, plane, vertices[plane]) ||
-           have_one_stretch(model, vertices[plane], vertices[plane - 1]);
+    return !model->pml_data || !needs_laws(blocks, plane, vertex) ||
+           have_one_stretch(model, vertex, below);
 }
 
 /* A level edge's row goes with the thickness of both layers, and an upright one's with the inverse
@@ -301,10 +343,10 @@ static yeefem_status copy_plane(yf_block_column *blocks, int32_t from, int32_t t
     return YEEFEM_OK;
 }
 
-yeefem_status yf_assemble_column(yf_block_column *blocks, yf_index vertex_column) {
+void yf_select_column(yf_block_column *blocks, yf_index vertex_column) {
     const yf_draft *draft = blocks->draft;
     const yf_index *starts = draft->plan->end_starts + vertex_column;
-    const yf_index *vertices = draft->columns.vertices + (size_t)vertex_column * draft->stride;
+
     blocks->size = starts[1] - starts[0];
     blocks->ends = draft->plan->vertex_ends + starts[0];
     blocks->number_count = blocks->term_count = 0;
@@ -315,11 +357,19 @@ yeefem_status yf_assemble_column(yf_block_column *blocks, yf_index vertex_column
                                 : 0;
         blocks->coupled[i] = false;
     }
+}
+
+yeefem_status yf_assemble_column(yf_block_column *blocks, yf_index vertex_column) {
+    const yf_draft *draft = blocks->draft;
+    yf_select_column(blocks, vertex_column);
+    yf_index below = YF_NONE;
     for (int32_t plane = 0, original = 0; plane < draft->columns.plane_count && !draft->obstacle;
          plane++) {
-        original = repeats(blocks, vertices, plane) ? original : plane;
+        const yf_index vertex = yf_column_vertex(&draft->columns, vertex_column, plane);
+        original = repeats(blocks, vertex, below, plane) ? original : plane;
         YF_TRY(original < plane ? copy_plane(blocks, original, plane)
-                                : assemble_plane(blocks, plane, vertices[plane]));
+                                : assemble_plane(blocks, plane, vertex));
+        below = vertex;
     }
     return YEEFEM_OK;
 }

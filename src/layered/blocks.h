@@ -48,6 +48,13 @@ typedef struct yf_block_column {
 /* Sets the plan's lists of ends, and its has_terms. */
 yeefem_status yf_block_column_create(yf_draft *draft, yf_block_column **out);
 
+/* Sets the rows, and leaves no matrices. */
+void yf_select_column(yf_block_column *blocks, yf_index vertex_column);
+
+/* Gives plane 0 of the selected column the block and the inverse of its lowest vertex, without
+   laws, and with a row for each end that is not metal in all planes. */
+yeefem_status yf_assemble_foot(yf_block_column *blocks, yf_index vertex, bool *regular);
+
 yeefem_status yf_assemble_column(yf_block_column *blocks, yf_index vertex_column);
 
 /* Rows of ends that are metal or missing are zero. */

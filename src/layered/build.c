@@ -31,8 +31,9 @@ static double patch_cycles(const yf_draft *draft) {
     double cycles = 11 * edges;
     if (draft->plan->common.purpose == YF_PLAN_STEP || !draft->plan->common.has_terms)
         cycles += 8 * (space->dof_count - edges);
-    for (yf_index cell = 0;
-         draft->plan->common.purpose == YF_PLAN_STEP && cell < space->mesh->cell_count; cell++)
+    for (yf_index cell = 0; draft->plan->common.purpose == YF_PLAN_STEP &&
+                            space->model->pml_slots && cell < space->mesh->cell_count;
+         cell++)
         cycles += yf_in_pml(space->model, cell) ? 16 * edges / space->mesh->cell_count : 0;
     for (yf_index cell = 0; draft->plan->corrected_cells && cell < space->mesh->cell_count; cell++)
         cycles += draft->plan->corrected_cells[cell] ? 18 * edges / space->mesh->cell_count : 0;
@@ -52,8 +53,7 @@ static yeefem_status build(yf_draft *draft, bool if_faster) {
     plan->program.stride = columns->stride;
     plan->edge_count = columns->edge_count;
     plan->face_count = columns->face_count;
-    plan->edge_spots = columns->edge_spots;
-    plan->facet_spots = columns->facet_spots;
+    plan->spots = columns->spots;
     plan->first_share = yf_edge_column_place(&plan->program, plan->edge_count) + plan->program.row;
     draft->vector_size = plan->first_share;
     YF_TRY(yf_draft_init(draft));

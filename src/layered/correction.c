@@ -41,7 +41,7 @@ static cell_end end_at(const yf_draft *draft, yf_index cell, int32_t lane, int c
     const yf_index edge =
         yf_cell_edges(mesh, cell)[yf_cell_shape(mesh, cell)->corner_edges[corner][k]];
     const int side = yf_edge_vertices(mesh, edge)[1] == yf_cell_vertices(mesh, cell)[corner];
-    const yf_spot spot = draft->plan->edge_spots[edge];
+    const yf_spot spot = yf_spot_of(draft->plan, edge);
     return (cell_end){yf_end(yf_spot_number(spot) / draft->stride, side ^ yf_spot_reversed(spot)),
                       yf_spot_number(spot) % draft->stride - lane};
 }
@@ -238,7 +238,7 @@ yeefem_status yf_draft_correction(yf_draft *draft, bool *coupled) {
     YF_REQUIRE_MEMORY(work.loads && work.solutions && work.corrected && work.masses && work.rows);
     visit_changes(&work, false);
     for (yf_index column = 0; column < draft->columns.cell_count; column++)
-        YF_TRY(add_cell_column(&work, draft->columns.cells + column * stride));
+        YF_TRY(add_cell_column(&work, yf_list_cells(draft, column)));
     visit_changes(&work, true);
     for (yf_index end = 0; end < ends; end++)
         coupled[yf_end_edge(end)] |= work.corrected[end] != YF_NONE ||

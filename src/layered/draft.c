@@ -124,6 +124,28 @@ yeefem_status yf_share_profile(yf_draft *draft, const double *column, int32_t *p
     return yf_share_array(draft, draft->stride, draft->profile, profile);
 }
 
+const yf_known_profile *yf_recall_profile(const yf_draft *draft, const yf_recent_profiles *recent,
+                                          int32_t key, const uint8_t *lanes) {
+    for (unsigned i = 0; i < recent->count && i < YF_RECENT_PROFILES; i++) {
+        const yf_known_profile *own = &recent->items[(recent->count - 1 - i) % YF_RECENT_PROFILES];
+        if (own->key == key && memcmp(own->lanes, lanes, (size_t)draft->stride) == 0)
+            return own;
+    }
+    return NULL;
+}
+
+yf_known_profile *yf_note_profile(yf_recent_profiles *recent, int32_t key, const uint8_t *lanes) {
+    yf_known_profile *own = &recent->items[recent->count++ % YF_RECENT_PROFILES];
+    *own = (yf_known_profile){.key = key, .lanes = lanes};
+    return own;
+}
+
+const yf_index *yf_list_cells(const yf_draft *draft, yf_index column) {
+    for (int32_t k = 0; k < draft->stride; k++)
+        draft->cells[k] = yf_column_cell(&draft->columns, column, k);
+    return draft->cells;
+}
+
 /* The rows of yf_add_rows. Lanes in which they have the same ratios make a class, which is named
    by its first lane. */
 typedef struct {
@@ -224,7 +246,27 @@ yeefem_status yf_add_rows(yf_draft *draft, int32_t node, int sum, int count, con
     return YEEFEM_OK;
 }
 
+/* False unless all summands have one profile. */
+static bool add_up_weights(const yf_draft *draft, int count, const int32_t *sums,
+                           yf_operation *to) {
+    int32_t profile = YF_NONE;
+    double weight = 0;
+    for (int sum = 0; sum < count; sum++)
+        for (int32_t i = sums[sum]; i != YF_NONE; i = draft->summands[i].next) {
+            const yf_summand *summand = &draft->summands[i];
+            if (summand->profile < 0 || (profile != YF_NONE && profile != summand->profile))
+                return false;
+            profile = summand->profile;
+            weight += summand->weight;
+        }
+    to->profile = weight == 0 ? draft->zeros : profile;
+    to->weight = weight;
+    return true;
+}
+
 yeefem_status yf_add_up_sums(yf_draft *draft, int count, const int32_t *sums, yf_operation *to) {
+    if (add_up_weights(draft, count, sums, to))
+        return YEEFEM_OK;
     double *column =
         memset(draft->profile + draft->stride, 0, (size_t)draft->stride * sizeof(double));
     for (int sum = 0; sum < count; sum++)
@@ -274,8 +316,10 @@ yeefem_status yf_draft_init(yf_draft *draft) {
     draft->recent = YF_UNSET(draft->arena, int32_t, draft->recent_mask + 1);
     draft->profile = YF_ZEROED(draft->arena, double, 2 * (int64_t)draft->stride);
     draft->classes = YF_NEW(draft->arena, int32_t, draft->stride);
+    draft->cells = YF_NEW(draft->arena, yf_index, draft->stride);
     draft->nodes = YF_NEW(draft->arena, yf_node, 2 * count);
-    YF_REQUIRE_MEMORY(draft->recent && draft->profile && draft->classes && draft->nodes);
+    YF_REQUIRE_MEMORY(draft->recent && draft->profile && draft->classes && draft->cells &&
+                      draft->nodes);
     YF_TRY(yf_share_array(draft, draft->stride, draft->profile, &draft->zeros));
     for (int32_t k = 0; k < draft->stride; k++)
         draft->profile[k] = 1;

@@ -42,6 +42,21 @@ typedef struct yf_array {
     uint64_t hash;
 } yf_array;
 
+/* A weight times a profile, and what it was made from. */
+typedef struct yf_known_profile {
+    int32_t key;
+    const uint8_t *lanes; /* a column of them */
+    int32_t profile;
+    double weight;
+} yf_known_profile;
+
+/* The last few, since neighbouring columns mostly have the same. */
+enum { YF_RECENT_PROFILES = 8 };
+typedef struct yf_recent_profiles {
+    yf_known_profile items[YF_RECENT_PROFILES];
+    unsigned count;
+} yf_recent_profiles;
+
 typedef struct yf_draft {
     yf_layered_plan *plan;
     const yeefem_space *space;
@@ -51,7 +66,7 @@ typedef struct yf_draft {
     int32_t stride;
     double tolerance; /* within which two coefficients are one */
 
-    /* For each place in columns.cells: whether the cell is the one below but for its thickness.
+    /* For each cell column and lane: whether the cell is the one below but for its thickness.
        For each master vertex: whether a cell or facet at it is not. */
     bool *repeats, *seams;
 
@@ -68,6 +83,12 @@ typedef struct yf_draft {
     double *profile; /* room for two columns */
     double *rows;
     int32_t *classes;
+    yf_index *cells;
+
+    /* See layered/plain.c. */
+    int32_t *permittivities;
+    yf_known_profile face_profiles[2];
+    yf_recent_profiles end_profiles;
 
     int64_t vector_size, filter_size; /* so far */
 } yf_draft;
@@ -119,6 +140,15 @@ static inline const double *yf_array_values(const yf_draft *draft, int32_t array
 /* Writes a column as a weight times a shared profile. The weight of zeros is 0. */
 yeefem_status yf_share_profile(yf_draft *draft, const double *column, int32_t *profile,
                                double *weight);
+
+/* The profile with this key and the same lanes, or NULL. */
+const yf_known_profile *yf_recall_profile(const yf_draft *draft, const yf_recent_profiles *recent,
+                                          int32_t key, const uint8_t *lanes);
+/* A new entry, for the caller to fill in. */
+yf_known_profile *yf_note_profile(yf_recent_profiles *recent, int32_t key, const uint8_t *lanes);
+
+/* The cell in each lane of a column, or YF_NONE. The list stands until the next call. */
+const yf_index *yf_list_cells(const yf_draft *draft, yf_index column);
 
 /* Adds rows[j][k] * input j to a sum, in few groups. Each row is a column. */
 yeefem_status yf_add_rows(yf_draft *draft, int32_t node, int sum, int count, const yf_input *inputs,

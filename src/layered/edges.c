@@ -1,5 +1,6 @@
 /* The second half of a step, one column of vertices after another: from the loads to E. */
 #include "layered/ends.h"
+#include "layered/plain.h"
 
 #include <string.h>
 
@@ -9,6 +10,7 @@ typedef struct {
     /* For each end column: the loss on its reduced lanes, as a profile and a weight. */
     int32_t *loss_profiles;
     double *loss_weights;
+    yf_recent_profiles masks[2];
 } edge_work;
 
 /* The shares change by mass_unit / 4 times the inverse times the load. */
@@ -95,21 +97,31 @@ static bool has_defect(const edge_work *work, yf_index edge) {
     return false;
 }
 
-static yeefem_status find_masks(yf_end_set *set, yf_index edge, yf_operation *op) {
+/* The profile that is 1 in the reduced lanes of an edge column, or in the others. */
+static yeefem_status find_mask(edge_work *work, yf_index edge, bool unreduced, int32_t *out) {
+    yf_end_set *set = &work->set;
     const int32_t stride = set->draft->stride;
     const uint8_t *lanes = set->blocks->lanes + (size_t)edge * stride;
-    YF_TRY(yf_clear_columns(set, 2));
+    const yf_known_profile *known =
+        yf_recall_profile(set->draft, &work->masks[unreduced], 0, lanes);
+    if (known) {
+        *out = known->profile;
+        return YEEFEM_OK;
+    }
+    YF_TRY(yf_clear_columns(set, 1));
     for (int32_t k = 0; k < stride; k++)
-        if (lanes[k] != YF_LANE_EMPTY)
-            set->room[lanes[k] == YF_LANE_UNREDUCED && set->with_shares ? stride + k : k] = 1;
-    YF_TRY(yf_share_array(set->draft, stride, set->room, &op->reduced));
-    return yf_share_array(set->draft, stride, set->room + stride, &op->unreduced);
+        set->room[k] = lanes[k] != YF_LANE_EMPTY &&
+                       (lanes[k] == YF_LANE_UNREDUCED && set->with_shares) == unreduced;
+    YF_TRY(yf_share_array(set->draft, stride, set->room, out));
+    yf_note_profile(&work->masks[unreduced], 0, lanes)->profile = *out;
+    return YEEFEM_OK;
 }
 
 static yeefem_status weigh_runs(yf_end_set *set, const yf_node *node) {
     yf_draft *draft = set->draft;
     for (int side = 0; node->op.first_run != YF_NONE && side < 2; side++) {
         yf_operation own = {0};
+        YF_TRY(yf_clear_columns(set, 1));
         YF_TRY(yf_add_up_sums(draft, 1, node->sums + 1 + side, &own));
         for (int32_t k = 0; k < draft->stride; k++)
             set->room[k] = yf_array_values(draft, own.profile)[k] *
@@ -131,7 +143,8 @@ static yeefem_status finish_edge(edge_work *work, yf_index edge) {
     yf_node *node = &draft->nodes[number], *load = &draft->nodes[yf_load_node(draft, edge)];
     const bool direct = !work->coupled[edge];
     draft->plan->common.has_reduced_loss |= has_defect(work, edge);
-    YF_TRY(find_masks(&work->set, edge, &node->op));
+    YF_TRY(find_mask(work, edge, false, &node->op.reduced));
+    YF_TRY(find_mask(work, edge, true, &node->op.unreduced));
     if (direct) {
         node->op.kind = YF_MOVE_DIRECTLY;
         node->sums[0] = load->sums[0];
@@ -174,6 +187,11 @@ yeefem_status yf_draft_edges(yf_draft *draft) {
                       work.set.row_terms && work.coupled && work.loss_profiles &&
                       work.loss_weights);
     for (yf_index vertex = 0; vertex < columns->vertex_count && !draft->obstacle; vertex++) {
+        bool plain = false;
+        yf_select_column(blocks, vertex);
+        YF_TRY(yf_add_plain_changes(blocks, vertex, work.coupled, &plain));
+        if (plain)
+            continue;
         YF_TRY(yf_assemble_column(blocks, vertex));
         work.set.vertex = vertex;
         if (!draft->obstacle)

@@ -1,6 +1,6 @@
 /* The first half of a step, one column of cells after another: the curl, nu, and the cells' terms.
  */
-#include "layered/draft.h"
+#include "layered/plain.h"
 #include "model/pml.h"
 #include "plan/stencil.h"
 #include "space/adjustment.h"
@@ -57,19 +57,21 @@ static yeefem_status add_curls(const cell_column *work, yf_index cell) {
     const yf_cell_faces *faces = &work->faces;
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_cell_curl(mesh, cell, curl);
+    const yf_index *edges = yf_cell_edges(mesh, cell);
     for (int f = 0; f < faces->count; f++) {
         const int32_t node = yf_flux_node(faces->columns[f]);
         if (draft->nodes[node].sums[0] != YF_NONE)
             continue;
         for (int k = 0; k < yf_cell_shape(mesh, cell)->edge_count; k++) {
-            const yf_spot spot = draft->columns.edge_spots[yf_cell_edges(mesh, cell)[k]];
+            if (curl[faces->sides[f]][k] == 0)
+                continue;
+            const yf_spot spot = yf_spot_of(draft->plan, edges[k]);
             const int sign =
                 curl[faces->sides[f]][k] * faces->signs[f] * (1 - 2 * yf_spot_reversed(spot));
             const int shift = yf_spot_number(spot) % draft->stride - faces->lane - faces->shifts[f];
-            if (sign != 0)
-                YF_TRY(yf_add_summand(
-                    draft, node, 0, yf_means_of(draft, yf_spot_number(spot) / draft->stride, shift),
-                    draft->ones, sign));
+            YF_TRY(yf_add_summand(draft, node, 0,
+                                  yf_means_of(draft, yf_spot_number(spot) / draft->stride, shift),
+                                  draft->ones, sign));
         }
     }
     return YEEFEM_OK;
@@ -289,15 +291,20 @@ static yeefem_status add_terms(cell_column *work) {
     return coupled.count > 0 ? add_cell_node(work, &coupled) : YEEFEM_OK;
 }
 
-static yeefem_status add_cell_column(cell_column *work, const yf_index *cells) {
+static yeefem_status add_cell_column(cell_column *work, yf_index column) {
     const int32_t stride = work->draft->stride;
-    int32_t first = 0;
-    while (cells[first] == YF_NONE)
-        first++;
-    yf_sorted_faces(work->draft->plan, cells[first], &work->faces);
-    YF_TRY(add_curls(work, cells[first]));
+    yf_index first = YF_NONE;
+    for (int32_t k = 0; first == YF_NONE; k++)
+        first = yf_column_cell(&work->draft->columns, column, k);
+    yf_sorted_faces(work->draft->plan, first, &work->faces);
+    YF_TRY(add_curls(work, first));
+    bool plain = false;
+    YF_TRY(yf_add_plain_masses(work->draft, column, &work->faces, &plain));
+    if (plain)
+        return YEEFEM_OK;
     memset(work->couples, 0, sizeof work->couples);
-    const bool *repeats = work->draft->repeats + (cells - work->draft->columns.cells);
+    const yf_index *cells = yf_list_cells(work->draft, column);
+    const bool *repeats = work->draft->repeats + (size_t)column * stride;
     for (int32_t k = 0, original = 0; k < stride; k++) {
         work->term_starts[k + 1] = work->term_starts[k];
         if (cells[k] == YF_NONE ||
@@ -346,7 +353,7 @@ yeefem_status yf_draft_faces(yf_draft *draft) {
                         .room = YF_NEW(draft->arena, double, stride *YF_MAX_FACETS)};
     YF_REQUIRE_MEMORY(work.masses && work.term_starts && work.row_terms && work.room);
     for (yf_index column = 0; column < draft->columns.cell_count; column++)
-        YF_TRY(add_cell_column(&work, draft->columns.cells + column * stride));
+        YF_TRY(add_cell_column(&work, column));
     for (yf_index face = 0; face < draft->columns.face_count; face++)
         YF_TRY(finish_face(draft, face));
     return YEEFEM_OK;

@@ -96,10 +96,7 @@ static bool has_corrected_terms(const yf_end_set *set, int32_t plane) {
         any |= *acting_of(set, i, plane) != 0 ||
                (kind_of(set, i, plane) == YF_LANE_UNREDUCED &&
                 yf_set_entry(set, plane, YF_BLOCK_CONDUCTION, i, i) != 0);
-    return any &&
-           set->corrected_vertices[draft->columns
-                                       .vertices[(size_t)set->vertex * (size_t)draft->stride +
-                                                 (size_t)plane]];
+    return any && set->corrected_vertices[yf_column_vertex(&draft->columns, set->vertex, plane)];
 }
 
 /* Finds which terms act on each end, and their numbers in each row. A row with shares counts one

@@ -21,7 +21,7 @@ static const yf_run *run_at(const yf_program *program, const yf_operation *op, i
 yf_edge_places yf_layered_edge_places(const yf_plan *common, yf_index edge) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
     const yf_program *program = &plan->program;
-    const yf_spot spot = plan->edge_spots[edge];
+    const yf_spot spot = yf_spot_of(plan, edge);
     yf_edge_places places = {YF_NONE, {YF_NONE, YF_NONE}, yf_spot_reversed(spot), false};
     if (common->space->edge_flags[edge] & YF_EDGE_PEC ||
         yf_master_edge(common->space, edge) != edge)
@@ -41,7 +41,7 @@ yf_edge_places yf_layered_edge_places(const yf_plan *common, yf_index edge) {
 /* The slot of end column c and lane k is stride * c + k. */
 yf_index yf_layered_slot(const yf_plan *common, yf_index end, double *response) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
-    const yf_spot spot = plan->edge_spots[yf_end_edge(end)];
+    const yf_spot spot = yf_spot_of(plan, yf_end_edge(end));
     const int32_t stride = plan->program.stride;
     *response = yf_spot_reversed(spot) ? -1 : 1;
     if (common->space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC)
@@ -51,19 +51,11 @@ yf_index yf_layered_slot(const yf_plan *common, yf_index end, double *response) 
            yf_spot_number(spot) % stride;
 }
 
-/* In the sense out of the cell. */
-static yf_spot side_spot(const yf_layered_plan *plan, yf_index cell, int side) {
-    const yeefem_mesh *mesh = plan->common.space->mesh;
-    const yf_index facet = yf_cell_facets(mesh, cell)[side];
-    return plan->facet_spots[facet] ^ (yf_facet_cell(mesh, facet, 0) != cell);
-}
-
 void yf_sorted_faces(const yf_layered_plan *plan, yf_index cell, yf_cell_faces *out) {
     const int32_t stride = plan->program.stride;
     yf_spot spots[YF_MAX_FACETS] = {0};
     out->count = yf_cell_shape(plan->common.space->mesh, cell)->facet_count;
-    for (int side = 0; side < out->count; side++)
-        spots[side] = side_spot(plan, cell, side);
+    yf_side_spots(&plan->spots, plan->common.space->mesh, cell, spots);
     out->lane = stride;
     for (int side = 0; side < out->count; side++) {
         int f = 0;
@@ -85,11 +77,13 @@ void yf_sorted_faces(const yf_layered_plan *plan, yf_index cell, yf_cell_faces *
 int yf_layered_flux_functional(const yf_plan *common, yf_index cell,
                                const double weights[YF_MAX_FACETS], yf_entry out[YF_MAX_FACETS]) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
+    yf_spot spots[YF_MAX_FACETS] = {0};
+    yf_side_spots(&plan->spots, common->space->mesh, cell, spots);
     int count = 0;
     for (int side = 0; side < yf_cell_shape(common->space->mesh, cell)->facet_count; side++) {
         if (weights[side] == 0)
             continue;
-        const yf_spot spot = side_spot(plan, cell, side);
+        const yf_spot spot = spots[side];
         out[count++] = (yf_entry){plan->program.fluxes + (size_t)yf_spot_number(spot),
                                   yf_spot_reversed(spot) ? -weights[side] : weights[side]};
     }
@@ -101,10 +95,12 @@ void yf_layered_store_fluxes(const yf_plan *common, yf_index cell,
                              const double fluxes[YF_MAX_FACETS], void *state) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
     const yeefem_mesh *mesh = common->space->mesh;
+    const yf_index *facets = yf_cell_facets(mesh, cell);
+    yf_spot spots[YF_MAX_FACETS] = {0};
+    yf_side_spots(&plan->spots, mesh, cell, spots);
     for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
-        const yf_index facet = yf_cell_facets(mesh, cell)[side];
-        const yf_spot spot = plan->facet_spots[facet];
-        if (yf_facet_cell(mesh, facet, 0) == cell)
+        const yf_spot spot = spots[side];
+        if (yf_facet_cell(mesh, facets[side], 0) == cell)
             yf_plan_set(common, state, plan->program.fluxes + (size_t)yf_spot_number(spot),
                         yf_spot_reversed(spot) ? -fluxes[side] : fluxes[side]);
     }
@@ -137,7 +133,7 @@ static int list_states(const yf_layered_plan *plan, const yf_run *run, int32_t l
 int yf_layered_end_states(const yf_plan *common, yf_index end, yf_filter_state out[YF_MAX_STATES]) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
     const yf_program *program = &plan->program;
-    const yf_spot spot = plan->edge_spots[yf_end_edge(end)];
+    const yf_spot spot = yf_spot_of(plan, yf_end_edge(end));
     const int32_t lane = yf_spot_number(spot) % program->stride;
     const yf_run *run =
         run_at(program, edge_operation(plan, yf_spot_number(spot) / program->stride),

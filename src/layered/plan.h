@@ -27,7 +27,7 @@ typedef struct yf_layered_plan {
     double time_step;
     const uint8_t *corrected_cells;  /* of the options, while the plan is built */
     yf_index edge_count, face_count; /* of columns */
-    yf_spot *edge_spots, *facet_spots;
+    yf_spots spots;
 
     /* The end columns at vertex column v are vertex_ends[end_starts[v]] up to the next start. */
     yf_index *end_vertices, *end_starts, *vertex_ends;
@@ -50,6 +50,10 @@ typedef struct yf_layered_plan {
 
 static inline const yf_layered_plan *yf_as_layered_plan(const yf_plan *plan) {
     return (const yf_layered_plan *)plan;
+}
+
+static inline yf_spot yf_spot_of(const yf_layered_plan *plan, yf_index edge) {
+    return yf_edge_spot(&plan->spots, plan->common.space->mesh, edge);
 }
 
 /* A cell's facets in the order of their spots, which is the same all along its column. */

@@ -165,9 +165,44 @@ static yeefem_status align_columns(const yeefem_space *space, yf_stacking *stack
     return YEEFEM_OK;
 }
 
+/* An extruded mesh is a product along z, and a grid along any axis. */
+static bool is_product_along(const yeefem_space *space, int side) {
+    const yeefem_mesh *mesh = space->mesh;
+    bool product = yf_is_extruded(mesh) && !space->vertex_master &&
+                   (side == 0 || mesh->extrusion.line_count > 0);
+    for (yf_index vertex = 0; product && vertex < mesh->extrusion.vertex_period; vertex++)
+        product = yf_count_cells_at(mesh, vertex) > 0;
+    return product;
+}
+
+static yeefem_status stack_product(const yeefem_mesh *mesh, int side, yf_arena *arena,
+                                   yf_stacking *out) {
+    const yf_extrusion *own = &mesh->extrusion;
+    const yf_index x = own->line_count;
+    *out = (yf_stacking){.vertex_stacks = {own->vertex_period, own->layer_count + 1},
+                         .cell_stacks = {own->cell_period},
+                         .bottom = side};
+    if (side > 0) { /* sides 2 and 4 of a hexahedron are the lower ones along y and x */
+        out->vertex_stacks = side == 2 ? (yf_stacks){x, own->vertex_period / x} : (yf_stacks){1, x};
+        out->cell_stacks.step = side == 2 ? x - 1 : 1;
+    }
+    out->plane_count = out->vertex_stacks.count;
+    out->cell_stacks.count = out->plane_count - 1;
+    out->column_count = mesh->vertex_count / out->plane_count;
+    out->feet = YF_NEW(arena, yf_index, out->column_count);
+    YF_REQUIRE_MEMORY(out->feet);
+    for (yf_index column = 0; column < out->column_count; column++)
+        out->feet[column] = yf_first_in(out->vertex_stacks, column);
+    direction_from(mesh, 0, side, out->direction);
+    return YEEFEM_OK;
+}
+
 static yeefem_status stack_along(const yeefem_space *space, yf_index seed, int side,
                                  yf_arena *arena, yf_stacking *out, const char **obstacle) {
     const yeefem_mesh *mesh = space->mesh;
+    *obstacle = NULL;
+    if (is_product_along(space, side))
+        return stack_product(mesh, side, arena, out);
     *out = (yf_stacking){.bottoms = YF_NEW(arena, uint8_t, mesh->cell_count),
                          .columns = YF_UNSET(arena, yf_index, mesh->vertex_count),
                          .planes = YF_UNSET(arena, yf_index, mesh->vertex_count),
@@ -176,7 +211,6 @@ static yeefem_status stack_along(const yeefem_space *space, yf_index seed, int s
     yf_index *below = YF_UNSET(arena, yf_index, mesh->vertex_count);
     YF_REQUIRE_MEMORY(out->bottoms && out->columns && out->planes && out->feet && above && below);
     direction_from(mesh, seed, side, out->direction);
-    *obstacle = NULL;
     if (link_vertices(mesh, out, above, below) && number_columns(mesh, out, above, below))
         YF_TRY(align_columns(space, out, above, arena, obstacle));
     else
@@ -189,7 +223,8 @@ static yeefem_status stack_along(const yeefem_space *space, yf_index seed, int s
 yeefem_status yf_find_stacking(const yeefem_space *space, yf_arena *arena, yf_stacking *out,
                                const char **obstacle) {
     const yeefem_mesh *mesh = space->mesh;
-    const size_t count = (size_t)mesh->cell_count;
+    const size_t count =
+        (size_t)(yf_is_extruded(mesh) ? mesh->extrusion.cell_period : mesh->cell_count);
     *obstacle = mesh->dimension == 2                                  ? "the mesh is in 2D"
                 : count == 0                                          ? "the mesh has no cells"
                 : memchr(mesh->cell_types, YEEFEM_TETRAHEDRON, count) ? "the mesh has tetrahedra"

@@ -2,6 +2,7 @@
 #ifndef YF_LAYERED_STACKING_H
 #define YF_LAYERED_STACKING_H
 
+#include "layered/spots.h"
 #include "space/space.h"
 
 typedef struct yf_stacking {
@@ -12,7 +13,28 @@ typedef struct yf_stacking {
     yf_index column_count;
     int32_t plane_count;
     yf_index *feet; /* the lowest vertex of each column */
+    /* A product has these, and the same lower side in all cells, in place of the three tables. */
+    yf_stacks vertex_stacks, cell_stacks;
+    int bottom;
 } yf_stacking;
+
+static inline bool yf_is_product(const yf_stacking *stacking) {
+    return stacking->vertex_stacks.step > 0;
+}
+
+static inline yf_index yf_column_of(const yf_stacking *stacking, yf_index vertex) {
+    return yf_is_product(stacking) ? yf_stack_of(stacking->vertex_stacks, vertex)
+                                   : stacking->columns[vertex];
+}
+
+static inline yf_index yf_plane_of(const yf_stacking *stacking, yf_index vertex) {
+    return yf_is_product(stacking) ? yf_lane_in(stacking->vertex_stacks, vertex)
+                                   : stacking->planes[vertex];
+}
+
+static inline int yf_bottom_of(const yf_stacking *stacking, yf_index cell) {
+    return yf_is_product(stacking) ? stacking->bottom : stacking->bottoms[cell];
+}
 
 /* Takes the longest axis that works. Sets `obstacle` if none does. */
 yeefem_status yf_find_stacking(const yeefem_space *space, yf_arena *arena, yf_stacking *out,

@@ -5,20 +5,25 @@
 
 #include <string.h>
 
-static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
-                            yf_star_corner *out) {
-    const yeefem_mesh *mesh = space->mesh;
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
+yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
     int corner = 0;
-    for (int c = 1; c < shape->corner_count; c++)
+    for (int c = 1; c < yf_cell_shape(mesh, cell)->corner_count; c++)
         corner = vertices[c] == vertex ? c : corner;
-    *out = (yf_star_corner){cell, corner, {YF_NONE, YF_NONE, YF_NONE}};
-    for (int k = 0; k < 3; k++) {
-        const yf_index end = yf_corner_end(mesh, cell, corner, k);
-        if (end != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC))
-            out->ends[k] = yf_master_end(space, end);
-    }
+    return (yf_star_corner){cell,
+                            corner,
+                            {yf_corner_end(mesh, cell, corner, 0),
+                             yf_corner_end(mesh, cell, corner, 1),
+                             yf_corner_end(mesh, cell, corner, 2)}};
+}
+
+static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
+                            yf_star_corner *out) {
+    *out = yf_whole_corner(space->mesh, cell, vertex);
+    for (yf_index *end = out->ends; end < out->ends + 3; end++)
+        *end = *end == YF_NONE || space->edge_flags[yf_end_edge(*end)] & YF_EDGE_PEC
+                   ? YF_NONE
+                   : yf_master_end(space, *end);
 }
 
 int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {

@@ -12,6 +12,9 @@ typedef struct yf_star_corner {
     yf_index ends[3]; /* masters of yf_corner_end, and YF_NONE on metal */
 } yf_star_corner;
 
+/* A cell's corner at a vertex, with its own ends, be they metal or periodic images. */
+yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex);
+
 /* Returns the number of corners. `out` may be NULL. */
 int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out);
 
