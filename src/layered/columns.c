@@ -5,9 +5,10 @@
 #include "layered/stacking.h"
 #include "plan/stencil.h"
 
-/* A sweep runs along strips of the cross-section. One row across a strip has about this many
-   bytes in each kind of column, so that a few rows of all kinds fit in the second-level cache. */
-enum { STRIP_BYTES = 6144, NARROWEST_STRIP = 8 };
+/* A sweep runs along strips of the cross-section. In a pass each step is a strip behind the one
+   before, so several must fit in the cache: a strip has about this many bytes in each kind of
+   column. */
+enum { STRIP_BYTES = 192 << 10, NARROWEST_STRIP = 2, WIDEST_STRIP = 4 };
 
 /* A spot and a slot must fit in 31 bits. */
 static const int64_t most_lanes = (int64_t)1 << 29;
@@ -102,7 +103,8 @@ static yeefem_status sort_columns(const finder *find, int32_t row, yf_index *ord
     for (yf_index column = 0; column < count; column++)
         order[column] = column;
     YF_TRY(yf_radix_sort(find->arena, count, keys[0], order));
-    const double width = fmax(NARROWEST_STRIP, STRIP_BYTES / 32.0 * row / find->out->stride);
+    const double fitting = STRIP_BYTES / 32.0 * row / find->out->stride / sqrt(count);
+    const double width = fmin(WIDEST_STRIP, fmax(NARROWEST_STRIP, fitting));
     const int64_t strips = (int64_t)fmax(1, sqrt(count) / width + 0.5);
     uint64_t strip = 0, last = 0;
     for (yf_index i = 0; i < count; i++) {

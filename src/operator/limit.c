@@ -6,6 +6,9 @@
    That is the same as W (tau/2 L + tau^2/4 K) <= 1, but a good conductor's eigenvalues do not crowd
    up to the bound. The second term, the defect, is zero unless a reduced edge conducts. The paper's
    (A4) takes its absolute value, and halves the right side. */
+#include "operator/grid_limit.h"
+#include "operator/operator.h"
+
 #include "operator/bloch_sweep.h"
 
 /* A plan, with room for Lanczos's method. */
@@ -86,7 +89,23 @@ static yeefem_status check_range(double value) {
     return YEEFEM_OK;
 }
 
+/* The bounds serve if they are close, and leave no doubt about the automatic step. */
+static yeefem_status try_grid_limit(yeefem_operator *op) {
+    double bounds[2] = {0, INFINITY};
+    if (!op->corrected_cells)
+        YF_TRY(yf_bound_grid_limit(op->space, bounds));
+    if (bounds[1] <= 1.003 * bounds[0] &&
+        yf_automatic_step(op, bounds[0]) == yf_automatic_step(op, bounds[1])) {
+        op->lossless_limit = bounds[0];
+        op->has_reduced_loss = false;
+        op->weak_loss_rate = 0;
+    }
+    return YEEFEM_OK;
+}
+
 static yeefem_status find_lossless_limit(yeefem_operator *op) {
+    if (op->lossless_limit == 0)
+        YF_TRY(try_grid_limit(op));
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
     problem lossless;

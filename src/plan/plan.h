@@ -43,8 +43,7 @@ typedef struct yf_plan_options {
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
      */
     const struct yf_plan *shares_like;
-    bool under_levels; /* levels may take its values, so no edge's may be reversed */
-    bool edges_only;   /* only the places of edges will be asked for, which saves memory */
+    bool edges_only; /* only the places of edges will be asked for, which saves memory */
 } yf_plan_options;
 
 /* The first member of each backend's plan. */
