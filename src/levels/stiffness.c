@@ -1,6 +1,6 @@
 /* What each vertex asks of the time step, from its star alone. */
 #include "levels/grades.h"
-#include "plan/star.h"
+#include "plan/star_block.h"
 #include "space/adjustment.h"
 
 #include <string.h>
@@ -9,10 +9,8 @@ enum { GRAIN = 256, MOST_ENDS = 64, ROUNDS = 8 };
 
 typedef struct {
     yf_star_corner *corners;
-    yf_corner_parts parts;
-    int size;
-    yf_index ends[MOST_ENDS];
-    double mass[MOST_ENDS][MOST_ENDS], stiffness[MOST_ENDS][MOST_ENDS];
+    yf_star_block block;
+    double stiffness[MOST_ENDS][YF_MOST_BLOCK_ENDS];
 } workspace;
 
 typedef struct {
@@ -22,7 +20,7 @@ typedef struct {
     yf_vertex_demand *demands;
 } scan;
 
-/* The cell's K over the corner's ends, times the number of corners. An end is half its edge. */
+/* The cell's K over the corner's ends, times the number of corners. */
 static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at,
                              double out[3][3]) {
     const yeefem_mesh *mesh = space->mesh;
@@ -31,15 +29,10 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
     const yf_tensor nu = yf_scheme_coefficient(space, at->cell, YEEFEM_PERMEABILITY);
     const int fluxes = yf_flux_count(mesh, at->cell);
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
-    double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};
+    double mass[YF_MAX_FACETS][YF_MAX_FACETS], columns[3][YF_MAX_FACETS];
     yf_cell_curl(mesh, at->cell, curl);
     yf_scheme_flux_mass(space, at->cell, &nu, mass);
-    for (int k = 0; k < 3; k++) {
-        const int edge = yf_corner_edge(mesh, shape, at->corner, k);
-        const bool higher = yf_end_side(yf_corner_end(mesh, at->cell, at->corner, k));
-        for (int f = 0; edge != YF_NONE && f < fluxes; f++)
-            columns[k][f] = curl[f][edge] * (higher == (yf_end_side(at->ends[k])) ? 0.5 : -0.5);
-    }
+    yf_corner_fluxes(mesh, at, curl, columns);
     memset(out, 0, 3 * sizeof *out);
     for (int j = 0; j < 3; j++)
         for (int f = 0; f < fluxes; f++) {
@@ -49,22 +42,6 @@ static void corner_stiffness(const yeefem_space *space, const yf_star_corner *at
             for (int k = 0; k < 3; k++)
                 out[j][k] += shape->corner_count * force * columns[k][f];
         }
-}
-
-/* The end's row, which is added if it is new; YF_NONE on metal and if there is no room. */
-static int row_of(workspace *work, yf_index end) {
-    int row = 0;
-    while (row < work->size && work->ends[row] != end)
-        row++;
-    if (end == YF_NONE || row == MOST_ENDS)
-        return YF_NONE;
-    if (row == work->size) {
-        work->ends[work->size++] = end;
-        for (int k = 0; k <= row; k++)
-            work->mass[row][k] = work->mass[k][row] = work->stiffness[row][k] =
-                work->stiffness[k][row] = 0;
-    }
-    return row;
 }
 
 static double loss_rate(const yf_corner_parts *parts) {
@@ -85,34 +62,29 @@ static double loss_rate(const yf_corner_parts *parts) {
 /* False if the block has no room for the corner's ends. */
 static bool add_corner(const yeefem_space *space, const yf_star_corner *corner, bool laws,
                        workspace *work, yf_vertex_demand *demand) {
+    const int before = work->block.size;
     int rows[3];
-    for (int k = 0; k < 3; k++) {
-        rows[k] = row_of(work, corner->ends[k]);
-        if (rows[k] == YF_NONE && corner->ends[k] != YF_NONE)
-            return false;
-    }
+    if (!yf_add_to_block(space, corner, laws, &work->block, rows))
+        return false;
+    for (int row = before; row < work->block.size; row++)
+        for (int k = 0; k <= row; k++)
+            work->stiffness[row][k] = work->stiffness[k][row] = 0;
     double stiffness[3][3];
     corner_stiffness(space, corner, stiffness);
-    yf_corner_parts_of(space, corner, laws, 0, &work->parts);
-    demand->loss_rate = fmax(demand->loss_rate, loss_rate(&work->parts));
-    for (int j = 0; j < 3; j++)
-        for (int k = 0; k < 3 && rows[j] != YF_NONE; k++)
-            if (rows[k] != YF_NONE) {
-                work->mass[rows[j]][rows[k]] += work->parts.mass[j][k];
-                work->stiffness[rows[j]][rows[k]] += stiffness[j][k];
-            }
+    yf_add_at_rows(rows, stiffness, work->stiffness);
+    demand->loss_rate = fmax(demand->loss_rate, loss_rate(&work->block.parts));
     return true;
 }
 
 /* Gaussian elimination. The upper triangle becomes D L^T, with 1 / D on the diagonal. */
 static void factorise_mass(workspace *work) {
-    for (int k = 0; k < work->size; k++) {
-        double *pivot_row = work->mass[k];
+    for (int k = 0; k < work->block.size; k++) {
+        double *pivot_row = work->block.mass[k];
         pivot_row[k] = 1 / pivot_row[k];
-        for (int i = k + 1; i < work->size; i++) {
+        for (int i = k + 1; i < work->block.size; i++) {
             const double factor = pivot_row[i] * pivot_row[k];
-            for (int j = i; j < work->size && factor != 0; j++)
-                work->mass[i][j] -= factor * pivot_row[j];
+            for (int j = i; j < work->block.size && factor != 0; j++)
+                work->block.mass[i][j] -= factor * pivot_row[j];
         }
     }
 }
@@ -120,16 +92,16 @@ static void factorise_mass(workspace *work) {
 /* x = inverse(M) x. Returns x . inverse(M) x of the x that was given. */
 static double solve_mass(const workspace *work, double *x) {
     double square = 0;
-    for (int k = 0; k < work->size; k++) {
-        const double scaled = x[k] * work->mass[k][k];
+    for (int k = 0; k < work->block.size; k++) {
+        const double scaled = x[k] * work->block.mass[k][k];
         square += scaled * x[k];
-        for (int j = k + 1; j < work->size; j++)
-            x[j] -= scaled * work->mass[k][j];
+        for (int j = k + 1; j < work->block.size; j++)
+            x[j] -= scaled * work->block.mass[k][j];
     }
-    for (int k = work->size - 1; k >= 0; k--) {
-        for (int j = k + 1; j < work->size; j++)
-            x[k] -= work->mass[k][j] * x[j];
-        x[k] *= work->mass[k][k];
+    for (int k = work->block.size - 1; k >= 0; k--) {
+        for (int j = k + 1; j < work->block.size; j++)
+            x[k] -= work->block.mass[k][j] * x[j];
+        x[k] *= work->block.mass[k][k];
     }
     return square;
 }
@@ -138,21 +110,21 @@ static double solve_mass(const workspace *work, double *x) {
 static double block_stiffness(workspace *work) {
     double x[MOST_ENDS], force[MOST_ENDS], value = 0;
     factorise_mass(work);
-    for (int k = 0; k < work->size; k++)
+    for (int k = 0; k < work->block.size; k++)
         x[k] = (double)((uint32_t)((k + 1) * (k + 2)) * 2654435761U) * 0x1p-31 - 1;
     for (int round = 0; round < ROUNDS; round++) {
         double energy = 0;
-        memset(force, 0, (size_t)work->size * sizeof *force);
-        for (int j = 0; j < work->size; j++)
-            for (int k = 0; k < work->size; k++)
+        memset(force, 0, (size_t)work->block.size * sizeof *force);
+        for (int j = 0; j < work->block.size; j++)
+            for (int k = 0; k < work->block.size; k++)
                 force[k] += work->stiffness[j][k] * x[j];
-        for (int k = 0; k < work->size; k++)
+        for (int k = 0; k < work->block.size; k++)
             energy += force[k] * x[k];
         const double next = solve_mass(work, force) / energy;
         if (!(next > 0 && next < INFINITY))
             break;
         value = next;
-        for (int k = 0; k < work->size; k++)
+        for (int k = 0; k < work->block.size; k++)
             x[k] = force[k] / value;
     }
     return value;
@@ -178,13 +150,14 @@ static yf_vertex_demand demand_of(const scan *job, yf_index vertex, workspace *w
     const int32_t count = yf_star_corners(job->space, vertex, work->corners);
     if (job->space->mesh->comm)
         sort_as_in_whole_mesh(job->space->mesh, count, work->corners);
+    work->block.capacity = MOST_ENDS;
     for (int32_t c = 0; c < count;) {
-        work->size = 0;
+        work->block.size = 0;
         int whole = 0;
-        for (; c < count; c++, whole = work->size)
+        for (; c < count; c++, whole = work->block.size)
             if (!add_corner(job->space, &work->corners[c], job->has_law[vertex], work, &demand))
                 break;
-        work->size = whole;
+        work->block.size = whole;
         demand.stiffness = fmax(demand.stiffness, block_stiffness(work));
     }
     return demand;

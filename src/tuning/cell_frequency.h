@@ -2,7 +2,21 @@
 #ifndef YF_TUNING_CELL_FREQUENCY_H
 #define YF_TUNING_CELL_FREQUENCY_H
 
-#include "plan/star.h"
+#include "mesh/geometry.h"
+#include "plan/star_block.h"
+
+/* As yf_cell_volume but for rounding, and several times quicker for a tetrahedron. */
+static inline double yf_quick_volume(const yeefem_mesh *mesh, yf_index cell) {
+    if (mesh->cell_types[cell] != YEEFEM_TETRAHEDRON)
+        return yf_cell_volume(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    double sides[3][3], normal[3];
+    for (int k = 0; k < 3; k++)
+        yf_subtract(yf_vertex_position(mesh, vertices[k + 1]),
+                    yf_vertex_position(mesh, vertices[0]), sides[k]);
+    yf_cross(sides[0], sides[1], normal);
+    return fabs(yf_dot(normal, sides[2])) / 6;
+}
 
 /* A rough omega^2 for each cell, good for sorting them. Collective. */
 yeefem_status yf_estimate_frequencies(const yeefem_space *space, double *squares);
@@ -18,14 +32,12 @@ typedef struct yf_cell_modes {
     yf_tensor nu[3];
 } yf_cell_modes;
 
-enum { YF_MOST_BLOCK_ENDS = 96, YF_MOST_BLOCK_CORNERS = 2 * YF_MOST_BLOCK_ENDS };
+enum { YF_MOST_BLOCK_CORNERS = 2 * YF_MOST_BLOCK_ENDS };
 
 /* Room for one task. */
 typedef struct yf_mode_workspace {
     yf_star_corner corners[YF_MOST_BLOCK_CORNERS];
-    yf_corner_parts parts;
-    yf_index ends[YF_MOST_BLOCK_ENDS];
-    double mass[YF_MOST_BLOCK_ENDS][YF_MOST_BLOCK_ENDS];
+    yf_star_block block;
 } yf_mode_workspace;
 
 /* False if a vertex of the cell has too many neighbours for the workspace. */

@@ -8,55 +8,33 @@ enum { POWER_ROUNDS = 8, JACOBI_ROUNDS = 6 };
 
 typedef double flux_matrix[YF_MAX_FACETS][YF_MAX_FACETS];
 
-/* The end's row, which is added if it is new; YF_NONE on metal and if there is no room. */
-static int row_of(yf_mode_workspace *work, int *size, yf_index end) {
-    int row = 0;
-    while (row < *size && work->ends[row] != end)
-        row++;
-    if (end == YF_NONE || row == YF_MOST_BLOCK_ENDS)
-        return YF_NONE;
-    if (row == *size) {
-        work->ends[(*size)++] = end;
-        for (int k = 0; k <= row; k++)
-            work->mass[row][k] = work->mass[k][row] = 0;
-    }
-    return row;
-}
-
 /* Assembles the block at a corner's vertex with the corner's own ends in the first rows, and
    eliminates all others. What remains inverts the block's inverse on those ends. Returns their
    number, or YF_NONE if the block is too large. */
 static int condense_block(const yeefem_space *space, yf_index cell, int corner,
-                          yf_mode_workspace *work, yf_star_corner *own) {
+                          yf_mode_workspace *work, yf_star_corner *own, int own_rows[3]) {
     const yf_index vertex = yf_cell_vertices(space->mesh, cell)[corner];
     if (yf_star_corners(space, vertex, NULL) > YF_MOST_BLOCK_CORNERS)
         return YF_NONE;
     const int32_t count = yf_star_corners(space, vertex, work->corners);
-    int size = 0;
+    yf_star_block *block = &work->block;
+    block->size = 0;
+    block->capacity = YF_MOST_BLOCK_ENDS;
     for (int32_t c = 0; c < count; c++)
         if (work->corners[c].cell == cell && work->corners[c].corner == corner)
             *own = work->corners[c];
-    for (int k = 0; k < 3; k++)
-        row_of(work, &size, own->ends[k]);
-    const int kept = size;
+    yf_find_block_rows(block, own, own_rows);
+    const int kept = block->size;
     for (const yf_star_corner *at = work->corners; at < work->corners + count; at++) {
         int rows[3];
-        for (int k = 0; k < 3; k++) {
-            rows[k] = row_of(work, &size, at->ends[k]);
-            if (rows[k] == YF_NONE && at->ends[k] != YF_NONE)
-                return YF_NONE;
-        }
-        yf_corner_parts_of(space, at, false, 0, &work->parts);
-        for (int j = 0; j < 3; j++)
-            for (int k = 0; k < 3 && rows[j] != YF_NONE; k++)
-                if (rows[k] != YF_NONE)
-                    work->mass[rows[j]][rows[k]] += work->parts.mass[j][k];
+        if (!yf_add_to_block(space, at, false, block, rows))
+            return YF_NONE;
     }
-    for (int k = size - 1; k >= kept; k--)
+    for (int k = block->size - 1; k >= kept; k--)
         for (int i = 0; i < k; i++) {
-            const double factor = work->mass[k][i] / work->mass[k][k];
+            const double factor = block->mass[k][i] / block->mass[k][k];
             for (int j = 0; j <= i && factor != 0; j++)
-                work->mass[i][j] -= factor * work->mass[k][j];
+                block->mass[i][j] -= factor * block->mass[k][j];
         }
     return kept;
 }
@@ -65,27 +43,25 @@ static int condense_block(const yeefem_space *space, yf_index cell, int corner,
 static bool add_response(const yeefem_space *space, yf_index cell, int corner,
                          int curl[YF_MAX_FACETS][YF_MAX_EDGES], yf_mode_workspace *work,
                          flux_matrix response) {
-    const yf_shape *shape = yf_cell_shape(space->mesh, cell);
     yf_star_corner own = {0};
-    int size = condense_block(space, cell, corner, work, &own);
+    int rows[3];
+    const int size = condense_block(space, cell, corner, work, &own, rows);
     if (size == YF_NONE)
         return false;
-    double columns[3][YF_MAX_FACETS] = {{0}};
-    for (int k = 0; k < 3; k++) {
-        const int edge = yf_corner_edge(space->mesh, shape, corner, k),
-                  row = row_of(work, &size, own.ends[k]);
-        const bool higher = yf_end_side(yf_corner_end(space->mesh, cell, corner, k));
-        for (int f = 0; row != YF_NONE && f < yf_flux_count(space->mesh, cell); f++)
-            columns[row][f] += curl[f][edge] * (higher == yf_end_side(own.ends[k]) ? 0.5 : -0.5);
-    }
+    yf_star_block *block = &work->block;
+    double fluxes[3][YF_MAX_FACETS], columns[3][YF_MAX_FACETS] = {{0}};
+    yf_corner_fluxes(space->mesh, &own, curl, fluxes);
+    for (int k = 0; k < 3; k++)
+        for (int f = 0; rows[k] != YF_NONE && f < YF_MAX_FACETS; f++)
+            columns[rows[k]][f] += fluxes[k][f];
     for (int k = size - 1; k >= 0; k--) {
         for (int f = 0; f < YF_MAX_FACETS; f++)
             for (int g = 0; g < YF_MAX_FACETS; g++)
-                response[f][g] += columns[k][f] * columns[k][g] / work->mass[k][k];
+                response[f][g] += columns[k][f] * columns[k][g] / block->mass[k][k];
         for (int i = 0; i < k; i++) {
-            const double factor = work->mass[k][i] / work->mass[k][k];
+            const double factor = block->mass[k][i] / block->mass[k][k];
             for (int j = 0; j <= i; j++)
-                work->mass[i][j] -= factor * work->mass[k][j];
+                block->mass[i][j] -= factor * block->mass[k][j];
             for (int f = 0; f < YF_MAX_FACETS; f++)
                 columns[i][f] -= factor * columns[k][f];
         }
@@ -98,8 +74,11 @@ static bool add_response(const yeefem_space *space, yf_index cell, int corner,
 static void diagonalise(double a[3][3], double vectors[3][3]) {
     for (int round = 0; round < 3 * JACOBI_ROUNDS; round++) {
         const int p = round % 3, q = (p + 1) % 3;
-        const double angle = atan2(2 * a[p][q], a[p][p] - a[q][q]) / 2, c = cos(angle),
-                     s = sin(angle);
+        if (fabs(a[p][q]) <= 1e-15 * (a[p][p] + a[q][q]))
+            continue;
+        const double gap = (a[p][p] - a[q][q]) / (2 * a[p][q]);
+        const double tangent = copysign(1, gap) / (fabs(gap) + sqrt(gap * gap + 1));
+        const double c = 1 / sqrt(1 + tangent * tangent), s = c * tangent;
         for (int k = 0; k < 3; k++) {
             const double first = a[p][k], vector = vectors[p][k];
             a[p][k] = c * first + s * a[q][k];
@@ -132,7 +111,7 @@ static void split_tetrahedron(const yeefem_space *space, yf_index cell, const yf
                               flux_matrix response, yf_cell_modes *out) {
     const yeefem_mesh *mesh = space->mesh;
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
-    const double scale = 9 * yf_cell_volume(mesh, cell) * space->model->length_unit;
+    const double scale = 9 * yf_quick_volume(mesh, cell) * space->model->length_unit;
     double u[3][3], along[3][4], a[3][3] = {{0}};
     split_tensor(nu, u);
     for (int f = 0; f < 4; f++) {
