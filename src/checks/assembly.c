@@ -29,7 +29,7 @@ static yeefem_status find_usual_size(const yf_checker *checker, double *size) {
 
 static yeefem_status examine_sharp_edges(yf_checker *checker) {
     const yeefem_operator *op = checker->op;
-    if (op->tuning || op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] || yf_has_z_edges(checker->mesh))
+    if (op->tuning || op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])
         return YEEFEM_OK;
     yf_metal metal;
     yf_index count = 0;

@@ -8,6 +8,8 @@ yeefem_status yeefem_operator_set_dispersion_theta_impl(yeefem_operator *op, dou
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "theta is %s; it must be from 0 to 4",
                        yf_number_text(theta, 6).text);
     YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
+    if (op->bounds_correction && theta != op->given_theta)
+        op->lossless_limit = op->step_limit = 0;
     op->given_theta = theta;
     op->theta_chosen = false;
     return YEEFEM_OK;
@@ -28,6 +30,16 @@ static double theta_for(const yeefem_operator *op, double time_step) {
     return op->given_theta >= 0
                ? op->given_theta
                : yf_theta_for_step(&op->correction, op->space->mesh->dimension, time_step);
+}
+
+/* The fastest oscillation is nearly all variance within cells, so if it lies among corrected cells
+   this bound is within 2 % of the true limit. Each round gives a safe step, since theta is that of
+   a shorter one. */
+double yf_corrected_limit(const yeefem_operator *op, double plain) {
+    double limit = 0;
+    for (int round = 0; round < 2 && plain < INFINITY; round++)
+        limit = plain / yf_most_speed_up(op->space->mesh->dimension, theta_for(op, limit));
+    return plain < INFINITY ? limit : plain;
 }
 
 static void set_limit_theta(yeefem_operator *op, double theta) {

@@ -19,25 +19,26 @@ typedef struct {
     const yeefem_operator *op; /* NULL for levels */
 } problem;
 
-static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
+static yeefem_status set_up(yeefem_operator *op, yf_plan_purpose purpose, double theta,
+                            problem *out) {
     *out = (problem){.arena = yf_arena_make(yf_space_runtime(op->space)), .op = op};
     const bool lossless = purpose == YF_PLAN_LOSSLESS;
     if (lossless && op->plan && (op->plan->purpose == purpose || !op->plan->has_terms) &&
-        (!op->assembled || op->plan->theta == op->limit_theta)) {
+        (!op->assembled || op->plan->theta == theta)) {
         if (!op->assembled)
-            op->plan->theta = op->limit_theta;
+            op->plan->theta = theta;
         return yf_lanczos_init(op->plan, &out->arena, &out->lanczos);
     }
     yf_plan_options options = yf_operator_plan_options(op, purpose);
     if (!lossless) /* a good conductor's two terms must cancel */
         options.precision = YEEFEM_DOUBLE;
     YF_TRY(yf_operator_make_plan(op, options, &out->own));
-    out->own->theta = op->limit_theta;
+    out->own->theta = theta;
     return yf_lanczos_init(out->own, &out->arena, &out->lanczos);
 }
 
 static yeefem_status open_problem(yeefem_operator *op, yf_plan_purpose purpose, problem *out) {
-    return yf_agree(op->space->mesh->comm, set_up(op, purpose, out));
+    return yf_agree(op->space->mesh->comm, set_up(op, purpose, op->limit_theta, out));
 }
 
 /* Keeps a plan that the steps can use. */
@@ -109,13 +110,19 @@ static yeefem_status find_lossless_limit(yeefem_operator *op) {
     if (op->lossless_limit > 0)
         return YEEFEM_OK;
     problem lossless;
-    yeefem_status status = open_problem(op, YF_PLAN_LOSSLESS, &lossless);
+    /* A host's step may lie between the bound and the true limit. */
+    const bool bounded = op->bounds_correction && op->time_step == 0;
+    const double theta = bounded ? 0 : op->limit_theta;
+    yeefem_status status =
+        yf_agree(op->space->mesh->comm, set_up(op, YF_PLAN_LOSSLESS, theta, &lossless));
     if (status == YEEFEM_OK) {
         const yf_plan *plan = lossless.lanczos.engine.plan;
         const double value = left_side(&lossless, plan->time_unit, 0, NULL);
         status = check_range(value);
         if (status == YEEFEM_OK)
             op->lossless_limit = value > 0 ? plan->time_unit / sqrt(value) : INFINITY;
+        if (bounded)
+            op->lossless_limit = yf_corrected_limit(op, op->lossless_limit);
         op->has_reduced_loss = yf_engine_sum(&lossless.lanczos.engine, plan->has_reduced_loss) > 0;
     }
     close_problem(op, &lossless);

@@ -8,6 +8,10 @@ static const double least_saving = 1.1;
 /* The part of a measured limit that a step can safely take. */
 static const double safe_part = 0.97;
 
+/* A guard lowers a frequency by (omega tau)^2 / 8 times the fine cells' share of the energy. With
+   more than this share of the work, that would undo much of the dispersion correction. */
+static const double most_guarded = 0.15;
+
 static double step_for(const yf_plan *plan, double eigenvalue) {
     return eigenvalue > 0 ? 2 * plan->time_unit / sqrt(eigenvalue) : INFINITY;
 }
@@ -121,6 +125,8 @@ static yeefem_status choose_levels(yeefem_operator *op) {
         return YEEFEM_OK;
     YF_TRY(yf_grades_create(op->space, op->corrected_cells, op->lossless_limit, op->precision,
                             &op->grades_arena, &op->grades));
+    if (op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION])
+        op->grades->most_guarded = most_guarded;
     /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. A
        host's step counts only if it is far shorter, so that a step near the limit keeps that limit.
      */

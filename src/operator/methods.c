@@ -11,14 +11,15 @@
 #include <string.h>
 
 /* The dispersion correction shortens the step of all cells, so tuning takes it only if it acts in
-   this share of the volume. */
+   this share of the mesh. */
 static const double least_corrected_share = 0.25;
 /* A mesh that is graded more than this is refined for its geometry. Its time goes into small cells,
    which the correction would slow and which do not need it. */
 static const double most_grading = 3.5;
 /* Choosing levels doubles the set-up, so tuning tries only if a rough count promises this saving.
- */
-static const double least_level_saving = 1.5;
+
+   The dispersion correction makes each level a ring of cells larger. */
+static const double least_level_saving = 1.5, least_corrected_level_saving = 1.7;
 
 static bool is_tunings_choice(const yeefem_operator *op, yeefem_method method) {
     return op->wanted[method] && op->switches[method] == YF_SWITCH_UNSET;
@@ -31,8 +32,7 @@ static yeefem_status choose_correction(yeefem_operator *op) {
         YF_TRY(yf_choose_corrected_cells(op->space, extended, &op->methods_arena, &op->correction));
     }
     if (is_tunings_choice(op, YEEFEM_METHOD_DISPERSION_CORRECTION) &&
-        (op->correction.volume_share < least_corrected_share ||
-         op->correction.grading > most_grading))
+        (op->correction.share < least_corrected_share || op->correction.grading > most_grading))
         wanted[YEEFEM_METHOD_DISPERSION_CORRECTION] = false;
     wanted[YEEFEM_METHOD_EXTENDED_CORRECTION] &= wanted[YEEFEM_METHOD_DISPERSION_CORRECTION];
     op->corrected_cells = wanted[YEEFEM_METHOD_DISPERSION_CORRECTION] ? op->correction.cells : NULL;
@@ -98,6 +98,23 @@ static yeefem_status scale_masses(yeefem_operator *op, double *squares, yf_arena
     return YEEFEM_OK;
 }
 
+/* Whether the bound on the corrected limit is a close one: the fastest cell is a corrected simplex.
+ */
+static yeefem_status choose_bound(yeefem_operator *op, const double *squares) {
+    const yeefem_mesh *mesh = op->space->mesh;
+    if (!op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION] || op->correction.has_prisms ||
+        op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING])
+        return YEEFEM_OK;
+    double fastest[2] = {0, 0}; /* of the others, and of the corrected */
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {
+        double *own = &fastest[op->corrected_cells[cell] != 0];
+        *own = squares[cell] > *own ? squares[cell] : *own;
+    }
+    YF_TRY(yf_max(mesh->comm, 2, fastest));
+    op->bounds_correction = fastest[1] > 0.99 * fastest[0];
+    return YEEFEM_OK;
+}
+
 /* Each choice depends on those before it. */
 static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
     for (int method = 0; method < YF_METHOD_COUNT; method++)
@@ -111,7 +128,6 @@ static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
             "are measured for one Bloch vector; make an operator for each");
     op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] &= !op->bloch_sweep;
     YF_TRY(choose_correction(op));
-    op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] &= !yf_has_z_edges(op->space->mesh);
     if (op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])
         YF_TRY(correct_edges(op, scratch));
     const bool open_levels = is_tunings_choice(op, YEEFEM_METHOD_LOCAL_TIME_STEPPING);
@@ -124,8 +140,9 @@ static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
         YF_TRY(scale_masses(op, squares, scratch));
     if (open_levels)
         YF_TRY(yf_estimate_level_saving(op->space, squares, &saving));
-    op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] &= saving >= least_level_saving;
-    return YEEFEM_OK;
+    op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] &=
+        saving >= (op->corrected_cells ? least_corrected_level_saving : least_level_saving);
+    return choose_bound(op, squares);
 }
 
 yeefem_status yf_operator_choose_methods(yeefem_operator *op) {
@@ -142,7 +159,7 @@ yeefem_status yf_operator_choose_methods(yeefem_operator *op) {
 void yf_operator_forget_methods(yeefem_operator *op) {
     yf_arena_release(&op->methods_arena);
     op->space = op->host_space;
-    op->methods_chosen = false;
+    op->methods_chosen = op->bounds_correction = false;
     op->corrected_cells = NULL;
     op->scaling_error = 0;
     memset(op->adjusted_cells, 0, sizeof op->adjusted_cells);

@@ -44,6 +44,7 @@ struct yeefem_operator {
     const uint8_t *corrected_cells; /* NULL while it is off */
     double given_theta;             /* negative: automatic */
     bool theta_chosen;
+    bool bounds_correction;    /* its limit comes from the plain scheme's: see yf_corrected_limit */
     double limit_theta, theta; /* those of the limits, and of the steps */
 
     /* Local time stepping: see operator/local_stepping.c. The limits below stay those of a single
@@ -99,6 +100,8 @@ void yf_operator_forget_methods(yeefem_operator *op);
 
 /* Does that, and sets op->limit_theta for the host's step, or for the automatic one. */
 yeefem_status yf_operator_choose_theta(yeefem_operator *op);
+/* A lossless limit with the correction, from that without. */
+double yf_corrected_limit(const yeefem_operator *op, double plain);
 /* Sets op->theta for the step that will be taken. */
 void yf_operator_settle_theta(yeefem_operator *op, double time_step);
 

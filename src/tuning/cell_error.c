@@ -35,6 +35,17 @@ static double gradients_at(const yf_straight_cell *cell, int corner,
     return fabs(determinant) * shape->corner_share;
 }
 
+bool yf_finish_straight_cell(yf_straight_cell *cell) {
+    double gradients[YF_MAX_CORNERS][3];
+    if (!cell->shape->simplex)
+        return true;
+    if (yf_straight_determinant(cell, 0) == 0)
+        return false;
+    cell->weight = gradients_at(cell, 0, gradients);
+    memcpy(cell->gradients, gradients, sizeof cell->gradients);
+    return true;
+}
+
 /* The field of each unknown at a corner. Returns the corner's share of the volume. */
 static double basis_at(const yf_straight_cell *cell, int corner, yf_static_field field,
                        double basis[YF_MAX_CELL_UNKNOWNS][3]) {
@@ -69,14 +80,13 @@ static double basis_at(const yf_straight_cell *cell, int corner, yf_static_field
 
 /* The same for B in a tetrahedron, where it is constant. Returns the volume. */
 static double whitney_curls(const yf_straight_cell *cell, double basis[YF_MAX_CELL_UNKNOWNS][3]) {
-    double gradients[YF_MAX_CORNERS][3];
-    const double weight = gradients_at(cell, 0, gradients);
     for (int e = 0; e < 6; e++) {
         const uint8_t *ends = cell->shape->edge_corners[e];
-        yf_cross(gradients[ends[0]], gradients[ends[1]], basis[e]);
-        yf_add_scaled(basis[e], 1, (const double[3]){basis[e][0], basis[e][1], basis[e][2]});
+        yf_cross(cell->gradients[ends[0]], cell->gradients[ends[1]], basis[e]);
+        for (int i = 0; i < 3; i++)
+            basis[e][i] *= 2;
     }
-    return 4 * weight;
+    return 4 * cell->weight;
 }
 
 static inline void add_gram_matrix(int count, double vectors[][3], double weight,
@@ -92,73 +102,100 @@ static inline void add_gram_matrix(int count, double vectors[][3], double weight
 }
 
 /* Of a simplex: a corner's weight times the products of the shape functions' gradients. */
-static void gradient_products(const yf_straight_cell *cell, const double medium[3],
-                              double out[4][4]) {
-    double gradients[YF_MAX_CORNERS][3];
-    const double weight = gradients_at(cell, 0, gradients);
-    memset(out, 0, 4 * sizeof out[0]);
-    add_gram_matrix(4, gradients, weight, medium, out[0]);
-}
-
-/* An end's field is the gradient of the shape function of the edge's other corner. M - Mc is
-   (d + 1) / (d + 2) of the rule's sum for the corners' fields less their mean. */
-static void end_products(const yf_shape *shape, double products[4][4], double rule, double spread,
-                         double *matrix) {
-    const int corners = shape->corner_count, count = 2 * shape->edge_count;
-    const double apart = -spread / (corners + 1), together = rule - (corners - 1) * apart;
-    const uint8_t(*ends)[2] = shape->edge_corners;
-    for (int j = 0; j < count; j++) {
-        const double *row = products[ends[j / 2][1 - j % 2]];
-        const int corner = ends[j / 2][j % 2];
-        for (int e = 0; e < shape->edge_count; e++) {
-            matrix[j * count + 2 * e] = row[ends[e][1]] * (ends[e][0] == corner ? together : apart);
-            matrix[j * count + 2 * e + 1] =
-                row[ends[e][0]] * (ends[e][1] == corner ? together : apart);
-        }
+static inline void gradient_products(const yf_straight_cell *cell, const double medium[3],
+                                     double out[4][4]) {
+    for (int a = 0; a < 4; a++) {
+        double image[3];
+        for (int i = 0; i < 3; i++)
+            image[i] = cell->weight * medium[i] * cell->gradients[a][i];
+        for (int b = 0; b <= a; b++)
+            out[a][b] = out[b][a] = yf_dot(image, cell->gradients[b]);
     }
 }
 
+/* M - Mc is (d + 1) / (d + 2) of the rule's sum for the corners' fields less their mean. So the
+   fields at any two corners meet with the weight `apart`, and those at one with `extra` more. */
+typedef struct {
+    double apart, extra;
+} corner_weights;
+
+static corner_weights weights_for(const yf_shape *shape, double rule, double spread) {
+    const double apart = -spread / (shape->corner_count + 1);
+    return (corner_weights){apart, rule - shape->corner_count * apart};
+}
+
+/* An end's field is the gradient of the shape function of the edge's other corner. */
 void yf_end_matrix(const yf_straight_cell *cell, const double medium[3], double spread,
                    double *matrix) {
-    double products[4][4];
+    const corner_weights weights = weights_for(cell->shape, 1, spread);
+    const int count = 2 * cell->shape->edge_count;
+    const uint8_t(*ends)[2] = cell->shape->edge_corners;
+    double products[4][4], rows[4][12];
     gradient_products(cell, medium, products);
-    end_products(cell->shape, products, 1, spread, matrix);
+    for (int a = 0; a < 4; a++)
+        for (int k = 0; k < count; k++)
+            rows[a][k] = products[a][ends[k / 2][1 - k % 2]];
+    double factors[4][12];
+    for (int a = 0; a < 4; a++)
+        for (int k = 0; k < count; k++)
+            factors[a][k] = weights.apart;
+    for (int k = 0; k < count; k++)
+        factors[ends[k / 2][k % 2]][k] += weights.extra;
+    for (int j = 0; j < count; j++) {
+        const double *row = rows[ends[j / 2][1 - j % 2]], *factor = factors[ends[j / 2][j % 2]];
+        for (int k = 0; k < count; k++)
+            matrix[j * count + k] = row[k] * factor[k];
+    }
 }
 
 /* A bubble has 1 at both ends of its edge, and M - Mc vanishes on constant fields. */
 void yf_end_excess(const yf_straight_cell *cell, const double medium[3], const double *unknowns,
                    double *out) {
-    const int count = 2 * cell->shape->edge_count;
-    double products[4][4], matrix[12 * 12] = {0};
-    gradient_products(cell, medium, products);
-    end_products(cell->shape, products, 0, 1, matrix);
-    for (int j = 0; j < count; j++) {
-        out[j] = 0;
-        for (int k = 0; k < count; k++)
-            out[j] += matrix[j * count + k] * unknowns[cell->shape->corner_count + k / 2];
-    }
+    const yf_shape *shape = cell->shape;
+    const corner_weights weights = weights_for(shape, 0, 1);
+    double fields[4][3] = {{0}}, sum[3] = {0};
+    for (int j = 0; j < 2 * shape->edge_count; j++)
+        yf_add_scaled(fields[shape->edge_corners[j / 2][j % 2]],
+                      unknowns[shape->corner_count + j / 2],
+                      cell->gradients[shape->edge_corners[j / 2][1 - j % 2]]);
+    for (int a = 0; a < 4; a++)
+        yf_add_scaled(sum, 1, fields[a]);
+    for (int a = 0; a < 4; a++)
+        for (int i = 0; i < 3; i++)
+            fields[a][i] =
+                cell->weight * medium[i] * (weights.extra * fields[a][i] + weights.apart * sum[i]);
+    for (int j = 0; j < 2 * shape->edge_count; j++)
+        out[j] = yf_dot(fields[shape->edge_corners[j / 2][j % 2]],
+                        cell->gradients[shape->edge_corners[j / 2][1 - j % 2]]);
 }
 
-static void electric_simplex_matrix(const yf_straight_cell *cell, const double medium[3],
-                                    double spread, double *matrix) {
-    const yf_shape *shape = cell->shape;
-    const int corners = shape->corner_count, edges = shape->edge_count, count = corners + edges;
-    double products[4][4], ends[12 * 12] = {0};
+static inline void electric_simplex_matrix(const yf_straight_cell *cell, int corners,
+                                           const double medium[3], double spread,
+                                           double *restrict matrix) {
+    const corner_weights weights = weights_for(cell->shape, 1, spread);
+    const int edges = corners * (corners - 1) / 2, count = corners + edges;
+    const uint8_t(*ends)[2] = cell->shape->edge_corners;
+    double products[4][4], mixed[4][6];
     gradient_products(cell, medium, products);
-    end_products(shape, products, 1, spread, ends);
     for (int a = 0; a < corners; a++) {
         for (int b = 0; b < corners; b++)
             matrix[a * count + b] = corners * products[a][b];
         for (int e = 0; e < edges; e++)
-            matrix[a * count + corners + e] = matrix[(corners + e) * count + a] =
-                products[a][shape->edge_corners[e][0]] + products[a][shape->edge_corners[e][1]];
+            matrix[a * count + corners + e] = matrix[(corners + e) * count + a] = mixed[a][e] =
+                products[a][ends[e][0]] + products[a][ends[e][1]];
     }
+    int bubble[4][4] = {{0}};
     for (int e = 0; e < edges; e++) {
-        const double *first = ends + 4 * e * edges, *second = first + 2 * edges;
+        bubble[ends[e][0]][ends[e][1]] = bubble[ends[e][1]][ends[e][0]] = corners + e;
         for (int f = 0; f < edges; f++)
             matrix[(corners + e) * count + corners + f] =
-                first[2 * f] + first[2 * f + 1] + second[2 * f] + second[2 * f + 1];
+                weights.apart * (mixed[ends[e][0]][f] + mixed[ends[e][1]][f]);
     }
+    for (int a = 0; a < corners; a++)
+        for (int b = 0; b < corners; b++)
+            for (int c = 0; c < corners && b != a; c++)
+                if (c != a)
+                    matrix[bubble[a][b] * count + bubble[a][c]] += weights.extra * products[b][c];
 }
 
 void yf_static_matrix(const yf_straight_cell *cell, yf_static_field field, const double medium[3],
@@ -166,7 +203,11 @@ void yf_static_matrix(const yf_straight_cell *cell, yf_static_field field, const
     const int count = yf_static_unknowns(cell->shape, field);
     double basis[YF_MAX_CELL_UNKNOWNS][3];
     if (cell->shape->simplex && field == YF_ELECTRIC) {
-        electric_simplex_matrix(cell, medium, spread, matrix);
+        /* The counts as constants, for which the loops unroll. */
+        if (cell->shape->corner_count == 4)
+            electric_simplex_matrix(cell, 4, medium, spread, matrix);
+        else
+            electric_simplex_matrix(cell, 3, medium, spread, matrix);
         return;
     }
     memset(matrix, 0, (size_t)count * count * sizeof *matrix);
@@ -200,23 +241,22 @@ static double map_gradients(const yf_straight_cell *cell, const double reference
 
 /* With N the shape functions, the integrals of F . F, of N[a] F and of N[a] F . grad N[b]. */
 typedef struct {
-    double energy;
+    double volume, energy;
     double fields[YF_MAX_CORNERS][2];
     double slopes[YF_MAX_CORNERS][YF_MAX_CORNERS];
 } moments;
 
-static void add_slopes(int corners, int a, const double field[2],
-                       double gradients[YF_MAX_CORNERS][3], moments *out) {
+static inline void add_slopes(int corners, int a, const double field[2],
+                              const double (*gradients)[3], moments *out) {
     for (int b = 0; b < corners; b++)
         out->slopes[a][b] += field[0] * gradients[b][0] + field[1] * gradients[b][1];
 }
 
-static void integrate(const yf_straight_cell *cell, const yf_graded_rule *rule,
-                      const yf_singular_function *function, moments *out) {
-    const yf_shape *shape = cell->shape;
-    const int corners = shape->corner_count;
+static inline void integrate(const yf_straight_cell *cell, int corners, bool simplex,
+                             const yf_graded_rule *rule, const yf_singular_function *function,
+                             moments *out) {
     double points[YF_MAX_GRADED_POINTS][2], fields[YF_MAX_GRADED_POINTS][2];
-    double gradients[YF_MAX_CORNERS][3] = {{0}}, jacobian = 0;
+    double gradients[YF_MAX_CORNERS][3];
     for (int q = 0; q < rule->count; q++) {
         points[q][0] = points[q][1] = 0;
         for (int c = 0; c < corners; c++)
@@ -224,39 +264,53 @@ static void integrate(const yf_straight_cell *cell, const yf_graded_rule *rule,
                 points[q][i] += rule->blends[q][c] * cell->points[c][i];
     }
     yf_singular_gradients(function, rule->count, points, fields);
+    out->volume = out->energy = 0;
+    for (int a = 0; a < corners; a++) {
+        out->fields[a][0] = out->fields[a][1] = 0;
+        for (int b = 0; b < corners; b++)
+            out->slopes[a][b] = 0;
+    }
     for (int q = 0; q < rule->count; q++) {
-        if (q == 0 || !shape->simplex)
-            jacobian = map_gradients(cell, rule->gradients[q], gradients);
+        const double jacobian = simplex ? cell->weight / cell->shape->corner_share
+                                        : map_gradients(cell, rule->gradients[q], gradients);
         const double weight = jacobian * rule->weights[q];
+        out->volume += weight;
         out->energy += weight * (fields[q][0] * fields[q][0] + fields[q][1] * fields[q][1]);
         for (int a = 0; a < corners; a++) {
             const double part[2] = {weight * rule->blends[q][a] * fields[q][0],
                                     weight * rule->blends[q][a] * fields[q][1]};
             out->fields[a][0] += part[0];
             out->fields[a][1] += part[1];
-            if (!shape->simplex)
-                add_slopes(corners, a, part, gradients, out);
+            if (!simplex)
+                add_slopes(corners, a, part, (const double(*)[3])gradients, out);
         }
     }
-    for (int a = 0; a < corners && shape->simplex; a++)
-        add_slopes(corners, a, out->fields[a], gradients, out);
+    for (int a = 0; a < corners && simplex; a++)
+        add_slopes(corners, a, out->fields[a], cell->gradients, out);
 }
 
 void yf_exact_terms_of(const yf_straight_cell *cell, const yf_graded_rule *rule,
-                       const yf_singular_function *function, yf_exact_terms *out) {
+                       const yf_singular_function *function, bool magnetic, yf_exact_terms *out) {
     const yf_shape *shape = cell->shape;
-    moments sums = {0};
-    integrate(cell, rule, function, &sums);
-    *out = (yf_exact_terms){.energy = sums.energy};
-    for (int a = 0; a < shape->corner_count; a++)
-        for (int b = 0; b < shape->corner_count; b++)
+    moments sums;
+    if (shape->simplex && shape->corner_count == 4)
+        integrate(cell, 4, true, rule, function, &sums);
+    else
+        integrate(cell, shape->corner_count, shape->simplex, rule, function, &sums);
+    out->volume = sums.volume;
+    out->energy = sums.energy;
+    for (int b = 0; b < shape->corner_count; b++) {
+        out->loads[YF_ELECTRIC][b] = 0;
+        for (int a = 0; a < shape->corner_count; a++)
             out->loads[YF_ELECTRIC][b] += sums.slopes[a][b];
+    }
     for (int e = 0; e < shape->edge_count; e++) {
         const int a = shape->edge_corners[e][0], b = shape->edge_corners[e][1];
         out->loads[YF_ELECTRIC][shape->corner_count + e] = sums.slopes[a][b] + sums.slopes[b][a];
+        out->loads[YF_MAGNETIC][e] = 0;
     }
     double basis[YF_MAX_CELL_UNKNOWNS][3];
-    for (int c = 0; c < shape->corner_count && shape->dimension == 3; c++) {
+    for (int c = 0; c < shape->corner_count && magnetic; c++) {
         if (!shape->simplex)
             basis_at(cell, c, YF_MAGNETIC, basis);
         else if (c == 0)

@@ -20,7 +20,12 @@ typedef struct yf_straight_cell {
     const yf_shape *shape;
     double points[YF_MAX_CORNERS][3];
     unsigned singular, others; /* as for yf_graded_quadrature */
+    /* Of a simplex: the gradients of its shape functions, and a corner's share of its volume. */
+    double gradients[4][3], weight;
 } yf_straight_cell;
+
+/* Works those out from the points. False if the cell is flat. */
+bool yf_finish_straight_cell(yf_straight_cell *cell);
 
 /* Of the edge vectors at a corner. */
 double yf_straight_determinant(const yf_straight_cell *cell, int corner);
@@ -34,14 +39,15 @@ static inline int yf_static_unknowns(const yf_shape *shape, yf_static_field fiel
 }
 
 typedef struct yf_exact_terms {
+    double volume;
     double energy;                                        /* (F, F) */
     double loads[YF_STATIC_FIELDS][YF_MAX_CELL_UNKNOWNS]; /* (basis, F) */
 } yf_exact_terms;
 
 /* F is the function's gradient for the electric field, and that times z for the magnetic one.
-   `rule` is the cell's. */
+   `rule` is the cell's. The loads on the vector potential are worked out only if `magnetic`. */
 void yf_exact_terms_of(const yf_straight_cell *cell, const yf_graded_rule *rule,
-                       const yf_singular_function *function, yf_exact_terms *out);
+                       const yf_singular_function *function, bool magnetic, yf_exact_terms *out);
 
 /* The matrix of [ , ] + spread (M - Mc) in a medium with this diagonal. M - Mc is what the vertex
    rule adds to the exact integral of the electric field on a simplex; elsewhere `spread` is 0. */
@@ -52,7 +58,7 @@ void yf_static_matrix(const yf_straight_cell *cell, yf_static_field field, const
 void yf_end_matrix(const yf_straight_cell *cell, const double medium[3], double spread,
                    double *matrix);
 
-/* M - Mc times the electric field with these unknowns, in that full space. */
+/* That matrix's part M - Mc, for a spread of 1, times the electric field with these unknowns. */
 void yf_end_excess(const yf_straight_cell *cell, const double medium[3], const double *unknowns,
                    double *out);
 

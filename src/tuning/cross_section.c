@@ -327,14 +327,16 @@ static void list_corners(yf_cross_section *section) {
     }
 }
 
-static double clear_radius(const yf_cross_section *section) {
-    double least = HUGE_VAL;
-    for (int k = 0; k < section->corner_count; k++)
-        least = fmin(least, yf_plane_distance(section->corners[k], ORIGIN));
+static void measure_clearance(yf_cross_section *section) {
+    section->gap = HUGE_VAL;
     for (int i = 0; i < section->count; i++)
         if (section->segments[i].kind == YF_FACET_METAL && !section->segments[i].own)
-            least = fmin(least, yf_segment_distance(&section->segments[i], ORIGIN, NULL));
-    return least;
+            section->gap =
+                fmin(section->gap, yf_segment_distance(&section->segments[i], ORIGIN, NULL));
+    section->clear_radius = section->gap;
+    for (int k = 0; k < section->corner_count; k++)
+        section->clear_radius =
+            fmin(section->clear_radius, yf_plane_distance(section->corners[k], ORIGIN));
 }
 
 void yf_take_cross_section(const yf_metal *metal, const yf_sharp_edge *edge,
@@ -357,5 +359,5 @@ void yf_take_cross_section(const yf_metal *metal, const yf_sharp_edge *edge,
             1e-6 * radius)
             extend(out, k / 2, k % 2);
     list_corners(out);
-    out->clear_radius = clear_radius(out);
+    measure_clearance(out);
 }

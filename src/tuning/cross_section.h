@@ -25,7 +25,8 @@ typedef struct yf_cross_section {
     yf_segment segments[YF_MAX_CUT_FACETS]; /* at most YF_MAX_SEGMENTS when it is finished */
     int corner_count;
     double corners[2 * YF_MAX_SEGMENTS][2]; /* the metal's other rims and corners */
-    double clear_radius; /* to the nearest of those, or to other metal; else infinite */
+    double gap;                             /* the distance to other metal, or infinity */
+    double clear_radius;                    /* to that or to the nearest of those corners */
     yf_placed_cell queue[YF_MAX_CUT_CELLS];
     yf_number_slot slots[2 * (YF_MAX_CUT_CELLS + YF_MAX_CUT_FACETS)][2];
 } yf_cross_section;

@@ -85,10 +85,9 @@ static void choose_cells(const findings *found, yf_index *places, bool *wanted) 
 /* Each span adds its share of S - I and of T - I. The field along a line is smooth, but at a corner
    that direction lies across another line.
 
-   In a wave whose E lies along the edge, B across the core has less energy than in the static field
-   of the same strength: less by lambda = pi / opening times the core's electric energy, as Green's
-   formula gives. Scaling nu then takes too little away, and eps along the edge makes up for that.
- */
+   In a narrow gap, most of the core's electric energy is that of the even field. A wave that runs
+   in from the edge turns some of it into that of B along the edge. So there mu along the edge falls
+   as eps does across it, and the wave sees only a narrower strip of the same medium. */
 static void add_span(const findings *found, yf_index index, const yf_index *places,
                      yf_edge_correction *out) {
     const yf_span *span = &found->spans[index];
@@ -99,14 +98,16 @@ static void add_span(const findings *found, yf_index index, const yf_index *plac
             continue;
         const yf_index place = places[local_cell(found, entry)];
         const yf_sharp_corner corner = corner_of(found, entry->placed.cell);
-        const double lambda = YF_PI / span->path[entry->edge]->opening;
+        const double opening = span->path[entry->edge]->opening, lambda = YF_PI / opening;
         const double electric = strength_at(&found->strengths[index], YF_ELECTRIC, lambda, &corner);
         const double magnetic = strength_at(&found->strengths[index], YF_MAGNETIC, lambda, &corner);
+        const double narrowed = fmin(entry->in_gap * electric, YF_MOST_STRENGTH / 2);
         const double turned = 1 - corner.cosine;
-        add_uniaxial(&out->electric[place], entry->share, tangent, sqrt(1 - electric) - 1,
-                     sqrt(1 - turned * electric + (1 - turned) * lambda * magnetic) - 1);
+        add_uniaxial(
+            &out->electric[place], entry->share, tangent, sqrt(1 - electric) - 1,
+            sqrt(1 - turned * electric + (1 - turned) * yf_growth_along(opening, magnetic)) - 1);
         add_uniaxial(&out->magnetic[place], entry->share, tangent, sqrt(1 - magnetic) - 1,
-                     sqrt(1 - turned * magnetic) - 1);
+                     sqrt((1 - turned * magnetic) / (1 - (1 - turned) * narrowed)) - 1);
     }
 }
 

@@ -3,7 +3,7 @@
 #include "tuning/patch_problem.h"
 #include "tuning/straight_patch.h"
 
-enum { RULE_SLOTS = 13 };
+enum { RULE_SLOTS = 29 };
 
 /* What one thread needs for any one span. */
 typedef struct {
@@ -17,6 +17,7 @@ typedef struct {
     double *potentials;    /* for each node */
     double *matrices, *free_matrix;
     yf_patch_problem problem, ends;
+    double along; /* the factor on eps along the edge, in the core */
 } workspace;
 
 typedef struct {
@@ -70,7 +71,7 @@ static void sample_function(workspace *work, bool on_edges) {
     }
     for (int m = 0; m < work->patch.member_count; m++) {
         const yf_straight_cell *cell = &work->patch.members[m].cell;
-        yf_exact_terms_of(cell, rule_for(work, cell), &work->function, &work->exact[m]);
+        yf_exact_terms_of(cell, rule_for(work, cell), &work->function, on_edges, &work->exact[m]);
     }
 }
 
@@ -136,16 +137,23 @@ static void settle_bubbles(workspace *work) {
         }
 }
 
+/* E along z is its own potential, so B has the form of an electric field without bubbles. */
+static yf_static_field form_of(const strength_job *job, yf_static_field field) {
+    return job->metal->along_z ? YF_ELECTRIC : field;
+}
+
 /* The unknowns are what the scheme's field adds to the interpolated one. They vanish on metal and
    on the patch's outline. */
 static void pose_problem(const strength_job *job, workspace *work, yf_static_field field) {
     const yf_straight_patch *patch = &work->patch;
     yf_patch_problem *problem = &work->problem;
+    const yf_static_field form = form_of(job, field);
     problem->cell_count = patch->member_count;
     problem->unknown_count = patch->node_count;
     work->free_matrix = work->matrices;
     for (int n = 0; n < patch->node_count; n++) {
-        problem->fixed[n] = patch->nodes[n].metal || patch->nodes[n].outline;
+        problem->fixed[n] = patch->nodes[n].metal || patch->nodes[n].outline ||
+                            (form != field && patch->nodes[n].edge);
         problem->values[n] = 0;
     }
     for (int m = 0; m < patch->member_count; m++) {
@@ -153,16 +161,17 @@ static void pose_problem(const strength_job *job, workspace *work, yf_static_fie
         yf_problem_cell *cell = &problem->cells[m];
         const double medium = member->media[field];
         const double spread = field == YF_ELECTRIC ? -theta_in(job, member) : 0;
-        place_matrices(work, member, yf_static_unknowns(member->cell.shape, field), cell);
-        yf_static_matrix(&member->cell, field, (const double[3]){medium, medium, medium}, spread,
+        place_matrices(work, member, yf_static_unknowns(member->cell.shape, form), cell);
+        const double along = cell->across && field == YF_ELECTRIC ? work->along * medium : medium;
+        yf_static_matrix(&member->cell, form, (const double[3]){medium, medium, along}, spread,
                          cell->matrix);
         if (cell->across)
-            yf_static_matrix(&member->cell, field, (const double[3]){medium, medium, 0}, spread,
+            yf_static_matrix(&member->cell, form, (const double[3]){medium, medium, 0}, spread,
                              cell->across);
-        interpolate(work, member, field, cell);
+        interpolate(work, member, form, cell);
         cell->constant = medium * work->exact[m].energy;
         for (int j = 0; j < cell->count; j++)
-            cell->loads[j] = medium * work->exact[m].loads[field][j];
+            cell->loads[j] = medium * work->exact[m].loads[form][j];
     }
     if (field == YF_ELECTRIC)
         settle_bubbles(work);
@@ -187,19 +196,20 @@ static double dispersion_remainder(const strength_job *job, workspace *work, dou
         yf_problem_cell *cell = &ends->cells[ends->cell_count++];
         const double medium = member->media[YF_ELECTRIC], theta = theta_in(job, member);
         const double across = member->source->core ? (1 - strength) * medium : medium;
+        const double along = member->source->core ? work->along * medium : medium;
         double values[YF_MAX_CELL_UNKNOWNS];
-        *cell = (yf_problem_cell){0};
+        cell->constant = 0;
         place_matrices(work, member, 2 * member->cell.shape->edge_count, cell);
         cell->across = NULL;
-        yf_end_matrix(&member->cell, (const double[3]){across, across, medium}, theta,
-                      cell->matrix);
+        yf_end_matrix(&member->cell, (const double[3]){across, across, along}, theta, cell->matrix);
         yf_values_in_cell(&work->problem, &work->problem.cells[m], values);
         yf_end_excess(&member->cell,
-                      (const double[3]){theta * across, theta * across, theta * medium}, values,
+                      (const double[3]){theta * across, theta * across, theta * along}, values,
                       cell->loads);
         for (int j = 0; j < cell->count; j++) {
             cell->unknowns[j] = 2 * member->edges[j / 2] + (j % 2 != (member->senses[j / 2] < 0));
             cell->signs[j] = 1;
+            cell->start[j] = 0;
         }
     }
     double slope = 0;
@@ -238,6 +248,15 @@ static double find_strength(const strength_job *job, workspace *work, yf_static_
     return strength;
 }
 
+/* The potential falls by 1 across the gap. A gap is narrow if it is no wider than the cells. */
+static void mark_gap(const workspace *work) {
+    const double gap = work->section.gap;
+    for (int m = 0; m < work->patch.member_count && gap < HUGE_VAL; m++) {
+        const double square = work->exact[m].energy / work->exact[m].volume;
+        work->patch.members[m].source->in_gap = fmin(1, square * gap * gap) / fmax(1, gap * gap);
+    }
+}
+
 static void find_span_strengths(const strength_job *job, workspace *work, yf_index index) {
     const yf_span *span = &job->spans[index];
     const yf_sharp_edge *middle = span->path[(span->first + span->end) / 2];
@@ -245,19 +264,24 @@ static void find_span_strengths(const strength_job *job, workspace *work, yf_ind
     yf_straighten_patch(job->metal, span, job->patches, index, &work->section, middle->size,
                         &work->patch);
     job->strengths[index].clear_radius = work->section.clear_radius;
-    /* In 2D, B lies along the edge. */
-    const int fields = job->metal->mesh->dimension == 3 ? YF_STATIC_FIELDS : 1;
+    /* In 2D, one of the fields lies along the edge. */
+    const int first = job->metal->along_z ? YF_MAGNETIC : YF_ELECTRIC;
+    const int last = job->metal->mesh->dimension == 3 ? YF_MAGNETIC : first;
     const bool differ = yf_potentials_differ(&work->section);
     const bool sheet = middle->opening > 1.97 * YF_PI;
-    for (int field = 0; field < fields && work->patch.member_count > 0; field++) {
-        if (field == 0 || differ) {
+    double *strengths = job->strengths[index].of;
+    for (int field = last; field >= first && work->patch.member_count > 0; field--) {
+        if (field == last || differ) {
             if (!yf_solve_cross_section(&work->section, field, sheet, &work->equations,
                                         &work->function))
                 return;
-            sample_function(work, fields > 1 && (field == YF_MAGNETIC || !differ));
+            sample_function(work, form_of(job, field) == YF_MAGNETIC);
         }
-        job->strengths[index].of[field] = find_strength(job, work, field);
+        /* On cells that do not follow the line, the scheme's static field has a part along it. */
+        work->along = 1 + yf_growth_along(middle->opening, strengths[YF_MAGNETIC]);
+        strengths[field] = find_strength(job, work, field);
     }
+    mark_gap(work);
 }
 
 /* A span's result does not depend on which thread takes it. */

@@ -8,6 +8,15 @@
 /* The step falls with the root of 1 - strength at worst. */
 #define YF_MOST_STRENGTH 0.6
 
+/* The share by which eps along the edge grows in the core.
+
+   In a wave whose E lies along the edge, B across the core has less energy than in the static field
+   of the same strength: less by lambda = pi / opening times the core's electric energy, as Green's
+   formula gives. Scaling nu then takes too little away, and eps makes up for that. */
+static inline double yf_growth_along(double opening, double magnetic_strength) {
+    return YF_PI / opening * magnetic_strength;
+}
+
 typedef struct yf_span_strengths {
     double of[YF_STATIC_FIELDS];
     double clear_radius; /* of its cross-section */

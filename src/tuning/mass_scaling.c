@@ -10,10 +10,12 @@ enum { STEPS = 8, GRADES = 40 * STEPS, GRAIN = 64, MOST_NEIGHBOURS = 1 + 6 + 6 *
 
 /* The fastest cells by the rough estimate are looked at closely: this share, and a few more. */
 static const double examined_share = 0.02, examined_least = 64;
+/* If their omega^2 lie within this factor there is little to gain, and a smaller share will do. */
+static const double even_spread = 4, even_share = 0.003;
 /* A sliver has at most this share of its neighbours' mean volume. */
 static const double sliver_volume = 0.5;
 /* Scaling must promise to divide the highest omega^2 by this much. */
-static const double least_gain = 1.5;
+static const double least_gain = 1.25;
 
 typedef struct {
     yf_index cell;
@@ -39,10 +41,11 @@ static yf_index neighbour_across(const yeefem_model *model, yf_index cell, yf_in
     yf_medium a, b;
     yf_model_medium(model, cell, &a);
     yf_model_medium(model, other, &b);
-    const double ratios[] = {a.eps.xx / b.eps.xx, a.nu.zz / b.nu.zz};
-    const bool alike = fabs(log(ratios[0])) + fabs(log(ratios[1])) < 0.1 &&
-                       a.pole_count == b.pole_count && a.sigma.xx <= 2 * b.sigma.xx &&
-                       b.sigma.xx <= 2 * a.sigma.xx;
+    const bool same = a.eps.xx == b.eps.xx && a.nu.zz == b.nu.zz;
+    const bool alike =
+        (same || fabs(log(a.eps.xx / b.eps.xx)) + fabs(log(a.nu.zz / b.nu.zz)) < 0.1) &&
+        a.pole_count == b.pole_count && a.sigma.xx <= 2 * b.sigma.xx &&
+        b.sigma.xx <= 2 * a.sigma.xx;
     return alike ? other : YF_NONE;
 }
 
@@ -64,9 +67,9 @@ static double volume_share(const yeefem_model *model, yf_index cell) {
                 if (other == YF_NONE || place < count)
                     continue;
                 cells[count++] = other;
-                sum += yf_cell_volume(mesh, other);
+                sum += yf_quick_volume(mesh, other);
             }
-    return count > 1 ? yf_cell_volume(mesh, cell) * (count - 1) / sum : INFINITY;
+    return count > 1 ? yf_quick_volume(mesh, cell) * (count - 1) / sum : INFINITY;
 }
 
 static void examine(void *argument, yf_range range) {
@@ -100,20 +103,28 @@ static yeefem_status find_top(yf_comm *comm, double highest, int *top) {
     return YEEFEM_OK;
 }
 
+/* How many grades from the top have at most so many cells together. */
+static int grades_holding(const double counts[GRADES], double cells) {
+    int grades = 0;
+    while (grades < GRADES && counts[grades] <= cells)
+        cells -= counts[grades++];
+    return grades;
+}
+
 static yeefem_status list_candidates(examination *job, const double *squares, double cell_count,
                                      yf_arena *scratch) {
     const yeefem_mesh *mesh = job->space->mesh;
     double highest = 0, counts[GRADES] = {0};
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
         highest = squares[cell] > highest ? squares[cell] : highest;
-    int top = 0, grades = 0;
+    int top = 0;
     YF_TRY(find_top(mesh->comm, highest, &top));
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
         counts[grade_of(top, squares[cell])]++;
     YF_TRY(yf_sum(mesh->comm, GRADES, counts));
-    for (double left = examined_share * cell_count + examined_least;
-         grades < GRADES && counts[grades] <= left;)
-        left -= counts[grades++];
+    int grades = grades_holding(counts, examined_share * cell_count + examined_least);
+    if (grades < STEPS * log2(even_spread))
+        grades = grades_holding(counts, even_share * cell_count + examined_least);
     const double least = square_at(top, grades);
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {
         if (grades == 0 || !(squares[cell] > least))
@@ -131,7 +142,7 @@ static yeefem_status list_candidates(examination *job, const double *squares, do
 static double added_energy(const candidate *at, double ceiling) {
     double sum = 0;
     for (int k = 0; at->known && at->volume_share <= sliver_volume && k < 3; k++)
-        sum += fmax(0, at->modes.squares[k] / ceiling - 1) / 3;
+        sum += at->modes.squares[k] > ceiling ? (at->modes.squares[k] / ceiling - 1) / 3 : 0;
     return sum > 0 ? sum * at->volume_share : 0;
 }
 
@@ -145,12 +156,15 @@ static yeefem_status choose_ceiling(const examination *job, double cell_count, d
         highest = fmax(highest, highest_of(job->candidates + i));
     int top = 0, grade = 0;
     YF_TRY(find_top(comm, highest, &top));
+    double ceilings[GRADES];
+    for (int g = 0; g < GRADES; g++)
+        ceilings[g] = square_at(top, g);
     for (yf_index i = 0; i < job->count; i++) {
         const candidate *at = job->candidates + i;
         const int own = grade_of(top, highest_of(at));
         counts[own]++;
         for (int g = own + 1; g < GRADES; g++)
-            errors[g] += added_energy(at, square_at(top, g)) / (2 * cell_count);
+            errors[g] += added_energy(at, ceilings[g]) / (2 * cell_count);
     }
     YF_TRY(yf_sum(comm, GRADES, counts));
     YF_TRY(yf_sum(comm, GRADES, errors));

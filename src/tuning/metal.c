@@ -1,6 +1,7 @@
 #include "tuning/metal.h"
 
 #include "mesh/geometry.h"
+#include "mesh/z_edges.h"
 #include "model/declared_laws.h"
 #include "model/facet.h"
 #include "model/pml.h"
@@ -9,17 +10,19 @@
    depth is then below the height for every wave shorter than 30,000 heights. */
 static const double METAL_CONDUCTANCE = 1e4;
 
-static double mean_diagonal(const yf_tensor *t, int dimension) {
-    return (t->xx + t->yy + (dimension == 3 ? t->zz : 0)) / dimension;
+static double mean_diagonal(const yf_tensor *t, yf_components axes) {
+    if (axes.count == 1)
+        return t->zz;
+    return (t->xx + t->yy + (axes.count == 3 ? t->zz : 0)) / axes.count;
 }
 
 double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_field field) {
-    const int dimension = metal->mesh->dimension;
+    const yf_components axes = yf_field_components(metal->mesh, field == YF_ELECTRIC);
     yf_medium medium;
     yf_model_medium(metal->space->model, cell, &medium);
     if (field == YF_MAGNETIC)
-        return dimension == 3 ? mean_diagonal(&medium.nu, 3) : medium.nu.zz;
-    double eps = mean_diagonal(&medium.eps, dimension);
+        return mean_diagonal(&medium.nu, axes);
+    double eps = mean_diagonal(&medium.eps, axes);
     for (int p = 0; p < medium.pole_count; p++)
         eps += yf_pole_static_part(&medium.poles[p]);
     return eps;
@@ -28,8 +31,9 @@ double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_fie
 static bool conducts_like_metal(const yf_metal *metal, yf_index cell) {
     const yeefem_model *model = metal->space->model;
     const yf_tensor sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
-    const double least =
-        fmin(fmin(sigma.xx, sigma.yy), metal->mesh->dimension == 3 ? sigma.zz : sigma.xx);
+    const double in_plane = sigma.xx < sigma.yy ? sigma.xx : sigma.yy;
+    const bool by_z = metal->along_z || (metal->mesh->dimension == 3 && sigma.zz < in_plane);
+    const double least = by_z ? sigma.zz : in_plane;
     if (least == 0)
         return false;
     const double admittance = sqrt(yf_static_coefficient(metal, cell, YF_ELECTRIC)) *
@@ -68,10 +72,21 @@ static void find_cells(void *job, yf_range range) {
             (yf_in_pml(metal->space->model, (yf_index)cell) ? YF_CELL_PML : 0);
 }
 
+/* Most facets lie between two ordinary cells, where their tags alone decide. */
 static void find_facets(void *job, yf_range range) {
     yf_metal *metal = job;
-    for (int64_t facet = range.begin; facet < range.end; facet++)
-        metal->facet_kinds[facet] = (uint8_t)kind_of(metal, (yf_index)facet);
+    const yeefem_mesh *mesh = metal->mesh;
+    int32_t open_group = YF_NONE;
+    for (yf_index facet = (yf_index)range.begin; facet < range.end; facet++) {
+        const yf_index behind = yf_facet_cell(mesh, facet, 1);
+        const bool ordinary = behind != YF_NONE && !yf_is_metal_cell(metal, behind) &&
+                              !yf_is_metal_cell(metal, yf_facet_cell(mesh, facet, 0));
+        const int32_t group = yf_facet_group(mesh, facet);
+        const yf_facet_kind kind =
+            ordinary && group == open_group ? YF_FACET_OPEN : kind_of(metal, facet);
+        open_group = ordinary && kind == YF_FACET_OPEN ? group : open_group;
+        metal->facet_kinds[facet] = (uint8_t)kind;
+    }
 }
 
 yeefem_status yf_reserve_metal(const yeefem_space *space, double theta, yf_arena *arena,
@@ -80,6 +95,7 @@ yeefem_status yf_reserve_metal(const yeefem_space *space, double theta, yf_arena
     *out = (yf_metal){space,
                       mesh,
                       theta,
+                      yf_has_z_edges(mesh),
                       YF_NEW(arena, uint8_t, mesh->facet_count),
                       YF_NEW(arena, uint8_t, mesh->cell_count),
                       YF_ZEROED(arena, bool, mesh->edge_count),

@@ -25,6 +25,7 @@ typedef struct yf_metal {
     const yeefem_space *space;
     const yeefem_mesh *mesh;
     double theta; /* of the dispersion correction */
+    bool along_z; /* E lies along z in 2D, so B is the field that is singular */
     uint8_t *facet_kinds, *cell_flags;
     bool *edges, *vertices; /* on metal; valid for periodic masters */
 } yf_metal;
@@ -42,7 +43,7 @@ static inline bool yf_is_metal_cell(const yf_metal *metal, yf_index cell) {
     return metal->cell_flags[cell] & YF_CELL_METAL;
 }
 
-/* The mean over the directions of eps, with its poles' static part, or of nu. */
+/* The mean over the field's directions of eps, with its poles' static part, or of nu. */
 double yf_static_coefficient(const yf_metal *metal, yf_index cell, yf_static_field field);
 
 /* A facet's second cell, or that of its periodic partner; else YF_NONE. */

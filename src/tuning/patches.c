@@ -15,7 +15,8 @@ typedef struct {
     const yf_sharp_edge *core; /* the nearest edge of which it is a core cell */
     double core_distance;
     yf_index visitor; /* the last span to reach it, from 1 */
-    int64_t place;    /* in the list, for that span */
+    yf_index passer;  /* the last to find it too far away */
+    int64_t place;    /* in the list, for the visitor */
     int owners;
 } cell_claim;
 
@@ -103,8 +104,11 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
     const yeefem_mesh *mesh = list->metal->mesh;
     cell_claim *claim = &list->claims[placed->cell];
     const yf_patch_cell *known = claim->visitor == visitor ? &list->cells[claim->place] : NULL;
-    if (known && (!list->metal->space->model->facet_partner ||
-                  yf_distance(known->placed.shift, placed->shift) < TIE * known->distance))
+    const bool periodic = list->metal->space->model->facet_partner != NULL;
+    if (!periodic && !from_core && claim->passer == visitor)
+        return YEEFEM_OK;
+    if (known &&
+        (!periodic || yf_distance(known->placed.shift, placed->shift) < TIE * known->distance))
         return YEEFEM_OK;
     yf_patch_cell entry = {.placed = *placed};
     double centre[3];
@@ -115,8 +119,10 @@ static yeefem_status visit(patch_list *list, const yf_span *span, yf_index visit
         return YEEFEM_OK;
     entry.core = (from_core || known) && is_core(mesh, span, placed);
     entry.size = size_for(mesh, span->path[entry.edge], placed, centre);
-    if (!entry.core && entry.distance > YF_PATCH_RADIUS * entry.size)
+    if (!entry.core && entry.distance > YF_PATCH_RADIUS * entry.size) {
+        claim->passer = visitor;
         return YEEFEM_OK;
+    }
     entry.beyond = is_beyond_ends(mesh, span, entry.edge, centre);
     yf_patch_cell *cells = yf_reserve(list->arena, list->cells, list->count + 1, sizeof entry);
     YF_REQUIRE_MEMORY(cells);

@@ -15,6 +15,8 @@ typedef struct yf_patch_cell {
     /* A cell belongs to the nearest span, or in equal shares to several. The share is 0 in the
        fringe by which a patch overlaps its neighbours. */
     double share;
+    /* From 0 to 1: how much of a narrow gap's even field it holds. Found with the strengths. */
+    double in_gap;
     bool beyond; /* the span's ends */
     bool core;   /* it lies on this line or on one beside it, and its medium is to be scaled */
 } yf_patch_cell;

@@ -4,17 +4,29 @@
 #include "model/facet.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A surface that turns by up to 55 degrees is taken for a faceted smooth one: the coarsest circle
    that Gmsh makes has 7 sides. At that angle the field grows only as r^-0.23. */
 static const double LEAST_OPENING = (180 + 55) * YF_PI / 180;
 
+/* The corner of a placed cell at one of the edge's vertices. */
+static int corner_at(const yf_metal *metal, const yf_placed_cell *placed, yf_index vertex) {
+    if (metal->space->model->facet_partner)
+        return yf_nearest_corner(metal->mesh, placed, vertex);
+    const yf_index *vertices = yf_cell_vertices(metal->mesh, placed->cell);
+    int corner = 0;
+    for (int c = 1; c < yf_cell_shape(metal->mesh, placed->cell)->corner_count; c++)
+        corner = vertices[c] == vertex ? c : corner;
+    return corner;
+}
+
 /* The cell's other side that holds the edge, or -1. */
-static int other_side(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
+static int other_side(const yf_metal *metal, const yf_sharp_edge *edge,
                       const yf_placed_cell *placed, int side) {
-    const yf_shape *shape = yf_cell_shape(mesh, placed->cell);
-    const unsigned ends = 1U << yf_nearest_corner(mesh, placed, edge->vertices[0]) |
-                          1U << yf_nearest_corner(mesh, placed, edge->vertices[1]);
+    const yf_shape *shape = yf_cell_shape(metal->mesh, placed->cell);
+    const unsigned ends = 1U << corner_at(metal, placed, edge->vertices[0]) |
+                          1U << corner_at(metal, placed, edge->vertices[1]);
     for (int other = 0; other < shape->facet_count; other++)
         if (other != side && (yf_side_corners(shape, other) & ends) == ends)
             return other;
@@ -24,7 +36,11 @@ static int other_side(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
 /* The unit vector that leads away from the edge within one side of a cell. */
 static void side_direction(const yeefem_mesh *mesh, const yf_sharp_edge *edge,
                            const yf_placed_cell *placed, int side, double out[3]) {
-    yf_facet_centre(mesh, yf_cell_facets(mesh, placed->cell)[side], out);
+    const yf_shape *shape = yf_cell_shape(mesh, placed->cell);
+    yf_index vertices[YF_MAX_FACET_CORNERS];
+    for (int c = 0; c < shape->facet_corner_count[side]; c++)
+        vertices[c] = yf_cell_vertices(mesh, placed->cell)[shape->facet_corners[side][c]];
+    yf_mean_position(mesh, shape->facet_corner_count[side], vertices, out);
     yf_add_scaled(out, 1, placed->shift);
     yf_subtract(out, yf_vertex_position(mesh, edge->vertices[0]), out);
     yf_across(edge, out);
@@ -52,10 +68,10 @@ static double measure_opening(const yf_metal *metal, int side, yf_sharp_edge *ed
     yf_placed_cell placed = edge->seed;
     double first[3], from[3], to[3], normal[3], angle = 0, sense = 0;
     side_direction(mesh, edge, &placed, side, first);
-    side_direction(mesh, edge, &placed, side, from);
+    memcpy(from, first, sizeof from);
     yf_facet_kind end = YF_FACET_OPEN;
     while (end == YF_FACET_OPEN) {
-        side = other_side(mesh, edge, &placed, side);
+        side = other_side(metal, edge, &placed, side);
         if (side < 0 || angle > 2 * YF_PI)
             return 0;
         side_direction(mesh, edge, &placed, side, to);
@@ -72,12 +88,12 @@ static double measure_opening(const yf_metal *metal, int side, yf_sharp_edge *ed
                 from[i] = to[i];
         }
     }
-    yf_cross(edge->tangent, first, normal);
-    for (int i = 0; i < 3; i++)
-        edge->bisector[i] =
-            cos(angle / 2) * first[i] + copysign(1, sense) * sin(angle / 2) * normal[i];
     if (end != YF_FACET_OTHER)
         edge->opening = end == YF_FACET_MAGNETIC ? 2 * angle : angle;
+    yf_cross(edge->tangent, first, normal);
+    for (int i = 0; i < 3 && edge->opening > LEAST_OPENING; i++)
+        edge->bisector[i] =
+            cos(angle / 2) * first[i] + copysign(1, sense) * sin(angle / 2) * normal[i];
     return end == YF_FACET_METAL ? angle : 0;
 }
 
@@ -115,9 +131,11 @@ static yeefem_status search_side(search *found, yf_index facet, yf_index cell) {
     const yeefem_mesh *mesh = found->metal->mesh;
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
     for (int local = 0; local < outline.vertex_count; local++) {
-        yf_sharp_edge edge = edge_of(found->metal, &outline, local);
-        if (found->settled[edge.number])
+        const yeefem_space *space = found->metal->space;
+        if (found->settled[mesh->dimension == 3 ? yf_master_edge(space, outline.edges[local])
+                                                : yf_master_vertex(space, outline.vertices[local])])
             continue;
+        yf_sharp_edge edge = edge_of(found->metal, &outline, local);
         edge.seed.cell = cell;
         const double angle = measure_opening(found->metal, yf_cell_side(mesh, cell, facet), &edge);
         found->settled[edge.number] =

@@ -38,18 +38,23 @@ static bool is_cut_by_metal(const yf_straight_cell *cell, const yf_cross_section
     return false;
 }
 
-static bool keeps_its_shape(const yeefem_mesh *mesh, const yf_patch_member *member, double size) {
+/* The cell's true volume over the straightened one, or 0 if straightening distorts it too much. */
+static double true_volume_share(const yeefem_mesh *mesh, const yf_patch_member *member,
+                                double size) {
     const yf_shape *shape = member->cell.shape;
     const double volume = size * size * (shape->dimension == 3 ? size : 1);
-    for (int c = 0; c < (shape->simplex ? 1 : shape->corner_count); c++) {
+    const int corners = shape->simplex ? 1 : shape->corner_count;
+    double sum = 0;
+    for (int c = 0; c < corners; c++) {
         yf_corner corner;
         yf_corner_geometry(mesh, member->source->placed.cell, c, 1, &corner);
         const double ratio =
             volume * yf_straight_determinant(&member->cell, c) / corner.determinant;
         if (!(ratio > 0.4 && ratio < 2.5))
-            return false;
+            return 0;
+        sum += ratio;
     }
-    return true;
+    return corners / sum;
 }
 
 /* The line with most of the cell's corners counts as the singular one. */
@@ -63,7 +68,7 @@ static void mark_singular_corners(const yf_metal *metal, const bool *sharp_verti
         sharp |= (unsigned)sharp_vertices[yf_master_vertex(metal->space, vertices[c])] << c;
     int most = 0;
     cell->singular = 0;
-    for (int c = 0; c < corners; c++) {
+    for (int c = 0; c < corners && sharp; c++) {
         unsigned line = 0;
         int count = 0;
         for (int k = 0; k < corners && sharp >> c & 1; k++)
@@ -99,7 +104,9 @@ static bool number_nodes(const yf_metal *metal, yf_key_numbering *numbering,
         const double *point = member->cell.points[c];
         member->vertices[c] =
             node_for(patch, numbering, 2 * (uint64_t)vertex, point, point, metal->vertices[vertex]);
-        if (yf_plane_distance(point, patch->nodes[member->vertices[c]].point) > SLACK)
+        const double *known = patch->nodes[member->vertices[c]].point;
+        if ((point[0] != known[0] || point[1] != known[1]) &&
+            yf_plane_distance(point, known) > SLACK)
             return false;
     }
     for (int e = 0; e < shape->edge_count; e++) {
@@ -155,9 +162,9 @@ static bool is_at_another_corner(const yf_straight_cell *cell, const yf_cross_se
     for (int c = 0; c < corners; c++)
         for (int i = 0; i < 2; i++)
             centre[i] += cell->points[c][i] / corners;
-    const double distance = yf_plane_distance(centre, (const double[2]){0, 0});
     for (int k = 0; k < section->corner_count; k++)
-        if (yf_plane_distance(centre, section->corners[k]) < 0.8 * distance)
+        if (yf_plane_distance(centre, section->corners[k]) <
+            0.8 * yf_plane_distance(centre, (const double[2]){0, 0}))
             return true;
     return false;
 }
@@ -165,17 +172,21 @@ static bool is_at_another_corner(const yf_straight_cell *cell, const yf_cross_se
 /* Around a lone edge on an even mesh, the error beyond the radius r goes as r^(2 lambda - 2), with
    lambda = pi / opening. So the error in the patch's outer half tells how much lies beyond the
    patch, and stands in for it, up to half the distance at which other metal changes the field. */
-static double share_of(const yf_span *span, const yf_patch_member *member,
-                       const yf_cross_section *section) {
-    const yf_patch_cell *source = member->source;
-    const yf_sharp_edge *edge = span->path[source->edge];
-    if (is_at_another_corner(&member->cell, section))
-        return 0;
-    if (source->core || source->distance < YF_PATCH_RADIUS / 2 * fmax(edge->size, source->size))
-        return source->share;
+static double outer_factor(const yf_sharp_edge *edge, const yf_cross_section *section) {
     const double power = 2 - 2 * YF_PI / edge->opening;
     const double beyond = 1 - pow(2 * YF_PATCH_RADIUS / section->clear_radius, power);
-    return source->share * (1 + fmax(0, beyond) / (exp2(power) - 1));
+    return 1 + fmax(0, beyond) / (exp2(power) - 1);
+}
+
+/* `outer` has that factor for each edge of the path. */
+static double share_of(const yf_span *span, const yf_patch_member *member,
+                       const yf_cross_section *section, const double *outer) {
+    const yf_patch_cell *source = member->source;
+    const double size = fmax(span->path[source->edge]->size, source->size);
+    if (is_at_another_corner(&member->cell, section))
+        return 0;
+    const bool inner = source->core || source->distance < YF_PATCH_RADIUS / 2 * size;
+    return source->share * (inner ? 1 : outer[source->edge]);
 }
 
 /* Returns the mean z of the corners, in the mesh's coordinates. */
@@ -207,20 +218,24 @@ void yf_straighten_patch(const yf_metal *metal, const yf_span *span, const yf_pa
     double at_edge[YF_STATIC_FIELDS];
     for (int field = 0; field < YF_STATIC_FIELDS; field++)
         at_edge[field] = yf_static_coefficient(metal, span->path[span->first]->seed.cell, field);
+    double outer[YF_SPAN_PATH];
+    for (int i = span->first; i < span->end; i++)
+        outer[i] = outer_factor(span->path[i], section);
     out->member_count = out->node_count = 0;
     for (int64_t at = first; at < end; at++) {
         yf_patch_member *member = &out->members[out->member_count];
         member->source = &patches->cells[at];
         const double z = place_member(mesh, &map, size, member);
-        if (z < 0 || z > map.lengths[map.count] || !keeps_its_shape(mesh, member, size) ||
-            is_cut_by_metal(&member->cell, section) ||
+        const double bent = true_volume_share(mesh, member, size);
+        if (z < 0 || z > map.lengths[map.count] || bent == 0 ||
+            is_cut_by_metal(&member->cell, section) || !yf_finish_straight_cell(&member->cell) ||
             !number_nodes(metal, &numbering, out, member))
             continue;
         mark_singular_corners(metal, patches->sharp_vertices, member);
         for (int field = 0; field < YF_STATIC_FIELDS; field++)
             member->media[field] =
                 yf_static_coefficient(metal, member->source->placed.cell, field) / at_edge[field];
-        member->share = share_of(span, member, section);
+        member->share = bent * share_of(span, member, section, outer);
         out->member_count++;
     }
     find_outline(metal, out);

@@ -6,7 +6,7 @@
 #include "tuning/patches.h"
 
 typedef struct yf_patch_member {
-    const yf_patch_cell *source;
+    yf_patch_cell *source;
     double share;                   /* how many times its error counts */
     double media[YF_STATIC_FIELDS]; /* over those at the edge */
     yf_straight_cell cell;

@@ -249,6 +249,7 @@ yeefem_status yf_gather_vicinity(const yf_metal *local, yf_arena *arena, yf_vici
     YF_TRY(gather_cells(local, &boxes, arena, &cells));
     YF_TRY(build_space(local->mesh, &cells, arena, out));
     YF_TRY(yf_reserve_metal(out->space, local->theta, arena, &out->metal));
+    out->metal.along_z = local->along_z;
     copy_metal(&cells, &out->metal);
     out->local_cells = YF_UNSET(arena, yf_index, cells.count);
     YF_REQUIRE_MEMORY(out->local_cells);

@@ -261,7 +261,7 @@ static void a_strip_has_the_loss_of_cohns_formula(void **state) {
     for (int i = 0; i < 6; i++)
         errors[i] = stripline_error(types[i / 2], 2 << i % 2, 0.018);
     errors[6] = stripline_error(YEEFEM_HEXAHEDRON, 2, 0.004);
-    assert_figures(errors, "1.6 -1.6 -2.7 -4.3 1.7 0.1 1.8");
+    assert_figures(errors, "1.6 -1.6 -2.7 -4.3 2.1 0.3 1.8");
 }
 
 /* Far below the skin effect a strip's rims conduct as well as its middle. It is the only path

@@ -18,6 +18,7 @@ static const double SLIT_BOX = 8.3713297112, FLAT_SLIT = 1.0340740085;
 typedef struct {
     int32_t edges, dispersion; /* 0 or 1; the second may be TUNING, which picks all the rest */
     double sigma;
+    yeefem_polarization polarization;
 } setting;
 
 typedef struct {
@@ -29,6 +30,8 @@ static yeefem_operator *operator_on(yeefem_mesh *mesh, int32_t sheet, setting wi
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
+    if (with.polarization == YEEFEM_POLARIZATION_EZ)
+        assert_ok(yeefem_model_set_polarization(model, with.polarization));
     assert_ok(yeefem_model_set_material(model, YEEFEM_ALL_TAGS, 1, 1, with.sigma));
     assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     assert_ok(yeefem_model_set_boundary(model, sheet, YEEFEM_BOUNDARY_PEC));
@@ -88,9 +91,10 @@ static outcome ring(yeefem_mesh *mesh, int32_t sheet, const double point[3], dou
 /* The correction leaves at most this error of the frequency, where there was at least `plain`, and
    keeps nine tenths of the step. Releases the mesh. */
 static void expect(yeefem_mesh *mesh, int32_t sheet, const double point[3], double exact,
-                   int32_t dispersion, double plain, double corrected) {
-    const outcome before = ring(mesh, sheet, point, exact, (setting){0, dispersion, 0});
-    const outcome after = ring(mesh, sheet, point, exact, (setting){1, dispersion, 0});
+                   setting with, double plain, double corrected) {
+    const outcome before = ring(mesh, sheet, point, exact, with);
+    with.edges = 1;
+    const outcome after = ring(mesh, sheet, point, exact, with);
     print_message("%+.3f %% becomes %+.3f %%, with %.2f of the step\n", 100 * before.error,
                   100 * after.error, after.time_step / before.time_step);
     assert_between(fabs(before.error), plain, 0.1);
@@ -108,16 +112,16 @@ static yeefem_mesh *read_mesh(const char *path) {
 static void gmshs_tetrahedra_of_size_0_2_come_within_0_15_percent(void **state) {
     (void)state;
     const double point[3] = {0.4, -0.35, -0.2};
-    expect(read_mesh(TEST_DATA_DIR "/edge/slit-box.msh"), METAL, point, SLIT_BOX, TUNING, 0.02,
-           0.0015);
-    expect(read_mesh(TEST_DATA_DIR "/edge/thick-l.msh"), METAL, point, THICK_L, TUNING, 0.005,
-           0.0015);
+    expect(read_mesh(TEST_DATA_DIR "/edge/slit-box.msh"), METAL, point, SLIT_BOX,
+           (setting){.dispersion = TUNING}, 0.02, 0.0015);
+    expect(read_mesh(TEST_DATA_DIR "/edge/thick-l.msh"), METAL, point, THICK_L,
+           (setting){.dispersion = TUNING}, 0.005, 0.0015);
 }
 
 static void a_corner_of_three_edges_is_corrected_too(void **state) {
     (void)state;
     expect(read_mesh(TEST_DATA_DIR "/edge/fichera.msh"), METAL, (double[]){1.3, -0.2, -0.3},
-           FICHERA, 1, 0.012, 0.003);
+           FICHERA, (setting){.dispersion = 1}, 0.012, 0.003);
 }
 
 /* Two layers are enough for a mode that does not vary along z. */
@@ -147,11 +151,26 @@ static void points_in_two_dimensions_are_corrected(void **state) {
     (void)state;
     const double point[3] = {-0.3, 0.25, 0};
     for (int32_t dispersion = 0; dispersion < 2; dispersion++) {
-        expect(rough_slit(YEEFEM_TRIANGLE, 20, 1), METAL, point, FLAT_SLIT, dispersion, 0.005,
-               0.0015);
-        expect(l_mesh(NULL, 2, 12, 1), YEEFEM_ALL_TAGS, point, FLAT_L, dispersion, 0.002, 0.0015);
+        expect(rough_slit(YEEFEM_TRIANGLE, 20, 1), METAL, point, FLAT_SLIT,
+               (setting){.dispersion = dispersion}, 0.005, 0.0015);
+        expect(l_mesh(NULL, 2, 12, 1), YEEFEM_ALL_TAGS, point, FLAT_L,
+               (setting){.dispersion = dispersion}, 0.002, 0.0015);
     }
-    expect(rough_slit(YEEFEM_QUADRILATERAL, 20, 2), METAL, point, FLAT_SLIT, 0, 0.01, 0.0015);
+    expect(rough_slit(YEEFEM_QUADRILATERAL, 20, 2), METAL, point, FLAT_SLIT,
+           (setting){.dispersion = 0}, 0.01, 0.0015);
+}
+
+/* These are the modes of the two boxes that do not vary along z. */
+static void points_are_corrected_for_e_along_z(void **state) {
+    (void)state;
+    const double point[3] = {-0.35, 0.2, 0};
+    for (int32_t dispersion = 0; dispersion < 2; dispersion++) {
+        const setting with = {.dispersion = dispersion, .polarization = YEEFEM_POLARIZATION_EZ};
+        expect(rough_slit(YEEFEM_TRIANGLE, 40, 5), METAL, point, SLIT_BOX, with, 0.005, 0.0006);
+        expect(l_mesh(NULL, 2, 24, 1), YEEFEM_ALL_TAGS, point, THICK_L, with, 0.0012, 0.0006);
+    }
+    expect(rough_slit(YEEFEM_QUADRILATERAL, 40, 6), METAL, point, SLIT_BOX,
+           (setting){.polarization = YEEFEM_POLARIZATION_EZ}, 0.005, 0.0006);
 }
 
 /* At this size the phase error of the plain scheme is about 0.1 %. */
@@ -159,8 +178,8 @@ static void every_shape_is_corrected_without_the_dispersion_correction(void **st
     (void)state;
     const yeefem_cell_type types[] = {YEEFEM_TETRAHEDRON, YEEFEM_PRISM, YEEFEM_HEXAHEDRON};
     for (int i = 0; i < 3; i++)
-        expect(rough_slit(types[i], 28, 3), METAL, (double[]){-0.35, 0.2, 0.05}, SLIT_BOX, 0, 0.007,
-               0.0015);
+        expect(rough_slit(types[i], 28, 3), METAL, (double[]){-0.35, 0.2, 0.05}, SLIT_BOX,
+               (setting){.dispersion = 0}, 0.007, 0.0015);
 }
 
 /* In an even medium every mode of the full space decays at sigma / (2 eps), if both are scaled
@@ -168,8 +187,8 @@ static void every_shape_is_corrected_without_the_dispersion_correction(void **st
 static void loss_is_scaled_with_the_permittivity(void **state) {
     (void)state;
     yeefem_mesh *mesh = rough_slit(YEEFEM_TRIANGLE, 20, 4);
-    const outcome lossy =
-        ring(mesh, METAL, (double[]){-0.3, 0.25, 0}, FLAT_SLIT, (setting){1, 0, 0.01});
+    const outcome lossy = ring(mesh, METAL, (double[]){-0.3, 0.25, 0}, FLAT_SLIT,
+                               (setting){.edges = 1, .sigma = 0.01});
     assert_near(lossy.decay_rate, 0.005, 1e-6);
     assert_near(lossy.error, 0, 0.0015);
     yeefem_mesh_release(mesh);
@@ -180,6 +199,7 @@ int main(void) {
         cmocka_unit_test(gmshs_tetrahedra_of_size_0_2_come_within_0_15_percent),
         cmocka_unit_test(a_corner_of_three_edges_is_corrected_too),
         cmocka_unit_test(points_in_two_dimensions_are_corrected),
+        cmocka_unit_test(points_are_corrected_for_e_along_z),
         cmocka_unit_test(every_shape_is_corrected_without_the_dispersion_correction),
         cmocka_unit_test(loss_is_scaled_with_the_permittivity),
     };

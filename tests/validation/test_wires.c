@@ -167,7 +167,7 @@ static void a_dipole_resonates_as_the_method_of_moments_says_for_two_radii(void 
         errors[i] = 100 * (found.frequency / expected[i % 2].frequency - 1);
         assert_near(found.resistance / expected[i % 2].resistance, 1, 0.04);
     }
-    assert_figures(errors, "-0.2 -0.3 0.4 0.2 -0.8 -1.0");
+    assert_figures(errors, "-0.2 -0.3 0.4 0.2 -0.8 -1.1");
 }
 
 /* A thin half-wave dipole has 73.1 + 42.5 i ohms, which the reference nears as 1 / log(radius). */
