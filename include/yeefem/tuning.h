@@ -20,7 +20,8 @@ typedef enum {
     YEEFEM_METHOD_DISPERSION_CORRECTION =
         2,                                 /**< See yeefem_operator_set_dispersion_correction(). */
     YEEFEM_METHOD_EXTENDED_CORRECTION = 3, /**< See yeefem_operator_set_extended_correction(). */
-    YEEFEM_METHOD_LOCAL_TIME_STEPPING = 4  /**< See yeefem_operator_set_local_time_stepping(). */
+    YEEFEM_METHOD_LOCAL_TIME_STEPPING = 4, /**< See yeefem_operator_set_local_time_stepping(). */
+    YEEFEM_METHOD_PML_FIT = 5              /**< See yeefem_operator_set_pml_fit(). */
 } yeefem_method;
 
 /**
@@ -30,6 +31,14 @@ typedef enum {
  * yeefem_operator_set_step_from_checkpoint() picks the same again.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_tuning(yeefem_operator *op, int32_t enabled);
+
+/**
+ * States the band of interest, from the positive frequency @p lowest to @p highest (Hz). Tuning
+ * fits the PML to it, and assembly warns of cells that are too coarse for it. The band is no part
+ * of a checkpoint, so state it again before you resume one.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_band(yeefem_operator *op, double lowest,
+                                                  double highest);
 
 /**
  * Sets @p used to 1 if a method acts anywhere in an assembled operator, and else to 0. A method
@@ -69,6 +78,13 @@ YEEFEM_API yeefem_status yeefem_operator_get_mass_scaling_error(const yeefem_ope
  */
 YEEFEM_API yeefem_status yeefem_operator_set_extended_correction(yeefem_operator *op,
                                                                  int32_t enabled);
+
+/**
+ * Switches the fit of the PML to the band on or off. It acts if yeefem_operator_set_band() asks for
+ * waves that are over 25 times as long as the layer is thick, and the model's PML has no
+ * `lowest_frequency` of the host's.
+ */
+YEEFEM_API yeefem_status yeefem_operator_set_pml_fit(yeefem_operator *op, int32_t enabled);
 
 /**
  * Sets a byte for each cell of an assembled operator: 1 where a method acts, and else 0. For local

@@ -39,14 +39,15 @@ enum {
     YF_OPTION_EDGE_CORRECTION = 8,
     YF_OPTION_MASS_SCALING = 16,
     YF_OPTION_EXTENDED = 32,
-    YF_OPTION_EZ = 64
+    YF_OPTION_EZ = 64,
+    YF_OPTION_PML_FIT = 1024
 };
 enum { YF_BUDGET_SHIFT = 32 };
 
 /* By yeefem_method. */
 static const uint64_t yf_method_options[YF_METHOD_COUNT] = {
-    YF_OPTION_EDGE_CORRECTION, YF_OPTION_MASS_SCALING, YF_OPTION_CORRECTION, YF_OPTION_EXTENDED,
-    YF_OPTION_LOCAL_STEPS};
+    YF_OPTION_EDGE_CORRECTION, YF_OPTION_MASS_SCALING, YF_OPTION_CORRECTION,
+    YF_OPTION_EXTENDED,        YF_OPTION_LOCAL_STEPS,  YF_OPTION_PML_FIT};
 
 static inline float yf_budget_of(uint64_t options) {
     const uint32_t bits = (uint32_t)(options >> YF_BUDGET_SHIFT);

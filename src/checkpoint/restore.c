@@ -19,6 +19,7 @@ static const struct {
     {YF_OPTION_EDGE_CORRECTION, "the edge correction", "no edge correction"},
     {YF_OPTION_MASS_SCALING, "mass scaling", "no mass scaling"},
     {YF_OPTION_EXTENDED, "the extended correction", "no extended correction"},
+    {YF_OPTION_PML_FIT, "a PML that is fitted to a band", "no fitted PML"},
 };
 
 yeefem_status yf_restore_create(const yf_problem *problem, const char *name, yf_arena *arena,

@@ -8,8 +8,8 @@
 /* Tuning may pick otherwise in another release, so the checkpoint's methods get switches. Without
    tuning on either side the host's own switches stand. */
 static yeefem_status take_methods(yeefem_operator *op, uint64_t options, double budget) {
-    if (!op->tuning &&
-        !(options & (YF_OPTION_EDGE_CORRECTION | YF_OPTION_MASS_SCALING | YF_OPTION_EXTENDED)))
+    if (!op->tuning && !(options & (YF_OPTION_EDGE_CORRECTION | YF_OPTION_MASS_SCALING |
+                                    YF_OPTION_EXTENDED | YF_OPTION_PML_FIT)))
         return YEEFEM_OK;
     if (options & YF_OPTION_MASS_SCALING)
         YF_TRY(yeefem_operator_set_mass_scaling_budget_impl(op, budget));

@@ -150,16 +150,30 @@ static yeefem_status examine_cells(yf_checker *checker, double frequency, bool h
     return YEEFEM_OK;
 }
 
+/* What would let the PML absorb a frequency that is too low for it. */
+static const char *pml_remedy(const yf_checker *checker, const yf_pml *pml, double frequency) {
+    const yeefem_operator *op = checker->op;
+    if (2 * YF_PI * frequency < 2 * yf_pml_least_shift(pml, op->precision == YEEFEM_SINGLE))
+        return op->precision == YEEFEM_SINGLE
+                   ? "use double precision, yeefem_operator_set_band and tuning"
+                   : "make the layer thicker";
+    if (pml->lowest_frequency > 0)
+        return "leave the profile's lowest_frequency at 0, and use yeefem_operator_set_band and "
+               "tuning";
+    return "give yeefem_operator_set_band a band that reaches down to it, and turn on tuning";
+}
+
 static void examine_pml_band(yf_checker *checker, double frequency) {
     if (!checker->model->pml_slots)
         return;
-    const double lowest = ((const yf_pml *)checker->model->pml_data)->shift / (2 * YF_PI);
+    const yf_pml *pml = checker->model->pml_data;
+    const double lowest = pml->shift * (pml->fitted_lowest > 0 ? 2 : 1) / (2 * YF_PI);
     if (frequency * (1 + 1e-9) < lowest && yf_settle(checker, YEEFEM_WARNING_BELOW_PML_BAND))
         yf_warn(checker, YEEFEM_WARNING_BELOW_PML_BAND,
                 "the frequency %s is below the PML's lowest frequency, %s, so the wall behind the "
-                "layer shows through; give yeefem_model_set_pml_profile a lowest_frequency of half "
-                "the lowest that you need, and put about 16 cells across the layer",
-                yf_number_text(frequency, 4).text, yf_number_text(lowest, 4).text);
+                "layer shows through; %s",
+                yf_number_text(frequency, 4).text, yf_number_text(lowest, 4).text,
+                pml_remedy(checker, pml, frequency));
 }
 
 yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *frequencies) {
@@ -173,7 +187,8 @@ yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *
         return YEEFEM_OK;
     yf_warning_log *log = &checker->op->warnings;
     yf_lock_acquire(&log->lock);
-    const bool lower = log->highest == 0 || lowest<log->lowest, higher = highest> log->highest;
+    const bool lower = log->highest == 0 || lowest < log->lowest;
+    const bool higher = highest > log->highest;
     log->lowest = lower ? lowest : log->lowest;
     log->highest = fmax(log->highest, highest);
     yf_lock_release(&log->lock);

@@ -27,6 +27,28 @@ static void examine_strength(const yf_checker *checker) {
                 yf_pml_side_name(weakest), (int)lround(20 * log10(worst)));
 }
 
+static void examine_shift(const yf_checker *checker) {
+    const yf_pml *pml = checker->model->pml_data;
+    const bool single = checker->op->precision == YEEFEM_SINGLE;
+    const double least = yf_pml_least_shift(pml, single);
+    if (pml->lowest_frequency > 0 && 2 * pml->shift < least)
+        yf_warn(checker, YEEFEM_WARNING_UNSTABLE_PML,
+                "the PML's lowest_frequency is so low that rounding can make fields grow in it; "
+                "raise it to %s%s",
+                yf_number_text(least / (2 * YF_PI), 2).text,
+                single ? ", or use double precision" : "");
+    for (int side = 0; pml->fitted_lowest > 0 && side < YF_PML_SIDES; side++)
+        if (pml->crossing_rate[side] > 0 &&
+            pml->cells_across[side] < yf_pml_cells_needed(pml, side)) {
+            yf_warn(
+                checker, YEEFEM_WARNING_WEAK_PML,
+                "the PML of side %s has too few cells to be fitted to the band's longest waves, "
+                "whose near fields can be several per cent off; put %d cells across it",
+                yf_pml_side_name(side), (int)ceil(yf_pml_cells_needed(pml, side)));
+            return;
+        }
+}
+
 /* Whether law/pml.c raises the collision rate of one of the cell's poles. */
 static bool has_damped_plasma(const yeefem_model *model, yf_index cell) {
     yf_medium medium;
@@ -64,6 +86,7 @@ yeefem_status yf_examine_pml(yf_checker *checker) {
     if (!checker->model->pml_slots)
         return YEEFEM_OK;
     examine_strength(checker);
+    examine_shift(checker);
     yf_finding plasma = {0}, prism = {0};
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
         if (yf_in_pml(checker->model, cell)) {

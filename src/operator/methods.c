@@ -1,6 +1,7 @@
 /* The switches of the methods, and the choice among them that tuning makes. */
 #include "base/hash.h"
 #include "levels/levels.h"
+#include "model/pml.h"
 #include "operator/operator.h"
 #include "space/adjustment.h"
 #include "tuning/cell_frequency.h"
@@ -127,6 +128,7 @@ static yeefem_status choose(yeefem_operator *op, yf_arena *scratch) {
             "local time stepping cannot be combined with a Bloch sweep, since the levels "
             "are measured for one Bloch vector; make an operator for each");
     op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] &= !op->bloch_sweep;
+    YF_TRY(yf_operator_fit_pml(op));
     YF_TRY(choose_correction(op));
     if (op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])
         YF_TRY(correct_edges(op, scratch));
@@ -196,6 +198,10 @@ yeefem_status yeefem_operator_set_local_time_stepping_impl(yeefem_operator *op, 
     return set_switch(__func__, op, YEEFEM_METHOD_LOCAL_TIME_STEPPING, enabled);
 }
 
+yeefem_status yeefem_operator_set_pml_fit_impl(yeefem_operator *op, int32_t enabled) {
+    return set_switch(__func__, op, YEEFEM_METHOD_PML_FIT, enabled);
+}
+
 yeefem_status yeefem_operator_set_tuning_impl(yeefem_operator *op, int32_t enabled) {
     YF_TRY(yf_operator_check_open(__func__, op));
     YF_TRY(yf_agree_on(op->space->mesh->comm, enabled != 0, "the switch of tuning"));
@@ -229,10 +235,12 @@ yeefem_status yeefem_operator_get_mass_scaling_error(const yeefem_operator *op, 
 yeefem_status yeefem_operator_get_method_used(const yeefem_operator *op, yeefem_method method,
                                               int32_t *used) {
     YF_REQUIRE_ASSEMBLED(op);
-    YF_REQUIRE_ENUM(method, YEEFEM_METHOD_LOCAL_TIME_STEPPING, yeefem_method);
+    YF_REQUIRE_ENUM(method, YEEFEM_METHOD_PML_FIT, yeefem_method);
     YF_REQUIRE(used);
     if (method == YEEFEM_METHOD_LOCAL_TIME_STEPPING)
         *used = op->levels != NULL;
+    else if (method == YEEFEM_METHOD_PML_FIT)
+        *used = op->wanted[method];
     else
         *used = op->wanted[method] &&
                 (method <= YEEFEM_METHOD_MASS_SCALING || op->correction.volume > 0);
@@ -242,7 +250,7 @@ yeefem_status yeefem_operator_get_method_used(const yeefem_operator *op, yeefem_
 yeefem_status yeefem_operator_get_method_cells(const yeefem_operator *op, yeefem_method method,
                                                int64_t length, uint8_t *cells) {
     YF_REQUIRE_ASSEMBLED(op);
-    YF_REQUIRE_ENUM(method, YEEFEM_METHOD_LOCAL_TIME_STEPPING, yeefem_method);
+    YF_REQUIRE_ENUM(method, YEEFEM_METHOD_PML_FIT, yeefem_method);
     YF_REQUIRE_ARRAY(cells, length, op->space->mesh->cell_count, "one for each cell");
     const uint8_t *marks = op->levels ? op->levels->cell_levels : NULL;
     if (method <= YEEFEM_METHOD_MASS_SCALING)
@@ -250,6 +258,8 @@ yeefem_status yeefem_operator_get_method_cells(const yeefem_operator *op, yeefem
     else if (method != YEEFEM_METHOD_LOCAL_TIME_STEPPING)
         marks = op->wanted[method] ? op->corrected_cells : NULL;
     for (int64_t cell = 0; cell < length; cell++)
-        cells[cell] = marks && marks[cell];
+        cells[cell] = method == YEEFEM_METHOD_PML_FIT
+                          ? op->wanted[method] && yf_in_pml(op->space->model, (yf_index)cell)
+                          : marks && marks[cell];
     return YEEFEM_OK;
 }

@@ -98,6 +98,8 @@ yeefem_status yeefem_operator_set_precision_impl(yeefem_operator *op, yeefem_pre
     if (precision != YEEFEM_DOUBLE && precision != YEEFEM_SINGLE)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%d is no yeefem_precision", (int)precision);
     YF_TRY(yf_agree(op->space->mesh->comm, YEEFEM_OK));
+    if (precision != op->precision && op->band[0] > 0)
+        yf_operator_forget(op); /* the fit of a PML depends on it */
     if (precision != op->precision) {
         drop_plan(op);
         yf_stepping_forget(op);

@@ -6,7 +6,7 @@
 #include "engine/lanczos.h"
 #include "tuning/corrected_cells.h"
 
-enum { YF_METHOD_COUNT = YEEFEM_METHOD_LOCAL_TIME_STEPPING + 1 };
+enum { YF_METHOD_COUNT = YEEFEM_METHOD_PML_FIT + 1 };
 
 typedef enum { YF_SWITCH_UNSET, YF_SWITCH_OFF, YF_SWITCH_ON } yf_switch;
 
@@ -30,6 +30,7 @@ struct yeefem_operator {
     bool tuning;
     yf_switch switches[YF_METHOD_COUNT];
     float scaling_budget; /* as a checkpoint holds it */
+    double band[2];       /* the lowest and the highest frequency of interest; 0 unless stated */
 
     /* What came of them: see operator/methods.c. */
     bool methods_chosen;
@@ -97,6 +98,8 @@ double yf_automatic_step(const yeefem_operator *op, double limit);
 /* Collective. Turns the switches into op->wanted, the adjusted media and the corrected cells. */
 yeefem_status yf_operator_choose_methods(yeefem_operator *op);
 void yf_operator_forget_methods(yeefem_operator *op);
+/* A part of that: fits the PML to the band if that is wanted and needed. */
+yeefem_status yf_operator_fit_pml(yeefem_operator *op);
 
 /* Does that, and sets op->limit_theta for the host's step, or for the automatic one. */
 yeefem_status yf_operator_choose_theta(yeefem_operator *op);

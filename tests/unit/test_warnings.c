@@ -41,6 +41,7 @@ typedef struct scene {
         int32_t tag;
         double eps, sigma;
     } materials[2];
+    double band[2];
     double plasma, frequency, port_time, spectra_time;
     bool ringing, one_side, tuning, single, energy, wave_first, wave_last;
     double dipole[2], probe[2], path[4];
@@ -206,6 +207,8 @@ static yeefem_status play(const scene *s, yeefem_mesh *mesh, handles *h) {
     YF_TRY(yeefem_space_create(h->model, YEEFEM_REDUCE_AUTO, &h->space));
     YF_TRY(yeefem_operator_create(h->space, &h->op));
     YF_TRY(yeefem_operator_set_tuning(h->op, s->tuning));
+    if (s->band[0] > 0)
+        YF_TRY(yeefem_operator_set_band(h->op, s->band[0], s->band[1]));
     YF_TRY(yeefem_operator_set_precision(h->op, s->single ? YEEFEM_SINGLE : YEEFEM_DOUBLE));
     YF_TRY(yeefem_waveform_create_ricker(NULL, 1, 0, &h->pulse));
     for (int round = 0; round < 2; round++) {
@@ -386,6 +389,25 @@ static void a_wave_can_be_too_long_for_the_layer(void **state) {
     expect(s, YEEFEM_WARNING_BELOW_PML_BAND, "0.03979"); /* 1 / (40 pi thickness) */
     s.pml_frequency = 0.01;
     expect_none(s);
+    s.pml_frequency = 1e-3;
+    s.single = true;
+    expect(s, YEEFEM_WARNING_UNSTABLE_PML, "double precision");
+}
+
+static void a_stated_band_is_held_against_the_cells_and_the_layer(void **state) {
+    (void)state;
+    expect((scene){.materials = {{BLOCK, 4, 0}}, .band = {1, 4}}, YEEFEM_WARNING_WAVELENGTH,
+           "only 5 edges");
+    expect((scene){.materials = {{BLOCK, 4, 1e4}}, .band = {1, 2}, .tuning = true},
+           YEEFEM_WARNING_SKIN_DEPTH, "depth is 0.004 ");
+    scene s = {.pml = 0.2, .band = {0.002, 1}};
+    expect(s, YEEFEM_WARNING_BELOW_PML_BAND, "turn on tuning");
+    s.tuning = true;
+    expect_none(s);
+    s.single = true;
+    expect(s, YEEFEM_WARNING_BELOW_PML_BAND, "double precision");
+    expect((scene){.pml = 0.1, .band = {0.002, 1}, .tuning = true}, YEEFEM_WARNING_WEAK_PML,
+           "put 8 cells");
 }
 
 static void sources_and_probes_in_the_layer_are_found(void **state) {
@@ -487,6 +509,7 @@ int main(void) {
         cmocka_unit_test(doubtful_layers_are_found),
         cmocka_unit_test(frequencies_are_held_against_the_cells),
         cmocka_unit_test(a_wave_can_be_too_long_for_the_layer),
+        cmocka_unit_test(a_stated_band_is_held_against_the_cells_and_the_layer),
         cmocka_unit_test(sources_and_probes_in_the_layer_are_found),
         cmocka_unit_test(a_plane_waves_border_is_found_in_either_order),
         cmocka_unit_test(port_runs_must_be_whole),

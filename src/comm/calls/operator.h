@@ -19,3 +19,5 @@ YF_CALL(yeefem_operator_set_edge_correction, OPERATOR, yeefem_operator *, int32_
 YF_CALL(yeefem_operator_set_mass_scaling, OPERATOR, yeefem_operator *, int32_t);
 YF_CALL(yeefem_operator_set_mass_scaling_budget, OPERATOR, yeefem_operator *, double);
 YF_CALL(yeefem_operator_set_extended_correction, OPERATOR, yeefem_operator *, int32_t);
+YF_CALL(yeefem_operator_set_band, OPERATOR, yeefem_operator *, double, double);
+YF_CALL(yeefem_operator_set_pml_fit, OPERATOR, yeefem_operator *, int32_t);
