@@ -76,6 +76,7 @@ yeefem_status yf_layered_try(const yeefem_space *space, const yf_plan_options *o
     YF_TRY(yf_plan_init(space, options, &common));
     common.backend = &yf_layered_backend;
     common.has_stages = false;
+    common.overwrites_load = true;
     yf_layered_plan *plan = YF_NEW(&common.arena, yf_layered_plan, 1);
     YF_REQUIRE_MEMORY(plan);
     *plan = (yf_layered_plan){.common = common,

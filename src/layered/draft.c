@@ -317,9 +317,12 @@ yeefem_status yf_draft_init(yf_draft *draft) {
     draft->profile = YF_ZEROED(draft->arena, double, 2 * (int64_t)draft->stride);
     draft->classes = YF_NEW(draft->arena, int32_t, draft->stride);
     draft->cells = YF_NEW(draft->arena, yf_index, draft->stride);
-    draft->nodes = YF_NEW(draft->arena, yf_node, 2 * count);
+    /* A list that grows is copied, so these start with about what a grid or prisms need. */
+    const bool boxes = draft->space->mesh->extrusion.line_count > 0;
+    draft->nodes = YF_NEW(draft->arena, yf_node, (draft->space->model->pml_slots ? 3 : 2) * count);
+    draft->summands = YF_NEW(draft->arena, yf_summand, (boxes ? 7 : 24) * count);
     YF_REQUIRE_MEMORY(draft->recent && draft->profile && draft->classes && draft->cells &&
-                      draft->nodes);
+                      draft->nodes && draft->summands);
     YF_TRY(yf_share_array(draft, draft->stride, draft->profile, &draft->zeros));
     for (int32_t k = 0; k < draft->stride; k++)
         draft->profile[k] = 1;

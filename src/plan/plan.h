@@ -59,7 +59,8 @@ typedef struct yf_plan {
     bool has_terms; /* if not, a lossless plan serves for steps of any size */
     bool has_reduced_loss;
     bool has_stages;
-    double theta; /* of the dispersion correction; the operator sets it */
+    bool overwrites_load; /* a sweep's load need not start as zeros, and a step does not touch it */
+    double theta;         /* of the dispersion correction; the operator sets it */
 
     size_t step_bytes;  /* what a step reads from memory */
     int32_t task_count; /* how many threads a sweep is worth */
