@@ -1,6 +1,7 @@
 /* A monitor's values over time. The state is the number of samples, then room for their times,
    then for their values. */
 #include "monitor/monitor.h"
+#include "stepper/passes.h"
 
 #include <string.h>
 
@@ -38,8 +39,16 @@ static void describe_record(const yf_plugin *plugin, yf_state_layout *out) {
     }
 }
 
+static void watch_record(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch) {
+    (void)stepper;
+    const yf_sampler *sampler = (const yf_sampler *)plugin;
+    const yf_functionals *read = &sampler->monitor->readout.present;
+    if (read->count > 0)
+        yf_watch_entries(watch, sampler->interval, read->start[read->count], read->entries);
+}
+
 static const yf_plugin_class record_class = {.after_step = take_sample,
-                                             .describe = describe_record};
+                                             .describe = describe_record, .watch = watch_record};
 
 static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval, int64_t capacity,
                                  yf_sampler **out) {

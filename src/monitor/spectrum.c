@@ -1,6 +1,7 @@
 /* A monitor's running Fourier transforms. They are those of its channels, and the rows are applied
    only when the host asks. */
 #include "monitor/flux.h"
+#include "stepper/passes.h"
 
 enum { SAMPLES_PER_PERIOD = 16, GRAIN = 2048 };
 
@@ -32,8 +33,16 @@ static void describe_spectrum(const yf_plugin *plugin, yf_state_layout *out) {
                              .readout = readout};
 }
 
+static void watch_spectrum(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch) {
+    (void)stepper;
+    const spectrum *self = (const spectrum *)plugin;
+    const yf_functionals *read = &self->staggered;
+    if (read->count > 0)
+        yf_watch_entries(watch, self->sampler.interval, read->start[read->count], read->entries);
+}
+
 static const yf_plugin_class spectrum_class = {.after_step = take_sample,
-                                               .describe = describe_spectrum};
+                                               .describe = describe_spectrum, .watch = watch_spectrum};
 
 static int64_t automatic_interval(double time_step, int64_t count, const double *frequencies) {
     double highest = 0;

@@ -1,6 +1,7 @@
 /* A stepper's ports: their sources and their signals. */
 #include "port/port.h"
 
+#include "stepper/passes.h"
 #include "port/wire_port.h"
 
 yeefem_status yf_ports_create(yeefem_stepper *stepper) {
@@ -26,6 +27,15 @@ yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double
         *voltage += source->amplitude * value;
     }
     return YEEFEM_OK;
+}
+
+void yf_watch_ports(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch) {
+    (void)plugin;
+    for (int32_t p = 0; p < stepper->ports->count; p++) {
+        const yf_terminal *terminal = stepper->ports->terminals + p;
+        yf_watch_entries(watch, 1, terminal->voltage.count, terminal->voltage.entries);
+        yf_watch_entries(watch, 1, terminal->sheet_current.count, terminal->sheet_current.entries);
+    }
 }
 
 static yeefem_status excite(yeefem_stepper *stepper, yf_terminal *terminal,

@@ -84,6 +84,9 @@ static inline double yf_port_voltage(const yeefem_stepper *stepper, const yf_ter
     return yf_read_port(stepper, terminal->voltage);
 }
 
+/* A plug-in's `watch`, if it reads all ports at each step. */
+void yf_watch_ports(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch);
+
 /* Fails unless only ports drive the run, their pulses have ended, and its fields are finite. */
 yeefem_status yf_check_port_run(const yeefem_stepper *run);
 

@@ -84,8 +84,12 @@ static void keep_amplitude(yf_plugin *plugin, yeefem_stepper *stepper) {
     plugin->state[1] = ((shaped_source *)plugin)->amplitude;
 }
 
-static const yf_plugin_class current_class = {.before_step = add_shaped};
-static const yf_plugin_class load_class = {.before_step = add_shaped, .after_step = keep_amplitude};
+static bool runs_ahead(const yf_plugin *plugin) {
+    return ((const shaped_source *)plugin)->waveform.kind != YF_HOST_WAVEFORM;
+}
+
+static const yf_plugin_class current_class = {.before_step = add_shaped, .runs_ahead = runs_ahead};
+static const yf_plugin_class load_class = {.before_step = add_shaped, .after_step = keep_amplitude, .runs_ahead = runs_ahead};
 
 bool yf_is_shaped(const yf_plugin *plugin) {
     return plugin->class->before_step == add_shaped;

@@ -89,10 +89,11 @@ static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, cons
     YF_REQUIRE_MEMORY(injection);
     YF_TRY(list_entries(stepper, count, ends, arena, injection));
     const int64_t most = old->count + (int64_t)injection->count * yf_value_width(stepper->plan);
+    const int steps = stepper->watch ? stepper->plan->pass_steps : 1;
     yf_currents currents = {.injections = injection,
 
                             .slots = YF_NEW(arena, yf_index, most),
-                            .values = YF_ZEROED(arena, double, most),
+                            .values = YF_ZEROED(arena, double, most * steps),
                             .sparse = old->sparse};
     yf_index *moved = YF_NEW(arena, yf_index, old->count);
     YF_REQUIRE_MEMORY(currents.slots && currents.values && moved);

@@ -1,20 +1,25 @@
 /* One time step, from top to bottom. */
 #include "levels/substeps.h"
 #include "stepper/injection.h"
+#include "stepper/passes.h"
 
 /* Subdomains ask each other this often whether their fields are finite, since that makes all wait.
  */
 enum { CHECK_INTERVAL = 16 };
 
 /* B += -tau curl E;  E += tau W (curl^T nu B - L E - j) */
-bool yf_advance_state(yeefem_stepper *stepper, void *state) {
+yf_sweep yf_step_sweep(yeefem_stepper *stepper, void *state) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
-    const yf_sweep sweep = {.field = state,
+    return (yf_sweep){.field = state,
                             .curl_factor = -tau * tau,
                             .loss_factor = -tau,
                             .result = state,
                             .slot_loads = yf_injected_loads(stepper),
                             .state = state};
+}
+
+bool yf_advance_state(yeefem_stepper *stepper, void *state) {
+    const yf_sweep sweep = yf_step_sweep(stepper, state);
     yf_substeps_begin(stepper->substeps, state);
     const bool finite = yf_engine_sweep(&stepper->engine, sweep);
     return yf_substeps_finish(stepper->substeps, state) && finite;
@@ -51,6 +56,10 @@ static yeefem_status call_host(yeefem_stepper *stepper) {
     return yf_agree(mesh->comm, YEEFEM_OK);
 }
 
+static bool is_callback_due(const yeefem_stepper *stepper) {
+    return stepper->callback && stepper->step_count % stepper->callback_interval == 0;
+}
+
 static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
     stepper->gathering = true;
     const yeefem_status gathered = gather_currents(stepper);
@@ -64,8 +73,7 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
             finished = plugin->class->finish_step(plugin, stepper);
     stepper->step_count++;
 
-    const bool callback =
-        stepper->callback && stepper->step_count % stepper->callback_interval == 0;
+    const bool callback = is_callback_due(stepper);
     if (!stepper->engine.halo || last || callback || stepper->step_count % CHECK_INTERVAL == 0)
         YF_TRY(check_finite(stepper));
     for (yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
@@ -73,6 +81,12 @@ static yeefem_status take_step(yeefem_stepper *stepper, bool last) {
             plugin->class->after_step(plugin, stepper);
     YF_TRY(finished);
     return callback ? call_host(stepper) : YEEFEM_OK;
+}
+
+static yeefem_status take_pass(yeefem_stepper *stepper, int steps) {
+    yf_take_pass(stepper, steps);
+    YF_TRY(check_finite(stepper));
+    return is_callback_due(stepper) ? call_host(stepper) : YEEFEM_OK;
 }
 
 yeefem_status yeefem_stepper_advance_impl(yeefem_stepper *stepper, int64_t steps) {
@@ -87,8 +101,11 @@ yeefem_status yeefem_stepper_advance_impl(yeefem_stepper *stepper, int64_t steps
         return check_finite(stepper);
     stepper->stepping = true;
     yeefem_status status = YEEFEM_OK;
-    for (int64_t i = 0; i < steps && status == YEEFEM_OK; i++)
-        status = take_step(stepper, i + 1 == steps);
+    while (steps > 0 && status == YEEFEM_OK) {
+        const int count = yf_plan_pass(stepper, steps);
+        steps -= count;
+        status = count > 1 ? take_pass(stepper, count) : take_step(stepper, steps == 0);
+    }
     stepper->stepping = false;
     /* A source may have failed between two checks. */
     if (status != YEEFEM_OK) {

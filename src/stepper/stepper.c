@@ -2,6 +2,7 @@
 #include "stepper/stepper.h"
 
 #include "levels/substeps.h"
+#include "stepper/passes.h"
 
 static yeefem_status allocate_state(yeefem_stepper *stepper) {
     const yf_plan *plan = stepper->plan;
@@ -9,6 +10,7 @@ static yeefem_status allocate_state(yeefem_stepper *stepper) {
     YF_TRY(yf_engine_init(plan, true, &stepper->arena, &stepper->engine));
     YF_TRY(yf_substeps_create_for_steps(stepper->op->levels, plan, &stepper->arena,
                                         &stepper->substeps));
+    YF_TRY(yf_prepare_passes(stepper));
 
     stepper->state = yf_allocate(&stepper->arena, size, plan->number_bytes);
     YF_REQUIRE_MEMORY(stepper->state);

@@ -11,6 +11,7 @@
 #include <yeefem/stepper.h>
 
 typedef struct yf_plugin yf_plugin;
+typedef struct yf_watch yf_watch;
 struct yf_state_layout;
 
 /* Any entry may be NULL. None allocates. A step goes: every before_step, the kernels, every
@@ -27,6 +28,11 @@ typedef struct yf_plugin_class {
     void (*describe)(const yf_plugin *plugin, struct yf_state_layout *out);
     /* For one that is still attached when the stepper goes, and has memory of its own. */
     void (*release)(yf_plugin *plugin);
+    /* Steps come one by one unless each plug-in has one of these: see stepper/passes.h. A source
+       may run ahead if it reads no field and calls no host function. A monitor names what it reads.
+     */
+    bool (*runs_ahead)(const yf_plugin *plugin);
+    void (*watch)(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch);
 } yf_plugin_class;
 
 /* The first member of a source or monitor, whose memory the stepper's arena adopts. */
@@ -46,7 +52,7 @@ typedef struct yf_currents {
     struct yf_injection *injections;
     yf_index count;
     yf_index *slots;
-    double *values;
+    double *values; /* with room for those of each step of a pass */
     struct yf_sparse_currents *sparse; /* currents outside the injections, or NULL */
     yf_slot_loads loads;               /* what yf_injected_loads points to */
 } yf_currents;
@@ -65,6 +71,7 @@ struct yeefem_stepper {
     const yf_plan *plan;
     yf_engine engine;
     struct yf_substeps *substeps; /* NULL for a single level */
+    yf_watch *watch; /* NULL if it takes no passes */
     void *state;                  /* starts with E */
     yeefem_complex_part part;     /* on which the host's calls act */
 
@@ -96,6 +103,9 @@ static inline const yeefem_mesh *yf_stepper_mesh(const yeefem_stepper *stepper) 
 
 /* A stepper with no plug-ins. If that fails `out` may still get one, for the caller to release. */
 yeefem_status yf_stepper_create(yeefem_operator *op, yeefem_stepper **out);
+
+/* What a step does to a state of the stepper's plan, with the injected currents. */
+yf_sweep yf_step_sweep(yeefem_stepper *stepper, void *state);
 
 /* One step of any state of the stepper's plan, with the injected currents. False if the result is
    not finite. */
