@@ -63,6 +63,7 @@ TEMPLATE pack drive_at(const end_drive *drive, size_t k) {
 typedef struct {
     const real *coefficients;
     real *vector, *filters;
+    real *room; /* a column */
 } run_bases;
 
 /* A run's states follow those of the one before, and take `order` rows for each of its own. */
@@ -86,27 +87,14 @@ TEMPLATE end_run end_run_of(const yf_run *run, run_bases bases, end_drive drive)
                      bases.filters + run->states};
 }
 
-/* Returns the new shares. `order` is the run's. */
-TEMPLATE pack move_share_pack(int order, const yf_run *run, const end_run *end, size_t length,
-                              size_t k) {
-    const int count = order < 0 ? run->terms.at_least[1] : order > 0;
-    const int arrays =
-        1 + (order < 0 ? yf_run_filter_arrays(&run->terms) : yf_filter_arrays(order));
-    const real *d = end->coefficients + coefficient_at(k, arrays);
+/* For a run with one term with states, or none. Returns the new shares. */
+TEMPLATE pack move_share_pack(int order, const end_run *end, size_t length, size_t k) {
+    const real *d = end->coefficients + coefficient_at(k, 1 + yf_filter_arrays(order));
+    const filter_pack filter = {d + ROW, end->states + k, length};
     const pack share = load_pack(end->shares + k);
-    pack change = drive_at(&end->drive, k) + load_pack(d) * share;
-    filter_pack filter = {d + ROW, end->states + k, length};
-    for (int t = 0; t < count; t++) {
-        const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
-        change = add_filter_output(own, filter, change);
-        filter = next_filter(filter, own);
-    }
-    filter = (filter_pack){d + ROW, end->states + k, length};
-    for (int t = 0; t < count; t++) {
-        const int own = order < 0 ? yf_term_order(&run->terms, t) : order;
-        advance_states(own, filter, share + change / 2);
-        filter = next_filter(filter, own);
-    }
+    const pack change =
+        add_filter_output(order, filter, drive_at(&end->drive, k) + load_pack(d) * share);
+    advance_states(order, filter, share + change / 2);
     store_pack(end->shares + k, share + change);
     return share + change;
 }
@@ -126,7 +114,7 @@ TEMPLATE pack move_shares_of(int order, int count, const yf_run *runs, run_bases
         for (int i = 0; i < count; i++) {
             fetch_states(1, ends[i].shares, k);
             fetch_states(order, ends[i].states, k);
-            mean += move_share_pack(order, runs + i, &ends[i], length, k);
+            mean += move_share_pack(order, &ends[i], length, k);
         }
         store_pack(means + k, mean);
         check += mean;
@@ -134,11 +122,60 @@ TEMPLATE pack move_shares_of(int order, int count, const yf_run *runs, run_bases
     return check;
 }
 
-static pack move_any_shares(int count, const yf_run *runs, const run_bases *bases,
-                            const end_drive *drives, real *means) {
+/* Adds a term's output to `room`, or advances its states with that as their input. */
+TEMPLATE void run_term_of(int order, bool advance, filter_pack first, int arrays, real *room) {
+    for (size_t k = 0; k < first.length; k += WIDTH) {
+        const filter_pack at = {first.c + coefficient_at(k, arrays), first.z + k, first.length};
+        if (advance) {
+            fetch_states(order, first.z, k);
+            advance_states(order, at, load_pack(room + k));
+        } else {
+            store_pack(room + k, add_filter_output(order, at, load_pack(room + k)));
+        }
+    }
+}
+
+TEMPLATE void run_terms(bool advance, const yf_run *run, const end_run *end, int arrays,
+                        real *room) {
+    filter_pack first = {end->coefficients + ROW, end->states, (size_t)run->length};
+    for (int t = 0; t < run->terms.at_least[1]; t++) {
+        const int order = yf_term_order(&run->terms, t);
+        if (order == 1)
+            run_term_of(1, advance, first, arrays, room);
+        else if (order == 2)
+            run_term_of(2, advance, first, arrays, room);
+        else if (order == 3)
+            run_term_of(3, advance, first, arrays, room);
+        else
+            run_term_of(order, advance, first, arrays, room);
+        first = next_filter(first, order);
+    }
+}
+
+/* Any terms, one after another. With gaps their outputs are in the load already. */
+static pack move_any_shares(const yf_run *run, const run_bases *bases, const end_drive *drive,
+                            real *means) {
+    const end_run end = end_run_of(run, *bases, *drive);
+    const int arrays = 1 + yf_run_filter_arrays(&run->terms);
+    const size_t length = (size_t)run->length;
+    real *room = bases->room;
+    for (size_t k = 0; k < length; k += WIDTH)
+        store_pack(room + k, drive_at(&end.drive, k) +
+                                 load_pack(end.coefficients + coefficient_at(k, arrays)) *
+                                     load_pack(end.shares + k));
+    if (!run->has_gaps)
+        run_terms(false, run, &end, arrays, room);
+    means += run->begin;
     pack check = {0};
-    for (int i = 0; i < count; i++)
-        check += move_shares_of(-1, 1, runs + i, *bases, drives + i, means);
+    for (size_t k = 0; k < length; k += WIDTH) {
+        const pack share = load_pack(end.shares + k), change = load_pack(room + k);
+        fetch_states(1, end.shares, k);
+        store_pack(room + k, share + change / 2);
+        store_pack(end.shares + k, share + change);
+        store_pack(means + k, load_pack(means + k) + (share + change));
+        check += share + change;
+    }
+    run_terms(true, run, &end, arrays, room);
     return check;
 }
 
@@ -157,10 +194,16 @@ TEMPLATE pack move_shares(int count, const yf_run *runs, run_bases bases, const 
     case 3:
         return move_shares_of(3, count, runs, bases, drives, means);
     default:
-        return move_any_shares(count, runs,
-                               &(run_bases){bases.coefficients, bases.vector, bases.filters},
-                               (end_drive[]){drives[0], drives[count - 1]}, means);
+        break;
     }
+    pack check = {0};
+    for (int i = 0; i < count; i++) {
+        /* Copies, so that the callers' stay in registers. */
+        const run_bases own_bases = bases;
+        const end_drive drive = drives[i];
+        check += move_any_shares(runs + i, &own_bases, &drive, means);
+    }
+    return check;
 }
 
 /* One term of a run, with the numbers of all its terms' coefficients and weights. */
@@ -265,7 +308,8 @@ TEMPLATE void filter_face(const yf_run *run, int count, run_bases bases, const r
 
 TEMPLATE run_bases bases_of(const column_pass *pass) {
     real *state = pass->task->sweep->state;
-    return (run_bases){pass->coefficients, state, state + pass->program->filters};
+    return (run_bases){pass->coefficients, state, state + pass->program->filters,
+                       pass->own[EXTRA_COLUMN]};
 }
 
 #endif

@@ -2,9 +2,6 @@
    KERNELS, and includes this one. */
 #include "layered/loops.h"
 
-/* The task's own columns. */
-enum { LOAD_COLUMN, FIRST_DRIVE, EXTRA_COLUMN = FIRST_DRIVE + 2 };
-
 TEMPLATE const yf_group *groups_of(const column_pass *pass, const yf_operation *op, int sum) {
     return pass->program->groups + op->first_group + (sum > 0 ? op->group_counts[0] : 0) +
            (sum > 1 ? op->group_counts[1] : 0);
@@ -167,20 +164,13 @@ static void solve_end(column_pass *pass, const yf_operation *op) {
         store_pack(out + k, theta * load_pack(out + k));
 }
 
-TEMPLATE end_drive find_drive(column_pass *pass, const yf_operation *op, int side, bool loaded) {
+static real *find_change(column_pass *pass, const yf_operation *op, int side, bool loaded) {
     const yf_group *group = groups_of(pass, op, 1 + side);
-    const int count = op->group_counts[1 + side];
-    if (!loaded && op->run_count == 0 && count == 1 && group->input_count == 1 &&
-        group->profile >= 0)
-        return (end_drive){pass->sources[group->source] +
-                               pass->program->offsets[group->first_input],
-                           pass->coefficients + group->profile,
-                           ((const real *)pass->program->weights)[group->first_input]};
     real *change = pass->own[FIRST_DRIVE + side];
-    set_groups(pass, group, count, 1, change);
-    for (int i = 0; loaded && i < count; i++)
+    set_groups(pass, group, op->group_counts[1 + side], 1, change);
+    for (int i = 0; loaded && i < op->group_counts[1 + side]; i++)
         add_end_loads(pass, group + i, change);
-    return (end_drive){change, pass->coefficients + pass->program->ones, 1};
+    return change;
 }
 
 /* Moves each unreduced mean's load to its shares, and drops the load of lanes without an edge. */
@@ -211,51 +201,64 @@ static void set_shares(const column_pass *pass, const yf_run *run, const end_dri
     }
 }
 
-/* An edge with shares, loss or loads on single ends. An unreduced mean starts from zero, so that
-   it is the sum of its shares to the bit. */
+/* An edge with shares or loads on single ends. An unreduced mean starts from zero, so that it is
+   the sum of its shares to the bit. */
 static void move_ends(column_pass *pass, const yf_operation *op, bool loaded) {
-    const end_drive drives[2] = {find_drive(pass, op, 0, loaded), find_drive(pass, op, 1, loaded)};
+    const real *changes[2] = {find_change(pass, op, 0, loaded), find_change(pass, op, 1, loaded)};
     const real *reduced = pass->coefficients + op->reduced;
     const real *unreduced = pass->coefficients + op->unreduced;
     real *means = means_in(pass, op, pass->task->sweep->result);
     pack check = {0};
-    for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH) {
-        const pack mean = load_pack(means + k) + (drive_at(drives, k) + drive_at(drives + 1, k));
+    for (size_t k = 0, stride = (size_t)pass->stride; k < stride; k += WIDTH) {
+        const pack mean =
+            load_pack(means + k) + (load_pack(changes[0] + k) + load_pack(changes[1] + k));
         store_pack(means + k, load_pack(reduced + k) * mean);
         check += mean;
     }
-    pass->check += check;
     const yf_run *run = pass->program->runs + op->first_run;
-    for (const yf_run *end = run + op->run_count; run < end; run++)
-        if (pass->task->sweep->state)
-            pass->check += move_shares(1, run, bases_of(pass),
-                                       &(end_drive){drives[run->side].column, unreduced, 1}, means);
+    for (const yf_run *end = run + op->run_count; run < end; run++) {
+        const end_drive drives[2] = {{changes[run->side], unreduced, 1},
+                                     {changes[!run->side], unreduced, 1}};
+        if (!pass->task->sweep->state)
+            set_shares(pass, run, drives, unreduced, means);
+        else if (run->paired)
+            check += move_shares(2, run++, bases_of(pass), drives, means);
         else
-            set_shares(pass, run, drives + run->side, unreduced, means);
+            check += move_shares(1, run, bases_of(pass), drives, means);
+    }
+    pass->check += check;
+}
+
+static void add_column(column_pass *pass, const real *column, const real *profile, real factor,
+                       real *out) {
+    pack check = {0};
+    for (size_t k = 0, stride = (size_t)pass->stride; k < stride; k += WIDTH) {
+        const pack sum =
+            load_pack(out + k) + factor * load_pack(profile + k) * load_pack(column + k);
+        store_pack(out + k, sum);
+        check += sum;
+    }
+    pass->check += check;
 }
 
 TEMPLATE void move_edge(column_pass *pass, const yf_operation *op) {
     const yf_sweep *sweep = pass->task->sweep;
-    const bool direct = op->kind == YF_MOVE_DIRECTLY;
-    const bool loaded = is_loaded(pass, op);
-    const bool plain = !loaded && op->run_count == 0;
+    const bool direct = op->kind == YF_MOVE_DIRECTLY, loaded = is_loaded(pass, op);
     const yf_group *groups = groups_of(pass, op, 0);
-    if (direct && plain && op->group_counts[0] == 1 && sweep->field && sweep->result &&
-        sweep->state && !sweep->collected) {
-        add_group(pass, groups, pass->coefficients + op->profile, (real)op->weight,
-                  means_in(pass, op, sweep->result));
-        return;
-    }
+    const real *load = pass->own[LOAD_COLUMN];
     if (direct)
         find_load(pass, op, pass->own[LOAD_COLUMN]);
     if (!sweep->result)
         return;
+    real *means = means_in(pass, op, sweep->result);
     if (!sweep->state)
-        clear_column(pass, means_in(pass, op, sweep->result));
-    if (plain && !direct)
-        add_groups(pass, groups, op->group_counts[0], 1, means_in(pass, op, sweep->result));
-    else
+        clear_column(pass, means);
+    if (loaded || op->run_count > 0)
         move_ends(pass, op, loaded);
+    else if (direct)
+        add_column(pass, load, pass->coefficients + op->profile, (real)op->weight, means);
+    else
+        add_groups(pass, groups, op->group_counts[0], 1, means);
     if (sweep->collected)
         collect(pass, op);
 }

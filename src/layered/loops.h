@@ -12,6 +12,14 @@ TEMPLATE void fetch_column(const real *column, size_t stride) {
         PREFETCH(column + k);
 }
 
+/* Only some forms read these tables, which hides their order from the processor. */
+TEMPLATE void fetch_tables(const yf_operation *op, const yf_run *runs) {
+    fetch_ahead(op, 0);
+    UNROLL
+    for (size_t i = 0; i < 4; i++)
+        fetch_ahead(runs, i * LINE * sizeof(real));
+}
+
 typedef struct {
     run_bases bases;
     real *scratch, *fluxes, *load;
@@ -37,9 +45,13 @@ TEMPLATE loop_data start_loop(const loop_pass *pass, const yf_loop *loop, const 
                        .weight = (real)loop->weight};
 }
 
+TEMPLATE bool is_triangle(yf_form form) {
+    return form == YF_TRIANGLE || form == YF_TRIANGLE_WITH_RUNS;
+}
+
 TEMPLATE pack curl_at(yf_form form, const loop_data *at, size_t k) {
     const pack first = load_pack(at->inputs[0] + k) - load_pack(at->inputs[2] + k);
-    if (form == YF_TRIANGLE)
+    if (is_triangle(form))
         return first + load_pack(at->inputs[1] + k);
     return first + (load_pack(at->inputs[1] + k) - load_pack(at->inputs[3] + k));
 }
@@ -52,7 +64,7 @@ TEMPLATE void step_pack(yf_form form, bool lossy, loop_data *at, size_t k) {
         const pack before = load_pack(at->column + k), flux = before + at->factor * sum;
         store_pack(at->column + k, flux);
         store_pack(at->out + k, at->weight * load_pack(at->profile + k) * flux);
-        if (form == YF_FACE_LOOP_WITH_RUNS)
+        if (form == YF_FACE_LOOP_WITH_RUNS || form == YF_TRIANGLE_WITH_RUNS)
             store_pack(at->middle + k, (before + flux) / 2);
     } else {
         const pack before = load_pack(at->column + k);
@@ -89,18 +101,22 @@ TEMPLATE void step_column(yf_form form, bool lossy, loop_data *at, size_t stride
 }
 
 TEMPLATE void step_face(yf_form form, const loop_pass *pass, const yf_loop *loop, real *middle) {
-    loop_data at = start_loop(pass, loop, pass->bases.vector, form == YF_TRIANGLE ? 3 : 4);
+    loop_data at = start_loop(pass, loop, pass->bases.vector, is_triangle(form) ? 3 : 4);
     at.column = pass->fluxes + (size_t)loop->column * pass->stride;
     at.out = pass->scratch + loop->out;
     at.middle = middle;
-    at.factor = form == YF_TRIANGLE ? (real)loop->inputs[3] * pass->curl_factor : pass->curl_factor;
+    at.factor = is_triangle(form) ? (real)loop->inputs[3] * pass->curl_factor : pass->curl_factor;
     step_column(form, false, &at, pass->stride);
 }
 
-TEMPLATE void step_face_with_runs(const loop_pass *pass, const yf_loop *loop,
+TEMPLATE void step_face_with_runs(bool triangle, const loop_pass *pass, const yf_loop *loop,
                                   const yf_operation *op, const yf_run *runs) {
+    fetch_tables(op, runs + op->first_run);
     real *middle = pass->scratch + op->middle, *h = pass->scratch + loop->out;
-    step_face(YF_FACE_LOOP_WITH_RUNS, pass, loop, middle);
+    if (triangle)
+        step_face(YF_TRIANGLE_WITH_RUNS, pass, loop, middle);
+    else
+        step_face(YF_FACE_LOOP_WITH_RUNS, pass, loop, middle);
     filter_face(runs + op->first_run, op->run_count, pass->bases, middle, h);
 }
 
@@ -122,6 +138,7 @@ TEMPLATE pack step_edge_with_runs(const column_pass *whole, const loop_pass *pas
     const real *coefficients = pass->bases.coefficients;
     loop_data at = start_loop(pass, loop, pass->scratch, 4);
     at.column = pass->bases.vector + loop->out;
+    fetch_tables(op, whole->program->runs + op->first_run);
     at.out = pass->load;
     at.reduced = coefficients + op->reduced;
     if (op->group_counts[0] > 1) {
@@ -189,7 +206,8 @@ static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real 
             step_face(YF_FACE_LOOP, &pass, loop, NULL);
             break;
         case YF_FACE_LOOP_WITH_RUNS:
-            step_face_with_runs(&pass, loop, op, program->runs);
+        case YF_TRIANGLE_WITH_RUNS:
+            step_face_with_runs(form == YF_TRIANGLE_WITH_RUNS, &pass, loop, op, program->runs);
             break;
         case YF_TRIANGLE:
             step_face(YF_TRIANGLE, &pass, loop, NULL);

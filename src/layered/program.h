@@ -73,12 +73,13 @@ static inline bool yf_moves_column(const yf_operation *op) {
     return op->kind == YF_MOVE_FLUX || op->kind >= YF_MOVE_EDGE;
 }
 
-/* A loop is a sum of two columns less two others, as on a grid. Slot loads can reach the forms
-   from YF_EDGE_LOOP on. */
+/* A loop is a sum of two columns less two others, as on a grid; some may be the zeros of scratch
+   column 0. Slot loads can reach the forms from YF_EDGE_LOOP on. */
 typedef enum {
     YF_NO_FORM,
     YF_FACE_LOOP,
     YF_FACE_LOOP_WITH_RUNS,
+    YF_TRIANGLE_WITH_RUNS,
     YF_TRIANGLE, /* three columns; the last input is the sign of their sum */
     YF_LOAD_LOOP,
     YF_LOAD_LOOP_WITH_LOSS, /* which is in the groups before the last */

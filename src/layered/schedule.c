@@ -321,8 +321,8 @@ yeefem_status yf_order_nodes(yf_draft *draft, yf_node_order *out) {
                       .graph = &graph,
                       .readers = YF_ZEROED(arena, int32_t, count),
                       .holds = YF_UNSET(arena, int32_t, count),
-                      .next_columns = YF_NEW(arena, int32_t, count),
-                      .column_holds = YF_NEW(arena, int32_t, count)};
+                      .next_columns = YF_NEW(arena, int32_t, (int64_t)count + 1),
+                      .column_holds = YF_NEW(arena, int32_t, (int64_t)count + 1)};
     *out = (yf_node_order){0, YF_NEW(arena, int32_t, count), YF_UNSET(arena, int32_t, count)};
     YF_REQUIRE_MEMORY(work.batches && work.parts && work.readers && work.holds &&
                       work.next_columns && work.column_holds && out->nodes && out->scratch);
@@ -334,6 +334,7 @@ yeefem_status yf_order_nodes(yf_draft *draft, yf_node_order *out) {
     YF_TRY(sort_nodes(&work, out));
     work.lists = YF_UNSET(arena, free_lists, draft->plan->common.task_count);
     YF_REQUIRE_MEMORY(work.lists);
+    draft->plan->scratch_count = 1; /* the zeros */
     for (int32_t i = 0; i < out->count; i++)
         count_readers(&work, out->nodes[i]);
     for (int32_t i = 0; i < out->count; i++)

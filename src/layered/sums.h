@@ -58,14 +58,19 @@ TEMPLATE pack sum_packs(int packs, bool add, const real *source, const int32_t *
 
 /* A function for each number of packs has no loop over them, and no registers to save. */
 #define FOR_PACKS(X) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13)
-#define DEFINE_SUM(name, packs, add) \
-    static pack name(const real *source, const int32_t *offsets, const real *weights, size_t count, const real *profile, real *out, real factor) { \
+#define DEFINE_SUM(name, packs, add)                                                         \
+    static pack name(const real *source, const int32_t *offsets, const real *weights,        \
+                     size_t count, const real *profile, real *out, real factor) {            \
         return sum_packs(packs, add, source, offsets, weights, count, profile, out, factor); \
     }
-#define DEFINE_SUMS(packs) DEFINE_SUM(set_##packs, packs, false) DEFINE_SUM(add_##packs, packs, true)
+#define DEFINE_SUMS(packs) \
+    DEFINE_SUM(set_##packs, packs, false) DEFINE_SUM(add_##packs, packs, true)
 #define LIST_SUMS(packs) {set_##packs, add_##packs},
 FOR_PACKS(DEFINE_SUMS)
 static const sum_function sum_functions[MOST_PACKS][2] = {FOR_PACKS(LIST_SUMS)};
+
+/* The task's own columns. */
+enum { LOAD_COLUMN, FIRST_DRIVE, EXTRA_COLUMN = FIRST_DRIVE + 2 };
 
 typedef struct {
     const yf_column_task *task;
@@ -111,12 +116,12 @@ TEMPLATE void sum_group(bool add, column_pass *pass, const yf_group *group, cons
 }
 
 TEMPLATE void set_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
-                      real *out) {
+                        real *out) {
     sum_group(false, pass, group, profile, factor, out);
 }
 
 TEMPLATE void add_group(column_pass *pass, const yf_group *group, const real *profile, real factor,
-                      real *out) {
+                        real *out) {
     sum_group(true, pass, group, profile, factor, out);
 }
 

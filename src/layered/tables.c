@@ -160,25 +160,28 @@ static yeefem_status write_operation(writer *work, int32_t number) {
     return YEEFEM_OK;
 }
 
-/* Sets a loop's inputs, if the group is a sum of this many with the weights 1 and -1. */
+/* Sets a loop's inputs, if the group has at most two with the weight 1 and two with -1, and no
+   others. A curl of the field has no zeros to fill up with, and must have `count`. */
 static bool find_loop(const yf_layered_plan *plan, const yf_group *group, int count,
                       yf_loop *loop) {
     const yf_program *program = &plan->program;
-    int32_t inputs[2][2];
+    const int32_t zeros = yf_scratch_place(program, 0);
+    int32_t inputs[2][2] = {{zeros, zeros}, {zeros, zeros}};
     int counts[2] = {0, 0};
-    if (group->input_count != count || group->profile != program->ones)
+    if (group->profile != program->ones ||
+        (count > 0 ? group->input_count != count : group->source != YF_FROM_SCRATCH))
         return false;
-    for (int32_t j = group->first_input; j < group->first_input + count; j++) {
+    for (int32_t j = group->first_input; j < group->first_input + group->input_count; j++) {
         const double weight = yf_plan_get(&plan->common, program->weights, (size_t)j);
         if (fabs(weight) != 1 || counts[weight < 0] == 2)
             return false;
         inputs[weight < 0][counts[weight < 0]++] = program->offsets[j];
     }
-    const int more = counts[1] > counts[0];
-    loop->inputs[0] = inputs[more][0];
-    loop->inputs[1] = inputs[more][1];
-    loop->inputs[2] = inputs[!more][0];
-    loop->inputs[3] = count == 4 ? inputs[1][1] : 1 - 2 * more;
+    const int negated = count == 3 && counts[1] == 2;
+    loop->inputs[0] = inputs[negated][0];
+    loop->inputs[1] = inputs[negated][1];
+    loop->inputs[2] = inputs[!negated][0];
+    loop->inputs[3] = count == 3 ? 1 - 2 * negated : inputs[1][1];
     return true;
 }
 
@@ -195,16 +198,17 @@ static yf_form find_form(const yf_layered_plan *plan, const yf_operation *op, yf
     case YF_MOVE_FLUX:
         if (find_loop(plan, groups, 4, loop))
             return op->middle != YF_NONE ? YF_FACE_LOOP_WITH_RUNS : YF_FACE_LOOP;
-        return op->middle == YF_NONE && find_loop(plan, groups, 3, loop) ? YF_TRIANGLE : YF_NO_FORM;
+        if (find_loop(plan, groups, 3, loop))
+            return op->middle != YF_NONE ? YF_TRIANGLE_WITH_RUNS : YF_TRIANGLE;
+        return YF_NO_FORM;
     case YF_MOVE_DIRECTLY:
-        if (count <= 2 && groups->profile >= 0 && find_loop(plan, groups + count - 1, 4, loop))
+        if (count <= 2 && groups->profile >= 0 && find_loop(plan, groups + count - 1, 0, loop))
             return count > 1 || runs ? YF_EDGE_LOOP_WITH_RUNS : YF_EDGE_LOOP;
         return count == 1 && !runs ? YF_DIRECT_SUM : YF_NO_FORM;
     case YF_MOVE_EDGE:
         return runs ? YF_NO_FORM : YF_EDGE_SUM;
     case YF_FIND_LOAD:
-        if (groups[count - 1].source != YF_FROM_SCRATCH ||
-            !find_loop(plan, groups + count - 1, 4, loop))
+        if (!find_loop(plan, groups + count - 1, 0, loop))
             return YF_NO_FORM;
         return count > 1 ? YF_LOAD_LOOP_WITH_LOSS : YF_LOAD_LOOP;
     case YF_SOLVE_END:
