@@ -57,7 +57,13 @@ static yeefem_status add_wave(yf_plugin *plugin, yeefem_stepper *stepper) {
     return YEEFEM_OK;
 }
 
-static const yf_plugin_class wave_class = {.before_step = add_wave};
+/* The table has all that it needs of the waveform. */
+static bool runs_ahead(const yf_plugin *plugin) {
+    (void)plugin;
+    return true;
+}
+
+static const yf_plugin_class wave_class = {.before_step = add_wave, .runs_ahead = runs_ahead};
 
 const yf_tabulated_wave *yf_as_tabulated_wave(const yf_plugin *plugin) {
     return plugin->class == &wave_class ? (const yf_tabulated_wave *)plugin : NULL;
