@@ -1,9 +1,11 @@
 """Grids and layered meshes beside openEMS and Meep: against_fdtd.py BENCH_LAYERED [SECTION...].
 
 The sections are grid, antenna, prisms and memory. Each program runs in a process of its own. They
-take turns, and a figure is a ratio of medians.
+take turns, and a figure is a ratio of medians. All sections together take about four minutes on an
+idle machine, and several times that on a busy one.
 """
 
+import functools
 import math
 import os
 import re
@@ -80,7 +82,7 @@ def meep_grid() -> None:
     simulation = meep.Simulation(meep.Vector3(1, 1, 1), CELLS, sources=[source])
     simulation.init_sim()
     seconds = []
-    for _ in range(9):
+    for _ in range(5):
         start = time.perf_counter()
         for _ in range(5):
             simulation.fields.step()
@@ -132,16 +134,32 @@ def report(what: str, value: float, target: float, at_most: bool = False) -> Non
     print(f"  {what:<62} {value:9.4g} ({note})", flush=True)
 
 
+def medians(*runs: Callable[[], list[float]]) -> list[list[float]]:
+    """The median of each number of each run."""
+    turns = [[run() for run in runs] for _ in range(TURNS)]
+    return [[statistics.median(numbers) for numbers in zip(*own)] for own in zip(*turns)]
+
+
+def peer_step(name: str, threads: int) -> list[float]:
+    """The seconds for a step of the empty grid."""
+    if name == "Meep":
+        return [number_after("step", peer(meep_grid))]
+    # It counts lines, not cells.
+    return [(CELLS + 1)**3 / 1e6 / number_after("\nSpeed:", peer(openems_grid, threads))]
+
+
+def peer_antenna(pml_cells: int) -> list[float]:
+    text = peer(openems_antenna, pml_cells)
+    return [number_after(label, text) for label in ("whole job", "Time for", "resonance")]
+
+
 def compare_grids(_: str) -> None:
     print(f"\nAn empty grid of {CELLS} cells a side")
     for name, size, threads, target in (("openEMS", 4, 1, 2), ("openEMS", 4, 2, 2),
                                         ("Meep", 8, 1, 2.5)):
-        rate = CELLS**3 / 1e6 / ours("grid", CELLS, size, threads)[0]
-        if name == "Meep":
-            other = CELLS**3 / 1e6 / number_after("step", peer(meep_grid))
-        else:  # it counts lines, not cells
-            other = (CELLS / (CELLS + 1))**3 * statistics.median(
-                number_after("\nSpeed:", peer(openems_grid, threads)) for _ in range(TURNS))
+        own, others = medians(functools.partial(ours, "grid", CELLS, size, threads),
+                              functools.partial(peer_step, name, threads))
+        rate, other = (CELLS**3 / 1e6 / seconds[0] for seconds in (own, others))
         report(f"{threads} thread(s), {rate:.0f} million cells/s over {name}'s {other:.0f}",
                rate / other, target)
 
@@ -153,15 +171,11 @@ def compare_antennas(folder: str) -> None:
         print(DURATION, *(word for axis in lines for word in (len(axis), *axis)), file=file)
     print(f"\nA patch antenna on {' x '.join(str(len(axis)) for axis in lines)} lines, whole job")
     for name, cells in (("absorbing wall", 0), ("PML", PML_CELLS)):
-        turns = [(ours("antenna", path, cells), peer(openems_antenna, cells))
-                 for _ in range(TURNS)]
-        own = statistics.median(turn[0][0] for turn in turns)
-        other = statistics.median(number_after("whole job", turn[1]) for turn in turns)
+        (own, set_up, steps, resonance, *_), (other, other_steps, other_resonance) = medians(
+            functools.partial(ours, "antenna", path, cells), functools.partial(peer_antenna, cells))
         report(f"{name}, openEMS's {other:.3g} s over our {own:.3g} s", other / own, 1.5)
-        (_, set_up, steps, resonance, _), text = turns[0]
         print(f"    ours: {steps:.0f} steps after {set_up:.2g} s, {resonance / 1e9:.3f} GHz; "
-              f"openEMS: {number_after('Time for', text):.0f} steps, "
-              f"{number_after('resonance', text) / 1e9:.3f} GHz")
+              f"openEMS: {other_steps:.0f} steps, {other_resonance / 1e9:.3f} GHz")
 
 
 def compare_prisms(folder: str) -> None:
@@ -172,7 +186,7 @@ def compare_prisms(folder: str) -> None:
     subprocess.check_output(["gmsh", "-2", path + ".geo"])
     print("\nPrisms from 20,000 triangles by 48 layers")
     for name, size in (("single", 4), ("double", 8)):
-        step, set_up, general, _ = ours("prisms", path + ".msh", size, 1)
+        step, set_up, general, *_ = ours("prisms", path + ".msh", size, 1)
         report(f"{name}, the general backend's {1e3 * general:.3g} ms over {1e3 * step:.3g} ms",
                general / step, 4)
         report(f"{name}, set-up of {set_up:.3g} s in steps", set_up / step, 200, True)
@@ -193,7 +207,9 @@ def main() -> None:
                 "memory": measure_memory}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[2:] or sections:
+            start = time.perf_counter()
             sections[name](folder)
+            print(f"  (this section took {time.perf_counter() - start:.0f} s)", flush=True)
 
 
 if __name__ == "__main__":
