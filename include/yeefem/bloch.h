@@ -19,8 +19,8 @@ extern "C" {
 
 /**
  * Gives the model's periodic walls the Bloch vector @p k, in radians per unit of the mesh's
- * coordinates, with one entry for each dimension. Set the walls first. The fields are complex even
- * if it is zero. A @p length of 0 makes them real again.
+ * coordinates, with one entry for each dimension. The fields are complex even if it is zero, and a
+ * @p length of 0 makes them real again. A model that has one but no periodic walls gets no space.
  */
 YEEFEM_API yeefem_status yeefem_model_set_bloch_vector(yeefem_model *model, int64_t length,
                                                        const double *k);

@@ -8,6 +8,10 @@
 yeefem_status yf_read_bloch_vector(const yeefem_model *model, int64_t length, const double *k,
                                    double out[3]);
 
+/* Collective. Fails if the model has a Bloch vector that its periodic walls, or none, do not suit.
+ */
+yeefem_status yf_check_bloch_walls(const yeefem_model *model);
+
 /* From a facet of a periodic wall to its partner. */
 void yf_wall_translation(const yeefem_model *model, yf_index facet, double out[3]);
 

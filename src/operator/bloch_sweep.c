@@ -153,7 +153,7 @@ static double gap_square(const struct yf_zone *zone, const int counts[3]) {
 /* Samples with only the numbers 0 and counts / 2 are the corners, which come first. k and -k have
    the same eigenvalues. */
 static double sample(const struct yf_zone *zone, const int counts[3], bool corners,
-                     yf_lanczos *lanczos, double largest, double best[3]) {
+                     yf_lanczos *lanczos, double largest) {
     for (int i = 0; i < counts[0] * counts[1] * counts[2] && !isnan(largest); i++) {
         double k[3] = {0, 0, 0};
         int opposite = 0;
@@ -166,11 +166,7 @@ static double sample(const struct yf_zone *zone, const int counts[3], bool corne
             continue;
         yf_engine_set_bloch_vector(&lanczos->engine, k);
         const double value = yf_lanczos_run(lanczos, NULL);
-        if (!isnan(value) && value <= largest)
-            continue;
-        largest = value;
-        for (int axis = 0; axis < 3; axis++)
-            best[axis] = k[axis];
+        largest = isnan(value) ? value : fmax(largest, value);
     }
     return largest;
 }
@@ -190,20 +186,16 @@ static bool refine(const struct yf_zone *zone, int counts[3]) {
 
 double yf_largest_eigenvalue(const yeefem_operator *op, yf_lanczos *lanczos, void *mode) {
     const struct yf_zone *zone = op->bloch_sweep;
-    if (!zone || zone->dimension == 0)
+    if (!zone || zone->dimension == 0 || mode)
         return yf_lanczos_run(lanczos, mode);
     const double unit = lanczos->engine.plan->time_unit;
     const double slope = 2 * lanczos->curl_factor * unit * unit * zone->speed_square;
     int counts[3] = {2, zone->dimension > 1 ? 2 : 1, zone->dimension > 2 ? 2 : 1};
-    double best[3] = {0, 0, 0};
-    double largest = sample(zone, counts, true, lanczos, 0, best);
+    double largest = sample(zone, counts, true, lanczos, 0);
     if (isnan(largest) || largest == 0)
         return largest;
     while (slope * gap_square(zone, counts) > allowance * largest && refine(zone, counts))
         continue;
-    largest = sample(zone, counts, false, lanczos, largest, best);
-    yf_engine_set_bloch_vector(&lanczos->engine, best);
-    if (mode)
-        yf_lanczos_run(lanczos, mode);
+    largest = sample(zone, counts, false, lanczos, largest);
     return largest + slope * gap_square(zone, counts);
 }

@@ -5,7 +5,7 @@
 #include "operator/operator.h"
 
 /* As yf_lanczos_run. For a Bloch sweep it is a bound on that eigenvalue over the whole Brillouin
-   zone, and leaves the engine with the Bloch vector of the largest that it found. */
+   zone, and changes the engine's Bloch vector. But a `mode` is always that of the model's. */
 double yf_largest_eigenvalue(const yeefem_operator *op, yf_lanczos *lanczos, void *mode);
 
 #endif

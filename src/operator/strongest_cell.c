@@ -1,29 +1,37 @@
 /* Where a mode lives. */
 #include "operator/operator.h"
-#include "plan/functional.h"
+#include "plan/bloch.h"
 #include "plan/stencil.h"
 #include "space/adjustment.h"
 
 /* The line integral along the cell's edge k, from its lower vertex. */
 static double edge_value(const yf_plan *plan, const void *mode, yf_index cell, int k) {
     const yf_index end = yf_end(yf_cell_edges(plan->space->mesh, cell)[k], 0);
-    yf_entry entries[2];
-    int count = yf_end_functional(plan, end, 0.5, entries);
-    count += yf_end_functional(plan, yf_other_end(end), 0.5, entries + count);
+    const double *bloch = plan->space->model->bloch_vector;
+    yf_entry entries[4];
+    int count = yf_bloch_end_functional(plan, bloch, end, 0.5, entries);
+    count += yf_bloch_end_functional(plan, bloch, yf_other_end(end), 0.5, entries + count);
     return yf_apply_functional(plan, mode, count, entries);
 }
 
 static double curl_square(const yf_plan *plan, const void *mode, yf_index cell,
                           const yf_tensor *nu) {
-    yf_stencil stencil;
+    const yeefem_space plain = yf_without_images(plan->space);
+    yf_stencil stencil, own;
     yf_stencil_edges(plan->space, cell, -1, &stencil);
+    yf_stencil_edges(&plain, cell, -1, &own);
     const yf_stencil_shape *shape = &yf_stencil_shapes[stencil.kind];
     double mass[YF_MAX_FACETS][YF_MAX_FACETS], fluxes[YF_MAX_FACETS] = {0}, sum = 0;
     yf_stencil_flux_mass(plan->space, cell, &stencil, nu, mass);
     for (int k = 0; k < shape->edge_count; k++) {
         const yf_edge_places places = plan->backend->edge_places(plan, stencil.edges[k]);
-        const double value =
-            places.mean == YF_NONE ? 0 : yf_plan_get(plan, mode, (size_t)places.mean);
+        const yf_complex phase =
+            yf_edge_phase(plan->space, plan->space->model->bloch_vector, own.edges[k]);
+        yf_entry entries[2];
+        const int count = places.mean == YF_NONE
+                              ? 0
+                              : yf_turn_entry((yf_entry){(size_t)places.mean, 1}, phase, entries);
+        const double value = yf_apply_functional(plan, mode, count, entries);
         for (int f = 0; f < shape->flux_count; f++)
             fluxes[f] +=
                 shape->curl[f][k] * ((stencil.flips >> k & 1) != places.reversed ? -value : value);

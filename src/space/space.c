@@ -2,6 +2,7 @@
 #include "space/space.h"
 
 #include "law/law.h"
+#include "model/bloch.h"
 #include "model/facet.h"
 #include "model/pml.h"
 #include "space/identify.h"
@@ -152,6 +153,7 @@ static yeefem_status number_unknowns(yeefem_space *space) {
 /* By the mask if there is one, else by the rule. */
 static yeefem_status build(yeefem_space *space, yeefem_reduction reduction, const uint8_t *mask) {
     const yeefem_mesh *mesh = space->mesh;
+    YF_TRY(yf_check_bloch_walls(space->model));
     uint8_t *flags = YF_NEW(&space->arena, uint8_t, mesh->edge_count);
     YF_REQUIRE_MEMORY(flags);
     space->edge_flags = flags;
