@@ -116,11 +116,12 @@ static void add_part(int size, const corner_rows *at, double part[3][3], double 
 }
 
 static yeefem_status add_corner(yf_block_column *blocks, int32_t plane,
-                                const yf_star_corner *corner, bool laws) {
+                                const yf_star_corner *corner, bool laws, bool follows) {
     const yf_layered_plan *plan = blocks->draft->plan;
     yf_corner_parts *parts = &blocks->parts;
     const corner_rows at = rows_of(blocks, corner);
-    yf_corner_parts_of(blocks->draft->space, corner, laws, plan->time_step, parts);
+    (follows ? yf_next_corner_parts : yf_corner_parts_of)(blocks->draft->space, corner, laws,
+                                                          plan->time_step, parts);
     add_part(blocks->size, &at, parts->mass, yf_plane_matrix(blocks, plane, YF_BLOCK));
     for (int t = 0; t < parts->count; t++) {
         const yf_filter *filter = &parts->terms[t].filter;
@@ -260,7 +261,7 @@ static yeefem_status assemble_plane(yf_block_column *blocks, int32_t plane, yf_i
     const bool laws = needs_laws(blocks, plane, vertex);
     blocks->filters.count = 0;
     for (int32_t c = 0; c < count && !draft->obstacle; c++)
-        YF_TRY(add_corner(blocks, plane, &blocks->corners[c], laws));
+        YF_TRY(add_corner(blocks, plane, &blocks->corners[c], laws, c > 0));
     if (draft->obstacle)
         return YEEFEM_OK;
     clean(blocks, yf_plane_matrix(blocks, plane, YF_BLOCK), false);
@@ -280,7 +281,7 @@ yeefem_status yf_assemble_foot(yf_block_column *blocks, yf_index vertex, bool *r
     for (yf_index i = 0; i < yf_count_cells_at(space->mesh, vertex); i++) {
         const yf_star_corner corner =
             yf_whole_corner(space->mesh, yf_cell_at(space->mesh, vertex, i), vertex);
-        YF_TRY(add_corner(blocks, 0, &corner, false));
+        YF_TRY(add_corner(blocks, 0, &corner, false, false));
     }
     for (int i = 0; i < size; i++) {
         const uint8_t *lanes = blocks->lanes + (size_t)yf_end_edge(blocks->ends[i]) * stride;

@@ -28,15 +28,15 @@ static bool has_long_columns(const yf_draft *draft) {
 static double patch_cycles(const yf_draft *draft) {
     const yeefem_space *space = draft->space;
     const double edges = space->mesh->edge_count;
-    double cycles = 11 * edges;
+    double cycles = 16.5 * edges;
     if (draft->plan->common.purpose == YF_PLAN_STEP || !draft->plan->common.has_terms)
-        cycles += 8 * (space->dof_count - edges);
+        cycles += 12 * (space->dof_count - edges);
     for (yf_index cell = 0; draft->plan->common.purpose == YF_PLAN_STEP &&
                             space->model->pml_slots && cell < space->mesh->cell_count;
          cell++)
-        cycles += yf_in_pml(space->model, cell) ? 16 * edges / space->mesh->cell_count : 0;
+        cycles += yf_in_pml(space->model, cell) ? 24 * edges / space->mesh->cell_count : 0;
     for (yf_index cell = 0; draft->plan->corrected_cells && cell < space->mesh->cell_count; cell++)
-        cycles += draft->plan->corrected_cells[cell] ? 18 * edges / space->mesh->cell_count : 0;
+        cycles += draft->plan->corrected_cells[cell] ? 27 * edges / space->mesh->cell_count : 0;
     return draft->plan->common.number_bytes == sizeof(float) ? cycles : 1.3 * cycles;
 }
 

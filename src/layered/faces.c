@@ -26,6 +26,7 @@ typedef struct {
     int32_t *term_starts;
     lane_term *terms;
     yf_term_counts *row_terms;
+    bool *unstretched; /* for each layer */
     double *room;
 } cell_column;
 
@@ -158,6 +159,46 @@ static bool copy_cell(const cell_column *work, int32_t from, int32_t to) {
         }
     }
     return true;
+}
+
+/* Likewise with the cell's terms, if each acts on one face and the PML has no stretch along the
+   columns in either layer. */
+static yeefem_status copy_cell_and_terms(cell_column *work, int32_t from, int32_t to,
+                                         bool *copied) {
+    const yf_columns *columns = &work->draft->columns;
+    const int32_t first = work->term_starts[from], count = work->term_starts[from + 1] - first;
+    *copied = work->unstretched[from] && work->unstretched[to];
+    for (int32_t t = first; t < first + count; t++)
+        *copied &= work->terms[t].face != YF_NONE;
+    *copied = *copied && copy_cell(work, from, to);
+    if (!*copied)
+        return YEEFEM_OK;
+    int32_t *end = work->term_starts + to + 1;
+    work->terms = yf_reserve(work->draft->arena, work->terms, *end + count, sizeof(lane_term));
+    YF_REQUIRE_MEMORY(work->terms);
+    const double ratio = yf_layer_thickness(columns, to) / yf_layer_thickness(columns, from);
+    for (int32_t t = first; t < first + count; t++) {
+        lane_term *own = &work->terms[(*end)++];
+        *own = work->terms[t];
+        own->factor *=
+            work->faces.columns[own->face] == work->faces.level_column ? ratio : 1 / ratio;
+    }
+    return YEEFEM_OK;
+}
+
+/* In a product, the stretch along the columns depends on the plane alone. */
+static void find_unstretched(cell_column *work) {
+    const yf_columns *columns = &work->draft->columns;
+    const yeefem_model *model = work->draft->space->model;
+    yf_stretch below = {0};
+    for (int32_t k = 0; columns->vertex_step > 0 && model->pml_slots && k < columns->plane_count;
+         k++) {
+        const yf_stretch own =
+            yf_pml_stretch(model, yf_vertex_position(model->mesh, k * columns->vertex_step));
+        if (k > 0)
+            work->unstretched[k - 1] = yf_distance(own.rates, below.rates) == 0;
+        below = own;
+    }
 }
 
 /* Leaves the masses zero again. */
@@ -307,8 +348,12 @@ static yeefem_status add_cell_column(cell_column *work, yf_index column) {
     const bool *repeats = work->draft->repeats + (size_t)column * stride;
     for (int32_t k = 0, original = 0; k < stride; k++) {
         work->term_starts[k + 1] = work->term_starts[k];
-        if (cells[k] == YF_NONE ||
-            (repeats[k] && !has_terms(work->draft, cells[k]) && copy_cell(work, original, k)))
+        bool copied = cells[k] == YF_NONE;
+        if (!copied && repeats[k] && has_terms(work->draft, cells[k]))
+            YF_TRY(copy_cell_and_terms(work, original, k, &copied));
+        else if (!copied && repeats[k])
+            copied = copy_cell(work, original, k);
+        if (copied)
             continue;
         YF_TRY(read_cell(work, cells[k]));
         original = k;
@@ -350,8 +395,11 @@ yeefem_status yf_draft_faces(yf_draft *draft) {
                             YF_ZEROED(draft->arena, double, stride *YF_MAX_FACETS *YF_MAX_FACETS),
                         .term_starts = YF_ZEROED(draft->arena, int32_t, stride + 1),
                         .row_terms = YF_NEW(draft->arena, yf_term_counts, stride),
+                        .unstretched = YF_ZEROED(draft->arena, bool, stride),
                         .room = YF_NEW(draft->arena, double, stride *YF_MAX_FACETS)};
-    YF_REQUIRE_MEMORY(work.masses && work.term_starts && work.row_terms && work.room);
+    YF_REQUIRE_MEMORY(work.masses && work.term_starts && work.row_terms && work.unstretched &&
+                      work.room);
+    find_unstretched(&work);
     for (yf_index column = 0; column < draft->columns.cell_count; column++)
         YF_TRY(add_cell_column(&work, column));
     for (yf_index face = 0; face < draft->columns.face_count; face++)

@@ -68,13 +68,24 @@ yf_table_point yf_extruded_coordinates(const yeefem_mesh *mesh, yf_index vertex)
 void yf_cell_points(const yeefem_mesh *mesh, yf_index cell, double out[YF_MAX_CORNERS][3]) {
     const yf_extrusion *own = &mesh->extrusion;
     const int count = yf_cell_shape(mesh, cell)->corner_count;
-    const yf_index layer = yf_is_extruded(mesh) ? cell / own->cell_period : 0;
-    const yf_index *vertices =
-        mesh->cell_vertices + (size_t)(cell - layer * own->cell_period) * mesh->corner_stride;
-    for (int c = 0; c < count; c++)
-        memcpy(out[c], mesh->coordinates + 3 * (size_t)vertices[c], sizeof out[c]);
-    for (int c = 0; yf_is_extruded(mesh) && c < count; c++)
-        out[c][2] = own->heights[layer + (2 * c >= count)];
+    if (!yf_is_extruded(mesh)) {
+        const yf_index *vertices = mesh->cell_vertices + (size_t)cell * mesh->corner_stride;
+        for (int c = 0; c < count; c++)
+            memcpy(out[c], mesh->coordinates + 3 * (size_t)vertices[c], sizeof out[c]);
+        return;
+    }
+    const yf_index *feet =
+        mesh->cell_vertices + (size_t)(cell % own->cell_period) * mesh->corner_stride;
+    const double bottom = own->heights[cell / own->cell_period],
+                 top = own->heights[cell / own->cell_period + 1];
+    for (int c = 0, half = count / 2; c < half; c++) {
+        const double *foot = mesh->coordinates + 3 * (size_t)feet[c];
+        const double x = foot[0], y = foot[1];
+        out[c][0] = out[half + c][0] = x;
+        out[c][1] = out[half + c][1] = y;
+        out[c][2] = bottom;
+        out[half + c][2] = top;
+    }
 }
 
 static yf_index count_grid_lines(const yeefem_mesh *mesh) {

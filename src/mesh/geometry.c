@@ -37,9 +37,15 @@ static int unoriented_facet(const yeefem_mesh *mesh, yf_index facet, yf_index *v
 }
 
 void yf_facet_centre(const yeefem_mesh *mesh, yf_index facet, double centre[3]) {
-    yf_index vertices[YF_MAX_FACET_CORNERS];
-    const int count = unoriented_facet(mesh, facet, vertices);
-    yf_mean_position(mesh, count, vertices, centre);
+    const yf_index cell = yf_facet_cell(mesh, facet, 0);
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const int side = yf_cell_side(mesh, cell, facet), count = shape->facet_corner_count[side];
+    double points[YF_MAX_CORNERS][3], sum[3] = {0, 0, 0};
+    yf_cell_points(mesh, cell, points);
+    for (int c = 0; c < count; c++)
+        yf_add_scaled(sum, 1, points[shape->facet_corners[side][c]]);
+    for (int i = 0; i < 3; i++)
+        centre[i] = sum[i] / count;
 }
 
 int yf_facet_vertices(const yeefem_mesh *mesh, yf_index facet,
@@ -99,6 +105,15 @@ yf_edge_lengths yf_measure_edges(const yeefem_mesh *mesh) {
    rule is exact once the corners are drawn in to the Gauss points of those other axes. */
 double yf_cell_volume(const yeefem_mesh *mesh, yf_index cell) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
+    if (yf_is_extruded(mesh)) { /* the base has half the area that its diagonals span */
+        double points[YF_MAX_CORNERS][3], diagonals[2][3];
+        const int half = shape->corner_count / 2;
+        yf_cell_points(mesh, cell, points);
+        yf_subtract(points[2], points[0], diagonals[0]);
+        yf_subtract(points[3 % half], points[1], diagonals[1]);
+        return fabs(diagonals[0][0] * diagonals[1][1] - diagonals[0][1] * diagonals[1][0]) / 2 *
+               (points[half][2] - points[0][2]);
+    }
     const int count = shape->simplex ? 1 : shape->corner_count;
     double sum = 0;
     for (int c = 0; c < count; c++) {

@@ -17,9 +17,16 @@ yf_tensor yf_model_coefficient(const yeefem_model *model, yf_index cell,
 
 void yf_model_medium(const yeefem_model *model, yf_index cell, yf_medium *out) {
     const int32_t group = yf_cell_group(model->mesh, cell);
-    out->eps = yf_model_coefficient(model, cell, YEEFEM_PERMITTIVITY);
-    out->nu = yf_model_coefficient(model, cell, YEEFEM_PERMEABILITY);
-    out->sigma = yf_model_coefficient(model, cell, YEEFEM_CONDUCTIVITY);
+    const yf_material *material = &model->materials[group];
+    yf_tensor *tensors[YF_COEFFICIENT_COUNT] = {[YEEFEM_PERMITTIVITY] = &out->eps,
+                                                [YEEFEM_PERMEABILITY] = &out->nu,
+                                                [YEEFEM_CONDUCTIVITY] = &out->sigma};
+    for (int i = 0; i < YF_COEFFICIENT_COUNT; i++) {
+        if (material->per_cell[i])
+            *tensors[i] = yf_model_coefficient(model, cell, (yeefem_coefficient)i);
+        else
+            *tensors[i] = material->coefficients[i];
+    }
     out->pole_shape = NULL;
     out->pole_count = model->materials[group].pole_count;
     out->poles = out->pole_count ? model->poles + (size_t)group * YF_MAX_POLES : NULL;

@@ -1,20 +1,26 @@
 #include "plan/star.h"
 
+#include "model/pml.h"
 #include "model/wires.h"
 #include "space/adjustment.h"
 
 #include <string.h>
 
 yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
-    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
     int corner = 0;
-    for (int c = 1; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+    for (int c = 1; c < shape->corner_count; c++)
         corner = vertices[c] == vertex ? c : corner;
-    return (yf_star_corner){cell,
-                            corner,
-                            {yf_corner_end(mesh, cell, corner, 0),
-                             yf_corner_end(mesh, cell, corner, 1),
-                             yf_corner_end(mesh, cell, corner, 2)}};
+    yf_star_corner out = {cell, corner, {YF_NONE, YF_NONE, YF_NONE}};
+    for (int k = 0; k < 3; k++) {
+        const int edge = yf_corner_edge(mesh, shape, corner, k);
+        if (edge != YF_NONE)
+            out.ends[k] = yf_end(edges[edge],
+                                 !yf_has_z_edges(mesh) &&
+                                     vertices[yf_shape_other_corner(shape, edge, corner)] < vertex);
+    }
+    return out;
 }
 
 static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
@@ -63,13 +69,14 @@ static void add_facet_terms(const yf_law_site *site, int c, const yf_corner *cor
     const yeefem_mesh *mesh = site->model->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, site->cell);
     const int first = out->count;
+    const yf_index *facets = yf_cell_facets(mesh, site->cell);
     for (int k = 0; k < shape->dimension; k++) {
         const int side = shape->corner_facets[c][k];
-        const yf_index facet = yf_cell_facets(mesh, site->cell)[side];
+        const yf_index facet = facets[side], *cells = yf_facet_cells(mesh, facet);
+        if (cells[0] != site->cell || (cells[1] != YF_NONE && yf_facet_group(mesh, facet) == 0))
+            continue;
         yf_corner_term terms[YF_MAX_FACET_TERMS];
-        const int count = yf_facet_cell(mesh, facet, 0) == site->cell
-                              ? yf_law_facet_terms(site, facet, terms)
-                              : 0;
+        const int count = yf_law_facet_terms(site, facet, terms);
         for (const yf_corner_term *term = terms; term < terms + count; term++) {
             int t = first;
             while (t < out->count && yf_filter_compare(&out->terms[t].filter, &term->filter) != 0)
@@ -138,8 +145,8 @@ static bool is_rounding(const yf_tensor *eps, yf_corner_parts *parts, int term) 
     return yf_trace(parts->matrices[term]) < 1e-22 * ratio * yf_trace(parts->mass);
 }
 
-void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
-                        double time_step, yf_corner_parts *out) {
+static void find_parts(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                       bool has_cell_terms, double time_step, yf_corner_parts *out) {
     yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
     yf_scheme_medium(space, corner->cell, &site.medium);
     yf_corner geometry;
@@ -158,7 +165,9 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
     if (!laws)
         return;
     site.rim = rim_at(space, corner);
-    out->count = yf_law_corner_terms(&site, corner->corner, out->terms);
+    if (!has_cell_terms)
+        out->cell_count = yf_law_corner_terms(&site, corner->corner, out->terms);
+    out->count = out->cell_count;
     for (int t = 0; t < out->count; t++)
         yf_corner_mass(&geometry, &out->terms[t].tensor, out->matrices[t]);
     add_facet_terms(&site, corner->corner, &geometry, out);
@@ -169,6 +178,24 @@ void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner,
         if (is_rounding(&site.medium.eps, out, t))
             memset(out->matrices[t], 0, sizeof out->matrices[t]);
     }
+}
+
+void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                        double time_step, yf_corner_parts *out) {
+    find_parts(space, corner, laws, false, time_step, out);
+}
+
+void yf_next_corner_parts(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                          double time_step, yf_corner_parts *parts) {
+    const yeefem_model *model = space->model;
+    const yf_index cell = corner->cell, before = corner[-1].cell;
+    const int32_t group = yf_cell_group(space->mesh, cell);
+    const bool *per_cell = model->materials[group].per_cell;
+    const bool alike = laws && !space->adjustment_of && !space->vertex_master &&
+                       model->law_count == 0 && group == yf_cell_group(space->mesh, before) &&
+                       yf_in_pml(model, cell) == yf_in_pml(model, before) && !per_cell[0] &&
+                       !per_cell[1] && !per_cell[2];
+    find_parts(space, corner, laws, alike, time_step, parts);
 }
 
 static void mark_vertex(const yeefem_space *space, yf_index vertex, uint8_t *marks) {

@@ -31,6 +31,7 @@ int yf_star_add_filter(yf_star_filters *star, const yf_filter *filter);
 typedef struct yf_corner_parts {
     double mass[3][3]; /* with its facets' capacitances */
     int count;         /* the cell's terms, then those of the corner's facets and of a wire port */
+    int cell_count;
     yf_corner_term terms[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS];
     double matrices[YF_MAX_CORNER_TERMS + 3 * YF_MAX_FACET_TERMS][3][3];
 } yf_corner_parts;
@@ -49,5 +50,10 @@ bool yf_mark_wire_vertices(const yeefem_space *space, bool ports_only, uint8_t *
 /* Without `laws` there are no terms. */
 void yf_corner_parts_of(const yeefem_space *space, const yf_star_corner *corner, bool laws,
                         double time_step, yf_corner_parts *out);
+
+/* The same, where `parts` has those of the corner before this one in its star, from the same
+   arguments. Cells of one medium have the same terms there, so those are kept. */
+void yf_next_corner_parts(const yeefem_space *space, const yf_star_corner *corner, bool laws,
+                          double time_step, yf_corner_parts *parts);
 
 #endif

@@ -4,7 +4,8 @@
        bench_layered prisms FILE BYTES THREADS     the same, and a step on the general backend
        bench_layered antenna FILE PML_CELLS        the whole job's seconds, and the resonance
 
-   BYTES is 4 or 8. The prisms' FILE is a 2D Gmsh mesh. The antenna's has the time to simulate, and
+   BYTES is 4 or 8. Grids and prisms have a dipole and a probe, and the set-up runs from nothing
+   to those. The prisms' FILE is a 2D Gmsh mesh. The antenna's has the time to simulate, and
    for each axis the number of grid lines and their positions in millimetres. */
 #include "benchmark/measure.h"
 
@@ -66,6 +67,19 @@ static yeefem_mesh *make_grid(yeefem_context *context, const char *cells) {
     return mesh;
 }
 
+/* The stepper keeps the dipole. */
+static yeefem_monitor *add_dipole_and_probe(yeefem_stepper *stepper) {
+    yeefem_waveform *pulse = NULL;
+    yeefem_monitor *probe = NULL;
+    check(yeefem_waveform_create_ricker(NULL, 4, 0, &pulse));
+    check(yeefem_stepper_add_electric_dipole(stepper, 3, (double[]){0.41, 0.43, 0.27},
+                                             (double[]){0, 0, 1}, pulse));
+    check(yeefem_monitor_create_probe(stepper, YEEFEM_FIELD_E, 3, (double[]){0.62, 0.57, 0.33},
+                                      &probe));
+    yeefem_waveform_release(pulse);
+    return probe;
+}
+
 static void time_cavity(bool grid, char **argv) {
     yeefem_context *context = NULL;
     check(yeefem_context_create(&context));
@@ -74,19 +88,23 @@ static void time_cavity(bool grid, char **argv) {
                      .empty = true,
                      .describe = grid ? NULL : add_substrate};
     simulation runs[2];
+    yeefem_monitor *probes[2] = {NULL, NULL};
     double set_up = 0, steps[2] = {0};
     const int count = grid ? 1 : 2;
     for (int i = 0; i < count; i++) {
         const double start = seconds_now();
         runs[i] = simulation_on((grid ? make_grid : make_prisms)(context, argv[2]), with);
+        probes[i] = add_dipole_and_probe(runs[i].stepper);
         set_up = i == 0 ? seconds_now() - start : set_up;
         with.configure = force_general;
         with.time_step = yeefem_operator_time_step(runs[0].op);
     }
     time_steps(count, runs, steps);
     printf("%g %g %g\n", steps[0], set_up, steps[1]);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
+        yeefem_monitor_release(probes[i]);
         simulation_free(runs[i]);
+    }
     yeefem_context_release(context);
 }
 

@@ -19,6 +19,7 @@ static void compare_cells(const yeefem_mesh *a, const yeefem_mesh *b) {
                             size * shape->edge_count);
         assert_memory_equal(yf_cell_facets(a, cell), yf_cell_facets(b, cell),
                             size * shape->facet_count);
+        assert_near(yf_cell_volume(a, cell) / yf_cell_volume(b, cell), 1, 1e-14);
         double centres[2][3];
         yf_cell_centre(a, cell, centres[0]);
         yf_cell_centre(b, cell, centres[1]);

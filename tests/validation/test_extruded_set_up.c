@@ -9,6 +9,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { XMIN = 1, XMAX, YMIN, YMAX, ZMIN, ZMAX, BODY, SHEET };
 
@@ -92,6 +93,18 @@ static yeefem_stepper *stepper_on(yeefem_mesh *mesh, feature which, yeefem_backe
     return stepper;
 }
 
+static void assert_same_fields(yeefem_stepper *own, yeefem_stepper *other) {
+    const yeefem_space *space = own->plan->space;
+    assert_true(own->op->time_step == other->op->time_step);
+    double *fields[4] = {electric_of(own), electric_of(other), magnetic_of(own),
+                         magnetic_of(other)};
+    assert_between(relative_difference(space->dof_count, fields[0], fields[1]), 0, 1e-11);
+    assert_between(relative_difference(space->mesh->facet_count, fields[2], fields[3]), 0, 1e-11);
+    assert_near(energy_of(own) / energy_of(other), 1, 1e-11);
+    for (int i = 0; i < 4; i++)
+        free(fields[i]);
+}
+
 static void compare_with_arrays(form shape, feature which) {
     yeefem_mesh *mesh = product_of(shape);
     mesh_arrays arrays = arrays_of_mesh(mesh);
@@ -104,14 +117,7 @@ static void compare_with_arrays(form shape, feature which) {
     assert_between(other->op->lossless_limit, bounds[0] * (1 - 1e-12), bounds[1] * (1 + 1e-4));
     if (shape < MIXED && (which <= SLAB || which == MAGNETIC))
         assert_near(bounds[1] / bounds[0], 1, 1e-12);
-    assert_true(own->op->time_step == other->op->time_step);
-    double *fields[4] = {electric_of(own), electric_of(other), magnetic_of(own),
-                         magnetic_of(other)};
-    assert_between(relative_difference(space->dof_count, fields[0], fields[1]), 0, 1e-11);
-    assert_between(relative_difference(space->mesh->facet_count, fields[2], fields[3]), 0, 1e-11);
-    assert_near(energy_of(own) / energy_of(other), 1, 1e-11);
-    for (int i = 0; i < 4; i++)
-        free(fields[i]);
+    assert_same_fields(own, other);
     yeefem_stepper_release(own);
     yeefem_stepper_release(other);
     arrays_free(&arrays);
@@ -122,6 +128,35 @@ static void every_feature_agrees_along_every_axis(void **state) {
     for (int which = 0; which < FEATURE_COUNT; which++)
         for (int shape = 0; shape < FORM_COUNT; shape++)
             compare_with_arrays((form)shape, (feature)which);
+}
+
+/* Gmsh numbers vertices by curves and surfaces, and cells by columns and volumes. */
+static void a_mesh_that_gmsh_extruded_runs_in_layers(void **state) {
+    (void)state;
+    yeefem_stepper *steppers[2];
+    for (int i = 0; i < 2; i++) {
+        handle_chain made = {0};
+        yeefem_backend taken = YEEFEM_BACKEND_AUTO;
+        assert_ok(
+            yeefem_mesh_read_gmsh(NULL, TEST_DATA_DIR "/gmsh/board-41-binary.msh", &made.mesh));
+        assert_non_null(memchr(made.mesh->cell_types, YEEFEM_PRISM, made.mesh->cell_count));
+        assert_non_null(memchr(made.mesh->cell_types, YEEFEM_HEXAHEDRON, made.mesh->cell_count));
+        assert_ok(chain_model(&made));
+        assert_ok(yeefem_model_set_material(made.model, 1, 4, 1, 0));
+        assert_ok(yeefem_model_set_boundary(made.model, 3, YEEFEM_BOUNDARY_PEC));
+        assert_ok(chain_operator(&made));
+        assert_ok(
+            yeefem_operator_set_backend(made.op, i ? YEEFEM_BACKEND_GENERAL : YEEFEM_BACKEND_AUTO));
+        assert_ok(yeefem_operator_assemble(made.op));
+        assert_ok(yeefem_operator_get_backend(made.op, &taken));
+        assert_int_equal(taken, i ? YEEFEM_BACKEND_GENERAL : YEEFEM_BACKEND_LAYERED);
+        steppers[i] = random_stepper(made.op, 7);
+        assert_ok(yeefem_stepper_advance(steppers[i], 12));
+        chain_release(&made);
+    }
+    assert_same_fields(steppers[0], steppers[1]);
+    yeefem_stepper_release(steppers[0]);
+    yeefem_stepper_release(steppers[1]);
 }
 
 /* Courant's limit, with the highest wave number that fits between the walls of a unit cube. */
@@ -166,6 +201,7 @@ static void any_allocation_may_fail(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_feature_agrees_along_every_axis),
+        cmocka_unit_test(a_mesh_that_gmsh_extruded_runs_in_layers),
         cmocka_unit_test(a_grid_gets_its_limit_without_a_plan),
 
         cmocka_unit_test(any_allocation_may_fail),

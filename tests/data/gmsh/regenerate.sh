@@ -23,6 +23,8 @@ mesh blocks-22-ascii-crossed -setnumber conforming 0
 mesh blocks-41-binary-order-2 -order 2
 mesh blocks-41-ascii-part -part 2 -part_ghosts -part_split
 
+mesh board-41-binary
+
 mesh shapes-41-ascii-flat
 mesh shapes-22-ascii-flat-order-4 -order 4
 mesh shapes-41-ascii-solid -setnumber solid 1
