@@ -100,11 +100,11 @@ static void interpolate(const workspace *work, const yf_patch_member *member, yf
 }
 
 /* Gives a cell of a problem room for its matrices. */
-static void place_matrices(workspace *work, const yf_patch_member *member, int count,
-                           yf_problem_cell *out) {
+static void place_matrices(workspace *work, const yf_patch_member *member, yf_static_field field,
+                           int count, yf_problem_cell *out) {
     const size_t entries = (size_t)count * count;
     out->count = count;
-    out->share = member->share;
+    out->share = member->share * (field == YF_ELECTRIC ? member->at_corners : 1);
     out->matrix = work->free_matrix;
     out->across = member->source->core ? out->matrix + entries : NULL;
     work->free_matrix += (out->across ? 2 : 1) * entries;
@@ -161,7 +161,7 @@ static void pose_problem(const strength_job *job, workspace *work, yf_static_fie
         yf_problem_cell *cell = &problem->cells[m];
         const double medium = member->media[field];
         const double spread = field == YF_ELECTRIC ? -theta_in(job, member) : 0;
-        place_matrices(work, member, yf_static_unknowns(member->cell.shape, form), cell);
+        place_matrices(work, member, field, yf_static_unknowns(member->cell.shape, form), cell);
         const double along = cell->across && field == YF_ELECTRIC ? work->along * medium : medium;
         yf_static_matrix(&member->cell, form, (const double[3]){medium, medium, along}, spread,
                          cell->matrix);
@@ -199,7 +199,7 @@ static double dispersion_remainder(const strength_job *job, workspace *work, dou
         const double along = member->source->core ? work->along * medium : medium;
         double values[YF_MAX_CELL_UNKNOWNS];
         cell->constant = 0;
-        place_matrices(work, member, 2 * member->cell.shape->edge_count, cell);
+        place_matrices(work, member, YF_ELECTRIC, 2 * member->cell.shape->edge_count, cell);
         cell->across = NULL;
         yf_end_matrix(&member->cell, (const double[3]){across, across, along}, theta, cell->matrix);
         yf_values_in_cell(&work->problem, &work->problem.cells[m], values);

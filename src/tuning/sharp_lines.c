@@ -75,6 +75,19 @@ static yf_span span_of(const yf_sharp_edge *edges, const yf_index *line, yf_inde
     return span;
 }
 
+static double turn_at(const edge_graph *graph, const yf_sharp_edge *edge, int end) {
+    const yf_index *here = graph->at_vertex[edge->vertices[end]],
+                   index = (yf_index)(edge - graph->edges);
+    const yf_sharp_edge *next = &graph->edges[here[here[1] == index ? 2 : 1]];
+    if (here[0] != 2 || next == edge || neighbour(graph, index, end) != YF_NONE)
+        return 0;
+    const double sense = next->vertices[0] == edge->vertices[end] ? 1 : -1;
+    const double ahead = (end ? sense : -sense) * yf_dot(next->tangent, edge->tangent);
+    const double inwards = -sense * yf_dot(next->tangent, edge->bisector);
+    /* Only a turn in the plane of the edge and its bisector counts in full. */
+    return atan2(inwards, ahead) * (ahead * ahead + inwards * inwards);
+}
+
 static void link_edges(edge_graph *graph, yf_index edge_count) {
     for (yf_index i = 0; i < edge_count; i++)
         for (int end = 0; end < 2; end++) {
@@ -107,6 +120,9 @@ yeefem_status yf_make_spans(const yeefem_mesh *mesh, yf_index edge_count, yf_sha
                         (yf_index)((2 * length * part + parts) / (2 * parts)),
                         (yf_index)((2 * length * (part + 1) + parts) / (2 * parts)));
     }
+    for (yf_span *span = *spans; span < *spans + *count; span++)
+        for (int end = 0; end < 2; end++)
+            span->turns[end] = turn_at(&graph, span->path[end ? span->end - 1 : span->first], end);
     yf_free(arena, graph.at_vertex);
     return YEEFEM_OK;
 }

@@ -19,6 +19,9 @@ enum {
 typedef struct yf_span {
     int path_count, first, end; /* its own are path[first] up to path[end] */
     const yf_sharp_edge *path[YF_SPAN_PATH];
+    /* Where its line ends in a corner with one other: the angle by which it turns there, towards
+       the metal. Else 0. */
+    double turns[2];
 } yf_span;
 
 /* Turns edges round where their line needs it. */

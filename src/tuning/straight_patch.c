@@ -189,6 +189,16 @@ static double share_of(const yf_span *span, const yf_patch_member *member,
     return source->share * (inner ? 1 : outer[source->edge]);
 }
 
+/* Outside a corner of the line lies a sector that no straight patch holds. Its electric field is
+   about that beside the line, turned round the corner, so the span's cells on that side stand in
+   for half of it. `length` is the span's. */
+static double corner_factor(const yf_span *span, const yf_straight_cell *cell, double length) {
+    double x = 0;
+    for (int c = 0; c < cell->shape->corner_count; c++)
+        x += cell->points[c][0] / cell->shape->corner_count;
+    return 1 + (fmax(0, x * span->turns[0]) + fmax(0, x * span->turns[1])) / (2 * length);
+}
+
 /* Returns the mean z of the corners, in the mesh's coordinates. */
 static double place_member(const yeefem_mesh *mesh, const yf_straightening *map, double size,
                            yf_patch_member *member) {
@@ -236,6 +246,10 @@ void yf_straighten_patch(const yf_metal *metal, const yf_span *span, const yf_pa
             member->media[field] =
                 yf_static_coefficient(metal, member->source->placed.cell, field) / at_edge[field];
         member->share = bent * share_of(span, member, section, outer);
+        member->at_corners =
+            map.flat ? 1
+                     : corner_factor(span, &member->cell,
+                                     (map.lengths[span->end] - map.lengths[span->first]) / size);
         out->member_count++;
     }
     find_outline(metal, out);

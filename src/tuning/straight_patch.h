@@ -7,7 +7,8 @@
 
 typedef struct yf_patch_member {
     yf_patch_cell *source;
-    double share;                   /* how many times its error counts */
+    double at_corners; /* the factor on its share for the electric field: see corner_factor() */
+    double share;      /* how many times its error counts */
     double media[YF_STATIC_FIELDS]; /* over those at the edge */
     yf_straight_cell cell;
     int32_t vertices[YF_MAX_CORNERS], edges[YF_MAX_EDGES], facets[YF_MAX_FACETS];
