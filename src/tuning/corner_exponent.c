@@ -172,7 +172,13 @@ static double exponent_with(const yf_metal *metal, sphere *ball, yf_static_field
                 square += ball->masses[c] * value * value;
                 ball->cells[c].loads[k] = value;
             }
+        const double before = eigenvalue;
         eigenvalue = (form + 2 * work) / square - 1;
+        if (fabs(eigenvalue - before) < 2e-3 && round > 1)
+            break;
+        /* The next solution, if this is the mode. */
+        for (int i = 0; i < problem.unknown_count; i++)
+            ball->values[i] /= eigenvalue + 1;
     }
     return sqrt(eigenvalue + 0.25) - 0.5;
 }

@@ -223,8 +223,9 @@ static double next_strength(double strength, double error, double slope) {
 }
 
 /* Newton's method. The least error falls with the strength at the rate that it has for a fixed
-   field. The interpolated field's error gives the start. */
-static double find_strength(const strength_job *job, workspace *work, yf_static_field field) {
+   field. The start is `guess`, or if that is 0 comes from the interpolated field's error. */
+static double find_strength(const strength_job *job, workspace *work, yf_static_field field,
+                            double guess) {
     pose_problem(job, work, field);
     bool dispersive = false;
     for (int m = 0; m < work->patch.member_count && field == YF_ELECTRIC; m++)
@@ -234,7 +235,7 @@ static double find_strength(const strength_job *job, workspace *work, yf_static_
     if (!(slope > 0))
         return 0;
     const double tolerance = 3e-4 * slope;
-    double strength = next_strength(0, 0.7 * error, slope);
+    double strength = guess > 0 ? guess : next_strength(0, 0.7 * error, slope);
     for (int round = 0; round < 6; round++) {
         yf_minimise(&work->problem, strength, tolerance);
         if (round == 0 && dispersive)
@@ -279,7 +280,9 @@ static void find_span_strengths(const strength_job *job, workspace *work, yf_ind
         }
         /* On cells that do not follow the line, the scheme's static field has a part along it. */
         work->along = 1 + yf_growth_along(middle->opening, strengths[YF_MAGNETIC]);
-        strengths[field] = find_strength(job, work, field);
+        /* The dispersion correction takes some of the electric error away. */
+        const double guess = strengths[YF_MAGNETIC] * (1 - job->metal->theta / 4);
+        strengths[field] = find_strength(job, work, field, guess);
     }
     mark_gap(work);
 }

@@ -18,6 +18,7 @@ typedef struct {
     yf_index passer;  /* the last to find it too far away */
     int64_t place;    /* in the list, for the visitor */
     int owners;
+    double size; /* the largest of their nearest edges' */
 } cell_claim;
 
 typedef struct {
@@ -180,8 +181,15 @@ static bool is_nearest(const patch_list *list, const yf_patch_cell *entry) {
 
 /* Deals out the shares, and drops what lies beyond the fringe. */
 static void share_out(patch_list *list, yf_index span_count, const yf_span *spans, int64_t *start) {
-    for (int64_t at = 0; at < list->count; at++)
-        list->claims[list->cells[at].placed.cell].owners += is_nearest(list, &list->cells[at]);
+    for (yf_index s = 0; s < span_count; s++)
+        for (int64_t at = start[s]; at < start[s + 1]; at++) {
+            const yf_patch_cell *entry = &list->cells[at];
+            cell_claim *claim = &list->claims[entry->placed.cell];
+            if (!is_nearest(list, entry))
+                continue;
+            claim->owners++;
+            claim->size = fmax(claim->size, spans[s].path[entry->edge]->size);
+        }
     int64_t kept = 0, at = 0;
     for (yf_index s = 0; s < span_count; s++) {
         for (; at < start[s + 1]; at++) {
@@ -191,8 +199,8 @@ static void share_out(patch_list *list, yf_index span_count, const yf_span *span
             entry.share = is_nearest(list, &entry) ? 1.0 / claim->owners : 0;
             entry.core |= claim->core && (entry.share > 0 ||
                                           fabs(yf_dot(claim->core->tangent, edge->tangent)) > 0.7);
-            if (entry.distance <
-                claim->distance + (entry.beyond ? END_FRINGE : SIDE_FRINGE) * entry.size)
+            const double fringe = entry.beyond ? END_FRINGE : SIDE_FRINGE;
+            if (entry.distance < claim->distance + fringe * fmin(entry.size, claim->size))
                 list->cells[kept++] = entry;
         }
         start[s + 1] = kept;

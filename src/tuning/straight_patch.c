@@ -21,8 +21,9 @@ static bool is_cut_by(const yf_straight_cell *cell, const yf_segment *segment) {
     const double margin = SLACK * (fabs(b[0] - a[0]) + fabs(b[1] - a[1])) / 2;
     bool left = false, right = false;
     for (int c = 0; c < shape->corner_count; c++) {
-        left |= yf_side_of(a, b, cell->points[c]) > margin;
-        right |= yf_side_of(a, b, cell->points[c]) < -margin;
+        const double side = yf_side_of(a, b, cell->points[c]);
+        left |= side > margin;
+        right |= side < -margin;
     }
     for (int e = 0; e < shape->edge_count && left && right; e++)
         if (yf_segment_crossing(segment, cell->points[shape->edge_corners[e][0]],
