@@ -121,7 +121,6 @@ yeefem_status yf_grades_create(const yeefem_space *space, const uint8_t *correct
                           .limit = limit,
                           .most_levels = most - 1, /* and a guard */
                           .most_grades = YF_GRADE_COUNT - 1,
-                          .most_guarded = INFINITY,
                           .cell_grades = cell_grades};
     yf_arena scratch = yf_arena_make(yf_space_runtime(space));
     const yeefem_status status = grade_mesh(grades, corrected, &scratch);
@@ -150,9 +149,7 @@ yf_level_choice yf_choose_levels(const yf_grades *grades, double tightness, doub
     for (int depth = 1;
          depth <= grades->most_levels * YF_GRADES_A_LEVEL && depth + offset <= grades->most_grades;
          depth++)
-        for (int guarded = 0;
-             guarded <= (grades->costs[depth + offset] - grades->costs[0] <= grades->most_guarded);
-             guarded++) {
+        for (int guarded = 0; guarded < 2; guarded++) {
             yf_level_choice choice = {.count = (depth - 1) / YF_GRADES_A_LEVEL + 1,
                                       .fine_grades = depth + offset,
                                       .tightness = tightness,

@@ -16,7 +16,6 @@ typedef struct yf_grades {
     double limit; /* of a single level, without loss */
     double stiffest;
     int most_levels, most_grades; /* that may be fine */
-    double most_guarded;          /* the largest cost of fine cells that may have a guard */
     uint8_t *cell_grades;
     /* Of the cells below each grade, with their vertices: what a level of them costs for one sweep,
        in plain steps, and the largest loss rate. */

@@ -8,10 +8,6 @@ static const double least_saving = 1.1;
 /* The part of a measured limit that a step can safely take. */
 static const double safe_part = 0.97;
 
-/* A guard lowers a frequency by (omega tau)^2 / 8 times the fine cells' share of the energy. With
-   more than this share of the work, that would undo much of the dispersion correction. */
-static const double most_guarded = 0.15;
-
 static double step_for(const yf_plan *plan, double eigenvalue) {
     return eigenvalue > 0 ? 2 * plan->time_unit / sqrt(eigenvalue) : INFINITY;
 }
@@ -116,6 +112,15 @@ static yeefem_status compete(yeefem_operator *op, yf_level_choice choice, double
     return YEEFEM_OK;
 }
 
+/* A guard lowers a frequency by (omega tau)^2 / 8 times the fine cells' share of the energy. If
+   they are many, that undoes much of the dispersion correction, so tuning does without levels. */
+static bool is_too_costly_in_accuracy(const yeefem_operator *op, yf_level_choice choice) {
+    const double most_share = 0.15, *costs = op->grades->costs;
+    return op->switches[YEEFEM_METHOD_LOCAL_TIME_STEPPING] == YF_SWITCH_UNSET &&
+           op->corrected_cells && choice.guarded &&
+           costs[choice.fine_grades] - costs[0] > most_share;
+}
+
 /* The local bound is twice the eigenvalue around a sliver and near it among regular cells, so the
    choices grow more wary until one does as foreseen. Loss on reduced edges can hold the step below
    that in any case, and fewer levels then do. */
@@ -125,12 +130,13 @@ static yeefem_status choose_levels(yeefem_operator *op) {
         return YEEFEM_OK;
     YF_TRY(yf_grades_create(op->space, op->corrected_cells, op->lossless_limit, op->precision,
                             &op->grades_arena, &op->grades));
-    if (op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION])
-        op->grades->most_guarded = most_guarded;
+    const yf_level_choice likely = yf_choose_levels(op->grades, tightness[1], 0);
+    if (is_too_costly_in_accuracy(op, likely))
+        return YEEFEM_OK;
     /* The levels' bounds hold for one theta, which therefore goes by the step that is foreseen. A
        host's step counts only if it is far shorter, so that a step near the limit keeps that limit.
      */
-    const double foreseen = safe_part * yf_choose_levels(op->grades, tightness[1], 0).step;
+    const double foreseen = safe_part * likely.step;
     const bool far_shorter = op->time_step > 0 && op->time_step < foreseen / 2;
     yf_operator_settle_theta(op, yf_needs_defect(op) || far_shorter ? 0 : foreseen);
     double limit = 0, longest = 0;

@@ -119,9 +119,43 @@ static yf_sharp_edge edge_of(const yf_metal *metal, const yf_facet_outline *outl
     return edge;
 }
 
+/* The walls at a vertex. They are smooth if all are outer facets of metal whose normals lie near
+   the first one's. No edge at such a vertex is sharp, and most of a cavity's are spared a closer
+   look. */
+typedef struct {
+    float normal[3];
+    bool seen, rough;
+} vertex_walls;
+
+static void note_wall(const yf_metal *metal, yf_index facet, vertex_walls *walls) {
+    const yeefem_mesh *mesh = metal->mesh;
+    const double least_cosine = 0.9; /* of less than half the turn that makes a sharp edge */
+    const yf_facet_outline outline = yf_outline_of(mesh, facet);
+    const bool wall = metal->facet_kinds[facet] == YF_FACET_METAL && yf_is_outer(mesh, facet) &&
+                      !yf_is_metal_cell(metal, yf_facet_cell(mesh, facet, 0));
+    double normal[3] = {0}, inwards[3] = {0};
+    if (wall) {
+        yf_facet_area(mesh, facet, normal);
+        yf_cell_centre(mesh, yf_facet_cell(mesh, facet, 0), inwards);
+        yf_subtract(inwards, yf_vertex_position(mesh, outline.vertices[0]), inwards);
+    }
+    const double sense = copysign(1, yf_dot(normal, inwards));
+    for (int k = 0; k < outline.vertex_count; k++) {
+        vertex_walls *at = &walls[yf_master_vertex(metal->space, outline.vertices[k])];
+        double cosine = 0;
+        for (int i = 0; i < 3; i++) {
+            at->normal[i] = at->seen ? at->normal[i] : (float)(sense * normal[i]);
+            cosine += at->normal[i] * sense * normal[i];
+        }
+        at->seen = true;
+        at->rough |= cosine < least_cosine;
+    }
+}
+
 typedef struct {
     const yf_metal *metal;
     yf_arena *arena;
+    vertex_walls *walls;
     bool *settled; /* for each edge: it is known to be sharp, or to have no room for that */
     yf_index count;
     yf_sharp_edge *edges;
@@ -132,7 +166,8 @@ static yeefem_status search_side(search *found, yf_index facet, yf_index cell) {
     const yf_facet_outline outline = yf_outline_of(mesh, facet);
     for (int local = 0; local < outline.vertex_count; local++) {
         const yeefem_space *space = found->metal->space;
-        if (found->settled[mesh->dimension == 3 ? yf_master_edge(space, outline.edges[local])
+        if (!found->walls[yf_master_vertex(space, outline.vertices[local])].rough ||
+            found->settled[mesh->dimension == 3 ? yf_master_edge(space, outline.edges[local])
                                                 : yf_master_vertex(space, outline.vertices[local])])
             continue;
         yf_sharp_edge edge = edge_of(found->metal, &outline, local);
@@ -161,8 +196,14 @@ yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_ind
                                   yf_sharp_edge **edges) {
     const yeefem_mesh *mesh = metal->mesh;
     const yf_index candidates = mesh->dimension == 3 ? mesh->edge_count : mesh->vertex_count;
-    search found = {metal, arena, YF_ZEROED(arena, bool, candidates), 0, NULL};
-    YF_REQUIRE_MEMORY(found.settled);
+    search found = {.metal = metal,
+                    .arena = arena,
+                    .walls = YF_ZEROED(arena, vertex_walls, mesh->vertex_count),
+                    .settled = YF_ZEROED(arena, bool, candidates)};
+    YF_REQUIRE_MEMORY(found.walls && found.settled);
+    for (yf_index facet = 0; facet < mesh->facet_count; facet++)
+        if (metal->facet_kinds[facet] != YF_FACET_OPEN)
+            note_wall(metal, facet, found.walls);
     for (yf_index facet = 0; facet < mesh->facet_count; facet++)
         for (int k = 0; k < 2 && metal->facet_kinds[facet] == YF_FACET_METAL; k++) {
             const yf_index cell = yf_facet_cell(mesh, facet, k);
@@ -170,6 +211,7 @@ yeefem_status yf_find_sharp_edges(const yf_metal *metal, yf_arena *arena, yf_ind
                 YF_TRY(search_side(&found, facet, cell));
         }
     yf_free(arena, found.settled);
+    yf_free(arena, found.walls);
     if (found.count > 0)
         qsort(found.edges, (size_t)found.count, sizeof *found.edges, by_number);
     *count = found.count;
