@@ -34,7 +34,8 @@ typedef enum {
     YEEFEM_WARNING_NOT_DECAYED = 18,    /**< S-parameters are taken before the fields decayed. */
     YEEFEM_WARNING_NOT_PASSIVE = 19,    /**< More power leaves the ports than goes in. */
     YEEFEM_WARNING_INEXACT_ENERGY = 20, /**< The energy that is reported may be off. */
-    YEEFEM_WARNING_CUT_SOURCE = 21      /**< A source runs into a PML that cannot continue it. */
+    YEEFEM_WARNING_CUT_SOURCE = 21,     /**< A source runs into a PML that cannot continue it. */
+    YEEFEM_WARNING_STRAY_ORDERS = 22    /**< The PML has spoilt diffraction orders. */
 } yeefem_warning;
 
 /**

@@ -12,6 +12,7 @@
 #include <yeefem/checkpoint.h>
 #include <yeefem/components.h>
 #include <yeefem/context.h>
+#include <yeefem/diffraction.h>
 #include <yeefem/far_field.h>
 #include <yeefem/field.h>
 #include <yeefem/gmsh.h>

@@ -37,5 +37,6 @@ yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
 yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_network *network,
                                   const yeefem_stepper *run);
 yeefem_status yf_examine_energy(yf_checker *checker);
+yeefem_status yf_examine_orders(yf_checker *checker, const yeefem_diffraction *orders);
 
 #endif

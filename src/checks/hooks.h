@@ -20,6 +20,8 @@
 #define AFTER_yeefem_stepper_add_shaped_source \
     YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, g)
 #define AFTER_yeefem_stepper_add_plane_wave YF_HOOK(a->op, yf_examine_plane_wave, &checker, a, b, f)
+#define AFTER_yeefem_stepper_add_layered_plane_wave AFTER_yeefem_stepper_add_plane_wave
+#define AFTER_yeefem_stepper_add_periodic_plane_wave AFTER_yeefem_stepper_add_plane_wave
 #define AFTER_yeefem_stepper_excite_port YF_HOOK(a->op, yf_examine_waveform, &checker, d)
 
 #define AFTER_yeefem_monitor_create_probe YF_HOOK(a->op, yf_examine_probe, &checker, a, c, d)
@@ -32,6 +34,7 @@
 
 #define AFTER_yeefem_network_create YF_HOOK(a->op, yf_examine_port_run, &checker, *b, a)
 #define AFTER_yeefem_network_add_run YF_HOOK(b->op, yf_examine_port_run, &checker, a, b)
+#define AFTER_yeefem_diffraction_create YF_HOOK(a->stepper->op, yf_examine_orders, &checker, *d)
 #define AFTER_yeefem_stepper_get_energy YF_HOOK(a->op, yf_examine_energy, &checker)
 
 #endif

@@ -110,7 +110,8 @@ static void add_relaxation(yf_filter *filter, double strength, double rate) {
 /* 1 + guard + damping, for E along the `axes` that share a factor. */
 static yf_filter guarded_unit(const yf_law_site *site, const yf_stretch *stretch, unsigned axes) {
     yf_filter filter = {.d = 1};
-    add_relaxation(&filter, guard_strength, guard_rate * stretch->crossing_rate);
+    add_relaxation(&filter, stretch->unguarded ? 0 : guard_strength,
+                   guard_rate * stretch->crossing_rate);
     const double *dampings = stretch->dampings;
     double own = 0;
     for (int axis = 0; axis < 3; axis++)

@@ -45,6 +45,7 @@ typedef struct yf_stretch {
      */
     double restored_gains[3], restored_rates[3];
     unsigned matched_axes;
+    bool unguarded; /* it lacks the pole that damps modes at the face of other cells than boxes */
     double dampings[3]; /* the rates times their sides' weights for short waves */
     double shift;
     /* A fitted layer has a shift for each axis instead, and another for each gain. */

@@ -287,6 +287,8 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
             (unsigned)(!found->irregular && cells_across > fewest_matched_cells) << side;
         slowest = fmin(slowest, rate);
     }
+    /* Between Bloch walls waves graze the layer, and its safeguards would reflect them. */
+    pml->matched_sides = model->has_bloch_vector ? pml->rectangular_sides : 0;
     choose_damping(sides_found, model->length_unit, pml);
     pml->shift =
         pml->lowest_frequency > 0 ? 2 * YF_PI * pml->lowest_frequency : default_shift * slowest;
@@ -330,6 +332,7 @@ yf_stretch yf_pml_stretch(const yeefem_model *model, const double point[3]) {
         if (depth > deepest + 1e-9 && pml->crossing_rate[side] > 0) {
             deepest = depth;
             stretch.crossing_rate = pml->crossing_rate[side];
+            stretch.unguarded = model->has_bloch_vector && pml->rectangular_sides >> side & 1;
         }
     }
     return stretch;

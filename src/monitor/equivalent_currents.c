@@ -190,9 +190,10 @@ static yf_complex electric_at(const yf_flux_surface *surface, const yf_spectral_
     return yf_line_row(line, YF_FLUX_ROWS * (int64_t)unknown + YF_ROW_ELECTRIC);
 }
 
-/* The integral of E x n over the surface's facet i. */
+/* The integral of E x n over the surface's facet i, at its centre; or the part that one of its
+ * edges gives, at that edge's middle. */
 static yf_point_current magnetic_current(const yeefem_space *space, const yf_flux_surface *surface,
-                                         const yf_spectral_line *line, yf_index i) {
+                                         const yf_spectral_line *line, yf_index i, yf_index edge) {
     const yf_index facet = surface->facets[i];
     yf_element element;
     yf_element_init(&element, space->model, yf_facet_cell(space->mesh, facet, 0));
@@ -201,7 +202,10 @@ static yf_point_current magnetic_current(const yeefem_space *space, const yf_flu
     yf_quadrature rule;
     yf_facet_quadrature(element.shape, side, &rule);
     yf_point_current out = {0};
-    yf_facet_centre(space->mesh, facet, out.position);
+    if (edge == YF_NONE)
+        yf_facet_centre(space->mesh, facet, out.position);
+    else
+        yf_mean_position(space->mesh, 2, yf_edge_vertices(space->mesh, edge), out.position);
     for (int q = 0; q < rule.count; q++) {
         double area[3];
         double basis[YF_MAX_ENDS][3];
@@ -212,6 +216,8 @@ static yf_point_current magnetic_current(const yeefem_space *space, const yf_flu
             if (!(corners >> element.end_corners[end] & corners >> element.end_corners[end ^ 1] &
                   1) ||
                 space->edge_flags[yf_end_edge(element.ends[end])] & YF_EDGE_PEC)
+                continue;
+            if (edge != YF_NONE && edge != yf_end_edge(element.ends[end]))
                 continue;
             const yf_complex electric = electric_at(surface, line, element.ends[end]);
             double turned[3];
@@ -287,20 +293,26 @@ static bool *mark_unknowns(const yeefem_mesh *mesh, const yf_flux_surface *surfa
 /* Every subdomain gets the currents of all: first those of the unknowns, then those of the facets.
  */
 yeefem_status yf_gather_currents(const yeefem_monitor *flux, const yf_flux_surface *surface,
-                                 const yf_spectral_line *line, yf_arena *scratch,
+                                 const yf_spectral_line *line, bool by_edges, yf_arena *scratch,
                                  yeefem_far_field *far_field) {
     const yeefem_space *space = flux->stepper->plan->space;
-    yf_point_current *own =
-        YF_NEW(scratch, yf_point_current, (int64_t)surface->unknown_count + surface->count);
+    yf_point_current *own = YF_NEW(
+        scratch, yf_point_current,
+        surface->unknown_count + (int64_t)surface->count * (by_edges ? YF_MAX_FACET_CORNERS : 1));
     const bool *radiates = mark_unknowns(space->mesh, surface, scratch);
     YF_REQUIRE_MEMORY(own && radiates);
     int64_t unknowns = 0, facets = 0;
     for (yf_index i = 0; i < surface->unknown_count; i++)
         if (radiates[i] && yf_owns_edge(space->shared_edges, yf_end_edge(surface->ends[i])))
             own[unknowns++] = electric_current(flux, line, i);
-    for (yf_index i = 0; i < surface->count; i++)
-        if (yf_owns_facet(space->mesh, surface->facets[i]))
-            own[unknowns + facets++] = magnetic_current(space, surface, line, i);
+    for (yf_index i = 0; i < surface->count; i++) {
+        if (!yf_owns_facet(space->mesh, surface->facets[i]))
+            continue;
+        const yf_facet_outline outline = yf_outline_of(space->mesh, surface->facets[i]);
+        for (int k = 0; k < (by_edges ? outline.edge_count : 1); k++)
+            own[unknowns + facets++] =
+                magnetic_current(space, surface, line, i, by_edges ? outline.edges[k] : YF_NONE);
+    }
     yf_inbox electric, magnetic;
     YF_TRY(yf_gather(space->mesh->comm, unknowns, sizeof *own, own, scratch, &electric));
     YF_TRY(yf_gather(space->mesh->comm, facets, sizeof *own, own + unknowns, scratch, &magnetic));
@@ -340,7 +352,7 @@ static yeefem_status fill(const yeefem_monitor *flux, int64_t index, yf_arena *s
     for (int m = 0; m < flux->mirrors.count; m++)
         if (!yf_is_stack_end(stack, flux->mirrors.planes + m))
             far_field->mirrors.planes[far_field->mirrors.count++] = flux->mirrors.planes[m];
-    return yf_gather_currents(flux, &found.surface, &line, scratch, far_field);
+    return yf_gather_currents(flux, &found.surface, &line, false, scratch, far_field);
 }
 
 yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t index,

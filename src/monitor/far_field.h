@@ -43,9 +43,10 @@ yeefem_status yf_find_surface_medium(const yeefem_monitor *flux, const yf_flux_s
                                      const char *need, double *eps, double *nu);
 
 /* Collective. Gives the far field the currents on a part of the monitor's surface, with their
-   images in the far field's mirrors. */
+   images in the far field's mirrors. With `by_edges` those of E x n stand at the edges, like those
+   of n x H; a plane wave through a flat surface then has the flux's own power. */
 yeefem_status yf_gather_currents(const yeefem_monitor *flux, const yf_flux_surface *surface,
-                                 const yf_spectral_line *line, yf_arena *scratch,
+                                 const yf_spectral_line *line, bool by_edges, yf_arena *scratch,
                                  yeefem_far_field *far_field);
 
 /* impedance (N - u (u . N)) - u x L for the unit vector u, with the phase of the origin. */

@@ -99,7 +99,7 @@ static yeefem_status write_flux(yeefem_monitor *monitor, const void *settings,
     YF_REQUIRE_MEMORY(monitor->surface);
     YF_TRY(yf_surface_select(model, flux->entity, flux->tag, flux->unit, writer->arena, scratch,
                              monitor->surface));
-    YF_TRY(yf_write_surface(writer, scratch, monitor->surface));
+    YF_TRY(yf_write_surface(monitor->stepper->op, writer, scratch, monitor->surface));
     yf_end_list *ends = &monitor->surface_ends;
     *ends = (yf_end_list){monitor->stepper->flux_surfaces, monitor->surface->unknown_count,
                           monitor->surface->ends};

@@ -18,7 +18,8 @@
 enum { YF_ROW_ELECTRIC, YF_ROW_CURRENT, YF_ROW_CHARGE, YF_FLUX_ROWS };
 
 /* Lists the surface's unknowns, in the writer's arena, and writes their rows. */
-yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux_surface *surface);
+yeefem_status yf_write_surface(const yeefem_operator *op, yf_row_writer *writer, yf_arena *scratch,
+                               yf_flux_surface *surface);
 
 /* From the channels as they were fetched. */
 double yf_flux_now(const yeefem_monitor *monitor);

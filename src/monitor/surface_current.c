@@ -1,5 +1,6 @@
 /* The rows of the unknowns on a surface, as monitor/flux.h defines them. */
 #include "base/radix.h"
+#include "matrix/cell_mass.h"
 #include "model/bloch.h"
 #include "model/facet.h"
 #include "model/pml.h"
@@ -14,6 +15,7 @@ typedef struct {
     yf_index edge;
     yf_index facet_count;
     const yf_index *positions; /* of those facets in the surface */
+    const yeefem_operator *op;
 } hinge;
 
 /* A walk through the cells around an edge, from one side of a facet up to the next facet of the
@@ -151,6 +153,18 @@ static void write_mass(const hinge *at, yf_index cell, yf_index end, yeefem_coef
         yf_write_end(at->writer, ends[k], ((ends[k] ^ end) & 1 ? -weight : weight) * mass[own][k]);
 }
 
+/* The dispersion correction carries about (k h)^2 / 12 of a wave's power. By itself, as
+   release 1.0.0 has it, it keeps that release's results. */
+static void write_correction(const hinge *at, yf_index cell, yf_index end, double weight) {
+    const yeefem_operator *op = at->op;
+    if (!yf_is_tuned(op) || !op->corrected_cells || !op->corrected_cells[cell])
+        return;
+    yf_mass_entry entries[YF_MOST_MASS_ENTRIES];
+    const int count = yf_cell_mass(at->writer->space, cell, end, false, op->theta, entries);
+    for (int i = 0; i < count; i++)
+        yf_write_end(at->writer, entries[i].column, weight * entries[i].weight);
+}
+
 /* A wedge between two facets of the surface is walked from both. */
 static double wedge_share(const hinge *at, wedge walk) {
     while (next_cell(at, &walk))
@@ -241,6 +255,8 @@ static void write_wedge(const hinge *at, wedge walk, int row, yf_index first, yf
                 write_mass(at, walk.cell, end, YEEFEM_CONDUCTIVITY, -weight);
             else
                 write_mass(at, walk.cell, end, YEEFEM_PERMITTIVITY, weight);
+        for (yf_index end = first; row == YF_ROW_CHARGE && end <= last; end++)
+            write_correction(at, walk.cell, end, weight);
     } while (next_cell(at, &walk));
     if (row == YF_ROW_CURRENT && ends_on_periodic_wall(at, walk))
         for (yf_index end = first; end <= last; end++)
@@ -283,7 +299,8 @@ static yeefem_status write_unknown(const hinge *at, yf_index first, yf_index las
     return YEEFEM_OK;
 }
 
-yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux_surface *surface) {
+yeefem_status yf_write_surface(const yeefem_operator *op, yf_row_writer *writer, yf_arena *scratch,
+                               yf_flux_surface *surface) {
     const yeefem_space *space = writer->space;
     const int64_t most = YF_MAX_FACET_CORNERS * (int64_t)surface->count;
     uint64_t *edges = YF_NEW(scratch, uint64_t, most);
@@ -301,7 +318,7 @@ yeefem_status yf_write_surface(yf_row_writer *writer, yf_arena *scratch, yf_flux
     YF_TRY(yf_radix_sort(scratch, count, edges, positions));
 
     for (int64_t i = 0; i < count;) {
-        hinge at = {writer, space->model, surface, (yf_index)edges[i], 0, positions + i};
+        hinge at = {writer, space->model, surface, (yf_index)edges[i], 0, positions + i, op};
         for (; i < count && edges[i] == (uint64_t)at.edge; i++)
             at.facet_count++;
         const uint8_t flags = space->edge_flags[at.edge];

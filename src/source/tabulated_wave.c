@@ -52,7 +52,11 @@ static yeefem_status add_wave(yf_plugin *plugin, yeefem_stepper *stepper) {
                 wave, wave->table.fades[0] + (int64_t)place + k + 2 - YF_TABLE_NODES, part);
         yf_parallel_ranges(yf_space_runtime(stepper->plan->space), wave->load.count, GRAIN,
                            blend_range, &job);
-        yf_inject(stepper, wave->injection, 1, job.values);
+        if (wave->incidence.is_complex)
+            yf_inject_complex(stepper, wave->injection, (yf_complex){part == 0, part == 1},
+                              job.values);
+        else
+            yf_inject(stepper, wave->injection, 1, job.values);
     }
     return YEEFEM_OK;
 }
@@ -236,6 +240,8 @@ static yeefem_status attach_wave(yeefem_stepper *stepper, const yf_wave_kind *ki
     wave->incidence.waveform = *request->waveform;
     YF_TRY(describe_wave(stepper, kind, request->cell_tag, amplitude, scratch, arena, wave));
     YF_TRY(tabulate(stepper, arena, wave));
+    if (kind->check)
+        YF_TRY(kind->check(wave));
     YF_TRY(yf_check_fluxes_clear(stepper, &wave->load));
     YF_TRY(yf_source_attach(stepper, &wave->plugin, &wave->load, arena, &wave->injection));
     const yf_incidence *incidence = &wave->incidence;

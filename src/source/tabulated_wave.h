@@ -45,6 +45,8 @@ typedef struct yf_wave_kind {
                                  yf_tabulated_wave *wave, double normal[3]);
     /* Once the wave is that of a fixed angle. */
     yeefem_status (*adapt)(const yeefem_stepper *stepper, yf_tabulated_wave *wave);
+    /* Once it has its table. */
+    yeefem_status (*check)(const yf_tabulated_wave *wave);
 } yf_wave_kind;
 
 yeefem_status yf_add_tabulated_wave(yeefem_stepper *stepper, const yf_wave_kind *kind,

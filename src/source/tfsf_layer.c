@@ -119,15 +119,20 @@ static const char *wall_fault(const yeefem_model *model, yf_index facet, const b
     return NULL;
 }
 
-static const char *period_fault(const yeefem_space *space, yf_index cell,
+static const char *period_fault(const yeefem_stepper *stepper, yf_index cell,
                                 const double direction[3]) {
+    const yeefem_space *space = stepper->plan->space;
     const yeefem_mesh *mesh = space->mesh;
     for (int c = 0; space->vertex_next && c < yf_cell_shape(mesh, cell)->corner_count; c++) {
         const yf_index vertex = yf_cell_vertices(mesh, cell)[c];
-        if (has_part_along(direction, yf_vertex_position(mesh, vertex),
-                           yf_vertex_position(mesh, space->vertex_next[vertex])))
+        const double *here = yf_vertex_position(mesh, vertex);
+        const double *image = yf_vertex_position(mesh, space->vertex_next[vertex]);
+        const double *k = stepper->engine.bloch_vector;
+        if (has_part_along(direction, here, image))
             return "meets periodic walls at oblique incidence; call "
                    "yeefem_stepper_add_periodic_plane_wave";
+        if (stepper->plan->is_complex && fabs(yf_dot(k, image) - yf_dot(k, here)) > 1e-9)
+            return "meets walls with a Bloch phase; call yeefem_stepper_add_periodic_plane_wave";
     }
     return NULL;
 }
@@ -154,7 +159,7 @@ yeefem_status yf_tfsf_layer_check(const yeefem_stepper *stepper, const yf_tfsf_l
         for (int f = 0; !fault && f < yf_cell_shape(mesh, cell)->facet_count; f++)
             fault = wall_fault(space->model, yf_cell_facets(mesh, cell)[f], layer->total, wave);
         if (!fault && !wave->is_periodic)
-            fault = period_fault(space, cell, wave->direction);
+            fault = period_fault(stepper, cell, wave->direction);
         if (fault)
             return YF_FAIL(
                 YEEFEM_ERROR_UNSUPPORTED,
