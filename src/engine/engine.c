@@ -8,7 +8,9 @@ yeefem_status yf_engine_init(const yf_plan *plan, bool connected, yf_arena *aren
     if (connected && plan->space->shared_edges)
         YF_TRY(yf_halo_create(plan, arena, &out->halo));
     yf_engine_set_bloch_vector(out, plan->space->model->bloch_vector);
-    out->load = yf_engine_vector(out, arena);
+    /* Pages that are never touched take no memory. */
+    out->load = plan->overwrites_load ? yf_allocate(arena, plan->vector_size, plan->number_bytes)
+                                      : yf_engine_vector(out, arena);
     return out->load ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
