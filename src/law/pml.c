@@ -265,9 +265,10 @@ static yf_stretch cell_stretch(const yeefem_model *model, yf_index cell) {
     double centre[3], excess[3] = {0};
     yf_cell_centre(mesh, cell, centre);
     yf_stretch stretch = yf_pml_stretch(model, centre);
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
     for (int c = 0; c < shape->corner_count; c++) {
-        const yf_stretch corner =
-            yf_pml_stretch(model, yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]));
+        const yf_stretch corner = yf_pml_stretch(model, points[c]);
         yf_add_scaled(excess, 1.0 / shape->corner_count, corner.rates);
     }
     yf_subtract(excess, stretch.rates, excess);

@@ -29,11 +29,15 @@ double yf_depth_in_pml(const yeefem_model *model, const double point[3]) {
 }
 
 unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell) {
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
     unsigned sides = 0;
-    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
-        const double *point = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]);
-        for (int side = 0; side < YF_PML_SIDES; side++)
-            sides |= (unsigned)(yf_pml_depth(pml, side, point) > 0) << side;
+    for (int side = 0; side < YF_PML_SIDES; side++) {
+        const double *deepest = points[0];
+        for (int c = 1; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+            deepest =
+                outward(side) * (points[c][side / 2] - deepest[side / 2]) > 0 ? points[c] : deepest;
+        sides |= (unsigned)(yf_pml_depth(pml, side, deepest) > 0) << side;
     }
     return sides;
 }
@@ -61,8 +65,10 @@ static yeefem_status bound_cells(const yeefem_mesh *mesh, const uint8_t *left_ou
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         if (left_out && left_out[cell])
             continue;
+        double points[YF_MAX_CORNERS][3];
+        yf_cell_points(mesh, cell, points);
         for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
-            const double *point = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c]);
+            const double *point = points[c];
             for (int side = 0; side < YF_PML_SIDES; side++)
                 if (outward(side) * (point[side / 2] - box[side]) > 0)
                     box[side] = point[side / 2];

@@ -54,7 +54,7 @@ static yeefem_status check_medium(const yeefem_mesh *mesh, yf_index cell, const 
 
 static yeefem_status check_periodic(const yeefem_model *model, yf_index cell) {
     const yeefem_mesh *mesh = model->mesh;
-    for (int f = 0; f < yf_cell_shape(mesh, cell)->facet_count; f++) {
+    for (int f = 0; model->facet_partner && f < yf_cell_shape(mesh, cell)->facet_count; f++) {
         const yf_index facet = yf_cell_facets(mesh, cell)[f];
         if (yf_model_partner(model, facet) == YF_NONE)
             continue;
@@ -101,9 +101,10 @@ typedef struct {
 } side_statistics;
 
 static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
-    double low = HUGE_VAL, high = -HUGE_VAL;
+    double points[YF_MAX_CORNERS][3], low = HUGE_VAL, high = -HUGE_VAL;
+    yf_cell_points(mesh, cell, points);
     for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++) {
-        const double x = yf_vertex_position(mesh, yf_cell_vertices(mesh, cell)[c])[axis];
+        const double x = points[c][axis];
         low = x < low ? x : low;
         high = x > high ? x : high;
     }
@@ -115,7 +116,9 @@ static double extent_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
 static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     double square = 0;
-    for (int k = 0; shape->dimension == 3 && !shape->simplex && k < shape->edge_count; k++) {
+    for (int k = 0; shape->dimension == 3 && mesh->extrusion.line_count == 0 && !shape->simplex &&
+                    k < shape->edge_count;
+         k++) {
         const yf_index *ends = yf_edge_vertices(mesh, yf_cell_edges(mesh, cell)[k]);
         double edge[3];
         yf_subtract(yf_vertex_position(mesh, ends[1]), yf_vertex_position(mesh, ends[0]), edge);
@@ -128,7 +131,9 @@ static double skew_along(const yeefem_mesh *mesh, yf_index cell, int axis) {
 static bool is_rectangular(const yeefem_mesh *mesh, yf_index cell) {
     mesh = yf_host_mesh(mesh);
     bool rectangular = true;
-    for (int k = 0; rectangular && k < yf_cell_shape(mesh, cell)->edge_count; k++) {
+    for (int k = 0; mesh->extrusion.line_count == 0 && rectangular &&
+                    k < yf_cell_shape(mesh, cell)->edge_count;
+         k++) {
         double edge[3];
         yf_edge_direction(mesh, yf_cell_edges(mesh, cell)[k], edge);
         rectangular = fabs(edge[0]) + fabs(edge[1]) + fabs(edge[2]) < (1 + 1e-6) * yf_norm(edge);
