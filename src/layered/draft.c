@@ -43,7 +43,7 @@ yeefem_status yf_add_run(yf_draft *draft, int32_t node, yf_run run) {
     run.states = (int32_t)(draft->filter_size % INT32_MAX); /* checked when all have theirs */
     run.order = (int8_t)(run.terms.at_least[1] > 1 ? -1 : yf_state_count(&run.terms));
     draft->filter_size += (int64_t)yf_state_count(&run.terms) * run.length;
-    draft->runs[draft->run_count] = (yf_listed_run){run, draft->nodes[node].op.first_run};
+    draft->runs[draft->run_count] = (yf_listed_run){run, draft->nodes[node].op.first_run, node};
     draft->nodes[node].op.first_run = draft->run_count++;
     return YEEFEM_OK;
 }

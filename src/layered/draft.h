@@ -31,7 +31,7 @@ typedef struct yf_node {
 
 typedef struct yf_listed_run {
     yf_run run;
-    int32_t next;
+    int32_t next, node;
 } yf_listed_run;
 
 /* Numbers that all columns with the same ones share. */
@@ -89,6 +89,10 @@ typedef struct yf_draft {
     int32_t *permittivities;
     yf_known_profile face_profiles[2];
     yf_recent_profiles end_profiles;
+
+    /* See layered/copies.c. Cell columns with the same signature have the same media and sheets. */
+    uint64_t *signatures, *original_keys;
+    struct yf_grid_column *originals;
 
     int64_t vector_size, filter_size; /* so far */
 } yf_draft;

@@ -1,4 +1,5 @@
 /* The second half of a step, one column of vertices after another: from the loads to E. */
+#include "layered/copies.h"
 #include "layered/ends.h"
 #include "layered/plain.h"
 
@@ -65,7 +66,7 @@ static yeefem_status add_set(edge_work *work) {
 }
 
 /* Each row that is coupled to none is a set, and the others make one. */
-static yeefem_status add_vertex_column(edge_work *work) {
+static yeefem_status add_sets(edge_work *work) {
     yf_end_set *set = &work->set;
     const yf_block_column *blocks = set->blocks;
     set->count = 1;
@@ -79,6 +80,38 @@ static yeefem_status add_vertex_column(edge_work *work) {
         if (blocks->coupled[row])
             set->rows[set->count++] = row;
     return set->count > 0 ? add_set(work) : YEEFEM_OK;
+}
+
+static yeefem_status copy_column(edge_work *work, const yf_grid_column *from,
+                                 const yf_grid_column *to) {
+    for (int i = 0; i < YF_DIRECTIONS; i++) {
+        work->loss_profiles[to->parts[i]] = work->loss_profiles[from->parts[i]];
+        work->loss_weights[to->parts[i]] =
+            work->loss_weights[from->parts[i]] * (to->masses[i] / from->masses[i]);
+    }
+    return yf_copy_ends(work->set.draft, from, to);
+}
+
+static yeefem_status add_vertex_column(edge_work *work, yf_block_column *blocks, yf_index vertex) {
+    yf_draft *draft = blocks->draft;
+    bool plain = false;
+    yf_select_column(blocks, vertex);
+    YF_TRY(yf_add_plain_changes(blocks, vertex, work->coupled, &plain));
+    if (plain)
+        return YEEFEM_OK;
+    yf_grid_column own;
+    YF_TRY(yf_describe_vertices(blocks, vertex, &own));
+    const yf_grid_column *original = yf_find_original(draft, &own);
+    if (original)
+        return copy_column(work, original, &own);
+    YF_TRY(yf_assemble_column(blocks, vertex));
+    work->set.vertex = vertex;
+    if (draft->obstacle)
+        return YEEFEM_OK;
+    YF_TRY(add_sets(work));
+    if (!memchr(blocks->coupled, true, (size_t)blocks->size))
+        yf_note_original(draft, own);
+    return YEEFEM_OK;
 }
 
 /* Loss cannot lower the step limit if both ends of an edge are uncoupled and conduct alike, as on
@@ -186,17 +219,8 @@ yeefem_status yf_draft_edges(yf_draft *draft) {
     YF_REQUIRE_MEMORY(work.set.rows && work.set.first_runs && work.set.loads &&
                       work.set.row_terms && work.coupled && work.loss_profiles &&
                       work.loss_weights);
-    for (yf_index vertex = 0; vertex < columns->vertex_count && !draft->obstacle; vertex++) {
-        bool plain = false;
-        yf_select_column(blocks, vertex);
-        YF_TRY(yf_add_plain_changes(blocks, vertex, work.coupled, &plain));
-        if (plain)
-            continue;
-        YF_TRY(yf_assemble_column(blocks, vertex));
-        work.set.vertex = vertex;
-        if (!draft->obstacle)
-            YF_TRY(add_vertex_column(&work));
-    }
+    for (yf_index vertex = 0; vertex < columns->vertex_count && !draft->obstacle; vertex++)
+        YF_TRY(add_vertex_column(&work, blocks, vertex));
     if (!draft->obstacle)
         YF_TRY(yf_draft_correction(draft, work.coupled));
     for (yf_index edge = 0; edge < columns->edge_count && !draft->obstacle; edge++)

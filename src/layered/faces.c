@@ -1,5 +1,6 @@
 /* The first half of a step, one column of cells after another: the curl, nu, and the cells' terms.
  */
+#include "layered/copies.h"
 #include "layered/plain.h"
 #include "model/pml.h"
 #include "plan/stencil.h"
@@ -332,17 +333,8 @@ static yeefem_status add_terms(cell_column *work) {
     return coupled.count > 0 ? add_cell_node(work, &coupled) : YEEFEM_OK;
 }
 
-static yeefem_status add_cell_column(cell_column *work, yf_index column) {
+static yeefem_status assemble_cells(cell_column *work, yf_index column) {
     const int32_t stride = work->draft->stride;
-    yf_index first = YF_NONE;
-    for (int32_t k = 0; first == YF_NONE; k++)
-        first = yf_column_cell(&work->draft->columns, column, k);
-    yf_sorted_faces(work->draft->plan, first, &work->faces);
-    YF_TRY(add_curls(work, first));
-    bool plain = false;
-    YF_TRY(yf_add_plain_masses(work->draft, column, &work->faces, &plain));
-    if (plain)
-        return YEEFEM_OK;
     memset(work->couples, 0, sizeof work->couples);
     const yf_index *cells = yf_list_cells(work->draft, column);
     const bool *repeats = work->draft->repeats + (size_t)column * stride;
@@ -360,6 +352,32 @@ static yeefem_status add_cell_column(cell_column *work, yf_index column) {
     }
     YF_TRY(add_masses(work));
     return work->term_starts[stride] > 0 ? add_terms(work) : YEEFEM_OK;
+}
+
+static yeefem_status add_cell_column(cell_column *work, yf_index column) {
+    yf_draft *draft = work->draft;
+    yf_index first = YF_NONE;
+    for (int32_t k = 0; first == YF_NONE; k++)
+        first = yf_column_cell(&draft->columns, column, k);
+    yf_sorted_faces(draft->plan, first, &work->faces);
+    YF_TRY(add_curls(work, first));
+    bool plain = false;
+    YF_TRY(yf_add_plain_masses(draft, column, &work->faces, &plain));
+    if (plain)
+        return YEEFEM_OK;
+    yf_grid_column own;
+    YF_TRY(yf_describe_cells(draft, column, &work->faces, &own));
+    const yf_grid_column *original = yf_find_original(draft, &own);
+    if (original)
+        return yf_copy_faces(draft, original, &own);
+    YF_TRY(assemble_cells(work, column));
+    bool coupled = false;
+    for (int f = 0; f < YF_MAX_FACETS; f++)
+        for (int g = 0; g < f; g++)
+            coupled |= work->couples[f][g];
+    if (!coupled)
+        yf_note_original(draft, own);
+    return YEEFEM_OK;
 }
 
 /* A face that is coupled to no other finds its H with its flux. Then the loads get that H. */

@@ -31,14 +31,16 @@ double yf_depth_in_pml(const yeefem_model *model, const double point[3]) {
 unsigned yf_pml_sides(const yf_pml *pml, const yeefem_mesh *mesh, yf_index cell) {
     double points[YF_MAX_CORNERS][3];
     yf_cell_points(mesh, cell, points);
+    double box[2][3] = {{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+    for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
+        for (int i = 0; i < 3; i++) {
+            box[0][i] = points[c][i] < box[0][i] ? points[c][i] : box[0][i];
+            box[1][i] = points[c][i] > box[1][i] ? points[c][i] : box[1][i];
+        }
     unsigned sides = 0;
-    for (int side = 0; side < YF_PML_SIDES; side++) {
-        const double *deepest = points[0];
-        for (int c = 1; c < yf_cell_shape(mesh, cell)->corner_count; c++)
-            deepest =
-                outward(side) * (points[c][side / 2] - deepest[side / 2]) > 0 ? points[c] : deepest;
-        sides |= (unsigned)(yf_pml_depth(pml, side, deepest) > 0) << side;
-    }
+    for (int side = 0; side < YF_PML_SIDES; side++)
+        if (outward(side) * (box[side % 2][side / 2] - pml->start[side]) > 0)
+            sides |= (unsigned)(yf_pml_depth(pml, side, box[side % 2]) > 0) << side;
     return sides;
 }
 

@@ -16,7 +16,18 @@ enum { XMIN = 1, XMAX, YMIN, YMAX, ZMIN, ZMAX, BODY, SHEET };
 /* The first three are grids whose longest axis is x, y and z. */
 typedef enum { MIXED = 3, TRIANGLES, FORM_COUNT } form;
 
-typedef enum { CAVITY, OPEN, SLAB, BLOCK, MAGNETIC, TENSOR, LOSS, PML, FEATURE_COUNT } feature;
+typedef enum {
+    CAVITY,
+    OPEN,
+    SLAB,
+    BLOCK,
+    MAGNETIC,
+    TENSOR,
+    LOSS,
+    PML,
+    POLES,
+    FEATURE_COUNT
+} feature;
 
 /* Two opposite corners. */
 static int32_t in_box(void *user, int64_t count, const double *points, uint8_t *inside) {
@@ -36,7 +47,7 @@ static void grade(int64_t layers, double *lines) {
 }
 
 static yeefem_mesh *product_of(form which) {
-    const int64_t layers[3] = {which == 0 ? 10 : 4, which == 1 ? 10 : 6, which < 2 ? 4 : 10};
+    const int64_t layers[3] = {which == 0 ? 10 : 6, which == 1 ? 10 : 8, which < 2 ? 6 : 10};
     double lines[3][11];
     for (int axis = 0; axis < 3; axis++)
         grade(layers[axis], lines[axis]);
@@ -70,13 +81,17 @@ static void describe(yeefem_model *model, feature which) {
         assert_ok(yeefem_model_set_resistive_sheet(model, SHEET, 2));
         assert_ok(yeefem_model_set_boundary(model, XMAX, YEEFEM_BOUNDARY_ABSORBING));
     }
+    if (which == POLES) {
+        assert_ok(yeefem_model_add_lorentz_pole(model, BODY, 1, 9, 0.5));
+        assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_ABSORBING));
+    }
     if (which == PML)
-        assert_ok(yeefem_model_set_pml_shell(model, 6, (double[]){0, 0.3, 0.3, 0, 0.3, 0.2}));
+        assert_ok(yeefem_model_set_pml_shell(model, 6, (double[]){0, 0.2, 0.2, 0, 0.2, 0.15}));
 }
 
 /* Releases the mesh. */
 static yeefem_stepper *stepper_on(yeefem_mesh *mesh, feature which, yeefem_backend backend) {
-    const bool slab = which == SLAB || which == MAGNETIC;
+    const bool slab = which == SLAB || which == MAGNETIC || which == POLES;
     handle_chain made = {.mesh = mesh};
     assert_ok(yeefem_mesh_tag_cells_in(
         mesh, BODY, in_box, (double[]){0, 0, 0, slab ? 1 : 0.5, 1, which == TENSOR ? 1 : 0.5}));
