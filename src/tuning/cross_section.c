@@ -104,6 +104,20 @@ static bool classify(const yf_metal *metal, yf_index facet, yf_index cell, yf_in
     return differs;
 }
 
+static bool meet(const double a[2], const double b[2]) {
+    return fabs(a[0] - b[0]) + fabs(a[1] - b[1]) < 4 * SAME;
+}
+
+/* A sheet in a periodic wall, or in a slit of the mesh, has a facet for each of its faces. */
+static bool is_second_face(const yf_cross_section *section, const yf_segment *segment) {
+    for (const yf_segment *other = section->segments; other < section->segments + section->count;
+         other++)
+        if (other->kind == YF_FACET_METAL && meet(other->ends[0], segment->ends[1]) &&
+            meet(other->ends[1], segment->ends[0]))
+            return true;
+    return false;
+}
+
 static void slice_cell(slicer *cut, const yf_placed_cell *placed) {
     const yf_metal *metal = cut->metal;
     const yf_shape *shape = yf_cell_shape(metal->mesh, placed->cell);
@@ -142,7 +156,8 @@ static void slice_cell(slicer *cut, const yf_placed_cell *placed) {
             for (int field = 0; field < YF_STATIC_FIELDS; field++)
                 segment.contrast[field] *= -1;
         }
-        section->segments[section->count++] = segment;
+        if (segment.kind != YF_FACET_METAL || !is_second_face(section, &segment))
+            section->segments[section->count++] = segment;
     }
 }
 
@@ -160,10 +175,6 @@ static void slice(const yf_metal *metal, const yf_sharp_edge *edge, yf_cross_sec
     is_new(&cut, edge->seed.cell, false, edge->seed.shift);
     for (int at = 0; at < cut.queued; at++)
         slice_cell(&cut, &section->queue[at]);
-}
-
-static bool meet(const double a[2], const double b[2]) {
-    return fabs(a[0] - b[0]) + fabs(a[1] - b[1]) < 4 * SAME;
 }
 
 /* The only other segment that has an end at this one's, or -1. */

@@ -243,6 +243,30 @@ static void a_periodic_wall_does_not_show(void **state) {
     }
 }
 
+/* Such a sheet parts the wall's facets, and must count once all the same. */
+static void nor_does_one_that_holds_a_sheet(void **state) {
+    (void)state;
+    tensor_table *tables[2];
+    for (int i = 0; i < 2; i++) {
+        yeefem_mesh *mesh = NULL;
+        assert_ok(yeefem_mesh_create_box(NULL, YEEFEM_QUADRILATERAL, (double[]){0, 0},
+                                         (double[]){12, 12}, (int64_t[]){12, 12}, &mesh));
+        for (int y = 6 * i; y <= 12; y += 12)
+            tag_facets_in_box(mesh, SHEET, (test_box){{4, y, 0}, {8, y, 0}});
+        yeefem_model *model = model_of(mesh, YEEFEM_UNITS_NATURAL);
+        assert_ok(yeefem_model_set_periodic(model, 3, 4, 0, NULL));
+        assert_ok(yeefem_model_set_boundary(model, SHEET, YEEFEM_BOUNDARY_PEC));
+        tables[i] = table_of(model);
+    }
+    assert_between(tables[1]->tensors[6 * 12 + 4][0].xx, 0.7, 0.95);
+    for (int cell = 0; cell < 144; cell++)
+        assert_between(
+            difference(&tables[0]->tensors[cell][0], &tables[1]->tensors[(cell + 72) % 144][0]), 0,
+            2e-3);
+    free(tables[0]);
+    free(tables[1]);
+}
+
 static void in_a_pml_only_lines_along_an_axis_are_corrected(void **state) {
     (void)state;
     for (int slanted = 0; slanted < 2; slanted++) {
@@ -360,6 +384,7 @@ int main(void) {
         cmocka_unit_test(any_metal_gives_definite_tensors_with_the_same_bits_on_threads),
         cmocka_unit_test(cells_behind_a_bend_stay_as_they_are),
         cmocka_unit_test(a_periodic_wall_does_not_show),
+        cmocka_unit_test(nor_does_one_that_holds_a_sheet),
         cmocka_unit_test(in_a_pml_only_lines_along_an_axis_are_corrected),
         cmocka_unit_test(subdomains_get_what_the_whole_mesh_gives),
         cmocka_unit_test(each_allocation_may_fail),
