@@ -106,6 +106,7 @@ static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pul
     yeefem_network *network = NULL;
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_set_tuning(op, 1));
     check(yeefem_operator_assemble(op));
     for (int32_t port = 0; port < 2; port++) {
         yeefem_stepper *run = NULL;

@@ -3,7 +3,7 @@
        waveguide [REFINEMENT]
 
    REFINEMENT goes from 1 to 8; the default is 2. Writes waveguide.s2p, and prints |S11| and |S21|
-   from 20 to 26 GHz with their largest error. */
+   from 20 to 26 GHz with their largest and their mean error. */
 
 #include <yeefem/yeefem.h>
 
@@ -104,6 +104,7 @@ static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pul
     yeefem_network *network = NULL;
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));
+    check(yeefem_operator_set_tuning(op, 1));
     check(yeefem_operator_assemble(op));
     for (int32_t port = 0; port < 2; port++) {
         yeefem_stepper *run = NULL;
@@ -144,16 +145,18 @@ int main(int argc, char **argv) {
     double complex s11[FREQUENCIES], s21[FREQUENCIES];
     check(yeefem_network_get_s(network, 0, 0, 2 * (int64_t)FREQUENCIES, (double *)s11));
     check(yeefem_network_get_s(network, 1, 0, 2 * (int64_t)FREQUENCIES, (double *)s21));
-    double error = 0;
+    double error = 0, mean_error = 0;
     printf("\n GHz   |S11|   exact   |S21|   exact\n");
     for (int f = 0; f < FREQUENCIES; f++) {
         const double through = exact_transmission(frequencies[f]);
         const double back = sqrt(1 - through * through);
         printf("%4.1f  %.4f  %.4f  %.4f  %.4f\n", frequencies[f] / 1e9, cabs(s11[f]), back,
                cabs(s21[f]), through);
-        error = fmax(error, fmax(fabs(cabs(s11[f]) - back), fabs(cabs(s21[f]) - through)));
+        const double own = fmax(fabs(cabs(s11[f]) - back), fabs(cabs(s21[f]) - through));
+        error = fmax(error, own);
+        mean_error += own / FREQUENCIES;
     }
-    printf("\nerror=%.6f\n", error);
+    printf("\nerror=%.6f\nmean_error=%.6f\n", error, mean_error);
 
     yeefem_network_release(network);
     yeefem_waveform_release(pulse);
