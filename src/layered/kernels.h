@@ -91,6 +91,7 @@ TEMPLATE void find_load(column_pass *pass, const yf_operation *op, real *room) {
     real *kept = means_in(pass, op, sweep->load);
     const size_t bytes = (size_t)pass->stride * sizeof(real);
     if (!sweep->field) {
+        fetch_later_column(kept, (size_t)pass->stride);
         memcpy(room, kept, bytes);
         return;
     }
@@ -179,6 +180,7 @@ static void collect(const column_pass *pass, const yf_operation *op) {
     const real *load = means_in(pass, op, sweep->load);
     const real *reduced = pass->coefficients + op->reduced;
     real *out = means_in(pass, op, sweep->collected);
+    fetch_later_column(out, (size_t)pass->stride);
     for (int32_t k = 0, stride = pass->stride; k < stride; k += WIDTH)
         store_pack(out + k, load_pack(reduced + k) * load_pack(load + k));
     for (int32_t i = 0; i < op->run_count; i++) {
@@ -251,8 +253,10 @@ TEMPLATE void move_edge(column_pass *pass, const yf_operation *op) {
     if (!sweep->result)
         return;
     real *means = means_in(pass, op, sweep->result);
-    if (!sweep->state)
+    if (!sweep->state) {
+        fetch_later_column(means, (size_t)pass->stride);
         clear_column(pass, means);
+    }
     if (loaded || op->run_count > 0)
         move_ends(pass, op, loaded);
     else if (direct)
@@ -302,13 +306,21 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
     const yf_sweep *sweep = task->sweep;
     const bool step = filters_run(sweep) && sweep->field == sweep->state &&
                       sweep->result == sweep->state && !sweep->collected;
+    const bool loads = sweep->field && !sweep->state && !sweep->result;
     /* Without a state there may be a field, which has no fluxes. */
     const real *fetched = sweep->state ? sweep->state : sweep->field;
     const size_t limit = sweep->state ? SIZE_MAX : sweep->field ? task->program->fluxes / ROW : 0;
     for (int32_t number = first; number < end; number++) {
         if (step && (number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN])) == end)
             break;
+        if (loads && (number = load_loops(&pass, number, end)) == end)
+            break;
+        const yf_form form = task->program->loops[number].form;
+        fetch_table(task->program->loops + number);
+        if (!(kinds & 1U << YF_MOVE_FLUX) && form != YF_NO_FORM && form <= YF_FACE_SUM)
+            continue;
         const yf_operation *op = operations + number;
+        fetch_table(op);
         if (!(kinds >> op->kind & 1))
             continue;
         if (yf_moves_column(op) && limit > 0 && task->program->loops[number].fetch < limit)

@@ -12,9 +12,9 @@ TEMPLATE void fetch_column(const real *column, size_t stride) {
         PREFETCH(column + k);
 }
 
-/* Only some forms read these tables, which hides their order from the processor. */
+/* An operation has a few lines of runs. */
 TEMPLATE void fetch_tables(const yf_operation *op, const yf_run *runs) {
-    fetch_ahead(op, 0);
+    fetch_table(op);
     UNROLL
     for (size_t i = 0; i < 4; i++)
         fetch_ahead(runs, i * LINE * sizeof(real));
@@ -171,7 +171,7 @@ TEMPLATE void step_sum(yf_form form, column_pass *whole, const loop_pass *pass,
         loop->out;
     if (form == YF_EDGE_SUM || form == YF_DIRECT_SUM)
         fetch_column(pass->bases.vector + (size_t)loop->fetch * ROW, pass->stride);
-    if (form == YF_SCRATCH_SUM)
+    if (form == YF_FACE_SUM)
         set_groups(whole, groups, loop->inputs[1], 1, out);
     else if (form == YF_EDGE_SUM)
         add_groups(whole, groups, loop->inputs[1], 1, out);
@@ -196,6 +196,7 @@ static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real 
                             (real)sweep->curl_factor};
     for (const yf_loop *loop = program->loops + number; number < end; number++, loop++) {
         const yf_form form = loop->form;
+        fetch_table(loop);
         if (form >= YF_EDGE_LOOP && loaded[loop->column])
             break;
         const yf_operation *op = program->operations + number;
@@ -219,8 +220,9 @@ static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real 
                 add_groups(whole, program->groups + op->first_group, op->group_counts[0] - 1,
                            (real)sweep->loss_factor, pass.scratch + loop->out);
             break;
-        case YF_SCRATCH_SUM:
-            step_sum(YF_SCRATCH_SUM, whole, &pass, loop);
+        case YF_FACE_SUM:
+        case YF_CORRECTION_SUM:
+            step_sum(YF_FACE_SUM, whole, &pass, loop);
             break;
         case YF_EDGE_LOOP:
             whole->check += step_edge(&pass, loop);
@@ -236,6 +238,59 @@ static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real 
             break;
         case YF_END_SUM:
             step_sum(YF_END_SUM, whole, &pass, loop);
+        }
+    }
+    return number;
+}
+
+/* For a vector that a sweep passes in the order of its columns. */
+TEMPLATE void fetch_later_column(const real *column, size_t stride) {
+    for (size_t k = 0; k < stride; k += LINE)
+        fetch_ahead(column, k * sizeof(real));
+}
+
+TEMPLATE void find_curl(yf_form form, const column_pass *whole, const yf_loop *loop,
+                        const real *source, real *out) {
+    const size_t stride = (size_t)whole->stride;
+    const loop_data at = {{source + loop->inputs[0], source + loop->inputs[1],
+                           source + loop->inputs[2],
+                           is_triangle(form) ? NULL : source + loop->inputs[3]},
+                          .profile = whole->coefficients + loop->profile};
+    const real factor = (real)(loop->weight * whole->task->sweep->curl_factor *
+                               (is_triangle(form) ? loop->inputs[3] : 1));
+    for (size_t k = 0; k < stride; k += WIDTH)
+        store_pack(out + k, form == YF_LOAD_LOOP
+                                ? curl_at(form, &at, k)
+                                : factor * load_pack(at.profile + k) * curl_at(form, &at, k));
+}
+
+/* The same as step_loops, for a sweep that finds a field's load and has no state. */
+static int32_t load_loops(column_pass *whole, int32_t number, int32_t end) {
+    const yf_program *program = whole->program;
+    const real *field = whole->task->sweep->field;
+    const size_t stride = (size_t)program->stride, rows = program->fluxes / ROW;
+    for (const yf_loop *loop = program->loops + number; number < end; number++, loop++) {
+        const yf_form form = loop->form;
+        fetch_table(loop);
+        if (form == YF_NO_FORM || form == YF_LOAD_LOOP_WITH_LOSS || form == YF_EDGE_LOOP_WITH_RUNS)
+            break;
+        if (loop->fetch < rows && loop->fetch != loop[number > 0 ? -1 : 0].fetch)
+            fetch_column(field + (size_t)loop->fetch * ROW, stride);
+        if (form == YF_FACE_LOOP || form == YF_FACE_LOOP_WITH_RUNS) {
+            find_curl(YF_FACE_LOOP, whole, loop, field, whole->scratch + loop->out);
+        } else if (is_triangle(form)) {
+            find_curl(YF_TRIANGLE, whole, loop, field, whole->scratch + loop->out);
+        } else if (form == YF_FACE_SUM) {
+            set_groups(whole, program->groups + loop->inputs[0], loop->inputs[1], 1,
+                       whole->scratch + loop->out);
+        } else if (form == YF_LOAD_LOOP || form == YF_EDGE_LOOP || form == YF_DIRECT_SUM) {
+            real *load =
+                (real *)whole->task->sweep->load + yf_edge_column_place(program, loop->column);
+            fetch_later_column(load, stride);
+            if (form == YF_DIRECT_SUM)
+                set_groups(whole, program->groups + loop->inputs[0], 1, 1, load);
+            else
+                find_curl(YF_LOAD_LOOP, whole, loop, whole->scratch, load);
         }
     }
     return number;

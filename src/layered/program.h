@@ -73,23 +73,30 @@ static inline bool yf_moves_column(const yf_operation *op) {
     return op->kind == YF_MOVE_FLUX || op->kind >= YF_MOVE_EDGE;
 }
 
-/* A loop is a sum of two columns less two others, as on a grid; some may be the zeros of scratch
-   column 0. Slot loads can reach the forms from YF_EDGE_LOOP on. */
+/* A loop is a sum of two columns less two others, as on a grid. Some of those may be the zeros of
+   scratch column 0. A triangle has three, and then the sign of their sum. The inputs of a sum are
+   its first group and the number of its groups. */
 typedef enum {
     YF_NO_FORM,
     YF_FACE_LOOP,
     YF_FACE_LOOP_WITH_RUNS,
+    YF_TRIANGLE,
     YF_TRIANGLE_WITH_RUNS,
-    YF_TRIANGLE, /* three columns; the last input is the sign of their sum */
+    YF_FACE_SUM,
     YF_LOAD_LOOP,
     YF_LOAD_LOOP_WITH_LOSS, /* which is in the groups before the last */
-    YF_SCRATCH_SUM,         /* the inputs are its first group, and the number of groups */
+    YF_CORRECTION_SUM,
+    /* Slot loads can reach the rest. */
     YF_EDGE_LOOP,
     YF_EDGE_LOOP_WITH_RUNS, /* or with loss, which is its first group */
-    YF_EDGE_SUM,            /* this and the next have inputs as YF_SCRATCH_SUM has */
+    YF_EDGE_SUM,
     YF_DIRECT_SUM,
     YF_END_SUM /* one group, times theta */
 } yf_form;
+
+static inline bool yf_is_sum(yf_form form) {
+    return form == YF_FACE_SUM || form == YF_CORRECTION_SUM || form >= YF_EDGE_SUM;
+}
 
 /* What a step needs of an operation that has a common form. */
 typedef struct yf_loop {

@@ -8,6 +8,13 @@
 /* The sums of this many packs stay in registers while the inputs pass. */
 enum { MOST_PACKS = 13 };
 
+enum { TABLE_AHEAD = 1024 }; /* in bytes */
+
+/* The tables are read in order, but too slowly for the processor to notice that. */
+TEMPLATE void fetch_table(const void *entry) {
+    PREFETCH((const void *)((uintptr_t)entry + TABLE_AHEAD)); // NOLINT(*-no-int-to-ptr)
+}
+
 /* An input may be shifted by a lane. */
 TEMPLATE pack load_pack(const real *at) {
     pack value;
@@ -106,6 +113,9 @@ static void sum_blocks(bool add, column_pass *pass, const yf_group *group, const
 TEMPLATE void sum_group(bool add, column_pass *pass, const yf_group *group, const real *profile,
                         real factor, real *out) {
     const int32_t k = pass->last;
+    fetch_table(group);
+    fetch_table(pass->offsets + group->first_input);
+    fetch_table(pass->weights + group->first_input);
     if (k > 0)
         sum_blocks(add, pass, group, profile, factor, out);
     const pack check = pass->last_sums[add](

@@ -20,7 +20,7 @@ struct yf_workspace {
     uint8_t *loaded;
     yf_index *first_loads;
     int32_t *first_watched; /* for each part: a list of a pass's places */
-    double *sums; /* for each face column, or each chunk */
+    double *sums;           /* for each face column, or each chunk */
 };
 
 typedef struct {
@@ -81,7 +81,8 @@ static void run_all_tasks(void *argument, int32_t task) {
 static bool is_small(const sweep_job *job) {
     const yf_layered_plan *plan = job->room->plan;
     int64_t lanes = 0;
-    for (int32_t i = job->starts[0]; i < job->starts[plan->common.task_count] && lanes < LEAST_LANES; i++) {
+    for (int32_t i = job->starts[0];
+         i < job->starts[plan->common.task_count] && lanes < LEAST_LANES; i++) {
         const yf_part *part = plan->parts + plan->visits[i].part;
         if (plan->visits[i].step < job->pass.step_count)
             lanes += (int64_t)(part[1].first - part[0].first) * plan->program.stride;
@@ -171,6 +172,10 @@ static bool run_sweep(const yf_workspace *room, yf_sweep sweep, bool late) {
     return late || run_pass(room, &(yf_pass){.step_count = 1, .sweep = sweep}) == 1;
 }
 
+static int64_t vector_chunks(const yf_plan *plan) {
+    return ((int64_t)plan->vector_size + CHUNK - 1) / CHUNK;
+}
+
 typedef struct vector_job vector_job;
 struct vector_job {
     const yf_workspace *room;
@@ -196,12 +201,13 @@ static void add_sums(void *argument, int32_t task) {
     (void)task;
     vector_job *job = argument;
     for (int64_t i = 0; i < job->count; i++)
-        job->total += job->a * job->room->sums[i];
+        job->total += job->a * ((const double *)job->x)[i];
 }
 
-/* `start` plus `weight` times the first sums. As a task, where an overflow springs no trap. */
-static double total_of(const yf_workspace *room, int64_t count, double weight, double start) {
-    vector_job job = {.room = room, .count = count, .a = weight, .total = start};
+/* `start` plus `weight` times some sums. As a task, where an overflow springs no trap. */
+static double total_of(const yf_workspace *room, const double *sums, int64_t count, double weight,
+                       double start) {
+    vector_job job = {.room = room, .count = count, .x = sums, .a = weight, .total = start};
     yf_parallel(yf_space_runtime(room->plan->common.space), 1, add_sums, &job);
     return job.total;
 }
@@ -226,16 +232,21 @@ static void *target(const vector_job *job, int64_t first) {
     return yf_plan_at(&job->room->plan->common, job->y, (size_t)first);
 }
 
+/* A second product goes behind the sums of the first, and finds the field in the cache. */
 static double dot_chunk(const vector_job *job, int64_t first, int64_t count) {
-    return job->room->vector_kernels->dot(count, from(job, job->x, first),
-                                          from(job, job->z, first));
+    const yf_kernels *kernels = job->room->vector_kernels;
+    if (job->y)
+        job->room->sums[vector_chunks(&job->room->plan->common) + first / CHUNK] =
+            kernels->dot(count, from(job, job->x, first), target(job, first));
+    return kernels->dot(count, from(job, job->x, first), from(job, job->z, first));
 }
 
 static void find_dots(const yf_workspace *room, void *field, int count, void *const *loads,
                       double *out) {
+    const int64_t chunks = run_in_chunks(
+        (vector_job){room, dot_chunk, .x = field, .z = loads[0], .y = count > 1 ? loads[1] : NULL});
     for (int i = 0; i < count; i++)
-        out[i] = total_of(
-            room, run_in_chunks((vector_job){room, dot_chunk, .x = field, .z = loads[i]}), 1, 0);
+        out[i] = total_of(room, room->sums + i * chunks, chunks, 1, 0);
 }
 
 static double combine_chunk(const vector_job *job, int64_t first, int64_t count) {
@@ -269,10 +280,10 @@ static double find_energy(const yf_workspace *room, void *state, double flux_wei
     const yf_layered_plan *plan = room->plan;
     run_rounds(&(sweep_job){
         .room = room, .pass = {1, {.state = state, .hold_filters = true}}, .squares = room->sums});
-    const double fluxes = total_of(room, plan->face_count, flux_weight, 0);
+    const double fluxes = total_of(room, room->sums, plan->face_count, flux_weight, 0);
     const int64_t chunks = run_in_chunks(
         (vector_job){room, product_chunk, plan->product_count, PRODUCT_CHUNK, .x = state});
-    return total_of(room, chunks, 1, fluxes);
+    return total_of(room, room->sums, chunks, 1, fluxes);
 }
 
 static void clear(const yf_workspace *room, void *vector) {
@@ -305,9 +316,10 @@ static yeefem_status create_workspace(const yf_plan *common, yf_arena *arena, yf
         .first_loads = YF_UNSET(arena, yf_index, 2 * (int64_t)plan->edge_count),
         .first_watched = YF_NEW(arena, int32_t, plan->part_count),
         .sums = YF_NEW(arena, double,
-                       plan->face_count + common->vector_size / CHUNK +
+                       plan->face_count + 2 * vector_chunks(common) +
                            plan->product_count / PRODUCT_CHUNK + 1)};
-    YF_REQUIRE_MEMORY(room.scratch && room.loaded && room.first_loads && room.first_watched && room.sums);
+    YF_REQUIRE_MEMORY(room.scratch && room.loaded && room.first_loads && room.first_watched &&
+                      room.sums);
     *out = yf_duplicate(arena, &room, 1, sizeof room);
     return *out ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
@@ -345,7 +357,7 @@ const yf_backend yf_layered_backend = {.create = create,
                                        .create_workspace = create_workspace,
                                        .clear = clear,
                                        .sweep = run_sweep,
-.pass = run_pass,
+                                       .pass = run_pass,
                                        .dots = find_dots,
                                        .combine = combine,
                                        .multiply = multiply,

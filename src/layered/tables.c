@@ -104,13 +104,6 @@ static yeefem_status write_sum(writer *work, int32_t list, int32_t *next, uint16
     return YEEFEM_OK;
 }
 
-/* The changes of an edge's single ends are needed only with slot loads, or if it has shares and
-   does not move directly. */
-static bool is_seldom_read(const yf_node *node, int sum) {
-    return sum > 0 && (node->op.kind == YF_MOVE_DIRECTLY ||
-                       (node->op.kind == YF_MOVE_EDGE && node->op.first_run == YF_NONE));
-}
-
 /* Mostly both ends of an edge, or both cells at a face, have terms in the same rows. */
 static void pair_runs(yf_run *runs, int count) {
     for (int i = 0; i + 1 < count; i += 1 + runs[i].paired)
@@ -140,7 +133,7 @@ static yeefem_status write_operation(writer *work, int32_t number) {
     op->unreduced = place_of(work, op->unreduced);
     set_number(work, &(double){0}, 0, op->weight);
     for (int sum = 0; sum < YF_SUM_COUNT; sum++)
-        YF_TRY(write_sum(work, node->sums[sum], &work->next_inputs[is_seldom_read(node, sum)],
+        YF_TRY(write_sum(work, node->sums[sum], &work->next_inputs[yf_is_seldom_read(node, sum)],
                          &op->group_counts[sum]));
     for (int32_t i = node->op.first_run; i != YF_NONE; i = draft->runs[i].next, op->run_count++) {
         yf_run *run = &program->runs[work->run_count++];
@@ -214,9 +207,10 @@ static yf_form find_form(const yf_layered_plan *plan, const yf_operation *op, yf
     case YF_SOLVE_END:
         return count == 1 && groups->profile >= 0 ? YF_END_SUM : YF_NO_FORM;
     case YF_WEIGH_FLUX:
+        return runs ? YF_NO_FORM : YF_FACE_SUM;
     case YF_AVERAGE_CELL:
     case YF_CORRECT_LOAD:
-        return runs || groups->profile < 0 ? YF_NO_FORM : YF_SCRATCH_SUM;
+        return YF_CORRECTION_SUM;
     default:
         return YF_NO_FORM;
     }
@@ -291,19 +285,6 @@ static void size_state(yf_draft *draft) {
     plan->common.state_size = program->filters + (size_t)draft->filter_size + (size_t)program->row;
 }
 
-/* Returns their number, and makes room for those that each step reads. */
-static int64_t count_inputs(writer *work) {
-    const yf_draft *draft = work->draft;
-    int64_t count = 0;
-    for (int32_t i = 0; i < work->order.count; i++) {
-        const yf_node *node = &draft->nodes[work->order.nodes[i]];
-        for (int sum = 0; sum < YF_SUM_COUNT; sum++)
-            for (int32_t j = node->sums[sum]; j != YF_NONE; j = draft->summands[j].next, count++)
-                work->next_inputs[1] += !is_seldom_read(node, sum);
-    }
-    return count;
-}
-
 /* Of the tables, a step reads an operation's loop, and what its form leaves out. */
 static size_t table_bytes(const yf_layered_plan *plan, int32_t number) {
     const yf_program *program = &plan->program;
@@ -312,9 +293,7 @@ static size_t table_bytes(const yf_layered_plan *plan, int32_t number) {
     size_t bytes = sizeof(yf_loop) + (size_t)op->run_count * sizeof(yf_run);
     if (form == YF_NO_FORM || op->run_count > 0)
         bytes += sizeof *op;
-    for (int i = 0; (form == YF_NO_FORM || form == YF_SCRATCH_SUM || form >= YF_EDGE_SUM) &&
-                    i < op->group_counts[0];
-         i++)
+    for (int i = 0; (form == YF_NO_FORM || yf_is_sum(form)) && i < op->group_counts[0]; i++)
         bytes += sizeof(yf_group) + program->groups[op->first_group + i].input_count *
                                         (sizeof(int32_t) + plan->common.number_bytes);
     return bytes;
@@ -332,7 +311,8 @@ yeefem_status yf_write_tables(yf_draft *draft) {
         draft->obstacle = too_large;
     if (draft->obstacle)
         return YEEFEM_OK;
-    const int64_t inputs = count_inputs(&work);
+    const int64_t inputs = draft->summand_count; /* at most */
+    work.next_inputs[1] = work.order.input_count;
     program->operations = YF_NEW(kept, yf_operation, work.order.count);
     program->loops = YF_NEW(kept, yf_loop, work.order.count);
     program->offsets = YF_NEW(kept, int32_t, inputs);

@@ -274,7 +274,7 @@ static void levels_run_on_top_of_it(void **state) {
     for (int corrected = 0; corrected < 2; corrected++) {
         mesh = mesh_of_arrays(NULL, &arrays);
         assert_ok(yeefem_mesh_tag_layers(mesh, SUBSTRATE, YEEFEM_ALL_TAGS, 0, 0.3));
-        compare_backends(space_of(mesh, LAMINATE),
+        compare_backends(space_of(mesh, corrected ? UNREDUCED : LAMINATE),
                          (choice){.local_stepping = 1, .corrected = corrected});
     }
     arrays_free(&arrays);
