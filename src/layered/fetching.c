@@ -3,7 +3,7 @@
 #include "layered/schedule.h"
 
 /* How many columns ahead of their first use they are asked for. */
-enum { LEAST_LEAD = 8, MOST_LEAD = 64 };
+enum { LEAST_LEAD = 8, MOST_LEAD = 48 };
 
 typedef struct {
     const yf_program *program;
@@ -28,7 +28,14 @@ static void add_face(column_list *list, const yf_operation *op) {
     add_column(list, program->fluxes + (size_t)op->column * (size_t)program->stride);
 }
 
-/* Each operation that moves a column asks for one, so they arrive at an even pace. */
+/* An operation asks for one more column if the lead is below this. The slow ones do it first, so
+   that the columns arrive at an even pace. */
+static int32_t lead_of(yf_form form) {
+    if (form == YF_LOAD_LOOP || form == YF_LOAD_LOOP_WITH_LOSS)
+        return 0;
+    return form == YF_NO_FORM || yf_is_sum(form) ? MOST_LEAD : MOST_LEAD / 2;
+}
+
 yeefem_status yf_choose_fetches(yf_layered_plan *plan, int32_t count, yf_arena *scratch) {
     yf_program *program = &plan->program;
     column_list list = {program,
@@ -42,7 +49,7 @@ yeefem_status yf_choose_fetches(yf_layered_plan *plan, int32_t count, yf_arena *
     }
     for (int32_t i = 0, next = 0; i < count; i++) {
         const int32_t used = (int32_t)program->loops[i].fetch;
-        next += yf_moves_column(&program->operations[i]) && next < used + MOST_LEAD;
+        next += next < used + lead_of(program->loops[i].form);
         next = next > used + LEAST_LEAD ? next : used + LEAST_LEAD;
         program->loops[i].fetch = list.columns[next < list.count ? next : list.count - 1];
     }

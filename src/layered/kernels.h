@@ -307,25 +307,23 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
     const bool step = filters_run(sweep) && sweep->field == sweep->state &&
                       sweep->result == sweep->state && !sweep->collected;
     const bool loads = sweep->field && !sweep->state && !sweep->result;
-    /* Without a state there may be a field, which has no fluxes. */
-    const real *fetched = sweep->state ? sweep->state : sweep->field;
-    const size_t limit = sweep->state ? SIZE_MAX : sweep->field ? task->program->fluxes / ROW : 0;
     for (int32_t number = first; number < end; number++) {
-        if (step && (number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN])) == end)
+        if (step)
+            number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN]);
+        else if (loads)
+            number = load_loops(&pass, number, end);
+        if (number == end)
             break;
-        if (loads && (number = load_loops(&pass, number, end)) == end)
-            break;
-        const yf_form form = task->program->loops[number].form;
-        fetch_table(task->program->loops + number);
-        if (!(kinds & 1U << YF_MOVE_FLUX) && form != YF_NO_FORM && form <= YF_FACE_SUM)
+        const yf_loop *loop = task->program->loops + number;
+        fetch_table(loop);
+        if (!(kinds & 1U << YF_MOVE_FLUX) && loop->form != YF_NO_FORM && loop->form <= YF_FACE_SUM)
             continue;
         const yf_operation *op = operations + number;
         fetch_table(op);
         if (!(kinds >> op->kind & 1))
             continue;
-        if (yf_moves_column(op) && limit > 0 && task->program->loops[number].fetch < limit)
-            fetch_column(fetched + (size_t)task->program->loops[number].fetch * ROW,
-                         (size_t)pass.stride);
+        if (sweep->state)
+            fetch_column(task->program, loop, sweep->state);
         switch ((yf_operation_kind)op->kind) {
         case YF_MOVE_FLUX:
             move_flux(&pass, op);

@@ -7,9 +7,11 @@
 
 enum { LINE = 2 * ROW }; /* the numbers in a line of the cache */
 
-TEMPLATE void fetch_column(const real *column, size_t stride) {
-    for (size_t k = 0; k < stride; k += LINE)
-        PREFETCH(column + k);
+/* Unless the loop before has asked for the same. */
+TEMPLATE void fetch_column(const yf_program *program, const yf_loop *loop, const real *state) {
+    if (loop == program->loops || loop->fetch != loop[-1].fetch)
+        for (size_t k = 0; k < (size_t)program->stride; k += LINE)
+            PREFETCH(state + (size_t)loop->fetch * ROW + k);
 }
 
 /* An operation has a few lines of runs. */
@@ -169,8 +171,7 @@ TEMPLATE void step_sum(yf_form form, column_pass *whole, const loop_pass *pass,
     real *out =
         (form == YF_EDGE_SUM || form == YF_DIRECT_SUM ? pass->bases.vector : pass->scratch) +
         loop->out;
-    if (form == YF_EDGE_SUM || form == YF_DIRECT_SUM)
-        fetch_column(pass->bases.vector + (size_t)loop->fetch * ROW, pass->stride);
+    fetch_column(whole->program, loop, pass->bases.vector);
     if (form == YF_FACE_SUM)
         set_groups(whole, groups, loop->inputs[1], 1, out);
     else if (form == YF_EDGE_SUM)
@@ -274,8 +275,8 @@ static int32_t load_loops(column_pass *whole, int32_t number, int32_t end) {
         fetch_table(loop);
         if (form == YF_NO_FORM || form == YF_LOAD_LOOP_WITH_LOSS || form == YF_EDGE_LOOP_WITH_RUNS)
             break;
-        if (loop->fetch < rows && loop->fetch != loop[number > 0 ? -1 : 0].fetch)
-            fetch_column(field + (size_t)loop->fetch * ROW, stride);
+        if (loop->fetch < rows)
+            fetch_column(program, loop, field);
         if (form == YF_FACE_LOOP || form == YF_FACE_LOOP_WITH_RUNS) {
             find_curl(YF_FACE_LOOP, whole, loop, field, whole->scratch + loop->out);
         } else if (is_triangle(form)) {

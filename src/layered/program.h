@@ -69,10 +69,6 @@ typedef struct yf_operation {
     double weight;
 } yf_operation;
 
-static inline bool yf_moves_column(const yf_operation *op) {
-    return op->kind == YF_MOVE_FLUX || op->kind >= YF_MOVE_EDGE;
-}
-
 /* A loop is a sum of two columns less two others, as on a grid. Some of those may be the zeros of
    scratch column 0. A triangle has three, and then the sign of their sum. The inputs of a sum are
    its first group and the number of its groups. */

@@ -84,6 +84,13 @@ static void follow_all(const scheduler *work, goal what, const yf_node_order *or
         follow_inputs(work, what, order->nodes[i]);
 }
 
+/* If a step has more to compute, its fetches hide behind that, and a pass only crowds the cache.
+   Some threads together use up the memory's bandwidth. */
+static bool is_bound_by_memory(const yf_layered_plan *plan, int64_t bytes) {
+    const int32_t tasks = plan->common.task_count, groups = 1 + tasks / 4;
+    return bytes / tasks > CACHED_BYTES && plan->cycles < 0.3 * groups * (double)bytes;
+}
+
 static yeefem_status share_out(scheduler *work, const yf_node_order *order) {
     yf_draft *draft = work->draft;
     yf_layered_plan *plan = draft->plan;
@@ -102,7 +109,7 @@ static yeefem_status share_out(scheduler *work, const yf_node_order *order) {
     work->graph->bytes = (double)bytes + 8.0 * work->reads.input_count +
                          (double)sizeof(yf_loop) * order->count +
                          (double)sizeof(yf_run) * draft->run_count;
-    work->graph->blocked = bytes / tasks > CACHED_BYTES && !draft->space->mesh->subdomain;
+    work->graph->blocked = is_bound_by_memory(plan, bytes) && !draft->space->mesh->subdomain;
     work->task_slabs = work->graph->blocked ? (int32_t)(bytes / SLAB_BYTES / tasks) + 1 : 1;
     const int32_t slabs = work->task_slabs * tasks;
     double done = 0;

@@ -5,7 +5,7 @@
 #include "layered/draft.h"
 
 /* What the steps of a task's pass may keep in the last-level cache. */
-enum { YF_PASS_BYTES = 12 << 20 };
+enum { YF_PASS_BYTES = 10 << 20 };
 
 /* The changes of an edge's single ends are needed only with slot loads, or if it has shares and
    does not move directly. */

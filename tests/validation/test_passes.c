@@ -143,7 +143,7 @@ static void a_grid_on_two_threads_gives_the_same_bits(void **state) {
 
 static void prisms_between_periodic_walls_give_the_same_bits(void **state) {
     (void)state;
-    const handle_chain made = large_box(YEEFEM_PRISM, (int64_t[]){32, 20, 23}, 1, true);
+    const handle_chain made = large_box(YEEFEM_PRISM, (int64_t[]){56, 12, 23}, 1, true);
     compare(&made);
 }
 
