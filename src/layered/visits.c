@@ -43,11 +43,17 @@ static void time_step(const yf_part_graph *graph, int step, const timing *before
 static int steps_that_fit(const yf_part_graph *graph, const timing *second) {
     const yf_part *parts = graph->parts;
     const double operations = parts[graph->part_count].first;
-    double lag = 0; /* the mean, as a share of the operations */
-    for (int32_t part = 0; part < graph->part_count; part++)
-        lag += (parts[part + 1].first - parts[part].first) / operations *
-               (parts[second[part].front + 1].first - parts[part].first) / operations;
-    return (int)fmax(1, fmin(MOST_STEPS, YF_PASS_BYTES / (lag * graph->bytes)));
+    double sum = 0, weights = 0;
+    for (int32_t part = 0; part < graph->part_count; part++) {
+        const double lag = (parts[second[part].front + 1].first - parts[part].first) / operations;
+        const double weight = parts[part + 1].first - parts[part].first;
+        /* What lies at a periodic wall waits for the far end, and is fetched again. */
+        if (lag < 0.5) {
+            sum += weight * lag * graph->bytes;
+            weights += weight;
+        }
+    }
+    return sum > 0 ? (int)fmax(1, fmin(MOST_STEPS, YF_PASS_BYTES * weights / sum)) : 1;
 }
 
 static yeefem_status list_visits(yf_layered_plan *plan, const yf_part_graph *graph, int steps,
