@@ -66,7 +66,7 @@ static yeefem_status find_signatures(yf_draft *draft) {
     YF_REQUIRE_MEMORY(draft->originals && draft->original_keys && draft->signatures);
     for (yf_index column = 0; column < draft->columns.cell_count; column++)
         draft->signatures[column] = hash_media(draft, column);
-    for (yf_index i = 0; i < mesh->surface_count; i++)
+    for (yf_index i = 0, count = yf_surfaces_to_ask(space->model); i < count; i++)
         if (yf_facet_conducts(space->model, mesh->surfaces[i]))
             hash_facet(draft, mesh->surfaces[i]);
     return YEEFEM_OK;

@@ -99,7 +99,7 @@ static void find_sure_repeats(yf_draft *draft) {
     for (yf_index cell = 0; space->adjustment_of && cell < mesh->cell_count; cell++)
         if (space->adjustment_of[cell] != YF_NONE)
             doubt(draft, cell, 2);
-    for (yf_index i = 0; i < mesh->surface_count; i++) {
+    for (yf_index i = 0, count = yf_surfaces_to_ask(space->model); i < count; i++) {
         if (!yf_facet_conducts(space->model, mesh->surfaces[i]))
             continue;
         const yf_index *cells = yf_facet_cells(mesh, mesh->surfaces[i]);

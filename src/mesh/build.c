@@ -169,7 +169,8 @@ static yeefem_status fill(yeefem_mesh *mesh, const yf_mesh_input *input, yf_aren
     YF_TRY(yf_edit_tags(mesh, YEEFEM_CELLS, tag_cells, input));
     const yf_facet_list facets = {input->facet_count, YF_MAX_FACET_CORNERS, input->facet_vertices,
                                   input->facet_tags, input->skip_stray_facets};
-    YF_TRY(yf_tag_listed_facets(mesh, &facets));
+    if (!input->heights)
+        YF_TRY(yf_tag_listed_facets(mesh, &facets));
     YF_TRY(copy_names(mesh, input));
     return copy_links(mesh, input);
 }

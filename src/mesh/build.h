@@ -67,7 +67,8 @@ yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *inpu
 typedef yeefem_status (*yf_layer_maker)(const void *job, int64_t plane_count, const double *heights,
                                         yf_arena *scratch, yf_mesh_input *input);
 
-/* As yf_mesh_build, but a mesh of more than three layers gets tables for three only. */
+/* As yf_mesh_build, but a mesh of more than three layers gets tables for three only. The
+   caller must go on to edit the facets' tags, which may not exist yet. */
 yeefem_status yf_mesh_build_layers(const yf_runtime *runtime, yf_layer_maker make, const void *job,
                                    int64_t plane_count, const double *heights, yeefem_mesh **out);
 

@@ -63,7 +63,17 @@ double yf_model_conductance(const yeefem_model *model, yf_index facet) {
 }
 
 bool yf_facet_conducts(const yeefem_model *model, yf_index facet) {
-    return yf_model_conductance(model, facet) > 0 || yf_next_law(model, true, facet, NULL);
+    const yf_surface surface = surface_of(model, facet);
+    return surface.boundary == YEEFEM_BOUNDARY_ABSORBING || surface.conductance > 0 ||
+           yf_next_law(model, true, facet, NULL);
+}
+
+yf_index yf_surfaces_to_ask(const yeefem_model *model) {
+    bool any = model->law_count > 0;
+    for (int64_t i = 0; i < 2 * (int64_t)model->mesh->facet_tags.group_count; i++)
+        any |= model->surfaces[i].boundary == YEEFEM_BOUNDARY_ABSORBING ||
+               model->surfaces[i].conductance > 0;
+    return any ? model->mesh->surface_count : 0;
 }
 
 void yf_model_open_facet(yeefem_model *model, yf_index facet) {

@@ -126,6 +126,9 @@ double yf_model_conductance(const yeefem_model *model, yf_index facet);
 /* Whether a surface current flows there: by a conductance, or by a declared law. */
 bool yf_facet_conducts(const yeefem_model *model, yf_index facet);
 
+/* How many of the mesh's surfaces must be asked whether they conduct: all, or none. */
+yf_index yf_surfaces_to_ask(const yeefem_model *model);
+
 /* Takes away the facet's wall, if it has one. A resistive sheet stays. */
 void yf_model_open_facet(yeefem_model *model, yf_index facet);
 

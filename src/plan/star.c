@@ -229,7 +229,7 @@ bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
                 mark_vertex(space, vertices[c], marks);
         }
     }
-    for (yf_index i = 0; i < mesh->surface_count; i++) {
+    for (yf_index i = 0, count = yf_surfaces_to_ask(space->model); i < count; i++) {
         const yf_index facet = mesh->surfaces[i];
         if (!yf_facet_conducts(space->model, facet))
             continue;

@@ -118,7 +118,11 @@ static void keep_jumps(const cell_scan *scan, const yf_index *edge_master, yf_in
 static void keep_surfaces(const cell_scan *scan, uint8_t *reduced) {
     const yeefem_model *model = scan->model;
     const yeefem_mesh *mesh = model->mesh;
-    for (yf_index i = 0; i < mesh->surface_count; i++) {
+    const bool lossy =
+        mesh->cell_count > 0 &&
+        (scan->marks[0] != 0 || yf_end_of_run(scan->marks, 0, mesh->cell_count) < mesh->cell_count);
+    const yf_index count = lossy ? mesh->surface_count : yf_surfaces_to_ask(model);
+    for (yf_index i = 0; i < count; i++) {
         const yf_index facet = mesh->surfaces[i];
         const bool outer = yf_is_outer(mesh, facet) && yf_model_partner(model, facet) == YF_NONE;
         if ((outer && (scan->marks[yf_facet_cell(mesh, facet, 0)] & CONDUCTS)) ||
