@@ -134,11 +134,11 @@ YEEFEM_API double yeefem_operator_time_step(const yeefem_operator *op);
 /**
  * The largest stable time step (s), to 1 %: where the largest eigenvalue of
  * W (tau/2 L + tau^2/4 K) reaches 1. It is infinite if no field can move. Works before assembly
- * too. The first call costs about 200 steps, and assembly does not repeat that work. With the
- * dispersion correction the limit depends on theta, and so a little on the time step that is set.
- * With local time stepping it is the limit of the coarsest step, and is safe but not sharp if fine
- * cells have loss or poles. Fails with ::YEEFEM_ERROR_UNSUPPORTED if the matrices overflow the
- * operator's precision.
+ * too. The first call costs about 200 steps, or far less on many grids, and assembly does not
+ * repeat that work. With the dispersion correction the limit depends on theta, and so a little on
+ * the time step that is set. With local time stepping it is the limit of the coarsest step, and is
+ * safe but not sharp if fine cells have loss or poles. Fails with ::YEEFEM_ERROR_UNSUPPORTED if the
+ * matrices overflow the operator's precision.
  */
 YEEFEM_API yeefem_status yeefem_operator_get_step_limit(yeefem_operator *op, double *limit);
 
