@@ -151,6 +151,8 @@ yeefem_status yf_examine_mesh(yf_checker *checker) {
                 "the mesh's file has cells of order %d, which are read by their corners, so curved "
                 "walls have flat facets; mesh those walls finely, with cells of order 1",
                 checker->mesh->source_order);
+    if (checker->mesh->extrusion.line_count > 0) /* a grid is in one piece, and has no twist */
+        return YEEFEM_OK;
     YF_TRY(examine_joints(checker));
     return examine_distortion(checker);
 }
