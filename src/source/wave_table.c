@@ -144,12 +144,9 @@ static yeefem_status filter_spectrum(const synthesis *job) {
     return YEEFEM_OK;
 }
 
-/* Solves for a bin, unless it is too weak to count. Returns its complex amplitude, or 0. */
-static yf_cdouble solve_bin(const synthesis *job, int64_t bin, yf_stack_wave *wave) {
-    const double least = 1e-9 * job->table->peak / ((double)job->length * job->table->spacing);
-    if (cabs(job->spectrum[bin]) < least)
-        return 0;
-    return job->spectrum[bin] * yf_incidence_solve(job->incidence, frequency_of(job, bin), wave);
+static bool counts(const synthesis *job, int64_t bin) {
+    return cabs(job->spectrum[bin]) * (double)job->length * job->table->spacing >
+           1e-9 * job->table->peak;
 }
 
 /* Some levels of a layer, and those of their values that are not zero. */
@@ -206,9 +203,10 @@ static yeefem_status find_signals(const synthesis *job, const level_batch *batch
     if (!plain && job->incidence->dark == 0 && job->table->period == 0)
         store_means(job, batch, &wave, sums);
     for (int64_t k = 1; k < job->length / 2; k++) {
-        const yf_cdouble amplitude = solve_bin(job, k, &wave);
-        if (amplitude == 0)
+        if (!counts(job, k))
             continue;
+        const yf_cdouble amplitude =
+            job->spectrum[k] * yf_incidence_solve(job->incidence, frequency_of(job, k), &wave);
         /* The scheme's own d/dt. */
         const double half_step = fmin(wave.omega * job->time_step / 2, YF_PI / 2);
         const yf_cdouble rate = yf_cdouble_of(0, 2 * sin(half_step) / job->time_step);

@@ -11,30 +11,32 @@ enum { MOST_LINES = 1024 };
 static const double pi = 3.14159265358979323846;
 
 typedef struct {
-    int64_t dimension;
+    const optical_run *run;
     double half_width, low, high;
 } block;
 
 static int32_t in_block(void *user, int64_t count, const double *points, uint8_t *inside) {
     const block *box = user;
-    for (const double *at = points; at < points + box->dimension * count; at += box->dimension) {
-        const double height = at[box->dimension - 1];
-        *inside++ = fmax(fabs(at[0]), fabs(at[box->dimension - 2])) < box->half_width &&
-                    height > box->low && height < box->high;
+    const optical_run *run = box->run;
+    for (const double *given = points; given < points + run->dimension * count; given += run->dimension) {
+        const double at[] = {cos(run->turn) * given[0] + (sin(run->turn) - run->shear) * given[1],
+                             cos(run->turn) * given[1] - sin(run->turn) * given[0], given[run->dimension - 1]};
+        const double height = at[run->dimension - 1];
+        *inside++ = fmax(fabs(at[0]), fabs(at[run->dimension - 2])) < box->half_width && height > box->low && height < box->high;
     }
     return 0;
 }
 
 static yeefem_status tag_block(const optical_run *run, int32_t tag, double half_width, double low,
                                double high) {
-    block box = {run->dimension, half_width, low, high};
+    block box = {run, half_width, low, high};
     if (half_width == 0 || fmax(low, run->low) >= high)
         return YEEFEM_OK;
     return yeefem_mesh_tag_cells_in(run->mesh, tag, in_block, &box);
 }
 
 static yeefem_status tag_plane(const optical_run *run, int32_t tag, double height) {
-    block box = {run->dimension, INFINITY, height - 1e-9, height + 1e-9};
+    block box = {run, INFINITY, height - 1e-9, height + 1e-9};
     return yeefem_mesh_tag_facets_in(run->mesh, tag, 0, in_block, &box);
 }
 
@@ -75,10 +77,19 @@ static void roughen(optical_run *run) {
     arrays_free(&arrays);
 }
 
+static void slant(optical_run *run) {
+    const double cosine = cos(run->turn), sine = sin(run->turn);
+    mesh_arrays arrays = arrays_of_mesh(run->mesh);
+    arrays_transform(&arrays, (double[3][3]){{cosine, run->shear - sine, 0}, {sine, cosine, 0}, {0, 0, 1}}, (double[]){0, 0, 0});
+    yeefem_mesh_release(run->mesh);
+    run->mesh = mesh_of_arrays(run->context, &arrays);
+    arrays_free(&arrays);
+}
+
 static yeefem_status make_mesh(optical_run *run) {
-    double across[MOST_LINES] = {-run->half_width}, heights[MOST_LINES] = {run->low};
+    double across[MOST_LINES] = {run->half ? 0 : -run->half_width}, heights[MOST_LINES] = {run->low};
     int64_t widths = 1, count = 1;
-    add_lines(-run->half_width, run->half_width, run->cell, &widths, across);
+    add_lines(across[0], run->half_width, run->cell, &widths, across);
     add_lines(run->low, -run->film, run->cell, &count, heights);
     add_lines(-run->film, 0, run->cell / fmax(run->film_refinement, 1), &count, heights);
     add_lines(0, run->high, run->cell, &count, heights);
@@ -89,6 +100,8 @@ static yeefem_status make_mesh(optical_run *run) {
                                            count, heights, &run->mesh));
     if (run->rough)
         roughen(run);
+    if (run->shear != 0 || run->turn != 0)
+        slant(run);
     TEST_TRY(tag_block(run, SUBSTRATE, INFINITY, -INFINITY, -run->film));
     TEST_TRY(tag_block(run, FILM, INFINITY, -run->film, 0));
     TEST_TRY(tag_block(run, OBJECT, run->object[0], 0, run->object[1]));
@@ -127,6 +140,8 @@ yeefem_status optical_model(optical_run *run) {
                               : YEEFEM_OK);
             continue;
         }
+        if (run->half && side == 0)
+            continue;
         thickness[side] = run->pml_cells * run->cell;
         TEST_TRY(yeefem_model_set_boundary(run->model, side + 1,
                                            run->pml_cells > 0 ? YEEFEM_BOUNDARY_PEC
@@ -166,8 +181,9 @@ yeefem_status optical_end(optical_run *run, yeefem_status status) {
 optical_wave wave_at(const optical_run *run, double degrees, double azimuth, double s, double p) {
     const double sine = sin(degrees * pi / 180), cosine = cos(degrees * pi / 180);
     const double x = cos(azimuth * pi / 180), y = sin(azimuth * pi / 180);
+    const double across = sin(degrees * pi / 180 + run->turn), down = cos(degrees * pi / 180 + run->turn);
     if (run->dimension == 2)
-        return (optical_wave){{sine, -cosine}, {run->ez ? s : p * cosine, run->ez ? 0 : p * sine}};
+        return (optical_wave){{across, -down}, {run->ez ? s : p * down, run->ez ? 0 : p * across}};
     return (optical_wave){{sine * x, sine * y, -cosine},
                           {p * cosine * x - s * y, p * cosine * y + s * x, p * sine}};
 }

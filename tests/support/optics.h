@@ -25,6 +25,9 @@ typedef struct optical_run {
     double near, lit, far;  /* half widths of cubes, or heights in a periodic cell */
     int pml_cells;          /* with 0 the walls absorb */
     int film_refinement;    /* the film's cells are flatter by this factor; 0 is 1 */
+    /* At last x grows by shear * y, or the mesh turns about z by an angle in radians. */
+    double shear, turn;
+    bool half; /* only x > 0, behind a bare magnetic wall */
     bool periodic, ez, rough, untuned;
     yeefem_precision precision;
     yeefem_backend backend;

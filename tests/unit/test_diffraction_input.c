@@ -143,6 +143,66 @@ static void normal_incidence_needs_no_bloch_vector(void **state) {
     assert_between(relative_difference(OPTICAL_READINGS, readings[0], readings[1]), 0, 1e-3);
 }
 
+static void a_sweep_lights_each_stepper_at_its_own_angle(void **state) {
+    (void)state;
+    double readings[2][OPTICAL_READINGS], k[2];
+    assert_ok(read_optical_trial(&(optical_trial){small, start, read_orders, STEPS}, readings[0]));
+    optical_run run = small;
+    assert_ok(make_stepper(&run, 40, 1));
+    yeefem_stepper_release(run.stepper);
+    yeefem_operator_release(run.op);
+    assert_ok(yeefem_operator_create(run.space, &run.op));
+    assert_ok(yeefem_operator_set_tuning(run.op, 1));
+    assert_ok(yeefem_operator_set_bloch_sweep(run.op, 1));
+    assert_ok(yeefem_operator_set_time_step(run.op, run.time_step));
+    assert_ok(yeefem_operator_assemble(run.op));
+    assert_ok(yeefem_model_get_wave_vector(run.model, 1, 1, 2,
+                                           wave_at(&run, degrees, 0, 0, 0).direction, k));
+    assert_ok(yeefem_stepper_create_bloch(run.op, 2, k, &run.stepper));
+    assert_ok(light(&run, degrees, NULL));
+    assert_ok(watch(&run, ABOVE, run.monitors));
+    assert_ok(watch(&run, BELOW, run.monitors + 1));
+    assert_ok(yeefem_stepper_advance(run.stepper, STEPS));
+    assert_ok(optical_end(&run, read_orders(&run, readings[1])));
+    assert_between(relative_difference(OPTICAL_READINGS, readings[1], readings[0]), 0, 1e-9);
+}
+
+/* The vectors (1, 0) and (0.5, 1) have the reciprocals 2 pi (1, -0.5) and 2 pi (0, 1). Only with
+   the right orders is no power left over. */
+static void a_skew_lattice_has_skew_orders(void **state) {
+    (void)state;
+    optical_run run = {YEEFEM_HEXAHEDRON,
+                       0.1,
+                       0.5,
+                       -0.8,
+                       0.9,
+                       .object = {0.2, 0.1},
+                       .near = 0.2,
+                       .lit = 0.2,
+                       .far = 0.4,
+                       .pml_cells = 3,
+                       .shear = 0.5,
+                       .periodic = true,
+                       .precision = YEEFEM_SINGLE,
+                       .time_step = 0.04};
+    assert_ok(make_stepper(&run, 0, 1));
+    assert_ok(light(&run, 0, NULL));
+    assert_ok(watch(&run, BELOW, run.monitors));
+    advance_to(run.stepper, 20);
+    yeefem_diffraction *orders = NULL;
+    double direction[3], echo = 0, evanescent = 0, first = 0;
+    assert_ok(yeefem_diffraction_create(run.monitors[0], 0, YEEFEM_TRANSMITTED, &orders));
+    assert_int_equal(yeefem_diffraction_order_count(orders), 7);
+    assert_ok(yeefem_diffraction_get_direction(orders, 2, (int64_t[]){1, 1}, 3, direction));
+    assert_near(1.5 * direction[0], 1, 1e-12);
+    assert_near(1.5 * direction[1], 0.5, 1e-12);
+    assert_ok(yeefem_diffraction_get_efficiency(orders, 2, (int64_t[]){1, 1}, &first));
+    assert_ok(yeefem_diffraction_get_stray_powers(orders, &echo, &evanescent));
+    assert_between(fabs(evanescent), 0, 0.1 * first);
+    yeefem_diffraction_release(orders);
+    optical_end(&run, YEEFEM_OK);
+}
+
 static void a_wave_that_does_not_fit_the_cell_is_refused(void **state) {
     (void)state;
     const yeefem_status bad = YEEFEM_ERROR_ARGUMENT, no = YEEFEM_ERROR_UNSUPPORTED;
@@ -304,6 +364,8 @@ int main(void) {
         cmocka_unit_test(they_run_everywhere),
         cmocka_unit_test(the_wave_follows_its_formula_in_any_part),
         cmocka_unit_test(normal_incidence_needs_no_bloch_vector),
+        cmocka_unit_test(a_sweep_lights_each_stepper_at_its_own_angle),
+        cmocka_unit_test(a_skew_lattice_has_skew_orders),
         cmocka_unit_test(a_wave_that_does_not_fit_the_cell_is_refused),
         cmocka_unit_test(orders_that_cannot_be_known_are_refused),
         cmocka_unit_test(an_echo_draws_a_warning),

@@ -88,6 +88,40 @@ static void both_backends_agree_in_3d(void **state) {
     assert_optics_run_everywhere(job);
 }
 
+static void the_layers_may_have_any_normal(void **state) {
+    (void)state;
+    optical_trial job = {small, start, read_far_field, 150};
+    job.settings.pml_cells = 0;
+    double readings[2][OPTICAL_READINGS];
+    for (int i = 0; i < 2; i++) {
+        job.settings.turn = 2.3 * i;
+        assert_ok(read_optical_trial(&job, readings[i]));
+    }
+    for (int i = 0; i < OPTICAL_READINGS; i++)
+        assert_near(readings[1][i] / readings[0][i], 1, 1e-6);
+}
+
+static void a_wall_of_symmetry_halves_the_model(void **state) {
+    (void)state;
+    double readings[2][OPTICAL_READINGS];
+    for (int half = 0; half < 2; half++) {
+        optical_run run = small;
+        run.type = YEEFEM_QUADRILATERAL;
+        run.ez = true;
+        run.half = half;
+        assert_ok(make_model(&run));
+        assert_ok(light(&run, 0));
+        run.monitors[0] = flux_through(run.stepper, YEEFEM_CELLS, FAR);
+        assert_ok(yeefem_monitor_add_layers(run.monitors[0]));
+        assert_ok(half ? yeefem_monitor_add_mirror(run.monitors[0], 1, YEEFEM_MIRROR_SYMMETRY) : YEEFEM_OK);
+        assert_ok(yeefem_monitor_start_spectrum(run.monitors[0], 0, 1, (double[]){0.5}));
+        assert_ok(yeefem_stepper_advance(run.stepper, 150));
+        assert_ok(optical_end(&run, read_far_field(&run, readings[half])));
+    }
+    for (int i = 1; i < OPTICAL_READINGS; i++)
+        assert_near(readings[1][i] / readings[0][i], 1, 1e-6);
+}
+
 /* The stepper outlives each failure. */
 static void any_allocation_may_fail(void **state) {
     (void)state;
@@ -291,6 +325,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(they_run_everywhere),
         cmocka_unit_test(both_backends_agree_in_3d),
+        cmocka_unit_test(the_layers_may_have_any_normal),
+        cmocka_unit_test(a_wall_of_symmetry_halves_the_model),
         cmocka_unit_test(any_allocation_may_fail),
         cmocka_unit_test(a_background_that_is_not_layered_is_refused),
         cmocka_unit_test(a_waveform_that_cannot_be_tabulated_is_refused),
