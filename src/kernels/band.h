@@ -5,7 +5,7 @@
 #include "kernels/pack.h"
 
 /* The widest band whose solve is compiled for its width, and kept in registers. */
-enum { NARROW = 9 };
+enum { NARROW = 9, WINDOW_REGISTERS = 12 };
 
 /* y += A x */
 static void add_band_product(const yf_vertex_batch *batch, const weight_row *band, const row *x,
@@ -78,64 +78,95 @@ TEMPLATE void deliver(const band_system *system, int32_t k, int part, pack value
     *sum += value;
 }
 
-/* Each part passes over the band twice, and each pass fetches its share of what lies ahead. The
-   requests go in rising order, so that the hardware's own fetching runs ahead of them. */
-TEMPLATE void fetch_share(const band_system *system, int width) {
-    const int share = (width + 2 * PARTS) / (2 * PARTS);
-    UNROLL
-    for (int i = 0; i < share; i++)
-        fetch_ahead(system->band, *system->fetched + (size_t)i * sizeof(weight_row));
-    *system->fetched += (size_t)(width + 1) * sizeof(weight_row) / (2 * PARTS);
+/* A solve is a chain of dependent operations, so as many parts of a row go side by side as the
+   registers have room for. */
+TEMPLATE int parts_at_once(int bandwidth) {
+    int count = PARTS;
+    while (count > 1 && count * (bandwidth + 1) > WINDOW_REGISTERS)
+        count /= 2;
+    return count;
 }
 
-/* recent[j] is entry k - 1 - j of inverse(L) load. */
+typedef pack band_window[NARROW + 1];
+
+/* Each part passes over the band twice, and each pass fetches its share of what lies ahead. The
+   requests go in rising order, so that the hardware's own fetching runs ahead of them. */
+TEMPLATE void fetch_share(const band_system *system, int width, int parts) {
+    const int passes = 2 * PARTS / parts;
+    UNROLL
+    for (int i = 0; i < (width + passes) / passes; i++)
+        fetch_ahead(system->band, *system->fetched + (size_t)i * sizeof(weight_row));
+    *system->fetched += (size_t)(width + 1) * sizeof(weight_row) / (size_t)passes;
+}
+
+/* recent[j] is entry k - 1 - j of inverse(L) load, for each of the parts from `first` on. */
 TEMPLATE void forward_row(int bandwidth, int width, const band_system *system,
-                          const weight_row *entries, int32_t k, int part, pack *recent) {
-    fetch_share(system, width);
-    pack value = right_side(system, k, part);
+                          const weight_row *entries, int32_t k, int first, band_window *windows) {
+    fetch_share(system, width, parts_at_once(bandwidth));
     UNROLL
-    for (int j = 0; j < width; j++)
-        value -= weight(entries[j], part) * recent[width - 1 - j];
-    UNROLL
-    for (int j = bandwidth - 1; j > 0; j--)
-        recent[j] = recent[j - 1];
-    recent[0] = value;
-    system->work[k][part] = value * weight(entries[width], part);
+    for (int i = 0; i < parts_at_once(bandwidth); i++) {
+        const int part = first + i;
+        pack *recent = windows[i];
+        pack value = right_side(system, k, part);
+        UNROLL
+        for (int j = 0; j < width; j++)
+            value -= weight(entries[j], part) * recent[width - 1 - j];
+        UNROLL
+        for (int j = bandwidth - 1; j > 0; j--)
+            recent[j] = recent[j - 1];
+        recent[0] = value;
+        system->work[k][part] = value * weight(entries[width], part);
+    }
 }
 
 /* pending[j] is entry k - j of the solution, but for what rows up to k will take from it. */
-TEMPLATE void backward_row(int width, const band_system *system, const weight_row *entries,
-                           int32_t k, int part, pack *pending, pack *sum) {
-    fetch_share(system, width);
-    const pack value = pending[0];
+TEMPLATE void backward_row(int bandwidth, int width, const band_system *system,
+                           const weight_row *entries, int32_t k, int first, band_window *windows,
+                           pack *sum) {
+    fetch_share(system, width, parts_at_once(bandwidth));
     UNROLL
-    for (int j = 0; j < width; j++)
-        pending[j] = pending[j + 1] - weight(entries[width - 1 - j], part) * value;
-    deliver(system, k, part, value, sum);
+    for (int i = 0; i < parts_at_once(bandwidth); i++) {
+        pack *pending = windows[i];
+        if (width == bandwidth)
+            pending[width] = system->work[k - width][first + i];
+        const pack value = pending[0];
+        UNROLL
+        for (int j = 0; j < width; j++)
+            pending[j] = pending[j + 1] - weight(entries[width - 1 - j], first + i) * value;
+        deliver(system, k, first + i, value, sum);
+    }
 }
 
 TEMPLATE pack solve_narrow(int bandwidth, int32_t size, const band_system *system) {
     pack sum = {0};
-    for (int part = 0; part < PARTS; part++) {
-        pack window[NARROW + 1] = {0};
+    for (int first = 0; first < PARTS; first += parts_at_once(bandwidth)) {
+        band_window windows[PARTS];
+        UNROLL
+        for (int i = 0; i < parts_at_once(bandwidth); i++) {
+            UNROLL
+            for (int j = 0; j <= bandwidth; j++)
+                windows[i][j] = (pack){0};
+        }
         const weight_row *entries = system->band;
         UNROLL
         for (int k = 0; k < bandwidth; entries += ++k)
-            forward_row(bandwidth, k, system, entries, k, part, window);
+            forward_row(bandwidth, k, system, entries, k, first, windows);
         for (int32_t k = bandwidth; k < size; k++, entries += bandwidth + 1)
-            forward_row(bandwidth, bandwidth, system, entries, k, part, window);
+            forward_row(bandwidth, bandwidth, system, entries, k, first, windows);
         UNROLL
-        for (int j = 0; j < bandwidth; j++)
-            window[j] = system->work[size - 1 - j][part];
+        for (int i = 0; i < parts_at_once(bandwidth); i++) {
+            UNROLL
+            for (int j = 0; j < bandwidth; j++)
+                windows[i][j] = system->work[size - 1 - j][first + i];
+        }
         for (int32_t k = size - 1; k >= bandwidth; k--) {
             entries -= bandwidth + 1;
-            window[bandwidth] = system->work[k - bandwidth][part];
-            backward_row(bandwidth, system, entries, k, part, window, &sum);
+            backward_row(bandwidth, bandwidth, system, entries, k, first, windows, &sum);
         }
         UNROLL
         for (int k = bandwidth - 1; k >= 0; k--) {
             entries -= k + 1;
-            backward_row(k, system, entries, k, part, window, &sum);
+            backward_row(bandwidth, k, system, entries, k, first, windows, &sum);
         }
     }
     return sum;

@@ -33,10 +33,9 @@ static void import(const yf_patch *patch, void *field) {
 /* Clears the patch's load, and asks for its field, which the gathers would wait for line by line.
  */
 static void start_patch(const yf_patch *patch, const element *field, element *load) {
-    for (int32_t i = 0; i < patch->at.size; i += LANES) {
-        for (int32_t k = 0; k < LANES; k += LANES / COMPONENTS)
-            PREFETCH(field + patch->base + i + k);
-        memset(load + i, 0, sizeof(row));
+    for (int32_t i = 0; i < patch->at.size; i += LANES / COMPONENTS) {
+        PREFETCH(field + patch->base + i);
+        memset(load + i, 0, YF_ROW_BYTES);
     }
 }
 
@@ -45,12 +44,12 @@ static void find_loss(const yf_layout *layout, const yf_patch *patch, const yf_s
     element *loss = (element *)sweep->loss + patch->base;
     copy_linked(patch, patch->at.vertex_overlap, patch->at.spare, sweep->field);
     start_patch(patch, sweep->field, loss);
-    fill_images(layout, &patch->vertex_images, sweep, (element *)sweep->field + patch->base);
+    fill_images(layout, patch->vertex_images, sweep, (element *)sweep->field + patch->base);
     for (int32_t i = 0; i < patch->loss_batch_count; i++)
         add_loss(layout, &patch->batches[patch->batch_count + i],
                  (const element *)sweep->field + patch->base, (real)sweep->loss_factor, loss,
                  work_rows(layout, scratch));
-    fold_images(layout, &patch->vertex_images, sweep, loss);
+    fold_images(layout, patch->vertex_images, sweep, loss);
 }
 
 static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
@@ -63,11 +62,11 @@ static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_s
     if (sweep->loss && patch->meets_loss)
         add_cut_parts(patch, sweep->loss, load);
     import(patch, sweep->field);
-    fill_images(layout, &patch->cell_images, sweep, (element *)sweep->field + patch->base);
+    fill_images(layout, patch->cell_images, sweep, (element *)sweep->field + patch->base);
     for (int32_t i = 0; i < patch->element_batch_count; i++)
         add_stencil_loads(layout, &patch->element_batches[i], sweep,
                           (const element *)sweep->field + patch->base, load);
-    fold_images(layout, &patch->cell_images, sweep, load);
+    fold_images(layout, patch->cell_images, sweep, load);
     load[patch->at.spare] = zero;
 }
 
@@ -99,7 +98,7 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
     element *load = scratch;
     pull(patch, sweep->load, load);
     load[patch->at.spare] = zero;
-    fill_images(layout, &patch->vertex_images, sweep, load);
+    fill_images(layout, patch->vertex_images, sweep, load);
     vertex_pass pass = {.layout = layout,
                         .load = load,
                         .result = (element *)sweep->result + patch->base,
@@ -125,7 +124,7 @@ static bool solve(const yf_layout *layout, const yf_patch *patch, const yf_sweep
     pack sum = solve_batches(&pass, patch);
     if (patch->has_diagonal)
         sum += solve_diagonal(&pass, patch);
-    fold_images(layout, &patch->vertex_images, sweep, pass.result);
+    fold_images(layout, patch->vertex_images, sweep, pass.result);
     if (sweep->collected)
         collect(layout, patch, load, (element *)sweep->collected + patch->base);
     clear_idle_shares(patch, pass.result);
@@ -136,11 +135,11 @@ static void find_means(const yf_layout *ends, const yf_patch *patch, const yf_sw
                        void *scratch) {
     start_patch(patch, sweep->plain, scratch);
     import(patch, sweep->plain);
-    fill_images(ends, &patch->cell_images, sweep, (element *)sweep->plain + patch->base);
+    fill_images(ends, patch->cell_images, sweep, (element *)sweep->plain + patch->base);
     for (int32_t i = 0; i < patch->element_batch_count; i++)
         add_mean_loads(ends, &patch->element_batches[i], (real)sweep->theta,
                        (const element *)sweep->plain + patch->base, scratch);
-    fold_images(ends, &patch->cell_images, sweep, scratch);
+    fold_images(ends, patch->cell_images, sweep, scratch);
 }
 
 static bool correct(const yf_layout *layout, const yf_patch *patch, const yf_sweep *sweep,
@@ -160,7 +159,7 @@ static bool correct(const yf_layout *layout, const yf_patch *patch, const yf_swe
         plain += batch->size;
         load += batch->size;
     }
-    fold_images(layout, &patch->vertex_images, sweep, pass.result);
+    fold_images(layout, patch->vertex_images, sweep, pass.result);
     clear_idle_shares(patch, pass.result);
     return isfinite(add_lanes(sum));
 }
