@@ -1,8 +1,9 @@
 #include "patch/bandwidth.h"
 
+#include <math.h>
 #include <string.h>
 
-enum { MOST_STARTS = 3, KEY_BITS = 40 };
+enum { MOST_STARTS = 3, KEY_BITS = 40, MASK_BITS = KEY_BITS };
 
 bool yf_band_graph_allocate(yf_arena *arena, int32_t nodes, int32_t corners, yf_band_graph *out) {
     *out = (yf_band_graph){.corners = yf_allocate(arena, corners, sizeof *out->corners),
@@ -15,8 +16,9 @@ bool yf_band_graph_allocate(yf_arena *arena, int32_t nodes, int32_t corners, yf_
            out->keys;
 }
 
-/* A neighbour comes once for each corner that the two share. */
-static void list_neighbours(yf_band_graph *graph) {
+/* A neighbour counts once for each corner that the two share. Leaves each node's start one place
+   further on. */
+static void count_neighbours(yf_band_graph *graph) {
     int32_t *start = graph->start;
     memset(start, 0, ((size_t)graph->node_count + 2) * sizeof *start);
     for (int32_t c = 0; c < graph->corner_count; c++) {
@@ -28,6 +30,10 @@ static void list_neighbours(yf_band_graph *graph) {
     }
     for (int32_t node = 0; node < graph->node_count; node++)
         start[node + 2] += start[node + 1];
+}
+
+static void list_neighbours(yf_band_graph *graph) {
+    int32_t *start = graph->start;
     for (int32_t c = 0; c < graph->corner_count; c++)
         for (int k = 0; k < 3; k++) {
             const int32_t a = graph->corners[c][k], b = graph->corners[c][(k + 1) % 3];
@@ -69,6 +75,50 @@ static int32_t search(yf_band_graph *graph, int32_t node, int32_t bound) {
     return bandwidth;
 }
 
+/* A graph of the usual size has a mask of neighbours for each node, in place of its key. */
+static void mask_neighbours(yf_band_graph *graph) {
+    memset(graph->keys, 0, (size_t)graph->node_count * sizeof *graph->keys);
+    for (int32_t c = 0; c < graph->corner_count; c++) {
+        const int32_t *nodes = graph->corners[c];
+        uint64_t all = 0;
+        for (int k = 0; k < 3; k++)
+            all |= nodes[k] >= 0 ? UINT64_C(1) << nodes[k] : 0;
+        for (int k = 0; k < 3; k++)
+            if (nodes[k] >= 0)
+                graph->keys[nodes[k]] |= all;
+    }
+    memmove(graph->start, graph->start + 1, ((size_t)graph->node_count + 1) * sizeof *graph->start);
+}
+
+static int32_t lowest_bit(uint64_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctzll(bits);
+#else
+    return (int32_t)ilogb((double)(bits & (0 - bits)));
+#endif
+}
+
+/* The same search on masks: each numbered node in turn narrows the choice to its neighbours. */
+static int32_t search_masks(yf_band_graph *graph, int32_t node, int32_t bound) {
+    const int32_t count = graph->node_count;
+    uint64_t numbered[MASK_BITS], left = (UINT64_C(1) << count) - 1;
+    int32_t bandwidth = 0, oldest = 0;
+    for (int32_t position = 0;; position++) {
+        bandwidth = position - oldest > bandwidth ? position - oldest : bandwidth;
+        graph->trial[node] = position;
+        numbered[position] = graph->keys[node];
+        left ^= UINT64_C(1) << node;
+        if (left == 0 || bandwidth >= bound)
+            return bandwidth;
+        while (oldest <= position && (numbered[oldest] & left) == 0)
+            oldest++;
+        uint64_t choice = left;
+        for (int32_t i = oldest; i <= position; i++)
+            choice = choice & numbered[i] ? choice & numbered[i] : choice;
+        node = lowest_bit(choice);
+    }
+}
+
 static int32_t degree(const yf_band_graph *graph, int32_t node) {
     return graph->start[node + 1] - graph->start[node];
 }
@@ -86,11 +136,13 @@ static int32_t next_start(const yf_band_graph *graph, int32_t last) {
 }
 
 int32_t yf_band_order(yf_band_graph *graph) {
-    list_neighbours(graph);
+    const bool small = graph->node_count <= MASK_BITS;
+    count_neighbours(graph);
+    (small ? mask_neighbours : list_neighbours)(graph);
     int32_t best = graph->node_count, start = YF_NONE;
     for (int32_t i = 0; i < MOST_STARTS && i < graph->node_count && (i == 0 || best > 2); i++) {
         start = next_start(graph, start);
-        const int32_t bandwidth = search(graph, start, best);
+        const int32_t bandwidth = (small ? search_masks : search)(graph, start, best);
         if (bandwidth < best) {
             best = bandwidth;
             memcpy(graph->position, graph->trial, (size_t)graph->node_count * sizeof(int32_t));

@@ -253,6 +253,21 @@ static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_wo
     return true;
 }
 
+/* As yf_prefetch_stars: the tables by end of one vertex, and where a later one has its cells. */
+static YF_KEPT_INLINE void prefetch_rows(const yf_builder *builder, yf_index soon, yf_index later) {
+    if (yf_is_extruded(builder->mesh))
+        return;
+    if (later != YF_NONE)
+        YF_PREFETCH(builder->mesh->vertex_cell_start + builder->vertices[later]);
+    for (int32_t k = 0; soon != YF_NONE && k < builder->info[soon].size; k++) {
+        const yf_index end = builder->ends[builder->info[soon].first_end + k];
+        YF_PREFETCH(builder->plan->end_slot + end);
+        YF_PREFETCH(builder->plan->edge_place + yf_end_edge(end));
+        YF_PREFETCH(builder->space->edge_flags + yf_end_edge(end));
+        YF_PREFETCH(builder->unreduced + yf_end_edge(end));
+    }
+}
+
 yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
     const yf_builder *builder = view->builder;
     const yf_patch *patch = view->patch;
@@ -271,6 +286,8 @@ yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
             const int32_t left = (total - i) * lanes - lane - 1;
             yf_prefetch_stars(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
                               left > 1 ? ordinals[lane + 2] : YF_NONE);
+            prefetch_rows(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
+                          left > 3 ? ordinals[lane + 4] : YF_NONE);
             assemble(builder, ordinals[lane], work);
             if (i >= patch->batch_count)
                 write_loss(view, ordinals[lane], work, batch, lane,

@@ -55,6 +55,7 @@ typedef struct yf_builder {
 
     /* The stencils, by the ordinal of their first vertex. Each is 8 * cell + side + 1. */
     uint32_t *stencils;
+    yf_index *stencil_reach; /* the greatest ordinal to which one of its edges can belong */
     yf_index *stencil_start; /* for each ordinal and one more */
     uint8_t *cell_class;     /* see plan/stencil.h */
     double *side_weights;    /* of split cells: two for each facet */

@@ -85,15 +85,20 @@ static bool has_stencil(const yf_builder *builder, yf_index cell, int side) {
     return lower == cell || !will_split(builder, lower);
 }
 
-static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side) {
+/* An edge belongs to the earlier of its vertices, so `reach` is the last ordinal but one. */
+static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side, yf_index *reach) {
     const yf_shape *shape = yf_cell_shape(builder->mesh, cell);
     const yf_index *vertices = yf_cell_vertices(builder->mesh, cell);
-    yf_index first = INT32_MAX;
+    yf_index first = INT32_MAX, last = YF_NONE, before_last = YF_NONE;
     for (int c = 0; c < (side < 0 ? shape->corner_count : shape->facet_corner_count[side]); c++) {
         const yf_index ordinal =
             builder->ordinal[vertices[side < 0 ? c : shape->facet_corners[side][c]]];
         first = ordinal < first ? ordinal : first;
+        const yf_index lower = ordinal < last ? ordinal : last;
+        before_last = lower > before_last ? lower : before_last;
+        last = ordinal > last ? ordinal : last;
     }
+    *reach = yf_has_z_edges(builder->mesh) ? last : before_last;
     return first;
 }
 
@@ -106,9 +111,12 @@ static void visit_stencils(const yf_builder *builder, yf_index *next, bool place
              side++) {
             if (!has_stencil(builder, cell, side))
                 continue;
-            const yf_index i = next[first_ordinal(builder, cell, side)]++;
-            if (place)
-                builder->stencils[i] = 8 * (uint32_t)cell + (uint32_t)(side + 1);
+            yf_index reach = YF_NONE;
+            const yf_index i = next[first_ordinal(builder, cell, side, &reach)]++;
+            if (!place)
+                continue;
+            builder->stencils[i] = 8 * (uint32_t)cell + (uint32_t)(side + 1);
+            builder->stencil_reach[i] = reach;
         }
 }
 
@@ -131,7 +139,8 @@ yeefem_status yf_list_stencils(yf_builder *builder) {
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
         start[ordinal + 2] += start[ordinal + 1];
     builder->stencils = YF_NEW(&builder->scratch, uint32_t, start[builder->vertex_count + 1]);
-    YF_REQUIRE_MEMORY(builder->stencils);
+    builder->stencil_reach = YF_NEW(&builder->scratch, yf_index, start[builder->vertex_count + 1]);
+    YF_REQUIRE_MEMORY(builder->stencils && builder->stencil_reach);
     visit_stencils(builder, start + 1, true);
     builder->stencil_start = start;
     return YEEFEM_OK;
@@ -279,6 +288,17 @@ static void fill_weights(const yf_builder *builder, const yf_element_batch *elem
             yf_write_lane(&lane, mass[f][g] * scale);
 }
 
+static YF_KEPT_INLINE void prefetch_places(const yf_builder *builder, yf_index cell) {
+    const yeefem_mesh *mesh = builder->mesh;
+    if (yf_is_extruded(mesh))
+        return;
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    for (int k = 0; k < shape->edge_count; k++)
+        YF_PREFETCH(builder->plan->edge_place + yf_cell_edges(mesh, cell)[k]);
+    for (int c = 0; c < shape->corner_count; c++)
+        YF_PREFETCH(mesh->coordinates + 3 * (size_t)yf_cell_vertices(mesh, cell)[c]);
+}
+
 static void fill_element_batch(const yf_patch_view *view, const yf_element_batch *elements) {
     const yf_builder *builder = view->builder;
     const yf_patch_plan *plan = builder->plan;
@@ -299,6 +319,7 @@ static void fill_element_batch(const yf_patch_view *view, const yf_element_batch
             const yf_index later = yf_sorted_stencil(builder, first + item + 2).cell;
             yf_prefetch_cell(builder->mesh, later);
             YF_PREFETCH(&plan->cell_position[later]);
+            prefetch_places(builder, yf_sorted_stencil(builder, first + item + 1).cell);
         }
         if (item < count) {
             const yf_stencil_id id = yf_sorted_stencil(builder, first + item);

@@ -75,12 +75,31 @@ static int section_of(const yf_builder *builder, yf_index ordinal, yf_index end,
     return builder->unreduced[yf_end_edge(end)] ? UNREDUCED : INNER;
 }
 
+/* For a loop that is at this vertex: a later one's edges, and then what lies at their far ends. */
+static YF_KEPT_INLINE void prefetch_ends(const numbering *job, yf_index ordinal) {
+    enum { AHEAD = 2 };
+    const yf_builder *builder = job->builder;
+    if (ordinal + AHEAD >= builder->vertex_count || yf_is_extruded(builder->mesh))
+        return;
+    const yf_vertex_info *soon = &builder->info[ordinal + 1], *later = soon + 1;
+    for (yf_index i = later->first_end; i < later->first_end + later->size; i++) {
+        YF_PREFETCH(builder->mesh->edge_vertices + builder->ends[i]);
+        YF_PREFETCH(builder->unreduced + yf_end_edge(builder->ends[i]));
+        if (job->place)
+            YF_PREFETCH(builder->plan->edge_place + yf_end_edge(builder->ends[i]));
+    }
+    for (yf_index i = soon->first_end; i < later->first_end; i++)
+        YF_PREFETCH(builder->ordinal +
+                    yf_end_vertex(builder->mesh, yf_other_end(builder->ends[i])));
+}
+
 static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
     const yf_builder *builder = job->builder;
     yf_patch *patch = &builder->plan->layout.patches[p];
     for (yf_index ordinal = builder->patch_vertex_start[p];
          ordinal < builder->patch_vertex_start[p + 1]; ordinal++) {
         const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+        prefetch_ends(job, ordinal);
         for (int32_t k = 0; k < builder->info[ordinal].size; k++) {
             const int section = section_of(builder, ordinal, ends[k], &patch->has_diagonal);
             if (section == YF_NONE)
@@ -95,11 +114,8 @@ static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
     }
 }
 
-static int corners_past(const yf_builder *builder, yf_index cell, yf_index ordinal) {
-    int count = 0;
-    for (int c = 0; c < yf_cell_shape(builder->mesh, cell)->corner_count; c++)
-        count += builder->ordinal[yf_cell_vertices(builder->mesh, cell)[c]] >= ordinal;
-    return count;
+static bool reaches(const yf_builder *builder, yf_index i, yf_index ordinal) {
+    return builder->stencil_reach[builder->stencil_order[i]] >= ordinal;
 }
 
 /* Gives up once the overlap is past the limit, before the table is full. */
@@ -111,11 +127,12 @@ static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_ta
     yf_clear_table(table);
     for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
          i < builder->stencil_start[past] && *next - first < YF_LOCAL_LIMIT; i++) {
-        const yf_stencil_id id = yf_sorted_stencil(builder, i);
-        if (i + YF_LOOK_AHEAD < builder->stencil_start[past])
-            yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, i + YF_LOOK_AHEAD).cell);
-        if (corners_past(builder, id.cell, past) < (yf_has_z_edges(builder->mesh) ? 1 : 2))
+        const yf_index later = i + 4 * YF_LOOK_AHEAD;
+        if (later < builder->stencil_start[past] && reaches(builder, later, past))
+            yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, later).cell);
+        if (!reaches(builder, i, past))
             continue;
+        const yf_stencil_id id = yf_sorted_stencil(builder, i);
         yf_stencil stencil;
         yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
         for (int k = 0; k < yf_stencil_shapes[stencil.kind].edge_count; k++) {
