@@ -85,11 +85,11 @@ static void compare_laws(const char *folder, simulation plain) {
     double share = 0;
     for (yf_index cell = 0; cell < model->mesh->cell_count; cell++)
         share += yf_in_pml(model, cell) / (double)model->mesh->cell_count;
-    print_at_most("a PML cell", 1 + (cost_of(layered, plain) - 1) / share, 4);
+    print_at_most("a PML cell", 1 + (cost_of(layered, plain) - 1) / share, 2.5);
     print_at_most(
         "with the dispersion correction",
         cost_of(simulation_on(read_mesh(folder, large), (settings){.configure = correct}), plain),
-        3);
+        2);
 }
 
 /* The front's tail is subnormal over much of the ball while the pulse is entering it. */

@@ -50,9 +50,9 @@ static void compare_kernels(const char *folder, const char *name, bool targets) 
     print_rate("double, portable kernel", runs[0], t[PORTABLE]);
     if (targets)
         print_at_least("double over the baseline", t[BASELINE] / t[DOUBLE],
-                       arrays.dimension == 3 ? 3 : 2);
+                       arrays.dimension == 3 ? 4 : 2);
     if (targets && arrays.dimension == 3) {
-        print_at_least("single over the baseline", t[BASELINE] / t[SINGLE], 4.5);
+        print_at_least("single over the baseline", t[BASELINE] / t[SINGLE], 6);
         if (avx2)
             print_at_least("AVX2 over the baseline", t[BASELINE] / t[AVX2], 2.3);
         const double bandwidth = read_bandwidth(), edges = (double)runs[0].edges;
@@ -121,6 +121,7 @@ static void compare_with_separate_runs(const char *folder) {
                    t);
     print_at_least(large, (t[2] + t[3]) / 2 / t[0], 1.7);
     print_figure("  two separate runs at once", (t[2] + t[3]) / t[1], "");
+    print_at_least("  two threads over those", t[1] / 2 / t[0], 0.95);
     simulation_free(shared);
     simulation_free(both.runs[0]);
     simulation_free(both.runs[1]);
@@ -166,15 +167,15 @@ static void compare_numbering(const char *folder) {
 }
 
 static double set_up_seconds(const mesh_arrays *arrays, int32_t threads) {
-    double best = INFINITY;
+    double seconds[3];
     for (int turn = 0; turn < 3; turn++) {
         const double start = seconds_now();
         const simulation run = cavity_on(arrays, threads, (settings){.empty = true});
         check(yeefem_stepper_step(run.stepper));
-        best = fmin(best, seconds_now() - start);
+        seconds[turn] = seconds_now() - start;
         simulation_free(run);
     }
-    return best;
+    return median_of(3, seconds);
 }
 
 static void compare_set_up(const char *folder) {
@@ -186,7 +187,7 @@ static void compare_set_up(const char *folder) {
     baseline_free(rows);
     const double alone = set_up_seconds(&arrays, 1);
     print_figure("on one core", alone, "s");
-    print_at_most("in baseline steps", alone / step, 100);
+    print_at_most("in baseline steps", alone / step, 30);
     print_figure("two threads over one", alone / set_up_seconds(&arrays, 2), "");
     arrays_free(&arrays);
 }
