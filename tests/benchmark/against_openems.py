@@ -20,12 +20,12 @@ GOAL, NANOSECONDS = 0.005, 4
 
 # The size at the rim, its growth with the distance and the largest size, in mm. openEMS also has a
 # number of layers in the substrate.
-TETRAHEDRA = [(size, growth, largest) for size in (3.5, 3, 2.5, 2)
-              for growth, largest in ((0.3, 40), (0.4, 40), (0.4, 30), (0.4, 20))]
+TETRAHEDRA = [(size, growth, largest) for size in (3.5, 3, 2.5)
+              for growth, largest in ((0.4, 40), (0.6, 40), (0.8, 60), (1, 60))]
 GRIDS = [(size, 0.6, largest, layers) for size in (2.5, 2, 1.5) for largest in (10, 9, 8, 7)
          for layers in (1, 2)]
-STAIRCASES = [(size, 0.6, 8, 2) for size in (2, 1, 0.7, 0.5)]
-FINE_STAIRCASES = [(size, 0.6, 8, 2) for size in (0.35, 0.25, 0.2, 0.16)]
+STAIRCASES = [(size, 0.6, 8, 2) for size in (2, 1, 0.7)]
+FINE_STAIRCASES = [(size, 0.6, 8, 2) for size in (0.5, 0.35, 0.25, 0.2, 0.16)]
 
 
 def show(name: str, setting: Setting, run: Run, converged: float) -> None:
@@ -50,7 +50,7 @@ def quickest(name: str, solve: Callable[..., Run], settings: Sequence[Setting], 
         return runs[min(errors, key=lambda s: errors[s])].seconds, False
     if runs[good[0]].seconds > 5:
         return runs[good[0]].seconds, True
-    medians = {s: statistics.median(solve(*s).seconds for _ in range(5)) for s in good[:3]}
+    medians = {s: statistics.median(solve(*s).seconds for _ in range(5)) for s in good[:2]}
     seconds, best = min((median, s) for s, median in medians.items())
     print(f"  {name} is quickest on {best}: {seconds:.2f} s")
     return seconds, True
@@ -95,17 +95,28 @@ def converge(program: str, folder: str) -> None:
                 show("openEMS", setting, antenna.by_openems(6, False, *setting), converged)
 
 
+def survey(program: str, folder: str) -> None:
+    """Meshes of 2 mm at the rim."""
+    for round_patch, converged in CONVERGED.items():
+        print(f"\nThe {'round' if round_patch else 'rectangular'} patch")
+        for setting in (2, 0.4, 20), (2, 0.35, 22), (2, 0.38, 28), (2, 0.43, 19), (2, 0.47, 25):
+            run = antenna.on_tetrahedra(program, folder, NANOSECONDS, round_patch, *setting)
+            show("yeefem", setting, run, converged)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
     parser.add_argument("folder")
     parser.add_argument("--converge", action="store_true",
                         help="find the converged resonances instead, in about ten minutes")
+    parser.add_argument("--survey", action="store_true",
+                        help="print this library's errors on meshes of 2 mm at the rim instead")
     parser.add_argument("--patient", action="store_true",
                         help="refine openEMS's staircase until it meets the goal: up to an hour")
     options = parser.parse_args()
-    if options.converge:
-        converge(options.program, options.folder)
+    if options.converge or options.survey:
+        (converge if options.converge else survey)(options.program, options.folder)
         return
     for round_patch in CONVERGED:
         compare(options.program, options.folder, round_patch, options.patient)
