@@ -31,7 +31,7 @@ static yeefem_status find_masks(const yf_levels *levels, int level, const yeefem
         return YEEFEM_OK;
     for (yf_index cell = 0; cell < mesh->cell_count; cell++) {
         masks->corrected[cell] =
-            corrected[cell] && yf_has_marked_corner(space, cell, masks->vertices);
+            yf_has_marked_corner(space, cell, masks->vertices) ? corrected[cell] : YF_UNCORRECTED;
         if (masks->corrected[cell] && !masks->cells[cell])
             masks->cells[cell] = YF_CELL_MASS_ONLY;
     }

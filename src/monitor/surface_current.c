@@ -160,7 +160,8 @@ static void write_correction(const hinge *at, yf_index cell, yf_index end, doubl
     if (!yf_is_tuned(op) || !op->corrected_cells || !op->corrected_cells[cell])
         return;
     yf_mass_entry entries[YF_MOST_MASS_ENTRIES];
-    const int count = yf_cell_mass(at->writer->space, cell, end, false, op->theta, entries);
+    const int count =
+        yf_cell_mass(at->writer->space, cell, end, false, yf_cell_theta(op, cell), entries);
     for (int i = 0; i < count; i++)
         yf_write_end(at->writer, entries[i].column, weight * entries[i].weight);
 }

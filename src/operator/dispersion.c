@@ -20,7 +20,7 @@ yeefem_status yeefem_operator_get_dispersion_theta(const yeefem_operator *op, in
     YF_REQUIRE_ASSEMBLED(op);
     YF_REQUIRE_ARRAY(theta, length, op->space->mesh->cell_count, "one for each cell");
     for (int64_t cell = 0; cell < length; cell++)
-        theta[cell] = op->corrected_cells && op->corrected_cells[cell] ? op->theta : 0;
+        theta[cell] = yf_cell_theta(op, (yf_index)cell);
     return YEEFEM_OK;
 }
 

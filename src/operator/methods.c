@@ -104,7 +104,7 @@ static yeefem_status scale_masses(yeefem_operator *op, double *squares, yf_arena
 static yeefem_status choose_bound(yeefem_operator *op, const double *squares) {
     const yeefem_mesh *mesh = op->space->mesh;
     if (!op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION] || op->correction.has_prisms ||
-        op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING])
+        op->correction.has_flat_gaps || op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING])
         return YEEFEM_OK;
     double fastest[2] = {0, 0}; /* of the others, and of the corrected */
     for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++) {

@@ -42,7 +42,7 @@ struct yeefem_operator {
 
     /* The dispersion correction. */
     yf_corrected_cells correction;
-    const uint8_t *corrected_cells; /* NULL while it is off */
+    const uint8_t *corrected_cells; /* a yf_correction for each; NULL while it is off */
     double given_theta;             /* negative: automatic */
     bool theta_chosen;
     bool bounds_correction;    /* its limit comes from the plain scheme's: see yf_corrected_limit */
@@ -91,6 +91,10 @@ static inline bool yf_needs_defect(const yeefem_operator *op) {
 static inline bool yf_is_tuned(const yeefem_operator *op) {
     return op->wanted[YEEFEM_METHOD_EDGE_CORRECTION] || op->wanted[YEEFEM_METHOD_MASS_SCALING] ||
            op->wanted[YEEFEM_METHOD_EXTENDED_CORRECTION];
+}
+
+static inline double yf_cell_theta(const yeefem_operator *op, yf_index cell) {
+    return op->corrected_cells ? op->theta * yf_correction_weight(op->corrected_cells[cell]) : 0;
 }
 
 double yf_automatic_step(const yeefem_operator *op, double limit);

@@ -223,7 +223,7 @@ static yeefem_status assemble_matrix(const yeefem_operator *op, yeefem_matrix_ki
     yf_arena scratch = yf_arena_make(yf_space_runtime(op->space));
     double *theta = YF_NEW(&scratch, double, cells);
     for (yf_index cell = 0; theta && cell < cells; cell++)
-        theta[cell] = op->corrected_cells[cell] ? op->theta : 0;
+        theta[cell] = yf_cell_theta(op, cell);
     return yf_release_after(&scratch, theta ? yf_matrix_assemble(op->space, kind, op->time_step,
                                                                  cells ? theta : NULL, out)
                                             : YEEFEM_ERROR_MEMORY);

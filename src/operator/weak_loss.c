@@ -71,7 +71,7 @@ yeefem_status yf_bound_weak_loss(yeefem_operator *op) {
     for (int32_t task = 0; task < tasks; task++)
         rate = fmax(rate, job.rates[task]);
     YF_TRY(yf_release_after(&scratch, yf_max(mesh->comm, 1, &rate)));
-    rate *= 1 + op->limit_theta; /* the dispersion correction makes W larger by less than this */
+    rate *= 1 + op->limit_theta; /* the dispersion correction makes W larger by at most this */
     op->weak_loss_rate =
         op->lossless_limit < INFINITY && op->lossless_limit * rate / 4 <= allowed_loss ? rate : 0;
     return YEEFEM_OK;

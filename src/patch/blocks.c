@@ -63,7 +63,8 @@ static double *term_band(yf_block_workspace *work, const yf_filter *filter) {
 }
 
 /* The corner's part of the block, with its terms' implicit parts. */
-static void add_corrected_part(yf_block_workspace *work, const int32_t rows[3], double time_step) {
+static void add_corrected_part(yf_block_workspace *work, const int32_t rows[3], double time_step,
+                               yf_correction correction) {
     yf_corner_parts *parts = &work->parts;
     double part[3][3];
     memcpy(part, parts->mass, sizeof part);
@@ -72,6 +73,8 @@ static void add_corrected_part(yf_block_workspace *work, const int32_t rows[3], 
         for (int j = 0; j < 3; j++)
             yf_add_scaled(part[j], weight, parts->matrices[t][j]);
     }
+    for (int k = 0; k < 9; k++)
+        part[k / 3][k % 3] *= yf_correction_weight(correction);
     add_part(work, rows, part, band_of(work, CORRECTED));
 }
 
@@ -99,7 +102,8 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
         yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
         add_part(work, rows, parts->mass, work->bands);
         if (partly_corrected && builder->options->corrected_cells[corner->cell])
-            add_corrected_part(work, rows, time_step);
+            add_corrected_part(work, rows, time_step,
+                               builder->options->corrected_cells[corner->cell]);
         for (int t = 0; t < parts->count; t++)
             if (yf_trace(parts->matrices[t]) != 0)
                 add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));

@@ -14,7 +14,7 @@ enum {
     YF_VERTEX_UNBATCHED = 32,   /* diagonal, with nothing else to it */
     YF_VERTEX_TOO_MANY_TERMS = 64,
     YF_VERTEX_CORRECTED = 128,       /* some of its cells have the dispersion correction */
-    YF_VERTEX_PARTLY_CORRECTED = 256 /* and some do not */
+    YF_VERTEX_PARTLY_CORRECTED = 256 /* and some have none, or more */
 };
 
 typedef struct yf_vertex_info {

@@ -68,7 +68,8 @@ static void fill_weights(const layout_job *job, yf_index cell, const yf_stencil 
         .model = model, .cell = cell, .time_step = job->builder->options->time_step};
     yf_scheme_medium(plan->common.space, cell, &site.medium);
     const yf_tensor eps = plan->common.has_terms ? yf_instant_permittivity(&site) : site.medium.eps;
-    const double share = (dimension + 1.0) / shape->corner_count;
+    const double share = (dimension + 1.0) / shape->corner_count *
+                         yf_correction_weight(job->builder->options->corrected_cells[cell]);
     yf_corner corner;
     yf_corner_geometry(model->mesh, cell, first, model->length_unit, &corner);
     double mass[3][3];

@@ -144,12 +144,13 @@ static void order_ends(const yf_builder *builder, workspace *work, int32_t corne
 
 static void analyse_correction(const uint8_t *corrected, const yf_star_corner *corners,
                                int32_t corner_count, yf_vertex_info *info) {
-    int32_t count = 0;
-    for (int32_t c = 0; corrected && c < corner_count; c++)
-        count += corrected[corners[c].cell] != 0;
-    if (count > 0)
-        info->flags |=
-            YF_VERTEX_CORRECTED | (count < corner_count ? YF_VERTEX_PARTLY_CORRECTED : 0);
+    bool any = false, even = true;
+    for (int32_t c = 0; corrected && c < corner_count; c++) {
+        any |= corrected[corners[c].cell] != YF_UNCORRECTED;
+        even &= corrected[corners[c].cell] == YF_CORRECTED;
+    }
+    if (any)
+        info->flags |= YF_VERTEX_CORRECTED | (even ? 0 : YF_VERTEX_PARTLY_CORRECTED);
 }
 
 static void analyse_range(void *job, yf_range range) {

@@ -26,6 +26,14 @@ typedef enum {
 /* A cell of a plan of a part that has the dispersion correction, but adds nothing to K. */
 enum { YF_CELL_MASS_ONLY = 2 };
 
+/* How the dispersion correction acts in a cell. Only a tetrahedron can have more of it. */
+typedef enum { YF_UNCORRECTED, YF_CORRECTED, YF_MORE_CORRECTED } yf_correction;
+
+/* The cell's theta over the plan's. */
+static inline double yf_correction_weight(yf_correction correction) {
+    return correction == YF_MORE_CORRECTED ? 1.25 : correction == YF_CORRECTED;
+}
+
 typedef struct yf_plan_options {
     const struct yf_backend *backend;
     yf_plan_purpose purpose;
@@ -37,8 +45,8 @@ typedef struct yf_plan_options {
        them. NULL means all. */
     const uint8_t *cell_mask, *vertex_mask;
     const uint8_t *vertex_stages; /* a yf_stage for each; NULL: all early */
-    /* The cells with the dispersion correction, or NULL. They are simplices or affine prisms, in
-       the plan, and touch neither a PML nor a facet that conducts. */
+    /* A yf_correction for each cell, or NULL. The corrected cells are simplices or affine prisms,
+       in the plan, and touch neither a PML nor a facet that conducts. */
     const uint8_t *corrected_cells;
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
      */

@@ -40,7 +40,7 @@ double yf_tfsf_correction_share(const yeefem_operator *op) {
 
 int yf_tfsf_mass(const yeefem_operator *op, const yf_tfsf_layer *layer, yf_index cell, bool lumped,
                  yf_mass_entry out[YF_MOST_MASS_ENTRIES]) {
-    const double theta = op->corrected_cells && op->corrected_cells[cell] ? op->theta : 0;
+    const double theta = yf_cell_theta(op, cell);
     const double eps = yf_model_coefficient(op->space->model, cell, YEEFEM_PERMITTIVITY).xx;
     const int all =
         yf_cell_mass(op->space, cell, YF_NONE, lumped, theta * yf_tfsf_correction_share(op), out);

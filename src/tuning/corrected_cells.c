@@ -83,8 +83,24 @@ static bool is_in_lattice(const yeefem_mesh *mesh, const yf_index vertices[4]) {
             3) == 0;
 }
 
+/* Whether a tetrahedron is flat and reaches from one metal surface to another. The best theta for a
+   wave between them is then a quarter higher. A sliver on one surface has a single edge off it. */
+static bool spans_flat_gap(const yeefem_space *space, yf_index cell, double volume) {
+    const yeefem_mesh *mesh = space->mesh;
+    int across = 0;
+    double square = 0;
+    for (int k = 0; k < 6; k++) {
+        double side[3];
+        yf_edge_direction(mesh, yf_cell_edges(mesh, cell)[k], side);
+        square += yf_dot(side, side) / 6;
+        across += !(space->edge_flags[yf_cell_edges(mesh, cell)[k]] & YF_EDGE_PEC);
+    }
+    const double regular = square * sqrt(square / 72);
+    return across >= 3 && volume < 0.6 * regular;
+}
+
 /* What is noted of a cell for the extended correction. */
-enum { STRONG_LAW = 1, IN_LATTICE = 2, AT_WALL = 4 };
+enum { STRONG_LAW = 1, IN_LATTICE = 2, AT_WALL = 4, IN_FLAT_GAP = 8 };
 
 typedef struct {
     const yeefem_space *space;
@@ -97,9 +113,15 @@ typedef struct {
 static uint8_t notes_on(const cell_scan *job, yf_law_site *site) {
     const yeefem_mesh *mesh = job->space->mesh;
     unsigned notes = has_strong_law(site, job->delays[site->cell]) ? STRONG_LAW : 0;
-    if (mesh->cell_types[site->cell] == YEEFEM_TETRAHEDRON)
-        notes |= (is_in_lattice(mesh, yf_cell_vertices(mesh, site->cell)) ? IN_LATTICE : 0) |
-                 (yf_has_marked_corner(job->space, site->cell, job->on_metal) ? AT_WALL : 0);
+    if (mesh->cell_types[site->cell] != YEEFEM_TETRAHEDRON)
+        return (uint8_t)notes;
+    const yf_index *vertices = yf_cell_vertices(mesh, site->cell);
+    int on_metal = 0;
+    for (int c = 0; c < 4; c++)
+        on_metal += job->on_metal[yf_master_vertex(job->space, vertices[c])];
+    notes |= (is_in_lattice(mesh, vertices) ? IN_LATTICE : 0) | (on_metal > 0 ? AT_WALL : 0);
+    if (on_metal == 4 && spans_flat_gap(job->space, site->cell, job->volumes[site->cell]))
+        notes |= IN_FLAT_GAP;
     return (uint8_t)notes;
 }
 
@@ -144,6 +166,7 @@ enum {
     PRISMS,
     LATTICE,
     WALL,
+    GAPS,
     CORRECTED,
     ALL,
     OUTSIDE_PML,
@@ -152,13 +175,17 @@ enum {
     SUM_COUNT
 };
 
+static bool is_lattice(const double sums[SUM_COUNT]) {
+    return sums[LATTICE] > 0 && 2 * sums[LATTICE] > (1 - sums[PRISMS] / sums[VOLUME]) * sums[DELAY];
+}
+
 static double theta_of(const yeefem_mesh *mesh, const double sums[SUM_COUNT]) {
     if (mesh->dimension == 2)
         return yf_has_z_edges(mesh) ? z_triangle_theta : triangle_theta;
     if (sums[VOLUME] == 0)
         return tetrahedron_theta;
     const double prisms = sums[PRISMS] / sums[VOLUME];
-    if (2 * sums[LATTICE] > (1 - prisms) * sums[DELAY] && sums[LATTICE] > 0)
+    if (is_lattice(sums))
         return lattice_theta + (prism_theta - lattice_theta) * prisms;
     /* Where nearly all cells are at a wall, they lie in a gap too thin for E along the metal. */
     const double walls = fmin(sums[WALL], 4 * (sums[DELAY] - sums[WALL])) / sums[DELAY];
@@ -186,6 +213,7 @@ static yeefem_status add_up(const cell_scan *job, yf_corrected_cells *out) {
         sums[DELAY] += delay;
         sums[PRISMS] += mesh->cell_types[cell] == YEEFEM_PRISM ? volume : 0;
         sums[LATTICE] += job->notes[cell] & IN_LATTICE ? delay : 0;
+        sums[GAPS] += out->cells[cell] == YF_MORE_CORRECTED;
         sums[WALL] += job->notes[cell] & AT_WALL ? delay : 0;
     }
     sums[LOG_DELAY] += log(product);
@@ -199,7 +227,9 @@ static yeefem_status add_up(const cell_scan *job, yf_corrected_cells *out) {
                        ? sqrt(sums[DELAY] / sums[VOLUME] / exp(sums[LOG_DELAY] / sums[CELLS]))
                        : 1;
     out->theta = theta_of(mesh, sums);
+    out->is_lattice = is_lattice(sums);
     out->has_prisms = sums[PRISMS] > 0;
+    out->has_flat_gaps = sums[GAPS] > 0;
     /* The edge correction takes it as it is, and must not see the order of the sums. */
     if (sums[WALL] > 0)
         out->theta = round(512 * out->theta) / 512;
@@ -237,7 +267,10 @@ static yeefem_status choose(cell_scan *job, yf_arena *scratch, yf_corrected_cell
     /* Rounded, so that the order of the sums does not show. */
     const double least = exp2(round(4 * log2(small_delay * out->delay / out->volume)) / 4);
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
-        out->cells[cell] &= job->delays[cell] >= least;
+        if (job->delays[cell] < least)
+            out->cells[cell] = YF_UNCORRECTED;
+        else if (out->cells[cell] && job->notes[cell] & IN_FLAT_GAP && !out->is_lattice)
+            out->cells[cell] = YF_MORE_CORRECTED;
     YF_TRY(yf_fill_ghosts(mesh, 1, out->cells));
     return add_up(job, out);
 }

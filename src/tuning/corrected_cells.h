@@ -5,14 +5,15 @@
 #include "space/space.h"
 
 typedef struct yf_corrected_cells {
-    uint8_t *cells; /* 1 or 0 for each */
+    uint8_t *cells; /* a yf_correction for each */
     /* Over the whole mesh: their volume, and the integral over it of the square of the time that a
        wave takes from a cell's centre to its corners. */
     double volume, delay;
-    double share;   /* of the cells outside the PML: by volume or by number, whichever is more */
-    double grading; /* their mean delay by volume, over the geometric mean of all cells' */
-    double theta;   /* that cancels the phase error of lumping, if the step is very short */
-    bool has_prisms;
+    double share;    /* of the cells outside the PML: by volume or by number, whichever is more */
+    double grading;  /* their mean delay by volume, over the geometric mean of all cells' */
+    double theta;    /* that cancels the phase error of lumping, if the step is very short */
+    bool is_lattice; /* the tetrahedra are mostly cut from boxes */
+    bool has_prisms, has_flat_gaps; /* the cells of such a gap have more of the correction */
 } yf_corrected_cells;
 
 /* Collective. The correction acts in simplices that touch no law. If `extended`, it acts in affine

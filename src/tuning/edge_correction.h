@@ -13,7 +13,7 @@ typedef struct yf_edge_correction {
     yf_tensor *electric, *magnetic; /* for each: symmetric positive definite S and T */
 } yf_edge_correction;
 
-/* The dispersion correction acts with about `theta` where `dispersive` is not 0. That has an entry
+/* The dispersion correction acts with about `theta`, and `dispersive` has a yf_correction
    for each cell, or is NULL. The result lies in `arena`. On a subdomain this is collective, and own
    cells and ghosts get what the whole mesh gives them. */
 yeefem_status yf_find_edge_correction(const yeefem_space *space, const uint8_t *dispersive,

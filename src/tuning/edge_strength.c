@@ -1,5 +1,6 @@
 #include "tuning/edge_strength.h"
 
+#include "plan/plan.h"
 #include "tuning/patch_problem.h"
 #include "tuning/straight_patch.h"
 
@@ -32,9 +33,8 @@ typedef struct {
 } strength_job;
 
 static double theta_in(const strength_job *job, const yf_patch_member *member) {
-    return job->metal->cell_flags[member->source->placed.cell] & YF_CELL_DISPERSIVE
-               ? job->metal->theta
-               : 0;
+    const uint8_t flags = job->metal->cell_flags[member->source->placed.cell];
+    return job->metal->theta * yf_correction_weight(flags / YF_CELL_CORRECTION);
 }
 
 /* Collocation leaves a small error on metal, to which the strength is sensitive. */

@@ -125,7 +125,7 @@ yeefem_status yf_find_metal(const yeefem_space *space, const uint8_t *dispersive
     yf_parallel_ranges(&mesh->runtime, mesh->facet_count, GRAIN, find_facets, out);
     for (yf_index cell = 0; dispersive && cell < mesh->cell_count; cell++)
         if (dispersive[cell] && yf_cell_shape(mesh, cell)->simplex)
-            out->cell_flags[cell] |= YF_CELL_DISPERSIVE;
+            out->cell_flags[cell] |= (uint8_t)(YF_CELL_CORRECTION * dispersive[cell]);
     yf_mark_metal(out);
     return YEEFEM_OK;
 }

@@ -17,8 +17,7 @@ typedef enum {
 enum {
     YF_CELL_METAL = 1, /* it conducts like a metal */
     YF_CELL_PML = 2,
-    YF_CELL_DISPERSIVE =
-        4 /* the dispersion correction acts in it, and lowers the electric energy */
+    YF_CELL_CORRECTION = 4 /* times its yf_correction, which lowers the electric energy */
 };
 
 typedef struct yf_metal {
@@ -30,7 +29,7 @@ typedef struct yf_metal {
     bool *edges, *vertices; /* on metal; valid for periodic masters */
 } yf_metal;
 
-/* `dispersive` is nonzero for the cells in which the dispersion correction acts, or is NULL. */
+/* `dispersive` has a yf_correction for each cell, or is NULL. */
 yeefem_status yf_find_metal(const yeefem_space *space, const uint8_t *dispersive, double theta,
                             yf_arena *arena, yf_metal *out);
 

@@ -2,9 +2,11 @@
 #include "support/affine.h"
 #include "support/check.h"
 #include "support/open_ends.h"
+#include "support/sparse.h"
 #include "support/tuned.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* The third mode of the guide, a flat box of 32 by 14. Releases the model. */
 static double third_resonance(yeefem_model *model, bool tuned, bool levelled) {
@@ -87,10 +89,65 @@ static void it_acts_with_local_time_stepping(void **state) {
     check_gain(guide_with_a_short_edge, 0, true);
 }
 
+/* One layer of flat tetrahedra, three to each of the guide's triangles. */
+static yeefem_model *flat_guide(void) {
+    yeefem_mesh *mesh = unstructured_guide(2);
+    const int64_t vertices = yeefem_mesh_vertex_count(mesh), count = yeefem_mesh_cell_count(mesh);
+    double *plane = new_doubles(2 * vertices), *points = new_doubles(6 * vertices);
+    int64_t *triangles = calloc(15 * (size_t)count, sizeof *triangles);
+    assert_non_null(triangles);
+    int64_t *cells = triangles + 3 * count;
+    assert_ok(yeefem_mesh_get_vertices(mesh, 2 * vertices, plane));
+    assert_ok(yeefem_mesh_get_cells(mesh, 3 * count, triangles));
+    yeefem_mesh_release(mesh);
+    for (int64_t k = 0; k < 6 * vertices; k++)
+        points[k] = k % 3 < 2 ? plane[k / 3 % vertices * 2 + k % 3] : 0.3 * (k >= 3 * vertices);
+    for (int64_t cell = 0; cell < count; cell++) {
+        const int64_t *own = triangles + 3 * cell;
+        int64_t path[6] = {0};
+        for (int c = 0; c < 3; c++) {
+            const int rank = (own[c] > own[(c + 1) % 3]) + (own[c] > own[(c + 2) % 3]);
+            path[rank] = own[c];
+            path[rank + 3] = own[c] + vertices;
+        }
+        for (int k = 0; k < 12; k++)
+            cells[12 * cell + k] = path[k / 4 + k % 4];
+    }
+    assert_ok(yeefem_mesh_create(NULL, YEEFEM_TETRAHEDRON, 2 * vertices, points, 3 * count, cells,
+                                 NULL, &mesh));
+    free(plane);
+    free(points);
+    free(triangles);
+    return metal_cavity(mesh, YEEFEM_UNITS_NATURAL);
+}
+
+static void it_is_stronger_in_a_flat_gap(void **state) {
+    (void)state;
+    check_gain(flat_guide, 0, false);
+    yeefem_space *space = space_on(flat_guide(), YEEFEM_REDUCE_AUTO);
+    const trial run = trial_of(space, tuned_operator(space));
+    const int64_t count = run.dof_count,
+                  cells = method_cell_count(run.op, YEEFEM_METHOD_DISPERSION_CORRECTION);
+    double *x = random_vector(count, 1), *y = new_doubles(2 * count), *theta = new_doubles(cells);
+    assert_ok(yeefem_operator_get_dispersion_theta(run.op, cells, theta));
+    assert_between(theta[cells / 2], 0.6, 0.7);
+    yeefem_matrix *matrix = NULL;
+    assert_ok(yeefem_operator_export_matrix(run.op, YEEFEM_MATRIX_MASS_INVERSE, &matrix));
+    assert_ok(yeefem_matrix_apply(matrix, count, x, count, y));
+    assert_ok(yeefem_operator_apply(run.op, YEEFEM_MATRIX_MASS_INVERSE, count, x, y + count));
+    assert_between(relative_difference(count, y, y + count), 0, 1e-12);
+    yeefem_matrix_release(matrix);
+    free(x);
+    free(y);
+    free(theta);
+    trial_end(&run);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_acts_in_a_lossy_dielectric),
         cmocka_unit_test(it_acts_in_prisms),
+        cmocka_unit_test(it_is_stronger_in_a_flat_gap),
         cmocka_unit_test(it_acts_with_local_time_stepping),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
