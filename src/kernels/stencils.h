@@ -33,20 +33,30 @@ TEMPLATE void advance_filter(int order, const weight_row *gamma, const weight_ro
     }
 }
 
+TEMPLATE pack filter_output(int order, const weight_row *c, int part, pack input, row *states) {
+    advance_filter(order, c + order, c + 2 * order, part, input, states);
+    pack output = {0};
+    for (int i = 0; i < order; i++)
+        output += weight(c[i], part) * states[i][part];
+    return output;
+}
+
 /* Takes the terms' filters through a step, in which the fluxes have the mean `mean`, and adds
    their output to h. */
 TEMPLATE void add_cell_terms(int fluxes, const yf_term_counts *terms, const weight_row *rows,
                              row *states, int part, const pack *mean, pack *h) {
     for (int term = 0; term < terms->at_least[0]; term++) {
-        const int order = yf_term_order(terms, term);
+        const int order = term >= terms->at_least[2] && term < terms->at_least[1]
+                              ? 1
+                              : yf_term_order(terms, term);
         const weight_row *c = rows + fluxes;
-        pack input = {0}, output = {0};
+        pack input = {0};
         UNROLL
         for (int f = 0; f < fluxes; f++)
             input += weight(rows[f], part) * mean[f];
-        advance_filter(order, c + order, c + 2 * order, part, input, states);
-        for (int i = 0; i < order; i++)
-            output += weight(c[i], part) * states[i][part];
+        const pack output = order == 1   ? filter_output(1, c, part, input, states)
+                            : order == 2 ? filter_output(2, c, part, input, states)
+                                         : filter_output(order, c, part, input, states);
         UNROLL
         for (int f = 0; f < fluxes; f++)
             h[f] += weight(rows[f], part) * output;

@@ -54,8 +54,67 @@ static void add_output(const vertex_term *term, int32_t size, const row *shares,
         add_output_of_order(1, term, size, shares, z, output);
     else if (term->order == 2)
         add_output_of_order(2, term, size, shares, z, output);
+    else if (term->order == 3)
+        add_output_of_order(3, term, size, shares, z, output);
     else
         add_output_of_order(term->order, term, size, shares, z, output);
+}
+
+/* pending[j] is what rows up to k - 1 have added to entry k - 1 - j of the product. */
+TEMPLATE void product_row(int bandwidth, int width, const weight_row *entries, const row *x, row *y,
+                          int part, pack *pending) {
+    const pack own = (*x)[part];
+    pack sum = (*y)[part] + weight(entries[width], part) * own;
+    UNROLL
+    for (int j = width - 1; j >= 0; j--) {
+        const pack entry = weight(entries[width - 1 - j], part);
+        sum += entry * x[-1 - j][part];
+        if (j == bandwidth - 1)
+            y[-bandwidth][part] = pending[j] + entry * own;
+        else
+            pending[j + 1] = pending[j] + entry * own;
+    }
+    pending[0] = sum;
+}
+
+/* As add_band_product, with the sums in registers. Each part fetches its share of what lies ahead.
+ */
+TEMPLATE void add_narrow_product(int bandwidth, int32_t size, const weight_row *band, const row *x,
+                                 row *y) {
+    for (int part = 0; part < PARTS; part++) {
+        pack pending[NARROW] = {0};
+        const weight_row *entries = band;
+        UNROLL
+        for (int k = 0; k < bandwidth; entries += ++k) {
+            for (int i = part; i <= k; i += PARTS)
+                fetch_ahead(entries, (size_t)i * sizeof(weight_row));
+            product_row(bandwidth, k, entries, x + k, y + k, part, pending);
+        }
+        for (int32_t k = bandwidth; k < size; k++, entries += bandwidth + 1) {
+            UNROLL
+            for (int i = 0; i <= bandwidth; i += PARTS)
+                fetch_ahead(entries, (size_t)(i + part) * sizeof(weight_row));
+            product_row(bandwidth, bandwidth, entries, x + k, y + k, part, pending);
+        }
+        UNROLL
+        for (int j = 0; j < bandwidth; j++)
+            y[size - 1 - j][part] = pending[j];
+    }
+}
+
+/* These are the widths at most vertices of tetrahedra. */
+static void add_term_product(const yf_vertex_batch *batch, const weight_row *band, const row *x,
+                             row *y) {
+    if (batch->bandwidth == 5)
+        add_narrow_product(5, batch->size, band, x, y);
+    else if (batch->bandwidth == 6)
+        add_narrow_product(6, batch->size, band, x, y);
+    else if (batch->bandwidth == 7)
+        add_narrow_product(7, batch->size, band, x, y);
+    else if (batch->bandwidth == 8)
+        add_narrow_product(8, batch->size, band, x, y);
+    else
+        add_band_product(batch, band, x, y);
 }
 
 /* What the terms take from the step if the shares do not change. Proportional terms add it to
@@ -72,7 +131,7 @@ static void add_currents(const yf_vertex_batch *batch, const weight_row *band, c
         }
         memset(work, 0, (size_t)batch->size * sizeof(row));
         add_output(&term, batch->size, shares, states + term.state, work);
-        add_band_product(batch, term.matrix, (const row *)work, total);
+        add_term_product(batch, term.matrix, (const row *)work, total);
     }
 }
 
@@ -96,6 +155,8 @@ static void advance_terms(const yf_vertex_batch *batch, const weight_row *band, 
             advance_term(1, &term, batch->size, means, states + term.state);
         else if (term.order == 2)
             advance_term(2, &term, batch->size, means, states + term.state);
+        else if (term.order == 3)
+            advance_term(3, &term, batch->size, means, states + term.state);
         else
             advance_term(term.order, &term, batch->size, means, states + term.state);
     }
