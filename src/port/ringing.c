@@ -8,17 +8,16 @@ static const double ENERGY_TOLERANCE = 1e-2;
 static const double BAND_MARGIN = 2;
 static const double MOST_PERSISTENCE = 1e4;
 
-/* The integral of Vs^2 / (4 R), or 0 if it is unknown. A checkpoint does not hold it, so a resumed
-   run evaluates its waveforms again; but a host's function may only be called in a step. */
+/* The integral of Vs^2 / (4 R), or 0 if it is unknown. A host's function may only be called in a
+   step, so its pulse is known only as far as this stepper's own spectra have seen it. */
 static double offered_energy(const yeefem_stepper *run, int32_t port) {
     const yf_terminal *terminal = run->ports->terminals + port;
     const double *sums = run->ports->spectra->own_sums[port];
-    if (sums[0] == run->ports->spectra->strengths[port])
-        return sums[1] / (4 * terminal->port->resistance);
+    const bool seen = sums[0] == run->ports->spectra->strengths[port];
     double end = -INFINITY, sum = 0;
     for (const yf_excitation *source = terminal->excitations; source; source = source->next) {
         if (source->waveform.kind == YF_HOST_WAVEFORM)
-            return 0;
+            return seen ? sums[1] / (4 * terminal->port->resistance) : 0;
         end = fmax(end, source->waveform.end);
     }
     const double tau = run->op->time_step;
