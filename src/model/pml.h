@@ -29,10 +29,9 @@ typedef struct yf_pml {
     /* A bit for each side whose layer holds more than one medium, and for each with skew cells:
        prisms or hexahedra that have an edge neither along its normal nor across it. */
     unsigned mixed_sides, skew_sides;
-    /* Likewise for sides that could have the full gain, since all their cells are boxes along the
-       axes and none has a Drude or Lorentz pole; and for those that do: see source/continuation.h.
-     */
-    unsigned rectangular_sides, matched_sides;
+    /* Likewise for sides that could have the full gain, for those of them whose cells are boxes
+     * along the axes, and for those that do have it: see source/continuation.h. */
+    unsigned matchable_sides, rectangular_sides, matched_sides;
     /* The weight of each side's damping of short waves, mostly 0, and the mean depth of the cells
        in the sides that have it, in the model's lengths. */
     double damping[YF_PML_SIDES], damped_extent;

@@ -43,7 +43,8 @@ void yf_pml_fit(yf_pml *pml, double lowest_frequency, bool single_precision) {
     const double least = fmin(pml->shift, yf_pml_least_shift(pml, single_precision));
     pml->shift = fmax(least, back_shift * 2 * YF_PI * lowest_frequency);
     pml->fitted_lowest = pml->shift / back_shift;
-    pml->rectangular_sides = 0; /* a source's stretch has one shift */
+    /* The full gain would need the loss's shift, and a source's stretch has only one. */
+    pml->matchable_sides = pml->rectangular_sides = pml->matched_sides = 0;
 }
 
 static double whole_fall(const yf_pml *pml, int side) {

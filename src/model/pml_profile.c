@@ -92,7 +92,7 @@ static bool same_medium(const yf_medium *a, const yf_medium *b) {
 /* The cells of one side's layer. */
 typedef struct {
     yf_medium first;
-    bool mixed, skew, skew_prisms, irregular;
+    bool mixed, skew, skew_prisms, irregular, plasma;
     double skew_time;      /* the longest crossing time of a cell, times its skew */
     double speed;          /* the highest */
     double volume, moment; /* sums of each cell's volume, and of that times its extent in depth */
@@ -164,9 +164,10 @@ static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
     YF_TRY(check_periodic(model, cell));
     const unsigned sides = yf_pml_sides(model->pml_data, model->mesh, cell);
     const double volume = yf_cell_volume(model->mesh, cell);
-    bool irregular = !is_rectangular(model->mesh, cell);
+    const bool irregular = !is_rectangular(model->mesh, cell);
+    bool plasma = false;
     for (int i = 0; i < medium.pole_count; i++)
-        irregular = irregular || medium.poles[i].inertia > 0;
+        plasma = plasma || medium.poles[i].inertia > 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         side_statistics *found = &sides_found[side];
         if (!(sides >> side & 1))
@@ -175,6 +176,7 @@ static yeefem_status measure_cell(const yeefem_model *model, yf_index cell,
             found->first = medium;
         found->mixed = found->mixed || !same_medium(&found->first, &medium);
         found->irregular = found->irregular || irregular;
+        found->plasma = found->plasma || plasma;
         found->speed = fmax(found->speed, yf_highest_speed(&medium));
         found->cell_count++;
         found->volume += volume;
@@ -218,13 +220,15 @@ static yeefem_status merge_subdomains(const yeefem_mesh *mesh, side_statistics *
                      hash,
                      any ? -hash : -HUGE_VAL,
                      found->skew_prisms,
-                     found->irregular};
+                     found->irregular,
+                     found->plasma};
     YF_TRY(yf_sum(mesh->comm, 5, sums));
-    YF_TRY(yf_max(mesh->comm, 8, most));
+    YF_TRY(yf_max(mesh->comm, 9, most));
     *found = (side_statistics){.mixed = most[0] > 0 || most[4] > -most[5],
                                .skew = most[1] > 0,
                                .skew_prisms = most[6] > 0,
                                .irregular = most[7] > 0,
+                               .plasma = most[8] > 0,
                                .skew_time = most[2],
                                .speed = most[3],
                                .volume = sums[0],
@@ -242,6 +246,13 @@ static double damping_of(const side_statistics *found) {
     const double share = (found->flatness / found->count - range[0]) / (range[1] - range[0]);
     const double least = found->skew_prisms ? 1 : 0;
     return least + (full_damping - least) * fmin(1, fmax(0, share));
+}
+
+/* What needs another safeguard grows without this one, and so does a dense dielectric among
+   tetrahedra. */
+static bool bears_full_gain(const side_statistics *found, int dimension, double cells_across) {
+    return cells_across > fewest_matched_cells && !found->plasma && !found->skew &&
+           damping_of(found) == 0 && !(dimension == 3 && found->irregular && found->mixed);
 }
 
 static void choose_damping(const side_statistics sides_found[YF_PML_SIDES], double length_unit,
@@ -271,7 +282,8 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
        a wave crosses the layer twice. */
     const double strength = -1.5 * log(pml->reflection > 0 ? pml->reflection : default_reflection);
     double slowest = HUGE_VAL;
-    pml->mixed_sides = pml->skew_sides = pml->rectangular_sides = pml->simplex_sides = 0;
+    pml->mixed_sides = pml->skew_sides = pml->matchable_sides = pml->rectangular_sides =
+        pml->simplex_sides = 0;
     for (int side = 0; side < YF_PML_SIDES; side++) {
         const side_statistics *found = &sides_found[side];
         pml->crossing_rate[side] = pml->back_rate[side] = 0;
@@ -288,8 +300,9 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
         pml->skew_sides |= (unsigned)found->skew << side;
         pml->simplex_sides |= (unsigned)(2 * found->count > found->cell_count) << side;
         pml->mixed_sides |= (unsigned)found->mixed << side;
-        pml->rectangular_sides |=
-            (unsigned)(!found->irregular && cells_across > fewest_matched_cells) << side;
+        pml->matchable_sides |=
+            (unsigned)bears_full_gain(found, model->mesh->dimension, cells_across) << side;
+        pml->rectangular_sides |= pml->matchable_sides & (unsigned)!found->irregular << side;
         slowest = fmin(slowest, rate);
     }
     /* Between Bloch walls waves graze the layer, and its safeguards would reflect them. */

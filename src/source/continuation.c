@@ -79,7 +79,7 @@ static yeefem_status make_plan(const yeefem_stepper *stepper, yf_arena *arena,
     yeefem_space *space = NULL;
     YF_TRY(yf_copy_with_own_pml(stepper->plan->space, arena, &space));
     yf_pml *pml = space->model->pml_data;
-    pml->matched_sides = pml->rectangular_sides;
+    pml->matched_sides = pml->matchable_sides;
     yf_plan_options options = yf_operator_plan_options(stepper->op, YF_PLAN_STEP);
     options.backend = stepper->plan->backend;
     options.time_step = stepper->op->time_step;
@@ -98,7 +98,7 @@ yeefem_status yf_prepare_continuation(const yeefem_stepper *stepper, yf_arena *a
                                       yf_continuation *continuation) {
     const yf_pml *pml = stepper->plan->space->model->pml_data;
     if (continuation->sides == 0 || stepper->engine.plan != stepper->plan ||
-        !(continuation->sides & pml->rectangular_sides))
+        !(continuation->sides & pml->matchable_sides))
         return YEEFEM_OK;
     return make_plan(stepper, arena, continuation);
 }

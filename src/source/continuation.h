@@ -5,8 +5,8 @@
    the other two, which gives J (1 + first / (s + shift) + second / (s + shift)^2).
 
    And the layer must carry the source's wave, which runs along it. The usual layer damps such waves
-   to be safe (model/pml_profile.c). Rectangular cells do not need that, so the stepper changes to a
-   plan in which they have the full gain. Its state has the same layout. */
+   to be safe (model/pml_profile.c). Most sides do not need that, so the stepper changes to a plan
+   in which those have the full gain. Its state has the same layout. */
 #ifndef YF_SOURCE_CONTINUATION_H
 #define YF_SOURCE_CONTINUATION_H
 

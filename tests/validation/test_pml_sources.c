@@ -82,12 +82,11 @@ static yeefem_status make_model(run *r) {
 }
 
 static yeefem_status start(scene s, run *r) {
-    *r = (run){.scene = s, .dimension = s.type == YEEFEM_HEXAHEDRON ? 3 : 2};
+    *r = (run){.scene = s, .dimension = s.type >= YEEFEM_TETRAHEDRON ? 3 : 2};
     YF_TRY(make_model(r));
     YF_TRY(yeefem_space_create(r->model, YEEFEM_REDUCE_AUTO, &r->space));
     YF_TRY(yeefem_operator_create(r->space, &r->op));
-    YF_TRY(yeefem_operator_set_time_step(r->op,
-                                         (s.type == YEEFEM_TRIANGLE ? 2.0 : 4.0) / s.divisions));
+    YF_TRY(yeefem_operator_set_time_step(r->op, (s.type % 2 ? 2.0 : 4.0) / s.divisions));
     YF_TRY(yeefem_operator_set_step_check(r->op, 0));
     if (s.layered)
         YF_TRY(yeefem_operator_set_backend(r->op, YEEFEM_BACKEND_LAYERED));
@@ -177,6 +176,17 @@ static void a_current_across_the_layers_normal_gives_a_flat_wave(void **state) {
     assert_between(error_of(s), 0, 0.02);
 }
 
+static void triangles_and_tetrahedra_give_a_flat_wave_too(void **state) {
+    (void)state;
+    scene s = in_plane;
+    s.type = YEEFEM_TRIANGLE;
+    assert_between(error_of(s), 0, 0.02);
+    s = across;
+    s.type = YEEFEM_TETRAHEDRON;
+    s.axis = 1;
+    assert_between(error_of(s), 0, 0.02);
+}
+
 static yeefem_status on_rank(const yeefem_transport *transport, void *errors) {
     scene s = across;
     s.divisions = 32;
@@ -247,6 +257,9 @@ static void the_layer_with_the_full_gain_does_not_grow(void **state) {
     assert_no_growth(s, 8000);
     s.substrate = true; /* its slower layer takes longer to settle the static fields */
     assert_no_growth(s, 30000);
+    s.type = YEEFEM_TRIANGLE;
+    s.substrate = false;
+    assert_no_growth(s, 16000);
 }
 
 static void note_kind(void *kinds, int32_t kind, const char *text) {
@@ -271,6 +284,9 @@ static void what_cannot_be_continued_draws_a_warning(void **state) {
     s.of_time = true;
     assert_false(is_cut(s));
     s.type = YEEFEM_TRIANGLE;
+    assert_false(is_cut(s));
+    s = across;
+    s.type = YEEFEM_PRISM;
     assert_true(is_cut(s));
     s = across;
     assert_false(is_cut(s));
@@ -297,6 +313,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_current_along_the_layers_normal_gives_a_flat_wave),
         cmocka_unit_test(a_current_across_the_layers_normal_gives_a_flat_wave),
+        cmocka_unit_test(triangles_and_tetrahedra_give_a_flat_wave_too),
         cmocka_unit_test(ranks_and_checkpoints_change_nothing),
         cmocka_unit_test(the_layer_with_the_full_gain_does_not_grow),
         cmocka_unit_test(what_cannot_be_continued_draws_a_warning),
