@@ -83,7 +83,13 @@ static yeefem_status run_session(session *s, yeefem_context *context,
     TRY_CALL(yeefem_operator_set_tuning(s->made.op, problem->tuning));
     if (problem->time_step > 0)
         TRY_CALL(yeefem_operator_set_time_step(s->made.op, problem->time_step));
+    if (problem->levelled)
+        TRY_CALL(yeefem_operator_set_local_time_stepping(s->made.op, 1));
+    TRY_CALL(yeefem_operator_set_backend(s->made.op, problem->backend));
     TRY_CALL(yeefem_operator_assemble(s->made.op));
+    int32_t used = 0;
+    TRY_CALL(yeefem_operator_get_method_used(s->made.op, YEEFEM_METHOD_LOCAL_TIME_STEPPING, &used));
+    TRY_CALL(problem->levelled && !used ? YEEFEM_ERROR_STATE : YEEFEM_OK);
     TRY_CALL(make_pulse(problem, context, &s->pulse));
     for (int32_t port = 0; port < problem->run_count; port++)
         TRY_CALL(run_port(s, port, network));

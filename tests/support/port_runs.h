@@ -34,6 +34,8 @@ typedef struct port_problem {
     int64_t kept_steps; /* of ringing */
     int32_t tuning;
     double time_step; /* 0 is automatic */
+    bool levelled;    /* local time stepping is on, and must find levels */
+    yeefem_backend backend;
 } port_problem;
 
 /* A failure fails the test. The caller releases the network. */

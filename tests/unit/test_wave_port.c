@@ -67,18 +67,44 @@ static yeefem_model *bare_guide(yeefem_cell_type type) {
     return model_of_problem(&problem);
 }
 
+static void assert_two_modes_pass(port_problem problem) {
+    yeefem_network *network = network_of_problem(&problem);
+    for (int i = 0; i < 16 * COUNT; i++) {
+        const int32_t to = i % 4, from = i / 4 % 4, f = i / 16, order = from / 2;
+        const double turns = sqrt(pow(problem.frequencies[f], 2) - order / 4.0);
+        const double complex exact = to == (from ^ 1) ? cexp(-2 * YF_PI * I * turns) : 0;
+        assert_near(cabs(network_s(network, to, from, COUNT, f) - exact), 0, 0.03);
+    }
+    yeefem_network_release(network);
+}
+
 static void two_modes_share_a_face_on_every_shape(void **state) {
     (void)state;
-    for (yeefem_cell_type type = YEEFEM_TRIANGLE; type <= YEEFEM_PRISM; type++) {
-        const port_problem problem = guide(type, TWO_MODES);
-        yeefem_network *network = network_of_problem(&problem);
-        for (int i = 0; i < 16 * COUNT; i++) {
-            const int32_t to = i % 4, from = i / 4 % 4, f = i / 16, order = from / 2;
-            const double turns = sqrt(pow(problem.frequencies[f], 2) - order / 4.0);
-            const double complex exact = to == (from ^ 1) ? cexp(-2 * YF_PI * I * turns) : 0;
-            assert_near(cabs(network_s(network, to, from, COUNT, f) - exact), 0, 0.03);
-        }
-        yeefem_network_release(network);
+    for (yeefem_cell_type type = YEEFEM_TRIANGLE; type <= YEEFEM_PRISM; type++)
+        assert_two_modes_pass(guide(type, TWO_MODES));
+}
+
+/* The cells along the lower wall are ten times thinner, so each face has several levels. */
+static yeefem_status make_graded(const port_problem *problem, yeefem_context *context,
+                                 yeefem_mesh **mesh) {
+    double x[21], y[23] = {0};
+    for (int i = 0; i <= 20; i++)
+        x[i] = y[i + 2] = i / 20.0;
+    y[1] = 0.005;
+    y[2] = 0.01;
+    const int64_t planes = problem->type >= YEEFEM_TETRAHEDRON ? 2 : 0;
+    return yeefem_mesh_create_grid(context, problem->type, 21, x, 23, y, planes,
+                                   (double[]){0, DEPTH}, mesh);
+}
+
+static void modes_pass_with_local_time_stepping_on_either_backend(void **state) {
+    (void)state;
+    for (int layered = 0; layered < 2; layered++) {
+        port_problem problem = guide(layered ? YEEFEM_HEXAHEDRON : YEEFEM_TRIANGLE, TWO_MODES);
+        problem.make_mesh = make_graded;
+        problem.levelled = true;
+        problem.backend = layered ? YEEFEM_BACKEND_LAYERED : YEEFEM_BACKEND_GENERAL;
+        assert_two_modes_pass(problem);
     }
 }
 
@@ -379,6 +405,7 @@ static void waveguide_port_reports_the_mode_that_a_wave_port_finds(void **state)
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_modes_share_a_face_on_every_shape),
+        cmocka_unit_test(modes_pass_with_local_time_stepping_on_either_backend),
         cmocka_unit_test(
             modes_of_a_layered_guide_work_on_threads_and_ranks_and_through_checkpoints),
         cmocka_unit_test(signals_are_in_volts_and_amperes),

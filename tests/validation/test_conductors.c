@@ -166,7 +166,7 @@ static void a_copper_cavity_has_the_q_of_its_formula_at_the_full_step(void **sta
         arrays_free(&arrays);
         assert_ok(yeefem_model_set_boundary(perfect, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
         assert_ok(yeefem_model_set_conductor(real, YEEFEM_ALL_TAGS, COPPER, 0, 0, 5e9, 15e9));
-        const trial_settings settings = {.precision = i == 3};
+        const trial_settings settings = {.precision = i == 3, .tuning = 1};
         const trial ideal = trial_start(perfect, settings), run = trial_start(real, settings);
         const yeefem_resonance found = ring(&run, (double[]){9.3, 4.4, 12.1}, 8e9, 11e9);
         assert_figure(100 * (found.q / q - 1), "0.3");
@@ -202,7 +202,7 @@ static void coax_passes(bool copper, double complex passed[COAX_LINES]) {
                          : yeefem_model_set_boundary(model, side, YEEFEM_BOUNDARY_PEC));
         assert_ok(yeefem_model_add_coaxial_port(model, 4 + side, impedance, 3, (double[3]){0}));
     }
-    const trial run = trial_start(model, (trial_settings){0});
+    const trial run = trial_start(model, (trial_settings){.tuning = 1});
     measure_s(&run, COAX_LINES, coax_frequencies, copper ? 1e-7 : 2e-9, 1, passed);
     trial_end(&run);
 }

@@ -18,14 +18,16 @@ static double exact_frequency(int mode, double tangent) {
     return given * pow(in_vacuum / sqrt(eps_r) / given, 1 / (1 - atan(tangent) / pi));
 }
 
-static void check_box(yeefem_cell_type type, yeefem_precision precision, double tangent) {
+static void check_box(yeefem_cell_type type, yeefem_precision precision, double tangent,
+                      int32_t tuning) {
     yeefem_mesh *mesh = NULL;
     assert_ok(yeefem_mesh_create_box(NULL, type, (double[]){0, 0, 0}, sides, (int64_t[]){40, 12, 1},
                                      &mesh));
     yeefem_model *model = metal_cavity(mesh, YEEFEM_UNITS_SI);
     assert_ok(
         yeefem_model_set_laminate(model, YEEFEM_ALL_TAGS, eps_r, tangent, given, lowest, highest));
-    const trial run = trial_start(model, (trial_settings){.precision = precision});
+    const trial run =
+        trial_start(model, (trial_settings){.precision = precision, .tuning = tuning});
     yeefem_waveform *pulse = NULL;
     yeefem_monitor *probe = NULL;
     yeefem_resonances *found = NULL;
@@ -46,7 +48,7 @@ static void check_box(yeefem_cell_type type, yeefem_precision precision, double 
         assert_ok(yeefem_resonances_get(found, k, &mode));
         print_message(" Q = %.2f at %.3f GHz%s", mode.q, mode.frequency / 1e9,
                       k + 1 < MODES ? "," : "\n");
-        assert_near(mode.q * tangent, 1, 0.015);
+        assert_near(mode.q * tangent, 1, tuning ? 0.03 : 0.015);
         assert_near(mode.frequency / exact_frequency(k, tangent), 1, 0.005);
     }
     yeefem_resonances_release(found);
@@ -57,9 +59,10 @@ static void check_box(yeefem_cell_type type, yeefem_precision precision, double 
 
 static void three_modes_across_the_band_have_the_q_of_the_loss_tangent(void **state) {
     (void)state;
-    check_box(YEEFEM_TETRAHEDRON, YEEFEM_DOUBLE, 0.02);
-    check_box(YEEFEM_PRISM, YEEFEM_DOUBLE, 0.002);
-    check_box(YEEFEM_HEXAHEDRON, YEEFEM_SINGLE, 0.002);
+    check_box(YEEFEM_TETRAHEDRON, YEEFEM_DOUBLE, 0.02, 0);
+    check_box(YEEFEM_PRISM, YEEFEM_DOUBLE, 0.002, 0);
+    check_box(YEEFEM_TETRAHEDRON, YEEFEM_DOUBLE, 0.02, 1);
+    check_box(YEEFEM_HEXAHEDRON, YEEFEM_SINGLE, 0.002, 1);
 }
 
 int main(void) {

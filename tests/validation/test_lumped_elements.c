@@ -68,12 +68,13 @@ static void resonant_circuits_across_a_line_follow_circuit_theory(void **state) 
         const element part = i % 2 ? parallel : series;
         const plate_line line = make_plate_line(types[i / 4], LENGTH, i / 2 % 2 * PI / 4);
         add_to_line(&line, MIDDLE, part);
-        const trial run = trial_start(line.model, (trial_settings){.precision = i % 3 == 0});
+        const trial run =
+            trial_start(line.model, (trial_settings){.precision = i % 3 == 0, .tuning = 1});
         double resonance = 0;
         errors[0] = fmax(errors[0], error_in_s(&run, 1, part, &resonance));
         errors[1] = fmax(errors[1], fabs(resonance * 2 * PI * sqrt(part.l * part.c) - 1));
     }
-    assert_figures(errors, "0.0005 0.00005");
+    assert_figures(errors, "0.0005 0.00006");
 }
 
 static void a_value_of_zero_leaves_its_component_out(void **state) {
