@@ -23,7 +23,11 @@ constexpr double pi = 3.14159265358979323846;
 yeefem::handle<yeefem_space> make_metal_cube(int64_t n) {
     const std::array lower{0.0, 0.0, 0.0};
     const std::array upper{1.0, 1.0, 1.0};
-    const auto mesh = make(yeefem_mesh_create_box, nullptr, YEEFEM_TETRAHEDRON, lower, upper,
+    const auto context = make(yeefem_context_create);
+    call(yeefem_context_set_warning_function, context, [](int32_t kind, const char *text) {
+        std::cerr << "warning " << kind << ": " << text << '\n';
+    });
+    const auto mesh = make(yeefem_mesh_create_box, context, YEEFEM_TETRAHEDRON, lower, upper,
                            std::array{n, n, n});
     const auto model = make(yeefem_model_create, mesh, YEEFEM_UNITS_NATURAL);
     call(yeefem_model_set_boundary, model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC);

@@ -35,9 +35,19 @@ module yeefem_calls
     procedure(create_with), bind(c) :: yeefem_model_create, yeefem_space_create
     procedure(copy), bind(c) :: yeefem_stepper_set_electric, yeefem_stepper_get_electric
     procedure(release), bind(c) :: yeefem_mesh_release, yeefem_model_release, &
-        yeefem_space_release, yeefem_operator_release, yeefem_stepper_release
+        yeefem_space_release, yeefem_operator_release, yeefem_stepper_release, &
+        yeefem_context_release
 
     interface
+        integer(c_int) function yeefem_context_create(context) bind(c)
+            import
+            type(c_ptr), intent(out) :: context
+        end function
+        integer(c_int) function yeefem_context_set_warning_function(context, warn, user) bind(c)
+            import
+            type(c_ptr), value :: context, user
+            type(c_funptr), value :: warn
+        end function
         integer(c_int) function yeefem_mesh_create_box(context, cell_type, lower, upper, &
                                                        divisions, mesh) bind(c)
             import
@@ -100,6 +110,16 @@ contains
         error stop 1
     end subroutine
 
+    ! A yeefem_warning_function. Its `user` points to the number of the unit to write to.
+    subroutine print_warning(unit, kind, text) bind(c)
+        integer(c_int), intent(in) :: unit
+        integer(c_int32_t), value :: kind
+        type(c_ptr), value :: text
+        character(kind=c_char), pointer :: message(:)
+        call c_f_pointer(text, message, [strlen(text)])
+        write (unit, '(a, i0, *(a))') 'warning ', kind, ': ', message
+    end subroutine
+
     ! A yeefem_field_function. Its `user` points to the mode's wavenumber.
     integer(c_int32_t) function mode(wavenumber, time, count, points, values) bind(c)
         real(c_double), intent(in) :: wavenumber
@@ -114,6 +134,7 @@ contains
 end module
 
 program fortran_cavity
+    use, intrinsic :: iso_fortran_env, only: error_unit
     use yeefem_calls
     implicit none
     integer(c_int64_t), parameter :: divisions(2) = 32, steps = 200
@@ -122,9 +143,12 @@ program fortran_cavity
     real(c_double), allocatable :: start(:), finish(:)
     real(c_double) :: error
     integer(c_int64_t) :: n
-    type(c_ptr) :: mesh, model, space, op, stepper
+    integer(c_int), target :: unit = error_unit
+    type(c_ptr) :: context, mesh, model, space, op, stepper
 
-    call check(yeefem_mesh_create_box(c_null_ptr, triangle, lower, upper, divisions, mesh))
+    call check(yeefem_context_create(context))
+    call check(yeefem_context_set_warning_function(context, c_funloc(print_warning), c_loc(unit)))
+    call check(yeefem_mesh_create_box(context, triangle, lower, upper, divisions, mesh))
     call check(yeefem_model_create(mesh, units_natural, model))
     call check(yeefem_model_set_boundary(model, all_tags, boundary_pec))
     call check(yeefem_space_create(model, reduce_auto, space))
@@ -141,6 +165,7 @@ program fortran_cavity
     call check(yeefem_stepper_advance(stepper, steps))
     call check(yeefem_stepper_get_electric(stepper, n, finish))
 
+    call yeefem_context_release(context)
     call yeefem_mesh_release(mesh)
     call yeefem_model_release(model)
     call yeefem_space_release(space)

@@ -14,28 +14,33 @@ extern "C" {
 
 /** What a warning is about. The numbers are fixed, and later releases may add more. */
 typedef enum {
-    YEEFEM_WARNING_UNJOINED_PARTS = 1,  /**< Parts touch, but have a wall between them. */
-    YEEFEM_WARNING_CURVED_CELLS = 2,    /**< Curved cells were read by their corners. */
-    YEEFEM_WARNING_DISTORTED_CELLS = 3, /**< Distorted cells leave an error on any mesh. */
-    YEEFEM_WARNING_LENGTH_UNIT = 4,     /**< The mesh's size suggests a forgotten length unit. */
-    YEEFEM_WARNING_LOST_MATERIAL = 5,   /**< A material is not in the cells it was set for. */
-    YEEFEM_WARNING_OPEN_PORT = 6,       /**< A terminal of a lumped port touches no conductor. */
-    YEEFEM_WARNING_SHARP_EDGES = 7,     /**< Sharp metal edges are neither graded nor corrected. */
-    YEEFEM_WARNING_SHORT_STEP = 8,      /**< A handful of cells set the time step. */
-    YEEFEM_WARNING_WEAK_PML = 9,        /**< The PML absorbs much less than usual. */
-    YEEFEM_WARNING_UNSTABLE_PML = 10,   /**< The PML has cells in which fields can grow. */
-    YEEFEM_WARNING_WAVELENGTH = 11,     /**< A wavelength has too few cells. */
-    YEEFEM_WARNING_SKIN_DEPTH = 12,     /**< A skin depth is less than a cell. */
-    YEEFEM_WARNING_MIXED_SHAPES = 13,   /**< An interface between shapes bounds the accuracy. */
-    YEEFEM_WARNING_BELOW_PML_BAND = 14, /**< A frequency is too low for the PML. */
-    YEEFEM_WARNING_SOURCE_IN_PML = 15,  /**< A source or a port lies in the PML. */
-    YEEFEM_WARNING_PROBE_IN_PML = 16,   /**< A probe or a voltage lies in the PML. */
-    YEEFEM_WARNING_PROBE_IN_TFSF = 17,  /**< One lies where a plane wave is injected. */
-    YEEFEM_WARNING_NOT_DECAYED = 18,    /**< S-parameters are taken before the fields decayed. */
-    YEEFEM_WARNING_NOT_PASSIVE = 19,    /**< More power leaves the ports than goes in. */
-    YEEFEM_WARNING_INEXACT_ENERGY = 20, /**< The energy that is reported may be off. */
-    YEEFEM_WARNING_CUT_SOURCE = 21,     /**< A source runs into a PML that cannot continue it. */
-    YEEFEM_WARNING_STRAY_ORDERS = 22    /**< The PML has spoilt diffraction orders. */
+    YEEFEM_WARNING_UNJOINED_PARTS = 1,   /**< Parts touch, but have a wall between them. */
+    YEEFEM_WARNING_CURVED_CELLS = 2,     /**< Curved cells were read by their corners. */
+    YEEFEM_WARNING_DISTORTED_CELLS = 3,  /**< Distorted cells leave an error on any mesh. */
+    YEEFEM_WARNING_LENGTH_UNIT = 4,      /**< The mesh's size suggests a forgotten length unit. */
+    YEEFEM_WARNING_LOST_MATERIAL = 5,    /**< A material is not in the cells it was set for. */
+    YEEFEM_WARNING_OPEN_PORT = 6,        /**< A terminal of a lumped port touches no conductor. */
+    YEEFEM_WARNING_SHARP_EDGES = 7,      /**< Sharp metal edges are neither graded nor corrected. */
+    YEEFEM_WARNING_SHORT_STEP = 8,       /**< A handful of cells set the time step. */
+    YEEFEM_WARNING_WEAK_PML = 9,         /**< The PML absorbs much less than usual. */
+    YEEFEM_WARNING_UNSTABLE_PML = 10,    /**< The PML has cells in which fields can grow. */
+    YEEFEM_WARNING_WAVELENGTH = 11,      /**< A wavelength has too few cells. */
+    YEEFEM_WARNING_SKIN_DEPTH = 12,      /**< A skin depth is less than a cell. */
+    YEEFEM_WARNING_MIXED_SHAPES = 13,    /**< An interface between shapes bounds the accuracy. */
+    YEEFEM_WARNING_BELOW_PML_BAND = 14,  /**< A frequency is too low for the PML. */
+    YEEFEM_WARNING_SOURCE_IN_PML = 15,   /**< A source or a port lies in the PML. */
+    YEEFEM_WARNING_PROBE_IN_PML = 16,    /**< A probe or a voltage lies in the PML. */
+    YEEFEM_WARNING_PROBE_IN_TFSF = 17,   /**< One lies where a plane wave is injected. */
+    YEEFEM_WARNING_NOT_DECAYED = 18,     /**< S-parameters are taken before the fields decayed. */
+    YEEFEM_WARNING_NOT_PASSIVE = 19,     /**< More power leaves the ports than goes in. */
+    YEEFEM_WARNING_INEXACT_ENERGY = 20,  /**< The energy that is reported may be off. */
+    YEEFEM_WARNING_CUT_SOURCE = 21,      /**< A source runs into a PML that cannot continue it. */
+    YEEFEM_WARNING_STRAY_ORDERS = 22,    /**< The PML has spoilt diffraction orders. */
+    YEEFEM_WARNING_SCALED_PROBE = 23,    /**< A probe lies at a thin wire or a corrected edge. */
+    YEEFEM_WARNING_ONE_SIDED_SHEET = 24, /**< A conductor's sheet shows too little loss. */
+    YEEFEM_WARNING_CLOSE_WIRES = 25,     /**< Thin wires run within a cell of each other. */
+    YEEFEM_WARNING_OUTSIDE_BAND = 26,    /**< A frequency is far outside a material's band. */
+    YEEFEM_WARNING_SHORTED_SOURCE = 27   /**< A current lies along metal, which shorts it. */
 } yeefem_warning;
 
 /**

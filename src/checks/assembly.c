@@ -90,6 +90,7 @@ yeefem_status yf_examine_operator(yf_checker *checker) {
     YF_TRY(yf_examine_mesh(checker));
     YF_TRY(yf_examine_model(checker));
     YF_TRY(yf_examine_ports(checker));
+    YF_TRY(yf_examine_components(checker));
     YF_TRY(yf_examine_pml(checker));
     YF_TRY(examine_sharp_edges(checker));
     YF_TRY(yf_examine_band(checker, 2, checker->op->band));

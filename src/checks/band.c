@@ -1,6 +1,7 @@
 /* The mesh and the PML at the frequencies that the host asks for. */
 #include "checks/checks.h"
 
+#include "law/conductor.h"
 #include "model/pml.h"
 #include "source/waveform.h"
 
@@ -13,6 +14,9 @@ static const double most_coarse_share = 0.5, fewest_edges_anywhere = 3;
 static const double most_skin_depths = 1e6;
 /* On a finer mesh, an interface between shapes adds more error than the cells do. */
 static const double most_mixed_edges = 65;
+
+/* A fit to a band is taken to hold for this factor beyond its ends. */
+static const double band_margin = 2;
 
 /* A wave goes as exp(-(decay + i phase) x), with x in the mesh's coordinates. */
 typedef struct {
@@ -150,6 +154,41 @@ static yeefem_status examine_cells(yf_checker *checker, double frequency, bool h
     return YEEFEM_OK;
 }
 
+static void note_outside(yf_finding *outside, const yeefem_mesh *mesh, yf_index cell,
+                         const double band[2], double lowest, double highest) {
+    if (band[0] > band_margin * lowest)
+        yf_note(outside, mesh, cell, NULL, band[0] / lowest, lowest);
+    if (band[1] > 0 && highest > band_margin * band[1])
+        yf_note(outside, mesh, cell, NULL, highest / band[1], highest);
+}
+
+static yeefem_status examine_fits(yf_checker *checker, double lowest, double highest) {
+    const yeefem_mesh *mesh = checker->mesh;
+    const yeefem_model *model = checker->model;
+    yf_finding found[2] = {{0}};
+    for (yf_index cell = 0; model->poles && cell < yf_own_cell_count(mesh); cell++) {
+        yf_medium medium;
+        yf_model_medium(model, cell, &medium);
+        if (medium.pole_count > 0)
+            note_outside(found, mesh, cell, medium.poles->band, lowest, highest);
+    }
+    for (yf_index facet = 0; model->law_count > 0 && facet < mesh->facet_count; facet++) {
+        double band[2];
+        if (yf_conductor_band(model, facet, band) && yf_owns_facet(mesh, facet))
+            note_outside(found + 1, mesh, yf_first_cell(mesh, facet), band, lowest, highest);
+    }
+    for (int i = 0; i < 2; i++) {
+        YF_TRY(yf_share_finding(mesh, found + i));
+        if (found[i].score > 0 && yf_settle(checker, YEEFEM_WARNING_OUTSIDE_BAND))
+            yf_warn(checker, YEEFEM_WARNING_OUTSIDE_BAND,
+                    "the frequency %s lies a factor of %s outside the band of the %s %s, so its "
+                    "loss is wrong there; give it a band that holds all your frequencies",
+                    yf_number_text(found[i].value, 4).text, yf_number_text(found[i].score, 2).text,
+                    i == 0 ? "material" : "conductor", found[i].place);
+    }
+    return YEEFEM_OK;
+}
+
 /* What would let the PML absorb a frequency that is too low for it. */
 static const char *pml_remedy(const yf_checker *checker, const yf_pml *pml, double frequency) {
     const yeefem_operator *op = checker->op;
@@ -193,6 +232,8 @@ yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *
     log->highest = fmax(log->highest, highest);
     yf_lock_release(&log->lock);
     examine_pml_band(checker, lowest);
+    if (lower || higher)
+        YF_TRY(examine_fits(checker, lowest, highest));
     if (higher)
         YF_TRY(examine_cells(checker, highest, true));
     /* A medium with poles can be at its densest there. */

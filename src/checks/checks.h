@@ -6,21 +6,22 @@
 #include "checks/checker.h"
 #include "stepper/stepper.h"
 
-/* All that an assembled operator shows by itself: the next four families. */
+/* All that an assembled operator shows by itself: the next five families. */
 yeefem_status yf_examine_operator(yf_checker *checker);
 
 yeefem_status yf_examine_mesh(yf_checker *checker);
 yeefem_status yf_examine_model(yf_checker *checker);
 yeefem_status yf_examine_ports(yf_checker *checker);
+yeefem_status yf_examine_components(yf_checker *checker);
 yeefem_status yf_examine_pml(yf_checker *checker);
 
 /* The mesh and the PML, at frequencies that the host asks for. */
 yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *frequencies);
 yeefem_status yf_examine_waveform(yf_checker *checker, const yeefem_waveform *waveform);
 
-/* Where sources and probes lie. A waveform may be NULL. */
+/* Where sources and probes lie. A waveform and a moment may be NULL. */
 yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
-                                const yeefem_waveform *waveform);
+                                const double *electric_moment, const yeefem_waveform *waveform);
 yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *stepper,
                                  yeefem_source_kind kind, int32_t tag,
                                  const yeefem_waveform *waveform);

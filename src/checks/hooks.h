@@ -14,8 +14,10 @@
 
 #define AFTER_yeefem_operator_assemble YF_HOOK(a, yf_examine_operator, &checker)
 
-#define AFTER_yeefem_stepper_add_electric_dipole YF_HOOK(a->op, yf_examine_dipole, &checker, c, e)
-#define AFTER_yeefem_stepper_add_magnetic_dipole YF_HOOK(a->op, yf_examine_dipole, &checker, c, f)
+#define AFTER_yeefem_stepper_add_electric_dipole \
+    YF_HOOK(a->op, yf_examine_dipole, &checker, c, d, e)
+#define AFTER_yeefem_stepper_add_magnetic_dipole \
+    YF_HOOK(a->op, yf_examine_dipole, &checker, c, NULL, f)
 #define AFTER_yeefem_stepper_add_source YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, NULL)
 #define AFTER_yeefem_stepper_add_shaped_source \
     YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, g)

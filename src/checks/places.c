@@ -2,7 +2,9 @@
 #include "checks/checks.h"
 
 #include "mesh/point_location.h"
+#include "model/facet.h"
 #include "model/pml.h"
+#include "model/wires.h"
 
 #include <string.h>
 
@@ -25,12 +27,16 @@ static void warn_in_pml(yf_checker *checker, yeefem_warning kind, const char *wh
                 what, yf_point_text(checker->mesh->dimension, point).text);
 }
 
-/* The cells of a tag, or the first cells of its facets; and whether their centres lie in the PML.
- */
+static bool is_perfect(const yeefem_model *model, yf_index facet) {
+    return yf_model_boundary(model, facet) == YEEFEM_BOUNDARY_PEC;
+}
+
+/* The cells of a tag, or the first cells of its facets; and whether their centres lie in the PML or
+ * on perfect metal. */
 typedef struct {
     yf_index count, *cells;
     double own_count;
-    yf_finding in_pml;
+    yf_finding in_pml, on_metal;
 } region;
 
 static yeefem_status find_region(yf_checker *checker, bool facets, int32_t tag, region *out) {
@@ -41,11 +47,14 @@ static yeefem_status find_region(yf_checker *checker, bool facets, int32_t tag, 
     for (yf_index *item = out->cells; item < out->cells + out->count; item++) {
         double centre[3];
         (facets ? yf_facet_centre : yf_cell_centre)(mesh, *item, centre);
+        const bool metal = facets && is_perfect(checker->model, *item);
         *item = facets ? yf_first_cell(mesh, *item) : *item;
         if (!yf_owns_cell(mesh, *item))
             continue;
         const double depth = yf_depth_in_pml(checker->model, centre);
         out->own_count++;
+        if (metal)
+            yf_note(&out->on_metal, mesh, *item, centre, 1, 0);
         if (depth > 0)
             yf_note(&out->in_pml, mesh, *item, centre, depth, 0);
     }
@@ -53,11 +62,51 @@ static yeefem_status find_region(yf_checker *checker, bool facets, int32_t tag, 
     return yf_share_finding(mesh, &out->in_pml);
 }
 
+static yeefem_status warn_if_shorted(yf_checker *checker, yf_finding *shorted) {
+    YF_TRY(yf_share_finding(checker->mesh, shorted));
+    if (shorted->score > 0 && yf_settle(checker, YEEFEM_WARNING_SHORTED_SOURCE))
+        yf_warn(checker, YEEFEM_WARNING_SHORTED_SOURCE,
+                "the current %s lies along perfect metal, which shorts it, so it makes no field; "
+                "move it off the metal",
+                shorted->place);
+    return YEEFEM_OK;
+}
+
+static yeefem_status examine_moment(yf_checker *checker, const double point[3],
+                                    const double *given) {
+    const yeefem_mesh *mesh = checker->mesh;
+    double moment[3] = {0, 0, 1}, reference[3];
+    if (!yf_has_z_edges(mesh))
+        read_point(mesh, given, moment);
+    yf_point_location place;
+    bool owned = false;
+    YF_TRY(yf_locate_point(mesh, point, &place, &owned));
+    yf_finding shorted = {0};
+    int64_t cursor = 0;
+    for (int i = yf_holder_count(mesh, &place); i > 0; i--) {
+        const yf_index cell = yf_next_holder(mesh, &place, &cursor, reference);
+        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
+            const yf_index facet = yf_cell_facets(mesh, cell)[side];
+            double normal[3], offset[3];
+            yf_facet_area(mesh, facet, normal);
+            yf_facet_centre(mesh, facet, offset);
+            yf_subtract(offset, point, offset);
+            if (yf_owns_cell(mesh, cell) && is_perfect(checker->model, facet) &&
+                fabs(yf_dot(offset, normal)) < 1e-6 * yf_mean_edge_length(mesh, cell) &&
+                fabs(yf_dot(moment, normal)) < 1e-6 * yf_norm(moment))
+                yf_note(&shorted, mesh, cell, point, 1, 0);
+        }
+    }
+    return warn_if_shorted(checker, &shorted);
+}
+
 yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
-                                const yeefem_waveform *waveform) {
+                                const double *electric_moment, const yeefem_waveform *waveform) {
     double point[3];
     read_point(checker->mesh, position, point);
     warn_in_pml(checker, YEEFEM_WARNING_SOURCE_IN_PML, "the dipole", point);
+    if (electric_moment)
+        YF_TRY(examine_moment(checker, point, electric_moment));
     return yf_examine_waveform(checker, waveform);
 }
 
@@ -70,6 +119,10 @@ yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *step
     YF_TRY(find_region(checker, facets, tag, &source));
     if (source.in_pml.score > 0 && source.in_pml.count == source.own_count)
         warn_in_pml(checker, YEEFEM_WARNING_SOURCE_IN_PML, "the source", source.in_pml.point);
+    double on_metal = source.on_metal.count;
+    YF_TRY(yf_sum(checker->mesh->comm, 1, &on_metal));
+    if (on_metal == source.own_count)
+        YF_TRY(warn_if_shorted(checker, &source.on_metal));
     const unsigned cut = stepper->unmatched_sides | stepper->unstretched_sides;
     int side = 0;
     while (cut != 0 && !(cut >> side & 1))
@@ -80,7 +133,8 @@ yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *step
                 "so its wave is not flat near that side; use yeefem_stepper_add_plane_wave, or %s",
                 (int)tag, yf_pml_side_name(side),
                 stepper->unmatched_sides >> side & 1
-                    ? "fill the layer with 4 or more boxes that have no Drude or Lorentz pole"
+                    ? "put 4 or more boxes across the layer, with no Drude or Lorentz pole and no "
+                      "fit to a band"
                     : "yeefem_stepper_add_shaped_source");
     return yf_examine_waveform(checker, waveform);
 }
@@ -132,28 +186,52 @@ yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper
     return yf_examine_waveform(checker, waveform);
 }
 
-static yeefem_status mark_point(yeefem_stepper *stepper, const double point[3], yf_finding *both) {
+/* Its medium is changed to give the right energy, so its field is not the true one. */
+static bool is_scaled(const yeefem_operator *op, yf_index cell) {
+    const uint8_t *corrected = op->adjusted_cells[YEEFEM_METHOD_EDGE_CORRECTION];
+    return (corrected && corrected[cell]) || yf_cell_touches_wire(op->space->model, cell);
+}
+
+static yeefem_status warn_if_scaled(yf_checker *checker, yf_finding *scaled) {
+    YF_TRY(yf_share_finding(checker->mesh, scaled));
+    if (scaled->score > 0 && yf_settle(checker, YEEFEM_WARNING_SCALED_PROBE))
+        yf_warn(checker, YEEFEM_WARNING_SCALED_PROBE,
+                "the probe %s lies at a thin wire or a corrected edge of metal, where the fields "
+                "are scaled; it will do for a frequency, but for an amplitude move it a cell away, "
+                "or read a voltage",
+                scaled->place);
+    return YEEFEM_OK;
+}
+
+/* `scaled` may be NULL. */
+static yeefem_status mark_point(yeefem_stepper *stepper, const double point[3], yf_finding *both,
+                                yf_finding *scaled) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     yf_point_location place;
     bool owned = false;
     YF_TRY(yf_locate_point(mesh, point, &place, &owned));
     int64_t cursor = 0;
     double reference[3];
-    for (int i = yf_holder_count(mesh, &place); i > 0; i--)
-        mark_cell(stepper, yf_next_holder(mesh, &place, &cursor, reference), point, PROBED, both);
+    for (int i = yf_holder_count(mesh, &place); i > 0; i--) {
+        const yf_index cell = yf_next_holder(mesh, &place, &cursor, reference);
+        mark_cell(stepper, cell, point, PROBED, both);
+        if (scaled && yf_owns_cell(mesh, cell) && is_scaled(stepper->op, cell))
+            yf_note(scaled, mesh, cell, point, 1, 0);
+    }
     return YEEFEM_OK;
 }
 
 yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
                                const double *points) {
     YF_TRY(reserve_marks(stepper));
-    yf_finding both = {0};
+    yf_finding both = {0}, scaled = {0};
     for (int64_t i = 0; i < length; i += checker->mesh->dimension) {
         double point[3];
         read_point(checker->mesh, points + i, point);
         warn_in_pml(checker, YEEFEM_WARNING_PROBE_IN_PML, "the probe", point);
-        YF_TRY(mark_point(stepper, point, &both));
+        YF_TRY(mark_point(stepper, point, &both, &scaled));
     }
+    YF_TRY(warn_if_scaled(checker, &scaled));
     return warn_in_layer(checker, &both);
 }
 
@@ -177,7 +255,7 @@ yeefem_status yf_examine_path(yf_checker *checker, yeefem_stepper *stepper, int6
         for (int k = 0; k < count; k++) {
             double point[3] = {from[0], from[1], from[2]};
             yf_add_scaled(point, (k + 0.5) / count, span);
-            YF_TRY(mark_point(stepper, point, &both));
+            YF_TRY(mark_point(stepper, point, &both, NULL));
         }
     }
     return warn_in_layer(checker, &both);
@@ -191,12 +269,17 @@ yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
     YF_TRY(find_region(checker, entity == YEEFEM_FACETS, tag, &probe));
     if (probe.in_pml.score > 0 && probe.in_pml.count == probe.own_count)
         warn_in_pml(checker, YEEFEM_WARNING_PROBE_IN_PML, "the probe", probe.in_pml.point);
-    yf_finding both = {0};
+    yf_finding both = {0}, scaled = {0};
+    for (yf_index i = 0; i < probe.count; i++)
+        if (yf_owns_cell(checker->mesh, probe.cells[i]) && is_scaled(checker->op, probe.cells[i]))
+            yf_note(&scaled, checker->mesh, probe.cells[i], NULL, 1, 0);
     for (yf_index i = 0; stepper->cell_marks && i < probe.count; i++)
         if (stepper->cell_marks[probe.cells[i]] & INJECTING &&
             yf_owns_cell(checker->mesh, probe.cells[i]))
             yf_note(&both, checker->mesh, probe.cells[i], NULL, 1, 0);
-    double count = both.count;
-    YF_TRY(yf_sum(checker->mesh->comm, 1, &count));
-    return count == probe.own_count ? warn_in_layer(checker, &both) : YEEFEM_OK;
+    double counts[2] = {both.count, scaled.count};
+    YF_TRY(yf_sum(checker->mesh->comm, 2, counts));
+    if (counts[1] == probe.own_count)
+        YF_TRY(warn_if_scaled(checker, &scaled));
+    return counts[0] == probe.own_count ? warn_in_layer(checker, &both) : YEEFEM_OK;
 }

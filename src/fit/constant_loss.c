@@ -54,7 +54,7 @@ static yf_permittivity interlace(band b, int count, double angle) {
         double strength = 1;
         for (int j = 0; j < count; j++)
             strength *= (zeros[j] - poles[k]) / (j == k ? poles[k] : poles[j] - poles[k]);
-        eps.poles[k] = (yf_pole){strength, 1, 1 / poles[k], 0, 1, 0};
+        eps.poles[k] = (yf_pole){strength, 1, 1 / poles[k], 0, 1, 0, {0}};
     }
     return eps;
 }

@@ -134,6 +134,7 @@ yeefem_status yeefem_material_fit_create(yeefem_context *context, yeefem_table_k
         return status;
     }
     yf_free(&arena, rows);
+    yf_set_fitted_band(&fit->eps, lowest, highest);
     fit->arena = arena;
     *out = fit;
     return YEEFEM_OK;
@@ -159,6 +160,10 @@ yeefem_status yeefem_material_fit_get_permittivity(const yeefem_material_fit *fi
                        frequency);
     yf_permittivity_value(&fit->eps, 2 * YF_PI * frequency, real, loss);
     return YEEFEM_OK;
+}
+
+const yf_permittivity *yf_fitted_permittivity(const yeefem_material_fit *fit) {
+    return &fit->eps;
 }
 
 int64_t yeefem_material_fit_pair_count(const yeefem_material_fit *fit) {

@@ -74,11 +74,12 @@ static yf_permittivity poles_of(const search *s, const pole_set *set) {
         double decay = 0, frequency = 0;
         place_pole(s, set, i, &decay, &frequency);
         if (set->kinds[i] == DRUDE)
-            eps.poles[i] = (yf_pole){1, 0, decay, 1, 0, 0};
+            eps.poles[i] = (yf_pole){1, 0, decay, 1, 0, 0, {0}};
         else if (set->kinds[i] == REAL)
-            eps.poles[i] = (yf_pole){1, decay, 1, 0, 0, 0};
+            eps.poles[i] = (yf_pole){1, decay, 1, 0, 0, 0, {0}};
         else
-            eps.poles[i] = (yf_pole){1, decay * decay + frequency * frequency, 2 * decay, 1, 0, 0};
+            eps.poles[i] =
+                (yf_pole){1, decay * decay + frequency * frequency, 2 * decay, 1, 0, 0, {0}};
     }
     return eps;
 }

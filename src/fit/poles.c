@@ -121,10 +121,15 @@ static yf_pole normalised(yf_pole pole, double rate) {
 static yf_pole pole_of_pair(const double *pair) {
     const double decay = -pair[0], frequency = pair[1];
     if (frequency == 0)
-        return normalised((yf_pole){1, 1, 1 / decay, 0, 2 * pair[2] / decay, 0}, 0);
+        return normalised((yf_pole){1, 1, 1 / decay, 0, 2 * pair[2] / decay, 0, {0}}, 0);
     const double size = hypot(decay, frequency);
-    return normalised((yf_pole){1, size * size, 2 * decay, 1,
-                                2 * (pair[2] * decay - pair[3] * frequency), 2 * pair[2]},
+    return normalised((yf_pole){1,
+                                size * size,
+                                2 * decay,
+                                1,
+                                2 * (pair[2] * decay - pair[3] * frequency),
+                                2 * pair[2],
+                                {0}},
                       size);
 }
 
@@ -133,7 +138,7 @@ static yf_pole pole_of_pair(const double *pair) {
 static yf_pole conducting_pole(double conduction, const double *pair) {
     const double decay = pair ? -pair[0] : 0, sum = conduction + (pair ? 2 * pair[2] : 0);
     const double slope = fabs(sum) > 1e-14 * fabs(conduction) ? sum : 0;
-    return normalised((yf_pole){1, 0, decay, 1, conduction * decay, slope}, pair ? decay : 1);
+    return normalised((yf_pole){1, 0, decay, 1, conduction * decay, slope, {0}}, pair ? decay : 1);
 }
 
 static yeefem_status check_pair(const double *pair, int64_t number) {

@@ -18,6 +18,7 @@ enum {
 typedef struct yf_pole {
     double strength, stiffness, damping, inertia;
     double constant, slope;
+    double band[2]; /* the frequencies in which the fit that it is part of holds, or zeros */
 } yf_pole;
 
 /* Whether it is one of Debye, Drude or Lorentz, with the numerator 1. */
@@ -44,6 +45,16 @@ typedef struct yf_permittivity {
     int pole_count;
     yf_pole poles[YF_MAX_POLES];
 } yf_permittivity;
+
+static inline void yf_set_fitted_band(yf_permittivity *eps, double lowest, double highest) {
+    for (int i = 0; i < eps->pole_count; i++) {
+        eps->poles[i].band[0] = lowest;
+        eps->poles[i].band[1] = highest;
+    }
+}
+
+struct yeefem_material_fit;
+const yf_permittivity *yf_fitted_permittivity(const struct yeefem_material_fit *fit);
 
 /* The term at s = i omega is real - i loss. */
 void yf_pole_value(const yf_pole *pole, double omega, double *real, double *loss);

@@ -84,16 +84,40 @@ static double conductor_capacitance(const yf_declared_law *conductor, const yeef
 static const yf_law conductor_law = {.terms = conductor_terms,
                                      .capacitance = conductor_capacitance};
 
+/* Or NULL. */
+static const yf_declared_law *conductor_on(const yeefem_model *model, yf_index facet) {
+    const yf_declared_law *law = yf_next_law(model, true, facet, NULL);
+    return law && law->law == &conductor_law ? law : NULL;
+}
+
+static double skin_depth(const yeefem_model *model, const double *values, double frequency) {
+    return 1 / sqrt(YF_PI * frequency * model->mu0 * values[SIGMA]);
+}
+
+bool yf_conductor_band(const yeefem_model *model, yf_index facet, double band[2]) {
+    const yf_declared_law *law = conductor_on(model, facet);
+    for (int end = 0; law && end < 2; end++)
+        band[end] = law->parameters[LOWEST + end];
+    return law != NULL;
+}
+
+bool yf_is_thick_sheet(const yeefem_model *model, yf_index facet) {
+    const yf_declared_law *law = conductor_on(model, facet);
+    return law && law->role == YF_LAW_METAL && law->parameters[FACES] == 2 &&
+           law->parameters[THICKNESS] >
+               2 * skin_depth(model, law->parameters, law->parameters[HIGHEST]);
+}
+
 /* A wall with a rim is half of a sheet, in a plane of symmetry. A knife's edge of bulk metal is
    blunted only by the skin depth. */
 double yf_rim_thickness(const yeefem_model *model, yf_index facet) {
-    const yf_declared_law *law = yf_next_law(model, true, facet, NULL);
-    if (!law || law->law != &conductor_law || law->role != YF_LAW_METAL)
+    const yf_declared_law *law = conductor_on(model, facet);
+    if (!law || law->role != YF_LAW_METAL)
         return 0;
     const double *values = law->parameters;
     if (values[THICKNESS] > 0)
         return 2 * values[THICKNESS] / values[FACES];
-    return 1 / sqrt(YF_PI * sqrt(values[LOWEST] * values[HIGHEST]) * model->mu0 * values[SIGMA]);
+    return skin_depth(model, values, sqrt(values[LOWEST] * values[HIGHEST]));
 }
 
 /* Fills in all that follows from the host's parameters. */

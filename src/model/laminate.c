@@ -30,5 +30,6 @@ yeefem_status yeefem_model_set_laminate_impl(yeefem_model *model, int32_t cell_t
                        "the band from %g to %g is too wide for %d poles to hold the loss tangent; "
                        "give the band that the run needs, of at most six decades",
                        lowest, highest, YF_MAX_POLES);
+    yf_set_fitted_band(&eps, lowest, highest);
     return yf_model_set_permittivity(model, cell_tag, &eps);
 }

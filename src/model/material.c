@@ -245,7 +245,7 @@ yeefem_status yeefem_model_add_debye_pole_impl(yeefem_model *model, int32_t cell
     YF_REQUIRE(model);
     YF_TRY(yf_check_value("delta_eps", delta_eps, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("relaxation_time", relaxation_time, YF_SMALLEST_VALUE));
-    return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0, 1, 0});
+    return add_pole(model, cell_tag, (yf_pole){delta_eps, 1, relaxation_time, 0, 1, 0, {0}});
 }
 
 yeefem_status yeefem_model_add_drude_pole_impl(yeefem_model *model, int32_t cell_tag,
@@ -253,7 +253,7 @@ yeefem_status yeefem_model_add_drude_pole_impl(yeefem_model *model, int32_t cell
     YF_REQUIRE(model);
     YF_TRY(yf_check_value("omega_p", omega_p, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
-    return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1, 1, 0});
+    return add_pole(model, cell_tag, (yf_pole){omega_p * omega_p, 0, gamma, 1, 1, 0, {0}});
 }
 
 yeefem_status yeefem_model_add_lorentz_pole_impl(yeefem_model *model, int32_t cell_tag,
@@ -263,5 +263,6 @@ yeefem_status yeefem_model_add_lorentz_pole_impl(yeefem_model *model, int32_t ce
     YF_TRY(yf_check_value("omega_0", omega_0, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("gamma", gamma, 0));
     const double stiffness = omega_0 * omega_0;
-    return add_pole(model, cell_tag, (yf_pole){delta_eps * stiffness, stiffness, gamma, 1, 1, 0});
+    return add_pole(model, cell_tag,
+                    (yf_pole){delta_eps * stiffness, stiffness, gamma, 1, 1, 0, {0}});
 }

@@ -23,8 +23,5 @@ yeefem_status yeefem_model_set_fitted_material_impl(yeefem_model *model, int32_t
                                                     const yeefem_material_fit *fit) {
     YF_REQUIRE(model);
     YF_REQUIRE(fit);
-    double eps_infinity = 0, pairs[YF_MAX_PAIRS * YF_PAIR_LENGTH];
-    const int64_t length = YF_PAIR_LENGTH * yeefem_material_fit_pair_count(fit);
-    YF_TRY(yeefem_material_fit_get_pairs(fit, &eps_infinity, length, pairs));
-    return yeefem_model_set_pole_pairs_impl(model, cell_tag, eps_infinity, length, pairs);
+    return yf_model_set_permittivity(model, cell_tag, yf_fitted_permittivity(fit));
 }

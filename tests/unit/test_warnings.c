@@ -138,6 +138,8 @@ typedef struct {
 static yeefem_status describe(const scene *s, yeefem_mesh *mesh, handles *h) {
     YF_TRY(yeefem_model_create(mesh, s->units, &h->model));
     YF_TRY(yeefem_model_set_boundary(h->model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    if (s->source_tag > 0)
+        YF_TRY(yeefem_model_set_boundary(h->model, s->source_tag, YEEFEM_BOUNDARY_PMC));
     if (s->mesh == with_strip)
         YF_TRY(yeefem_model_set_boundary(h->model, STRIP, YEEFEM_BOUNDARY_PEC));
     if (s->length_unit > 0)
