@@ -31,12 +31,13 @@ bool yf_pml_needs_fit(const yf_pml *pml, double lowest_frequency) {
 
 /* At rest eps across the normal is the square of the stretch times that along it. The smaller must
    stay above the rounding of the larger, or it can be negative. On triangles in single precision,
-   fields start to grow at a stretch of about 6,000. */
+   fields start to grow at a stretch of about 6,000, and below 1,500 beside a substrate. */
 double yf_pml_least_shift(const yf_pml *pml, bool single_precision) {
     double rate = 0;
     for (int side = 0; side < YF_PML_SIDES; side++)
         rate = fmax(rate, pml->back_rate[side]);
-    return rate / (single_precision ? 1500 : 3e7);
+    const double most = pml->simplex_sides | pml->mixed_sides ? 400 : 1500;
+    return rate / (single_precision ? most : 2e4 * most);
 }
 
 void yf_pml_fit(yf_pml *pml, double lowest_frequency, bool single_precision) {
