@@ -99,7 +99,8 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
         for (int k = 0; k < 3; k++)
             rows[k] = corner->ends[k] < 0 ? YF_NONE : builder->plan->end_slot[corner->ends[k]];
         yf_corner_parts *parts = &work->parts;
-        yf_corner_parts_of(builder->space, corner, info->filter_count > 0, time_step, parts);
+        (corner > work->corners ? yf_next_corner_parts : yf_corner_parts_of)(
+            builder->space, corner, info->filter_count > 0, time_step, parts);
         add_part(work, rows, parts->mass, work->bands);
         if (partly_corrected && builder->options->corrected_cells[corner->cell])
             add_corrected_part(work, rows, time_step,

@@ -105,8 +105,9 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
     bool first = true;
     for (int32_t c = 0; c < corner_count && info->flags & (YF_VERTEX_LAWS | YF_VERTEX_DIAGONAL);
          c++) {
-        yf_corner_parts_of(builder->space, &work->corners[c], info->flags & YF_VERTEX_LAWS,
-                           builder->options->time_step, &work->parts);
+        (c > 0 ? yf_next_corner_parts : yf_corner_parts_of)(
+            builder->space, &work->corners[c], info->flags & YF_VERTEX_LAWS,
+            builder->options->time_step, &work->parts);
         if (yf_trace(work->parts.mass) == 0)
             continue;
         analyse_corner(builder, work, &work->corners[c], first, info);
