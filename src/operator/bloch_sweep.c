@@ -13,7 +13,7 @@ static const double allowance = 0.03;
 
 struct yf_zone {
     int dimension;
-    double axes[3][3];   /* the reciprocal lattice's vectors */
+    double axes[3][3];   /* the reciprocal lattice's vectors, and then zeros */
     double speed_square; /* the highest, in the mesh's coordinates */
 };
 
@@ -144,8 +144,8 @@ yeefem_status yeefem_operator_set_bloch_sweep_impl(yeefem_operator *op, int32_t 
 /* The square of the greatest distance from a sample. */
 static double gap_square(const struct yf_zone *zone, const int counts[3]) {
     double sum = 0;
-    for (int i = 0; i < zone->dimension; i++)
-        for (int j = 0; j < zone->dimension; j++)
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
             sum += fabs(yf_dot(zone->axes[i], zone->axes[j])) / (4.0 * counts[i] * counts[j]);
     return sum;
 }
@@ -174,7 +174,7 @@ static double sample(const struct yf_zone *zone, const int counts[3], bool corne
 /* Gives the axis with the widest gaps two more samples. False if it has the most. */
 static bool refine(const struct yf_zone *zone, int counts[3]) {
     int widest = 0;
-    for (int i = 1; i < zone->dimension; i++)
+    for (int i = 1; i < 3; i++)
         if (yf_norm(zone->axes[i]) * counts[widest] >
             yf_norm(zone->axes[widest]) * counts[i] * (1 + 1e-6))
             widest = i;

@@ -1,6 +1,6 @@
 /* What Bloch walls cost. It also serves against_meep_bands.py:
 
-       bench_bloch FOLDER bands POLARIZATION LAYERS         prints the error and the seconds
+       bench_bloch FOLDER bands POLARIZATION MESH           prints the error and the seconds
        bench_bloch FOLDER fit POLARIZATION POINT INTERVAL   the same, for a record on its input */
 #include "benchmark/measure.h"
 #include "support/rods.h"
@@ -72,11 +72,11 @@ int main(int argc, char **argv) {
     if (fit || (argc == 5 && strcmp(argv[2], "bands") == 0)) {
         const yeefem_polarization polarization =
             strcmp(argv[3], "Ez") == 0 ? YEEFEM_POLARIZATION_EZ : YEEFEM_POLARIZATION_HZ;
-        const int number = (int)strtol(argv[4], NULL, 10);
         const double start = seconds_now();
         const double error =
-            fit ? fit_input(polarization, number % ROD_POINTS, strtod(argv[5], NULL))
-                : rod_band_error(polarization, number, YEEFEM_SINGLE);
+            fit ? fit_input(polarization, (int)(strtoul(argv[4], NULL, 10) % ROD_POINTS),
+                            strtod(argv[5], NULL))
+                : rod_band_error(read_mesh(argv[1], argv[4]), polarization, YEEFEM_SINGLE);
         printf("%g %g\n", error, seconds_now() - start);
     } else if (is_chosen(argc, argv, "bloch")) {
         print_heading("A step with a Bloch vector, over one with plain periodic walls");

@@ -57,13 +57,17 @@ static void find_wave_vector(int point, double k[2]) {
 }
 
 /* The polygon has the area of the circle. */
-static yeefem_operator *operator_for(yeefem_polarization polarization, int layers,
-                                     yeefem_precision precision) {
+yeefem_mesh *rod_mesh(int layers) {
     const int64_t core = layers / 2;
     const double angle = 2 * PI / (8 * (double)core);
     yeefem_mesh *mesh = NULL;
     assert_ok(yeefem_mesh_create_ball_in_cube(NULL, 2, 0.5, layers, 0.2 * sqrt(angle / sin(angle)),
                                               core, &mesh));
+    return mesh;
+}
+
+static yeefem_operator *operator_for(yeefem_mesh *mesh, yeefem_polarization polarization,
+                                     yeefem_precision precision) {
     yeefem_model *model = vacuum_on(mesh);
     assert_ok(yeefem_model_set_polarization(model, polarization));
     assert_ok(yeefem_model_set_material(model, YEEFEM_TAG_CORE, 8.9, 1, 0));
@@ -134,8 +138,9 @@ double rod_point_error(yeefem_polarization polarization, int point, yeefem_reson
     return worst;
 }
 
-double rod_band_error(yeefem_polarization polarization, int layers, yeefem_precision precision) {
-    yeefem_operator *op = operator_for(polarization, layers, precision);
+double rod_band_error(yeefem_mesh *mesh, yeefem_polarization polarization,
+                      yeefem_precision precision) {
+    yeefem_operator *op = operator_for(mesh, polarization, precision);
     double worst = 0;
     for (int point = 0; point < ROD_POINTS; point++) {
         double k[2];

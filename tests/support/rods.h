@@ -12,7 +12,11 @@ enum { ROD_POINTS = 12 };
    the fourth band a band. Releases them. */
 double rod_point_error(yeefem_polarization polarization, int point, yeefem_resonances *found);
 
-/* The largest over the path, with tuning on. The mesh has 2 `layers` edges along a side. */
-double rod_band_error(yeefem_polarization polarization, int layers, yeefem_precision precision);
+/* A cell with 2 `layers` edges along a side. */
+yeefem_mesh *rod_mesh(int layers);
+
+/* The largest over the path, with tuning on. The mesh has the tags of rod_mesh. Releases it. */
+double rod_band_error(yeefem_mesh *mesh, yeefem_polarization polarization,
+                      yeefem_precision precision);
 
 #endif

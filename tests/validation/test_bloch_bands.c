@@ -12,8 +12,10 @@
 
 static void rods_have_the_bands_of_a_plane_wave_expansion(void **state) {
     (void)state;
-    assert_figure(100 * rod_band_error(YEEFEM_POLARIZATION_HZ, 12, YEEFEM_DOUBLE), "0.19");
-    assert_figure(100 * rod_band_error(YEEFEM_POLARIZATION_EZ, 16, YEEFEM_SINGLE), "0.26");
+    assert_figure(100 * rod_band_error(rod_mesh(12), YEEFEM_POLARIZATION_HZ, YEEFEM_DOUBLE),
+                  "0.19");
+    assert_figure(100 * rod_band_error(rod_mesh(16), YEEFEM_POLARIZATION_EZ, YEEFEM_SINGLE),
+                  "0.26");
 }
 
 /* Vacuum, periodic along each axis. Releases the mesh. */
