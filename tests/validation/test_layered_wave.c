@@ -314,7 +314,7 @@ static void assert_dipole(yeefem_cell_type type, bool ez, bool grounded, const c
 static void a_dipole_above_glass_has_the_pattern_of_its_rays(void **state) {
     (void)state;
     for (int ez = 0; ez < 2; ez++) {
-        assert_dipole(YEEFEM_TRIANGLE, ez, false, "0.005");
+        assert_dipole(YEEFEM_TRIANGLE, ez, false, "0.003");
         assert_dipole(YEEFEM_QUADRILATERAL, ez, true, "0.003");
     }
     assert_dipole(YEEFEM_HEXAHEDRON, false, false, "0.010");
