@@ -225,7 +225,7 @@ static void threads_change_no_bit(void **state) {
     assert_ok(yeefem_context_set_threads(context, 3));
     yeefem_space *serial = mixed_space(rough_mesh(NULL, SAMPLE_TRIANGLES, 36, 1), false);
     yeefem_space *threaded = mixed_space(rough_mesh(context, SAMPLE_TRIANGLES, 36, 1), false);
-    for (int kind = 0; kind < YF_MATRIX_KIND_COUNT; kind++) {
+    for (int kind = 0; kind <= YEEFEM_MATRIX_FLUX_MASS; kind++) {
         yeefem_matrix *a = plain_matrix(serial, kind, tau, 0);
         yeefem_matrix *b = plain_matrix(threaded, kind, tau, 0);
         double *x = random_vector(a->csr.column_count, 1);

@@ -69,7 +69,7 @@ static void constant_curl_fluxes(const yeefem_mesh *mesh, yf_index cell, const d
         const yf_index *ends = yf_edge_vertices(mesh, yf_cell_edges(mesh, cell)[e]);
         double swept[3];
         yf_cross(yf_vertex_position(mesh, ends[0]), yf_vertex_position(mesh, ends[1]), swept);
-        for (int f = 0; f < yf_flux_count(shape); f++)
+        for (int f = 0; f < yf_flux_count(mesh, cell); f++)
             fluxes[f] += signs[f][e] * unit * unit * yf_dot(curl, swept) / 2;
     }
 }

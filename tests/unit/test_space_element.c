@@ -87,7 +87,7 @@ static void each_edge_function_has_the_value_one_at_its_own_end(void **state) {
 }
 
 static void check_fluxes(yf_element *element) {
-    const int count = yf_flux_count(element->shape);
+    const int count = yf_flux_count(element->model->mesh, element->cell);
     for (int side = 0; side < count; side++) {
         yf_quadrature rule;
         if (count == 1)
