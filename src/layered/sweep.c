@@ -278,8 +278,10 @@ static double product_chunk(const vector_job *job, int64_t first, int64_t count)
 
 static double find_energy(const yf_workspace *room, void *state, double flux_weight) {
     const yf_layered_plan *plan = room->plan;
-    run_rounds(&(sweep_job){
-        .room = room, .pass = {1, {.state = state, .hold_filters = true}}, .squares = room->sums});
+    run_rounds(
+        &(sweep_job){.room = room,
+                     .pass = {.step_count = 1, .sweep = {.state = state, .hold_filters = true}},
+                     .squares = room->sums});
     const double fluxes = total_of(room, room->sums, plan->face_count, flux_weight, 0);
     const int64_t chunks = run_in_chunks(
         (vector_job){room, product_chunk, plan->product_count, PRODUCT_CHUNK, .x = state});
