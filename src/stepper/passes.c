@@ -111,8 +111,13 @@ void yf_take_pass(yeefem_stepper *stepper, int steps) {
     run_sources(stepper, steps);
     for (int32_t i = 0; i < watch->count; i++)
         watch->values[i] = yf_plan_get(stepper->plan, stepper->state, watch->places[i]);
-    const yf_pass pass = {steps,         yf_step_sweep(stepper, stepper->state), watch->count,
-                          watch->places, watch->values + watch->count,           watch->links};
+    yf_pass pass = {.step_count = steps,
+                    .sweep = yf_step_sweep(stepper, stepper->state),
+                    .watched = watch->count,
+                    .places = watch->places,
+                    .values = watch->values + watch->count,
+                    .links = watch->links};
+    pass.sweep.load = stepper->engine.load;
     const int finite = stepper->engine.plan->backend->pass(stepper->engine.workspace, &pass);
     rewind_to(stepper, 0);
     for (int step = 0; step < finite; step++) {
