@@ -308,9 +308,10 @@ static bool run_operations(const yf_column_task *task, int32_t first, int32_t en
                       sweep->result == sweep->state && !sweep->collected;
     const bool loads = sweep->field && !sweep->state && !sweep->result;
     for (int32_t number = first; number < end; number++) {
-        if (step)
+        const bool formed = task->program->loops[number].form != YF_NO_FORM;
+        if (formed && step)
             number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN]);
-        else if (loads)
+        else if (formed && loads)
             number = load_loops(&pass, number, end);
         if (number == end)
             break;
