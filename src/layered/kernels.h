@@ -267,7 +267,6 @@ TEMPLATE void move_edge(column_pass *pass, const yf_operation *op) {
         collect(pass, op);
 }
 
-/* A bit for each kind of operation that takes part. */
 static unsigned kinds_of(const yf_column_task *task) {
     const yf_sweep *sweep = task->sweep;
     const unsigned faces = 1U << YF_MOVE_FLUX | 1U << YF_FILTER_CELL | 1U << YF_WEIGH_FLUX;
@@ -288,7 +287,8 @@ static column_pass start_pass(const yf_column_task *task) {
                         .scratch = task->scratch,
                         .weights = program->weights,
                         .offsets = program->offsets,
-                        .stride = program->stride};
+                        .stride = program->stride,
+                        .kinds = kinds_of(task)};
     choose_blocks(&pass);
     for (int i = 0; i < YF_TASK_COLUMNS; i++)
         pass.own[i] = (real *)task->own + yf_scratch_place(program, i);
@@ -299,62 +299,64 @@ static column_pass start_pass(const yf_column_task *task) {
     return pass;
 }
 
+static void run_operation(column_pass *pass, const yf_loop *loop) {
+    const yf_operation *op = pass->program->operations + (loop - pass->program->loops);
+    fetch_table(op);
+    if (!(pass->kinds >> op->kind & 1))
+        return;
+    if (pass->task->sweep->state)
+        fetch_column(pass->program, loop, pass->task->sweep->state);
+    switch ((yf_operation_kind)op->kind) {
+    case YF_MOVE_FLUX:
+        move_flux(pass, op);
+        break;
+    case YF_FILTER_CELL:
+        filter_cell(pass, op);
+        break;
+    case YF_WEIGH_FLUX:
+    case YF_READ_FILTER:
+    case YF_AVERAGE_CELL:
+    case YF_CORRECT_LOAD:
+        set_groups(pass, groups_of(pass, op, 0), op->group_counts[0], 1, pass->scratch + op->out);
+        if (pass->task->squares || op->run_count > 0)
+            finish_face(pass, op);
+        break;
+    case YF_FIND_LOAD:
+        find_load(pass, op, pass->scratch + op->out);
+        break;
+    case YF_ADD_CURRENTS:
+        add_currents(pass, op);
+        break;
+    case YF_SOLVE_END:
+        solve_end(pass, op);
+        break;
+    default:
+        move_edge(pass, op);
+    }
+}
+
+/* Without the faces, their forms show which operations to leave out. */
+static void run_any(column_pass *pass, const yf_loop *loop, const yf_loop *end) {
+    const bool faces = pass->kinds >> YF_MOVE_FLUX & 1;
+    for (; loop < end; loop++) {
+        fetch_table(loop);
+        if (faces || loop->form == YF_NO_FORM || loop->form > YF_FACE_SUM)
+            run_operation(pass, loop);
+    }
+}
+
 static bool run_operations(const yf_column_task *task, int32_t first, int32_t end) {
     column_pass pass = start_pass(task);
-    const unsigned kinds = kinds_of(task);
-    const yf_operation *operations = task->program->operations;
     const yf_sweep *sweep = task->sweep;
-    const bool step = filters_run(sweep) && sweep->field == sweep->state &&
-                      sweep->result == sweep->state && !sweep->collected;
-    const bool loads = sweep->field && !sweep->state && !sweep->result;
-    for (int32_t number = first; number < end; number++) {
-        const bool formed = task->program->loops[number].form != YF_NO_FORM;
-        if (formed && step)
-            number = step_loops(&pass, number, end, pass.own[LOAD_COLUMN]);
-        else if (formed && loads)
-            number = load_loops(&pass, number, end);
-        if (number == end)
-            break;
-        const yf_loop *loop = task->program->loops + number;
-        fetch_table(loop);
-        if (!(kinds & 1U << YF_MOVE_FLUX) && loop->form != YF_NO_FORM && loop->form <= YF_FACE_SUM)
-            continue;
-        const yf_operation *op = operations + number;
-        fetch_table(op);
-        if (!(kinds >> op->kind & 1))
-            continue;
-        if (sweep->state)
-            fetch_column(task->program, loop, sweep->state);
-        switch ((yf_operation_kind)op->kind) {
-        case YF_MOVE_FLUX:
-            move_flux(&pass, op);
-            break;
-        case YF_FILTER_CELL:
-            filter_cell(&pass, op);
-            break;
-        case YF_WEIGH_FLUX:
-        case YF_READ_FILTER:
-        case YF_AVERAGE_CELL:
-        case YF_CORRECT_LOAD:
-            set_groups(&pass, groups_of(&pass, op, 0), op->group_counts[0], 1,
-                       pass.scratch + op->out);
-            if (task->squares || op->run_count > 0)
-                finish_face(&pass, op);
-            break;
-        case YF_FIND_LOAD:
-            find_load(&pass, op, pass.scratch + op->out);
-            break;
-        case YF_ADD_CURRENTS:
-            add_currents(&pass, op);
-            break;
-        case YF_SOLVE_END:
-            solve_end(&pass, op);
-            break;
-        default:
-            move_edge(&pass, op);
-        }
-    }
-    return !task->sweep->result || isfinite(add_lanes(pass.check));
+    const yf_loop *loops = task->program->loops;
+    if (filters_run(sweep) && sweep->field == sweep->state && sweep->result == sweep->state &&
+        !sweep->collected)
+        step_loops(&pass, loops + first, loops + end, run_operation);
+    else if (sweep->field && !sweep->state && !sweep->result)
+        load_loops(&pass, loops + first, loops + end, run_operation);
+    else
+        run_any(&pass, loops + first, loops + end);
+    return !sweep->result || isfinite(add_lanes(pass.check));
 }
 
 static double add_products(const yf_program *program, const void *state, int64_t count,

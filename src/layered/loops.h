@@ -183,27 +183,26 @@ TEMPLATE void step_sum(yf_form form, column_pass *whole, const loop_pass *pass,
                   (real)whole->task->sweep->theta, out);
 }
 
-/* Goes on while the operations have a form and no slot loads, and returns the next one's number.
-   `load` is a column to work in. */
-static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real *load) {
+/* Runs any operation, from the full tables. */
+typedef void (*general_function)(column_pass *, const yf_loop *);
+
+/* `general` takes the operations that have no form, or have slot loads. */
+static void step_loops(column_pass *whole, const yf_loop *loop, const yf_loop *end,
+                       general_function general) {
     const yf_program *program = whole->program;
     const yf_sweep *sweep = whole->task->sweep;
     const uint8_t *loaded = whole->task->loaded;
-    const loop_pass pass = {bases_of(whole),
-                            whole->scratch,
-                            (real *)sweep->state + program->fluxes,
-                            load,
-                            (size_t)program->stride,
-                            (real)sweep->curl_factor};
-    for (const yf_loop *loop = program->loops + number; number < end; number++, loop++) {
+    const loop_pass pass = {
+        bases_of(whole),         whole->scratch,          (real *)sweep->state + program->fluxes,
+        whole->own[LOAD_COLUMN], (size_t)program->stride, (real)sweep->curl_factor};
+    for (const yf_operation *op = program->operations + (loop - program->loops); loop < end;
+         loop++, op++) {
         const yf_form form = loop->form;
         fetch_table(loop);
-        if (form >= YF_EDGE_LOOP && loaded[loop->column])
-            break;
-        const yf_operation *op = program->operations + number;
-        switch (form) {
+        switch (form >= YF_EDGE_LOOP && loaded[loop->column] ? YF_NO_FORM : form) {
         case YF_NO_FORM:
-            return number;
+            general(whole, loop);
+            break;
         case YF_FACE_LOOP:
             step_face(YF_FACE_LOOP, &pass, loop, NULL);
             break;
@@ -241,7 +240,6 @@ static int32_t step_loops(column_pass *whole, int32_t number, int32_t end, real 
             step_sum(YF_END_SUM, whole, &pass, loop);
         }
     }
-    return number;
 }
 
 /* For a vector that a sweep passes in the order of its columns. */
@@ -266,18 +264,20 @@ TEMPLATE void find_curl(yf_form form, const column_pass *whole, const yf_loop *l
 }
 
 /* The same as step_loops, for a sweep that finds a field's load and has no state. */
-static int32_t load_loops(column_pass *whole, int32_t number, int32_t end) {
+static void load_loops(column_pass *whole, const yf_loop *loop, const yf_loop *end,
+                       general_function general) {
     const yf_program *program = whole->program;
     const real *field = whole->task->sweep->field;
     const size_t stride = (size_t)program->stride, rows = program->fluxes / ROW;
-    for (const yf_loop *loop = program->loops + number; number < end; number++, loop++) {
+    for (; loop < end; loop++) {
         const yf_form form = loop->form;
         fetch_table(loop);
-        if (form == YF_NO_FORM || form == YF_LOAD_LOOP_WITH_LOSS || form == YF_EDGE_LOOP_WITH_RUNS)
-            break;
         if (loop->fetch < rows)
             fetch_column(program, loop, field);
-        if (form == YF_FACE_LOOP || form == YF_FACE_LOOP_WITH_RUNS) {
+        if (form == YF_NO_FORM || form == YF_LOAD_LOOP_WITH_LOSS ||
+            form == YF_EDGE_LOOP_WITH_RUNS) {
+            general(whole, loop);
+        } else if (form == YF_FACE_LOOP || form == YF_FACE_LOOP_WITH_RUNS) {
             find_curl(YF_FACE_LOOP, whole, loop, field, whole->scratch + loop->out);
         } else if (is_triangle(form)) {
             find_curl(YF_TRIANGLE, whole, loop, field, whole->scratch + loop->out);
@@ -294,7 +294,6 @@ static int32_t load_loops(column_pass *whole, int32_t number, int32_t end) {
                 find_curl(YF_LOAD_LOOP, whole, loop, whole->scratch, load);
         }
     }
-    return number;
 }
 
 #endif

@@ -87,6 +87,7 @@ typedef struct {
     const real *sources[YF_SOURCE_COUNT];
     real *scratch, *own[YF_TASK_COLUMNS];
     int32_t stride;
+    unsigned kinds; /* a bit for each kind of operation that takes part */
     /* A column is summed in blocks of this many lanes, and then the rest from `last` on. */
     int32_t block, last;
     sum_function block_sums[2], last_sums[2];
