@@ -7,6 +7,9 @@
 
 enum { GRAIN = 4096 };
 
+/* Fewer flat cells between metal are no gap, but lie where two walls meet. */
+enum { LEAST_GAP_CELLS = 32 };
+
 /* The theta that cancels lumping's phase error on average over directions, on meshes of well-formed
    cells. docs/dispersion.md says how they were found. */
 static const double triangle_theta = 0.535, tetrahedron_theta = 0.55, prism_theta = 0.44;
@@ -213,7 +216,7 @@ static yeefem_status add_up(const cell_scan *job, yf_corrected_cells *out) {
         sums[DELAY] += delay;
         sums[PRISMS] += mesh->cell_types[cell] == YEEFEM_PRISM ? volume : 0;
         sums[LATTICE] += job->notes[cell] & IN_LATTICE ? delay : 0;
-        sums[GAPS] += out->cells[cell] == YF_MORE_CORRECTED;
+        sums[GAPS] += (job->notes[cell] & IN_FLAT_GAP) != 0;
         sums[WALL] += job->notes[cell] & AT_WALL ? delay : 0;
     }
     sums[LOG_DELAY] += log(product);
@@ -227,9 +230,8 @@ static yeefem_status add_up(const cell_scan *job, yf_corrected_cells *out) {
                        ? sqrt(sums[DELAY] / sums[VOLUME] / exp(sums[LOG_DELAY] / sums[CELLS]))
                        : 1;
     out->theta = theta_of(mesh, sums);
-    out->is_lattice = is_lattice(sums);
     out->has_prisms = sums[PRISMS] > 0;
-    out->has_flat_gaps = sums[GAPS] > 0;
+    out->has_flat_gaps |= sums[GAPS] >= LEAST_GAP_CELLS && !is_lattice(sums);
     /* The edge correction takes it as it is, and must not see the order of the sums. */
     if (sums[WALL] > 0)
         out->theta = round(512 * out->theta) / 512;
@@ -269,7 +271,7 @@ static yeefem_status choose(cell_scan *job, yf_arena *scratch, yf_corrected_cell
     for (yf_index cell = 0; cell < mesh->cell_count; cell++)
         if (job->delays[cell] < least)
             out->cells[cell] = YF_UNCORRECTED;
-        else if (out->cells[cell] && job->notes[cell] & IN_FLAT_GAP && !out->is_lattice)
+        else if (out->cells[cell] && job->notes[cell] & IN_FLAT_GAP && out->has_flat_gaps)
             out->cells[cell] = YF_MORE_CORRECTED;
     YF_TRY(yf_fill_ghosts(mesh, 1, out->cells));
     return add_up(job, out);

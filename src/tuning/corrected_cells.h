@@ -9,10 +9,9 @@ typedef struct yf_corrected_cells {
     /* Over the whole mesh: their volume, and the integral over it of the square of the time that a
        wave takes from a cell's centre to its corners. */
     double volume, delay;
-    double share;    /* of the cells outside the PML: by volume or by number, whichever is more */
-    double grading;  /* their mean delay by volume, over the geometric mean of all cells' */
-    double theta;    /* that cancels the phase error of lumping, if the step is very short */
-    bool is_lattice; /* the tetrahedra are mostly cut from boxes */
+    double share;   /* of the cells outside the PML: by volume or by number, whichever is more */
+    double grading; /* their mean delay by volume, over the geometric mean of all cells' */
+    double theta;   /* that cancels the phase error of lumping, if the step is very short */
     bool has_prisms, has_flat_gaps; /* the cells of such a gap have more of the correction */
 } yf_corrected_cells;
 
