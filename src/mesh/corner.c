@@ -2,16 +2,19 @@
 
 #include <string.h>
 
-void yf_corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3], int corner,
-                         double length_unit, yf_corner *out) {
-    const double *origin = points[corner];
+/* Corner c lies at point numbers[c]. */
+static inline void find_corner(const yf_shape *shape, const double *points, const yf_index *numbers,
+                               int corner, double length_unit, yf_corner *out) {
+    const double *origin = points + 3 * (size_t)numbers[corner];
     for (int k = 0; k < 3; k++) {
         if (k == shape->dimension) {
             memcpy(out->tangents[k], (const double[3]){0, 0, 1}, sizeof out->tangents[k]);
             continue;
         }
         const double *end =
-            points[yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner)];
+            points +
+            3 * (size_t)
+                    numbers[yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner)];
         for (int i = 0; i < 3; i++)
             out->tangents[k][i] = (end[i] - origin[i]) * length_unit;
     }
@@ -26,11 +29,23 @@ void yf_corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3]
             out->duals[k][i] *= inverse;
 }
 
+static void corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3], int corner,
+                             double length_unit, yf_corner *out) {
+    static const yf_index in_order[YF_MAX_CORNERS] = {0, 1, 2, 3, 4, 5, 6, 7};
+    find_corner(shape, (const double *)points, in_order, corner, length_unit, out);
+}
+
 void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
                         yf_corner *out) {
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    if (!yf_is_extruded(mesh)) {
+        find_corner(shape, mesh->coordinates, yf_cell_vertices(mesh, cell), corner, length_unit,
+                    out);
+        return;
+    }
     double points[YF_MAX_CORNERS][3];
     yf_cell_points(mesh, cell, points);
-    yf_corner_of_points(yf_cell_shape(mesh, cell), points, corner, length_unit, out);
+    corner_of_points(shape, points, corner, length_unit, out);
 }
 
 /* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
@@ -100,7 +115,7 @@ void yf_cell_flux_mass(const yeefem_mesh *mesh, yf_index cell, double length_uni
     yf_cell_points(mesh, cell, points);
     for (int c = 0; c < shape->corner_count; c++) {
         yf_corner corner;
-        yf_corner_of_points(shape, points, c, length_unit, &corner);
+        corner_of_points(shape, points, c, length_unit, &corner);
         volume += corner.weight;
         if (yf_has_facet_fluxes(mesh))
             add_corner_fluxes(shape, c, &corner, nu, out);

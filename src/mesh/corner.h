@@ -20,10 +20,6 @@ typedef struct yf_corner {
 void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
                         yf_corner *out);
 
-/* The same from what yf_cell_points gives. */
-void yf_corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3], int corner,
-                         double length_unit, yf_corner *out);
-
 /* The cell's edge that carries E along a corner's tangent k, or YF_NONE. */
 static inline int yf_corner_edge(const yeefem_mesh *mesh, const yf_shape *shape, int corner,
                                  int k) {

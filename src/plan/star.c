@@ -6,30 +6,32 @@
 
 #include <string.h>
 
-yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
+/* With a space, metal ends are left out and the others are their masters. */
+static inline void describe_corner(const yeefem_mesh *mesh, const yeefem_space *space,
+                                   yf_index cell, yf_index vertex, yf_star_corner *out) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
     int corner = 0;
     for (int c = 1; c < shape->corner_count; c++)
-        corner = vertices[c] == vertex ? c : corner;
-    yf_star_corner out = {cell, corner, {YF_NONE, YF_NONE, YF_NONE}};
+        corner += (vertices[c] == vertex) * c;
+    out->cell = cell;
+    out->corner = corner;
     for (int k = 0; k < 3; k++) {
-        const int edge = yf_corner_edge(mesh, shape, corner, k);
-        if (edge != YF_NONE)
-            out.ends[k] = yf_end(edges[edge],
-                                 !yf_has_z_edges(mesh) &&
-                                     vertices[yf_shape_other_corner(shape, edge, corner)] < vertex);
+        const int local = yf_corner_edge(mesh, shape, corner, k);
+        out->ends[k] = YF_NONE;
+        if (local == YF_NONE || (space && space->edge_flags[edges[local]] & YF_EDGE_PEC))
+            continue;
+        const yf_index end = yf_end(
+            edges[local], !yf_has_z_edges(mesh) &&
+                              vertices[yf_shape_other_corner(shape, local, corner)] < vertex);
+        out->ends[k] = space ? yf_master_end(space, end) : end;
     }
-    return out;
 }
 
-static void describe_corner(const yeefem_space *space, yf_index cell, yf_index vertex,
-                            yf_star_corner *out) {
-    *out = yf_whole_corner(space->mesh, cell, vertex);
-    for (yf_index *end = out->ends; end < out->ends + 3; end++)
-        *end = *end == YF_NONE || space->edge_flags[yf_end_edge(*end)] & YF_EDGE_PEC
-                   ? YF_NONE
-                   : yf_master_end(space, *end);
+yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
+    yf_star_corner out;
+    describe_corner(mesh, NULL, cell, vertex, &out);
+    return out;
 }
 
 int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {
@@ -39,7 +41,7 @@ int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corn
     do {
         const yf_index cells = yf_count_cells_at(mesh, image);
         for (yf_index i = 0; out && i < cells; i++)
-            describe_corner(space, yf_cell_at(mesh, image, i), image, out++);
+            describe_corner(mesh, space, yf_cell_at(mesh, image, i), image, out++);
         count += cells;
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);
@@ -147,8 +149,7 @@ static bool is_rounding(const yf_tensor *eps, yf_corner_parts *parts, int term) 
 
 static void find_parts(const yeefem_space *space, const yf_star_corner *corner, bool laws,
                        bool has_cell_terms, double time_step, yf_corner_parts *out) {
-    yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
-    yf_scheme_medium(space, corner->cell, &site.medium);
+    const yf_tensor eps = yf_scheme_coefficient(space, corner->cell, YEEFEM_PERMITTIVITY);
     yf_corner geometry;
     yf_corner_geometry(space->mesh, corner->cell, corner->corner, space->model->length_unit,
                        &geometry);
@@ -157,13 +158,15 @@ static void find_parts(const yeefem_space *space, const yf_star_corner *corner, 
         signs[k] = corner->ends[k] == YF_NONE ? 0 : 1 - 2 * (yf_end_side(corner->ends[k]));
     /* A share is half an end's unknown, and the one of an edge along z is all of its E. */
     signs[2] *= yf_has_z_edges(space->mesh) ? 0.5 : 1;
-    yf_corner_mass(&geometry, &site.medium.eps, out->mass);
+    yf_corner_mass(&geometry, &eps, out->mass);
     if (space->model->law_count > 0)
         add_facet_capacitances(space->model, corner, &geometry, out->mass);
     orient(signs, out->mass);
     out->count = 0;
     if (!laws)
         return;
+    yf_law_site site = {.model = space->model, .cell = corner->cell, .time_step = time_step};
+    yf_scheme_medium(space, corner->cell, &site.medium);
     site.rim = rim_at(space, corner);
     if (!has_cell_terms)
         out->cell_count = yf_law_corner_terms(&site, corner->corner, out->terms);
