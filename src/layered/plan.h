@@ -42,7 +42,7 @@ typedef struct yf_layered_plan {
     yf_part *parts;
     yf_visit *visits;
     int32_t *share_operations; /* for each row from the first share on; only with pass_steps */
-    int32_t scratch_count; /* of columns */
+    int32_t scratch_count;     /* of columns */
     int64_t product_count;
     yf_product *products;
     double cycles; /* an estimate, for a step */

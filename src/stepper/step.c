@@ -11,11 +11,11 @@ enum { CHECK_INTERVAL = 16 };
 yf_sweep yf_step_sweep(yeefem_stepper *stepper, void *state) {
     const double tau = stepper->op->time_step / stepper->plan->time_unit;
     return (yf_sweep){.field = state,
-                            .curl_factor = -tau * tau,
-                            .loss_factor = -tau,
-                            .result = state,
-                            .slot_loads = yf_injected_loads(stepper),
-                            .state = state};
+                      .curl_factor = -tau * tau,
+                      .loss_factor = -tau,
+                      .result = state,
+                      .slot_loads = yf_injected_loads(stepper),
+                      .state = state};
 }
 
 bool yf_advance_state(yeefem_stepper *stepper, void *state) {
