@@ -47,8 +47,8 @@ static void watch_record(const yf_plugin *plugin, const yeefem_stepper *stepper,
         yf_watch_entries(watch, sampler->interval, read->start[read->count], read->entries);
 }
 
-static const yf_plugin_class record_class = {.after_step = take_sample,
-                                             .describe = describe_record, .watch = watch_record};
+static const yf_plugin_class record_class = {
+    .after_step = take_sample, .describe = describe_record, .watch = watch_record};
 
 static yeefem_status make_record(const yeefem_monitor *monitor, int64_t interval, int64_t capacity,
                                  yf_sampler **out) {

@@ -33,7 +33,8 @@ static void describe_spectrum(const yf_plugin *plugin, yf_state_layout *out) {
                              .readout = readout};
 }
 
-static void watch_spectrum(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch) {
+static void watch_spectrum(const yf_plugin *plugin, const yeefem_stepper *stepper,
+                           yf_watch *watch) {
     (void)stepper;
     const spectrum *self = (const spectrum *)plugin;
     const yf_functionals *read = &self->staggered;
@@ -41,8 +42,8 @@ static void watch_spectrum(const yf_plugin *plugin, const yeefem_stepper *steppe
         yf_watch_entries(watch, self->sampler.interval, read->start[read->count], read->entries);
 }
 
-static const yf_plugin_class spectrum_class = {.after_step = take_sample,
-                                               .describe = describe_spectrum, .watch = watch_spectrum};
+static const yf_plugin_class spectrum_class = {
+    .after_step = take_sample, .describe = describe_spectrum, .watch = watch_spectrum};
 
 static int64_t automatic_interval(double time_step, int64_t count, const double *frequencies) {
     double highest = 0;

@@ -1,8 +1,8 @@
 /* A stepper's ports: their sources and their signals. */
 #include "port/port.h"
 
-#include "stepper/passes.h"
 #include "port/wire_port.h"
+#include "stepper/passes.h"
 
 yeefem_status yf_ports_create(yeefem_stepper *stepper) {
     const yeefem_model *model = stepper->plan->space->model;

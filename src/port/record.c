@@ -30,8 +30,10 @@ static void release_record(yf_plugin *plugin) {
     yf_arena_release(&((yf_port_record *)plugin)->arena);
 }
 
-static const yf_plugin_class record_class = {
-    .after_step = take_sample, .describe = describe_record, .release = release_record, .watch = yf_watch_ports};
+static const yf_plugin_class record_class = {.after_step = take_sample,
+                                             .describe = describe_record,
+                                             .release = release_record,
+                                             .watch = yf_watch_ports};
 
 static yeefem_status make_record(const yf_ports *ports, int64_t steps, yf_arena *arena,
                                  yf_port_record **out) {

@@ -60,7 +60,8 @@ static void release_spectra(yf_plugin *plugin) {
 static const yf_plugin_class spectra_class = {.before_step = sample_start,
                                               .after_step = sample_end,
                                               .describe = describe_spectra,
-                                              .release = release_spectra, .watch = yf_watch_ports};
+                                              .release = release_spectra,
+                                              .watch = yf_watch_ports};
 
 static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
                                   const double *frequencies, yf_arena *arena,

@@ -85,7 +85,8 @@ static bool runs_ahead(const yf_plugin *plugin) {
     return ((const plane_wave *)plugin)->waveform.kind != YF_HOST_WAVEFORM;
 }
 
-static const yf_plugin_class wave_class = {.before_step = add_wave, .after_step = shift_line, .runs_ahead = runs_ahead};
+static const yf_plugin_class wave_class = {
+    .before_step = add_wave, .after_step = shift_line, .runs_ahead = runs_ahead};
 
 const yf_load *yf_plane_wave_load(const yf_plugin *plugin) {
     if (yf_as_tabulated_wave(plugin))

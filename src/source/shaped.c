@@ -89,7 +89,8 @@ static bool runs_ahead(const yf_plugin *plugin) {
 }
 
 static const yf_plugin_class current_class = {.before_step = add_shaped, .runs_ahead = runs_ahead};
-static const yf_plugin_class load_class = {.before_step = add_shaped, .after_step = keep_amplitude, .runs_ahead = runs_ahead};
+static const yf_plugin_class load_class = {
+    .before_step = add_shaped, .after_step = keep_amplitude, .runs_ahead = runs_ahead};
 
 bool yf_is_shaped(const yf_plugin *plugin) {
     return plugin->class->before_step == add_shaped;

@@ -93,7 +93,7 @@ static yeefem_status add_injection(yeefem_stepper *stepper, yf_index count, cons
     yf_currents currents = {.injections = injection,
 
                             .slots = YF_NEW(arena, yf_index, most),
-                            .values = YF_ZEROED(arena, double, most * steps),
+                            .values = YF_ZEROED(arena, double, most *steps),
                             .sparse = old->sparse};
     yf_index *moved = YF_NEW(arena, yf_index, old->count);
     YF_REQUIRE_MEMORY(currents.slots && currents.values && moved);

@@ -52,7 +52,7 @@ typedef struct yf_currents {
     struct yf_injection *injections;
     yf_index count;
     yf_index *slots;
-    double *values; /* with room for those of each step of a pass */
+    double *values;                    /* with room for those of each step of a pass */
     struct yf_sparse_currents *sparse; /* currents outside the injections, or NULL */
     yf_slot_loads loads;               /* what yf_injected_loads points to */
 } yf_currents;
@@ -71,7 +71,7 @@ struct yeefem_stepper {
     const yf_plan *plan;
     yf_engine engine;
     struct yf_substeps *substeps; /* NULL for a single level */
-    yf_watch *watch; /* NULL if it takes no passes */
+    yf_watch *watch;              /* NULL if it takes no passes */
     void *state;                  /* starts with E */
     yeefem_complex_part part;     /* on which the host's calls act */
 
