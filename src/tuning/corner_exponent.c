@@ -72,7 +72,7 @@ static int32_t unknown_at(sphere *ball, yf_key_numbering *numbering, int index, 
     for (int k = 0; k < 3; k++) {
         const int a = (k + 1) % 3, b = (k + 2) % 3, low = own->ends[a] < own->ends[b] ? a : b;
         if (at[k] == 0 && own->kinds[k] == YF_FACET_OPEN)
-            key = (uint64_t)(uint8_t)at[low] << 8 | (uint64_t)own->ends[low] << 24 |
+            key = 256 * (uint64_t)at[low] | (uint64_t)own->ends[low] << 24 |
                   (uint64_t)own->ends[a + b - low] << 40;
         else if (at[k] == 0)
             fixed = (own->kinds[k] == YF_FACET_MAGNETIC) == (field == YF_MAGNETIC);
