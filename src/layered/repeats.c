@@ -69,7 +69,7 @@ static void mark_seam(yf_draft *draft, yf_index cell, int32_t plane) {
     const yf_stacks stacks = {columns->vertex_step, columns->plane_count};
     const yf_index *vertices = yf_cell_vertices(draft->space->mesh, cell);
     for (int c = 0; c < yf_cell_shape(draft->space->mesh, cell)->corner_count; c++)
-        if ((columns->planes ? columns->planes[vertices[c]] : yf_lane_in(stacks, vertices[c])) ==
+        if ((stacks.step > 0 ? yf_lane_in(stacks, vertices[c]) : columns->planes[vertices[c]]) ==
             plane)
             draft->seams[yf_master_vertex(draft->space, vertices[c])] = true;
 }

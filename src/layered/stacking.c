@@ -180,7 +180,7 @@ static yeefem_status stack_product(const yeefem_mesh *mesh, int side, yf_arena *
     const yf_extrusion *own = &mesh->extrusion;
     const yf_index x = own->line_count;
     *out = (yf_stacking){.vertex_stacks = {own->vertex_period, own->layer_count + 1},
-                         .cell_stacks = {own->cell_period},
+                         .cell_stacks = {own->cell_period, own->layer_count},
                          .bottom = side};
     if (side > 0) { /* sides 2 and 4 of a hexahedron are the lower ones along y and x */
         out->vertex_stacks = side == 2 ? (yf_stacks){x, own->vertex_period / x} : (yf_stacks){1, x};
