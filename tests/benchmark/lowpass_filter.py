@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from antenna import EPS_R, Array, graded_lines, np, silence
 
-HEIGHT, BAR, FEED, BOX = 0.794, (10.16, 1.27), (2.097, 4.51, 9.736), (16, 14, 7)  # mm
+HEIGHT, BAR, FEED, BOX = 0.794, (10.16, 1.27), (2.097, 4.51, 9.736), (16.0, 14.0, 7.0)  # mm
 GOAL, GROWTH = 0.01, 0.6
 NANOSECONDS, FINE_NANOSECONDS = 2, 3  # a run of 1.5 leaves the lower notch 0.9 % off
 SIGMA = 0.0009 * 2 * np.pi * 7.6e9 * 2.2 * 8.8541878e-12
