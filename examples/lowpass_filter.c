@@ -116,7 +116,7 @@ static void print_response(const yeefem_network *network, const double *frequenc
 }
 
 int main(int argc, char **argv) {
-    const double size = argc > 1 ? strtod(argv[1], NULL) : 0.4;
+    const double size = argc > 1 ? strtod(argv[1], NULL) : 0.8;
     require(argc <= 2 && size >= 0.1, "the only argument is a cell size of at least 0.1 mm");
     yeefem_context *context = NULL;
     check(yeefem_context_create(&context));

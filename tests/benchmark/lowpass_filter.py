@@ -25,7 +25,7 @@ PARTING = 7.6  # GHz, between the notches
 
 # The cells' size at the rims. For openEMS the largest size follows, and the number of layers in the
 # substrate.
-SIZES = [(size,) for size in (1, 0.9, 0.8, 0.7, 0.62, 0.55, 0.4, 0.2)]
+SIZES = [(size,) for size in (1.4, 1.25, 1.1, 1, 0.8, 0.6, 0.4, 0.25)]
 GRIDS = [(size, largest, layers) for size in (1, 0.8, 0.6, 0.4)
          for largest, layers in ((2.5, 2), (2, 2), (1.4, 2), (1.4, 3))]
 FINE_GRIDS = [(0.2, 0.6, 6), (0.12, 0.5, 8)]

@@ -111,20 +111,20 @@ static void check_line(yeefem_cell_type type, int variant) {
     const int64_t length = 2 * (int64_t)LINE_FREQUENCIES;
     const line *l = LINES + variant % WAVE_PORTS;
     double complex series = 0, shunt = 0, values[LINE_FREQUENCIES];
+    const double highest = variant & WAVE_PORTS ? 8 : l->gap > 0 ? 4 : 2;
     double reflection = 0, transmission = 0;
     for (int sign = -1; sign <= 1; sign += 2) {
-        const port_problem problem = {
-            make_line,
-            declare_line,
-            type,
-            variant + (sign < 0 ? SHORT : 0),
-            1,
-            .width = l->pulse_width,
-            .duration = 15,
-            .frequency_count = LINE_FREQUENCIES,
-            .frequencies = {0.3 * GHZ, GHZ, 1.5 * GHZ, (variant & WAVE_PORTS ? 8 : 2) * GHZ},
-            .precision = YEEFEM_SINGLE,
-            .tuning = 1};
+        const port_problem problem = {make_line,
+                                      declare_line,
+                                      type,
+                                      variant + (sign < 0 ? SHORT : 0),
+                                      1,
+                                      .width = l->pulse_width,
+                                      .duration = 15,
+                                      .frequency_count = LINE_FREQUENCIES,
+                                      .frequencies = {0.3 * GHZ, GHZ, 1.5 * GHZ, highest * GHZ},
+                                      .precision = YEEFEM_SINGLE,
+                                      .tuning = 1};
         yeefem_network *network = network_of_problem(&problem);
         const double delay = layer_count(&problem) * layer_length(l) * sqrt(exact_permittivity(l));
         for (int f = 0; f < LINE_FREQUENCIES; f++) {

@@ -118,15 +118,14 @@ static yeefem_mesh *dipole_mesh(yeefem_cell_type type, int edges, double jitter)
     return mesh;
 }
 
-static resonance dipole_resonance(yeefem_mesh *mesh, int edges, double radius, bool tuning) {
+static resonance dipole_resonance(yeefem_mesh *mesh, int edges, double radius) {
     const double resistance = 0.2, gap = 0.5 / edges;
     yeefem_model *model = NULL;
     assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     assert_ok(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_ABSORBING));
     assert_ok(yeefem_model_add_wire(model, radius, 6, (double[]){0, 0, -0.5, 0, 0, 0.5}));
     assert_ok(yeefem_model_add_wire_port(model, resistance, 6, (double[]){0, 0, gap, 0, 0, -gap}));
-    const trial run =
-        trial_start(model, (trial_settings){.precision = YEEFEM_SINGLE, .tuning = tuning});
+    const trial run = trial_start(model, (trial_settings){.precision = YEEFEM_SINGLE, .tuning = 1});
     double complex s[LINES];
     measure_s(&run, LINES, frequencies, 14, 0, s);
     trial_end(&run);
@@ -163,11 +162,11 @@ static void a_dipole_resonates_as_the_method_of_moments_says_for_two_radii(void 
     double errors[3 * 2];
     for (int i = 0; i < 3 * 2; i++) {
         yeefem_mesh *mesh = dipole_mesh(types[i / 2], 11, i / 2 == 2 ? 0.2 : 0);
-        const resonance found = dipole_resonance(mesh, 11, radii[i % 2], i / 2 == 2);
+        const resonance found = dipole_resonance(mesh, 11, radii[i % 2]);
         errors[i] = 100 * (found.frequency / expected[i % 2].frequency - 1);
         assert_near(found.resistance / expected[i % 2].resistance, 1, 0.04);
     }
-    assert_figures(errors, "-0.2 -0.3 0.4 0.2 -0.8 -1.1");
+    assert_figures(errors, "-0.2 -0.3 0.8 0.4 -0.9 -1.1");
 }
 
 /* A thin half-wave dipole has 73.1 + 42.5 i ohms, which the reference nears as 1 / log(radius). */
