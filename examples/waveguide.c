@@ -1,9 +1,9 @@
 /* The TE10 mode of a rectangular guide meets a dielectric plug, against the exact solution.
 
-       waveguide [REFINEMENT]
+       waveguide [REFINEMENT [plain]]
 
-   REFINEMENT goes from 1 to 8; the default is 2. Writes waveguide.s2p, and prints |S11| and |S21|
-   from 20 to 26 GHz with their largest and their mean error. */
+   REFINEMENT goes from 1 to 8; the default is 2. With `plain`, tuning is off. Writes waveguide.s2p,
+   and prints |S11| and |S21| from 20 to 26 GHz with their largest and their mean error. */
 
 #include <yeefem/yeefem.h>
 
@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define PI 3.14159265358979323846
 
@@ -97,14 +98,14 @@ static yeefem_model *make_model(int64_t refinement) {
 }
 
 /* Sends the pulse into each port in turn. The runs share one operator. */
-static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pulse,
+static yeefem_network *run_ports(yeefem_model *model, bool tuning, const yeefem_waveform *pulse,
                                  const double *frequencies) {
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     yeefem_network *network = NULL;
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));
-    check(yeefem_operator_set_tuning(op, 1));
+    check(yeefem_operator_set_tuning(op, tuning));
     check(yeefem_operator_assemble(op));
     for (int32_t port = 0; port < 2; port++) {
         yeefem_stepper *run = NULL;
@@ -126,8 +127,9 @@ static yeefem_network *run_ports(yeefem_model *model, const yeefem_waveform *pul
 int main(int argc, char **argv) {
     char *rest = NULL;
     const int64_t refinement = argc > 1 ? strtol(argv[1], &rest, 10) : 2;
-    require(argc <= 2 && !(rest && *rest) && refinement >= 1 && refinement <= 8,
-            "the only argument is REFINEMENT, from 1 to 8");
+    const bool tuning = argc < 3 || strcmp(argv[2], "plain") != 0;
+    require(argc <= (tuning ? 2 : 3) && !(rest && *rest) && refinement >= 1 && refinement <= 8,
+            "the arguments are REFINEMENT, from 1 to 8, and plain");
 
     /* 1. The guide, with a port on each end that is matched in the middle of the band. */
     yeefem_model *model = make_model(refinement);
@@ -138,7 +140,7 @@ int main(int argc, char **argv) {
         frequencies[f] = 20e9 + 6e9 * f / (FREQUENCIES - 1);
     yeefem_waveform *pulse = NULL;
     check(yeefem_waveform_create_modulated_gaussian(NULL, 23e9, 100e-12, 0, &pulse));
-    yeefem_network *network = run_ports(model, pulse, frequencies);
+    yeefem_network *network = run_ports(model, tuning, pulse, frequencies);
     check(yeefem_network_write_touchstone(network, "waveguide.s2p"));
 
     /* 3. S11 and S21 beside the exact ones. */

@@ -70,7 +70,8 @@ YEEFEM_API yeefem_status yeefem_stepper_step(yeefem_stepper *stepper);
  * Takes @p steps steps, and allocates nothing. If it ends early the steps before stand, and the
  * step count tells how many. Fields that stop being finite end it with ::YEEFEM_ERROR_UNSTABLE and
  * the time in the message. No more steps are taken until E or B is set, which then starts from zero
- * fields.
+ * fields. On a large grid this is faster than single steps and gives the same bits, but may take up
+ * to seven more steps before it finds such fields.
  */
 YEEFEM_API yeefem_status yeefem_stepper_advance(yeefem_stepper *stepper, int64_t steps);
 

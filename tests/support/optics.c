@@ -18,11 +18,14 @@ typedef struct {
 static int32_t in_block(void *user, int64_t count, const double *points, uint8_t *inside) {
     const block *box = user;
     const optical_run *run = box->run;
-    for (const double *given = points; given < points + run->dimension * count; given += run->dimension) {
+    for (const double *given = points; given < points + run->dimension * count;
+         given += run->dimension) {
         const double at[] = {cos(run->turn) * given[0] + (sin(run->turn) - run->shear) * given[1],
-                             cos(run->turn) * given[1] - sin(run->turn) * given[0], given[run->dimension - 1]};
+                             cos(run->turn) * given[1] - sin(run->turn) * given[0],
+                             given[run->dimension - 1]};
         const double height = at[run->dimension - 1];
-        *inside++ = fmax(fabs(at[0]), fabs(at[run->dimension - 2])) < box->half_width && height > box->low && height < box->high;
+        *inside++ = fmax(fabs(at[0]), fabs(at[run->dimension - 2])) < box->half_width &&
+                    height > box->low && height < box->high;
     }
     return 0;
 }
@@ -80,14 +83,17 @@ static void roughen(optical_run *run) {
 static void slant(optical_run *run) {
     const double cosine = cos(run->turn), sine = sin(run->turn);
     mesh_arrays arrays = arrays_of_mesh(run->mesh);
-    arrays_transform(&arrays, (double[3][3]){{cosine, run->shear - sine, 0}, {sine, cosine, 0}, {0, 0, 1}}, (double[]){0, 0, 0});
+    arrays_transform(&arrays,
+                     (double[3][3]){{cosine, run->shear - sine, 0}, {sine, cosine, 0}, {0, 0, 1}},
+                     (double[]){0, 0, 0});
     yeefem_mesh_release(run->mesh);
     run->mesh = mesh_of_arrays(run->context, &arrays);
     arrays_free(&arrays);
 }
 
 static yeefem_status make_mesh(optical_run *run) {
-    double across[MOST_LINES] = {run->half ? 0 : -run->half_width}, heights[MOST_LINES] = {run->low};
+    double across[MOST_LINES] = {run->half ? 0 : -run->half_width},
+           heights[MOST_LINES] = {run->low};
     int64_t widths = 1, count = 1;
     add_lines(across[0], run->half_width, run->cell, &widths, across);
     add_lines(run->low, -run->film, run->cell, &count, heights);
@@ -181,7 +187,8 @@ yeefem_status optical_end(optical_run *run, yeefem_status status) {
 optical_wave wave_at(const optical_run *run, double degrees, double azimuth, double s, double p) {
     const double sine = sin(degrees * pi / 180), cosine = cos(degrees * pi / 180);
     const double x = cos(azimuth * pi / 180), y = sin(azimuth * pi / 180);
-    const double across = sin(degrees * pi / 180 + run->turn), down = cos(degrees * pi / 180 + run->turn);
+    const double across = sin(degrees * pi / 180 + run->turn),
+                 down = cos(degrees * pi / 180 + run->turn);
     if (run->dimension == 2)
         return (optical_wave){{across, -down}, {run->ez ? s : p * down, run->ez ? 0 : p * across}};
     return (optical_wave){{sine * x, sine * y, -cosine},

@@ -113,7 +113,8 @@ static void a_wall_of_symmetry_halves_the_model(void **state) {
         assert_ok(light(&run, 0));
         run.monitors[0] = flux_through(run.stepper, YEEFEM_CELLS, FAR);
         assert_ok(yeefem_monitor_add_layers(run.monitors[0]));
-        assert_ok(half ? yeefem_monitor_add_mirror(run.monitors[0], 1, YEEFEM_MIRROR_SYMMETRY) : YEEFEM_OK);
+        assert_ok(half ? yeefem_monitor_add_mirror(run.monitors[0], 1, YEEFEM_MIRROR_SYMMETRY)
+                       : YEEFEM_OK);
         assert_ok(yeefem_monitor_start_spectrum(run.monitors[0], 0, 1, (double[]){0.5}));
         assert_ok(yeefem_stepper_advance(run.stepper, 150));
         assert_ok(optical_end(&run, read_far_field(&run, readings[half])));

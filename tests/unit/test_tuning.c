@@ -106,8 +106,9 @@ static void bad_calls_are_refused(void **state) {
     assert_refused(yeefem_operator_set_tuning(op, 0), YEEFEM_ERROR_STATE, "assembled");
     for (int method = 0; method < METHODS; method++)
         assert_refused(switches[method](op, 0), YEEFEM_ERROR_STATE, "assembled");
-    assert_refused(yeefem_operator_get_method_used(op, (yeefem_method)(YEEFEM_METHOD_PML_FIT + 1), &used),
-                   YEEFEM_ERROR_ARGUMENT, "yeefem_method");
+    assert_refused(
+        yeefem_operator_get_method_used(op, (yeefem_method)(YEEFEM_METHOD_PML_FIT + 1), &used),
+        YEEFEM_ERROR_ARGUMENT, "yeefem_method");
     assert_refused(yeefem_operator_get_method_cells(op, YEEFEM_METHOD_MASS_SCALING, 1, &cell),
                    YEEFEM_ERROR_ARGUMENT, "one for each cell");
     yeefem_operator_release(op);
