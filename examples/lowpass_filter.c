@@ -153,7 +153,7 @@ int main(int argc, char **argv) {
     check(yeefem_waveform_create_ricker(context, 6e9, 0, &pulse));
     check(yeefem_stepper_excite_port(run, 0, 1, pulse));
     check(yeefem_stepper_start_port_spectra(run, FREQUENCIES, frequencies));
-    check(yeefem_stepper_advance_until_decayed(run, 1e-7, 1000000, NULL, &decayed));
+    check(yeefem_stepper_advance_until_decayed(run, 1e-5, 1000000, NULL, &decayed));
     require(decayed, "the fields did not decay");
 
     /* 4. Half a turn swaps the ports, so this run gives all four S-parameters. */

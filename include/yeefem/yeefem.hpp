@@ -73,6 +73,7 @@ template <> inline constexpr auto release<yeefem_stepper> = yeefem_stepper_relea
 template <> inline constexpr auto release<yeefem_vtk> = yeefem_vtk_release;
 template <> inline constexpr auto release<yeefem_resonances> = yeefem_resonances_release;
 template <> inline constexpr auto release<yeefem_material_fit> = yeefem_material_fit_release;
+template <> inline constexpr auto release<yeefem_diffraction> = yeefem_diffraction_release;
 
 template <class T> inline constexpr bool is_handle = false;
 template <class T> inline constexpr bool is_handle<handle<T>> = true;
