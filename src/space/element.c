@@ -117,7 +117,7 @@ void yf_element_flux_basis(const yf_element *element, double out[YF_MAX_FACETS][
 }
 
 void yf_element_curl_basis(const yf_element *element, double out[YF_MAX_ENDS][3]) {
-    double flux_basis[YF_MAX_FACETS][3];
+    double flux_basis[YF_MAX_FACETS][3] = {{0}};
     int curl[YF_MAX_FACETS][YF_MAX_EDGES];
     yf_element_flux_basis(element, flux_basis);
     yf_cell_curl(element->model->mesh, element->cell, curl);
