@@ -21,6 +21,7 @@ option(YEEFEM_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(YEEFEM_LONG_TESTS "Register the tests that take minutes" OFF)
 option(YEEFEM_STRICT "Treat a strict set of warnings as errors" OFF)
 set(YEEFEM_SANITIZE "" CACHE STRING "Sanitisers, such as address,undefined or thread")
+set(YEEFEM_SANITIZE_EXCEPT "" CACHE STRING "Checks of those that are left out, such as null")
 set(YEEFEM_MESH_DIR "" CACHE PATH "Folder of third-party meshes; tests that read it need it")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -66,6 +67,9 @@ if(YEEFEM_SANITIZE)
     add_compile_options(-fsanitize=${YEEFEM_SANITIZE} -fno-sanitize-recover=all
         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${YEEFEM_SANITIZE})
+    if(YEEFEM_SANITIZE_EXCEPT)
+        add_compile_options(-fno-sanitize=${YEEFEM_SANITIZE_EXCEPT})
+    endif()
 endif()
 
 if(YEEFEM_BUILD_MPI STREQUAL "AUTO")
