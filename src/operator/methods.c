@@ -18,7 +18,6 @@ static const double least_corrected_share = 0.25;
    which the correction would slow and which do not need it. */
 static const double most_grading = 3.5;
 /* Choosing levels doubles the set-up, so tuning tries only if a rough count promises this saving.
-
    The dispersion correction makes each level a ring of cells larger. */
 static const double least_level_saving = 1.5, least_corrected_level_saving = 1.7;
 
