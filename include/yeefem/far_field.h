@@ -136,7 +136,7 @@ YEEFEM_API yeefem_status yeefem_far_field_get_gain(const yeefem_far_field *far_f
                                                    double *gains);
 
 /** Like yeefem_far_field_get_gain(), with the total efficiency: what the ports reflect is lost. */
-YEEFEM_API yeefem_status yeefem_far_field_get_realised_gain(const yeefem_far_field *far_field,
+YEEFEM_API yeefem_status yeefem_far_field_get_realized_gain(const yeefem_far_field *far_field,
                                                             int64_t directions_length,
                                                             const double *directions,
                                                             int64_t length, double *gains);

@@ -317,7 +317,7 @@ yeefem_status yeefem_far_field_get_gain(const yeefem_far_field *far_field,
                       gains);
 }
 
-yeefem_status yeefem_far_field_get_realised_gain(const yeefem_far_field *far_field,
+yeefem_status yeefem_far_field_get_realized_gain(const yeefem_far_field *far_field,
                                                  int64_t directions_length,
                                                  const double *directions, int64_t length,
                                                  double *gains) {

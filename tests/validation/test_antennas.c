@@ -216,15 +216,15 @@ static antenna strip(wall x, wall z, double resistance) {
 }
 
 typedef struct {
-    double radiation, total, gains[DIRECTIONS], realised[DIRECTIONS];
+    double radiation, total, gains[DIRECTIONS], realized[DIRECTIONS];
 } figures;
 
 static yeefem_status read_figures(const session *s, figures *out) {
     const int64_t length = 3 * (int64_t)DIRECTIONS;
     TRY_CALL(yeefem_far_field_get_efficiency(s->far_field, &out->radiation, &out->total));
     TRY_CALL(yeefem_far_field_get_gain(s->far_field, length, TOWARDS[0], DIRECTIONS, out->gains));
-    return yeefem_far_field_get_realised_gain(s->far_field, length, TOWARDS[0], DIRECTIONS,
-                                              out->realised);
+    return yeefem_far_field_get_realized_gain(s->far_field, length, TOWARDS[0], DIRECTIONS,
+                                              out->realized);
 }
 
 /* The impedance is that of the whole antenna. */
@@ -264,7 +264,7 @@ static void walls_of_symmetry_give_the_whole_antenna(void **state) {
         assert_near(cabs(factor * impedance / whole_impedance - 1), 0, 1e-6);
         assert_near(part.total / whole.total, 1, 1e-6);
         for (int d = 1; d < DIRECTIONS; d++)
-            assert_near(part.realised[d] / whole.realised[d], i == 3 && d == 3 ? 0 : factor, 1e-6);
+            assert_near(part.realized[d] / whole.realized[d], i == 3 && d == 3 ? 0 : factor, 1e-6);
     }
 }
 
@@ -287,7 +287,7 @@ static void loss_and_mismatch_lower_the_gain_as_circuit_theory_says(void **state
     assert_near(lossy.radiation / lossless.radiation / efficiency, 1, 1e-4);
     assert_near(lossy.total / lossy.radiation / match, 1, 1e-4);
     assert_near(lossy.gains[1] / lossless.gains[1] / efficiency, 1, 1e-4);
-    assert_near(lossy.realised[2] / lossy.gains[2] / match, 1, 1e-4);
+    assert_near(lossy.realized[2] / lossy.gains[2] / match, 1, 1e-4);
 }
 
 typedef struct {
@@ -332,10 +332,10 @@ static void gains_are_alike_on_threads_and_ranks_and_through_checkpoints(void **
     other.antenna.threads = 1;
     assert_ok(run_thread_ranks(3, run_rank, &other));
     for (int rank = 0; rank < 3; rank++)
-        assert_near(other.found[rank].realised[2] / plain.found[0].realised[2], 1, 1e-10);
+        assert_near(other.found[rank].realized[2] / plain.found[0].realized[2], 1, 1e-10);
     other.antenna.precision = YEEFEM_SINGLE;
     assert_ok(run_rank(NULL, &other));
-    assert_near(other.found[0].realised[2] / plain.found[0].realised[2], 1, 1e-4);
+    assert_near(other.found[0].realized[2] / plain.found[0].realized[2], 1, 1e-4);
 }
 
 static yeefem_status run_counted(yeefem_context *context, void *user) {
@@ -430,7 +430,7 @@ static void gain_needs_the_feed_of_its_own_run(void **state) {
                    "lack the far field's frequency");
     assert_refused(yeefem_far_field_get_gain(other, 3, TOWARDS[1], 1, &value), STATE, "set_feed");
     assert_refused(yeefem_far_field_get_efficiency(other, &value, &value), STATE, "set_feed");
-    assert_refused(yeefem_far_field_get_realised_gain(s.far_field, 3, TOWARDS[1], 2, &value),
+    assert_refused(yeefem_far_field_get_realized_gain(s.far_field, 3, TOWARDS[1], 2, &value),
                    ARGUMENT, "gains");
     assert_refused(yeefem_far_field_get_gain(s.far_field, 3, (double[3]){0}, 1, &value), ARGUMENT,
                    "direction 0");
