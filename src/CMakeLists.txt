@@ -2,8 +2,10 @@ include(CheckCCompilerFlag)
 include(CheckLinkerFlag)
 find_package(Threads REQUIRED)
 
-set(version_script ${PROJECT_SOURCE_DIR}/pkgconfig/yeefem.map)
-check_linker_flag(C "LINKER:--version-script=${version_script}" YEEFEM_HAVE_VERSION_SCRIPT)
+# The probe's script names no function, since some linkers refuse one that is not defined.
+file(CONFIGURE OUTPUT probe.map CONTENT "PROBE { global: *; };\n")
+check_linker_flag(C "LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/probe.map"
+    YEEFEM_HAVE_VERSION_SCRIPT)
 
 # Makes yeefem::NAME (shared) and yeefem::NAME_static, both called libFILE, from one set of objects.
 function(yeefem_add_libraries name file)
@@ -31,6 +33,7 @@ function(yeefem_add_libraries name file)
         target_link_options(${target} PRIVATE -static-libgcc)
     endif()
     if(YEEFEM_HAVE_VERSION_SCRIPT)
+        set(version_script ${PROJECT_SOURCE_DIR}/pkgconfig/${file}.map)
         target_link_options(${target} PRIVATE "LINKER:--version-script=${version_script}")
         set_target_properties(${target} PROPERTIES LINK_DEPENDS ${version_script})
     endif()
