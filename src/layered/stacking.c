@@ -42,7 +42,7 @@ static int corner_across(const yf_shape *shape, int side, int corner) {
     int k = 0;
     while (shape->corner_facets[corner][k] != side)
         k++;
-    return yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
+    return shape->corner_neighbours[corner][k];
 }
 
 /* From this side towards the opposite one. */

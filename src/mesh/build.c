@@ -83,6 +83,7 @@ static yeefem_status copy_types(yeefem_mesh *mesh, const yf_mesh_input *input) {
         mesh->corner_stride = larger(mesh->corner_stride, shape->corner_count);
         mesh->edge_stride = larger(mesh->edge_stride, shape->edge_count);
         mesh->facet_stride = larger(mesh->facet_stride, shape->facet_count);
+        mesh->only_shape = cell == 0 || mesh->only_shape == shape ? shape : NULL;
     }
     return YEEFEM_OK;
 }

@@ -11,22 +11,11 @@ static inline void find_corner(const yf_shape *shape, const double *points, cons
             memcpy(out->tangents[k], (const double[3]){0, 0, 1}, sizeof out->tangents[k]);
             continue;
         }
-        const double *end =
-            points +
-            3 * (size_t)
-                    numbers[yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner)];
+        const double *end = points + 3 * (size_t)numbers[shape->corner_neighbours[corner][k]];
         for (int i = 0; i < 3; i++)
             out->tangents[k][i] = (end[i] - origin[i]) * length_unit;
     }
-    yf_cross(out->tangents[1], out->tangents[2], out->duals[0]);
-    yf_cross(out->tangents[2], out->tangents[0], out->duals[1]);
-    yf_cross(out->tangents[0], out->tangents[1], out->duals[2]);
-    out->determinant = yf_dot(out->tangents[0], out->duals[0]);
-    out->weight = fabs(out->determinant) * shape->corner_share;
-    const double inverse = 1 / out->determinant;
-    for (int k = 0; k < 3; k++)
-        for (int i = 0; i < 3; i++)
-            out->duals[k][i] *= inverse;
+    yf_complete_corner(shape, out);
 }
 
 static void corner_of_points(const yf_shape *shape, double points[YF_MAX_CORNERS][3], int corner,
@@ -46,22 +35,6 @@ void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, doub
     double points[YF_MAX_CORNERS][3];
     yf_cell_points(mesh, cell, points);
     corner_of_points(shape, points, corner, length_unit, out);
-}
-
-/* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
-static void gram_matrix(const double *const vectors[3], double weight, const yf_tensor *tensor,
-                        double out[3][3]) {
-    for (int j = 0; j < 3; j++) {
-        double image[3];
-        yf_tensor_apply(tensor, vectors[j], image);
-        for (int k = 0; k <= j; k++)
-            out[j][k] = out[k][j] = weight * yf_dot(image, vectors[k]);
-    }
-}
-
-void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out[3][3]) {
-    const double *const duals[3] = {corner->duals[0], corner->duals[1], corner->duals[2]};
-    gram_matrix(duals, corner->weight, tensor, out);
 }
 
 void yf_cell_curl(const yeefem_mesh *mesh, yf_index cell, int out[YF_MAX_FACETS][YF_MAX_EDGES]) {
@@ -96,10 +69,8 @@ void yf_cell_curl(const yeefem_mesh *mesh, yf_index cell, int out[YF_MAX_FACETS]
 static void add_corner_fluxes(const yf_shape *shape, int c, const yf_corner *corner,
                               const yf_tensor *nu, double out[YF_MAX_FACETS][YF_MAX_FACETS]) {
     const uint8_t *facets = shape->corner_facets[c];
-    const double *const tangents[3] = {corner->tangents[0], corner->tangents[1],
-                                       corner->tangents[2]};
     double gram[3][3];
-    gram_matrix(tangents, shape->corner_share / fabs(corner->determinant), nu, gram);
+    yf_gram_matrix(corner->tangents, shape->corner_share / fabs(corner->determinant), nu, gram);
     for (int j = 0; j < shape->dimension; j++)
         for (int k = 0; k < shape->dimension; k++)
             out[facets[j]][facets[k]] += gram[j][k] *

@@ -16,6 +16,19 @@ typedef struct yf_corner {
     double weight;      /* the corner's share of the cell's volume */
 } yf_corner;
 
+/* Finds the rest from the tangents. */
+static inline void yf_complete_corner(const yf_shape *shape, yf_corner *corner) {
+    yf_cross(corner->tangents[1], corner->tangents[2], corner->duals[0]);
+    yf_cross(corner->tangents[2], corner->tangents[0], corner->duals[1]);
+    yf_cross(corner->tangents[0], corner->tangents[1], corner->duals[2]);
+    corner->determinant = yf_dot(corner->tangents[0], corner->duals[0]);
+    corner->weight = fabs(corner->determinant) * shape->corner_share;
+    const double inverse = 1 / corner->determinant;
+    for (int k = 0; k < 3; k++)
+        for (int i = 0; i < 3; i++)
+            corner->duals[k][i] *= inverse;
+}
+
 /* Lengths are the mesh's times `length_unit`. */
 void yf_corner_geometry(const yeefem_mesh *mesh, yf_index cell, int corner, double length_unit,
                         yf_corner *out);
@@ -37,7 +50,7 @@ static inline yf_index yf_corner_end(const yeefem_mesh *mesh, yf_index cell, int
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
     return yf_end(yf_cell_edges(mesh, cell)[edge],
                   !yf_has_z_edges(mesh) &&
-                      vertices[yf_shape_other_corner(shape, edge, corner)] < vertices[corner]);
+                      vertices[shape->corner_neighbours[corner][k]] < vertices[corner]);
 }
 
 /* A bit for each corner of the cell's edge. */
@@ -47,9 +60,23 @@ static inline unsigned yf_edge_corners(const yeefem_mesh *mesh, const yf_shape *
     return 1U << shape->edge_corners[edge][0] | 1U << shape->edge_corners[edge][1];
 }
 
+/* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
+static inline void yf_gram_matrix(const double vectors[3][3], double weight,
+                                  const yf_tensor *tensor, double out[3][3]) {
+    for (int j = 0; j < 3; j++) {
+        double image[3];
+        yf_tensor_apply(tensor, vectors[j], image);
+        for (int k = 0; k <= j; k++)
+            out[j][k] = out[k][j] = weight * yf_dot(image, vectors[k]);
+    }
+}
+
 /* weight * duals[j] . tensor duals[k]: the corner's part of a lumped mass matrix, for edge values
    that point away from the corner. */
-void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor, double out[3][3]);
+static inline void yf_corner_mass(const yf_corner *corner, const yf_tensor *tensor,
+                                  double out[3][3]) {
+    yf_gram_matrix(corner->duals, corner->weight, tensor, out);
+}
 
 /* The vertex rule for the tangential field on the facet that lacks the corner's edge k. In 2D the
    unit vector along z stands in for a second edge. */

@@ -14,6 +14,7 @@ enum { YF_NARROW_GROUPS = 256 };
 typedef struct yf_tags {
     /* The group of each cell or facet: bytes while there are at most YF_NARROW_GROUPS. */
     void *groups;
+    bool is_uniform; /* all are in one group, so that a look-up need not wait for memory */
     int32_t group_count;
     int32_t *group_start; /* group g is group_tags[group_start[g]] up to group_start[g + 1] */
     int32_t *group_tags;  /* within a group, in the order in which they were given */
@@ -58,7 +59,8 @@ struct yeefem_mesh {
 
     /* A cell's vertices, edges and facets are in the order of its shape. The strides are the
        largest counts among the mesh's shapes. */
-    uint8_t *cell_types; /* always whole */
+    uint8_t *cell_types;        /* always whole */
+    const yf_shape *only_shape; /* NULL if there are several */
     int corner_stride, edge_stride, facet_stride;
     yf_index *cell_vertices;
     yf_index *cell_edges;
@@ -106,7 +108,7 @@ typedef struct yf_locator {
 } yf_locator;
 
 static inline const yf_shape *yf_cell_shape(const yeefem_mesh *mesh, yf_index cell) {
-    return &yf_shapes[mesh->cell_types[cell]];
+    return mesh->only_shape ? mesh->only_shape : &yf_shapes[mesh->cell_types[cell]];
 }
 
 static inline bool yf_is_extruded(const yeefem_mesh *mesh) {
@@ -220,6 +222,7 @@ static inline int yf_cell_side(const yeefem_mesh *mesh, yf_index cell, yf_index 
 }
 
 static inline int32_t yf_group_of(const yf_tags *tags, yf_index item) {
+    item = tags->is_uniform ? 0 : item;
     return tags->group_count <= YF_NARROW_GROUPS ? ((const uint8_t *)tags->groups)[item]
                                                  : ((const int32_t *)tags->groups)[item];
 }

@@ -20,11 +20,13 @@ static YF_KEPT_INLINE void yf_prefetch_cell(const yeefem_mesh *mesh, yf_index ce
     if (yf_is_extruded(mesh))
         return;
     const yf_index *edges = mesh->cell_edges + (size_t)cell * mesh->edge_stride;
-    YF_PREFETCH(mesh->cell_types + cell);
+    if (!mesh->only_shape)
+        YF_PREFETCH(mesh->cell_types + cell);
     YF_PREFETCH(mesh->cell_vertices + (size_t)cell * mesh->corner_stride);
     YF_PREFETCH(edges);
     YF_PREFETCH(edges + mesh->edge_stride - 1);
-    YF_PREFETCH((const uint8_t *)mesh->cell_tags.groups + cell);
+    if (!mesh->cell_tags.is_uniform)
+        YF_PREFETCH((const uint8_t *)mesh->cell_tags.groups + cell);
 }
 
 /* Asks for the list of a vertex's cells. */

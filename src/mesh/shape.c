@@ -12,6 +12,7 @@ const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
         .facet_corner_count = {2, 2, 2},
         .facet_corners = {{0, 1}, {1, 2}, {2, 0}},
         .corner_edges = {{0, 2}, {1, 0}, {2, 1}},
+        .corner_neighbours = {{1, 2}, {2, 0}, {0, 1}},
         .corner_facets = {{2, 0}, {0, 1}, {1, 2}},
     },
     [YEEFEM_QUADRILATERAL] = {
@@ -22,6 +23,7 @@ const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
         .facet_corner_count = {2, 2, 2, 2},
         .facet_corners = {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
         .corner_edges = {{0, 3}, {1, 0}, {2, 1}, {3, 2}},
+        .corner_neighbours = {{1, 3}, {2, 0}, {3, 1}, {0, 2}},
         .corner_facets = {{3, 0}, {0, 1}, {1, 2}, {2, 3}},
     },
     [YEEFEM_TETRAHEDRON] = {
@@ -32,6 +34,7 @@ const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
         .facet_corner_count = {3, 3, 3, 3},
         .facet_corners = {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}},
         .corner_edges = {{0, 1, 2}, {0, 4, 3}, {1, 3, 5}, {2, 5, 4}},
+        .corner_neighbours = {{1, 2, 3}, {0, 3, 2}, {0, 1, 3}, {0, 2, 1}},
         .corner_facets = {{2, 1, 0}, {3, 0, 1}, {3, 2, 0}, {3, 1, 2}},
     },
     [YEEFEM_HEXAHEDRON] = {
@@ -46,6 +49,8 @@ const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
                           {2, 3, 7, 6}, {0, 4, 7, 3}, {1, 2, 6, 5}},
         .corner_edges = {{0, 1, 2}, {0, 4, 3}, {3, 6, 5}, {1, 5, 7},
                          {2, 9, 8}, {4, 8, 10}, {6, 10, 11}, {7, 11, 9}},
+        .corner_neighbours = {{1, 3, 4}, {0, 5, 2}, {1, 6, 3}, {0, 2, 7},
+                              {0, 7, 5}, {1, 4, 6}, {2, 5, 7}, {3, 6, 4}},
         .corner_facets = {{4, 2, 0}, {5, 0, 2}, {3, 0, 5}, {3, 4, 0},
                           {1, 2, 4}, {1, 5, 2}, {1, 3, 5}, {1, 4, 3}},
     },
@@ -57,6 +62,7 @@ const yf_shape yf_shapes[YF_SHAPE_COUNT] = {
         .facet_corner_count = {3, 3, 4, 4, 4},
         .facet_corners = {{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {0, 3, 5, 2}},
         .corner_edges = {{0, 1, 2}, {0, 4, 3}, {1, 3, 5}, {2, 7, 6}, {4, 6, 8}, {5, 8, 7}},
+        .corner_neighbours = {{1, 2, 3}, {0, 4, 2}, {0, 1, 5}, {0, 5, 4}, {1, 3, 5}, {2, 4, 3}},
         .corner_facets = {{4, 2, 0}, {3, 0, 2}, {3, 4, 0}, {1, 2, 4}, {1, 3, 2}, {1, 4, 3}},
     },
 };

@@ -35,6 +35,7 @@ typedef struct yf_shape {
     /* The `dimension` edges that meet at a corner. Their vectors, pointing away from the corner,
        are right-handed for a cell of positive orientation. */
     uint8_t corner_edges[YF_MAX_CORNERS][3];
+    uint8_t corner_neighbours[YF_MAX_CORNERS][3]; /* the corners at the far ends of those edges */
     /* corner_facets[c][k] holds the corner and its edges other than corner_edges[c][k]. */
     uint8_t corner_facets[YF_MAX_CORNERS][3];
 } yf_shape;

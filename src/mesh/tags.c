@@ -133,6 +133,8 @@ void yf_repeat_tags(yf_tag_editor *editor, yf_index first, yf_index repeat, yf_i
 }
 
 yf_index yf_end_of_group(const yf_tags *tags, yf_index item, yf_index end) {
+    if (tags->is_uniform)
+        return end;
     if (tags->group_count <= YF_NARROW_GROUPS)
         return (yf_index)yf_end_of_run(tags->groups, item, end);
     const int32_t group = yf_group_of(tags, item);
@@ -165,9 +167,11 @@ static yeefem_status list_tags_in_use(yf_tag_editor *editor) {
     bool *used = YF_ZEROED(&editor->arena, bool, tags->group_count);
     tags->tags = YF_NEW(&editor->arena, int32_t, tags->group_start[tags->group_count]);
     YF_REQUIRE_MEMORY(used && tags->tags);
+    yf_index runs = 0;
     for (yf_index item = 0; item < editor->item_count;
-         item = yf_end_of_group(tags, item, editor->item_count))
+         item = yf_end_of_group(tags, item, editor->item_count), runs++)
         used[yf_group_of(tags, item)] = true;
+    tags->is_uniform = runs == 1;
     int32_t count = 0;
     for (int32_t group = 0; group < tags->group_count; group++)
         for (int32_t i = tags->group_start[group]; used[group] && i < tags->group_start[group + 1];

@@ -69,7 +69,7 @@ static corner_link make_link(const yf_shape *shape, int corner, int k) {
     while (ring[place] != corner)
         place++;
     return (corner_link){.edge = (uint8_t)edge,
-                         .across = (uint8_t)yf_shape_other_corner(shape, edge, corner),
+                         .across = shape->corner_neighbours[corner][k],
                          .side = (uint8_t)side,
                          .ahead = ring[(place + 1) % count],
                          .behind = ring[(place + count - 1) % count],

@@ -21,7 +21,7 @@ static cell_verdict judge_corner(const yeefem_mesh *mesh, const yf_shape *shape,
     double tangents[3][3] = {[2] = {0, 0, 1}};
     double extent = sum_norm(origin);
     for (int k = 0; k < shape->dimension; k++) {
-        const int other = yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
+        const int other = shape->corner_neighbours[corner][k];
         yf_subtract(yf_vertex_position(mesh, vertices[other]), origin, tangents[k]);
         extent += sum_norm(tangents[k]);
     }

@@ -6,45 +6,80 @@
 
 #include <string.h>
 
-/* With a space, metal ends are left out and the others are their masters. */
-static inline void describe_corner(const yeefem_mesh *mesh, const yeefem_space *space,
-                                   yf_index cell, yf_index vertex, yf_star_corner *out) {
-    const yf_shape *shape = yf_cell_shape(mesh, cell);
-    const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
-    int corner = 0;
-    for (int c = 1; c < shape->corner_count; c++)
-        corner += (vertices[c] == vertex) * c;
-    out->cell = cell;
-    out->corner = corner;
-    for (int k = 0; k < 3; k++) {
-        const int local = yf_corner_edge(mesh, shape, corner, k);
-        out->ends[k] = YF_NONE;
-        if (local == YF_NONE || (space && space->edge_flags[edges[local]] & YF_EDGE_PEC))
-            continue;
-        const yf_index end = yf_end(
-            edges[local], !yf_has_z_edges(mesh) &&
-                              vertices[yf_shape_other_corner(shape, local, corner)] < vertex);
-        out->ends[k] = space ? yf_master_end(space, end) : end;
-    }
+static inline int corner_at(const yf_shape *shape, const yf_index *vertices, yf_index vertex) {
+    /* Without branches, which could not be predicted. */
+    int corner = (vertices[1] == vertex) + 2 * (vertices[2] == vertex);
+    if (shape->corner_count > 3)
+        corner += 3 * (vertices[3] == vertex);
+    for (int c = 4; c < shape->corner_count; c++)
+        corner += c * (vertices[c] == vertex);
+    return corner;
+}
+
+static inline yf_index end_along(const yf_shape *shape, const yf_index *vertices,
+                                 const yf_index *edges, int corner, int k) {
+    return yf_end(edges[shape->corner_edges[corner][k]],
+                  vertices[shape->corner_neighbours[corner][k]] < vertices[corner]);
 }
 
 yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
-    yf_star_corner out;
-    describe_corner(mesh, NULL, cell, vertex, &out);
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
+    yf_star_corner out = {cell, corner_at(shape, vertices, vertex), {YF_NONE, YF_NONE, YF_NONE}};
+    if (yf_has_z_edges(mesh))
+        out.ends[2] = yf_end(edges[out.corner], 0);
+    for (int k = 0; k < shape->dimension && !yf_has_z_edges(mesh); k++)
+        out.ends[k] = end_along(shape, vertices, edges, out.corner, k);
     return out;
 }
 
-int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {
+/* In 3D, and with whole tables. */
+static void list_solid_corners(const yeefem_space *space, yf_index vertex, yf_index count,
+                               yf_star_corner *restrict out) {
     const yeefem_mesh *mesh = space->mesh;
+    const yf_index *cells = mesh->vertex_cells + mesh->vertex_cell_start[vertex];
+    for (yf_index i = 0; i < count; i++) {
+        const yf_shape *shape = yf_cell_shape(mesh, cells[i]);
+        const yf_index *vertices = mesh->cell_vertices + (size_t)cells[i] * mesh->corner_stride;
+        const yf_index *edges = mesh->cell_edges + (size_t)cells[i] * mesh->edge_stride;
+        const int corner = corner_at(shape, vertices, vertex);
+        out[i].cell = cells[i];
+        out[i].corner = corner;
+        for (int k = 0; k < 3; k++) {
+            const yf_index end = end_along(shape, vertices, edges, corner, k);
+            out[i].ends[k] = space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC ? YF_NONE : end;
+        }
+    }
+}
+
+/* The corners at one image of a vertex, without their ends on metal. */
+static void list_corners(const yeefem_space *space, yf_index vertex, yf_index count,
+                         yf_star_corner *out) {
+    if (space->mesh->dimension == 3 && !yf_is_extruded(space->mesh)) {
+        list_solid_corners(space, vertex, count, out);
+        return;
+    }
+    for (yf_index i = 0; i < count; i++) {
+        out[i] = yf_whole_corner(space->mesh, yf_cell_at(space->mesh, vertex, i), vertex);
+        for (yf_index *end = out[i].ends; end < out[i].ends + 3; end++)
+            if (*end != YF_NONE && space->edge_flags[yf_end_edge(*end)] & YF_EDGE_PEC)
+                *end = YF_NONE;
+    }
+}
+
+int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {
     int32_t count = 0;
     yf_index image = vertex;
     do {
-        const yf_index cells = yf_count_cells_at(mesh, image);
-        for (yf_index i = 0; out && i < cells; i++)
-            describe_corner(mesh, space, yf_cell_at(mesh, image, i), image, out++);
+        const yf_index cells = yf_count_cells_at(space->mesh, image);
+        if (out)
+            list_corners(space, image, cells, out + count);
         count += cells;
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);
+    for (int32_t i = 0; out && space->edge_master && i < count; i++)
+        for (yf_index *end = out[i].ends; end < out[i].ends + 3; end++)
+            *end = *end == YF_NONE ? YF_NONE : yf_master_end(space, *end);
     return count;
 }
 

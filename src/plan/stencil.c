@@ -63,7 +63,7 @@ void yf_stencil_edges(const yeefem_space *space, yf_index cell, int side, yf_ste
     const yf_shape *shape = yf_cell_shape(space->mesh, cell);
     const yf_index *vertices = yf_cell_vertices(space->mesh, cell);
     const yf_index *edges = yf_cell_edges(space->mesh, cell);
-    out->kind = side >= 0 ? YF_STENCIL_LOOP : kind_of_type[space->mesh->cell_types[cell]];
+    out->kind = side >= 0 ? YF_STENCIL_LOOP : kind_of_type[shape - yf_shapes];
     out->flips = 0;
     if (yf_has_z_edges(space->mesh)) {
         z_edges(space, cell, side, out);

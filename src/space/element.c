@@ -19,7 +19,7 @@ static void reference_tangents(const yf_shape *shape, int corner, double out[3][
     memset(out, 0, 3 * sizeof out[0]);
     out[2][2] = 1;
     for (int k = 0; k < shape->dimension; k++) {
-        const int other = yf_shape_other_corner(shape, shape->corner_edges[corner][k], corner);
+        const int other = shape->corner_neighbours[corner][k];
         yf_subtract(shape->reference[other], shape->reference[corner], out[k]);
     }
 }
