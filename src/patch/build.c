@@ -67,6 +67,10 @@ static yeefem_status build(yf_builder *builder) {
     YF_TRY(yf_assemble_symbolically(builder));
     YF_TRY(yf_list_stencils(builder));
     YF_TRY(lay_out_patches(builder));
+    yf_free(&builder->scratch, builder->stencils); /* before the tables make the peak of memory */
+    yf_free(&builder->scratch, builder->stencil_reach);
+    yf_free(&builder->scratch, builder->stencil_start);
+    yf_free(&builder->attempt, builder->reaches_out);
     YF_TRY(yf_link_patches(builder));
     YF_TRY(yf_fill_tables(builder));
     yf_patch_plan *plan = builder->plan;

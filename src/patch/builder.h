@@ -50,10 +50,12 @@ typedef struct yf_builder {
     yf_vertex_info *info; /* by ordinal */
     yf_index *ends;       /* each vertex's free master ends, in the order of its block's rows */
     int32_t largest_size, largest_corner_count;
-    double *end_loss;   /* the diagonal of M[sigma]; for the defect alone */
-    uint8_t *unreduced; /* for each edge, as this plan lays it out */
+    struct yf_plain_stars *plain_stars; /* or NULL */
+    double *end_loss;                   /* the diagonal of M[sigma]; for the defect alone */
+    uint8_t *unreduced;                 /* for each edge, as this plan lays it out */
 
-    /* The stencils, by the ordinal of their first vertex. Each is 8 * cell + side + 1. */
+    /* The stencils, by the ordinal of their first vertex. Each is 8 * cell + side + 1. These
+       three lists are freed once the patches are laid out. */
     uint32_t *stencils;
     yf_index *stencil_reach; /* the greatest ordinal to which one of its edges can belong */
     yf_index *stencil_start; /* for each ordinal and one more */
@@ -62,9 +64,10 @@ typedef struct yf_builder {
 
     /* Of one attempt. */
     yf_index *patch_vertex_start;  /* patch_count + 1 */
-    yf_index *stencil_order;       /* batch by batch */
+    uint32_t *sorted_stencils;     /* batch by batch */
+    bool *reaches_out;             /* for each of those: an edge may belong to a later patch */
     yf_index *batch_members;       /* a row for each batch, or YF_NONE */
-    yf_index *element_batch_start; /* for each and one more, in stencil_order */
+    yf_index *element_batch_start; /* for each and one more, in sorted_stencils */
     yf_index *overlap_start;       /* for each patch and one more, in overlap_edges */
     yf_index *overlap_edges;       /* the cell overlap, then the vertex overlap */
     int32_t element_batch_count;

@@ -9,8 +9,7 @@ enum { GRAIN = 4096, CLASS_BITS = 5, NO_CLASS = 255 };
 
 _Static_assert(YF_MESH_LIMIT <= UINT32_MAX / 8, "a stencil's code holds 8 times its cell");
 
-static yf_stencil_id stencil_id(const yf_builder *builder, yf_index stencil) {
-    const uint32_t code = builder->stencils[stencil];
+static yf_stencil_id stencil_id(uint32_t code) {
     return (yf_stencil_id){(yf_index)(code / 8), (int)(code % 8) - 1};
 }
 
@@ -147,11 +146,11 @@ yeefem_status yf_list_stencils(yf_builder *builder) {
 }
 
 yf_stencil_id yf_sorted_stencil(const yf_builder *builder, yf_index i) {
-    return stencil_id(builder, builder->stencil_order[i]);
+    return stencil_id(builder->sorted_stencils[i]);
 }
 
-static int stencil_class(const yf_builder *builder, yf_index stencil) {
-    return builder->cell_class[stencil_id(builder, stencil).cell] % (1 << CLASS_BITS);
+static int stencil_class(const yf_builder *builder, uint32_t code) {
+    return builder->cell_class[stencil_id(code).cell] % (1 << CLASS_BITS);
 }
 
 static yf_term_counts term_counts(const yf_builder *builder, yf_index first, yf_index end) {
@@ -177,7 +176,7 @@ static void form_patch_element_batches(yf_builder *builder, int32_t patch,
     const int32_t lanes = builder->plan->layout.lanes;
     yf_index next[1 << CLASS_BITS] = {0};
     for (yf_index stencil = first; stencil < end; stencil++)
-        next[stencil_class(builder, stencil)]++;
+        next[stencil_class(builder, builder->stencils[stencil])]++;
     yf_index start = first;
     for (int class = 0; class < 1 << CLASS_BITS; class ++) {
         const yf_index count = next[class];
@@ -192,15 +191,19 @@ static void form_patch_element_batches(yf_builder *builder, int32_t patch,
         builder->element_batch_count += count > 0;
         start += count;
     }
-    for (yf_index stencil = first; element_batches && stencil < end; stencil++)
-        builder->stencil_order[next[stencil_class(builder, stencil)]++] = stencil;
+    for (yf_index stencil = first; element_batches && stencil < end; stencil++) {
+        const yf_index i = next[stencil_class(builder, builder->stencils[stencil])]++;
+        builder->sorted_stencils[i] = builder->stencils[stencil];
+        builder->reaches_out[i] =
+            builder->stencil_reach[stencil] >= builder->patch_vertex_start[patch + 1];
+    }
 }
 
 static void count_batch_terms(void *job, yf_range range) {
     const yf_builder *builder = job;
     for (int64_t elements = range.begin; elements < range.end; elements++) {
         const yf_index *start = builder->element_batch_start + elements;
-        if (stencil_class(builder, builder->stencil_order[start[0]]) & YF_CLASS_TERMS)
+        if (stencil_class(builder, builder->sorted_stencils[start[0]]) & YF_CLASS_TERMS)
             builder->plan->element_batches[elements].terms =
                 term_counts(builder, start[0], start[1]);
     }
@@ -217,9 +220,10 @@ yeefem_status yf_form_element_batches(yf_builder *builder) {
         YF_NEW(&plan->common.arena, yf_element_batch, builder->element_batch_count);
     builder->element_batch_start =
         YF_NEW(&builder->attempt, yf_index, builder->element_batch_count + 1);
-    builder->stencil_order = YF_NEW(&builder->attempt, yf_index, stencil_count);
+    builder->sorted_stencils = YF_NEW(&builder->attempt, uint32_t, stencil_count);
+    builder->reaches_out = YF_NEW(&builder->attempt, bool, stencil_count);
     YF_REQUIRE_MEMORY(plan->element_batches && builder->element_batch_start &&
-                      builder->stencil_order);
+                      builder->sorted_stencils && builder->reaches_out);
     builder->element_batch_count = 0;
     for (int32_t p = 0; p < plan->layout.patch_count; p++) {
         yf_patch *patch = &plan->layout.patches[p];

@@ -114,10 +114,6 @@ static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
     }
 }
 
-static bool reaches(const yf_builder *builder, yf_index i, yf_index ordinal) {
-    return builder->stencil_reach[builder->stencil_order[i]] >= ordinal;
-}
-
 /* Gives up once the overlap is past the limit, before the table is full. */
 static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_table *table,
                                int32_t *next) {
@@ -128,9 +124,9 @@ static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_ta
     for (yf_index i = builder->stencil_start[builder->patch_vertex_start[p]];
          i < builder->stencil_start[past] && *next - first < YF_LOCAL_LIMIT; i++) {
         const yf_index later = i + 4 * YF_LOOK_AHEAD;
-        if (later < builder->stencil_start[past] && reaches(builder, later, past))
+        if (later < builder->stencil_start[past] && builder->reaches_out[later])
             yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, later).cell);
-        if (!reaches(builder, i, past))
+        if (!builder->reaches_out[i])
             continue;
         const yf_stencil_id id = yf_sorted_stencil(builder, i);
         yf_stencil stencil;
@@ -227,5 +223,9 @@ yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
     memset(builder->plan->edge_place, 0xff, (size_t)edges * sizeof(yf_index));
     job.place = true;
     yf_parallel_ranges(builder->runtime, layout->patch_count, 1, visit_patches, &job);
+    for (int32_t task = 0; task < tasks; task++) {
+        yf_free(&builder->attempt, job.tables[task].edges);
+        yf_free(&builder->attempt, job.tables[task].numbers);
+    }
     return YEEFEM_OK;
 }
