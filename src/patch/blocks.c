@@ -1,6 +1,8 @@
 /* The paper's vertex blocks: assembled from the corners, factorised, and written to their lanes
    with their terms. Metal ends are not among the rows, so they are gone before the inversion. */
+#include "patch/band_group.h"
 #include "patch/builder.h"
+#include "patch/plain_stars.h"
 #include "plan/star.h"
 
 #include <float.h>
@@ -16,6 +18,7 @@ struct yf_block_workspace {
     yf_corner_parts parts;
     int32_t size, width;
     double *bands; /* the block, the corrected cells' part of it, and each term's matrix */
+    yf_band_group group;
 };
 
 yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
@@ -26,12 +29,21 @@ yf_block_workspace *yf_block_workspace_create(yf_builder *builder) {
             (int64_t)info->size * (info->bandwidth + 1) * (FIRST_TERM + 1 + info->filter_count);
         numbers = own > numbers ? own : numbers;
     }
+    const yf_layout *layout = &builder->plan->layout;
+    size_t rows = 0;
+    for (const yf_patch *patch = layout->patches; patch < layout->patches + layout->patch_count;
+         patch++)
+        for (int32_t i = 0; i < patch->batch_count; i++) {
+            const size_t own = yf_band_rows(patch->batches[i].size, patch->batches[i].bandwidth);
+            rows = own > rows ? own : rows;
+        }
     yf_block_workspace *work = YF_NEW(&builder->attempt, yf_block_workspace, 1);
     if (!work)
         return NULL;
     work->corners = YF_NEW(&builder->attempt, yf_star_corner, builder->largest_corner_count);
     work->bands = YF_NEW(&builder->attempt, double, numbers);
-    return work->corners && work->bands ? work : NULL;
+    work->group.rows = yf_allocate(&builder->attempt, (int64_t)rows, sizeof *work->group.rows);
+    return work->corners && work->bands && work->group.rows ? work : NULL;
 }
 
 static double *band_of(const yf_block_workspace *work, int matrix) {
@@ -92,6 +104,10 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
     const size_t numbers = (size_t)work->size * work->width;
     const bool partly_corrected = info->flags & YF_VERTEX_PARTLY_CORRECTED;
     memset(work->bands, 0, (1 + partly_corrected) * numbers * sizeof(double));
+    if (yf_is_plain_star(builder, ordinal)) {
+        yf_assemble_plain_star(builder, ordinal, work->bands);
+        return;
+    }
     const int32_t count =
         yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
     for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
@@ -116,30 +132,6 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
         for (size_t i = 0; i < numbers; i++)
             work->bands[i] += weight * band_of(work, FIRST_TERM + t)[i];
     }
-}
-
-/* Factorises the block in place as L D L^T, and stores 1 / D on the diagonal. Row k of the band
-   holds the entries (k, k), (k, k - 1) and so on, so row[j] is (k, k - j), and row[i - j * width]
-   is (k - j, k - j - i). False if the block is not positive definite. */
-static bool factorise(const yf_block_workspace *work) {
-    const int32_t width = work->width;
-    for (int32_t k = 0; k < work->size; k++) {
-        double *row = work->bands + (size_t)k * width;
-        const int32_t reach = k < width ? k : width - 1;
-        /* First row k of L D, from left to right; then row k of L, and the pivot. */
-        for (int32_t j = reach - 1; j > 0; j--)
-            for (int32_t i = j + 1; i <= reach; i++)
-                row[j] -= row[i] * row[i - j - j * width];
-        for (int32_t j = 1; j <= reach; j++) {
-            const double entry = row[j] * row[-j * width];
-            row[0] -= entry * row[j];
-            row[j] = entry;
-        }
-        if (!(row[0] > 0 && row[0] < INFINITY))
-            return false;
-        row[0] = 1 / row[0];
-    }
-    return true;
 }
 
 static double band_trace(const yf_block_workspace *work, int matrix) {
@@ -228,8 +220,9 @@ static void write_loss(const yf_patch_view *view, yf_index ordinal, yf_block_wor
                &(yf_lane_writer){plan, batch->coefficients + lane});
 }
 
-static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
-                        const yf_vertex_batch *batch, int32_t lane) {
+/* All but the block's factors. */
+static void write_vertex(const yf_patch_view *view, yf_index ordinal, yf_block_workspace *work,
+                         const yf_vertex_batch *batch, int32_t lane) {
     const yf_builder *builder = view->builder;
     const yf_patch_plan *plan = builder->plan;
     const yf_vertex_info *info = &builder->info[ordinal];
@@ -238,7 +231,7 @@ static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_wo
         const yf_index end = builder->ends[info->first_end + k];
         plan->layout.indices[batch->indices + k * lanes + lane] =
             yf_local_place(view, yf_end_edge(end));
-        if (builder->unreduced[yf_end_edge(end)])
+        if (info->flags & YF_VERTEX_SHARES && builder->unreduced[yf_end_edge(end)])
             plan->end_share[end] = view->patch->base + batch->shares + k * (yf_index)lanes + lane;
     }
     plan->vertex_position[builder->vertices[ordinal]] =
@@ -252,56 +245,110 @@ static bool write_block(const yf_patch_view *view, yf_index ordinal, yf_block_wo
         write_band(work,
                    band_of(work, info->flags & YF_VERTEX_PARTLY_CORRECTED ? CORRECTED : BLOCK),
                    4 / plan->common.mass_unit, 4 / plan->common.mass_unit, batch, &after);
-    if (!factorise(work))
-        return false;
-    write_band(work, work->bands, 1, plan->common.mass_unit / 4, batch, &writer);
-    return true;
 }
 
-/* As yf_prefetch_stars: the tables by end of one vertex, and where a later one has its cells. */
-static YF_KEPT_INLINE void prefetch_rows(const yf_builder *builder, yf_index soon, yf_index later) {
+/* The tables by end and by edge of a vertex. */
+static YF_KEPT_INLINE void prefetch_rows(const yf_builder *builder, yf_index ordinal) {
+    const bool plain = yf_is_plain_star(builder, ordinal);
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+    for (int32_t k = 0; k < builder->info[ordinal].size; k++) {
+        YF_PREFETCH((plain ? builder->mesh->edge_vertices : builder->plan->end_slot) + ends[k]);
+        YF_PREFETCH(builder->plan->edge_place + yf_end_edge(ends[k]));
+        if (!plain)
+            YF_PREFETCH(builder->space->edge_flags + yf_end_edge(ends[k]));
+        if (builder->info[ordinal].flags & YF_VERTEX_SHARES)
+            YF_PREFETCH(builder->unreduced + yf_end_edge(ends[k]));
+    }
+}
+
+/* Asks for what the next lanes need, each for one more link of the chain that leads to it. `left`
+   lanes follow `member` in the patch. */
+static YF_KEPT_INLINE void prefetch_lanes(const yf_builder *builder, const yf_index *member,
+                                          int32_t left) {
     if (yf_is_extruded(builder->mesh))
         return;
-    if (later != YF_NONE)
-        YF_PREFETCH(builder->mesh->vertex_cell_start + builder->vertices[later]);
-    for (int32_t k = 0; soon != YF_NONE && k < builder->info[soon].size; k++) {
-        const yf_index end = builder->ends[builder->info[soon].first_end + k];
-        YF_PREFETCH(builder->plan->end_slot + end);
-        YF_PREFETCH(builder->plan->edge_place + yf_end_edge(end));
-        YF_PREFETCH(builder->space->edge_flags + yf_end_edge(end));
-        YF_PREFETCH(builder->unreduced + yf_end_edge(end));
+    for (int32_t ahead = 1; ahead <= 3 && ahead <= left; ahead++) {
+        const yf_index ordinal = member[ahead];
+        if (ordinal == YF_NONE)
+            continue;
+        const bool plain = yf_is_plain_star(builder, ordinal);
+        if (ahead == (plain ? 2 : 1))
+            prefetch_rows(builder, ordinal);
+        if (plain && ahead == 1)
+            yf_prefetch_plain_star(builder, ordinal);
+        else if (plain && ahead == 3)
+            YF_PREFETCH(builder->ends + builder->info[ordinal].first_end);
+        else if (ahead == 3)
+            YF_PREFETCH(builder->mesh->vertex_cell_start + builder->vertices[ordinal]);
+        else if (!plain)
+            yf_prefetch_stars(builder, ahead == 1 ? ordinal : YF_NONE,
+                              ahead == 2 ? ordinal : YF_NONE);
+    }
+}
+
+static const yf_index *members_of(const yf_builder *builder, const yf_vertex_batch *batch) {
+    return builder->batch_members + (batch - builder->plan->batches) * builder->plan->layout.lanes;
+}
+
+static int32_t lanes_after(const yf_patch_view *view, const yf_vertex_batch *batch, int32_t lane) {
+    const yf_patch *patch = view->patch;
+    const ptrdiff_t batches = patch->batches + patch->batch_count + patch->loss_batch_count - batch;
+    return (int32_t)batches * view->builder->plan->layout.lanes - lane - 1;
+}
+
+/* Fills the lanes of one band group, from `first` on. Returns as yf_fill_batches does. */
+static yf_index fill_group(const yf_patch_view *view, const yf_vertex_batch *batch, int32_t first,
+                           yf_block_workspace *work) {
+    const yf_builder *builder = view->builder;
+    const yf_patch_plan *plan = builder->plan;
+    const yf_index *members = members_of(builder, batch) + first;
+    yf_clear_band_group(batch->size, batch->bandwidth, &work->group);
+    for (int i = 0; i < YF_GROUP_LANES && members[i] != YF_NONE; i++) {
+        prefetch_lanes(builder, members + i, lanes_after(view, batch, first + i));
+        assemble(builder, members[i], work);
+        write_vertex(view, members[i], work, batch, first + i);
+        yf_set_group_band(&work->group, i, work->size, work->width, work->bands);
+    }
+    const int failed = yf_factorise_band_group(&work->group);
+    if (failed != YF_NONE)
+        return builder->vertices[members[failed]];
+    yf_write_band_group(
+        &work->group, &plan->common, plan->common.mass_unit / 4,
+        yf_plan_at(&plan->common, plan->layout.coefficients, batch->coefficients + (size_t)first));
+    return YF_NONE;
+}
+
+static void fill_loss_batch(const yf_patch_view *view, const yf_vertex_batch *batch, bool plain,
+                            yf_block_workspace *work) {
+    const yf_index *members = members_of(view->builder, batch);
+    for (int32_t lane = 0; lane < view->builder->plan->layout.lanes && members[lane] != YF_NONE;
+         lane++) {
+        prefetch_lanes(view->builder, members + lane, lanes_after(view, batch, lane));
+        assemble(view->builder, members[lane], work);
+        write_loss(view, members[lane], work, batch, lane, plain);
     }
 }
 
 yf_index yf_fill_batches(const yf_patch_view *view, yf_block_workspace *work) {
-    const yf_builder *builder = view->builder;
     const yf_patch *patch = view->patch;
-    const yf_patch_plan *plan = builder->plan;
+    const yf_patch_plan *plan = view->builder->plan;
     const int32_t lanes = plan->layout.lanes;
     const int32_t total = patch->batch_count + patch->loss_batch_count;
-    const bool defect = builder->options->purpose == YF_PLAN_LOSS_DEFECT;
-    for (int32_t i = 0; i < total; i++) {
+    const bool defect = view->builder->options->purpose == YF_PLAN_LOSS_DEFECT;
+    yf_index failed = YF_NONE;
+    for (int32_t i = 0; i < total && failed == YF_NONE; i++) {
         const yf_vertex_batch *batch = &patch->batches[i];
         memset(yf_plan_at(&plan->common, plan->layout.coefficients, batch->coefficients), 0,
                yf_batch_coefficient_rows(batch) * YF_ROW_BYTES);
         for (int32_t k = 0; k < batch->size * lanes; k++)
             plan->layout.indices[batch->indices + k] = (yf_local)patch->at.spare;
-        const yf_index *ordinals = builder->batch_members + (batch - plan->batches) * lanes;
-        for (int32_t lane = 0; lane < lanes && ordinals[lane] != YF_NONE; lane++) {
-            const int32_t left = (total - i) * lanes - lane - 1;
-            yf_prefetch_stars(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
-                              left > 1 ? ordinals[lane + 2] : YF_NONE);
-            prefetch_rows(builder, left > 0 ? ordinals[lane + 1] : YF_NONE,
-                          left > 3 ? ordinals[lane + 4] : YF_NONE);
-            assemble(builder, ordinals[lane], work);
-            if (i >= patch->batch_count)
-                write_loss(view, ordinals[lane], work, batch, lane,
-                           defect && i >= total - patch->loss_batch_count / 2);
-            else if (!write_block(view, ordinals[lane], work, batch, lane))
-                return builder->vertices[ordinals[lane]];
-        }
+        if (i >= patch->batch_count)
+            fill_loss_batch(view, batch, defect && i >= total - patch->loss_batch_count / 2, work);
+        for (int32_t first = 0; i < patch->batch_count && first < lanes && failed == YF_NONE;
+             first += YF_GROUP_LANES)
+            failed = fill_group(view, batch, first, work);
     }
-    return YF_NONE;
+    return failed;
 }
 
 void yf_find_responses(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {

@@ -2,7 +2,10 @@
    are filled, the plan's end_slot holds each end's row in its block. */
 #include "patch/bandwidth.h"
 #include "patch/builder.h"
+#include "patch/plain_stars.h"
 #include "plan/star.h"
+
+#include <string.h>
 
 enum { GRAIN = 512 };
 
@@ -124,17 +127,21 @@ static void order_ends(const yf_builder *builder, workspace *work, int32_t corne
                        yf_vertex_info *info) {
     yf_index *rows = builder->plan->end_slot;
     yf_band_graph *graph = &work->graph;
-    graph->node_count = 0;
-    graph->corner_count = corner_count;
+    int32_t count = 0;
     for (int32_t c = 0; c < corner_count; c++)
         for (int k = 0; k < 3; k++) {
             const yf_index end = work->corners[c].ends[k];
-            if (end != YF_NONE && rows[end] == YF_NONE) {
-                work->ends[graph->node_count] = end;
-                rows[end] = graph->node_count++;
+            int32_t node = YF_NONE;
+            if (end != YF_NONE) { /* whether it is new cannot be predicted, so that is no branch */
+                const int32_t is_new = rows[end] == YF_NONE;
+                node = rows[end] += -is_new & (count - YF_NONE);
+                work->ends[count] = end;
+                count += is_new;
             }
-            graph->corners[c][k] = end == YF_NONE ? YF_NONE : rows[end];
+            graph->corners[c][k] = node;
         }
+    graph->node_count = count;
+    graph->corner_count = corner_count;
     const bool diagonal = info->flags & YF_VERTEX_DIAGONAL;
     info->bandwidth = diagonal ? 0 : yf_band_order(graph);
     for (int32_t node = 0; node < graph->node_count; node++) {
@@ -166,6 +173,7 @@ static void analyse_range(void *job, yf_range range) {
         analyse_correction(builder->options->corrected_cells, work->corners, count,
                            &builder->info[ordinal]);
         order_ends(builder, work, count, &builder->info[ordinal]);
+        yf_note_plain_star(builder, ordinal, work->corners, &work->graph);
     }
 }
 
@@ -175,18 +183,34 @@ static yeefem_status mark_laws(yf_builder *builder) {
     builder->plan->common.has_terms = yf_mark_law_vertices(builder->space, marks);
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
         builder->info[ordinal].flags = marks[builder->vertices[ordinal]] ? YF_VERTEX_LAWS : 0;
+    yf_free(&builder->scratch, marks);
+    return YEEFEM_OK;
+}
+
+/* The ends are counted by the mesh's vertices, in whose order the edges run, and in a table that is
+   small enough for the cache. */
+static yeefem_status find_sizes(yf_builder *builder) {
+    const yeefem_space *space = builder->space;
+    const yeefem_mesh *mesh = builder->mesh;
+    int32_t *sizes = YF_ZEROED(&builder->scratch, int32_t, mesh->vertex_count);
+    YF_REQUIRE_MEMORY(sizes);
+    for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
+        if (space->edge_flags[edge] & YF_EDGE_PEC || yf_master_edge(space, edge) != edge)
+            continue;
+        const yf_index *vertices = yf_edge_vertices(mesh, edge);
+        sizes[vertices[0]]++;
+        sizes[vertices[1]] += yf_end_has_row(mesh, yf_end(edge, 1));
+    }
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
+        if (builder->ordinal[vertex] != YF_NONE)
+            builder->info[builder->ordinal[vertex]].size += sizes[vertex];
+    yf_free(&builder->scratch, sizes);
     return YEEFEM_OK;
 }
 
 static yeefem_status count_ends(yf_builder *builder) {
     const yeefem_space *space = builder->space;
-    for (yf_index end = 0; end < yf_end_count(builder->mesh); end++) {
-        builder->plan->end_slot[end] = YF_NONE;
-        const yf_index ordinal = yf_end_ordinal(builder, end);
-        if (ordinal != YF_NONE && !(space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC) &&
-            yf_master_end(space, end) == end && yf_end_has_row(builder->mesh, end))
-            builder->info[ordinal].size++;
-    }
+    YF_TRY(find_sizes(builder));
     yf_index total = 0;
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
         yf_vertex_info *info = &builder->info[ordinal];
@@ -234,7 +258,7 @@ static void choose_unreduced(yf_builder *builder) {
     }
 }
 
-static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
+static yeefem_status classify(yf_builder *builder, yf_index ordinal, bool any_unreduced) {
     yf_vertex_info *info = &builder->info[ordinal];
     if (info->flags & YF_VERTEX_TOO_MANY_TERMS)
         return YF_FAIL(YEEFEM_ERROR_TOO_LARGE,
@@ -245,7 +269,7 @@ static yeefem_status classify(yf_builder *builder, yf_index ordinal) {
         builder->plan->common.has_reduced_loss = true;
     if (builder->options->purpose == YF_PLAN_LOSSLESS)
         info->flags &= (uint16_t)~YF_VERTEX_REDUCED_LOSS;
-    for (int32_t k = 0; k < info->size; k++)
+    for (int32_t k = 0; any_unreduced && k < info->size; k++)
         if (builder->unreduced[yf_end_edge(builder->ends[info->first_end + k])])
             info->flags |= YF_VERTEX_SHARES;
     /* An edge's one weight and one slot cannot serve two phases. */
@@ -264,7 +288,7 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     analysis job = {builder, YF_NEW(scratch, workspace, tasks)};
     builder->info = YF_ZEROED(scratch, yf_vertex_info, builder->vertex_count);
     builder->unreduced = YF_NEW(scratch, uint8_t, builder->mesh->edge_count);
-    plan->end_slot = YF_NEW(&plan->common.arena, yf_index, yf_end_count(builder->mesh));
+    plan->end_slot = YF_UNSET(&plan->common.arena, yf_index, yf_end_count(builder->mesh));
     YF_REQUIRE_MEMORY(job.workspaces && builder->info && builder->unreduced && plan->end_slot);
     YF_TRY(count_ends(builder));
     if (builder->options->purpose == YF_PLAN_LOSS_DEFECT) {
@@ -273,7 +297,7 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     }
     for (workspace *work = job.workspaces; work < job.workspaces + tasks; work++) {
         work->corners = YF_NEW(scratch, yf_star_corner, builder->largest_corner_count);
-        work->ends = YF_NEW(scratch, yf_index, builder->largest_size);
+        work->ends = YF_NEW(scratch, yf_index, builder->largest_size + 1);
         if (!work->corners || !work->ends ||
             !yf_band_graph_allocate(scratch, builder->largest_size, builder->largest_corner_count,
                                     &work->graph))
@@ -281,11 +305,13 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     }
     if (builder->options->purpose != YF_PLAN_CURL)
         YF_TRY(mark_laws(builder));
+    YF_TRY(yf_allocate_plain_stars(builder));
     yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, analyse_range, &job);
     choose_unreduced(builder);
     if (!builder->options->shares_like)
         lay_out_shared_edges(builder);
+    const bool any_unreduced = memchr(builder->unreduced, 1, (size_t)builder->mesh->edge_count);
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
-        YF_TRY(classify(builder, ordinal));
+        YF_TRY(classify(builder, ordinal, any_unreduced));
     return YEEFEM_OK;
 }

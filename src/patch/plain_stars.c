@@ -1,0 +1,141 @@
+#include "patch/plain_stars.h"
+
+enum { ROW_BITS = 5, MOST_ROWS = 1 << ROW_BITS, MOST_CORNERS = 2 * MOST_ROWS };
+
+static bool may_be_plain(const yf_builder *builder, yf_index ordinal) {
+    const yf_index vertex = builder->vertices[ordinal], *next = builder->space->vertex_next;
+    const yf_vertex_info *info = &builder->info[ordinal];
+    /* The corners are triangles on a sphere, so more of them would mean ends on metal. */
+    return info->size <= MOST_ROWS && !(info->flags & YF_VERTEX_LAWS) &&
+           yf_count_cells_at(builder->mesh, vertex) <= 2 * info->size - 4 &&
+           (!next || next[vertex] == vertex);
+}
+
+yeefem_status yf_allocate_plain_stars(yf_builder *builder) {
+    const yeefem_mesh *mesh = builder->mesh;
+    if (mesh->dimension < 3 || yf_is_extruded(mesh) || mesh->corner_count > INT32_MAX)
+        return YEEFEM_OK;
+    yf_plain_stars *all = builder->plain_stars = YF_NEW(&builder->scratch, yf_plain_stars, 1);
+    YF_REQUIRE_MEMORY(all);
+    all->stars = YF_NEW(&builder->scratch, yf_plain_star, builder->vertex_count);
+    YF_REQUIRE_MEMORY(all->stars);
+    yf_index total = 0;
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
+        const yf_index count = may_be_plain(builder, ordinal)
+                                   ? yf_count_cells_at(mesh, builder->vertices[ordinal])
+                                   : 0;
+        all->stars[ordinal] = (yf_plain_star){total, (uint8_t)count, 0, 0};
+        total += count;
+    }
+    all->corners = YF_NEW(&builder->scratch, uint16_t, total);
+    return all->corners ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
+}
+
+/* A facet's law may add a capacitance, and only a surface has one. */
+static bool touches_surface(const yeefem_mesh *mesh, const yf_star_corner *corner) {
+    for (int k = 0; k < 3; k++) {
+        const int side = yf_cell_shape(mesh, corner->cell)->corner_facets[corner->corner][k];
+        const yf_index facet = yf_cell_facets(mesh, corner->cell)[side];
+        if (yf_facet_group(mesh, facet) != 0 || yf_facet_cell(mesh, facet, 1) == YF_NONE)
+            return true;
+    }
+    return false;
+}
+
+static bool has_one_medium(const yeefem_space *space, int count, const yf_star_corner *corners) {
+    const yeefem_mesh *mesh = space->mesh;
+    const yf_shape *shape = yf_cell_shape(mesh, corners->cell);
+    const int32_t group = yf_cell_group(mesh, corners->cell);
+    for (const yf_star_corner *corner = corners; corner < corners + count; corner++)
+        if (yf_cell_shape(mesh, corner->cell) != shape ||
+            yf_cell_group(mesh, corner->cell) != group ||
+            (space->adjustment_of && space->adjustment_of[corner->cell] != YF_NONE) ||
+            (space->model->law_count > 0 && touches_surface(mesh, corner)))
+            return false;
+    return group <= UINT16_MAX && !space->model->materials[group].per_cell[YEEFEM_PERMITTIVITY];
+}
+
+void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, const yf_star_corner *corners,
+                        const yf_band_graph *graph) {
+    if (!yf_is_plain_star(builder, ordinal))
+        return;
+    yf_plain_star *star = &builder->plain_stars->stars[ordinal];
+    const int count = star->corner_count;
+    star->corner_count = 0;
+    if (builder->info[ordinal].flags & (YF_VERTEX_DIAGONAL | YF_VERTEX_PARTLY_CORRECTED) ||
+        !has_one_medium(builder->space, count, corners))
+        return;
+    uint16_t *codes = builder->plain_stars->corners + star->first_corner;
+    for (int c = 0; c < count; c++) {
+        const int32_t *nodes = graph->corners[c];
+        if (nodes[0] == YF_NONE || nodes[1] == YF_NONE || nodes[2] == YF_NONE)
+            return;
+        codes[c] = (uint16_t)(graph->position[nodes[0]] | graph->position[nodes[1]] << ROW_BITS |
+                              graph->position[nodes[2]] << 2 * ROW_BITS);
+    }
+    star->corner_count = (uint8_t)count;
+    star->cell_type = (uint8_t)(yf_cell_shape(builder->mesh, corners->cell) - yf_shapes);
+    star->group = (uint16_t)yf_cell_group(builder->mesh, corners->cell);
+}
+
+/* Each row's edge from its lower vertex to its higher, which is the way that its unknown runs. */
+static void find_edge_vectors(const yf_builder *builder, yf_index ordinal, double (*out)[3]) {
+    const yeefem_mesh *mesh = builder->mesh;
+    const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
+    const double unit = builder->space->model->length_unit;
+    for (int32_t row = 0; row < builder->info[ordinal].size; row++) {
+        const yf_index *vertices = mesh->edge_vertices + 2 * (size_t)yf_end_edge(ends[row]);
+        const double *from = mesh->coordinates + 3 * (size_t)vertices[0];
+        const double *to = mesh->coordinates + 3 * (size_t)vertices[1];
+        for (int i = 0; i < 3; i++)
+            out[row][i] = (to[i] - from[i]) * unit;
+    }
+}
+
+/* The corners are found two at a time, which a compiler turns into vector instructions. */
+enum { PAIR = 2 };
+
+static void find_masses(const yf_shape *shape, const yf_tensor *eps, double tangents[3][3][PAIR],
+                        double out[restrict 3][3][PAIR]) {
+    for (int c = 0; c < PAIR; c++) {
+        yf_corner corner;
+        double mass[3][3];
+        for (int k = 0; k < 3; k++)
+            for (int i = 0; i < 3; i++)
+                corner.tangents[k][i] = tangents[k][i][c];
+        yf_complete_corner(shape, &corner);
+        yf_corner_mass(&corner, eps, mass);
+        for (int j = 0; j < 3; j++)
+            for (int k = 0; k <= j; k++)
+                out[j][k][c] = mass[j][k];
+    }
+}
+
+static inline int row_of(unsigned code, int k) {
+    return (int)(code >> k * ROW_BITS) % MOST_ROWS;
+}
+
+void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, double *band) {
+    const yf_plain_star star = builder->plain_stars->stars[ordinal];
+    const uint16_t *codes = builder->plain_stars->corners + star.first_corner;
+    const yf_tensor eps =
+        builder->space->model->materials[star.group].coefficients[YEEFEM_PERMITTIVITY];
+    double vectors[MOST_ROWS][3], tangents[MOST_CORNERS / PAIR][3][3][PAIR];
+    double masses[MOST_CORNERS / PAIR][3][3][PAIR];
+    find_edge_vectors(builder, ordinal, vectors);
+    const int pairs = (star.corner_count + PAIR - 1) / PAIR;
+    for (int c = 0; c < pairs * PAIR; c++)
+        for (int k = 0; k < 3; k++)
+            for (int i = 0; i < 3; i++)
+                tangents[c / PAIR][k][i][c % PAIR] =
+                    vectors[row_of(codes[c < star.corner_count ? c : 0], k)][i];
+    for (int pair = 0; pair < pairs; pair++)
+        find_masses(&yf_shapes[star.cell_type], &eps, tangents[pair], masses[pair]);
+    const int bandwidth = builder->info[ordinal].bandwidth;
+    for (int c = 0; c < star.corner_count; c++)
+        for (int j = 0; j < 3; j++)
+            for (int k = 0; k <= j; k++) {
+                const int a = row_of(codes[c], j), b = row_of(codes[c], k), row = a > b ? a : b;
+                band[row * (bandwidth + 1) + 2 * row - a - b] += masses[c / PAIR][j][k][c % PAIR];
+            }
+}
