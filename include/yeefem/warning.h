@@ -40,7 +40,10 @@ typedef enum {
     YEEFEM_WARNING_ONE_SIDED_SHEET = 24, /**< A conductor's sheet shows too little loss. */
     YEEFEM_WARNING_CLOSE_WIRES = 25,     /**< Thin wires run within a cell of each other. */
     YEEFEM_WARNING_OUTSIDE_BAND = 26,    /**< A frequency is far outside a material's band. */
-    YEEFEM_WARNING_SHORTED_SOURCE = 27   /**< A current lies along metal, which shorts it. */
+    YEEFEM_WARNING_SHORTED_SOURCE = 27,  /**< A current lies along metal, which shorts it. */
+    YEEFEM_WARNING_SMALL_PORT = 28,      /**< A wave port's face is too small for its mode. */
+    YEEFEM_WARNING_UNDECLARED_MODE = 29, /**< Power is lost in modes that no port reads. */
+    YEEFEM_WARNING_LOST_PERIODICITY = 30 /**< Gmsh's format 2.2 may have left out a link. */
 } yeefem_warning;
 
 /**

@@ -27,7 +27,7 @@ extern "C" {
 
 /**
  * Declares a port for one mode of the guide that ends on the facets of a tag. Declare it after the
- * walls, the materials and the length unit.
+ * walls, the PML, the materials and the length unit.
  *
  * Several ports may have the same tag, with different modes at the same frequency. The face is then
  * matched to the first of them. A ::yeefem_network removes what a port reflects, once it has had
@@ -48,10 +48,9 @@ YEEFEM_API yeefem_status yeefem_model_add_wave_port(yeefem_model *model, int32_t
 
 /**
  * The effective @p index and the @p impedance (ohm) of a wave port's or a waveguide port's mode at
- * a
- * @p frequency (Hz). At another frequency than its own, a wave port's mode is followed there. Fails
- * with ::YEEFEM_ERROR_ARGUMENT where the mode is cut off, with ::YEEFEM_ERROR_UNSUPPORTED for a
- * lumped port, with ::YEEFEM_ERROR_STATE if the model has changed under a wave port, and with
+ * a @p frequency (Hz). At another frequency than its own, a wave port's mode is followed there.
+ * Fails with ::YEEFEM_ERROR_ARGUMENT where the mode is cut off, with ::YEEFEM_ERROR_UNSUPPORTED for
+ * a lumped port, with ::YEEFEM_ERROR_STATE if the model has changed under a wave port, and with
  * ::YEEFEM_ERROR_MEMORY.
  */
 YEEFEM_API yeefem_status yeefem_model_get_port_mode(const yeefem_model *model, int32_t port,

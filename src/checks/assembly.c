@@ -88,11 +88,13 @@ yeefem_status yf_examine_operator(yf_checker *checker) {
     if (!yf_settle(checker, YEEFEM_WARNING_SHORT_STEP))
         return YEEFEM_OK;
     YF_TRY(yf_examine_mesh(checker));
+    YF_TRY(yf_examine_periodic_sides(checker));
     YF_TRY(yf_examine_model(checker));
     YF_TRY(yf_examine_ports(checker));
     YF_TRY(yf_examine_components(checker));
     YF_TRY(yf_examine_pml(checker));
     YF_TRY(examine_sharp_edges(checker));
     YF_TRY(yf_examine_band(checker, 2, checker->op->band));
-    return examine_step(checker);
+    YF_TRY(examine_step(checker));
+    return yf_examine_port_faces(checker);
 }

@@ -33,6 +33,10 @@ bool yf_settle(yf_checker *checker, yeefem_warning kind) {
     return !add_settled(&checker->op->warnings, kind, true);
 }
 
+bool yf_is_settled(yf_checker *checker, yeefem_warning kind) {
+    return add_settled(&checker->op->warnings, kind, false);
+}
+
 void yf_warn(const yf_checker *checker, yeefem_warning kind, const char *format, ...) {
     const yf_runtime *runtime = &checker->mesh->runtime;
     if (!runtime->warn)

@@ -22,6 +22,7 @@ void yf_end_checks(yf_checker *checker, yeefem_status status);
 
 /* True the first time for an operator and a kind. */
 bool yf_settle(yf_checker *checker, yeefem_warning kind);
+bool yf_is_settled(yf_checker *checker, yeefem_warning kind);
 
 void yf_warn(const yf_checker *checker, yeefem_warning kind, const char *format, ...)
     YF_FORMAT(3, 4);

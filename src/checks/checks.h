@@ -6,18 +6,24 @@
 #include "checks/checker.h"
 #include "stepper/stepper.h"
 
-/* All that an assembled operator shows by itself: the next five families. */
+/* All that an assembled operator shows by itself: the next seven families. */
 yeefem_status yf_examine_operator(yf_checker *checker);
 
 yeefem_status yf_examine_mesh(yf_checker *checker);
+yeefem_status yf_examine_periodic_sides(yf_checker *checker);
 yeefem_status yf_examine_model(yf_checker *checker);
 yeefem_status yf_examine_ports(yf_checker *checker);
+yeefem_status yf_examine_port_faces(yf_checker *checker);
 yeefem_status yf_examine_components(yf_checker *checker);
 yeefem_status yf_examine_pml(yf_checker *checker);
 
 /* The mesh and the PML, at frequencies that the host asks for. */
 yeefem_status yf_examine_band(yf_checker *checker, int64_t count, const double *frequencies);
 yeefem_status yf_examine_waveform(yf_checker *checker, const yeefem_waveform *waveform);
+
+/* Likewise, and starts the spectra that show modes which no port reads. */
+yeefem_status yf_examine_port_spectra(yf_checker *checker, yeefem_stepper *stepper, int64_t count,
+                                      const double *frequencies);
 
 /* Where sources and probes lie. A waveform and a moment may be NULL. */
 yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
@@ -37,6 +43,8 @@ yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
 /* What is read from a run. */
 yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_network *network,
                                   const yeefem_stepper *run);
+yeefem_status yf_examine_undeclared_modes(yf_checker *checker, const yeefem_network *network,
+                                          const yeefem_stepper *run, int32_t excited);
 yeefem_status yf_examine_energy(yf_checker *checker);
 yeefem_status yf_examine_orders(yf_checker *checker, const yeefem_diffraction *orders);
 

@@ -32,7 +32,8 @@
     YF_HOOK(a->op, yf_examine_tag_probe, &checker, a, c, d)
 
 #define AFTER_yeefem_monitor_start_spectrum YF_HOOK(a->stepper->op, yf_examine_band, &checker, c, d)
-#define AFTER_yeefem_stepper_start_port_spectra YF_HOOK(a->op, yf_examine_band, &checker, b, c)
+#define AFTER_yeefem_stepper_start_port_spectra \
+    YF_HOOK(a->op, yf_examine_port_spectra, &checker, a, b, c)
 
 #define AFTER_yeefem_network_create YF_HOOK(a->op, yf_examine_port_run, &checker, *b, a)
 #define AFTER_yeefem_network_add_run YF_HOOK(b->op, yf_examine_port_run, &checker, a, b)

@@ -31,18 +31,14 @@ static void examine_decay(yf_checker *checker, const yeefem_network *network, in
 
 /* By the ports' voltages and currents, and so for any reference impedances. */
 static void examine_passivity(yf_checker *checker, const yeefem_network *network, int32_t excited) {
-    const double resistance = network->ports[excited].resistance;
     double worst = 0, frequency = 0;
     for (int64_t f = 0; f < network->frequency_count; f++) {
-        double taken = 0, offered = 0;
+        const double offered = yf_offered_power(network, f, excited);
+        double taken = 0;
         for (int32_t p = 0; p < network->port_count; p++) {
             const size_t place = yf_network_place(network, f, p, excited);
-            yf_complex voltage = network->voltages[place];
-            const yf_complex current = network->currents[place];
+            const yf_complex voltage = network->voltages[place], current = network->currents[place];
             taken += voltage.re * current.re + voltage.im * current.im;
-            yf_complex_add(&voltage, resistance, current);
-            if (p == excited)
-                offered = (voltage.re * voltage.re + voltage.im * voltage.im) / (4 * resistance);
         }
         if (offered > 0 && -taken > worst * offered) {
             worst = -taken / offered;
@@ -63,6 +59,7 @@ yeefem_status yf_examine_port_run(yf_checker *checker, const yeefem_network *net
         if (run->ports->spectra->strengths[p] > 0) {
             examine_decay(checker, network, p);
             examine_passivity(checker, network, p);
+            YF_TRY(yf_examine_undeclared_modes(checker, network, run, p));
         }
     return YEEFEM_OK;
 }

@@ -227,6 +227,7 @@ yeefem_status yf_gmsh_make_input(yf_gmsh_file *file, yf_mesh_input *input) {
                              .names = file->names,
                              .periodic_link_count = file->link_count,
                              .periodic_links = file->links,
+                             .msh2_dimension = file->version == 2 ? chosen.dimension : 0,
                              .source_order = file->elements.highest_order[chosen.dimension]};
     return yf_gmsh_list_facets(file, input);
 }

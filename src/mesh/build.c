@@ -208,6 +208,7 @@ yeefem_status yf_mesh_build(const yf_runtime *runtime, const yf_mesh_input *inpu
     mesh->vertex_count = (yf_index)input->vertex_count;
     mesh->cell_count = (yf_index)input->cell_count;
     mesh->source_order = larger(input->source_order, 1);
+    mesh->msh2_dimension = input->msh2_dimension;
 
     yf_arena scratch = yf_arena_make(runtime);
     const yeefem_status status = yf_release_after(&scratch, fill(mesh, input, &scratch));

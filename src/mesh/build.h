@@ -34,6 +34,7 @@ typedef struct yf_mesh_input {
 
     int32_t periodic_link_count;
     const yf_periodic_link *periodic_links;
+    int msh2_dimension;
 
     /* NULL, or the planes of a mesh for which the input's three layers stand. */
     int64_t plane_count;

@@ -84,6 +84,7 @@ static yeefem_status make_layers(const void *base, int64_t plane_count, const do
     const extrusion work = {base, plane_count, heights, scratch};
     input->dimension = 3;
     input->source_order = work.base->source_order;
+    input->msh2_dimension = work.base->msh2_dimension;
     YF_TRY(sweep_vertices(&work, input));
     YF_TRY(sweep_cells(&work, input));
     YF_TRY(sweep_links(&work, input));

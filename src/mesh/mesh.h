@@ -88,6 +88,7 @@ struct yeefem_mesh {
 
     int32_t periodic_link_count;
     yf_periodic_link *periodic_links;
+    int msh2_dimension; /* of its file, if that has format 2.2, which can lack links; else 0 */
 
     int64_t corner_count; /* of all cells together */
     int source_order;

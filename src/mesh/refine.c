@@ -189,6 +189,7 @@ static yeefem_status refine(refinement *work, yeefem_mesh **fine) {
                            .cell_vertices = work->cell_vertices,
                            .name_count = coarse->name_count,
                            .names = coarse->names,
+                           .msh2_dimension = coarse->msh2_dimension,
                            .source_order = coarse->source_order};
     YF_TRY(yf_refine_links(coarse, work->facet_centres, work->scratch, &input));
     const yeefem_status status = yf_mesh_build(&coarse->runtime, &input, fine);

@@ -73,6 +73,7 @@ struct yeefem_model {
     yf_surface *surfaces; /* for each group of facet tags: its inner facets, then its outer */
     /* The facet that a periodic wall joins to each facet, or YF_NONE. NULL without such walls. */
     yf_index *facet_partner;
+    bool linked_by_file;   /* the host has taken such walls from the mesh's file */
     bool has_bloch_vector; /* then the fields are complex: see plan/bloch.h */
     double bloch_vector[3];
 

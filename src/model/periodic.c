@@ -183,5 +183,6 @@ yeefem_status yeefem_model_set_periodic_from_mesh_impl(yeefem_model *model) {
         status = join_links(&job);
     if (status == YEEFEM_OK)
         status = yf_joining_commit(model, &job);
+    model->linked_by_file |= status == YEEFEM_OK;
     return yf_release_after(&job.scratch, status);
 }

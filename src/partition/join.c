@@ -100,10 +100,12 @@ static yeefem_status surround(making *job, const yf_piece *piece, const yeefem_m
     mesh->comm = &job->comm;
     YF_TRY(find_cuts(mesh, &job->scratch));
     YF_TRY(measure_edges(mesh));
-    double most[] = {source ? source->source_order : 1, mesh->runtime.checking};
-    YF_TRY(yf_max(mesh->comm, 2, most));
+    double most[] = {source ? source->source_order : 1, mesh->runtime.checking,
+                     source ? source->msh2_dimension : 0};
+    YF_TRY(yf_max(mesh->comm, 3, most));
     mesh->source_order = (int)most[0];
     mesh->runtime.checking = most[1] > 0;
+    mesh->msh2_dimension = (int)most[2];
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->cell_tags));
     YF_TRY(yf_share_tag_list(mesh, &mesh->arena, &mesh->facet_tags));
     return yf_share_names(mesh, source);

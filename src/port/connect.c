@@ -64,6 +64,11 @@ static facet_load direct_load(const yeefem_space *space, yf_index facet, double 
     return load;
 }
 
+void yf_make_profile_direct(const yeefem_space *space, yf_port_facet *part) {
+    const facet_load load = direct_load(space, part->facet, 1, part->profile);
+    memcpy(part->profile, load.values, sizeof part->profile);
+}
+
 static facet_load sheet_load(const yeefem_space *space, const yf_port_facet *part, double scale) {
     double weighed[YF_MAX_FACET_ENDS];
     yf_weigh_profile(space->model, part, weighed);

@@ -49,30 +49,85 @@ static unsigned corner_bit(const yeefem_mesh *mesh, yf_index cell, yf_index vert
     return 0;
 }
 
-/* Whether the edge from a to b touches metal. In 2D it is the vertex a = b. */
-static yeefem_status touches_metal(const yeefem_model *model, const yf_port *port, yf_index a,
-                                   yf_index b, bool *metal) {
+/* What meets at an edge of the face. Facets are ahead of the face, or lie in or behind its plane.
+ */
+typedef struct {
+    int own_facets;
+    bool metal, metal_ahead, magnetic_ahead;
+} surroundings;
+
+static bool lies_ahead(const yeefem_mesh *mesh, yf_index own, yf_index other) {
+    double normal[3], origin[3], inward[3], offset[3];
+    yf_facet_area(mesh, own, normal);
+    yf_facet_centre(mesh, own, origin);
+    yf_cell_centre(mesh, yf_facet_cell(mesh, own, 0), inward);
+    yf_facet_centre(mesh, other, offset);
+    yf_subtract(inward, origin, inward);
+    yf_subtract(offset, origin, offset);
+    return yf_dot(offset, normal) / yf_dot(inward, normal) > 1e-2;
+}
+
+static yeefem_status look_at_facet(const yeefem_model *model, const yf_port *port, yf_index own,
+                                   yf_index facet, surroundings *found) {
+    const yeefem_mesh *mesh = model->mesh;
+    if (yf_has_tag(&mesh->facet_tags, facet, port->tag)) {
+        found->own_facets++;
+        return YEEFEM_OK;
+    }
+    if (yf_model_partner(model, facet) != YF_NONE)
+        return YF_FAIL(YEEFEM_ERROR_UNSUPPORTED,
+                       "the wave port of tag %d ends on a periodic wall at %s, so its face is no "
+                       "guide's whole cross-section; use a lumped or a waveguide port",
+                       (int)port->tag, yf_facet_place(mesh, facet).text);
+    const bool metal = yf_facet_is_metal(model, facet);
+    found->metal |= metal;
+    if ((metal || yf_is_outer(mesh, facet)) && lies_ahead(mesh, own, facet)) {
+        found->metal_ahead |= metal;
+        found->magnetic_ahead |= !metal && !yf_facet_conducts(model, facet);
+    }
+    return YEEFEM_OK;
+}
+
+/* For the edge from a to b of the facet `own`. In 2D it is the vertex a = b. */
+static yeefem_status look_around(const yeefem_model *model, const yf_port *port, yf_index own,
+                                 yf_index a, yf_index b, surroundings *found) {
     const yeefem_mesh *mesh = model->mesh;
     for (yf_index at = 0; at < yf_count_cells_at(mesh, a); at++) {
         const yf_index cell = yf_cell_at(mesh, a, at);
         if (!corner_bit(mesh, cell, b))
             continue;
         const unsigned corners = corner_bit(mesh, cell, a) | corner_bit(mesh, cell, b);
-        *metal |= is_solid(model, port, cell);
-        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
-            const yf_index facet = yf_cell_facets(mesh, cell)[side];
-            if ((yf_side_corners(yf_cell_shape(mesh, cell), side) & corners) != corners ||
-                yf_has_tag(&mesh->facet_tags, facet, port->tag))
-                continue;
-            if (yf_model_partner(model, facet) != YF_NONE)
-                return YF_FAIL(
-                    YEEFEM_ERROR_UNSUPPORTED,
-                    "the wave port of tag %d ends on a periodic wall at %s, so its face "
-                    "is no guide's whole cross-section; use a lumped or a waveguide port",
-                    (int)port->tag, yf_facet_place(mesh, facet).text);
-            *metal |= yf_facet_is_metal(model, facet);
-        }
+        if (is_solid(model, port, cell))
+            found->metal = found->metal_ahead = true;
+        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++)
+            if ((yf_side_corners(yf_cell_shape(mesh, cell), side) & corners) == corners)
+                YF_TRY(look_at_facet(model, port, own, yf_cell_facets(mesh, cell)[side], found));
     }
+    return YEEFEM_OK;
+}
+
+static bool lies_behind_pml(const yeefem_model *model, yf_index a, yf_index b) {
+    for (int side = 0; model->pml_slots && side < YF_PML_SIDES; side++)
+        if (fmin(yf_pml_depth(model->pml_data, side, yf_vertex_position(model->mesh, a)),
+                 yf_pml_depth(model->pml_data, side, yf_vertex_position(model->mesh, b))) > 0.999)
+            return true;
+    return false;
+}
+
+static yeefem_status read_edge(const yeefem_model *model, const yf_port *port, yf_index facet,
+                               const yf_facet_outline *outline, int k, yf_face_facet *out) {
+    const yf_index a = outline->vertices[k];
+    const yf_index b =
+        outline->vertex_count == 2 ? a : outline->vertices[(k + 1) % outline->vertex_count];
+    surroundings found = {0};
+    YF_TRY(look_around(model, port, facet, a, b, &found));
+    out->metal |= (unsigned)found.metal << k;
+    if (found.own_facets > 1)
+        return YEEFEM_OK;
+    if (lies_behind_pml(model, a, b) || (!found.metal && !found.magnetic_ahead))
+        out->open |= 1U << k;
+    else if (found.metal && !found.metal_ahead)
+        out->flange |= 1U << k;
     return YEEFEM_OK;
 }
 
@@ -122,10 +177,7 @@ static yeefem_status read_facet(const yeefem_model *model, const yf_port *port, 
     for (int k = 0; k < count; k++) {
         out->vertices[k] = yf_global_vertex(mesh, outline.vertices[k]);
         memcpy(out->positions[k], yf_vertex_position(mesh, outline.vertices[k]), sizeof(double[3]));
-        bool metal = false;
-        YF_TRY(touches_metal(model, port, outline.vertices[k],
-                             outline.vertices[count == 2 ? k : (k + 1) % count], &metal));
-        out->metal |= (unsigned)metal << k;
+        YF_TRY(read_edge(model, port, facet, &outline, k, out));
     }
     yf_cell_centre(mesh, cell, out->inward);
     yf_subtract(out->inward, out->positions[0], out->inward);

@@ -23,7 +23,10 @@ typedef struct yf_face_facet {
     int64_t vertices[YF_MAX_FACET_CORNERS];
     int corner_count;
     unsigned metal; /* a bit for each edge, or in 2D for each vertex */
-    bool solid;     /* the cell in front is metal */
+    /* Likewise, where the rim is no wall of the guide, which goes on beyond it or ends in an open
+       boundary. A flange is metal there that does not run along the guide, as around a window. */
+    unsigned open, flange;
+    bool solid; /* the cell in front is metal */
     bool dispersive, in_pml;
     double positions[YF_MAX_FACET_CORNERS][3], inward[3];
     yf_tensor eps, nu;

@@ -3,8 +3,8 @@
 #include "port/arnoldi.h"
 #include "port/list.h"
 
-/* Shares of the shift: a smaller beta^2 is cut off, and modes differ by more. */
-static const double CUT_OFF = 1e-6, ROUNDING = 1e-7;
+/* Modes differ in beta^2 by more than this share of the shift. */
+static const double ROUNDING = 1e-7;
 /* Modes count as equal if their squared transverse wavenumbers are this close. */
 static const double EQUAL = 2e-3;
 /* A mode is no line's if its impedance by power and current is this many times its field's. */
@@ -135,7 +135,7 @@ static yeefem_status find_modes(const yf_mode_problem *problem, const yf_port *p
     for (int before = -1; before < found->count && found->count < YF_MOST_MODES;) {
         before = found->count;
         const double equal = before > number ? least_equal(problem, found->squares[before - 1]) : 0;
-        YF_TRY(yf_add_next_mode(problem, fmax(equal, CUT_OFF * problem->shift), arena, found));
+        YF_TRY(yf_add_next_mode(problem, fmax(equal, yf_cut_off_square(problem)), arena, found));
     }
     if (found->count <= number)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
@@ -179,6 +179,19 @@ static void choose_signals(yf_mode *mode, const double *currents) {
         mode->signals[c] = currents[c] * strongest > 1e-2 * strongest * strongest;
 }
 
+/* The wall behind a PML carries a little of a dielectric guide's current, but makes it no line. */
+static bool has_real_signal(const yf_mode *mode) {
+    const yf_face *face = &mode->problem.face;
+    const yf_section *section = &mode->problem.section;
+    for (yf_index f = 0; f < face->count; f++)
+        for (int k = 0; k < face->facets[f].corner_count; k++)
+            if (!face->facets[f].solid &&
+                (face->facets[f].metal & ~face->facets[f].open) >> k & 1 &&
+                mode->signals[section->conductors[section->facet_vertices[f][k]]])
+                return true;
+    return false;
+}
+
 static void scale_vector(const yf_mode_problem *problem, double factor, double *x) {
     for (yf_index i = 0; i < problem->factor.size; i++)
         x[i] *= factor;
@@ -204,7 +217,7 @@ static yeefem_status normalise(const yeefem_model *model, const yf_port *port, d
     find_currents(problem, mode->x, currents);
     choose_signals(mode, currents);
     const double current = signal_current(mode, currents);
-    if (port->mode >= problem->section.conductor_count - 1 ||
+    if (port->mode >= problem->section.conductor_count - 1 || !has_real_signal(mode) ||
         WEAKEST_CURRENT * current * current * integral(problem, electric, mode->x, mode->x) < 1) {
         mode->signals = NULL;
         if (integral(problem, skew_part, mode->x, mode->x) < 0)
@@ -240,13 +253,19 @@ static yeefem_status check_scale(const yf_face *face, double frequency) {
     return YEEFEM_OK;
 }
 
+yeefem_status yf_pose_modes(const yeefem_model *model, const yf_port *port,
+                            const yf_port_facet *parts, double frequency, yf_arena *arena,
+                            yf_mode_problem *out) {
+    YF_TRY(yf_gather_face(model, port, parts, frequency, arena, &out->face));
+    YF_TRY(check_scale(&out->face, frequency));
+    YF_TRY(yf_lay_out_modes(out, arena));
+    return yf_factorise_modes(out);
+}
+
 yeefem_status yf_find_mode(const yeefem_model *model, const yf_port *port,
                            const yf_port_facet *parts, yf_arena *arena, yf_mode *out) {
     yf_mode_problem *problem = &out->problem;
-    YF_TRY(yf_gather_face(model, port, parts, port->frequency, arena, &problem->face));
-    YF_TRY(check_scale(&problem->face, port->frequency));
-    YF_TRY(yf_lay_out_modes(problem, arena));
-    YF_TRY(yf_factorise_modes(problem));
+    YF_TRY(yf_pose_modes(model, port, parts, port->frequency, arena, problem));
     double *currents = YF_NEW(arena, double, problem->section.conductor_count);
     out->signals = YF_ZEROED(arena, bool, problem->section.conductor_count);
     YF_REQUIRE_MEMORY(currents && out->signals);
@@ -270,7 +289,8 @@ yeefem_status yf_check_face(const yeefem_model *model, const yf_port *port) {
 yeefem_status yf_find_mode_again(const yeefem_model *model, const yf_port *port, yf_arena *arena,
                                  yf_mode *out) {
     YF_TRY(yf_check_face(model, port));
-    return yf_find_mode(model, port, model->port_facets + port->first_facet, arena, out);
+    YF_TRY(yf_find_mode(model, port, model->port_facets + port->first_facet, arena, out));
+    return port->line == (out->signals != NULL) ? YEEFEM_OK : yf_port_changed(port, "the PML");
 }
 
 static yeefem_status follow(yf_mode *mode, yf_arena *scratch, yf_mode_values *out) {
@@ -281,7 +301,7 @@ static yeefem_status follow(yf_mode *mode, yf_arena *scratch, yf_mode_values *ou
     YF_TRY(yf_factorise_modes(problem));
     YF_TRY(yf_nearest_mode(problem, scratch, x, &square));
     const double product =
-        square > CUT_OFF * problem->shift ? scale_to_voltage(mode, x, currents) : 0;
+        square > yf_cut_off_square(problem) ? scale_to_voltage(mode, x, currents) : 0;
     *out = (yf_mode_values){.index = 0};
     if (product == 0)
         return YEEFEM_OK;

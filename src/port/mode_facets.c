@@ -3,12 +3,7 @@
    potential stays one. A line's voltage and current are then exact on any mesh. */
 #include "port/mode.h"
 
-/* The ends of edge k are 2 k, where it leaves corner k, and 2 k + 1; or, once they are turned, as
-   in a yf_port_facet. */
-typedef struct {
-    double profile[YF_MAX_FACET_ENDS], weights[YF_MAX_FACET_ENDS];
-    double diagonal; /* the weight of the line integral from corner 0 to corner 2 */
-} facet_mode;
+/* Until they are turned, the ends of edge k are 2 k, where it leaves corner k, and 2 k + 1. */
 
 static yf_simplex half_of(const yf_face *face, const yf_face_facet *facet, int half) {
     return yf_simplex_of(face->dimension, facet->points[0], facet->points[1 + half],
@@ -20,7 +15,7 @@ static int facet_edge(const yf_face_facet *facet, int half, int k) {
     return facet->corner_count == 4 && k == (half ? 0 : 2) ? -1 : k + half;
 }
 
-static void add_weights(const yf_mode *mode, const yf_section_point *at, facet_mode *out) {
+static void add_weights(const yf_mode *mode, const yf_section_point *at, yf_facet_mode *out) {
     const yf_section *section = &mode->problem.section;
     const int half = section->elements[at->element].half;
     const yf_simplex coarse = half_of(&mode->problem.face, at->facet, half);
@@ -43,7 +38,7 @@ static void add_weights(const yf_mode *mode, const yf_section_point *at, facet_m
 }
 
 /* Where an element's side lies on an edge of its facet, it adds to the line that fits E best. */
-static void add_profile(const yf_mode *mode, yf_index e, int side, facet_mode *out) {
+static void add_profile(const yf_mode *mode, yf_index e, int side, yf_facet_mode *out) {
     const yf_section *section = &mode->problem.section;
     const yf_section_element *element = section->elements + e;
     const yf_face_facet *facet = mode->problem.face.facets + element->facet;
@@ -82,7 +77,7 @@ static void turn_ends(double ends[2]) {
 }
 
 /* The diagonal's line integral is the one that gives both halves the same curl. */
-static void finish_facet(const yf_face *face, const yf_face_facet *facet, facet_mode *out) {
+static void finish_facet(const yf_face *face, const yf_face_facet *facet, yf_facet_mode *out) {
     if (facet->corner_count == 4) {
         const double first = half_of(face, facet, 0).measure,
                      second = half_of(face, facet, 1).measure;
@@ -91,8 +86,6 @@ static void finish_facet(const yf_face *face, const yf_face_facet *facet, facet_
     }
     for (int k = 0; k < yf_face_edge_count(facet); k++) {
         double *profile = out->profile + 2 * (size_t)k, *weights = out->weights + 2 * (size_t)k;
-        if (is_metal(facet, k))
-            profile[0] = profile[1] = weights[0] = weights[1] = 0;
         if (facet->vertices[k] > facet->vertices[(k + 1) % facet->corner_count]) {
             turn_ends(profile);
             turn_ends(weights);
@@ -100,7 +93,7 @@ static void finish_facet(const yf_face *face, const yf_face_facet *facet, facet_
     }
 }
 
-static void take_profiles(const yf_mode *mode, facet_mode *all) {
+static void take_profiles(const yf_mode *mode, yf_facet_mode *all) {
     const yf_face *face = &mode->problem.face;
     const yf_section *section = &mode->problem.section;
     for (yf_index e = 0; e < section->element_count; e++)
@@ -111,18 +104,17 @@ static void take_profiles(const yf_mode *mode, facet_mode *all) {
 }
 
 /* With E along z the facet's edge k stands at its corner k. */
-static void add_z_point(const yf_mode *mode, const yf_section_point *at, facet_mode *out) {
+static void add_z_point(const yf_mode *mode, const yf_section_point *at, yf_facet_mode *out) {
     const yf_simplex coarse = half_of(&mode->problem.face, at->facet, 0);
     const yf_mode_field field = yf_field_at(&mode->problem, at, mode->x);
     double weight[2], l[3];
     yf_mode_weight(mode, at, &field, weight);
     yf_barycentric(&coarse, at->position, l);
     for (int end = 0; end < 4; end++)
-        if (!at->facet->solid && !(at->facet->metal >> end / 2 & 1))
-            out->weights[end] += at->weight * weight[1] * l[end / 2] / 2;
+        out->weights[end] += at->weight * weight[1] * l[end / 2] / 2;
 }
 
-static void take_z_profiles(const yf_mode *mode, facet_mode *all) {
+static void take_z_profiles(const yf_mode *mode, yf_facet_mode *all) {
     const yf_section *section = &mode->problem.section;
     for (yf_index e = 0; e < section->element_count; e++)
         for (int end = 0; end < 8; end++) {
@@ -143,6 +135,49 @@ static double dot(const double a[YF_MAX_FACET_ENDS], const double b[YF_MAX_FACET
     return sum;
 }
 
+static yf_facet_mode *sample(const yf_mode *mode, yf_arena *arena) {
+    const yf_mode_problem *problem = &mode->problem;
+    yf_facet_mode *all = YF_ZEROED(arena, yf_facet_mode, problem->face.count);
+    if (!all)
+        return NULL;
+    for (int64_t q = 0; q < yf_quadrature_count(problem); q++) {
+        const yf_section_point at = yf_quadrature_point(problem, q);
+        (problem->face.along_z ? add_z_point : add_weights)(
+            mode, &at, all + problem->section.elements[at.element].facet);
+    }
+    (problem->face.along_z ? take_z_profiles : take_profiles)(mode, all);
+    return all;
+}
+
+yf_facet_mode *yf_sample_mode(const yf_mode_problem *problem, double *x, yf_arena *arena) {
+    return sample(&(yf_mode){*problem, x, .power = 1}, arena);
+}
+
+double yf_facet_power(const yf_face *face, const yf_facet_mode *first,
+                      const yf_facet_mode *second) {
+    double sum = 0;
+    for (yf_index f = 0; f < face->count; f++)
+        sum += dot(first[f].profile, second[f].weights);
+    return sum;
+}
+
+static void drop_metal(const yf_face *face, yf_facet_mode *all) {
+    for (yf_index f = 0; f < face->count; f++)
+        for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
+            if (face->along_z ? face->facets[f].metal >> end / 2 & 1
+                              : is_metal(face->facets + f, end / 2))
+                all[f].profile[end] = all[f].weights[end] = 0;
+}
+
+void yf_copy_to_parts(const yeefem_mesh *mesh, const yf_face *face, const yf_facet_mode *all,
+                      yf_index count, yf_port_facet *parts) {
+    for (yf_index i = 0; i < count; i++) {
+        const yf_facet_mode *own = all + yf_find_face_facet(face, mesh, parts[i].facet);
+        memcpy(parts[i].profile, own->profile, sizeof own->profile);
+        memcpy(parts[i].weights, own->weights, sizeof own->weights);
+    }
+}
+
 static double mass_product(const yf_face_facet *facet, const double *a, const double *b) {
     double sum = 0;
     for (int end = 0; end < YF_MAX_FACET_ENDS; end++)
@@ -152,13 +187,12 @@ static double mass_product(const yf_face_facet *facet, const double *a, const do
 
 /* A smooth mode that is no line's is scaled by the scheme's own rule of integration, whose error it
    then shares. Returns the integral of the profile's square by that rule. */
-static double scale_facets(const yf_mode *mode, facet_mode *all) {
+static double scale_facets(const yf_mode *mode, yf_facet_mode *all) {
     const yf_face *face = &mode->problem.face;
-    double square = 0, voltage = 0;
-    for (yf_index f = 0; f < face->count; f++) {
+    const double voltage = yf_facet_power(face, all, all);
+    double square = 0;
+    for (yf_index f = 0; f < face->count; f++)
         square += mass_product(face->facets + f, all[f].profile, all[f].profile);
-        voltage += dot(all[f].profile, all[f].weights);
-    }
     if (!(square > 0 && voltage > 0.5))
         return 0;
     const double scale =
@@ -219,7 +253,7 @@ static yeefem_status number_potentials(const yf_mode *mode, yf_arena *scratch,
 /* The resistance that the mode sees in a sheet of conductance 1. Gradients cost next to nothing but
    the sheet's loss, so the field on it is the profile plus the gradient that gives the least loss
    at the same voltage. At the rim of a strip that differs much from the profile. */
-static yeefem_status sheet_resistance(const yf_mode *mode, const facet_mode *all, double square,
+static yeefem_status sheet_resistance(const yf_mode *mode, const yf_facet_mode *all, double square,
                                       yf_arena *scratch, double *resistance) {
     const yf_face *face = &mode->problem.face;
     yf_connectivity mesh;
@@ -263,27 +297,14 @@ static yeefem_status sheet_resistance(const yf_mode *mode, const facet_mode *all
 yeefem_status yf_put_mode_on_facets(const yeefem_mesh *mesh, const yf_mode *mode, yf_arena *scratch,
                                     yf_port *port, yf_port_facet *parts) {
     const yf_mode_problem *problem = &mode->problem;
-    const yf_section *section = &problem->section;
-    facet_mode *all = YF_ZEROED(scratch, facet_mode, problem->face.count);
+    yf_facet_mode *all = sample(mode, scratch);
     YF_REQUIRE_MEMORY(all);
-    for (int64_t q = 0; q < yf_quadrature_count(problem); q++) {
-        const yf_section_point at = yf_quadrature_point(problem, q);
-        (problem->face.along_z ? add_z_point
-                               : add_weights)(mode, &at, all + section->elements[at.element].facet);
-    }
-    if (problem->face.along_z)
-        take_z_profiles(mode, all);
-    else
-        take_profiles(mode, all);
+    drop_metal(&problem->face, all);
     const double square = scale_facets(mode, all);
     if (square == 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the facets of tag %d are too few to carry mode %d",
                        (int)port->tag, (int)port->mode);
-    for (yf_index i = 0; i < port->facet_count; i++) {
-        const facet_mode *own = all + yf_find_face_facet(&problem->face, mesh, parts[i].facet);
-        memcpy(parts[i].profile, own->profile, sizeof own->profile);
-        memcpy(parts[i].weights, own->weights, sizeof own->weights);
-    }
+    yf_copy_to_parts(mesh, &problem->face, all, port->facet_count, parts);
     double resistance = 1 / square;
     if (!problem->face.along_z) /* which has no gradients */
         YF_TRY(sheet_resistance(mode, all, square, scratch, &resistance));

@@ -56,6 +56,16 @@ static inline double yf_own_impedance(const yeefem_network *network, int32_t por
                  network->states[port].doublings);
 }
 
+/* |V + R I|^2 / (4 R) of a port in its own run, in the units of Re(V I*). */
+static inline double yf_offered_power(const yeefem_network *network, int64_t frequency,
+                                      int32_t port) {
+    const size_t place = yf_network_place(network, frequency, port, port);
+    const double resistance = network->ports[port].resistance;
+    yf_complex source = network->voltages[place];
+    yf_complex_add(&source, resistance, network->currents[place]);
+    return (source.re * source.re + source.im * source.im) / (4 * resistance);
+}
+
 yf_complex yf_network_reference(const yeefem_network *network, int32_t port, int64_t frequency);
 
 /* A port's voltage and current in a run, at its reference plane. */

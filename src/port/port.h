@@ -58,6 +58,7 @@ typedef struct yf_port_spectra {
      * itself.
      */
     double (*own_sums)[2];
+    struct yf_face_spectra *faces; /* NULL unless the host listens for warnings */
 } yf_port_spectra;
 
 typedef struct yf_ports {
@@ -92,6 +93,9 @@ yeefem_status yf_check_port_run(const yeefem_stepper *run);
 
 /* From connect.c: the weights and functionals of one of the model's ports. Collective. */
 yeefem_status yf_connect_port(yeefem_stepper *stepper, int32_t number, yf_terminal *terminal);
+
+/* Likewise. Gives both ends of each reduced edge their mean. */
+void yf_make_profile_direct(const yeefem_space *space, yf_port_facet *part);
 
 yeefem_status yf_source_voltage(const yf_terminal *terminal, double time, double *voltage);
 

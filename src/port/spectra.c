@@ -2,6 +2,8 @@
    scheme takes the sheet's current and the source's, so that the powers add up exactly. */
 #include "port/port.h"
 
+#include "port/face_spectra.h"
+#include "stepper/passes.h"
 #include "stepper/state_layout.h"
 
 static yeefem_status sample_start(yf_plugin *plugin, yeefem_stepper *stepper) {
@@ -28,6 +30,8 @@ static double wave_port_current(const yf_port_spectra *spectra, const yeefem_ste
 static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
     const yf_port_spectra *spectra = (yf_port_spectra *)plugin;
     const double tau = stepper->op->time_step;
+    if (spectra->faces)
+        yf_sample_faces(spectra->faces, stepper);
     for (int32_t p = 0; p < stepper->ports->count; p++) {
         double *source = &spectra->starts[p].source;
         spectra->own_sums[p][0] += tau * fabs(*source);
@@ -48,6 +52,13 @@ static void sample_end(yf_plugin *plugin, yeefem_stepper *stepper) {
                      yeefem_stepper_time(stepper) - tau / 2, tau, spectra->samples);
 }
 
+static void watch_spectra(const yf_plugin *plugin, const yeefem_stepper *stepper, yf_watch *watch) {
+    const yf_face_spectra *faces = ((const yf_port_spectra *)plugin)->faces;
+    yf_watch_ports(plugin, stepper, watch);
+    if (faces)
+        yf_watch_entries(watch, faces->interval, faces->entry_count, faces->entries);
+}
+
 static void describe_spectra(const yf_plugin *plugin, yf_state_layout *out) {
     *out = (yf_state_layout){
         .kind = YF_ITEMS_SUMMED, .blocks = 1, .count = 1, .width = plugin->state_count};
@@ -61,7 +72,7 @@ static const yf_plugin_class spectra_class = {.before_step = sample_start,
                                               .after_step = sample_end,
                                               .describe = describe_spectra,
                                               .release = release_spectra,
-                                              .watch = yf_watch_ports};
+                                              .watch = watch_spectra};
 
 static yeefem_status make_spectra(const yeefem_stepper *stepper, int64_t length,
                                   const double *frequencies, yf_arena *arena,
