@@ -44,7 +44,7 @@ static yeefem_operator *make_operator(yeefem_mesh *mesh, yeefem_polarization pol
     yeefem_model *model = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
     check(yeefem_model_set_polarization(model, polarization));
-    check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, 8.9, 1, 0));
+    check(yeefem_model_set_material(model, YEEFEM_BALL_CORE, 8.9, 1, 0));
     check(yeefem_model_set_periodic(model, 1, 2, 0, NULL));
     check(yeefem_model_set_periodic(model, 3, 4, 0, NULL));
     check(yeefem_model_set_bloch_vector(model, 2, (double[]){0, 0}));

@@ -134,7 +134,7 @@ static void add_grid(mixed_arrays *mesh, const double *lines, int layers) {
         for (int64_t i = 0; i + 1 < side; i++) {
             const int64_t v = j * side + i;
             if (i < layers || i >= side - 1 - layers || j < layers || j >= side - 1 - layers)
-                add_cell(mesh, 4, (int64_t[]){v, v + 1, v + side + 1, v + side}, YEEFEM_TAG_SHELL);
+                add_cell(mesh, 4, (int64_t[]){v, v + 1, v + side + 1, v + side}, YEEFEM_BALL_SHELL);
         }
 }
 
@@ -191,7 +191,7 @@ static yeefem_mesh *staircased_mesh(int64_t edges) {
     yeefem_mesh *mesh = NULL;
     check(yeefem_mesh_create_box(with_warnings(), YEEFEM_QUADRILATERAL, (double[]){-1, -1},
                                  (double[]){1, 1}, (int64_t[]){cells, cells}, &mesh));
-    check(yeefem_mesh_tag_cells_in(mesh, YEEFEM_TAG_CORE, in_disc, NULL));
+    check(yeefem_mesh_tag_cells_in(mesh, YEEFEM_BALL_CORE, in_disc, NULL));
     return mesh;
 }
 
@@ -247,7 +247,7 @@ static outcome solve_on(yeefem_mesh *mesh) {
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
     check(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
-    check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, permittivity, 1, 0));
+    check(yeefem_model_set_material(model, YEEFEM_BALL_CORE, permittivity, 1, 0));
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_space_create(model, YEEFEM_REDUCE_AUTO, &space));
     check(yeefem_operator_create(space, &op));

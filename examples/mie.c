@@ -111,7 +111,7 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
     check(yeefem_model_set_length_unit(model, half_width));
     check(yeefem_model_set_boundary(model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     check(yeefem_model_set_pml_shell(model, 1, &(double){0.375}));
-    check(yeefem_model_set_material(model, YEEFEM_TAG_CORE, metal ? 1 : permittivity, 1,
+    check(yeefem_model_set_material(model, YEEFEM_BALL_CORE, metal ? 1 : permittivity, 1,
                                     metal ? 1e16 : 0));
     yeefem_space *space = NULL;
     yeefem_operator *op = NULL;
@@ -125,7 +125,7 @@ static void simulate(yeefem_mesh *mesh, bool metal, const double *directions,
        that region would scatter too, as the exact wave does not quite solve the scheme. */
     yeefem_waveform *pulse = NULL;
     check(yeefem_waveform_create_ricker(NULL, frequency, 0, &pulse));
-    check(yeefem_stepper_add_plane_wave(stepper, YEEFEM_TAG_CORE, 3, (double[]){0, 0, 1},
+    check(yeefem_stepper_add_plane_wave(stepper, YEEFEM_BALL_CORE, 3, (double[]){0, 0, 1},
                                         (double[]){1, 0, 0}, pulse, NULL));
 
     /* 4. Transform the scattered field on a closed surface, and take it to infinity. */

@@ -4,8 +4,8 @@
  * without a mesher. They are made of well-formed tetrahedra or triangles in layers around the
  * origin.
  *
- * The innermost layers can be a *core*, whose cells have ::YEEFEM_TAG_CORE and whose surface has
- * the facet tag ::YEEFEM_TAG_CORE_SURFACE. The other cells have ::YEEFEM_TAG_SHELL.
+ * The innermost layers can be a *core*, whose cells have ::YEEFEM_BALL_CORE and whose surface has
+ * the facet tag ::YEEFEM_BALL_CORE_SURFACE. The other cells have ::YEEFEM_BALL_SHELL.
  *
  * A value out of range is ::YEEFEM_ERROR_ARGUMENT, and a mesh beyond the limits of mesh.h is
  * ::YEEFEM_ERROR_TOO_LARGE. Both calls can fail with ::YEEFEM_ERROR_MEMORY. @p context may be NULL.
@@ -21,9 +21,9 @@ extern "C" {
 
 /** The tags of these meshes. */
 typedef enum {
-    YEEFEM_TAG_SHELL = 1,       /**< The cells outside the core, named "shell". */
-    YEEFEM_TAG_CORE = 2,        /**< The cells of the core, named "core". */
-    YEEFEM_TAG_CORE_SURFACE = 7 /**< The facets between the two, named "core surface". */
+    YEEFEM_BALL_SHELL = 1,       /**< The cells outside the core, named "shell". */
+    YEEFEM_BALL_CORE = 2,        /**< The cells of the core, named "core". */
+    YEEFEM_BALL_CORE_SURFACE = 7 /**< The facets between the two, named "core surface". */
 } yeefem_ball_tag;
 
 /**

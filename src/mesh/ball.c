@@ -121,7 +121,7 @@ static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *mesh, 
         if (cells[1] == YF_NONE)
             YF_TRY(yf_give_tag(editor, facet, b->in_cube ? side_of(mesh, facet) : 1));
         else if (b->cell_tags[cells[0]] != b->cell_tags[cells[1]])
-            YF_TRY(yf_give_tag(editor, facet, YEEFEM_TAG_CORE_SURFACE));
+            YF_TRY(yf_give_tag(editor, facet, YEEFEM_BALL_CORE_SURFACE));
     }
     return YEEFEM_OK;
 }
@@ -129,10 +129,10 @@ static yeefem_status tag_facets(yf_tag_editor *editor, const yeefem_mesh *mesh, 
 static int32_t list_names(const ball *b, yf_tag_name *names) {
     static const char sides[6][5] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
     int32_t count = 0;
-    names[count++] = (yf_tag_name){b->dimension, YEEFEM_TAG_SHELL, "shell"};
+    names[count++] = (yf_tag_name){b->dimension, YEEFEM_BALL_SHELL, "shell"};
     if (b->core_layers > 0) {
-        names[count++] = (yf_tag_name){b->dimension, YEEFEM_TAG_CORE, "core"};
-        names[count++] = (yf_tag_name){b->dimension - 1, YEEFEM_TAG_CORE_SURFACE, "core surface"};
+        names[count++] = (yf_tag_name){b->dimension, YEEFEM_BALL_CORE, "core"};
+        names[count++] = (yf_tag_name){b->dimension - 1, YEEFEM_BALL_CORE_SURFACE, "core surface"};
     }
     for (int side = 0; b->in_cube && side < 2 * b->dimension; side++)
         names[count++] = (yf_tag_name){b->dimension - 1, side + 1, sides[side]};
@@ -154,8 +154,8 @@ static yeefem_status build_ball(const yf_runtime *runtime, ball *b, yf_arena *sc
     for (int64_t cell = 0; cell < cut.cell_count; cell++)
         tags[cell] =
             cut.vertex_layers[cut.cell_vertices[cell * (b->dimension + 1)]] < b->core_layers
-                ? YEEFEM_TAG_CORE
-                : YEEFEM_TAG_SHELL;
+                ? YEEFEM_BALL_CORE
+                : YEEFEM_BALL_SHELL;
     b->cell_tags = tags;
     yf_tag_name names[9];
     const yf_mesh_input input = {.dimension = b->dimension,

@@ -62,7 +62,7 @@ static yeefem_model *sphere_model(void) {
     assert_ok(yeefem_mesh_tag_cells_in(mesh, TAG_NEAR, in_ball, &(double){1.8 * radius}));
     yeefem_model *model = metal_cavity(mesh, YEEFEM_UNITS_SI);
     assert_ok(yeefem_model_set_length_unit(model, 1e-9));
-    assert_ok(yeefem_model_set_fitted_material(model, YEEFEM_TAG_CORE, fit));
+    assert_ok(yeefem_model_set_fitted_material(model, YEEFEM_BALL_CORE, fit));
     assert_ok(yeefem_model_set_pml_shell(model, 1, &(double){radius}));
     yeefem_material_fit_release(fit);
     return model;

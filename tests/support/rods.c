@@ -70,7 +70,7 @@ static yeefem_operator *operator_for(yeefem_mesh *mesh, yeefem_polarization pola
                                      yeefem_precision precision) {
     yeefem_model *model = vacuum_on(mesh);
     assert_ok(yeefem_model_set_polarization(model, polarization));
-    assert_ok(yeefem_model_set_material(model, YEEFEM_TAG_CORE, 8.9, 1, 0));
+    assert_ok(yeefem_model_set_material(model, YEEFEM_BALL_CORE, 8.9, 1, 0));
     assert_ok(yeefem_model_set_periodic(model, 1, 2, 0, NULL));
     assert_ok(yeefem_model_set_periodic(model, 3, 4, 0, NULL));
     assert_ok(yeefem_model_set_bloch_vector(model, 2, (double[]){0, 0}));

@@ -1,4 +1,5 @@
 /* Fitted materials and resonances on a mesh that is split among ranks, which are threads here. */
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/pairs.h"
 #include "support/thread_ranks.h"
@@ -15,11 +16,8 @@ typedef struct {
 } team_job;
 
 typedef struct {
-    yeefem_mesh *whole, *part;
-    yeefem_model *model;
-    yeefem_space *space;
-    yeefem_operator *op;
-    yeefem_stepper *stepper;
+    yeefem_mesh *whole;
+    handle_chain made;
     yeefem_waveform *pulse;
     yeefem_monitor *probe;
     yeefem_resonances *found;
@@ -28,34 +26,32 @@ typedef struct {
 /* A metal core in a laminate. The mistakes in the materials are those of rank 1. */
 static yeefem_status make_model(const yeefem_transport *transport, mistake wrong, handles *h) {
     YF_TRY(yeefem_mesh_create_ball(NULL, 2, 1, 5, 2, &h->whole));
-    YF_TRY(yeefem_mesh_split(NULL, transport, h->whole, 0, NULL, 0, NULL, &h->part));
-    YF_TRY(yeefem_model_create(h->part, YEEFEM_UNITS_NATURAL, &h->model));
-    YF_TRY(yeefem_model_set_boundary(h->model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+    YF_TRY(yeefem_mesh_split(NULL, transport, h->whole, 0, NULL, 0, NULL, &h->made.mesh));
+    YF_TRY(chain_model(&h->made));
+    YF_TRY(yeefem_model_set_boundary(h->made.model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
     const mistake own = transport->rank == 1 ? wrong : SOUND;
-    YF_TRY(yeefem_model_set_laminate(h->model, YEEFEM_TAG_SHELL, 2,
+    YF_TRY(yeefem_model_set_laminate(h->made.model, YEEFEM_BALL_SHELL, 2,
                                      own == OTHER_LAMINATE ? 0.02 : 0.01, 0.2, 0.1, 0.4));
     pair_list pairs = marginal_metal(20, 3);
     pairs.numbers[10] *= own == OTHER_PAIRS ? 0.99 : 1;
-    return set_pairs(h->model, YEEFEM_TAG_CORE, &pairs);
+    return set_pairs(h->made.model, YEEFEM_BALL_CORE, &pairs);
 }
 
 static yeefem_status ring(const yeefem_transport *transport, team_job *job, handles *h) {
     YF_TRY(make_model(transport, job->mistake, h));
-    YF_TRY(yeefem_space_create(h->model, YEEFEM_REDUCE_AUTO, &h->space));
-    YF_TRY(yeefem_operator_create(h->space, &h->op));
-    YF_TRY(yeefem_operator_set_time_step(h->op, 0.1));
-    YF_TRY(yeefem_operator_assemble(h->op));
-    YF_TRY(yeefem_stepper_create(h->op, &h->stepper));
+    YF_TRY(chain_operator(&h->made));
+    YF_TRY(yeefem_operator_set_time_step(h->made.op, 0.1));
+    YF_TRY(chain_stepper(&h->made));
     YF_TRY(yeefem_waveform_create_ricker(NULL, 0.2, 0, &h->pulse));
-    YF_TRY(yeefem_stepper_add_electric_dipole(h->stepper, 2, (double[]){0.7, 0}, (double[]){1, 0},
-                                              h->pulse));
+    YF_TRY(yeefem_stepper_add_electric_dipole(h->made.stepper, 2, (double[]){0.7, 0},
+                                              (double[]){1, 0}, h->pulse));
     YF_TRY(job->mistake == TAG_PROBE
-               ? yeefem_monitor_create_tag_probe(h->stepper, YEEFEM_FIELD_E, YEEFEM_CELLS,
-                                                 YEEFEM_TAG_CORE, &h->probe)
-               : yeefem_monitor_create_probe(h->stepper, YEEFEM_FIELD_E, 4,
+               ? yeefem_monitor_create_tag_probe(h->made.stepper, YEEFEM_FIELD_E, YEEFEM_CELLS,
+                                                 YEEFEM_BALL_CORE, &h->probe)
+               : yeefem_monitor_create_probe(h->made.stepper, YEEFEM_FIELD_E, 4,
                                              (double[]){-0.7, 0.1, 0.5, 0.4}, &h->probe));
     YF_TRY(yeefem_monitor_start_record(h->probe, 2, STEPS));
-    YF_TRY(yeefem_stepper_advance(h->stepper, 2 * STEPS));
+    YF_TRY(yeefem_stepper_advance(h->made.stepper, 2 * STEPS));
     YF_TRY(yeefem_resonances_create_from_monitor(h->probe, 20, 0.1, 0.4, 0.01, &h->found));
     job->lowest[transport->rank].size = sizeof(yeefem_resonance);
     return yeefem_resonances_get(h->found, 0, &job->lowest[transport->rank]);
@@ -67,11 +63,7 @@ static yeefem_status work(const yeefem_transport *transport, void *user) {
     yeefem_resonances_release(h.found);
     yeefem_monitor_release(h.probe);
     yeefem_waveform_release(h.pulse);
-    yeefem_stepper_release(h.stepper);
-    yeefem_operator_release(h.op);
-    yeefem_space_release(h.space);
-    yeefem_model_release(h.model);
-    yeefem_mesh_release(h.part);
+    chain_release(&h.made);
     yeefem_mesh_release(h.whole);
     return status;
 }

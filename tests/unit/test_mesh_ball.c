@@ -14,7 +14,7 @@ static void check_shape(yeefem_mesh *mesh, int64_t boundary_facets, int64_t core
     const int64_t count = yeefem_mesh_cell_count(mesh);
     assert_int_equal(yeefem_mesh_tagged_count(mesh, YEEFEM_FACETS, YEEFEM_ALL_TAGS),
                      boundary_facets);
-    assert_int_equal(yeefem_mesh_tagged_count(mesh, YEEFEM_FACETS, YEEFEM_TAG_CORE_SURFACE),
+    assert_int_equal(yeefem_mesh_tagged_count(mesh, YEEFEM_FACETS, YEEFEM_BALL_CORE_SURFACE),
                      core_facets);
     double *volumes = new_doubles(count), sums[3] = {0};
     int32_t *tags = (int32_t *)new_doubles(count);
@@ -22,8 +22,8 @@ static void check_shape(yeefem_mesh *mesh, int64_t boundary_facets, int64_t core
     assert_ok(yeefem_mesh_get_first_tags(mesh, YEEFEM_CELLS, count, tags));
     for (int64_t cell = 0; cell < count; cell++)
         sums[tags[cell]] += volumes[cell];
-    assert_near(sums[YEEFEM_TAG_SHELL] + sums[YEEFEM_TAG_CORE], volume, tolerance * volume);
-    assert_near(sums[YEEFEM_TAG_CORE], core_volume, 4 * tolerance * core_volume);
+    assert_near(sums[YEEFEM_BALL_SHELL] + sums[YEEFEM_BALL_CORE], volume, tolerance * volume);
+    assert_near(sums[YEEFEM_BALL_CORE], core_volume, 4 * tolerance * core_volume);
     yeefem_mesh_report report = {.size = sizeof report};
     assert_ok(yeefem_mesh_get_report(mesh, &report));
     assert_int_equal(report.unused_vertex_count + report.sliver_count, 0);
@@ -69,7 +69,7 @@ static void the_sides_of_a_cube_have_the_names_of_a_grid_and_match(void **state)
         yeefem_model *model = NULL;
         assert_ok(yeefem_mesh_create_ball_in_cube(NULL, dimension, 2, 4, 1, 2, &mesh));
         assert_ok(yeefem_model_create(mesh, YEEFEM_UNITS_NATURAL, &model));
-        assert_string_equal(yeefem_mesh_tag_name(mesh, YEEFEM_CELLS, YEEFEM_TAG_CORE), "core");
+        assert_string_equal(yeefem_mesh_tag_name(mesh, YEEFEM_CELLS, YEEFEM_BALL_CORE), "core");
         for (int side = 0; side < 2 * dimension; side++)
             assert_string_equal(yeefem_mesh_tag_name(mesh, YEEFEM_FACETS, side + 1), names[side]);
         for (int axis = 0; axis < dimension; axis++) {

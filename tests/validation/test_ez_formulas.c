@@ -104,7 +104,7 @@ static void a_cylinder_scatters_as_the_series_says(void **state) {
     assert_ok(yeefem_mesh_tag_cells_in(mesh, LIT, within, (double[]){0.8}));
     assert_ok(yeefem_mesh_tag_cells_in(mesh, BOX, within, (double[]){1}));
     yeefem_model *model = ez_model(mesh);
-    assert_ok(yeefem_model_set_material(model, YEEFEM_TAG_CORE, index * index, 1, 0));
+    assert_ok(yeefem_model_set_material(model, YEEFEM_BALL_CORE, index * index, 1, 0));
     assert_ok(yeefem_model_set_pml_shell(model, 1, (double[]){0.35}));
     const trial run = trial_start(model, (trial_settings){.tuning = 1});
     yeefem_waveform *pulse = ricker_at(0.45);
