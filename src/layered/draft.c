@@ -152,6 +152,7 @@ typedef struct {
     yf_draft *draft;
     int count;
     const double *rows;
+    bool one_unit; /* of all inputs, so that an entry far below its lane's largest is rounding */
 } row_set;
 
 enum { EMPTY = -1, UNSORTED = -2 };
@@ -167,6 +168,10 @@ static int largest_row(const row_set *set, int32_t lane) {
     return largest;
 }
 
+static bool is_expected(const row_set *set, double entry, double expected, double largest) {
+    return fabs(entry - expected) <= set->draft->tolerance * fabs(set->one_unit ? largest : entry);
+}
+
 /* Returns the number of its lanes. */
 static int32_t form_class(const row_set *set, int32_t first) {
     const int pivot = largest_row(set, first);
@@ -174,10 +179,10 @@ static int32_t form_class(const row_set *set, int32_t first) {
     int32_t *classes = set->draft->classes, size = 1;
     classes[first] = first;
     for (int32_t k = first + 1; k < set->draft->stride; k++) {
-        const double own = entry_of(set, pivot, k), slack = set->draft->tolerance * fabs(own);
+        const double own = entry_of(set, pivot, k);
         int j = classes[k] == UNSORTED ? 0 : set->count + 1;
         while (j < set->count &&
-               fabs(entry_of(set, j, k) - entry_of(set, j, first) * inverse * own) <= slack)
+               is_expected(set, entry_of(set, j, k), entry_of(set, j, first) * inverse * own, own))
             j++;
         classes[k] = j == set->count ? first : classes[k];
         size += j == set->count;
@@ -227,23 +232,32 @@ static yeefem_status add_class(const row_set *set, int32_t first, int32_t node, 
     return YEEFEM_OK;
 }
 
-yeefem_status yf_add_rows(yf_draft *draft, int32_t node, int sum, int count, const yf_input *inputs,
-                          const double *rows) {
-    const row_set set = {draft, count, rows};
-    if (count > 1 && form_classes(&set)) {
+static yeefem_status add_rows(row_set set, int32_t node, int sum, const yf_input *inputs) {
+    yf_draft *draft = set.draft;
+    if (set.count > 1 && form_classes(&set)) {
         for (int32_t k = 0; k < draft->stride; k++)
             if (draft->classes[k] == k)
                 YF_TRY(add_class(&set, k, node, sum, inputs));
         return YEEFEM_OK;
     }
-    for (int j = 0; j < count; j++) {
+    for (int j = 0; j < set.count; j++) {
         int32_t profile = 0;
         double weight = 0;
-        YF_TRY(yf_share_profile(draft, rows + (size_t)j * draft->stride, &profile, &weight));
+        YF_TRY(yf_share_profile(draft, set.rows + (size_t)j * draft->stride, &profile, &weight));
         if (weight != 0)
             YF_TRY(yf_add_summand(draft, node, sum, inputs[j], profile, weight));
     }
     return YEEFEM_OK;
+}
+
+yeefem_status yf_add_rows(yf_draft *draft, int32_t node, int sum, int count, const yf_input *inputs,
+                          const double *rows) {
+    return add_rows((row_set){draft, count, rows, true}, node, sum, inputs);
+}
+
+yeefem_status yf_add_unlike_rows(yf_draft *draft, int32_t node, int count, const yf_input *inputs,
+                                 const double *rows) {
+    return add_rows((row_set){draft, count, rows, false}, node, 0, inputs);
 }
 
 /* False unless all summands have one profile. */

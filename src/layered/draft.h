@@ -157,6 +157,10 @@ const yf_index *yf_list_cells(const yf_draft *draft, yf_index column);
 /* Adds rows[j][k] * input j to a sum, in few groups. Each row is a column. */
 yeefem_status yf_add_rows(yf_draft *draft, int32_t node, int sum, int count, const yf_input *inputs,
                           const double *rows);
+/* The same for the first sum and for inputs in different units, as those of different laws are. In
+   SI units an entry may then matter although it is 1e-13 of another. */
+yeefem_status yf_add_unlike_rows(yf_draft *draft, int32_t node, int count, const yf_input *inputs,
+                                 const double *rows);
 
 /* Sets the profile and weight of `to` to the total of some sums, whose inputs are all the same. */
 yeefem_status yf_add_up_sums(yf_draft *draft, int count, const int32_t *sums, yf_operation *to);

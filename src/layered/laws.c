@@ -238,7 +238,7 @@ static yeefem_status add_output(yf_end_set *set, int i, int place, int32_t *node
     for (int32_t k = 0; k < (1 + order) * set->draft->stride; k++)
         set->room[k] *= set->draft->plan->time_step;
     YF_TRY(yf_add_node(set->draft, YF_READ_FILTER, set->vertex, node));
-    return yf_add_rows(set->draft, *node, 0, 1 + order, set->inputs, set->room);
+    return yf_add_unlike_rows(set->draft, *node, 1 + order, set->inputs, set->room);
 }
 
 static yeefem_status add_currents(yf_end_set *set, int i) {
@@ -267,7 +267,7 @@ static yeefem_status add_currents(yf_end_set *set, int i) {
                 set->inputs[count++] = yf_output_of(set->outputs[j * places + place],
                                                     yf_set_shift(set, j) - yf_set_shift(set, i));
         }
-    return yf_add_rows(draft, node, 0, count, set->inputs, set->room);
+    return yf_add_unlike_rows(draft, node, count, set->inputs, set->room);
 }
 
 static yeefem_status add_all_currents(yf_end_set *set) {

@@ -37,3 +37,11 @@ void chain_release(const handle_chain *made) {
     yeefem_model_release(made->model);
     yeefem_mesh_release(made->mesh);
 }
+
+yeefem_status end_chain_in_layers(handle_chain *made, yeefem_status status) {
+    status = status ? status : chain_operator(made);
+    status = status ? status : yeefem_operator_set_backend(made->op, YEEFEM_BACKEND_LAYERED);
+    status = status ? status : chain_stepper(made);
+    chain_release(made);
+    return status;
+}

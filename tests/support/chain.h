@@ -32,5 +32,7 @@ yeefem_status chain_operator(handle_chain *made);
 yeefem_status chain_stepper(handle_chain *made);
 
 void chain_release(const handle_chain *made);
+/* Unless `status` is a failure, makes the stepper on the layered backend. Then releases all. */
+yeefem_status end_chain_in_layers(handle_chain *made, yeefem_status status);
 
 #endif

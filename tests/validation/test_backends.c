@@ -259,6 +259,22 @@ static void adjusted_cells_agree(void **state) {
         compare_backends(space_of(mesh_of(NULL, (form)shape, 4), BOARD), (choice){.tuning = 1});
 }
 
+/* In SI units the coefficients of a laminate and of a conductor are many decades apart. */
+static void laws_of_unlike_units_agree(void **state) {
+    (void)state;
+    for (int single = 0; single < 2; single++) {
+        handle_chain made = {.mesh = mesh_of(NULL, TRIANGLES, 4)};
+        assert_ok(yeefem_model_create(made.mesh, YEEFEM_UNITS_SI, &made.model));
+        assert_ok(yeefem_model_set_length_unit(made.model, 1e-3));
+        assert_ok(yeefem_model_set_laminate(made.model, 1, 3, 0.02, 3e11, 1e11, 6e11));
+        assert_ok(yeefem_model_set_conductor(made.model, PORT, 3e3, 1e-5, 0, 3e10, 6e11));
+        assert_ok(chain_space(&made));
+        compare_backends(made.space, (choice){.precision = single ? YEEFEM_SINGLE : YEEFEM_DOUBLE});
+        made.space = NULL;
+        chain_release(&made);
+    }
+}
+
 static void levels_run_on_top_of_it(void **state) {
     (void)state;
     double x[17], y[7];
@@ -452,11 +468,7 @@ static yeefem_status assemble_layered(yeefem_context *context, void *user) {
     yeefem_status status = chain_box(&made, context, YEEFEM_PRISM, (int64_t[]){2, 1, 2});
     status = status ? status : chain_model(&made);
     status = status ? status : yeefem_model_set_pml_shell(made.model, 6, (double[6]){0.5});
-    status = status ? status : chain_operator(&made);
-    status = status ? status : yeefem_operator_set_backend(made.op, YEEFEM_BACKEND_LAYERED);
-    status = status ? status : chain_stepper(&made);
-    chain_release(&made);
-    return status;
+    return end_chain_in_layers(&made, status);
 }
 
 static void any_allocation_may_fail(void **state) {
@@ -468,6 +480,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_feature_agrees_on_every_form_of_mesh),
         cmocka_unit_test(adjusted_cells_agree),
+        cmocka_unit_test(laws_of_unlike_units_agree),
         cmocka_unit_test(levels_run_on_top_of_it),
         cmocka_unit_test(the_dispersion_correction_agrees),
         cmocka_unit_test(ranks_agree_whichever_backend_each_takes),

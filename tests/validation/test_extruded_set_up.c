@@ -200,12 +200,8 @@ static void a_grid_gets_its_limit_without_a_plan(void **state) {
 static yeefem_status step_on_grid(yeefem_context *context, void *user) {
     (void)user;
     handle_chain made = {0};
-    yeefem_status status = chain_box(&made, context, YEEFEM_HEXAHEDRON, (int64_t[]){5, 2, 4});
-    status = status ? status : chain_operator(&made);
-    status = status ? status : yeefem_operator_set_backend(made.op, YEEFEM_BACKEND_LAYERED);
-    status = status ? status : chain_stepper(&made);
-    chain_release(&made);
-    return status;
+    return end_chain_in_layers(&made,
+                               chain_box(&made, context, YEEFEM_HEXAHEDRON, (int64_t[]){5, 2, 4}));
 }
 
 static void any_allocation_may_fail(void **state) {
@@ -218,7 +214,6 @@ int main(void) {
         cmocka_unit_test(every_feature_agrees_along_every_axis),
         cmocka_unit_test(a_mesh_that_gmsh_extruded_runs_in_layers),
         cmocka_unit_test(a_grid_gets_its_limit_without_a_plan),
-
         cmocka_unit_test(any_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
