@@ -55,6 +55,16 @@ static bool has_one_limit(const yeefem_operator *op) {
            op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING];
 }
 
+/* A host's step gets the limit of its own theta, unless one that is known allows it already. The
+   automatic step, as a checkpoint brings it back, can lie above the limit of the largest theta. */
+static double theta_of_one_limit(const yeefem_operator *op) {
+    const double largest =
+        fmax(op->given_theta, yf_theta_for_step(&op->correction, op->space->mesh->dimension, 0));
+    const bool serves = op->time_step == 0 || op->wanted[YEEFEM_METHOD_LOCAL_TIME_STEPPING] ||
+                        (op->limit_theta == largest && op->time_step <= op->step_limit);
+    return serves ? largest : theta_for(op, op->time_step);
+}
+
 yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
     const double options[] = {op->time_step, op->step_check, op->precision, op->given_theta};
     YF_TRY(yf_agree_on(op->space->mesh->comm, yf_hash_numbers(0, 4, options),
@@ -63,8 +73,7 @@ yeefem_status yf_operator_choose_theta(yeefem_operator *op) {
     if (op->theta_chosen)
         return YEEFEM_OK;
     if (op->corrected_cells && has_one_limit(op)) {
-        const double largest = yf_theta_for_step(&op->correction, op->space->mesh->dimension, 0);
-        set_limit_theta(op, fmax(op->given_theta, largest));
+        set_limit_theta(op, theta_of_one_limit(op));
         yf_stepping_forget(op);
     } else if (!op->corrected_cells || op->given_theta >= 0 || op->time_step > 0) {
         set_limit_theta(op, theta_for(op, op->time_step));

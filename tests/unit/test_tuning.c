@@ -2,6 +2,7 @@
 #include "model/model.h"
 #include "support/affine.h"
 #include "support/allocator.h"
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/resumable.h"
 #include "support/shapes.h"
@@ -221,6 +222,25 @@ static void a_checkpoint_brings_back_what_tuning_picked(void **state) {
     }
 }
 
+/* On these triangles it lies above the limit that the correction has at very short steps. */
+static void the_automatic_step_can_be_set_again(void **state) {
+    (void)state;
+    double step = 0;
+    for (int again = 0; again < 2; again++) {
+        handle_chain made = {0};
+        assert_ok(chain_box(&made, NULL, YEEFEM_TRIANGLE, (int64_t[]){4, 4}));
+        assert_ok(chain_model(&made));
+        assert_ok(yeefem_model_set_boundary(made.model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_PEC));
+        assert_ok(chain_operator(&made));
+        assert_ok(yeefem_operator_set_tuning(made.op, 1));
+        if (again)
+            assert_ok(yeefem_operator_set_time_step(made.op, step));
+        assert_ok(yeefem_operator_assemble(made.op));
+        step = yeefem_operator_time_step(made.op);
+        chain_release(&made);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_method_follows_its_own_switch_whenever_that_was_set),
@@ -229,6 +249,7 @@ int main(void) {
         cmocka_unit_test(a_failed_allocation_leaks_nothing),
         cmocka_unit_test(the_bits_do_not_depend_on_the_threads),
         cmocka_unit_test(a_checkpoint_brings_back_what_tuning_picked),
+        cmocka_unit_test(the_automatic_step_can_be_set_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
