@@ -171,7 +171,9 @@ static yeefem_status examine_wires(yf_checker *checker) {
 }
 
 yeefem_status yf_examine_components(yf_checker *checker) {
-    if (checker->model->law_count > 0)
+    double laws = checker->model->law_count; /* of this subdomain */
+    YF_TRY(yf_max(checker->mesh->comm, 1, &laws));
+    if (laws > 0)
         YF_TRY(examine_sheets(checker));
     return checker->model->wire_count > 0 ? examine_wires(checker) : YEEFEM_OK;
 }

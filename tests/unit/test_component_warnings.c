@@ -170,12 +170,44 @@ static void a_current_along_metal_is_found(void **state) {
     expect((scene){.current_on_floor = true}, YEEFEM_WARNING_SHORTED_SOURCE, ", 0)");
 }
 
+/* A strip with a conductor at one end, and a band above the conductor's. */
+static yeefem_status assemble_strip(const yeefem_transport *transport, void *user) {
+    yeefem_context *context = NULL;
+    handle_chain whole = {0}, made = {0};
+    yeefem_status status = yeefem_context_create(&context);
+    status = status ? status
+                    : yeefem_context_set_warning_function(context,
+                                                          transport->rank == 0 ? hear : NULL, user);
+    status = status ? status : chain_box(&whole, NULL, YEEFEM_QUADRILATERAL, (int64_t[]){12, 6});
+    status = status
+                 ? status
+                 : yeefem_mesh_split(context, transport, whole.mesh, 0, NULL, 0, NULL, &made.mesh);
+    status = status ? status : chain_model(&made);
+    status = status ? status : yeefem_model_set_conductor(made.model, 1, 1e4, 0, 0, 0.01, 0.1);
+    status = status ? status : chain_operator(&made);
+    status = status ? status : yeefem_operator_set_band(made.op, 0.1, 0.4);
+    status = status ? status : chain_stepper(&made);
+    chain_release(&made);
+    chain_release(&whole);
+    yeefem_context_release(context);
+    return status;
+}
+
+static void a_rank_without_the_conductor_takes_part_in_its_checks(void **state) {
+    (void)state;
+    hearing heard = {0};
+    assert_ok(run_thread_ranks(2, assemble_strip, &heard));
+    assert_int_equal(heard.count, 1);
+    assert_int_equal(heard.kind, YEEFEM_WARNING_OUTSIDE_BAND);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_wide_sheet_with_metal_on_one_side_is_found),
         cmocka_unit_test(wires_must_be_two_cells_apart),
         cmocka_unit_test(a_probe_in_a_scaled_cell_is_found),
         cmocka_unit_test(a_frequency_outside_a_fit_is_found),
-        cmocka_unit_test(a_current_along_metal_is_found)};
+        cmocka_unit_test(a_current_along_metal_is_found),
+        cmocka_unit_test(a_rank_without_the_conductor_takes_part_in_its_checks)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
