@@ -111,9 +111,9 @@ YEEFEM_API yeefem_status yeefem_far_field_get_directivity(yeefem_far_field *far_
 /**
  * Gives a far field the power that fed it: that of the excited ports of the @p run that it was made
  * from, which must not have stepped since. Each wall of symmetry doubles it. What other ports
- * absorb counts as loss. Fails with ::YEEFEM_ERROR_ARGUMENT unless the run's port spectra have the
- * far field's frequency, and with ::YEEFEM_ERROR_STATE if they show no power going in, if a pulse
- * has not ended, or if the run has a dipole, a shaped source or a plane wave.
+ * absorb counts as loss. Fails with ::YEEFEM_ERROR_ARGUMENT for another run or unless its port
+ * spectra have the far field's frequency, and with ::YEEFEM_ERROR_STATE if they show no power going
+ * in, if a pulse has not ended, or if the run has a dipole, a shaped source or a plane wave.
  */
 YEEFEM_API yeefem_status yeefem_far_field_set_feed(yeefem_far_field *far_field,
                                                    const yeefem_stepper *run);

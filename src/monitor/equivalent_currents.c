@@ -368,6 +368,7 @@ yeefem_status yeefem_far_field_create_impl(const yeefem_monitor *flux, int64_t i
                                     .dimension = mesh->dimension,
                                     .components = yf_field_components(mesh, true),
                                     .time = yeefem_stepper_time(flux->stepper),
+                                    .run = (uintptr_t)flux->stepper,
                                     .power = -1};
     yf_arena scratch = yf_arena_like(&arena);
     const yeefem_status status =

@@ -297,12 +297,12 @@ yeefem_status yeefem_far_field_get_efficiency(yeefem_far_field *far_field, doubl
     return YEEFEM_OK;
 }
 
-static yeefem_status find_gains(const yeefem_far_field *far_field, double power,
-                                int64_t directions_length, const double *directions, int64_t length,
-                                double *gains) {
+static yeefem_status find_gains(const char *function, const yeefem_far_field *far_field,
+                                double power, int64_t directions_length, const double *directions,
+                                int64_t length, double *gains) {
     YF_TRY(check_directions(far_field, directions_length, directions));
-    YF_REQUIRE_ARRAY(gains, length, directions_length / far_field->dimension,
-                     "one for each direction");
+    YF_TRY(yf_check_array(function, "gains", gains, length,
+                          directions_length / far_field->dimension, "one for each direction"));
     YF_TRY(require_feed(far_field));
     const double scale = all_directions(far_field) / (2 * power);
     run_survey((scan){far_field, directions, INTENSITY, scale, .out = gains}, directions_length);
@@ -313,8 +313,8 @@ yeefem_status yeefem_far_field_get_gain(const yeefem_far_field *far_field,
                                         int64_t directions_length, const double *directions,
                                         int64_t length, double *gains) {
     YF_REQUIRE(far_field);
-    return find_gains(far_field, far_field->feed.accepted, directions_length, directions, length,
-                      gains);
+    return find_gains(__func__, far_field, far_field->feed.accepted, directions_length, directions,
+                      length, gains);
 }
 
 yeefem_status yeefem_far_field_get_realized_gain(const yeefem_far_field *far_field,
@@ -322,6 +322,6 @@ yeefem_status yeefem_far_field_get_realized_gain(const yeefem_far_field *far_fie
                                                  const double *directions, int64_t length,
                                                  double *gains) {
     YF_REQUIRE(far_field);
-    return find_gains(far_field, far_field->feed.incident, directions_length, directions, length,
-                      gains);
+    return find_gains(__func__, far_field, far_field->feed.incident, directions_length, directions,
+                      length, gains);
 }

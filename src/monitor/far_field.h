@@ -25,6 +25,7 @@ struct yeefem_far_field {
     int dimension;
     yf_components components;     /* of E */
     double frequency, time;       /* of the transforms that it was made from */
+    uintptr_t run;                /* the address of their stepper, which may be gone */
     double wavenumber, impedance; /* without a stack */
     yf_stack stack;
     double half_space_powers[2]; /* the low one, then the high one; known with `power` */

@@ -37,6 +37,8 @@ yeefem_status yeefem_far_field_set_feed_impl(yeefem_far_field *far_field,
                                              const yeefem_stepper *run) {
     YF_REQUIRE(far_field);
     YF_REQUIRE(run);
+    if (far_field->run != (uintptr_t)run)
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the far field was made from another run");
     YF_TRY(yf_sum_port_spectra(run));
     if (far_field->time != yeefem_stepper_time(run))
         return YF_FAIL(YEEFEM_ERROR_STATE,

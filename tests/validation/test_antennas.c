@@ -437,6 +437,10 @@ static void gain_needs_the_feed_of_its_own_run(void **state) {
     assert_refused(yeefem_far_field_get_efficiency(s.far_field, NULL, &value), ARGUMENT,
                    "radiation");
     assert_refused(yeefem_far_field_set_feed(s.far_field, NULL), ARGUMENT, "run");
+    yeefem_stepper *second = NULL;
+    assert_ok(yeefem_stepper_create(s.made.op, &second));
+    assert_refused(yeefem_far_field_set_feed(s.far_field, second), ARGUMENT, "another run");
+    yeefem_stepper_release(second);
     assert_ok(yeefem_stepper_start_port_spectra(run, 1, &FREQUENCY));
     assert_refused(yeefem_far_field_set_feed(s.far_field, run), STATE, "no power");
     assert_ok(
