@@ -174,6 +174,9 @@ static yeefem_status compare_problem(const yf_restore *restore, const uint64_t *
     yf_aspects kept;
     memcpy(kept.sums, header + YF_HEADER_FINGERPRINT, sizeof kept.sums);
     const yf_aspect aspect = yf_first_difference(&kept, &problem->fingerprint);
+    if (aspect == YF_ASPECT_REDUCTION) /* which the polarisation decides */
+        YF_TRY(compare_options(restore->name, header[YF_HEADER_OPTIONS] & YF_OPTION_EZ,
+                               own[YF_HEADER_OPTIONS] & YF_OPTION_EZ));
     if (aspect >= YF_ASPECT_FILTERS) {
         YF_TRY(compare_options(restore->name, header[YF_HEADER_OPTIONS], own[YF_HEADER_OPTIONS]));
         YF_TRY(compare_setting(restore->name, "time step", header[YF_HEADER_TIME_STEP],
@@ -183,8 +186,9 @@ static yeefem_status compare_problem(const yf_restore *restore, const uint64_t *
     }
     if (aspect == YF_ASPECT_COUNT)
         return YEEFEM_OK;
+    const bool fitted = aspect == YF_ASPECT_FILTERS && own[YF_HEADER_OPTIONS] & YF_OPTION_PML_FIT;
     return YF_FAIL(YEEFEM_ERROR_MISMATCH, "%s is from another problem: %s", restore->name,
-                   yf_difference_text(aspect));
+                   fitted ? "its PML is fitted to another band" : yf_difference_text(aspect));
 }
 
 static bool is_same_moment(const uint64_t *first, const uint64_t *second) {

@@ -78,6 +78,7 @@ static void what_needs_e_in_the_plane_is_refused(void **state) {
 
     handle_chain other = {0};
     assert_ok(chain_box(&other, NULL, YEEFEM_TRIANGLE, (int64_t[]){4, 4}));
+    other.reduction = YEEFEM_REDUCE_NONE;
     assert_ok(chain_stepper(&other));
     const snapshot saved = snapshot_of(made.stepper);
     assert_refused(read_snapshot(other.stepper, saved), YEEFEM_ERROR_MISMATCH, "E along z");

@@ -65,8 +65,8 @@ static void a_checkpoint_resumes_only_with_its_band(void **state) {
     assert_ok(yeefem_stepper_advance(runs[0].stepper, 20));
     snapshot saved = snapshot_of(runs[0].stepper);
     assert_ok(read_snapshot(runs[1].stepper, saved));
-    assert_int_not_equal(read_snapshot(runs[2].stepper, saved), YEEFEM_OK);
-    assert_int_not_equal(read_snapshot(runs[3].stepper, saved), YEEFEM_OK);
+    assert_refused(read_snapshot(runs[2].stepper, saved), YEEFEM_ERROR_MISMATCH, "another band");
+    assert_refused(read_snapshot(runs[3].stepper, saved), YEEFEM_ERROR_MISMATCH, "no fitted PML");
     free(saved.bytes);
     for (int i = 0; i < 2; i++)
         assert_ok(yeefem_stepper_advance(runs[i].stepper, 20));
