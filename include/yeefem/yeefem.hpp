@@ -13,11 +13,11 @@
  * | a lambda or other callable | a callback and the `void *user` that follows it |
  *
  * A callable has the callback's parameters without `user`. It may return nothing in place of 0.
- * What it throws stops the library's call, and is thrown again from there; only a parallel-for
- * cannot stop a call, and must not throw. A callable is copied. The copy belongs to the handle that
- * the call makes, or else to the call's first argument unless that is `const`, and lives as long as
- * that handle and its children; a waveform's lives as long as the steppers that call() gives it to.
- * The thread rules are those of the C interface.
+ * What it throws stops the library's call, and is thrown again from there. What a warning function
+ * throws comes after the call has succeeded. A parallel-for must not throw. A callable is copied.
+ * The copy belongs to the handle that the call makes, or else to the call's first argument unless
+ * that is `const`, and lives as long as that handle and its children; a waveform's lives as long as
+ * the steppers that call() gives it to. The thread rules are those of the C interface.
  */
 #ifndef YEEFEM_YEEFEM_HPP
 #define YEEFEM_YEEFEM_HPP
@@ -93,7 +93,8 @@ template <class... Ps> constexpr bool ends_in_array() {
     using third_last = std::tuple_element_t<sizeof...(Ps) - 1, padded>;
     constexpr bool is_flag = /* of yeefem_stepper_advance_until_decayed() */
         std::is_same_v<second_last, double *> && std::is_same_v<result<Ps...>, int32_t>;
-    return std::is_same_v<second_last, int64_t> ||
+    constexpr bool is_struct = std::is_class_v<result<Ps...>>; /* which may follow its index */
+    return (std::is_same_v<second_last, int64_t> && !is_struct) ||
            (std::is_same_v<third_last, int64_t> && std::is_pointer_v<second_last> && !is_flag);
 }
 
@@ -116,20 +117,20 @@ inline thread_local std::exception_ptr pending;
 
 template <class Callable, class R, class... As> R trampoline(void *user, As... arguments) noexcept {
     Callable &callable = *static_cast<Callable *>(user);
-    if constexpr (std::is_void_v<R>) {
-        /* A parallel-for: the library goes on from its results, so it is never skipped. */
+    if constexpr (std::is_same_v<R (*)(void *, As...), yeefem_parallel_for_function>) {
+        /* The library goes on from its results, so it is never skipped. */
         callable(arguments...);
     } else {
         try {
             if (pending)
-                return 1;
-            if constexpr (std::is_void_v<decltype(callable(arguments...))>)
-                return callable(arguments...), 0;
+                return R(1);
+            if constexpr (std::is_void_v<R> || std::is_void_v<decltype(callable(arguments...))>)
+                return static_cast<void>(callable(arguments...)), R(0);
             else
                 return callable(arguments...) != 0;
         } catch (...) {
             pending = std::current_exception();
-            return 1;
+            return R(1);
         }
     }
 }

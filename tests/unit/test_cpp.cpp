@@ -28,7 +28,7 @@ template <class... Ps> constexpr bool ends_in_array(yeefem_status (*)(Ps...)) {
 }
 static_assert(ends_in_array(yeefem_monitor_get_values) && ends_in_array(yeefem_operator_apply));
 static_assert(ends_in_array(yeefem_stepper_get_port_spectrum));
-static_assert(!ends_in_array(yeefem_stepper_get_energy));
+static_assert(!ends_in_array(yeefem_stepper_get_energy) && !ends_in_array(yeefem_resonances_get));
 static_assert(!ends_in_array(yeefem_stepper_advance_until_decayed));
 
 namespace {
@@ -180,6 +180,21 @@ void a_parallel_for_runs_while_an_exception_waits(void **) {
     assert_int_equal(thrown_by<host_failure>([&] { yeefem::check(status); }).number, 3);
 }
 
+void a_warning_function_may_throw(void **) {
+    const auto context = make(yeefem_context_create);
+    call(yeefem_context_set_warning_function, context,
+         [](int32_t kind, const char *) { throw host_failure{kind}; });
+    const auto stepper = make_stepper(context);
+    const auto too_short = make(yeefem_waveform_create_ricker, nullptr, 10.0, 0.0);
+    const std::vector position{0.51, 0.52};
+    const auto failure = thrown_by<host_failure>([&] {
+        call(yeefem_stepper_add_electric_dipole, stepper, sized(position), position, too_short);
+    });
+    assert_int_equal(failure.number, YEEFEM_WARNING_WAVELENGTH);
+    call(yeefem_stepper_advance, stepper, 10);
+    assert_true(get(yeefem_stepper_get_energy, stepper) > 0);
+}
+
 void a_struct_comes_back_with_its_size_set(void **) {
     const std::vector lines{0.0, 1.0, 2.0};
     const auto mesh = make(yeefem_mesh_create_grid, nullptr, YEEFEM_QUADRILATERAL, sized(lines),
@@ -242,6 +257,7 @@ int main() {
         cmocka_unit_test(an_exception_passes_around_the_library),
         cmocka_unit_test(a_callable_lives_as_long_as_the_children_of_its_handle),
         cmocka_unit_test(a_parallel_for_runs_while_an_exception_waits),
+        cmocka_unit_test(a_warning_function_may_throw),
         cmocka_unit_test(a_struct_comes_back_with_its_size_set),
         cmocka_unit_test(a_stepper_keeps_the_callable_of_its_waveform),
         cmocka_unit_test(a_plain_pointer_cannot_take_a_callable),
