@@ -29,6 +29,7 @@ YEEFEM_API yeefem_status yeefem_model_set_bloch_vector(yeefem_model *model, int6
  * Makes the step limit hold for every Bloch vector, and not only for the model's, so that
  * yeefem_stepper_create_bloch() can use this operator. The limit is then a few per cent lower and
  * takes longer to find. It cannot be combined with local time stepping, which tuning passes over.
+ * Fails with ::YEEFEM_ERROR_STATE unless the model had a Bloch vector, which may be zero.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_bloch_sweep(yeefem_operator *op, int32_t enabled);
 
@@ -54,6 +55,8 @@ typedef enum {
 /**
  * Chooses the part on which later calls act: those that set or get E and B, add a source, make a
  * monitor or write the fields to VTK. A source or a monitor keeps the part that it was made for.
+ * Real fields have only their real part, and both parts cannot be set, got or driven at once; those
+ * calls fail with ::YEEFEM_ERROR_STATE.
  */
 YEEFEM_API yeefem_status yeefem_stepper_select_part(yeefem_stepper *stepper,
                                                     yeefem_complex_part part);

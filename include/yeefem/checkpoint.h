@@ -59,9 +59,9 @@ YEEFEM_API yeefem_status yeefem_stepper_read_checkpoint_buffer(yeefem_stepper *s
  * Gives an operator that is not yet assembled the time step of the checkpoint at @p path, its
  * weight of the dispersion correction if it has one, and the methods that tuning picked. Call it
  * before resuming a run that left these to the library, since another version, machine or partition
- * may choose others. Fails with
- * ::YEEFEM_ERROR_IO, ::YEEFEM_ERROR_FORMAT and ::YEEFEM_ERROR_UNSUPPORTED as
- * yeefem_stepper_read_checkpoint() does, and with ::YEEFEM_ERROR_STATE after assembly.
+ * may choose others. Fails with ::YEEFEM_ERROR_IO, ::YEEFEM_ERROR_FORMAT and
+ * ::YEEFEM_ERROR_UNSUPPORTED as yeefem_stepper_read_checkpoint() does, and with
+ * ::YEEFEM_ERROR_STATE after assembly.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_step_from_checkpoint(yeefem_operator *op,
                                                                   const char *path);

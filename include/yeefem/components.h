@@ -76,7 +76,8 @@ typedef int32_t (*yeefem_circuit_function)(void *user, double time, int64_t coun
  * count it as a part of the device. For the circuit alone, declare the port with 1e12 ohms.
  *
  * A stepper has one circuit, which may have many separate parts. This call replaces it, and a
- * @p count of 0 removes it. A checkpoint holds which ports it has, but not its state.
+ * @p count of 0 removes it. @p user must last until then, or until the last step. A checkpoint
+ * holds which ports the circuit has, but not its state.
  *
  * If @p function gives a current that is not finite, the step is taken without the circuit, and the
  * run ends with ::YEEFEM_ERROR_ARGUMENT. A port of a waveguide is ::YEEFEM_ERROR_UNSUPPORTED.

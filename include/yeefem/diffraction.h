@@ -63,7 +63,7 @@ typedef enum {
 /**
  * Finds the orders from a @p flux monitor's transforms at frequency number @p index. The surface
  * must cross the cell once, on that @p side of the structure, in one medium without loss or poles.
- * It may face either way, and is best flat.
+ * It may face either way, and is best flat. The result does not depend on the monitor afterwards.
  *
  * Fails with ::YEEFEM_ERROR_STATE unless the stepper has one periodic plane wave, which has ended.
  * Fails with ::YEEFEM_ERROR_ARGUMENT for a frequency below the light line, or at which the wave has
@@ -76,7 +76,7 @@ YEEFEM_API yeefem_status yeefem_diffraction_create(const yeefem_monitor *flux, i
 /** The number of orders that propagate. It is 0 beyond the angle of total reflection. */
 YEEFEM_API int64_t yeefem_diffraction_order_count(const yeefem_diffraction *diffraction);
 
-/** Writes those orders, ascending. */
+/** Writes those orders, ascending by m and then by n: one number for each in 2D, and two in 3D. */
 YEEFEM_API yeefem_status yeefem_diffraction_get_orders(const yeefem_diffraction *diffraction,
                                                        int64_t length, int64_t *orders);
 

@@ -19,7 +19,7 @@
 extern "C" {
 #endif
 
-/** A field that a vector of unknowns stands for.  In 2D a field along z has one component. */
+/** A field that a vector of unknowns stands for. In 2D a field along z has one component. */
 typedef enum {
     YEEFEM_FIELD_E = 0,      /**< The electric field in V/m, from a vector of E. */
     YEEFEM_FIELD_CURL_E = 1, /**< Its curl, `-dB/dt`, in V/m^2, from a vector of E. */
@@ -41,8 +41,8 @@ YEEFEM_API yeefem_status yeefem_space_interpolate_electric(const yeefem_space *s
                                                            double *dofs);
 
 /**
- * Writes the vector of B for the host's flux density. Facets that
- * periodic walls join both get the field of the lower-numbered one.
+ * Writes the vector of B for the host's flux density. Facets that periodic walls join both get the
+ * field of the lower-numbered one.
  */
 YEEFEM_API yeefem_status yeefem_space_interpolate_magnetic(const yeefem_space *space,
                                                            yeefem_field_function flux_density,

@@ -22,7 +22,9 @@ extern "C" {
 /**
  * Makes prisms or hexahedra from the 2D mesh @p base and the strictly ascending heights @p z, at
  * least two. A cell keeps its 2D cell's tags, and an upright facet those of its 2D facet. Their
- * names and a file's periodic pairs carry over. The bottom and the top have no tags.
+ * names and a file's periodic pairs carry over. The bottom and the top have no tags. The new mesh
+ * has the context of @p base, and does not depend on @p base afterwards. A subdomain is
+ * ::YEEFEM_ERROR_UNSUPPORTED.
  *
  * Vertex v at `z[k]` has the number `k * vertex_count + v`, and cell c above `z[k]` the number
  * `k * cell_count + c`, with the counts of @p base.

@@ -3,8 +3,12 @@
  * Networks: the S-parameters of a model's ports, and what follows from them.
  *
  * A network keeps the voltages and currents of its runs. Its planes, references and symmetries may
- * be set before or after a run is added, in any order, and each may be set again. A complex number
- * is its real part, then its imaginary part, for fields that go as `exp(i omega t)`.
+ * be set before or after a run is added, in any order, and all but a symmetry may be changed again.
+ * A complex number is its real part, then its imaginary part, for fields that go as
+ * `exp(i omega t)`.
+ *
+ * With ranks, the two calls that take a run are collective. Each rank then has the whole network,
+ * and the other calls need no other rank.
  */
 #ifndef YEEFEM_NETWORK_H
 #define YEEFEM_NETWORK_H
@@ -27,8 +31,8 @@ typedef enum {
 
 /**
  * Makes a network from a first run, as yeefem_network_add_run() adds one. A lumped port's waves
- * refer to its resistance, and a waveguide port's to its mode's impedance at each frequency. Fails
- * with ::YEEFEM_ERROR_ARGUMENT for a frequency that is not above a port's cut-off.
+ * refer to its resistance, and a waveguide port's or a wave port's to its mode's impedance at each
+ * frequency. Fails with ::YEEFEM_ERROR_ARGUMENT for a frequency that is not above a port's cut-off.
  */
 YEEFEM_API yeefem_status yeefem_network_create(const yeefem_stepper *run, yeefem_network **out);
 

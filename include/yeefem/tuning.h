@@ -17,8 +17,8 @@ extern "C" {
 typedef enum {
     YEEFEM_METHOD_EDGE_CORRECTION = 0, /**< See yeefem_operator_set_edge_correction(). */
     YEEFEM_METHOD_MASS_SCALING = 1,    /**< See yeefem_operator_set_mass_scaling(). */
-    YEEFEM_METHOD_DISPERSION_CORRECTION =
-        2,                                 /**< See yeefem_operator_set_dispersion_correction(). */
+    /** See yeefem_operator_set_dispersion_correction(). */
+    YEEFEM_METHOD_DISPERSION_CORRECTION = 2,
     YEEFEM_METHOD_EXTENDED_CORRECTION = 3, /**< See yeefem_operator_set_extended_correction(). */
     YEEFEM_METHOD_LOCAL_TIME_STEPPING = 4, /**< See yeefem_operator_set_local_time_stepping(). */
     YEEFEM_METHOD_PML_FIT = 5              /**< See yeefem_operator_set_pml_fit(). */
@@ -46,6 +46,14 @@ YEEFEM_API yeefem_status yeefem_operator_set_band(yeefem_operator *op, double lo
  */
 YEEFEM_API yeefem_status yeefem_operator_get_method_used(const yeefem_operator *op,
                                                          yeefem_method method, int32_t *used);
+
+/**
+ * Sets a byte for each cell of an assembled operator: 1 where a method acts, and else 0. For local
+ * time stepping those are the cells above level 0.
+ */
+YEEFEM_API yeefem_status yeefem_operator_get_method_cells(const yeefem_operator *op,
+                                                          yeefem_method method, int64_t length,
+                                                          uint8_t *cells);
 
 /**
  * Switches the edge correction on or off. It changes the materials in the cells at sharp edges of
@@ -85,14 +93,6 @@ YEEFEM_API yeefem_status yeefem_operator_set_extended_correction(yeefem_operator
  * `lowest_frequency` of the host's.
  */
 YEEFEM_API yeefem_status yeefem_operator_set_pml_fit(yeefem_operator *op, int32_t enabled);
-
-/**
- * Sets a byte for each cell of an assembled operator: 1 where a method acts, and else 0. For local
- * time stepping those are the cells above level 0.
- */
-YEEFEM_API yeefem_status yeefem_operator_get_method_cells(const yeefem_operator *op,
-                                                          yeefem_method method, int64_t length,
-                                                          uint8_t *cells);
 
 #ifdef __cplusplus
 }
