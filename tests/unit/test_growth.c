@@ -1,4 +1,5 @@
 /* A run whose fields grow out of range says where. */
+#include "support/chain.h"
 #include "support/check.h"
 #include "support/meshes.h"
 #include "support/thread_ranks.h"
@@ -17,42 +18,29 @@ static int32_t is_fast(void *user, int64_t count, const double *points, uint8_t 
     return 0;
 }
 
-typedef struct {
-    yeefem_mesh *part;
-    yeefem_model *model;
-    yeefem_space *space;
-    yeefem_operator *op;
-    yeefem_stepper *stepper;
-    yeefem_waveform *pulse;
-} handles;
-
 /* The step is stable everywhere but in one cell of low permeability. */
-static yeefem_status run(const yeefem_transport *transport, yeefem_mesh *mesh, handles *h) {
+static yeefem_status run(const yeefem_transport *transport, yeefem_mesh *mesh, handle_chain *made,
+                         yeefem_waveform **pulse) {
     if (transport->rank_count > 1)
-        YF_TRY(yeefem_mesh_split(NULL, transport, mesh, 0, NULL, 0, NULL, &h->part));
-    YF_TRY(yeefem_model_create(h->part ? h->part : mesh, YEEFEM_UNITS_NATURAL, &h->model));
-    YF_TRY(yeefem_model_set_material(h->model, FAST, 1, 0.01, 0));
-    YF_TRY(yeefem_space_create(h->model, YEEFEM_REDUCE_AUTO, &h->space));
-    YF_TRY(yeefem_operator_create(h->space, &h->op));
-    YF_TRY(yeefem_operator_set_time_step(h->op, 0.5 / SIDE));
-    YF_TRY(yeefem_operator_set_step_check(h->op, 0));
-    YF_TRY(yeefem_operator_assemble(h->op));
-    YF_TRY(yeefem_stepper_create(h->op, &h->stepper));
-    YF_TRY(yeefem_waveform_create_ricker(NULL, 5, 0, &h->pulse));
-    YF_TRY(yeefem_stepper_add_electric_dipole(h->stepper, 2, (double[]){0.2, 0.8}, (double[]){1, 0},
-                                              h->pulse));
-    return yeefem_stepper_advance(h->stepper, 2000);
+        YF_TRY(yeefem_mesh_split(NULL, transport, mesh, 0, NULL, 0, NULL, &made->mesh));
+    YF_TRY(yeefem_model_create(made->mesh ? made->mesh : mesh, YEEFEM_UNITS_NATURAL, &made->model));
+    YF_TRY(yeefem_model_set_material(made->model, FAST, 1, 0.01, 0));
+    YF_TRY(chain_operator(made));
+    YF_TRY(yeefem_operator_set_time_step(made->op, 0.5 / SIDE));
+    YF_TRY(yeefem_operator_set_step_check(made->op, 0));
+    YF_TRY(chain_stepper(made));
+    YF_TRY(yeefem_waveform_create_ricker(NULL, 5, 0, pulse));
+    YF_TRY(yeefem_stepper_add_electric_dipole(made->stepper, 2, (double[]){0.2, 0.8},
+                                              (double[]){1, 0}, *pulse));
+    return yeefem_stepper_advance(made->stepper, 2000);
 }
 
 static yeefem_status work(const yeefem_transport *transport, void *mesh) {
-    handles h = {0};
-    const yeefem_status status = run(transport, mesh, &h);
-    yeefem_waveform_release(h.pulse);
-    yeefem_stepper_release(h.stepper);
-    yeefem_operator_release(h.op);
-    yeefem_space_release(h.space);
-    yeefem_model_release(h.model);
-    yeefem_mesh_release(h.part);
+    handle_chain made = {0};
+    yeefem_waveform *pulse = NULL;
+    const yeefem_status status = run(transport, mesh, &made, &pulse);
+    yeefem_waveform_release(pulse);
+    chain_release(&made);
     return status;
 }
 
