@@ -79,9 +79,14 @@ static void top_eigenvector(const tridiagonal *t, double eigenvalue, double *x) 
 /* Moves the engine's load to `load`, and sets field = W load. The engine's load then becomes
    gain (curl_factor K + loss_factor L) field. `dots` get the field's products with both loads;
    false if they are not finite. */
-static bool apply(const yf_lanczos *lanczos, double dots[2]) {
-    const yf_engine *engine = &lanczos->engine;
-    yf_engine_sweep(engine, (yf_sweep){.result = lanczos->field, .collected = lanczos->load});
+static bool apply(yf_lanczos *lanczos, double dots[2]) {
+    yf_engine *engine = &lanczos->engine;
+    void *given = engine->load;
+    if (engine->plan->collects_in_place) { /* which spares a pass over memory */
+        engine->load = lanczos->load;
+        lanczos->load = given;
+    }
+    yf_engine_sweep(engine, (yf_sweep){.load = given, .result = lanczos->field, .collected = lanczos->load});
     yf_halo_exchange(engine->halo, lanczos->load);
     if (lanczos->modify)
         lanczos->modify(lanczos->user, lanczos->field);

@@ -278,6 +278,7 @@ static void size_state(yf_draft *draft) {
         return;
     }
     program->has_shares = draft->vector_size > plan->first_share;
+    plan->common.collects_in_place = !program->has_shares;
     program->fluxes = (size_t)vector_size;
     program->filters = program->fluxes + (size_t)plan->face_count * (size_t)program->stride;
     plan->common.vector_size = (yf_index)vector_size;
