@@ -1,5 +1,6 @@
 /* From a draft to the kernels' tables, in the order in which a step reads them. */
 #include "layered/schedule.h"
+#include "mesh/prefetch.h"
 
 #include <float.h>
 
@@ -14,6 +15,7 @@ typedef struct {
     int32_t next_inputs[2];
     int64_t coefficient_count;
     yf_summand *sorted;
+    int64_t sorted_room;
 } writer;
 
 static int32_t place_of(writer *work, int32_t array) {
@@ -55,8 +57,11 @@ static yeefem_status sort_sum(writer *work, int32_t list, int32_t *count) {
     *count = 0;
     for (; list != YF_NONE; list = draft->summands[list].next) {
         const yf_summand *own = &draft->summands[list];
-        work->sorted = yf_reserve(draft->arena, work->sorted, *count + 1, sizeof *own);
-        YF_REQUIRE_MEMORY(work->sorted);
+        if (*count == work->sorted_room) {
+            work->sorted_room = 2 * work->sorted_room + 16;
+            work->sorted = yf_reserve(draft->arena, work->sorted, work->sorted_room, sizeof *own);
+            YF_REQUIRE_MEMORY(work->sorted);
+        }
         int32_t place = *count;
         while (place > 0 && compare_groups(&work->sorted[place - 1], own) > 0)
             place--;
@@ -78,6 +83,8 @@ static yeefem_status sort_sum(writer *work, int32_t list, int32_t *count) {
 static yeefem_status write_sum(writer *work, int32_t list, int32_t *next, uint16_t *group_count) {
     yf_program *program = work->program;
     yf_arena *kept = &work->draft->plan->common.arena;
+    if (list == YF_NONE)
+        return YEEFEM_OK;
     int32_t count = 0;
     YF_TRY(sort_sum(work, list, &count));
     if (count > UINT16_MAX)
@@ -116,6 +123,22 @@ static void pair_runs(yf_run *runs, int count) {
                 runs[i + 1] = other;
             }
         }
+}
+
+/* The nodes come in another order than they were made in. A list's summands mostly lie just before
+   its first. */
+static YF_KEPT_INLINE void prefetch_nodes(const writer *work, int32_t number) {
+    enum { AHEAD = 8, SUMMANDS = 8 };
+    const yf_draft *draft = work->draft;
+    if (number + 2 * AHEAD >= work->order.count)
+        return;
+    const yf_node *later = &draft->nodes[work->order.nodes[number + 2 * AHEAD]];
+    YF_PREFETCH(later);
+    YF_PREFETCH(&later->vertex);
+    const yf_node *soon = &draft->nodes[work->order.nodes[number + AHEAD]];
+    for (int sum = 0; sum < YF_SUM_COUNT; sum++)
+        for (int32_t i = soon->sums[sum]; i >= 0 && i > soon->sums[sum] - SUMMANDS; i -= 2)
+            YF_PREFETCH(&draft->summands[i]);
 }
 
 static yeefem_status write_operation(writer *work, int32_t number) {
@@ -319,16 +342,18 @@ yeefem_status yf_write_tables(yf_draft *draft) {
     program->offsets = YF_NEW(kept, int32_t, inputs);
     program->ends = YF_NEW(kept, int32_t, inputs);
     program->weights = yf_allocate(kept, inputs, plan->common.number_bytes);
+    program->groups = YF_NEW(kept, yf_group, work.order.count); /* which may grow */
     program->runs = YF_NEW(kept, yf_run, draft->run_count);
     program->edge_operations = YF_NEW(kept, int32_t, plan->edge_count);
     plan->face_operations = YF_NEW(kept, int32_t, plan->face_count);
     plan->cell_operations = YF_UNSET(kept, int32_t, plan->face_count);
     YF_REQUIRE_MEMORY(program->operations && program->loops && program->offsets && program->ends &&
-                      program->weights && program->runs && program->edge_operations &&
-                      plan->face_operations && plan->cell_operations);
+                      program->weights && program->groups && program->runs &&
+                      program->edge_operations && plan->face_operations && plan->cell_operations);
     program->ones = place_of(&work, draft->ones);
     plan->common.step_bytes = plan->common.state_size * plan->common.number_bytes;
     for (int32_t i = 0; i < work.order.count; i++) {
+        prefetch_nodes(&work, i);
         YF_TRY(write_operation(&work, i));
         write_loop(plan, i);
         plan->common.step_bytes += table_bytes(plan, i);
