@@ -63,12 +63,14 @@ static inline unsigned yf_edge_corners(const yeefem_mesh *mesh, const yf_shape *
 /* weight * vectors[j] . tensor vectors[k], symmetric to the bit. */
 static inline void yf_gram_matrix(const double vectors[3][3], double weight,
                                   const yf_tensor *tensor, double out[3][3]) {
-    for (int j = 0; j < 3; j++) {
-        double image[3];
-        yf_tensor_apply(tensor, vectors[j], image);
-        for (int k = 0; k <= j; k++)
-            out[j][k] = out[k][j] = weight * yf_dot(image, vectors[k]);
-    }
+    double images[3][3];
+    for (int j = 0; j < 3; j++)
+        yf_tensor_apply(tensor, vectors[j], images[j]);
+    for (int j = 0; j < 3; j++)
+        out[j][j] = weight * yf_dot(images[j], vectors[j]);
+    out[1][0] = out[0][1] = weight * yf_dot(images[1], vectors[0]);
+    out[2][0] = out[0][2] = weight * yf_dot(images[2], vectors[0]);
+    out[2][1] = out[1][2] = weight * yf_dot(images[2], vectors[1]);
 }
 
 /* weight * duals[j] . tensor duals[k]: the corner's part of a lumped mass matrix, for edge values

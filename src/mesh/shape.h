@@ -47,6 +47,17 @@ static inline int yf_shape_other_corner(const yf_shape *shape, int edge, int cor
     return shape->edge_corners[edge][0] + shape->edge_corners[edge][1] - corner;
 }
 
+/* The corner of a cell that lies at one of its vertices. A search would be a branch that cannot be
+   predicted. */
+static inline int yf_corner_at(const yf_shape *shape, const yf_index *vertices, yf_index vertex) {
+    int corner = (vertices[1] == vertex) + 2 * (vertices[2] == vertex);
+    if (shape->corner_count > 3)
+        corner += 3 * (vertices[3] == vertex);
+    for (int c = 4; c < shape->corner_count; c++)
+        corner += c * (vertices[c] == vertex);
+    return corner;
+}
+
 /* A bit for each corner of a facet. */
 static inline unsigned yf_side_corners(const yf_shape *shape, int side) {
     unsigned corners = 0;

@@ -52,7 +52,7 @@ typedef struct {
 
 typedef struct {
     yeefem_mesh *mesh;
-    const bool *mirrored;
+    const bool *mirrored; /* NULL if all cells turn the same way */
     corner_link links[YF_SHAPE_COUNT][YF_MAX_CORNERS][3];
     int32_t tasks;
     yf_index *task_start; /* the first vertex of each task */
@@ -165,36 +165,47 @@ static yf_index ordinal_facets(vertex_star *star) {
     return count;
 }
 
-/* Lists the cell's edges and facets whose lowest vertex this is. Each is written and then kept or
-   not, since a branch on the host's vertex numbers cannot be predicted. */
-static void add_cell(const topology_job *job, vertex_star *star, yf_index vertex, yf_index cell) {
+/* Lists the cell's edges and facets whose lowest vertex this is. Each is written and then
+   kept or not, since a branch on the host's vertex numbers cannot be predicted. */
+static inline void add_cell(const topology_job *job, vertex_star *star, yf_index vertex,
+                            yf_index cell) {
     const yeefem_mesh *mesh = job->mesh;
-    const yf_index *vertices = yf_cell_vertices(mesh, cell);
+    const yf_shape *shape = yf_cell_shape(mesh, cell);
+    const yf_index *vertices = mesh->cell_vertices + (size_t)cell * mesh->corner_stride;
     yf_index *edges = mesh->cell_edges + (size_t)cell * mesh->edge_stride;
     yf_index *facets = mesh->cell_facets + (size_t)cell * mesh->facet_stride;
-    const bool mirrored = job->mirrored[cell];
-    int corner = 0;
-    for (int c = 1; c < mesh->corner_stride; c++)
-        corner += (vertices[c] == vertex) * c;
-    const corner_link *links = job->links[mesh->cell_types[cell]][corner];
-    for (const corner_link *link = links, *end = links + mesh->dimension; link < end; link++) {
+    const bool mirrored = job->mirrored && job->mirrored[cell];
+    const corner_link *links = job->links[shape - yf_shapes][yf_corner_at(shape, vertices, vertex)];
+    edge_use *edge = star->edges + star->edge_use_count;
+    facet_use *facet = star->facets + star->facet_use_count;
+    for (const corner_link *link = links, *end = links + shape->dimension; link < end; link++) {
         const yf_index across = vertices[link->across];
         const yf_index ahead = vertices[link->ahead];
         const yf_index behind = vertices[link->behind];
         const yf_index opposite = vertices[link->opposite];
         const yf_index low = ahead < behind ? ahead : behind;
-        star->edges[star->edge_use_count] = (edge_use){edges + link->edge, across, 0};
-        star->edge_use_count += across > vertex;
-        star->facets[star->facet_use_count] =
-            (facet_use){.low = low,
-                        .high = ahead + behind - low,
-                        .opposite = opposite == ahead ? YF_NONE : opposite,
-                        .cell = cell,
-                        .partner = YF_NONE,
-                        .ascending = ((ahead < behind) != link->reversed) != mirrored,
-                        .entry = facets + link->side};
-        star->facet_use_count += (low > vertex) & (opposite > vertex);
+        *edge = (edge_use){edges + link->edge, across, 0};
+        edge += across > vertex;
+        *facet = (facet_use){.low = low,
+                             .high = ahead + behind - low,
+                             .opposite = opposite == ahead ? YF_NONE : opposite,
+                             .cell = cell,
+                             .partner = YF_NONE,
+                             .ascending = ((ahead < behind) != link->reversed) != mirrored,
+                             .entry = facets + link->side};
+        facet += (low > vertex) & (opposite > vertex);
     }
+    star->edge_use_count = (yf_index)(edge - star->edges);
+    star->facet_use_count = (yf_index)(facet - star->facets);
+}
+
+static YF_KEPT_INLINE void prefetch_rows(const topology_job *job, yf_index cell) {
+    const yeefem_mesh *mesh = job->mesh;
+    YF_PREFETCH(mesh->cell_vertices + (size_t)cell * mesh->corner_stride);
+    if (job->mirrored)
+        YF_PREFETCH(job->mirrored + cell);
+    if (!mesh->only_shape)
+        YF_PREFETCH(mesh->cell_types + cell);
 }
 
 static void ordinal_at_vertices(void *argument, int32_t task) {
@@ -205,12 +216,8 @@ static void ordinal_at_vertices(void *argument, int32_t task) {
         const int64_t *start = mesh->vertex_cell_start + vertex;
         star.edge_use_count = star.facet_use_count = 0;
         for (int64_t i = start[0]; i < start[1]; i++) {
-            if (i + YF_LOOK_AHEAD < mesh->corner_count) {
-                const yf_index soon = mesh->vertex_cells[i + YF_LOOK_AHEAD];
-                YF_PREFETCH(yf_cell_vertices(mesh, soon));
-                YF_PREFETCH(mesh->cell_types + soon);
-                YF_PREFETCH(job->mirrored + soon);
-            }
+            if (i + YF_LOOK_AHEAD < mesh->corner_count)
+                prefetch_rows(job, mesh->vertex_cells[i + YF_LOOK_AHEAD]);
             add_cell(job, &star, vertex, mesh->vertex_cells[i]);
         }
         for (yf_index i = 0; i < star.facet_use_count; i++)
@@ -362,7 +369,9 @@ static int64_t accumulate(yf_index count, yf_index *starts) {
 
 yeefem_status yf_derive_topology(yeefem_mesh *mesh, const yf_mesh_input *input,
                                  const bool *mirrored, yf_arena *scratch) {
-    topology_job job = {.mesh = mesh, .mirrored = mirrored};
+    const bool mixed =
+        mesh->cell_count > 0 && memchr(mirrored, !mirrored[0], (size_t)mesh->cell_count);
+    topology_job job = {.mesh = mesh, .mirrored = mixed ? mirrored : NULL};
     YF_TRY(prepare(&job, scratch));
     yf_parallel(&mesh->runtime, job.tasks, ordinal_at_vertices, &job);
     for (int32_t task = 0; task < job.tasks; task++)

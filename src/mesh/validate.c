@@ -15,23 +15,25 @@ static double sum_norm(const double a[3]) {
 
 /* A corner is flat if rounding, of the coordinates or of the determinant, could explain its volume.
    So thin layers are valid at any aspect ratio that the coordinates can express. */
-static cell_verdict judge_corner(const yeefem_mesh *mesh, const yf_shape *shape,
-                                 const yf_index *vertices, int corner) {
-    const double *origin = yf_vertex_position(mesh, vertices[corner]);
-    double tangents[3][3] = {[2] = {0, 0, 1}};
-    double extent = sum_norm(origin);
-    for (int k = 0; k < shape->dimension; k++) {
-        const int other = shape->corner_neighbours[corner][k];
-        yf_subtract(yf_vertex_position(mesh, vertices[other]), origin, tangents[k]);
-        extent += sum_norm(tangents[k]);
-    }
+static inline cell_verdict judge_corner(const yf_shape *shape, double points[YF_MAX_CORNERS][3],
+                                        int corner) {
+    static const double along_z[3] = {0, 0, 1}, zero[3] = {0, 0, 0};
+    const bool solid = shape->dimension == 3;
+    const uint8_t *others = shape->corner_neighbours[corner];
+    double tangents[3][3];
+    yf_subtract(points[others[0]], points[corner], tangents[0]);
+    yf_subtract(points[others[1]], points[corner], tangents[1]);
+    yf_subtract(solid ? points[others[2]] : along_z, solid ? points[corner] : zero, tangents[2]);
+    const double lengths[3] = {sum_norm(tangents[0]), sum_norm(tangents[1]), sum_norm(tangents[2])};
+    const double extent =
+        sum_norm(points[corner]) + lengths[0] + lengths[1] + (solid ? lengths[2] : 0);
     double normals[3][3];
     yf_cross(tangents[1], tangents[2], normals[0]);
     yf_cross(tangents[2], tangents[0], normals[1]);
     yf_cross(tangents[0], tangents[1], normals[2]);
-    double noise = sum_norm(tangents[0]) * sum_norm(tangents[1]) * sum_norm(tangents[2]);
-    for (int k = 0; k < shape->dimension; k++)
-        noise += extent * sum_norm(normals[k]);
+    const double noise = lengths[0] * lengths[1] * lengths[2] + extent * sum_norm(normals[0]) +
+                         extent * sum_norm(normals[1]) +
+                         (solid ? extent * sum_norm(normals[2]) : 0);
     const double determinant = yf_dot(tangents[0], normals[0]);
     if (!(fabs(determinant) > 4 * DBL_EPSILON * noise + DBL_MIN))
         return CELL_FLAT;
@@ -50,13 +52,15 @@ static yf_index repeated_vertex(const yf_shape *shape, const yf_index *vertices)
 static cell_verdict judge_cell(const yeefem_mesh *mesh, yf_index cell) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const yf_index *vertices = yf_cell_vertices(mesh, cell);
-    const cell_verdict first = judge_corner(mesh, shape, vertices, 0);
+    double points[YF_MAX_CORNERS][3];
+    yf_cell_points(mesh, cell, points);
+    const cell_verdict first = judge_corner(shape, points, 0);
     if (shape->simplex)
         return first;
     if (first == CELL_FLAT || repeated_vertex(shape, vertices) != YF_NONE)
         return CELL_FLAT;
     for (int c = 1; c < shape->corner_count; c++) {
-        const cell_verdict verdict = judge_corner(mesh, shape, vertices, c);
+        const cell_verdict verdict = judge_corner(shape, points, c);
         if (verdict != first)
             return verdict == CELL_FLAT ? CELL_FLAT : CELL_TANGLED;
     }

@@ -92,50 +92,53 @@ static void find_edge_vectors(const yf_builder *builder, yf_index ordinal, doubl
     }
 }
 
-/* The corners are found two at a time, which a compiler turns into vector instructions. */
-enum { PAIR = 2 };
+static inline int row_of(unsigned code, int k) {
+    return (int)(code >> k * ROW_BITS) % MOST_ROWS;
+}
 
-static void find_masses(const yf_shape *shape, const yf_tensor *eps, double tangents[3][3][PAIR],
-                        double out[restrict 3][3][PAIR]) {
-    for (int c = 0; c < PAIR; c++) {
+/* With the corner as the last index, a compiler turns the loop over them into vector code. */
+typedef struct {
+    double tangents[3][3][MOST_CORNERS];
+    double masses[3][3][MOST_CORNERS]; /* the lower triangle */
+} corner_arrays;
+
+static void find_masses(const yf_shape *shape, yf_tensor eps, int count,
+                        corner_arrays *restrict all) {
+    for (int c = 0; c < count; c++) {
         yf_corner corner;
         double mass[3][3];
         for (int k = 0; k < 3; k++)
             for (int i = 0; i < 3; i++)
-                corner.tangents[k][i] = tangents[k][i][c];
+                corner.tangents[k][i] = all->tangents[k][i][c];
         yf_complete_corner(shape, &corner);
-        yf_corner_mass(&corner, eps, mass);
+        yf_corner_mass(&corner, &eps, mass);
         for (int j = 0; j < 3; j++)
-            for (int k = 0; k <= j; k++)
-                out[j][k][c] = mass[j][k];
+            for (int k = 0; k < 3; k++)
+                if (k <= j)
+                    all->masses[j][k][c] = mass[j][k];
     }
-}
-
-static inline int row_of(unsigned code, int k) {
-    return (int)(code >> k * ROW_BITS) % MOST_ROWS;
 }
 
 void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, double *band) {
     const yf_plain_star star = builder->plain_stars->stars[ordinal];
     const uint16_t *codes = builder->plain_stars->corners + star.first_corner;
-    const yf_tensor eps =
-        builder->space->model->materials[star.group].coefficients[YEEFEM_PERMITTIVITY];
-    double vectors[MOST_ROWS][3], tangents[MOST_CORNERS / PAIR][3][3][PAIR];
-    double masses[MOST_CORNERS / PAIR][3][3][PAIR];
+    const yf_material *material = &builder->space->model->materials[star.group];
+    double vectors[MOST_ROWS][3];
+    corner_arrays all;
     find_edge_vectors(builder, ordinal, vectors);
-    const int pairs = (star.corner_count + PAIR - 1) / PAIR;
-    for (int c = 0; c < pairs * PAIR; c++)
+    for (int c = 0; c < star.corner_count; c++)
         for (int k = 0; k < 3; k++)
             for (int i = 0; i < 3; i++)
-                tangents[c / PAIR][k][i][c % PAIR] =
-                    vectors[row_of(codes[c < star.corner_count ? c : 0], k)][i];
-    for (int pair = 0; pair < pairs; pair++)
-        find_masses(&yf_shapes[star.cell_type], &eps, tangents[pair], masses[pair]);
-    const int bandwidth = builder->info[ordinal].bandwidth;
-    for (int c = 0; c < star.corner_count; c++)
-        for (int j = 0; j < 3; j++)
-            for (int k = 0; k <= j; k++) {
-                const int a = row_of(codes[c], j), b = row_of(codes[c], k), row = a > b ? a : b;
-                band[row * (bandwidth + 1) + 2 * row - a - b] += masses[c / PAIR][j][k][c % PAIR];
-            }
+                all.tangents[k][i][c] = vectors[row_of(codes[c], k)][i];
+    find_masses(&yf_shapes[star.cell_type], material->coefficients[YEEFEM_PERMITTIVITY],
+                star.corner_count, &all);
+    const int width = builder->info[ordinal].bandwidth + 1;
+    for (int c = 0; c < star.corner_count; c++) {
+        const int rows[3] = {row_of(codes[c], 0), row_of(codes[c], 1), row_of(codes[c], 2)};
+        for (int j = 0; j < 3; j++) {
+            const int a = rows[j], b = rows[(j + 1) % 3], row = a > b ? a : b;
+            band[a * width] += all.masses[j][j][c];
+            band[row * width + 2 * row - a - b] += all.masses[j < 2 ? j + 1 : 2][j % 2][c];
+        }
+    }
 }

@@ -6,16 +6,6 @@
 
 #include <string.h>
 
-static inline int corner_at(const yf_shape *shape, const yf_index *vertices, yf_index vertex) {
-    /* Without branches, which could not be predicted. */
-    int corner = (vertices[1] == vertex) + 2 * (vertices[2] == vertex);
-    if (shape->corner_count > 3)
-        corner += 3 * (vertices[3] == vertex);
-    for (int c = 4; c < shape->corner_count; c++)
-        corner += c * (vertices[c] == vertex);
-    return corner;
-}
-
 static inline yf_index end_along(const yf_shape *shape, const yf_index *vertices,
                                  const yf_index *edges, int corner, int k) {
     return yf_end(edges[shape->corner_edges[corner][k]],
@@ -25,7 +15,7 @@ static inline yf_index end_along(const yf_shape *shape, const yf_index *vertices
 yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex) {
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     const yf_index *vertices = yf_cell_vertices(mesh, cell), *edges = yf_cell_edges(mesh, cell);
-    yf_star_corner out = {cell, corner_at(shape, vertices, vertex), {YF_NONE, YF_NONE, YF_NONE}};
+    yf_star_corner out = {cell, yf_corner_at(shape, vertices, vertex), {YF_NONE, YF_NONE, YF_NONE}};
     if (yf_has_z_edges(mesh))
         out.ends[2] = yf_end(edges[out.corner], 0);
     for (int k = 0; k < shape->dimension && !yf_has_z_edges(mesh); k++)
@@ -42,7 +32,7 @@ static void list_solid_corners(const yeefem_space *space, yf_index vertex, yf_in
         const yf_shape *shape = yf_cell_shape(mesh, cells[i]);
         const yf_index *vertices = mesh->cell_vertices + (size_t)cells[i] * mesh->corner_stride;
         const yf_index *edges = mesh->cell_edges + (size_t)cells[i] * mesh->edge_stride;
-        const int corner = corner_at(shape, vertices, vertex);
+        const int corner = yf_corner_at(shape, vertices, vertex);
         out[i].cell = cells[i];
         out[i].corner = corner;
         for (int k = 0; k < 3; k++) {
