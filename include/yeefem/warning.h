@@ -36,14 +36,16 @@ typedef enum {
     YEEFEM_WARNING_INEXACT_ENERGY = 20,  /**< The energy that is reported may be off. */
     YEEFEM_WARNING_CUT_SOURCE = 21,      /**< A source runs into a PML that cannot continue it. */
     YEEFEM_WARNING_STRAY_ORDERS = 22,    /**< The PML has spoilt diffraction orders. */
-    YEEFEM_WARNING_SCALED_PROBE = 23,    /**< A probe lies at a thin wire or a corrected edge. */
+    YEEFEM_WARNING_SCALED_PROBE = 23,    /**< A probe lies where the fields are scaled. */
     YEEFEM_WARNING_ONE_SIDED_SHEET = 24, /**< A conductor's sheet shows too little loss. */
     YEEFEM_WARNING_CLOSE_WIRES = 25,     /**< Thin wires run within a cell of each other. */
     YEEFEM_WARNING_OUTSIDE_BAND = 26,    /**< A frequency is far outside a material's band. */
     YEEFEM_WARNING_SHORTED_SOURCE = 27,  /**< A current lies along metal, which shorts it. */
     YEEFEM_WARNING_SMALL_PORT = 28,      /**< A wave port's face is too small for its mode. */
     YEEFEM_WARNING_UNDECLARED_MODE = 29, /**< Power is lost in modes that no port reads. */
-    YEEFEM_WARNING_LOST_PERIODICITY = 30 /**< Gmsh's format 2.2 may have left out a link. */
+    YEEFEM_WARNING_LOST_PERIODICITY = 30, /**< Gmsh's format 2.2 may have left out a link. */
+    YEEFEM_WARNING_RIM_LOSS = 31,         /**< The loss at a conductor's sharp rim is left out. */
+    YEEFEM_WARNING_FAINT_SOURCE = 32      /**< A source is too faint for single precision. */
 } yeefem_warning;
 
 /**

@@ -1,6 +1,8 @@
 /* What limits an assembled operator's accuracy or speed, and has a method that cures it. */
 #include "checks/checks.h"
 
+#include "law/conductor.h"
+#include "model/facet.h"
 #include "model/pml.h"
 #include "tuning/cell_frequency.h"
 #include "tuning/sharp_edges.h"
@@ -10,6 +12,9 @@
 static const double least_opening = 1.4 * YF_PI;
 /* An edge counts as graded if its cells are this many times smaller than the usual cell. */
 static const double least_grading = 3;
+/* A sheet's rim leaves the field 2 pi. Its loss is resolved by cells of this share of its
+ * thickness. */
+static const double least_rim_opening = 1.75 * YF_PI, resolved_rim = 0.01;
 /* A handful is this share of the cells, which are this many times as fast as all others. */
 static const double handful_share = 0.01, handful_factor = 4;
 
@@ -27,9 +32,56 @@ static yeefem_status find_usual_size(const yf_checker *checker, double *size) {
     return YEEFEM_OK;
 }
 
+/* That of a real conductor at the vertex, in the mesh's coordinates; or 0. */
+static double thickness_at(const yeefem_model *model, yf_index vertex) {
+    const yeefem_mesh *mesh = model->mesh;
+    double thickness = 0;
+    for (yf_index i = 0; i < yf_count_cells_at(mesh, vertex); i++) {
+        const yf_index cell = yf_cell_at(mesh, vertex, i);
+        for (int side = 0; side < yf_cell_shape(mesh, cell)->facet_count; side++) {
+            const yf_index facet = yf_cell_facets(mesh, cell)[side];
+            const yf_facet_outline outline = yf_outline_of(mesh, facet);
+            for (int k = 0; k < outline.vertex_count; k++)
+                if (outline.vertices[k] == vertex)
+                    thickness = fmax(thickness, yf_rim_thickness(model, facet));
+        }
+    }
+    return thickness / model->length_unit;
+}
+
+static yeefem_status examine_rims(yf_checker *checker, yf_index count, const yf_sharp_edge *edges) {
+    const yeefem_mesh *mesh = checker->mesh;
+    yf_finding rim = {0};
+    for (const yf_sharp_edge *edge = edges; count > 0 && edge < edges + count; edge++) {
+        const yf_index vertex = edge->vertices[0], cell = yf_own_cell_at(mesh, vertex);
+        if (cell == YF_NONE || yf_in_pml(checker->model, cell) || edge->opening < least_rim_opening)
+            continue;
+        const double thickness = thickness_at(checker->model, vertex);
+        if (thickness > 0 && edge->size > resolved_rim * thickness)
+            yf_note(&rim, mesh, cell, yf_vertex_position(mesh, vertex), edge->size, 0);
+    }
+    YF_TRY(yf_share_finding(mesh, &rim));
+    if (rim.score > 0)
+        yf_warn(checker, YEEFEM_WARNING_RIM_LOSS,
+                "the current crowds to the conductor's rim %s, more than the mesh resolves, so the "
+                "loss is too low; %s",
+                rim.place,
+                yf_has_z_edges(mesh)
+                    ? "mesh the conductor's true cross-section, or use a 3D model with tuning"
+                    : "call yeefem_operator_set_tuning, with the edge correction");
+    return YEEFEM_OK;
+}
+
 static yeefem_status examine_sharp_edges(yf_checker *checker) {
     const yeefem_operator *op = checker->op;
-    if (op->tuning || op->wanted[YEEFEM_METHOD_EDGE_CORRECTION])
+    const bool corrected = op->wanted[YEEFEM_METHOD_EDGE_CORRECTION],
+               plain = !op->tuning && !corrected;
+    /* In the plane no current runs along a rim, and the correction adds its loss only in 3D. */
+    double lacks_rim_loss =
+        checker->model->law_count > 0 &&
+        (checker->mesh->dimension == 3 ? !corrected : yf_has_z_edges(checker->mesh));
+    YF_TRY(yf_max(checker->mesh->comm, 1, &lacks_rim_loss));
+    if (!plain && lacks_rim_loss == 0)
         return YEEFEM_OK;
     yf_metal metal;
     yf_index count = 0;
@@ -39,7 +91,7 @@ static yeefem_status examine_sharp_edges(yf_checker *checker) {
     YF_TRY(yf_find_sharp_edges(&metal, &checker->scratch, &count, &edges));
     YF_TRY(find_usual_size(checker, &usual));
     yf_finding coarse = {0};
-    for (yf_index i = 0; i < count; i++) {
+    for (yf_index i = 0; plain && i < count; i++) {
         const yf_sharp_edge *edge = edges + i;
         const yf_index cell = yf_own_cell_at(checker->mesh, edge->vertices[0]);
         if (cell != YF_NONE && !yf_in_pml(checker->model, cell) && edge->opening > least_opening &&
@@ -54,7 +106,8 @@ static yeefem_status examine_sharp_edges(yf_checker *checker) {
                 "there, so impedances and resonances can be some per cent off; call "
                 "yeefem_operator_set_tuning, or grade the mesh towards such edges",
                 coarse.place);
-    return YEEFEM_OK;
+    return coarse.score == 0 && lacks_rim_loss > 0 ? examine_rims(checker, count, edges)
+                                                   : YEEFEM_OK;
 }
 
 static yeefem_status examine_step(yf_checker *checker) {

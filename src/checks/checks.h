@@ -25,19 +25,27 @@ yeefem_status yf_examine_waveform(yf_checker *checker, const yeefem_waveform *wa
 yeefem_status yf_examine_port_spectra(yf_checker *checker, yeefem_stepper *stepper, int64_t count,
                                       const double *frequencies);
 
+/* The stepper's latest source, with its waveform, which may be NULL; and a plane wave. */
+yeefem_status yf_examine_source(yf_checker *checker, const yeefem_stepper *stepper,
+                                const yeefem_waveform *waveform);
+void yf_examine_wave_amplitude(yf_checker *checker, int64_t length, const double *amplitude,
+                               const yeefem_waveform *waveform);
+
 /* Where sources and probes lie. A waveform and a moment may be NULL. */
-yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
-                                const double *electric_moment, const yeefem_waveform *waveform);
+yeefem_status yf_examine_dipole(yf_checker *checker, const yeefem_stepper *stepper,
+                                const double *position, const double *electric_moment,
+                                const yeefem_waveform *waveform);
 yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *stepper,
                                  yeefem_source_kind kind, int32_t tag,
                                  const yeefem_waveform *waveform);
 yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper, int32_t tag,
+                                    int64_t length, const double *amplitude,
                                     const yeefem_waveform *waveform);
-yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
-                               const double *points);
+yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, yeefem_field field,
+                               int64_t length, const double *points);
 yeefem_status yf_examine_path(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
                               const double *points);
-yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
+yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper, yeefem_field field,
                                    yeefem_entity entity, int32_t tag);
 
 /* What is read from a run. */

@@ -15,21 +15,22 @@
 #define AFTER_yeefem_operator_assemble YF_HOOK(a, yf_examine_operator, &checker)
 
 #define AFTER_yeefem_stepper_add_electric_dipole \
-    YF_HOOK(a->op, yf_examine_dipole, &checker, c, d, e)
+    YF_HOOK(a->op, yf_examine_dipole, &checker, a, c, d, e)
 #define AFTER_yeefem_stepper_add_magnetic_dipole \
-    YF_HOOK(a->op, yf_examine_dipole, &checker, c, NULL, f)
+    YF_HOOK(a->op, yf_examine_dipole, &checker, a, c, NULL, f)
 #define AFTER_yeefem_stepper_add_source YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, NULL)
 #define AFTER_yeefem_stepper_add_shaped_source \
     YF_HOOK(a->op, yf_examine_current, &checker, a, b, d, g)
-#define AFTER_yeefem_stepper_add_plane_wave YF_HOOK(a->op, yf_examine_plane_wave, &checker, a, b, f)
+#define AFTER_yeefem_stepper_add_plane_wave \
+    YF_HOOK(a->op, yf_examine_plane_wave, &checker, a, b, c, e, f)
 #define AFTER_yeefem_stepper_add_layered_plane_wave AFTER_yeefem_stepper_add_plane_wave
 #define AFTER_yeefem_stepper_add_periodic_plane_wave AFTER_yeefem_stepper_add_plane_wave
-#define AFTER_yeefem_stepper_excite_port YF_HOOK(a->op, yf_examine_waveform, &checker, d)
+#define AFTER_yeefem_stepper_excite_port YF_HOOK(a->op, yf_examine_source, &checker, a, d)
 
-#define AFTER_yeefem_monitor_create_probe YF_HOOK(a->op, yf_examine_probe, &checker, a, c, d)
+#define AFTER_yeefem_monitor_create_probe YF_HOOK(a->op, yf_examine_probe, &checker, a, b, c, d)
 #define AFTER_yeefem_monitor_create_voltage YF_HOOK(a->op, yf_examine_path, &checker, a, b, c)
 #define AFTER_yeefem_monitor_create_tag_probe \
-    YF_HOOK(a->op, yf_examine_tag_probe, &checker, a, c, d)
+    YF_HOOK(a->op, yf_examine_tag_probe, &checker, a, b, c, d)
 
 #define AFTER_yeefem_monitor_start_spectrum YF_HOOK(a->stepper->op, yf_examine_band, &checker, c, d)
 #define AFTER_yeefem_stepper_start_port_spectra \

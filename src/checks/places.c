@@ -100,14 +100,15 @@ static yeefem_status examine_moment(yf_checker *checker, const double point[3],
     return warn_if_shorted(checker, &shorted);
 }
 
-yeefem_status yf_examine_dipole(yf_checker *checker, const double *position,
-                                const double *electric_moment, const yeefem_waveform *waveform) {
+yeefem_status yf_examine_dipole(yf_checker *checker, const yeefem_stepper *stepper,
+                                const double *position, const double *electric_moment,
+                                const yeefem_waveform *waveform) {
     double point[3];
     read_point(checker->mesh, position, point);
     warn_in_pml(checker, YEEFEM_WARNING_SOURCE_IN_PML, "the dipole", point);
     if (electric_moment)
         YF_TRY(examine_moment(checker, point, electric_moment));
-    return yf_examine_waveform(checker, waveform);
+    return yf_examine_source(checker, stepper, waveform);
 }
 
 yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *stepper,
@@ -136,7 +137,7 @@ yeefem_status yf_examine_current(yf_checker *checker, const yeefem_stepper *step
                     ? "put 4 or more boxes across the layer, with no Drude or Lorentz pole and no "
                       "fit to a band"
                     : "yeefem_stepper_add_shaped_source");
-    return yf_examine_waveform(checker, waveform);
+    return yf_examine_source(checker, stepper, waveform);
 }
 
 static yeefem_status reserve_marks(yeefem_stepper *stepper) {
@@ -166,6 +167,7 @@ static yeefem_status warn_in_layer(yf_checker *checker, yf_finding *both) {
 }
 
 yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper, int32_t tag,
+                                    int64_t length, const double *amplitude,
                                     const yeefem_waveform *waveform) {
     const yeefem_mesh *mesh = checker->mesh;
     const yeefem_space *space = checker->op->space;
@@ -183,11 +185,16 @@ yeefem_status yf_examine_plane_wave(yf_checker *checker, yeefem_stepper *stepper
                 !yf_has_tag(&mesh->cell_tags, cell, tag))
                 mark_cell(stepper, cell, NULL, INJECTING, &both);
     YF_TRY(warn_in_layer(checker, &both));
+    yf_examine_wave_amplitude(checker, length, amplitude, waveform);
     return yf_examine_waveform(checker, waveform);
 }
 
-/* Its medium is changed to give the right energy, so its field is not the true one. */
-static bool is_scaled(const yeefem_operator *op, yf_index cell) {
+/* Its medium is changed to give the right energy, so its field is not the true one. A sliver that
+   is slowed keeps its E and H, but its flux belongs to the raised permeability. */
+static bool is_scaled(const yeefem_operator *op, yeefem_field field, yf_index cell) {
+    const uint8_t *slowed = op->adjusted_cells[YEEFEM_METHOD_MASS_SCALING];
+    if (slowed && slowed[cell] && (field == YEEFEM_FIELD_B || field == YEEFEM_FIELD_CURL_E))
+        return true;
     const uint8_t *corrected = op->adjusted_cells[YEEFEM_METHOD_EDGE_CORRECTION];
     return (corrected && corrected[cell]) || yf_cell_touches_wire(op->space->model, cell);
 }
@@ -196,16 +203,16 @@ static yeefem_status warn_if_scaled(yf_checker *checker, yf_finding *scaled) {
     YF_TRY(yf_share_finding(checker->mesh, scaled));
     if (scaled->score > 0 && yf_settle(checker, YEEFEM_WARNING_SCALED_PROBE))
         yf_warn(checker, YEEFEM_WARNING_SCALED_PROBE,
-                "the probe %s lies at a thin wire or a corrected edge of metal, where the fields "
-                "are scaled; it will do for a frequency, but for an amplitude move it a cell away, "
-                "or read a voltage",
+                "the probe %s lies at a thin wire or a corrected edge of metal, or reads B in a "
+                "slowed sliver, so its field is scaled; it will do for a frequency, but for an "
+                "amplitude move it a cell away, or read a voltage",
                 scaled->place);
     return YEEFEM_OK;
 }
 
 /* `scaled` may be NULL. */
-static yeefem_status mark_point(yeefem_stepper *stepper, const double point[3], yf_finding *both,
-                                yf_finding *scaled) {
+static yeefem_status mark_point(yeefem_stepper *stepper, yeefem_field field, const double point[3],
+                                yf_finding *both, yf_finding *scaled) {
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
     yf_point_location place;
     bool owned = false;
@@ -215,21 +222,21 @@ static yeefem_status mark_point(yeefem_stepper *stepper, const double point[3], 
     for (int i = yf_holder_count(mesh, &place); i > 0; i--) {
         const yf_index cell = yf_next_holder(mesh, &place, &cursor, reference);
         mark_cell(stepper, cell, point, PROBED, both);
-        if (scaled && yf_owns_cell(mesh, cell) && is_scaled(stepper->op, cell))
+        if (scaled && yf_owns_cell(mesh, cell) && is_scaled(stepper->op, field, cell))
             yf_note(scaled, mesh, cell, point, 1, 0);
     }
     return YEEFEM_OK;
 }
 
-yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, int64_t length,
-                               const double *points) {
+yeefem_status yf_examine_probe(yf_checker *checker, yeefem_stepper *stepper, yeefem_field field,
+                               int64_t length, const double *points) {
     YF_TRY(reserve_marks(stepper));
     yf_finding both = {0}, scaled = {0};
     for (int64_t i = 0; i < length; i += checker->mesh->dimension) {
         double point[3];
         read_point(checker->mesh, points + i, point);
         warn_in_pml(checker, YEEFEM_WARNING_PROBE_IN_PML, "the probe", point);
-        YF_TRY(mark_point(stepper, point, &both, &scaled));
+        YF_TRY(mark_point(stepper, field, point, &both, &scaled));
     }
     YF_TRY(warn_if_scaled(checker, &scaled));
     return warn_in_layer(checker, &both);
@@ -255,7 +262,7 @@ yeefem_status yf_examine_path(yf_checker *checker, yeefem_stepper *stepper, int6
         for (int k = 0; k < count; k++) {
             double point[3] = {from[0], from[1], from[2]};
             yf_add_scaled(point, (k + 0.5) / count, span);
-            YF_TRY(mark_point(stepper, point, &both, NULL));
+            YF_TRY(mark_point(stepper, YEEFEM_FIELD_E, point, &both, NULL));
         }
     }
     return warn_in_layer(checker, &both);
@@ -263,7 +270,7 @@ yeefem_status yf_examine_path(yf_checker *checker, yeefem_stepper *stepper, int6
 
 /* A probe on a tag is mostly for a picture, which may well run through the PML or a plane wave's
    layer. So it counts only if all of it lies there. */
-yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
+yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper, yeefem_field field,
                                    yeefem_entity entity, int32_t tag) {
     region probe;
     YF_TRY(find_region(checker, entity == YEEFEM_FACETS, tag, &probe));
@@ -271,7 +278,8 @@ yeefem_status yf_examine_tag_probe(yf_checker *checker, yeefem_stepper *stepper,
         warn_in_pml(checker, YEEFEM_WARNING_PROBE_IN_PML, "the probe", probe.in_pml.point);
     yf_finding both = {0}, scaled = {0};
     for (yf_index i = 0; i < probe.count; i++)
-        if (yf_owns_cell(checker->mesh, probe.cells[i]) && is_scaled(checker->op, probe.cells[i]))
+        if (yf_owns_cell(checker->mesh, probe.cells[i]) &&
+            is_scaled(checker->op, field, probe.cells[i]))
             yf_note(&scaled, checker->mesh, probe.cells[i], NULL, 1, 0);
     for (yf_index i = 0; stepper->cell_marks && i < probe.count; i++)
         if (stepper->cell_marks[probe.cells[i]] & INJECTING &&

@@ -17,6 +17,7 @@ typedef struct {
     yf_plugin plugin;
     yeefem_waveform waveform;
     double rate;
+    yf_index count;
     const double *values;
     const double *imaginary_values; /* or NULL */
     yf_complex turn;                /* i times the part that it drives */
@@ -96,6 +97,16 @@ bool yf_is_shaped(const yf_plugin *plugin) {
     return plugin->class->before_step == add_shaped;
 }
 
+double yf_greatest_load(const yf_plugin *plugin, const yeefem_stepper *stepper) {
+    const shaped_source *source = (const shaped_source *)plugin;
+    double greatest = 0;
+    for (yf_index i = 0; i < source->count; i++)
+        greatest =
+            fmax(greatest, hypot(source->values[i],
+                                 source->imaginary_values ? source->imaginary_values[i] : 0));
+    return greatest * fabs(yf_sample_weight(stepper, source->rate, true));
+}
+
 yeefem_status yf_attach_stretched(yeefem_stepper *stepper, const yf_load *load,
                                   const yf_load *stretched, const yeefem_waveform *waveform,
                                   double rate, yf_fingerprint fingerprint, yf_arena *arena) {
@@ -110,6 +121,7 @@ yeefem_status yf_attach_stretched(yeefem_stepper *stepper, const yf_load *load,
                                    .end_time = waveform->end},
                         .waveform = *waveform,
                         .rate = rate,
+                        .count = load->count,
                         .values = load->values};
     /* After a failure these injections stay, and add nothing. */
     for (int k = 0; stretched && k < YF_STRETCH_ORDERS; k++) {

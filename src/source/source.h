@@ -49,6 +49,9 @@ yeefem_status yf_attach_stretched(yeefem_stepper *stepper, const yf_load *load,
 
 bool yf_is_shaped(const yf_plugin *plugin);
 
+/* The greatest current that such a source puts on an end, in one step with a waveform of 1. */
+double yf_greatest_load(const yf_plugin *plugin, const yeefem_stepper *stepper);
+
 /* The load of a plane wave, on all edges of its layer's cells; NULL for another plug-in. */
 const yf_load *yf_plane_wave_load(const yf_plugin *plugin);
 
