@@ -214,6 +214,18 @@ yeefem_status yf_add_conduction(yf_end_set *set, int i, int kind, double factor,
     return yf_add_rows(set->draft, node, 0, count, set->inputs, set->room);
 }
 
+/* What a term's output is multiplied by, so that single precision holds it in any units. The power
+   of two moves in long strides, and so is 1 in all the lanes of a PML. */
+static double output_scale(const yf_end_set *set, int32_t plane, int term) {
+    enum { STRIDE = 24 };
+    const yf_block_term *own = term_of(set, plane, term);
+    const double step = set->draft->plan->time_step;
+    double size = fabs(own->step.d);
+    for (int n = 0; n < own->order; n++)
+        size = fmax(size, fabs(own->step.c[n] * own->step.gamma[n]));
+    return isnormal(size * step) ? ldexp(step, -ilogb(size * step) / STRIDE * STRIDE) : step;
+}
+
 /* The output y of the term in this place at end i. Its node is YF_NONE if there is none. */
 static yeefem_status add_output(yf_end_set *set, int i, int place, int32_t *node) {
     const int order = yf_term_order(&set->terms, place);
@@ -224,7 +236,8 @@ static yeefem_status add_output(yf_end_set *set, int i, int place, int32_t *node
         const int term = acting_term(set, i, plane, place);
         for (int n = 0; term != YF_NONE && n <= order; n++) {
             const yf_discrete_filter *step = &term_of(set, plane, term)->step;
-            *yf_room_at(set, n, i, plane) = n == 0 ? step->d : step->c[n - 1];
+            *yf_room_at(set, n, i, plane) =
+                output_scale(set, plane, term) * (n == 0 ? step->d : step->c[n - 1]);
             any = true;
         }
     }
@@ -234,9 +247,6 @@ static yeefem_status add_output(yf_end_set *set, int i, int place, int32_t *node
     for (int n = 0; n < order; n++)
         set->inputs[1 + n] = (yf_input){YF_FROM_FILTERS, 0, set->inputs[0].origin,
                                         state_place(run_of(set, i, 0), place, n), 0};
-    /* In units of the time step, so that single precision holds it. */
-    for (int32_t k = 0; k < (1 + order) * set->draft->stride; k++)
-        set->room[k] *= set->draft->plan->time_step;
     YF_TRY(yf_add_node(set->draft, YF_READ_FILTER, set->vertex, node));
     return yf_add_unlike_rows(set->draft, *node, 1 + order, set->inputs, set->room);
 }
@@ -260,8 +270,12 @@ static yeefem_status add_currents(yf_end_set *set, int i) {
                 const int term = acting_term(set, j, plane, place);
                 const double entry =
                     term == YF_NONE ? 0 : yf_set_entry(set, plane, YF_BLOCK_TERMS + term, i, j);
-                *yf_room_at(set, count, i, plane) = -4 / mass_unit * entry;
-                any |= entry != 0;
+                if (entry == 0)
+                    continue;
+                *yf_room_at(set, count, i, plane) =
+                    -4 / mass_unit * entry *
+                    (draft->plan->time_step / output_scale(set, plane, term));
+                any = true;
             }
             if (any)
                 set->inputs[count++] = yf_output_of(set->outputs[j * places + place],
