@@ -81,6 +81,14 @@ static int flux_places(const yf_plan *plan, yf_index cell, yf_entry *out) {
     return count;
 }
 
+/* What the backend has divided the term's states by. */
+static double scale_of(const yf_cell_term *term, int flux_count, double gain) {
+    double largest = 0;
+    for (int f = 0; f < flux_count; f++)
+        largest = fmax(largest, fabs(term->u[f]));
+    return gain > 0 ? largest / gain : yf_cell_term_scale(term, flux_count);
+}
+
 int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX_RECORD_VALUES]) {
     const yf_plan *plan = problem->stepper->plan;
     int count = flux_places(plan, cell, out);
@@ -88,12 +96,14 @@ int yf_cell_record(const yf_problem *problem, yf_index cell, yf_entry out[YF_MAX
     const int term_count = yf_stateful_cell_terms(problem->stepper, cell, terms);
     const int fluxes = count - yf_implies_last_flux(plan->space->mesh, cell);
     yf_filter_state states[YF_MAX_STATES];
-    const int room = term_count > 0 ? plan->backend->cell_states(plan, cell, states) : 0;
+    const int room = term_count > 0
+                         ? plan->backend->cell_states(problem->stepper->engine.plan, cell, states)
+                         : 0;
     for (const yf_filter_state *state = states; state < states + room && state->term < term_count;
          state++) {
         if (state->number == 0)
             out[count++] =
-                (yf_entry){YF_SCALE_PLACE, yf_cell_term_scale(&terms[state->term], fluxes)};
+                (yf_entry){YF_SCALE_PLACE, scale_of(&terms[state->term], fluxes, state->gain)};
         if (state->number < terms[state->term].filter.order)
             out[count++] = (yf_entry){state->place, 1};
     }

@@ -149,6 +149,13 @@ int yf_layered_end_states(const yf_plan *common, yf_index end, yf_filter_state o
     return count;
 }
 
+/* A copied cell or column has its original's u, whatever its own size. */
+static double face_weight(const yf_layered_plan *plan, const yf_run *run, int32_t lane) {
+    const size_t offset = (size_t)(lane - run->begin), row = (size_t)plan->program.row;
+    return fabs(yf_plan_get(&plan->common, plan->program.coefficients,
+                            (size_t)run->weights + offset / row * 2 * row + offset % row));
+}
+
 int yf_layered_cell_states(const yf_plan *common, yf_index cell,
                            yf_filter_state out[YF_MAX_STATES]) {
     const yf_layered_plan *plan = yf_as_layered_plan(common);
@@ -165,7 +172,10 @@ int yf_layered_cell_states(const yf_plan *common, yf_index cell,
         const int32_t lane = faces.lane + (f == YF_NONE ? 0 : faces.shifts[f]);
         const yf_run *run =
             run_at(program, program->operations + op, f != YF_NONE && faces.signs[f] < 0, lane);
-        count += list_states(plan, run, lane, f == YF_NONE ? place++ : 0, t, 0, out + count);
+        const int order =
+            list_states(plan, run, lane, f == YF_NONE ? place++ : 0, t, 0, out + count);
+        for (int i = 0; i < order; i++)
+            out[count++].gain = f == YF_NONE ? 0 : face_weight(plan, run, lane);
     }
     return count;
 }

@@ -22,7 +22,9 @@ typedef struct yf_edge_places {
     bool along_z;  /* shares[0] alone stands for both ends, and so equals the mean */
 } yf_edge_places;
 
-/* State `number` of the filter of term `term`. A step adds `gain` times the filter's input. */
+/* State `number` of the filter of term `term`. At an end, a step adds `gain` times the filter's
+   input. In a cell the input has the term's u over yf_cell_term_scale, and `gain` is 0; or it is
+   `gain` times the term's one flux, up to the sign. */
 typedef struct yf_filter_state {
     size_t place;
     int term, number;

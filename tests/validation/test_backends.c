@@ -275,6 +275,29 @@ static void laws_of_unlike_units_agree(void **state) {
     }
 }
 
+/* The output of a Drude pole goes with the square of the step, which is below 1e-18 s here. */
+static void single_precision_holds_poles_at_the_scale_of_optics(void **state) {
+    (void)state;
+    handle_chain made = {.mesh = mesh_of(NULL, TRIANGLES, 4)};
+    assert_ok(yeefem_model_create(made.mesh, YEEFEM_UNITS_SI, &made.model));
+    assert_ok(yeefem_model_set_length_unit(made.model, 1e-9));
+    assert_ok(yeefem_model_add_drude_pole(made.model, 1, 1e18, 1e16));
+    assert_ok(chain_space(&made));
+    compare_backends(made.space, (choice){.precision = YEEFEM_SINGLE});
+    made.space = NULL;
+    chain_release(&made);
+}
+
+/* Its cells and columns are scaled copies, whose filters have inputs of another size. */
+static void the_pml_of_a_graded_grid_resumes_on_the_other_backend(void **state) {
+    (void)state;
+    const double lines[] = {0, 0.2, 0.5, 0.6, 0.85, 1};
+    yeefem_mesh *mesh = NULL;
+    assert_ok(
+        yeefem_mesh_create_grid(NULL, YEEFEM_HEXAHEDRON, 6, lines, 6, lines, 13, heights, &mesh));
+    compare_backends(space_of(mesh, PML), (choice){0});
+}
+
 static void levels_run_on_top_of_it(void **state) {
     (void)state;
     double x[17], y[7];
@@ -481,6 +504,8 @@ int main(void) {
         cmocka_unit_test(every_feature_agrees_on_every_form_of_mesh),
         cmocka_unit_test(adjusted_cells_agree),
         cmocka_unit_test(laws_of_unlike_units_agree),
+        cmocka_unit_test(single_precision_holds_poles_at_the_scale_of_optics),
+        cmocka_unit_test(the_pml_of_a_graded_grid_resumes_on_the_other_backend),
         cmocka_unit_test(levels_run_on_top_of_it),
         cmocka_unit_test(the_dispersion_correction_agrees),
         cmocka_unit_test(ranks_agree_whichever_backend_each_takes),
