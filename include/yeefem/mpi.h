@@ -12,8 +12,8 @@
  * `MPI_THREAD_MULTIPLE`.
  *
  * A split or join before MPI is initialised, after it is finalised, or on a thread that its level
- * forbids is ::YEEFEM_ERROR_STATE. A null
- * communicator or an intercommunicator is ::YEEFEM_ERROR_ARGUMENT.
+ * forbids is ::YEEFEM_ERROR_STATE. A null communicator or an intercommunicator is
+ * ::YEEFEM_ERROR_ARGUMENT.
  */
 #ifndef YEEFEM_MPI_H
 #define YEEFEM_MPI_H
