@@ -342,14 +342,13 @@ yeefem_status yf_write_tables(yf_draft *draft) {
     program->offsets = YF_NEW(kept, int32_t, inputs);
     program->ends = YF_NEW(kept, int32_t, inputs);
     program->weights = yf_allocate(kept, inputs, plan->common.number_bytes);
-    program->groups = YF_NEW(kept, yf_group, work.order.count); /* which may grow */
     program->runs = YF_NEW(kept, yf_run, draft->run_count);
     program->edge_operations = YF_NEW(kept, int32_t, plan->edge_count);
     plan->face_operations = YF_NEW(kept, int32_t, plan->face_count);
     plan->cell_operations = YF_UNSET(kept, int32_t, plan->face_count);
     YF_REQUIRE_MEMORY(program->operations && program->loops && program->offsets && program->ends &&
-                      program->weights && program->groups && program->runs &&
-                      program->edge_operations && plan->face_operations && plan->cell_operations);
+                      program->weights && program->runs && program->edge_operations &&
+                      plan->face_operations && plan->cell_operations);
     program->ones = place_of(&work, draft->ones);
     plan->common.step_bytes = plan->common.state_size * plan->common.number_bytes;
     for (int32_t i = 0; i < work.order.count; i++) {
