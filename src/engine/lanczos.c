@@ -8,7 +8,8 @@
    1.65 sqrt(n) exp(-(2 k - 1) sqrt(x)) (Kuczynski and Wozniakowski, 1992). The automatic step's
    margin is x = 0.06, and the fewest steps hold that chance under 1e-5. */
 enum { MOST_STEPS = 500, WINDOW = 10, WIDEST_SPREAD = 100 };
-static const double settled = 1e-4; /* the growth over a window at which the estimate stands */
+static const double settled = 1e-4;   /* the growth over a window at which the estimate stands */
+static const double clearance = 0.01; /* fewer steps must rule out all that lies this far above */
 
 /* `spread` is the spectrum's width over its top. */
 static double fewest_steps(double size, double spread) {
@@ -30,6 +31,22 @@ static bool factorise(const tridiagonal *t, double shift, double *pivots) {
             return false;
     }
     return true;
+}
+
+/* That bound is for the worst spectrum. One whose top stands alone, as where a few cells limit the
+   step, shows much sooner that nothing lies above. The start's squared part along all eigenvectors
+   from x up is at most 1 over the sum of p_j(x)^2, where p_j are Lanczos's polynomials. The chance
+   that a random start has less than 1e-10 / size along any one direction is below 1e-5. */
+static bool rules_out(const tridiagonal *t, double x, double size, double spread) {
+    const double enough = 1e10 * size * spread * spread; /* the first product favours the depth */
+    double before = 0, p = 1, sum = 1;
+    for (int j = 0; j + 1 < t->size && sum < enough; j++) {
+        const double next = ((x - t->alpha[j]) * p - t->beta[j] * before) / t->beta[j + 1];
+        before = p;
+        p = next;
+        sum += p * p;
+    }
+    return sum >= enough;
 }
 
 static double norm_bound(const tridiagonal *t) {
@@ -86,7 +103,8 @@ static bool apply(yf_lanczos *lanczos, double dots[2]) {
         engine->load = lanczos->load;
         lanczos->load = given;
     }
-    yf_engine_sweep(engine, (yf_sweep){.load = given, .result = lanczos->field, .collected = lanczos->load});
+    yf_engine_sweep(
+        engine, (yf_sweep){.load = given, .result = lanczos->field, .collected = lanczos->load});
     yf_halo_exchange(engine->halo, lanczos->load);
     if (lanczos->modify)
         lanczos->modify(lanczos->user, lanczos->field);
@@ -171,8 +189,11 @@ double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
         const double depth = lanczos->loss_factor != 0 ? depth_of(&t) : 0;
         top = largest_eigenvalue(&t);
         estimate = estimates[j] = fmax(top, depth / WIDEST_SPREAD);
-        if (j >= WINDOW && j >= fewest_steps(size, 1 + depth / estimate) &&
-            estimate - estimates[j - WINDOW] <= settled * estimate)
+        if (j < WINDOW || estimate - estimates[j - WINDOW] > settled * estimate)
+            continue;
+        const double spread = 1 + depth / estimate;
+        if (j >= fewest_steps(size, spread) ||
+            rules_out(&t, (1 + clearance) * estimate, size, spread))
             break;
     }
     if (t.overflowed)
