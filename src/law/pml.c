@@ -119,7 +119,11 @@ static yf_filter guarded_unit(const yf_law_site *site, const yf_stretch *stretch
     const double damping = (dampings[0] + dampings[1] + dampings[2] + own) / 2;
     if (damping > 0) {
         const yf_pml *pml = site->model->pml_data;
-        const double rate = damping_rate * yf_highest_speed(&site->medium) / pml->damped_extent;
+        /* Not the adjusted medium: each cell would get a filter of its own, and rounding would
+           decide which of those are the same. */
+        yf_medium plain;
+        yf_model_medium(site->model, site->cell, &plain);
+        const double rate = damping_rate * yf_highest_speed(&plain) / pml->damped_extent;
         add_relaxation(&filter, damping_share * damping / rate, rate);
     }
     return filter;

@@ -241,6 +241,31 @@ static void the_automatic_step_can_be_set_again(void **state) {
     }
 }
 
+/* Filters that only rounding told apart would not be the same on another partition. A plate ends in
+   a layer of skew prisms, which is damped. */
+static void corrected_cells_add_no_filters_to_a_pml(void **state) {
+    (void)state;
+    enum { HALF = 1, PLATE = 7 };
+    int64_t sizes[2];
+    for (int corrected = 0; corrected < 2; corrected++) {
+        handle_chain made = {0};
+        assert_ok(chain_box(&made, NULL, YEEFEM_PRISM, (int64_t[]){8, 4, 2}));
+        for (int64_t cell = 0; cell < 32; cell++)
+            assert_ok(yeefem_mesh_add_tag(made.mesh, YEEFEM_CELLS, HALF, 1, &cell));
+        assert_ok(yeefem_mesh_tag_plane(made.mesh, PLATE, HALF, 0.5));
+        assert_ok(chain_model(&made));
+        assert_ok(yeefem_model_set_boundary(made.model, PLATE, YEEFEM_BOUNDARY_PEC));
+        assert_ok(yeefem_model_set_pml_shell(made.model, 6, (double[6]){0.5}));
+        assert_ok(chain_operator(&made));
+        assert_ok(yeefem_operator_set_edge_correction(made.op, corrected));
+        assert_ok(chain_stepper(&made));
+        assert_int_equal(is_used(made.op, YEEFEM_METHOD_EDGE_CORRECTION), corrected);
+        assert_ok(yeefem_stepper_get_checkpoint_size(made.stepper, &sizes[corrected]));
+        chain_release(&made);
+    }
+    assert_int_equal(sizes[1], sizes[0]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_method_follows_its_own_switch_whenever_that_was_set),
@@ -250,6 +275,7 @@ int main(void) {
         cmocka_unit_test(the_bits_do_not_depend_on_the_threads),
         cmocka_unit_test(a_checkpoint_brings_back_what_tuning_picked),
         cmocka_unit_test(the_automatic_step_can_be_set_again),
+        cmocka_unit_test(corrected_cells_add_no_filters_to_a_pml),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
