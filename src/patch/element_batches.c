@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { GRAIN = 4096, CLASS_BITS = 5, NO_CLASS = 255 };
+enum { GRAIN = 4096, BLOCK = 64, CLASS_BITS = 5, NO_CLASS = 255 };
 
 _Static_assert(YF_MESH_LIMIT <= UINT32_MAX / 8, "a stencil's code holds 8 times its cell");
 
@@ -46,6 +46,10 @@ static bool try_to_split(const yf_builder *builder, const yf_law_site *site) {
 }
 
 static int class_of(const yf_builder *builder, yf_index cell) {
+    /* Only a periodic wall can turn an edge of a tetrahedron, whose vertices are sorted. */
+    if (builder->mesh->cell_types[cell] == YEEFEM_TETRAHEDRON && !builder->space->edge_master &&
+        !(builder->plan->common.has_terms && yf_model_has_memory(builder->space->model, cell)))
+        return YF_STENCIL_TETRAHEDRON;
     yf_stencil stencil;
     yf_stencil_edges(builder->space, cell, -1, &stencil);
     yf_law_site site = site_of(builder, cell);
@@ -101,22 +105,48 @@ static yf_index first_ordinal(const yf_builder *builder, yf_index cell, int side
     return first;
 }
 
+/* Stencils on their way to the list. Each look-up is made for all of them before the next, so that
+   their waits for memory overlap. */
+typedef struct {
+    int count;
+    struct {
+        uint32_t code;
+        yf_index place, reach; /* the place is first an ordinal */
+    } items[BLOCK + YF_MAX_FACETS];
+} stencil_block;
+
+static void flush_stencils(const yf_builder *builder, yf_index *next, bool place,
+                           stencil_block *block) {
+    for (int i = 0; i < block->count; i++)
+        block->items[i].place = next[block->items[i].place]++;
+    for (int i = 0; place && i < block->count; i++) {
+        YF_PREFETCH(builder->stencils + block->items[i].place);
+        YF_PREFETCH(builder->stencil_reach + block->items[i].place);
+    }
+    for (int i = 0; place && i < block->count; i++) {
+        builder->stencils[block->items[i].place] = block->items[i].code;
+        builder->stencil_reach[block->items[i].place] = block->items[i].reach;
+    }
+    block->count = 0;
+}
+
 /* Counts the stencils of each ordinal; or, if `place`, puts them where `next` says. */
 static void visit_stencils(const yf_builder *builder, yf_index *next, bool place) {
-    for (yf_index cell = 0; cell < builder->mesh->cell_count; cell++)
-        for (int side = -1;
-             side <
-             (will_split(builder, cell) ? yf_cell_shape(builder->mesh, cell)->facet_count : 0);
-             side++) {
+    stencil_block block = {0};
+    for (yf_index cell = 0; cell < builder->mesh->cell_count; cell++) {
+        const int sides =
+            will_split(builder, cell) ? yf_cell_shape(builder->mesh, cell)->facet_count : 0;
+        yf_prefetch_at_corners(builder->mesh, cell, builder->ordinal, sizeof(yf_index));
+        for (int side = -1; side < sides; side++) {
             if (!has_stencil(builder, cell, side))
                 continue;
-            yf_index reach = YF_NONE;
-            const yf_index i = next[first_ordinal(builder, cell, side, &reach)]++;
-            if (!place)
-                continue;
-            builder->stencils[i] = 8 * (uint32_t)cell + (uint32_t)(side + 1);
-            builder->stencil_reach[i] = reach;
+            const int i = block.count++;
+            block.items[i].code = 8 * (uint32_t)cell + (uint32_t)(side + 1);
+            block.items[i].place = first_ordinal(builder, cell, side, &block.items[i].reach);
         }
+        if (block.count >= BLOCK || cell + 1 == builder->mesh->cell_count)
+            flush_stencils(builder, next, place, &block);
+    }
 }
 
 yeefem_status yf_list_stencils(yf_builder *builder) {
@@ -310,6 +340,7 @@ static void fill_element_batch(const yf_patch_view *view, const yf_element_batch
     const yf_index first = builder->element_batch_start[which],
                    count = builder->element_batch_start[which + 1] - first;
     const int edges = yf_stencil_shapes[elements->kind].edge_count;
+    const bool has_terms = stencil_class(builder, builder->sorted_stencils[first]) & YF_CLASS_TERMS;
     const size_t rows = (size_t)yf_element_coefficient_rows(elements);
     memset(yf_plan_at(&plan->common, plan->layout.coefficients, elements->coefficients), 0,
            rows * elements->group_count * YF_ROW_BYTES);
@@ -328,7 +359,7 @@ static void fill_element_batch(const yf_patch_view *view, const yf_element_batch
         if (item < count) {
             const yf_stencil_id id = yf_sorted_stencil(builder, first + item);
             yf_stencil_edges(builder->space, id.cell, id.side, &stencil);
-            if (builder->cell_class[id.cell] & YF_CLASS_TERMS)
+            if (has_terms)
                 yf_stencil_of(builder->space, id.cell, &stencil);
             fill_weights(
                 builder, elements, id, &stencil,

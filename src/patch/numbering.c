@@ -56,23 +56,27 @@ typedef struct {
     yf_builder *builder;
     yf_edge_table *tables;
     int32_t (*counts)[SECTIONS];
+    bool has_unbatched;
     bool place; /* the first pass only counts */
 } numbering;
 
 /* The section of the edge at this end, which is in the patch; or YF_NONE if another end has it. */
-static int section_of(const yf_builder *builder, yf_index ordinal, yf_index end, bool *diagonal) {
+static int section_of(const numbering *job, yf_index ordinal, yf_index end, bool *diagonal) {
+    const yf_builder *builder = job->builder;
     const yf_vertex_info *own = &builder->info[ordinal];
-    const yf_index other_ordinal = yf_end_ordinal(builder, yf_other_end(end));
-    const yf_vertex_info *other = other_ordinal == YF_NONE ? own : &builder->info[other_ordinal];
-    if (other->patch < own->patch)
+    const yf_index *range = builder->patch_vertex_start + own->patch;
+    const yf_index far = yf_end_ordinal(builder, yf_other_end(end));
+    const yf_index other = far == YF_NONE ? ordinal : far;
+    if (other < range[0])
         return own->flags & YF_VERTEX_UNBATCHED ? YF_NONE : VERTEX_OVERLAP;
-    if (other_ordinal != YF_NONE &&
-        (other_ordinal < ordinal || (other_ordinal == ordinal && yf_end_side(end))))
+    if (other < ordinal || (far == ordinal && yf_end_side(end)))
         return YF_NONE;
-    *diagonal |= ((own->flags | other->flags) & YF_VERTEX_UNBATCHED) != 0;
-    if (other->patch > own->patch && !(other->flags & YF_VERTEX_UNBATCHED))
-        return builder->unreduced[yf_end_edge(end)] ? CUT : CUT_REDUCED;
-    return builder->unreduced[yf_end_edge(end)] ? UNREDUCED : INNER;
+    const bool unbatched = job->has_unbatched && builder->info[other].flags & YF_VERTEX_UNBATCHED;
+    *diagonal |= unbatched || own->flags & YF_VERTEX_UNBATCHED;
+    const bool unreduced = own->flags & YF_VERTEX_SHARES && builder->unreduced[yf_end_edge(end)];
+    if (other >= range[1] && !unbatched)
+        return unreduced ? CUT : CUT_REDUCED;
+    return unreduced ? UNREDUCED : INNER;
 }
 
 /* For a loop that is at this vertex: a later one's edges, and then what lies at their far ends. */
@@ -84,7 +88,8 @@ static YF_KEPT_INLINE void prefetch_ends(const numbering *job, yf_index ordinal)
     const yf_vertex_info *soon = &builder->info[ordinal + 1], *later = soon + 1;
     for (yf_index i = later->first_end; i < later->first_end + later->size; i++) {
         YF_PREFETCH(builder->mesh->edge_vertices + builder->ends[i]);
-        YF_PREFETCH(builder->unreduced + yf_end_edge(builder->ends[i]));
+        if (later->flags & YF_VERTEX_SHARES)
+            YF_PREFETCH(builder->unreduced + yf_end_edge(builder->ends[i]));
         if (job->place)
             YF_PREFETCH(builder->plan->edge_place + yf_end_edge(builder->ends[i]));
     }
@@ -101,7 +106,7 @@ static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
         const yf_index *ends = builder->ends + builder->info[ordinal].first_end;
         prefetch_ends(job, ordinal);
         for (int32_t k = 0; k < builder->info[ordinal].size; k++) {
-            const int section = section_of(builder, ordinal, ends[k], &patch->has_diagonal);
+            const int section = section_of(job, ordinal, ends[k], &patch->has_diagonal);
             if (section == YF_NONE)
                 continue;
             const int32_t place = next[section]++;
@@ -112,6 +117,11 @@ static void visit_ends(const numbering *job, int32_t p, int32_t *next) {
                 builder->plan->edge_place[yf_end_edge(ends[k])] = patch->base + place;
         }
     }
+}
+
+static YF_KEPT_INLINE void prefetch_edges(const yeefem_mesh *mesh, yf_index cell) {
+    for (int k = 0; !yf_is_extruded(mesh) && k < yf_cell_shape(mesh, cell)->edge_count; k++)
+        YF_PREFETCH(mesh->edge_vertices + 2 * (size_t)yf_cell_edges(mesh, cell)[k]);
 }
 
 /* Gives up once the overlap is past the limit, before the table is full. */
@@ -126,6 +136,9 @@ static void visit_cell_overlap(const numbering *job, int32_t p, const yf_edge_ta
         const yf_index later = i + 4 * YF_LOOK_AHEAD;
         if (later < builder->stencil_start[past] && builder->reaches_out[later])
             yf_prefetch_cell(builder->mesh, yf_sorted_stencil(builder, later).cell);
+        const yf_index soon = i + 2 * YF_LOOK_AHEAD;
+        if (soon < builder->stencil_start[past] && builder->reaches_out[soon])
+            prefetch_edges(builder->mesh, yf_sorted_stencil(builder, soon).cell);
         if (!builder->reaches_out[i])
             continue;
         const yf_stencil_id id = yf_sorted_stencil(builder, i);
@@ -194,6 +207,8 @@ yeefem_status yf_number_edges(yf_builder *builder, int32_t *oversized) {
         .counts = yf_allocate_zeroed(&builder->attempt, layout->patch_count, sizeof *job.counts)};
     builder->overlap_start = YF_ZEROED(&builder->attempt, yf_index, layout->patch_count + 1);
     YF_REQUIRE_MEMORY(job.tables && job.counts && builder->overlap_start);
+    for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
+        job.has_unbatched |= (builder->info[ordinal].flags & YF_VERTEX_UNBATCHED) != 0;
     yf_parallel_ranges(builder->runtime, layout->patch_count, 1, visit_patches, &job);
 
     int64_t size = 0;

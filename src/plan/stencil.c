@@ -24,13 +24,13 @@ static inline void set_edge(const yeefem_space *space, yf_index edge, bool again
     out->flips |= (unsigned)(yf_end_side(end)) << place;
 }
 
-static void sort_corners(const yf_shape *shape, const yf_index *vertices, yf_stencil *out) {
-    for (int c = 0; c < shape->corner_count; c++) {
-        int below = 0;
-        for (int other = 0; other < shape->corner_count; other++)
-            below += vertices[other] < vertices[c];
-        out->corners[below] = c;
-    }
+static inline void sort_corners(const yf_shape *shape, const yf_index *vertices, yf_stencil *out) {
+    const yf_index a = vertices[0], b = vertices[1], c = vertices[2];
+    const yf_index d = shape->corner_count > 3 ? vertices[3] : INT32_MAX;
+    out->corners[(b < a) + (c < a) + (d < a)] = 0;
+    out->corners[(a < b) + (c < b) + (d < b)] = 1;
+    out->corners[(a < c) + (b < c) + (d < c)] = 2;
+    out->corners[(a < d) + (b < d) + (c < d)] = 3;
 }
 
 static void z_edges(const yeefem_space *space, yf_index cell, int side, yf_stencil *out) {
