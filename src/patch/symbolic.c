@@ -1,5 +1,6 @@
 /* What each vertex block will be: its ends in band order, its terms, and its kind. Until the tables
-   are filled, the plan's end_slot holds each end's row in its block. */
+   are filled, the plan's end_slot holds each end's row in its block, where a later stage asks for
+   that. */
 #include "patch/bandwidth.h"
 #include "patch/builder.h"
 #include "patch/plain_stars.h"
@@ -14,7 +15,8 @@ static const double negligible = 1e-13;
 
 typedef struct {
     yf_star_corner *corners;
-    yf_index *ends;
+    yf_index *ends; /* of the graph's nodes */
+    int32_t *table; /* those nodes, hashed by their ends with linear probing */
     yf_band_graph graph;
     yf_star_filters filters;
     yf_corner_parts parts;
@@ -24,6 +26,7 @@ typedef struct {
 typedef struct {
     yf_builder *builder;
     workspace *workspaces;
+    bool *at_wall; /* for each vertex of the mesh: it has metal edges or periodic images */
 } analysis;
 
 static bool is_diagonal(double m[3][3]) {
@@ -123,31 +126,55 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
             yf_count_term(&info->terms, work->filters.filters[t].order);
 }
 
-static void order_ends(const yf_builder *builder, workspace *work, int32_t corner_count,
-                       yf_vertex_info *info) {
-    yf_index *rows = builder->plan->end_slot;
+/* A power of two that leaves the table mostly empty. */
+static uint32_t table_size(int32_t end_count) {
+    uint32_t size = 128;
+    while (size < 4 * (uint32_t)end_count)
+        size *= 2;
+    return size;
+}
+
+/* The nodes are the ends, in the order in which the corners name them. */
+static void make_graph(workspace *work, int32_t corner_count, int32_t end_count) {
     yf_band_graph *graph = &work->graph;
-    int32_t count = 0;
+    const uint32_t mask = table_size(end_count) - 1;
+    int32_t *table = work->table, count = 0;
+    yf_index *ends = work->ends;
+    memset(table, 0xff, (mask + 1) * sizeof *table);
     for (int32_t c = 0; c < corner_count; c++)
         for (int k = 0; k < 3; k++) {
             const yf_index end = work->corners[c].ends[k];
-            int32_t node = YF_NONE;
-            if (end != YF_NONE) { /* whether it is new cannot be predicted, so that is no branch */
-                const int32_t is_new = rows[end] == YF_NONE;
-                node = rows[end] += -is_new & (count - YF_NONE);
-                work->ends[count] = end;
-                count += is_new;
-            }
-            graph->corners[c][k] = node;
+            graph->corners[c][k] = YF_NONE;
+            if (end == YF_NONE)
+                continue;
+            /* An empty slot stands for the next node, so a new end takes no branch of its own. */
+            ends[count] = end;
+            uint32_t slot = (uint32_t)end * 0x9e3779b9U >> 14;
+            int32_t node = 0;
+            do {
+                const uint32_t known = (uint32_t)table[++slot & mask];
+                node = (int32_t)(known < (uint32_t)count ? known : (uint32_t)count);
+            } while (ends[node] != end);
+            graph->corners[c][k] = table[slot & mask] = node;
+            count += node == count;
         }
     graph->node_count = count;
     graph->corner_count = corner_count;
+}
+
+static void order_ends(const yf_builder *builder, workspace *work, yf_index ordinal) {
+    yf_vertex_info *info = &builder->info[ordinal];
+    yf_band_graph *graph = &work->graph;
+    yf_index *ends = builder->ends + info->first_end;
     const bool diagonal = info->flags & YF_VERTEX_DIAGONAL;
     info->bandwidth = diagonal ? 0 : yf_band_order(graph);
-    for (int32_t node = 0; node < graph->node_count; node++) {
-        rows[work->ends[node]] = diagonal ? node : graph->position[node];
-        builder->ends[info->first_end + rows[work->ends[node]]] = work->ends[node];
-    }
+    for (int32_t node = 0; node < graph->node_count; node++)
+        ends[diagonal ? node : graph->position[node]] = work->ends[node];
+    yf_note_plain_star(builder, ordinal, work->corners, graph);
+    if (yf_is_plain_star(builder, ordinal) && !builder->options->corrected_cells)
+        return;
+    for (int32_t row = 0; row < info->size; row++)
+        builder->plan->end_slot[ends[row]] = row;
 }
 
 static void analyse_correction(const uint8_t *corrected, const yf_star_corner *corners,
@@ -161,19 +188,24 @@ static void analyse_correction(const uint8_t *corrected, const yf_star_corner *c
         info->flags |= YF_VERTEX_CORRECTED | (even ? 0 : YF_VERTEX_PARTLY_CORRECTED);
 }
 
-static void analyse_range(void *job, yf_range range) {
-    const yf_builder *builder = ((analysis *)job)->builder;
-    workspace *work = &((analysis *)job)->workspaces[range.task];
+static void analyse_range(void *argument, yf_range range) {
+    const analysis *job = argument;
+    const yf_builder *builder = job->builder;
+    workspace *work = &job->workspaces[range.task];
     for (yf_index ordinal = (yf_index)range.begin; ordinal < range.end; ordinal++) {
+        if (ordinal + 4 < range.end && !yf_is_extruded(builder->mesh))
+            YF_PREFETCH(builder->mesh->vertex_cell_start + builder->vertices[ordinal + 4]);
         yf_prefetch_stars(builder, ordinal + 1 < range.end ? ordinal + 1 : YF_NONE,
                           ordinal + 2 < range.end ? ordinal + 2 : YF_NONE);
-        const int32_t count =
-            yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
-        analyse_terms(builder, work, count, &builder->info[ordinal]);
-        analyse_correction(builder->options->corrected_cells, work->corners, count,
-                           &builder->info[ordinal]);
-        order_ends(builder, work, count, &builder->info[ordinal]);
-        yf_note_plain_star(builder, ordinal, work->corners, &work->graph);
+        const yf_index vertex = builder->vertices[ordinal];
+        yf_vertex_info *info = &builder->info[ordinal];
+        const int32_t count = job->at_wall[vertex]
+                                  ? yf_star_corners(builder->space, vertex, work->corners)
+                                  : yf_whole_corners(builder->mesh, vertex, work->corners);
+        analyse_terms(builder, work, count, info);
+        analyse_correction(builder->options->corrected_cells, work->corners, count, info);
+        make_graph(work, count, info->size);
+        order_ends(builder, work, ordinal);
     }
 }
 
@@ -189,28 +221,31 @@ static yeefem_status mark_laws(yf_builder *builder) {
 
 /* The ends are counted by the mesh's vertices, in whose order the edges run, and in a table that is
    small enough for the cache. */
-static yeefem_status find_sizes(yf_builder *builder) {
+static yeefem_status find_sizes(yf_builder *builder, bool *at_wall) {
     const yeefem_space *space = builder->space;
     const yeefem_mesh *mesh = builder->mesh;
     int32_t *sizes = YF_ZEROED(&builder->scratch, int32_t, mesh->vertex_count);
     YF_REQUIRE_MEMORY(sizes);
     for (yf_index edge = 0; edge < mesh->edge_count; edge++) {
-        if (space->edge_flags[edge] & YF_EDGE_PEC || yf_master_edge(space, edge) != edge)
-            continue;
         const yf_index *vertices = yf_edge_vertices(mesh, edge);
+        if (space->edge_flags[edge] & YF_EDGE_PEC || yf_master_edge(space, edge) != edge) {
+            at_wall[vertices[0]] = at_wall[vertices[1]] = true;
+            continue;
+        }
         sizes[vertices[0]]++;
         sizes[vertices[1]] += yf_end_has_row(mesh, yf_end(edge, 1));
     }
-    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++)
+    for (yf_index vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        at_wall[vertex] |= space->vertex_next && space->vertex_next[vertex] != vertex;
         if (builder->ordinal[vertex] != YF_NONE)
             builder->info[builder->ordinal[vertex]].size += sizes[vertex];
+    }
     yf_free(&builder->scratch, sizes);
     return YEEFEM_OK;
 }
 
 static yeefem_status count_ends(yf_builder *builder) {
     const yeefem_space *space = builder->space;
-    YF_TRY(find_sizes(builder));
     yf_index total = 0;
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++) {
         yf_vertex_info *info = &builder->info[ordinal];
@@ -285,11 +320,14 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     yf_arena *scratch = &builder->scratch;
     yf_patch_plan *plan = builder->plan;
     const int32_t tasks = yf_task_count(builder->runtime, builder->vertex_count, GRAIN);
-    analysis job = {builder, YF_NEW(scratch, workspace, tasks)};
+    analysis job = {builder, YF_NEW(scratch, workspace, tasks),
+                    YF_ZEROED(scratch, bool, builder->mesh->vertex_count)};
     builder->info = YF_ZEROED(scratch, yf_vertex_info, builder->vertex_count);
     builder->unreduced = YF_NEW(scratch, uint8_t, builder->mesh->edge_count);
     plan->end_slot = YF_UNSET(&plan->common.arena, yf_index, yf_end_count(builder->mesh));
-    YF_REQUIRE_MEMORY(job.workspaces && builder->info && builder->unreduced && plan->end_slot);
+    YF_REQUIRE_MEMORY(job.workspaces && job.at_wall && builder->info && builder->unreduced &&
+                      plan->end_slot);
+    YF_TRY(find_sizes(builder, job.at_wall));
     YF_TRY(count_ends(builder));
     if (builder->options->purpose == YF_PLAN_LOSS_DEFECT) {
         builder->end_loss = YF_ZEROED(scratch, double, yf_end_count(builder->mesh));
@@ -298,7 +336,8 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
     for (workspace *work = job.workspaces; work < job.workspaces + tasks; work++) {
         work->corners = YF_NEW(scratch, yf_star_corner, builder->largest_corner_count);
         work->ends = YF_NEW(scratch, yf_index, builder->largest_size + 1);
-        if (!work->corners || !work->ends ||
+        work->table = YF_NEW(scratch, int32_t, table_size(builder->largest_size));
+        if (!work->corners || !work->ends || !work->table ||
             !yf_band_graph_allocate(scratch, builder->largest_size, builder->largest_corner_count,
                                     &work->graph))
             return YEEFEM_ERROR_MEMORY;
@@ -307,6 +346,7 @@ yeefem_status yf_assemble_symbolically(yf_builder *builder) {
         YF_TRY(mark_laws(builder));
     YF_TRY(yf_allocate_plain_stars(builder));
     yf_parallel_ranges(builder->runtime, builder->vertex_count, GRAIN, analyse_range, &job);
+    yf_free(scratch, job.at_wall);
     choose_unreduced(builder);
     if (!builder->options->shares_like)
         lay_out_shared_edges(builder);

@@ -24,9 +24,8 @@ yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index 
 }
 
 /* In 3D, and with whole tables. */
-static void list_solid_corners(const yeefem_space *space, yf_index vertex, yf_index count,
+static void list_solid_corners(const yeefem_mesh *mesh, yf_index vertex, yf_index count,
                                yf_star_corner *restrict out) {
-    const yeefem_mesh *mesh = space->mesh;
     const yf_index *cells = mesh->vertex_cells + mesh->vertex_cell_start[vertex];
     for (yf_index i = 0; i < count; i++) {
         const yf_shape *shape = yf_cell_shape(mesh, cells[i]);
@@ -35,41 +34,35 @@ static void list_solid_corners(const yeefem_space *space, yf_index vertex, yf_in
         const int corner = yf_corner_at(shape, vertices, vertex);
         out[i].cell = cells[i];
         out[i].corner = corner;
-        for (int k = 0; k < 3; k++) {
-            const yf_index end = end_along(shape, vertices, edges, corner, k);
-            out[i].ends[k] = space->edge_flags[yf_end_edge(end)] & YF_EDGE_PEC ? YF_NONE : end;
-        }
+        for (int k = 0; k < 3; k++)
+            out[i].ends[k] = end_along(shape, vertices, edges, corner, k);
     }
 }
 
-/* The corners at one image of a vertex, without their ends on metal. */
-static void list_corners(const yeefem_space *space, yf_index vertex, yf_index count,
-                         yf_star_corner *out) {
-    if (space->mesh->dimension == 3 && !yf_is_extruded(space->mesh)) {
-        list_solid_corners(space, vertex, count, out);
-        return;
-    }
-    for (yf_index i = 0; i < count; i++) {
-        out[i] = yf_whole_corner(space->mesh, yf_cell_at(space->mesh, vertex, i), vertex);
-        for (yf_index *end = out[i].ends; end < out[i].ends + 3; end++)
-            if (*end != YF_NONE && space->edge_flags[yf_end_edge(*end)] & YF_EDGE_PEC)
-                *end = YF_NONE;
-    }
+int32_t yf_whole_corners(const yeefem_mesh *mesh, yf_index vertex, yf_star_corner *out) {
+    const yf_index count = yf_count_cells_at(mesh, vertex);
+    if (mesh->dimension == 3 && !yf_is_extruded(mesh))
+        list_solid_corners(mesh, vertex, count, out);
+    else
+        for (yf_index i = 0; i < count; i++)
+            out[i] = yf_whole_corner(mesh, yf_cell_at(mesh, vertex, i), vertex);
+    return count;
 }
 
 int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out) {
     int32_t count = 0;
     yf_index image = vertex;
     do {
-        const yf_index cells = yf_count_cells_at(space->mesh, image);
-        if (out)
-            list_corners(space, image, cells, out + count);
-        count += cells;
+        count += out ? yf_whole_corners(space->mesh, image, out + count)
+                     : yf_count_cells_at(space->mesh, image);
         image = space->vertex_next ? space->vertex_next[image] : vertex;
     } while (image != vertex);
-    for (int32_t i = 0; out && space->edge_master && i < count; i++)
+    for (int32_t i = 0; out && i < count; i++)
         for (yf_index *end = out[i].ends; end < out[i].ends + 3; end++)
-            *end = *end == YF_NONE ? YF_NONE : yf_master_end(space, *end);
+            if (*end != YF_NONE)
+                *end = space->edge_flags[yf_end_edge(*end)] & YF_EDGE_PEC
+                           ? YF_NONE
+                           : yf_master_end(space, *end);
     return count;
 }
 

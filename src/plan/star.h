@@ -14,6 +14,8 @@ typedef struct yf_star_corner {
 
 /* A cell's corner at a vertex, with its own ends, be they metal or periodic images. */
 yf_star_corner yf_whole_corner(const yeefem_mesh *mesh, yf_index cell, yf_index vertex);
+/* Those of all cells at the vertex. Returns their number. */
+int32_t yf_whole_corners(const yeefem_mesh *mesh, yf_index vertex, yf_star_corner *out);
 
 /* Returns the number of corners. `out` may be NULL. */
 int32_t yf_star_corners(const yeefem_space *space, yf_index vertex, yf_star_corner *out);
