@@ -193,7 +193,7 @@ double yf_lanczos_run(yf_lanczos *lanczos, void *mode) {
             continue;
         const double spread = 1 + depth / estimate;
         if (j >= fewest_steps(size, spread) ||
-            rules_out(&t, (1 + clearance) * estimate, size, spread))
+            (lanczos->may_stop_early && rules_out(&t, (1 + clearance) * estimate, size, spread)))
             break;
     }
     if (t.overflowed)

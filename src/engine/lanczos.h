@@ -12,6 +12,9 @@ typedef struct yf_lanczos {
     void *field, *load, *previous;
     double curl_factor, loss_factor;
     double gain; /* on both factors, during a run */
+    /* It may stop as soon as a higher eigenvalue is ruled out. The bounds of local time stepping do
+       not allow that: they enter the scheme unrounded, and must stay those of release 1.0.0. */
+    bool may_stop_early;
     /* NULL, or turns W r into the product with a modified W. */
     void (*modify)(const void *user, void *field);
     const void *user;

@@ -55,6 +55,7 @@ static double left_side(problem *at, double time_step, int sign, void *mode) {
     const double half = time_step / 2 / at->lanczos.engine.plan->time_unit;
     at->lanczos.curl_factor = half * half;
     at->lanczos.loss_factor = sign * half;
+    at->lanczos.may_stop_early = at->op != NULL;
     return at->op ? yf_largest_eigenvalue(at->op, &at->lanczos, mode)
                   : yf_lanczos_run(&at->lanczos, mode);
 }

@@ -25,6 +25,7 @@ static double top_by_lanczos(yeefem_space *space) {
     yf_lanczos lanczos;
     assert_ok(yf_lanczos_init(op->plan, &arena, &lanczos));
     lanczos.curl_factor = 1 / (op->plan->time_unit * op->plan->time_unit);
+    lanczos.may_stop_early = true;
     lanczos.modify = count_product;
     product_count = 0;
     const double top = yf_lanczos_run(&lanczos, NULL);
