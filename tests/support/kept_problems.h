@@ -1,4 +1,4 @@
-/* The problems of the checkpoints in tests/data/checkpoint. They may never change. Between them
+/* The problems of tests/data/checkpoint/version-1-*.yfc. They may never change. Between them
    they have each kind of record, source, waveform and monitor, and what decides the states of the
    PML and the reduced edges. The fuzz target shares them, and links only the library. */
 #ifndef TEST_KEPT_PROBLEMS_H
