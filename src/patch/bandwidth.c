@@ -1,9 +1,9 @@
 #include "patch/bandwidth.h"
 
-#include <math.h>
 #include <string.h>
 
-enum { MOST_STARTS = 3, KEY_BITS = 40, MASK_BITS = KEY_BITS };
+/* How many nodes a search starts from, in a small graph and in a large one. */
+enum { SMALL_STARTS = 5, LARGE_STARTS = 3, KEY_BITS = 40, MASK_BITS = 32 };
 
 bool yf_band_graph_allocate(yf_arena *arena, int32_t nodes, int32_t corners, yf_band_graph *out) {
     *out = (yf_band_graph){.corners = yf_allocate(arena, corners, sizeof *out->corners),
@@ -75,50 +75,6 @@ static int32_t search(yf_band_graph *graph, int32_t node, int32_t bound) {
     return bandwidth;
 }
 
-/* A graph of the usual size has a mask of neighbours for each node, in place of its key. */
-static void mask_neighbours(yf_band_graph *graph) {
-    memset(graph->keys, 0, (size_t)graph->node_count * sizeof *graph->keys);
-    for (int32_t c = 0; c < graph->corner_count; c++) {
-        const int32_t *nodes = graph->corners[c];
-        uint64_t all = 0;
-        for (int k = 0; k < 3; k++)
-            all |= nodes[k] >= 0 ? UINT64_C(1) << nodes[k] : 0;
-        for (int k = 0; k < 3; k++)
-            if (nodes[k] >= 0)
-                graph->keys[nodes[k]] |= all;
-    }
-    memmove(graph->start, graph->start + 1, ((size_t)graph->node_count + 1) * sizeof *graph->start);
-}
-
-static int32_t lowest_bit(uint64_t bits) {
-#ifdef __GNUC__
-    return __builtin_ctzll(bits);
-#else
-    return (int32_t)ilogb((double)(bits & (0 - bits)));
-#endif
-}
-
-/* The same search on masks: each numbered node in turn narrows the choice to its neighbours. */
-static int32_t search_masks(yf_band_graph *graph, int32_t node, int32_t bound) {
-    const int32_t count = graph->node_count;
-    uint64_t numbered[MASK_BITS], left = (UINT64_C(1) << count) - 1;
-    int32_t bandwidth = 0, oldest = 0;
-    for (int32_t position = 0;; position++) {
-        bandwidth = position - oldest > bandwidth ? position - oldest : bandwidth;
-        graph->trial[node] = position;
-        numbered[position] = graph->keys[node];
-        left ^= UINT64_C(1) << node;
-        if (left == 0 || bandwidth >= bound)
-            return bandwidth;
-        while (oldest <= position && (numbered[oldest] & left) == 0)
-            oldest++;
-        uint64_t choice = left;
-        for (int32_t i = oldest; i <= position; i++)
-            choice = choice & numbered[i] ? choice & numbered[i] : choice;
-        node = lowest_bit(choice);
-    }
-}
-
 static int32_t degree(const yf_band_graph *graph, int32_t node) {
     return graph->start[node + 1] - graph->start[node];
 }
@@ -135,18 +91,112 @@ static int32_t next_start(const yf_band_graph *graph, int32_t last) {
     return next;
 }
 
-int32_t yf_band_order(yf_band_graph *graph) {
-    const bool small = graph->node_count <= MASK_BITS;
+static int32_t order_large_graph(yf_band_graph *graph) {
     count_neighbours(graph);
-    (small ? mask_neighbours : list_neighbours)(graph);
+    list_neighbours(graph);
     int32_t best = graph->node_count, start = YF_NONE;
-    for (int32_t i = 0; i < MOST_STARTS && i < graph->node_count && (i == 0 || best > 2); i++) {
+    for (int32_t i = 0; i < LARGE_STARTS && (i == 0 || best > 2); i++) {
         start = next_start(graph, start);
-        const int32_t bandwidth = (small ? search_masks : search)(graph, start, best);
+        const int32_t bandwidth = search(graph, start, best);
         if (bandwidth < best) {
             best = bandwidth;
             memcpy(graph->position, graph->trial, (size_t)graph->node_count * sizeof(int32_t));
         }
     }
     return best;
+}
+
+/* A graph of the usual size has a mask of neighbours for each node. */
+typedef struct {
+    int32_t count;
+    uint32_t neighbours[MASK_BITS];
+} small_graph;
+
+static int32_t bit_count(uint32_t bits) {
+    bits -= bits >> 1 & 0x55555555U;
+    bits = (bits & 0x33333333U) + (bits >> 2 & 0x33333333U);
+    return (int32_t)(((bits + (bits >> 4)) & 0x0f0f0f0fU) * 0x01010101U >> 24);
+}
+
+static int32_t lowest_bit(uint32_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctz(bits);
+#else
+    return bit_count((bits & (0 - bits)) - 1);
+#endif
+}
+
+/* The choice that reaches the fewest new nodes, and of equals one that is `urgent`. */
+static int32_t best_choice(const small_graph *graph, uint32_t choices, uint32_t unreached,
+                           uint32_t urgent) {
+    int32_t best = INT32_MAX;
+    for (; choices; choices &= choices - 1) {
+        const int32_t node = lowest_bit(choices);
+        const int32_t cost =
+            2 * bit_count(graph->neighbours[node] & unreached) + !(urgent >> node & 1);
+        best = cost * MASK_BITS + node < best ? cost * MASK_BITS + node : best;
+    }
+    return best % MASK_BITS;
+}
+
+/* A node must be numbered within `bandwidth` places of its first numbered neighbour. This numbers
+   them greedily from `node` on, and gives up when more are due by some place than fit before it.
+   due[i] has those that are due `bandwidth` after place i, or sooner. */
+static bool fits_band(const small_graph *graph, int32_t node, int32_t bandwidth,
+                      int32_t *position) {
+    uint32_t due[MASK_BITS], reached = 0, left = UINT32_MAX >> (MASK_BITS - graph->count);
+    for (int32_t place = 0, oldest = 0;; place++) {
+        position[node] = place;
+        left ^= UINT32_C(1) << node;
+        if (left == 0)
+            return true;
+        due[place] = reached |= graph->neighbours[node];
+        while (oldest < place && (due[oldest] & left) == 0)
+            oldest++;
+        uint32_t choices = reached & left ? reached & left : left;
+        for (int32_t i = place; i >= oldest; i--) {
+            const int32_t spare = i + bandwidth - place - bit_count(due[i] & left);
+            if (spare < 0)
+                return false;
+            choices = spare == 0 && due[i] & left ? due[i] & left : choices;
+        }
+        node = best_choice(graph, choices, left & ~reached, due[oldest]);
+    }
+}
+
+static int32_t order_small_graph(yf_band_graph *corners) {
+    small_graph graph = {corners->node_count, {0}};
+    for (int32_t c = 0; c < corners->corner_count; c++) {
+        const int32_t *nodes = corners->corners[c];
+        uint32_t all = 0;
+        for (int k = 0; k < 3; k++)
+            all |= nodes[k] >= 0 ? UINT32_C(1) << nodes[k] : 0;
+        for (int k = 0; k < 3; k++)
+            if (nodes[k] >= 0)
+                graph.neighbours[nodes[k]] |= all;
+    }
+    int32_t starts[MASK_BITS], degrees = 0; /* by rising degree */
+    for (int32_t node = 0; node < graph.count; node++) {
+        graph.neighbours[node] &= ~(UINT32_C(1) << node);
+        const int32_t degree = bit_count(graph.neighbours[node]), key = degree * MASK_BITS + node;
+        degrees += degree;
+        int32_t i = node;
+        for (; i > 0 && starts[i - 1] > key; i--)
+            starts[i] = starts[i - 1];
+        starts[i] = key;
+    }
+    /* On a planar graph a band seldom fits if its square is below the number of faces. */
+    int32_t bandwidth = 0;
+    while (bandwidth * bandwidth <= degrees / 2 - graph.count)
+        bandwidth++;
+    for (;; bandwidth++)
+        for (int32_t i = 0; i < SMALL_STARTS && i < graph.count; i++)
+            if (fits_band(&graph, starts[i] % MASK_BITS, bandwidth, corners->position))
+                return bandwidth;
+}
+
+int32_t yf_band_order(yf_band_graph *graph) {
+    if (graph->node_count == 0)
+        return 0;
+    return (graph->node_count <= MASK_BITS ? order_small_graph : order_large_graph)(graph);
 }
