@@ -14,16 +14,27 @@ static row *work_rows(const yf_layout *layout, void *scratch) {
     return (row *)((element *)scratch + layout->largest_part);
 }
 
+/* Another patch's part of a vector is seldom in the cache, so a loop asks for it entries ahead. */
+TEMPLATE const element *linked(const element *vector, const yf_index *links, int32_t i,
+                               int32_t count) {
+    enum { AHEAD = 128 };
+    if (i + AHEAD < count)
+        PREFETCH(vector + links[i + AHEAD]);
+    return vector + links[i];
+}
+
 static void copy_linked(const yf_patch *patch, int32_t from, int32_t to, element *vector) {
     element *own = vector + patch->base;
-    for (int32_t i = from; i < to; i++)
-        own[i] = vector[patch->links[i - patch->at.cut]];
+    const yf_index *links = patch->links + (from - patch->at.cut);
+    for (int32_t i = 0; i < to - from; i++)
+        own[from + i] = *linked(vector, links, i, to - from);
     own[patch->at.spare] = zero;
 }
 
 static void add_cut_parts(const yf_patch *patch, const element *vector, element *own) {
-    for (int32_t i = patch->at.cut; i < patch->at.cell_overlap; i++)
-        add_element(own + i, vector + patch->links[i - patch->at.cut]);
+    const int32_t count = patch->at.cell_overlap - patch->at.cut;
+    for (int32_t i = 0; i < count; i++)
+        add_element(own + patch->at.cut + i, linked(vector, patch->links, i, count));
 }
 
 static void import(const yf_patch *patch, void *field) {
@@ -72,7 +83,8 @@ static void find_load(const yf_layout *layout, const yf_patch *patch, const yf_s
 
 static void pull(const yf_patch *patch, const element *parts, element *load) {
     for (int32_t i = 0; i < patch->pull_count; i++)
-        add_element(load + patch->pull_targets[i], parts + patch->pull_sources[i]);
+        add_element(load + patch->pull_targets[i],
+                    linked(parts, patch->pull_sources, i, patch->pull_count));
 }
 
 static void clear_idle_shares(const yf_patch *patch, element *result) {
