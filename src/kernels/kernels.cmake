@@ -30,4 +30,10 @@ foreach(set ${kernel_sets})
     target_sources(yeefem_objects PRIVATE ${sources})
     set(flags ${kernel_flags} ${kernel_flags_${set}})
     set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "${flags}")
+    if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+        # These are unrolled by hand. With -O3 they run no faster, and take longer to compile.
+        list(FILTER sources INCLUDE REGEX "^kernels/")
+        set_property(SOURCE ${sources} APPEND PROPERTY COMPILE_OPTIONS
+            "$<$<CONFIG:Release>:-O2;-ftree-vectorize>")
+    endif()
 endforeach()

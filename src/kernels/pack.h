@@ -1,5 +1,5 @@
-/* A pack is as many numbers as a vector register holds; a row is PARTS packs. This is the only
-   file of the kernels that knows the precision and the instruction set. A compiler without GNU
+/* A pack is as many numbers as a vector register holds; a row is PARTS packs. Only this file and
+   the two of moves know the precision and the instruction set. A compiler without GNU
    vectors gets packs of one number. */
 #ifndef YF_PACK_H
 #define YF_PACK_H
@@ -51,6 +51,13 @@ typedef real_bits pack_bits;
 #define COMPONENTS 1
 #endif
 
+/* For a long loop body over the parts of a row, which stay in registers if there are only two. */
+#if COMPONENTS == 1 && PACK_BYTES == 32
+#define UNROLL_FEW_PARTS UNROLL
+#else
+#define UNROLL_FEW_PARTS
+#endif
+
 enum { LANES = YF_ROW_BYTES / REAL_BYTES, NUMBERS = LANES * COMPONENTS, PARTS = NUMBERS / WIDTH };
 
 typedef struct {
@@ -96,6 +103,10 @@ TEMPLATE pack weight(const weight_row weights, int part) {
 #endif
 }
 
+/* A sanitiser would not see the accesses of assembly. */
+#if WIDTH * REAL_BYTES == 32 && !defined(YF_SANITIZED)
+#include "kernels/real_moves.h"
+#else
 /* Single loads: the gather instructions are slower than these on most processors. */
 TEMPLATE pack gather(const element *values, const index_row indices, int part) {
     const yf_local *first = indices + LANE_OF(part, 0);
@@ -111,6 +122,7 @@ TEMPLATE void scatter_add(element *values, const index_row indices, int part, pa
     for (int k = 0; k < WIDTH; k++)
         values[first[k / COMPONENTS]].parts[PART_OF(part, k)] += LANE(addend, k);
 }
+#endif
 #endif
 
 TEMPLATE pack_bits widen(const index_row indices, int part) {

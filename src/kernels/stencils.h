@@ -75,8 +75,9 @@ typedef struct {
     const yf_term_counts *terms; /* NULL: none run */
 } stencil_group;
 
-TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_group *at,
-                             int part) {
+/* Moves one part of a group's fluxes, and finds the load on its edges. */
+TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_group *at, int part,
+                             row *loads) {
     const yf_stencil_shape *shape = &yf_stencil_shapes[kind];
     const int per_flip = kind >= YF_STENCIL_TRIANGLE_MEAN ? 2 : 1;
     const int edges = shape->edge_count, fluxes = shape->flux_count;
@@ -106,13 +107,23 @@ TEMPLATE void sweep_stencils(yf_stencil_kind kind, bool flipped, const stencil_g
         add_cell_terms(fluxes, at->terms, at->weights + fluxes * (fluxes + 1) / 2,
                        at->fluxes + fluxes, part, b, h);
     }
-    const index_row *indices = at->indices;
-    FORGET(indices);
     UNROLL
     for (int k = 0; k < edges; k++) {
         const pack load =
             signed_sum((const int8_t *)shape->curl + k, YF_MAX_STENCIL_EDGES, h, fluxes);
-        scatter_add(at->load, indices[k], part, flip(load, flips, k / per_flip));
+        loads[k][part] = flip(load, flips, k / per_flip);
+    }
+}
+
+/* `known` says that the number of bytes is a constant. */
+TEMPLATE void fetch_bytes(bool known, const void *table, size_t bytes) {
+    if (known) { // NOLINT(bugprone-branch-clone): only one loop is unrolled
+        UNROLL
+        for (size_t i = 0; i < bytes; i += YF_ROW_BYTES)
+            fetch_ahead(table, i);
+    } else {
+        for (size_t i = 0; i < bytes; i += YF_ROW_BYTES)
+            fetch_ahead(table, i);
     }
 }
 
@@ -127,14 +138,22 @@ TEMPLATE void sweep_groups(yf_stencil_kind kind, bool flipped, bool plain,
     if (plain)
         at.terms = NULL;
     for (int32_t group = 0; group < elements->group_count; group++) {
-        for (int i = 0; i < weights; i++)
-            fetch_ahead(at.weights, i * sizeof(weight_row));
-        for (size_t i = 0; i < indices * sizeof(index_row); i += YF_ROW_BYTES)
-            fetch_ahead(at.indices, i);
-        for (int i = 0; at.fluxes && i < states; i++)
-            fetch_row(at.fluxes, i);
+        fetch_bytes(plain, at.weights, weights * sizeof(weight_row));
+        fetch_bytes(true, at.indices, indices * sizeof(index_row));
+        if (at.fluxes)
+            fetch_bytes(plain, at.fluxes, states * sizeof(row));
+        /* In two loops, so that no scatter waits for its own part's arithmetic. */
+        row loads[YF_MAX_STENCIL_EDGES];
+        UNROLL_FEW_PARTS
         for (int part = 0; part < PARTS; part++)
-            sweep_stencils(kind, flipped, &at, part);
+            sweep_stencils(kind, flipped, &at, part, loads);
+        FORGET(at.indices);
+        UNROLL_FEW_PARTS
+        for (int part = 0; part < PARTS; part++) {
+            UNROLL
+            for (int k = 0; k < shape->edge_count; k++)
+                scatter_add(at.load, at.indices[k], part, loads[k][part]);
+        }
         at.indices += indices;
         at.weights += weights;
         if (at.fluxes)
