@@ -69,7 +69,7 @@ typedef struct yf_plan {
     bool has_stages;
     bool overwrites_load; /* a sweep's load need not start as zeros, and a step does not touch it */
     bool collects_in_place; /* a sweep's `collected` may be its `load` */
-    double theta;         /* of the dispersion correction; the operator sets it */
+    double theta;           /* of the dispersion correction; the operator sets it */
 
     size_t step_bytes;  /* what a step reads from memory */
     int32_t task_count; /* how many threads a sweep is worth */
