@@ -37,6 +37,17 @@ int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERM
     return yf_in_pml(site->model, site->cell) ? yf_pml_cell_terms(site, out) : 0;
 }
 
+yf_term_counts yf_count_cell_terms(const yf_law_site *site) {
+    if (yf_in_pml(site->model, site->cell) &&
+        site->model->mesh->cell_types[site->cell] == YEEFEM_TETRAHEDRON)
+        return yf_pml_tetrahedron_terms(site->model, site->cell);
+    yf_cell_term terms[YF_MAX_CELL_TERMS];
+    yf_term_counts counts = {{0}};
+    for (int t = yf_law_cell_terms(site, terms) - 1; t >= 0; t--)
+        yf_count_term(&counts, terms[t].filter.order);
+    return counts;
+}
+
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,
                        yf_corner_term out[YF_MAX_FACET_TERMS]) {
     const double conductance = yf_model_conductance(site->model, facet);

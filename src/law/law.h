@@ -11,6 +11,7 @@
 #ifndef YF_LAW_H
 #define YF_LAW_H
 
+#include "law/term_counts.h"
 #include "model/declared_laws.h"
 
 enum {
@@ -99,6 +100,10 @@ double yf_facet_capacitance(const yeefem_model *model, yf_index facet);
 int yf_law_corner_terms(const yf_law_site *site, int corner,
                         yf_corner_term out[YF_MAX_CORNER_TERMS]);
 int yf_law_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERMS]);
+
+/* Room for the terms of yf_law_cell_terms, all of which have states. It may be more than they need.
+ */
+yf_term_counts yf_count_cell_terms(const yf_law_site *site);
 
 /* On a facet, a term's tensor acts on the tangential E, and gives a surface current. */
 int yf_law_facet_terms(const yf_law_site *site, yf_index facet,

@@ -247,10 +247,10 @@ static int split_into_squares(flux_matrix matrix, int size, const yf_filter *fil
         if (matrix[pivot][pivot] <= negligible)
             return count;
         negligible = fmax(negligible, 1e-12 * matrix[pivot][pivot]);
-        out[count] = (yf_cell_term){.filter = *filter};
+        out[count].filter = *filter;
         double *u = out[count].u;
-        for (int f = 0; f < size; f++)
-            u[f] = matrix[pivot][f] / sqrt(matrix[pivot][pivot]);
+        for (int f = 0; f < YF_MAX_FACETS; f++)
+            u[f] = f < size ? matrix[pivot][f] / sqrt(matrix[pivot][pivot]) : 0;
         for (int f = 0; f < size; f++)
             for (int g = 0; g < size; g++)
                 matrix[f][g] -= u[f] * u[g];
@@ -293,9 +293,10 @@ int yf_pml_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERM
     int count = 0;
     for (int axis = 0; axis < 3; axis++) {
         const unsigned axes = axes_like(&stretch, axis, yf_field_axes(mesh, false));
-        const yf_filter filter = excess_of(inverse_of(factor_along(&stretch, axis)));
-        if (!axes || filter.order == 0)
+        const factor along = axes ? factor_along(&stretch, axis) : (factor){0};
+        if (along.count == 0)
             continue;
+        const yf_filter filter = excess_of(inverse_of(along));
         const yf_tensor nu = part_along(&site->medium.nu, axes);
         flux_matrix matrix;
         yf_cell_flux_mass(mesh, site->cell, site->model->length_unit, &nu, matrix);
@@ -304,4 +305,17 @@ int yf_pml_cell_terms(const yf_law_site *site, yf_cell_term out[YF_MAX_CELL_TERM
         count += split_into_squares(matrix, size, &filter, out + count);
     }
     return count;
+}
+
+yf_term_counts yf_pml_tetrahedron_terms(const yeefem_model *model, yf_index cell) {
+    const yf_stretch stretch = cell_stretch(model, cell);
+    yf_term_counts counts = {{0}};
+    for (int axis = 0; axis < 3; axis++) {
+        const int order = factor_along(&stretch, axis).count;
+        const unsigned axes = order > 0 ? axes_like(&stretch, axis, 7) : 0;
+        for (int other = axis; other < 3; other++)
+            if (axes >> other & 1)
+                yf_count_term(&counts, order);
+    }
+    return counts;
 }

@@ -1,6 +1,7 @@
 /* How strong the PML is: as strong as the host asks, or as its cells can bear. */
 #include "model/pml.h"
 
+#include "mesh/prefetch.h"
 #include "mesh/z_edges.h"
 #include "model/declared_laws.h"
 #include "model/hash.h"
@@ -272,9 +273,12 @@ yeefem_status yf_pml_prepare(yeefem_model *model) {
     if (!model->pml_slots)
         return YEEFEM_OK;
     side_statistics sides_found[YF_PML_SIDES] = {{.mixed = false}};
-    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++)
-        if (yf_in_pml(model, cell))
-            YF_TRY(measure_cell(model, cell, sides_found));
+    for (yf_index cell = 0; cell < yf_own_cell_count(model->mesh); cell++) {
+        if (!yf_in_pml(model, cell))
+            continue;
+        yf_prefetch_at_corners(model->mesh, cell, model->mesh->coordinates, 3 * sizeof(double));
+        YF_TRY(measure_cell(model, cell, sides_found));
+    }
     for (int side = 0; model->mesh->subdomain && side < YF_PML_SIDES; side++)
         YF_TRY(merge_subdomains(model->mesh, &sides_found[side]));
     yf_pml *pml = model->pml_data;

@@ -13,16 +13,20 @@ static yf_stencil_id stencil_id(uint32_t code) {
     return (yf_stencil_id){(yf_index)(code / 8), (int)(code % 8) - 1};
 }
 
-static int cell_terms(const yf_builder *builder, yf_law_site *site, yf_cell_term *terms) {
-    yf_scheme_medium(builder->space, site->cell, &site->medium);
-    if (!builder->plan->common.has_terms || !yf_model_has_memory(site->model, site->cell))
-        return 0;
-    return yf_sorted_cell_terms(site, terms);
+static void find_site(const yf_builder *builder, yf_index cell, yf_law_site *out) {
+    out->model = builder->space->model;
+    out->cell = cell;
+    out->time_step = builder->options->time_step;
+    out->rim = NULL;
+    yf_scheme_medium(builder->space, cell, &out->medium);
 }
 
-static yf_law_site site_of(const yf_builder *builder, yf_index cell) {
-    return (yf_law_site){
-        .model = builder->space->model, .cell = cell, .time_step = builder->options->time_step};
+static YF_KEPT_INLINE void prefetch_corners(const yeefem_mesh *mesh, yf_index cell) {
+    for (int c = 0; !yf_is_extruded(mesh) && c < yf_cell_shape(mesh, cell)->corner_count; c++) {
+        const double *point = mesh->coordinates + 3 * (size_t)yf_cell_vertices(mesh, cell)[c];
+        YF_PREFETCH(point);
+        YF_PREFETCH(point + 2);
+    }
 }
 
 static double *side_weight(const yf_builder *builder, yf_index cell, int side) {
@@ -52,9 +56,9 @@ static int class_of(const yf_builder *builder, yf_index cell) {
         return YF_STENCIL_TETRAHEDRON;
     yf_stencil stencil;
     yf_stencil_edges(builder->space, cell, -1, &stencil);
-    yf_law_site site = site_of(builder, cell);
-    yf_cell_term terms[YF_MAX_CELL_TERMS];
-    if (cell_terms(builder, &site, terms) > 0)
+    yf_law_site site;
+    find_site(builder, cell, &site);
+    if (builder->plan->common.has_terms && yf_count_cell_terms(&site).at_least[0] > 0)
         return (int)stencil.kind | YF_CLASS_FLIPPED | YF_CLASS_TERMS;
     if (stencil.kind == YF_STENCIL_HEXAHEDRON && try_to_split(builder, &site))
         return YF_STENCIL_LOOP | YF_CLASS_FLIPPED | YF_CLASS_SPLIT;
@@ -68,6 +72,8 @@ static void classify_cells(void *job, yf_range range) {
     const yf_builder *builder = job;
     const uint8_t *mask = builder->options->cell_mask;
     for (yf_index cell = (yf_index)range.begin; cell < range.end; cell++) {
+        if (builder->space->model->pml_slots && cell + YF_LOOK_AHEAD / 4 < range.end)
+            prefetch_corners(builder->mesh, cell + YF_LOOK_AHEAD / 4);
         builder->cell_class[cell] =
             (uint8_t)(!mask || mask[cell] ? class_of(builder, cell) : NO_CLASS);
         builder->plan->cell_position[cell].batch = YF_NONE;
@@ -186,12 +192,15 @@ static int stencil_class(const yf_builder *builder, uint32_t code) {
 static yf_term_counts term_counts(const yf_builder *builder, yf_index first, yf_index end) {
     yf_term_counts widest = {{0}};
     for (yf_index i = first; i < end; i++) {
-        yf_law_site site = site_of(builder, yf_sorted_stencil(builder, i).cell);
-        yf_cell_term terms[YF_MAX_CELL_TERMS];
-        yf_term_counts own = {{0}};
-        for (int t = cell_terms(builder, &site, terms) - 1; t >= 0; t--)
-            if (terms[t].filter.order > 0)
-                yf_count_term(&own, terms[t].filter.order);
+        if (i + 4 < end) {
+            const yf_index later = yf_sorted_stencil(builder, i + 4).cell;
+            yf_prefetch_cell(builder->mesh, later);
+            YF_PREFETCH(builder->space->model->pml_slots + later);
+            prefetch_corners(builder->mesh, yf_sorted_stencil(builder, i + 2).cell);
+        }
+        yf_law_site site;
+        find_site(builder, yf_sorted_stencil(builder, i).cell, &site);
+        const yf_term_counts own = yf_count_cell_terms(&site);
         yf_widen_terms(&widest, &own);
     }
     return widest;
@@ -306,9 +315,11 @@ static void fill_weights(const yf_builder *builder, const yf_element_batch *elem
         const size_t facet = (size_t)yf_cell_facets(builder->mesh, id.cell)[id.side];
         mass[0][0] = builder->side_weights[2 * facet] + builder->side_weights[2 * facet + 1];
     } else {
-        yf_law_site site = site_of(builder, id.cell);
+        yf_law_site site;
+        find_site(builder, id.cell, &site);
+        /* A batch has none outside a plan for steps, since they vanish at infinite frequency. */
         yf_cell_term terms[YF_MAX_CELL_TERMS];
-        const int count = cell_terms(builder, &site, terms);
+        const int count = elements->terms.at_least[0] > 0 ? yf_sorted_cell_terms(&site, terms) : 0;
         yf_stencil_flux_mass(builder->space, id.cell, stencil, &site.medium.nu, mass);
         yf_lane_writer after = lane;
         after.next += (size_t)(fluxes * (fluxes + 1) / 2 * builder->plan->layout.lanes);
@@ -329,8 +340,7 @@ static YF_KEPT_INLINE void prefetch_places(const yf_builder *builder, yf_index c
     const yf_shape *shape = yf_cell_shape(mesh, cell);
     for (int k = 0; k < shape->edge_count; k++)
         YF_PREFETCH(builder->plan->edge_place + yf_cell_edges(mesh, cell)[k]);
-    for (int c = 0; c < shape->corner_count; c++)
-        YF_PREFETCH(mesh->coordinates + 3 * (size_t)yf_cell_vertices(mesh, cell)[c]);
+    prefetch_corners(mesh, cell);
 }
 
 static void fill_element_batch(const yf_patch_view *view, const yf_element_batch *elements) {
@@ -340,7 +350,7 @@ static void fill_element_batch(const yf_patch_view *view, const yf_element_batch
     const yf_index first = builder->element_batch_start[which],
                    count = builder->element_batch_start[which + 1] - first;
     const int edges = yf_stencil_shapes[elements->kind].edge_count;
-    const bool has_terms = stencil_class(builder, builder->sorted_stencils[first]) & YF_CLASS_TERMS;
+    const bool has_terms = elements->terms.at_least[0] > 0;
     const size_t rows = (size_t)yf_element_coefficient_rows(elements);
     memset(yf_plan_at(&plan->common, plan->layout.coefficients, elements->coefficients), 0,
            rows * elements->group_count * YF_ROW_BYTES);
@@ -354,6 +364,8 @@ static void fill_element_batch(const yf_patch_view *view, const yf_element_batch
             const yf_index later = yf_sorted_stencil(builder, first + item + 2).cell;
             yf_prefetch_cell(builder->mesh, later);
             YF_PREFETCH(&plan->cell_position[later]);
+            if (has_terms)
+                YF_PREFETCH(builder->space->model->pml_slots + later);
             prefetch_places(builder, yf_sorted_stencil(builder, first + item + 1).cell);
         }
         if (item < count) {
