@@ -90,24 +90,10 @@ static void add_corrected_part(yf_block_workspace *work, const int32_t rows[3], 
     add_part(work, rows, part, band_of(work, CORRECTED));
 }
 
-/* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
-   all but negates E at each step, and rounding could tip that into growth; so the implicit part
-   is made larger by a few rounding errors. */
-static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+static void add_corners(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
     const yf_vertex_info *info = &builder->info[ordinal];
     const double time_step = builder->options->time_step;
-    const double margin =
-        16 * (builder->options->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON);
-    work->size = info->size;
-    work->width = info->bandwidth + 1;
-    work->filters.count = 0;
-    const size_t numbers = (size_t)work->size * work->width;
     const bool partly_corrected = info->flags & YF_VERTEX_PARTLY_CORRECTED;
-    memset(work->bands, 0, (1 + partly_corrected) * numbers * sizeof(double));
-    if (yf_is_plain_star(builder, ordinal)) {
-        yf_assemble_plain_star(builder, ordinal, work->bands);
-        return;
-    }
     const int32_t count =
         yf_star_corners(builder->space, builder->vertices[ordinal], work->corners);
     for (const yf_star_corner *corner = work->corners; corner < work->corners + count; corner++) {
@@ -125,6 +111,39 @@ static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_works
             if (yf_trace(parts->matrices[t]) != 0)
                 add_part(work, rows, parts->matrices[t], term_band(work, &parts->terms[t].filter));
     }
+}
+
+/* All its corners have the terms of the first. */
+static void add_plain_star(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+    yf_assemble_plain_star(builder, ordinal, yf_plain_star_eps(builder, ordinal), work->bands);
+    if (builder->info[ordinal].filter_count == 0)
+        return;
+    const yf_index vertex = builder->vertices[ordinal];
+    const yf_star_corner first =
+        yf_whole_corner(builder->mesh, yf_first_cell_at(builder->mesh, vertex), vertex);
+    yf_corner_parts *parts = &work->parts;
+    yf_corner_parts_of(builder->space, &first, true, builder->options->time_step, parts);
+    for (int t = 0; t < parts->count; t++)
+        if (yf_trace(parts->matrices[t]) != 0)
+            yf_assemble_plain_star(builder, ordinal, &parts->terms[t].tensor,
+                                   term_band(work, &parts->terms[t].filter));
+}
+
+/* The block is M[eps] plus each term's implicit part. In a good conductor the trapezoidal rule
+   all but negates E at each step, and rounding could tip that into growth; so the implicit part
+   is made larger by a few rounding errors. */
+static void assemble(const yf_builder *builder, yf_index ordinal, yf_block_workspace *work) {
+    const yf_vertex_info *info = &builder->info[ordinal];
+    const double time_step = builder->options->time_step;
+    const double margin =
+        16 * (builder->options->precision == YEEFEM_SINGLE ? FLT_EPSILON : DBL_EPSILON);
+    work->size = info->size;
+    work->width = info->bandwidth + 1;
+    work->filters.count = 0;
+    const size_t numbers = (size_t)work->size * work->width;
+    const bool partly_corrected = info->flags & YF_VERTEX_PARTLY_CORRECTED;
+    memset(work->bands, 0, (1 + partly_corrected) * numbers * sizeof(double));
+    (yf_is_plain_star(builder, ordinal) ? add_plain_star : add_corners)(builder, ordinal, work);
     for (int t = 0; t < work->filters.count; t++) {
         yf_filter_discretise(&work->filters.filters[t], time_step, &work->steps[t]);
         const double implicit = time_step / 2 * work->steps[t].d;

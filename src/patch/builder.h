@@ -13,8 +13,9 @@ enum {
     YF_VERTEX_SHARES = 16,      /* it has an unreduced edge */
     YF_VERTEX_UNBATCHED = 32,   /* diagonal, with nothing else to it */
     YF_VERTEX_TOO_MANY_TERMS = 64,
-    YF_VERTEX_CORRECTED = 128,       /* some of its cells have the dispersion correction */
-    YF_VERTEX_PARTLY_CORRECTED = 256 /* and some have none, or more */
+    YF_VERTEX_CORRECTED = 128,        /* some of its cells have the dispersion correction */
+    YF_VERTEX_PARTLY_CORRECTED = 256, /* and some have none, or more */
+    YF_VERTEX_LOCAL_LAWS = 512        /* of a facet or a wire port */
 };
 
 typedef struct yf_vertex_info {
@@ -213,8 +214,13 @@ static YF_KEPT_INLINE void yf_prefetch_stars(const yf_builder *builder, yf_index
     if (later != YF_NONE)
         yf_prefetch_cells_at(mesh, builder->vertices[later]);
     const yf_index count = soon == YF_NONE ? 0 : yf_count_cells_at(mesh, builder->vertices[soon]);
-    for (yf_index i = 0; i < count; i++)
-        yf_prefetch_cell(mesh, yf_cell_at(mesh, builder->vertices[soon], i));
+    const yf_index *pml_slots = builder->space->model->pml_slots;
+    for (yf_index i = 0; i < count; i++) {
+        const yf_index cell = yf_cell_at(mesh, builder->vertices[soon], i);
+        yf_prefetch_cell(mesh, cell);
+        if (pml_slots && builder->info[soon].flags & YF_VERTEX_LAWS)
+            YF_PREFETCH(pml_slots + cell);
+    }
 }
 
 /* The ordinal of the vertex at an end, or YF_NONE. */

@@ -1,12 +1,14 @@
 #include "patch/plain_stars.h"
 
+#include "model/pml.h"
+
 enum { ROW_BITS = 5, MOST_ROWS = 1 << ROW_BITS, MOST_CORNERS = 2 * MOST_ROWS };
 
 static bool may_be_plain(const yf_builder *builder, yf_index ordinal) {
     const yf_index vertex = builder->vertices[ordinal], *next = builder->space->vertex_next;
     const yf_vertex_info *info = &builder->info[ordinal];
     /* The corners are triangles on a sphere, so more of them would mean ends on metal. */
-    return info->size <= MOST_ROWS && !(info->flags & YF_VERTEX_LAWS) &&
+    return info->size <= MOST_ROWS && !(info->flags & YF_VERTEX_LOCAL_LAWS) &&
            yf_count_cells_at(builder->mesh, vertex) <= 2 * info->size - 4 &&
            (!next || next[vertex] == vertex);
 }
@@ -31,51 +33,50 @@ yeefem_status yf_allocate_plain_stars(yf_builder *builder) {
     return all->corners ? YEEFEM_OK : YEEFEM_ERROR_MEMORY;
 }
 
-/* A facet's law may add a capacitance, and only a surface has one. */
-static bool touches_surface(const yeefem_mesh *mesh, const yf_star_corner *corner) {
-    for (int k = 0; k < 3; k++) {
-        const int side = yf_cell_shape(mesh, corner->cell)->corner_facets[corner->corner][k];
-        const yf_index facet = yf_cell_facets(mesh, corner->cell)[side];
-        if (yf_facet_group(mesh, facet) != 0 || yf_facet_cell(mesh, facet, 1) == YF_NONE)
-            return true;
-    }
-    return false;
-}
-
-static bool has_one_medium(const yeefem_space *space, int count, const yf_star_corner *corners) {
+bool yf_has_one_medium(const yf_builder *builder, yf_index ordinal, const yf_star_corner *corners) {
+    if (!yf_is_plain_star(builder, ordinal))
+        return false;
+    const yeefem_space *space = builder->space;
+    const yeefem_model *model = space->model;
     const yeefem_mesh *mesh = space->mesh;
     const yf_shape *shape = yf_cell_shape(mesh, corners->cell);
     const int32_t group = yf_cell_group(mesh, corners->cell);
-    for (const yf_star_corner *corner = corners; corner < corners + count; corner++)
+    const bool *per_cell = model->materials[group].per_cell;
+    const bool laws = builder->info[ordinal].flags & YF_VERTEX_LAWS;
+    const bool in_pml = laws && yf_in_pml(model, corners->cell);
+    /* A declared law may differ from cell to cell. */
+    if (group > UINT16_MAX || per_cell[YEEFEM_PERMITTIVITY] ||
+        (laws && (per_cell[YEEFEM_PERMEABILITY] || per_cell[YEEFEM_CONDUCTIVITY] ||
+                  yf_next_law(model, false, corners->cell, NULL))))
+        return false;
+    const yf_star_corner *end = corners + builder->plain_stars->stars[ordinal].corner_count;
+    for (const yf_star_corner *corner = corners; corner < end; corner++)
         if (yf_cell_shape(mesh, corner->cell) != shape ||
             yf_cell_group(mesh, corner->cell) != group ||
             (space->adjustment_of && space->adjustment_of[corner->cell] != YF_NONE) ||
-            (space->model->law_count > 0 && touches_surface(mesh, corner)))
+            (laws && yf_in_pml(model, corner->cell) != in_pml))
             return false;
-    return group <= UINT16_MAX && !space->model->materials[group].per_cell[YEEFEM_PERMITTIVITY];
+    return true;
 }
 
-void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, const yf_star_corner *corners,
+void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, bool one_medium, yf_index cell,
                         const yf_band_graph *graph) {
-    if (!yf_is_plain_star(builder, ordinal))
+    if (!builder->plain_stars)
         return;
     yf_plain_star *star = &builder->plain_stars->stars[ordinal];
-    const int count = star->corner_count;
-    star->corner_count = 0;
-    if (builder->info[ordinal].flags & (YF_VERTEX_DIAGONAL | YF_VERTEX_PARTLY_CORRECTED) ||
-        !has_one_medium(builder->space, count, corners))
+    if (!one_medium ||
+        builder->info[ordinal].flags & (YF_VERTEX_DIAGONAL | YF_VERTEX_PARTLY_CORRECTED)) {
+        star->corner_count = 0;
         return;
+    }
     uint16_t *codes = builder->plain_stars->corners + star->first_corner;
-    for (int c = 0; c < count; c++) {
+    for (int c = 0; c < star->corner_count; c++) {
         const int32_t *nodes = graph->corners[c];
-        if (nodes[0] == YF_NONE || nodes[1] == YF_NONE || nodes[2] == YF_NONE)
-            return;
         codes[c] = (uint16_t)(graph->position[nodes[0]] | graph->position[nodes[1]] << ROW_BITS |
                               graph->position[nodes[2]] << 2 * ROW_BITS);
     }
-    star->corner_count = (uint8_t)count;
-    star->cell_type = (uint8_t)(yf_cell_shape(builder->mesh, corners->cell) - yf_shapes);
-    star->group = (uint16_t)yf_cell_group(builder->mesh, corners->cell);
+    star->cell_type = (uint8_t)(yf_cell_shape(builder->mesh, cell) - yf_shapes);
+    star->group = (uint16_t)yf_cell_group(builder->mesh, cell);
 }
 
 /* Each row's edge from its lower vertex to its higher, which is the way that its unknown runs. */
@@ -102,7 +103,7 @@ typedef struct {
     double masses[3][3][MOST_CORNERS]; /* the lower triangle */
 } corner_arrays;
 
-static void find_masses(const yf_shape *shape, yf_tensor eps, int count,
+static void find_masses(const yf_shape *shape, yf_tensor tensor, int count,
                         corner_arrays *restrict all) {
     for (int c = 0; c < count; c++) {
         yf_corner corner;
@@ -111,7 +112,7 @@ static void find_masses(const yf_shape *shape, yf_tensor eps, int count,
             for (int i = 0; i < 3; i++)
                 corner.tangents[k][i] = all->tangents[k][i][c];
         yf_complete_corner(shape, &corner);
-        yf_corner_mass(&corner, &eps, mass);
+        yf_corner_mass(&corner, &tensor, mass);
         for (int j = 0; j < 3; j++)
             for (int k = 0; k < 3; k++)
                 if (k <= j)
@@ -119,10 +120,10 @@ static void find_masses(const yf_shape *shape, yf_tensor eps, int count,
     }
 }
 
-void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, double *band) {
+void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, const yf_tensor *tensor,
+                            double *band) {
     const yf_plain_star star = builder->plain_stars->stars[ordinal];
     const uint16_t *codes = builder->plain_stars->corners + star.first_corner;
-    const yf_material *material = &builder->space->model->materials[star.group];
     double vectors[MOST_ROWS][3];
     corner_arrays all;
     find_edge_vectors(builder, ordinal, vectors);
@@ -130,8 +131,7 @@ void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, double 
         for (int k = 0; k < 3; k++)
             for (int i = 0; i < 3; i++)
                 all.tangents[k][i][c] = vectors[row_of(codes[c], k)][i];
-    find_masses(&yf_shapes[star.cell_type], material->coefficients[YEEFEM_PERMITTIVITY],
-                star.corner_count, &all);
+    find_masses(&yf_shapes[star.cell_type], *tensor, star.corner_count, &all);
     const int width = builder->info[ordinal].bandwidth + 1;
     for (int c = 0; c < star.corner_count; c++) {
         const int rows[3] = {row_of(codes[c], 0), row_of(codes[c], 1), row_of(codes[c], 2)};

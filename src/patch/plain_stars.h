@@ -1,7 +1,7 @@
-/* Most vertices of a mesh in 3D have a plain star: cells of one shape and one material without
-   laws, and neither metal nor periodic images. Such a block follows from the vertex's edges, and
-   from which three of them meet at each corner. The symbolic assembly notes those, so that the
-   cells, which the host may have scattered through memory, need not be fetched again. */
+/* Most vertices of a mesh in 3D have a plain star: cells of one shape and one medium, with no
+   metal, periodic image or law of a facet. Its matrices follow from the vertex's edges, and from
+   which three of them meet at each corner. The symbolic assembly notes those, so that the cells,
+   which the host may have scattered through memory, need not be fetched again. */
 #ifndef YF_PATCH_PLAIN_STARS_H
 #define YF_PATCH_PLAIN_STARS_H
 
@@ -24,16 +24,27 @@ typedef struct yf_plain_stars {
 /* Makes room for the stars that may be plain, once their sizes and laws are known. */
 yeefem_status yf_allocate_plain_stars(yf_builder *builder);
 
-/* Notes the star if it is plain. `graph` has its corners' nodes, and their rows as positions. */
-void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, const yf_star_corner *corners,
+/* For a vertex without metal or images: whether its cells and their laws allow a plain star. */
+bool yf_has_one_medium(const yf_builder *builder, yf_index ordinal, const yf_star_corner *corners);
+
+/* Settles for each vertex whether its star is plain. `graph` has its corners' nodes, and their rows
+   as positions. */
+void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, bool one_medium, yf_index cell,
                         const yf_band_graph *graph);
 
 static inline bool yf_is_plain_star(const yf_builder *builder, yf_index ordinal) {
     return builder->plain_stars && builder->plain_stars->stars[ordinal].corner_count > 0;
 }
 
-/* Adds M[eps] to a band, each of whose rows has the diagonal entry and then those to its left. */
-void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, double *band);
+static inline const yf_tensor *yf_plain_star_eps(const yf_builder *builder, yf_index ordinal) {
+    const int group = builder->plain_stars->stars[ordinal].group;
+    return &builder->space->model->materials[group].coefficients[YEEFEM_PERMITTIVITY];
+}
+
+/* Adds a tensor's mass matrix to a band, each of whose rows has the diagonal entry and then those
+   to its left. */
+void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, const yf_tensor *tensor,
+                            double *band);
 
 /* Asks for its corners and for the far ends of its edges. */
 static YF_KEPT_INLINE void yf_prefetch_plain_star(const yf_builder *builder, yf_index ordinal) {

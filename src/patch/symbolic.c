@@ -97,9 +97,10 @@ static void analyse_corner(const yf_builder *builder, workspace *work, const yf_
 }
 
 /* Only a vertex without simplices is tested for a diagonal block, so that the others need no
-   geometry here. */
+   geometry here. If all corners are `alike` in their terms, and those act on no reduced edge, the
+   first corner tells all else. */
 static void analyse_terms(const yf_builder *builder, workspace *work, int32_t corner_count,
-                          yf_vertex_info *info) {
+                          bool alike, yf_vertex_info *info) {
     info->flags |= YF_VERTEX_DIAGONAL | YF_VERTEX_PROPORTIONAL;
     if (builder->options->purpose == YF_PLAN_CURL)
         return;
@@ -107,6 +108,9 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
         if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex &&
             !yf_has_z_edges(builder->mesh))
             info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
+    if (alike && info->flags & YF_VERTEX_LAWS && !(info->flags & YF_VERTEX_DIAGONAL) &&
+        !builder->end_loss && yf_model_has_memory(builder->space->model, work->corners->cell))
+        corner_count = 1;
     work->filters.count = 0;
     bool first = true;
     for (int32_t c = 0; c < corner_count && info->flags & (YF_VERTEX_LAWS | YF_VERTEX_DIAGONAL);
@@ -119,7 +123,8 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
         analyse_corner(builder, work, &work->corners[c], first, info);
         first = false;
     }
-    info->filter_count = (uint8_t)work->filters.count;
+    if (builder->options->purpose != YF_PLAN_LOSSLESS)
+        info->filter_count = (uint8_t)work->filters.count;
     for (int t = 0; t < work->filters.count && builder->options->purpose == YF_PLAN_STEP; t++)
         if (!(info->flags & YF_VERTEX_REDUCED_LOSS) ||
             yf_filter_compare(&work->filters.filters[t], &yf_conduction) != 0)
@@ -162,7 +167,7 @@ static void make_graph(workspace *work, int32_t corner_count, int32_t end_count)
     graph->corner_count = corner_count;
 }
 
-static void order_ends(const yf_builder *builder, workspace *work, yf_index ordinal) {
+static void order_ends(const yf_builder *builder, workspace *work, yf_index ordinal, bool alike) {
     yf_vertex_info *info = &builder->info[ordinal];
     yf_band_graph *graph = &work->graph;
     yf_index *ends = builder->ends + info->first_end;
@@ -170,7 +175,7 @@ static void order_ends(const yf_builder *builder, workspace *work, yf_index ordi
     info->bandwidth = diagonal ? 0 : yf_band_order(graph);
     for (int32_t node = 0; node < graph->node_count; node++)
         ends[diagonal ? node : graph->position[node]] = work->ends[node];
-    yf_note_plain_star(builder, ordinal, work->corners, graph);
+    yf_note_plain_star(builder, ordinal, alike, work->corners->cell, graph);
     if (yf_is_plain_star(builder, ordinal) && !builder->options->corrected_cells)
         return;
     for (int32_t row = 0; row < info->size; row++)
@@ -202,19 +207,24 @@ static void analyse_range(void *argument, yf_range range) {
         const int32_t count = job->at_wall[vertex]
                                   ? yf_star_corners(builder->space, vertex, work->corners)
                                   : yf_whole_corners(builder->mesh, vertex, work->corners);
-        analyse_terms(builder, work, count, info);
+        const bool alike =
+            !job->at_wall[vertex] && yf_has_one_medium(builder, ordinal, work->corners);
+        analyse_terms(builder, work, count, alike, info);
         analyse_correction(builder->options->corrected_cells, work->corners, count, info);
         make_graph(work, count, info->size);
-        order_ends(builder, work, ordinal);
+        order_ends(builder, work, ordinal, alike);
     }
 }
 
 static yeefem_status mark_laws(yf_builder *builder) {
     uint8_t *marks = YF_ZEROED(&builder->scratch, uint8_t, builder->mesh->vertex_count);
     YF_REQUIRE_MEMORY(marks);
+    const bool local = yf_mark_local_law_vertices(builder->space, marks);
+    for (yf_index ordinal = 0; local && ordinal < builder->vertex_count; ordinal++)
+        builder->info[ordinal].flags = marks[builder->vertices[ordinal]] ? YF_VERTEX_LOCAL_LAWS : 0;
     builder->plan->common.has_terms = yf_mark_law_vertices(builder->space, marks);
     for (yf_index ordinal = 0; ordinal < builder->vertex_count; ordinal++)
-        builder->info[ordinal].flags = marks[builder->vertices[ordinal]] ? YF_VERTEX_LAWS : 0;
+        builder->info[ordinal].flags |= marks[builder->vertices[ordinal]] ? YF_VERTEX_LAWS : 0;
     yf_free(&builder->scratch, marks);
     return YEEFEM_OK;
 }

@@ -235,9 +235,26 @@ bool yf_mark_wire_vertices(const yeefem_space *space, bool ports_only, uint8_t *
     return any;
 }
 
-bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
+bool yf_mark_local_law_vertices(const yeefem_space *space, uint8_t *marks) {
     const yeefem_mesh *mesh = space->mesh;
     bool any = yf_mark_wire_vertices(space, true, marks);
+    for (yf_index i = 0, count = yf_surfaces_to_ask(space->model); i < count; i++) {
+        const yf_index facet = mesh->surfaces[i];
+        if (!yf_facet_conducts(space->model, facet))
+            continue;
+        any = true;
+        const yf_index cell = yf_facet_cell(mesh, facet, 0);
+        const yf_shape *shape = yf_cell_shape(mesh, cell);
+        const int side = yf_cell_side(mesh, cell, facet);
+        for (int c = 0; c < shape->facet_corner_count[side]; c++)
+            mark_vertex(space, yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]], marks);
+    }
+    return any;
+}
+
+bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
+    const yeefem_mesh *mesh = space->mesh;
+    bool any = yf_mark_local_law_vertices(space, marks);
     for (yf_index first = 0, end = 0; first < mesh->cell_count; first = end) {
         end = yf_end_of_medium(space->model, first, mesh->cell_count);
         const yf_tensor sigma = yf_model_coefficient(space->model, first, YEEFEM_CONDUCTIVITY);
@@ -249,17 +266,6 @@ bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks) {
             for (int c = 0; c < yf_cell_shape(mesh, cell)->corner_count; c++)
                 mark_vertex(space, vertices[c], marks);
         }
-    }
-    for (yf_index i = 0, count = yf_surfaces_to_ask(space->model); i < count; i++) {
-        const yf_index facet = mesh->surfaces[i];
-        if (!yf_facet_conducts(space->model, facet))
-            continue;
-        any = true;
-        const yf_index cell = yf_facet_cell(mesh, facet, 0);
-        const yf_shape *shape = yf_cell_shape(mesh, cell);
-        const int side = yf_cell_side(mesh, cell, facet);
-        for (int c = 0; c < shape->facet_corner_count[side]; c++)
-            mark_vertex(space, yf_cell_vertices(mesh, cell)[shape->facet_corners[side][c]], marks);
     }
     return any;
 }

@@ -46,6 +46,9 @@ static inline double yf_trace(double matrix[3][3]) {
    are none. */
 bool yf_mark_law_vertices(const yeefem_space *space, uint8_t *marks);
 
+/* The same for the laws of facets and of wire ports alone. */
+bool yf_mark_local_law_vertices(const yeefem_space *space, uint8_t *marks);
+
 /* The same for the vertices of wires, or of their ports. */
 bool yf_mark_wire_vertices(const yeefem_space *space, bool ports_only, uint8_t *marks);
 
