@@ -8,6 +8,10 @@ static const double most_echo = 5e-3;
 /* A prism is at risk if its edges between its ends differ by this share of their length, and its
    longest edge is this many times its least height. */
 static const double most_twist = 0.05, most_aspect = 3;
+/* So are straight ones that lie across a guide at its end, if they are stacked higher than the
+ * first number of their depths along the guide, and are wider than the second. On grids, a stack
+ * of 4.6 was stable and one of 5 was not; likewise widths of 0.2 and 0.3. */
+static const double least_stack = 4.7, least_width = 0.25;
 
 static void examine_strength(const yf_checker *checker) {
     const yf_pml *pml = checker->model->pml_data;
@@ -81,6 +85,75 @@ static double prism_risk(const yeefem_mesh *mesh, yf_index cell) {
     return twist > most_twist && aspect > most_aspect ? aspect : 0;
 }
 
+/* The prisms of a side whose axis lies across its normal, for one such axis. */
+typedef struct {
+    double sums[4]; /* of the prisms, their rises, their depths and their widths */
+    double ends[2]; /* along the axis: the greatest coordinate, and minus the least */
+} prism_stack;
+
+static void add_prism(const yeefem_mesh *mesh, yf_index cell, int normal, int axis,
+                      prism_stack *stack) {
+    double points[YF_MAX_CORNERS][3], rise[3];
+    yf_cell_points(mesh, cell, points);
+    yf_subtract(points[3], points[0], rise);
+    if (fabs(rise[axis]) < 0.9 * yf_norm(rise))
+        return;
+    double depth = 0;
+    for (int k = 0; k < 3; k++)
+        depth = fmax(depth, fabs(points[k][normal] - points[(k + 1) % 3][normal]));
+    stack->sums[0]++;
+    stack->sums[1] += yf_norm(rise);
+    stack->sums[2] += depth;
+    stack->sums[3] += depth > 0 ? 2 * yf_cell_volume(mesh, cell) / (yf_norm(rise) * depth) : 0;
+    stack->ends[0] = fmax(stack->ends[0], fmax(points[0][axis], points[3][axis]));
+    stack->ends[1] = fmax(stack->ends[1], -fmin(points[0][axis], points[3][axis]));
+}
+
+/* Short waves that run along a side, and vary slowly along its prisms' axis, can grow there. */
+static yeefem_status examine_stack(yf_checker *checker, int side, int axis, bool *found) {
+    const yeefem_mesh *mesh = checker->mesh;
+    const yf_pml *pml = checker->model->pml_data;
+    prism_stack stack = {.ends = {-HUGE_VAL, -HUGE_VAL}};
+    for (yf_index cell = 0; cell < yf_own_cell_count(mesh); cell++)
+        if (mesh->cell_types[cell] == YEEFEM_PRISM && yf_in_pml(checker->model, cell) &&
+            yf_pml_sides(pml, mesh, cell) >> side & 1)
+            add_prism(mesh, cell, side / 2, axis, &stack);
+    YF_TRY(yf_sum(mesh->comm, 4, stack.sums));
+    YF_TRY(yf_max(mesh->comm, 2, stack.ends));
+    if (stack.sums[0] == 0)
+        return YEEFEM_OK;
+    const double height = (stack.ends[0] + stack.ends[1]) * stack.sums[0];
+    *found = height > 1.5 * stack.sums[1] && height > least_stack * stack.sums[2] &&
+             stack.sums[3] > least_width * stack.sums[2];
+    return YEEFEM_OK;
+}
+
+/* A layer on a side along another axis takes those waves away. */
+static bool ends_guide(const yf_pml *pml, int side) {
+    for (int other = 0; other < YF_PML_SIDES; other++)
+        if (other / 2 != side / 2 && pml->thickness[other] > 0)
+            return false;
+    return pml->skew_sides >> side & 1;
+}
+
+static yeefem_status examine_stacks(yf_checker *checker) {
+    const yf_pml *pml = checker->model->pml_data;
+    for (int side = 0; side < YF_PML_SIDES && checker->mesh->dimension == 3; side++)
+        for (int turn = 1; turn < 3 && ends_guide(pml, side); turn++) {
+            bool found = false;
+            YF_TRY(examine_stack(checker, side, (side / 2 + turn) % 3, &found));
+            if (!found)
+                continue;
+            yf_warn(checker, YEEFEM_WARNING_UNSTABLE_PML,
+                    "the PML of side %s ends a guide whose prisms lie across it, so fields can "
+                    "grow there within some thousand steps; use boxes or tetrahedra in the layer, "
+                    "or lay the prisms' axis along the guide",
+                    yf_pml_side_name(side));
+            return YEEFEM_OK;
+        }
+    return YEEFEM_OK;
+}
+
 yeefem_status yf_examine_pml(yf_checker *checker) {
     const yeefem_mesh *mesh = checker->mesh;
     if (!checker->model->pml_slots)
@@ -107,5 +180,5 @@ yeefem_status yf_examine_pml(yf_checker *checker) {
                 "which fields can grow late in a run; give them parallel and equal ends, or use "
                 "boxes or tetrahedra",
                 prism.place);
-    return YEEFEM_OK;
+    return prism.score > 0 ? YEEFEM_OK : examine_stacks(checker);
 }

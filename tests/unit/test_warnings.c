@@ -359,6 +359,12 @@ static void doubtful_layers_are_found(void **state) {
     expect_none(prisms);
     prisms.jitter = 0.06;
     expect(prisms, YEEFEM_WARNING_UNSTABLE_PML, "prisms");
+    /* From a random start the energy grows by 1e15 in 4,000 steps here. */
+    prisms.jitter = prisms.height = 0;
+    expect(prisms, YEEFEM_WARNING_UNSTABLE_PML, "side xmin ends a guide");
+    prisms.divisions = 4; /* a stack that is too low for that */
+    prisms.pml = 0.9;
+    expect_none(prisms);
 }
 
 static void frequencies_are_held_against_the_cells(void **state) {
