@@ -2,6 +2,7 @@
    square of 2 by 2 quadrilaterals, whose left and right sides are in a group and linked. */
 #include "support/chain.h"
 #include "support/check.h"
+#include "support/listening.h"
 #include "support/port_runs.h"
 #include "support/thread_ranks.h"
 
@@ -53,22 +54,15 @@ static yeefem_status describe(const scene *s, yeefem_model *model) {
 
 static yeefem_status play(const yeefem_transport *transport, void *user) {
     scene *s = user;
-    yeefem_context *context = NULL;
     yeefem_mesh *whole = NULL;
     handle_chain made = {0};
-    TRY_CALL(yeefem_context_create(&context));
-    yeefem_status status =
-        yeefem_context_set_warning_function(context, transport->rank == 0 ? hear : NULL, s);
-    status = status ? status : make_mesh(s, &whole);
-    status = status ? status
-                    : yeefem_mesh_split(context, transport, whole, 0, NULL, 0, NULL, &made.mesh);
+    TRY_CALL(make_mesh(s, &whole));
+    yeefem_status status = split_and_listen(transport, whole, hear, s, &made.mesh);
     status = status ? status : chain_model(&made);
     status = status ? status : describe(s, made.model);
     status = status ? status : chain_operator(&made);
     status = status ? status : yeefem_operator_assemble(made.op);
     chain_release(&made);
-    yeefem_mesh_release(whole);
-    yeefem_context_release(context);
     return status;
 }
 

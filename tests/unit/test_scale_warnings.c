@@ -2,6 +2,7 @@
    and a sliver for its permeability. Each stands beside its sound twins. */
 #include "support/chain.h"
 #include "support/check.h"
+#include "support/listening.h"
 #include "support/port_runs.h"
 #include "support/thread_ranks.h"
 
@@ -88,15 +89,10 @@ static yeefem_status find_peak(scene *s, const handle_chain *made) {
 
 static yeefem_status play(const yeefem_transport *transport, void *user) {
     scene *s = user;
-    yeefem_context *context = NULL;
     yeefem_mesh *whole = NULL;
     handle_chain made = {0};
-    TRY_CALL(yeefem_context_create(&context));
-    yeefem_status status =
-        yeefem_context_set_warning_function(context, transport->rank == 0 ? hear : NULL, s);
-    status = status ? status : make_mesh(s, &whole);
-    status = status ? status
-                    : yeefem_mesh_split(context, transport, whole, 0, NULL, 0, NULL, &made.mesh);
+    TRY_CALL(make_mesh(s, &whole));
+    yeefem_status status = split_and_listen(transport, whole, hear, s, &made.mesh);
     status = status ? status : assemble(s, &made);
     if (!status && s->kind == YEEFEM_WARNING_FAINT_SOURCE) {
         scene own = *s;
@@ -104,8 +100,6 @@ static yeefem_status play(const yeefem_transport *transport, void *user) {
         status = status ? status : find_peak(transport->rank == 0 ? s : &own, &made);
     }
     chain_release(&made);
-    yeefem_mesh_release(whole);
-    yeefem_context_release(context);
     return status;
 }
 
