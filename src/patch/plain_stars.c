@@ -4,13 +4,19 @@
 
 enum { ROW_BITS = 5, MOST_ROWS = 1 << ROW_BITS, MOST_CORNERS = 2 * MOST_ROWS };
 
+/* Other shapes have more corners for their stencils, and would raise the peak of memory. */
+static bool starts_with_tetrahedron(const yeefem_mesh *mesh, yf_index vertex) {
+    return mesh->only_shape ? mesh->only_shape->simplex
+                            : yf_cell_shape(mesh, yf_first_cell_at(mesh, vertex))->simplex;
+}
+
 static bool may_be_plain(const yf_builder *builder, yf_index ordinal) {
     const yf_index vertex = builder->vertices[ordinal], *next = builder->space->vertex_next;
     const yf_vertex_info *info = &builder->info[ordinal];
     /* The corners are triangles on a sphere, so more of them would mean ends on metal. */
     return info->size <= MOST_ROWS && !(info->flags & YF_VERTEX_LOCAL_LAWS) &&
            yf_count_cells_at(builder->mesh, vertex) <= 2 * info->size - 4 &&
-           (!next || next[vertex] == vertex);
+           (!next || next[vertex] == vertex) && starts_with_tetrahedron(builder->mesh, vertex);
 }
 
 yeefem_status yf_allocate_plain_stars(yf_builder *builder) {
@@ -26,7 +32,7 @@ yeefem_status yf_allocate_plain_stars(yf_builder *builder) {
         const yf_index count = may_be_plain(builder, ordinal)
                                    ? yf_count_cells_at(mesh, builder->vertices[ordinal])
                                    : 0;
-        all->stars[ordinal] = (yf_plain_star){total, (uint8_t)count, 0, 0};
+        all->stars[ordinal] = (yf_plain_star){total, (uint16_t)count, 0};
         total += count;
     }
     all->corners = YF_NEW(&builder->scratch, uint16_t, total);
@@ -39,7 +45,6 @@ bool yf_has_one_medium(const yf_builder *builder, yf_index ordinal, const yf_sta
     const yeefem_space *space = builder->space;
     const yeefem_model *model = space->model;
     const yeefem_mesh *mesh = space->mesh;
-    const yf_shape *shape = yf_cell_shape(mesh, corners->cell);
     const int32_t group = yf_cell_group(mesh, corners->cell);
     const bool *per_cell = model->materials[group].per_cell;
     const bool laws = builder->info[ordinal].flags & YF_VERTEX_LAWS;
@@ -51,7 +56,7 @@ bool yf_has_one_medium(const yf_builder *builder, yf_index ordinal, const yf_sta
         return false;
     const yf_star_corner *end = corners + builder->plain_stars->stars[ordinal].corner_count;
     for (const yf_star_corner *corner = corners; corner < end; corner++)
-        if (yf_cell_shape(mesh, corner->cell) != shape ||
+        if (!yf_cell_shape(mesh, corner->cell)->simplex ||
             yf_cell_group(mesh, corner->cell) != group ||
             (space->adjustment_of && space->adjustment_of[corner->cell] != YF_NONE) ||
             (laws && yf_in_pml(model, corner->cell) != in_pml))
@@ -75,7 +80,6 @@ void yf_note_plain_star(const yf_builder *builder, yf_index ordinal, bool one_me
         codes[c] = (uint16_t)(graph->position[nodes[0]] | graph->position[nodes[1]] << ROW_BITS |
                               graph->position[nodes[2]] << 2 * ROW_BITS);
     }
-    star->cell_type = (uint8_t)(yf_cell_shape(builder->mesh, cell) - yf_shapes);
     star->group = (uint16_t)yf_cell_group(builder->mesh, cell);
 }
 
@@ -103,15 +107,14 @@ typedef struct {
     double masses[3][3][MOST_CORNERS]; /* the lower triangle */
 } corner_arrays;
 
-static void find_masses(const yf_shape *shape, yf_tensor tensor, int count,
-                        corner_arrays *restrict all) {
+static void find_masses(yf_tensor tensor, int count, corner_arrays *restrict all) {
     for (int c = 0; c < count; c++) {
         yf_corner corner;
         double mass[3][3];
         for (int k = 0; k < 3; k++)
             for (int i = 0; i < 3; i++)
                 corner.tangents[k][i] = all->tangents[k][i][c];
-        yf_complete_corner(shape, &corner);
+        yf_complete_corner(&yf_shapes[YEEFEM_TETRAHEDRON], &corner);
         yf_corner_mass(&corner, &tensor, mass);
         for (int j = 0; j < 3; j++)
             for (int k = 0; k < 3; k++)
@@ -124,16 +127,17 @@ void yf_assemble_plain_star(const yf_builder *builder, yf_index ordinal, const y
                             double *band) {
     const yf_plain_star star = builder->plain_stars->stars[ordinal];
     const uint16_t *codes = builder->plain_stars->corners + star.first_corner;
+    const int count = star.corner_count;
     double vectors[MOST_ROWS][3];
     corner_arrays all;
     find_edge_vectors(builder, ordinal, vectors);
-    for (int c = 0; c < star.corner_count; c++)
+    for (int c = 0; c < count; c++)
         for (int k = 0; k < 3; k++)
             for (int i = 0; i < 3; i++)
                 all.tangents[k][i][c] = vectors[row_of(codes[c], k)][i];
-    find_masses(&yf_shapes[star.cell_type], *tensor, star.corner_count, &all);
+    find_masses(*tensor, count, &all);
     const int width = builder->info[ordinal].bandwidth + 1;
-    for (int c = 0; c < star.corner_count; c++) {
+    for (int c = 0; c < count; c++) {
         const int rows[3] = {row_of(codes[c], 0), row_of(codes[c], 1), row_of(codes[c], 2)};
         for (int j = 0; j < 3; j++) {
             const int a = rows[j], b = rows[(j + 1) % 3], row = a > b ? a : b;

@@ -1,7 +1,7 @@
-/* Most vertices of a mesh in 3D have a plain star: cells of one shape and one medium, with no
-   metal, periodic image or law of a facet. Its matrices follow from the vertex's edges, and from
-   which three of them meet at each corner. The symbolic assembly notes those, so that the cells,
-   which the host may have scattered through memory, need not be fetched again. */
+/* Most vertices among tetrahedra have a plain star: cells of one medium, with no metal, periodic
+   image or law of a facet. Its matrices follow from the vertex's edges, and from which three of
+   them meet at each corner. The symbolic assembly notes those, so that the cells, which the host
+   may have scattered through memory, need not be fetched again. */
 #ifndef YF_PATCH_PLAIN_STARS_H
 #define YF_PATCH_PLAIN_STARS_H
 
@@ -11,8 +11,7 @@
 
 typedef struct yf_plain_star {
     yf_index first_corner;
-    uint8_t corner_count; /* 0 if the star is not plain */
-    uint8_t cell_type;
+    uint16_t corner_count; /* 0 if the star is not plain */
     uint16_t group;
 } yf_plain_star;
 

@@ -108,8 +108,8 @@ static void analyse_terms(const yf_builder *builder, workspace *work, int32_t co
         if (yf_cell_shape(builder->mesh, work->corners[c].cell)->simplex &&
             !yf_has_z_edges(builder->mesh))
             info->flags &= (uint16_t)~YF_VERTEX_DIAGONAL;
-    if (alike && info->flags & YF_VERTEX_LAWS && !(info->flags & YF_VERTEX_DIAGONAL) &&
-        !builder->end_loss && yf_model_has_memory(builder->space->model, work->corners->cell))
+    if (alike && info->flags & YF_VERTEX_LAWS && !builder->end_loss &&
+        yf_model_has_memory(builder->space->model, work->corners->cell))
         corner_count = 1;
     work->filters.count = 0;
     bool first = true;
