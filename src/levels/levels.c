@@ -47,6 +47,7 @@ static yeefem_status make_plans(yf_levels *levels, const yeefem_space *space,
                                YF_NEW(scratch, uint8_t, mesh->vertex_count)};
     YF_REQUIRE_MEMORY(masks.cells && masks.corrected && masks.vertices);
     options.edges_only = true;
+    options.breadth_first = !levels->round_bounds;
     options.cell_mask = masks.cells;
     options.vertex_mask = masks.vertices;
     options.corrected_cells = corrected ? masks.corrected : NULL;

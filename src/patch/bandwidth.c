@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-/* How many nodes a search starts from, in a small graph and in a large one. */
-enum { SMALL_STARTS = 5, LARGE_STARTS = 3, KEY_BITS = 40, MASK_BITS = 32 };
+/* How many nodes each kind of search starts from. */
+enum { GREEDY_STARTS = 5, BREADTH_FIRST_STARTS = 3, KEY_BITS = 40, MASK_BITS = 32 };
 
 bool yf_band_graph_allocate(yf_arena *arena, int32_t nodes, int32_t corners, yf_band_graph *out) {
     *out = (yf_band_graph){.corners = yf_allocate(arena, corners, sizeof *out->corners),
@@ -91,11 +91,11 @@ static int32_t next_start(const yf_band_graph *graph, int32_t last) {
     return next;
 }
 
-static int32_t order_large_graph(yf_band_graph *graph) {
+static int32_t order_breadth_first(yf_band_graph *graph) {
     count_neighbours(graph);
     list_neighbours(graph);
     int32_t best = graph->node_count, start = YF_NONE;
-    for (int32_t i = 0; i < LARGE_STARTS && (i == 0 || best > 2); i++) {
+    for (int32_t i = 0; i < BREADTH_FIRST_STARTS && (i == 0 || best > 2); i++) {
         start = next_start(graph, start);
         const int32_t bandwidth = search(graph, start, best);
         if (bandwidth < best) {
@@ -164,7 +164,7 @@ static bool fits_band(const small_graph *graph, int32_t node, int32_t bandwidth,
     }
 }
 
-static int32_t order_small_graph(yf_band_graph *corners) {
+static int32_t order_greedily(yf_band_graph *corners) {
     small_graph graph = {corners->node_count, {0}};
     for (int32_t c = 0; c < corners->corner_count; c++) {
         const int32_t *nodes = corners->corners[c];
@@ -190,13 +190,14 @@ static int32_t order_small_graph(yf_band_graph *corners) {
     while (bandwidth * bandwidth <= degrees / 2 - graph.count)
         bandwidth++;
     for (;; bandwidth++)
-        for (int32_t i = 0; i < SMALL_STARTS && i < graph.count; i++)
+        for (int32_t i = 0; i < GREEDY_STARTS && i < graph.count; i++)
             if (fits_band(&graph, starts[i] % MASK_BITS, bandwidth, corners->position))
                 return bandwidth;
 }
 
-int32_t yf_band_order(yf_band_graph *graph) {
+int32_t yf_band_order(yf_band_graph *graph, bool breadth_first) {
     if (graph->node_count == 0)
         return 0;
-    return (graph->node_count <= MASK_BITS ? order_small_graph : order_large_graph)(graph);
+    return breadth_first || graph->node_count > MASK_BITS ? order_breadth_first(graph)
+                                                          : order_greedily(graph);
 }

@@ -17,7 +17,8 @@ typedef struct yf_band_graph {
 
 bool yf_band_graph_allocate(yf_arena *arena, int32_t nodes, int32_t corners, yf_band_graph *out);
 
-/* Sets the positions and returns the bandwidth. */
-int32_t yf_band_order(yf_band_graph *graph);
+/* Sets the positions and returns the bandwidth. Breadth-first search gives wider bands, and serves
+   for large graphs in any case. */
+int32_t yf_band_order(yf_band_graph *graph, bool breadth_first);
 
 #endif

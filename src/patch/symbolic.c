@@ -172,7 +172,7 @@ static void order_ends(const yf_builder *builder, workspace *work, yf_index ordi
     yf_band_graph *graph = &work->graph;
     yf_index *ends = builder->ends + info->first_end;
     const bool diagonal = info->flags & YF_VERTEX_DIAGONAL;
-    info->bandwidth = diagonal ? 0 : yf_band_order(graph);
+    info->bandwidth = diagonal ? 0 : yf_band_order(graph, builder->options->breadth_first);
     for (int32_t node = 0; node < graph->node_count; node++)
         ends[diagonal ? node : graph->position[node]] = work->ends[node];
     yf_note_plain_star(builder, ordinal, alike, work->corners->cell, graph);

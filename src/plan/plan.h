@@ -51,6 +51,9 @@ typedef struct yf_plan_options {
     /* NULL, or a plan of all vertices: the edges that have shares there, and no others, get them.
      */
     const struct yf_plan *shares_like;
+    /* Order the blocks by breadth-first search, as release 1.0.0 did. Lanczos's random start goes
+       by place, so a bound that enters the scheme unrounded depends on that order. */
+    bool breadth_first;
     bool edges_only; /* only the places of edges will be asked for, which saves memory */
 } yf_plan_options;
 
