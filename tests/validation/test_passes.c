@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { XMIN = 1, XMAX, YMIN, YMAX, ZMIN, ZMAX, PORT, STEPS = 19, MONITORS = 4 };
+enum { XMIN = 1, XMAX, YMIN, YMAX, ZMIN, ZMAX, PORT, LIT, STEPS = 19, MONITORS = 4 };
 
 static int32_t at_port(void *user, int64_t count, const double *points, uint8_t *inside) {
     (void)user;
@@ -147,10 +147,56 @@ static void prisms_between_periodic_walls_give_the_same_bits(void **state) {
     compare(&made);
 }
 
+static int32_t in_the_middle(void *user, int64_t count, const double *points, uint8_t *inside) {
+    (void)user;
+    for (const double *at = points; at < points + 3 * count; at += 3)
+        *inside++ = fmax(fmax(fabs(at[0] - 0.5), fabs(at[1] - 0.5)), fabs(at[2] - 0.5)) < 0.05;
+    return 0;
+}
+
+/* One wave is found on a line of its own, and the other from a table. */
+static void start_plane_waves(yeefem_operator *op, run *out) {
+    const double direction[] = {2, 1, -2}, amplitude[] = {1, 0, 1};
+    yeefem_waveform *pulse = NULL;
+    assert_ok(yeefem_stepper_create(op, &out->stepper));
+    assert_ok(yeefem_waveform_create_ricker(NULL, 6, 0, &pulse));
+    assert_ok(
+        yeefem_stepper_add_plane_wave(out->stepper, LIT, 3, direction, amplitude, pulse, NULL));
+    assert_ok(yeefem_stepper_add_layered_plane_wave(out->stepper, LIT, 3, direction, amplitude,
+                                                    pulse, NULL));
+    yeefem_waveform_release(pulse);
+}
+
+static void plane_waves_give_the_same_bits(void **state) {
+    (void)state;
+    enum { WAVE_STEPS = 60 };
+    handle_chain made = {0};
+    assert_ok(chain_box(&made, NULL, YEEFEM_HEXAHEDRON, (int64_t[]){72, 72, 72}));
+    assert_ok(yeefem_mesh_tag_cells_in(made.mesh, LIT, in_the_middle, NULL));
+    assert_ok(chain_model(&made));
+    assert_ok(yeefem_model_set_boundary(made.model, YEEFEM_ALL_TAGS, YEEFEM_BOUNDARY_ABSORBING));
+    assert_ok(chain_operator(&made));
+    assert_ok(yeefem_operator_assemble(made.op));
+    run single = {0}, passes = {0};
+    start_plane_waves(made.op, &single);
+    start_plane_waves(made.op, &passes);
+    assert_between(yf_plan_pass(passes.stepper, WAVE_STEPS), 3, 8);
+    for (int step = 0; step < WAVE_STEPS; step++)
+        assert_ok(yeefem_stepper_step(single.stepper));
+    assert_ok(yeefem_stepper_advance(passes.stepper, WAVE_STEPS));
+    assert_ok(yeefem_stepper_get_energy(single.stepper, &single.seen));
+    assert_ok(yeefem_stepper_get_energy(passes.stepper, &passes.seen));
+    assert_same_bits(&single, &passes);
+    yeefem_stepper_release(single.stepper);
+    yeefem_stepper_release(passes.stepper);
+    chain_release(&made);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_grid_on_two_threads_gives_the_same_bits),
         cmocka_unit_test(prisms_between_periodic_walls_give_the_same_bits),
+        cmocka_unit_test(plane_waves_give_the_same_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
