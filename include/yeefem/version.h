@@ -11,7 +11,7 @@
 /** Rises with an incompatible change, and with it the soname. */
 #define YEEFEM_VERSION_MAJOR 1
 /** Rises when calls or enumerators are added. */
-#define YEEFEM_VERSION_MINOR 0
+#define YEEFEM_VERSION_MINOR 1
 /** Rises with fixes. */
 #define YEEFEM_VERSION_PATCH 0
 
