@@ -1,5 +1,5 @@
 /* A pack is as many numbers as a vector register holds; a row is PARTS packs. Only this file and
-   the two of moves know the precision and the instruction set. A compiler without GNU
+   the two that it includes know the precision and the instruction set. A compiler without GNU
    vectors gets packs of one number. */
 #ifndef YF_PACK_H
 #define YF_PACK_H

@@ -33,7 +33,7 @@ static double theta_for(const yeefem_operator *op, double time_step) {
 }
 
 /* The fastest oscillation is nearly all variance within cells, so if it lies among corrected cells
-   this bound is within 2 % of the true limit. Each round gives a safe step, since theta is that of
+   this bound is close to the true limit. Each round gives a safe step, since theta is that of
    a shorter one. */
 double yf_corrected_limit(const yeefem_operator *op, double plain) {
     double limit = 0;
