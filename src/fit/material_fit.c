@@ -21,17 +21,19 @@ static const double slack = 1e-9;
 static yeefem_status check_row(yeefem_table_kind kind, const double *row, int64_t number) {
     if (!(row[0] >= 1e-20 && row[0] <= 1e20))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "row %" PRId64 " has the frequency %g, which must be from 1e-20 to 1e20",
-                       number, row[0]);
+                       "row %" PRId64 " has the frequency %s, which must be from 1e-20 to 1e20",
+                       number, yf_number_text(row[0], 6).text);
     const double most = kind == YEEFEM_TABLE_INDEX ? 1e6 : 1e12;
     if (!(fabs(row[1]) <= most && fabs(row[2]) <= most))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "row %" PRId64 " holds %g and %g, which must be at most %g in size", number,
-                       row[1], row[2], most);
+                       "row %" PRId64 " holds %s and %s, which must be at most %s in size", number,
+                       yf_number_text(row[1], 6).text, yf_number_text(row[2], 6).text,
+                       yf_number_text(most, 6).text);
     if (row[2] < 0 || (kind == YEEFEM_TABLE_INDEX && row[1] < 0))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "row %" PRId64 " gains at the frequency %g: %s must not be negative", number,
-                       row[0], kind == YEEFEM_TABLE_INDEX ? "n and k" : "eps''");
+                       "row %" PRId64 " gains at the frequency %s: %s must not be negative", number,
+                       yf_number_text(row[0], 6).text,
+                       kind == YEEFEM_TABLE_INDEX ? "n and k" : "eps''");
     return YEEFEM_OK;
 }
 
@@ -44,10 +46,10 @@ static yeefem_status read_rows(yeefem_table_kind kind, int64_t count, const doub
     for (int64_t r = 0; r < count; r++) {
         const double *row = table + ROW_LENGTH * r;
         if (r > 0 && (falling ? row[0] >= row[-ROW_LENGTH] : row[0] <= row[-ROW_LENGTH]))
-            return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "the frequencies must strictly rise or fall, but row %" PRId64
-                           " has %g after %g",
-                           r, row[0], row[-ROW_LENGTH]);
+            return YF_FAIL(
+                YEEFEM_ERROR_ARGUMENT,
+                "the frequencies must strictly rise or fall, but row %" PRId64 " has %s after %s",
+                r, yf_number_text(row[0], 6).text, yf_number_text(row[-ROW_LENGTH], 6).text);
         const bool index = kind == YEEFEM_TABLE_INDEX;
         rows[falling ? count - 1 - r : r] =
             (yf_table_row){2 * YF_PI * row[0], index ? row[1] * row[1] - row[2] * row[2] : row[1],
@@ -61,15 +63,16 @@ static yeefem_status find_band(int64_t count, const yf_table_row *rows, double l
                                double highest, int64_t *first, int64_t *last) {
     if (!(lowest > 0 && lowest < highest && highest <= 1e30))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the band from %g to %g must be finite and have 0 < lowest < highest",
-                       lowest, highest);
+                       "the band from %s to %s must be finite and have 0 < lowest < highest",
+                       yf_number_text(lowest, 6).text, yf_number_text(highest, 6).text);
     const double bottom = 2 * YF_PI * lowest * (1 + slack), top = 2 * YF_PI * highest * (1 - slack);
     if (rows[0].omega > bottom || rows[count - 1].omega < top)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the table goes from %.10g to %.10g, and does not cover the band from %.10g "
-                       "to %.10g",
-                       rows[0].omega / (2 * YF_PI), rows[count - 1].omega / (2 * YF_PI), lowest,
-                       highest);
+                       "the table goes from %s to %s, and does not cover the band from %s "
+                       "to %s",
+                       yf_number_text(rows[0].omega / (2 * YF_PI), 10).text,
+                       yf_number_text(rows[count - 1].omega / (2 * YF_PI), 10).text,
+                       yf_number_text(lowest, 10).text, yf_number_text(highest, 10).text);
     *first = 0;
     while (*first + 2 < count && rows[*first + 1].omega <= bottom)
         ++*first;
@@ -89,8 +92,8 @@ static yeefem_status check_settings(yeefem_table_kind kind, int64_t length, doub
                        "; it needs three numbers for each of at least two rows",
                        length);
     if (!(tolerance >= 0 && tolerance <= 1))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the tolerance is %g and must be from 0 to 1",
-                       tolerance);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the tolerance is %s and must be from 0 to 1",
+                       yf_number_text(tolerance, 6).text);
     if (most_poles < 1 || most_poles > YF_MAX_POLES)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "most_poles is %d and must be from 1 to %d",
                        (int)most_poles, YF_MAX_POLES);
@@ -105,8 +108,9 @@ static yeefem_status fit_rows(const yf_runtime *runtime, int64_t count, const yf
         return YF_FAIL(
             YEEFEM_ERROR_ARGUMENT,
             "the best passive fit of %" PRId64 " rows with up to %d poles has a misfit of "
-            "%.3g, above the tolerance of %g; raise that or most_poles, or narrow the band",
-            count, most_poles, found->misfit, tolerance);
+            "%s, above the tolerance of %s; raise that or most_poles, or narrow the band",
+            count, most_poles, yf_number_text(found->misfit, 3).text,
+            yf_number_text(tolerance, 6).text);
     return yf_permittivity_of_pairs(found->at_infinity, found->pair_count, found->pairs, &fit->eps);
 }
 
@@ -156,8 +160,8 @@ yeefem_status yeefem_material_fit_get_permittivity(const yeefem_material_fit *fi
     YF_REQUIRE(real);
     YF_REQUIRE(loss);
     if (!(frequency >= 1e-30 && frequency <= 1e30))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the frequency is %g and must be from 1e-30 to 1e30",
-                       frequency);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the frequency is %s and must be from 1e-30 to 1e30",
+                       yf_number_text(frequency, 6).text);
     yf_permittivity_value(&fit->eps, 2 * YF_PI * frequency, real, loss);
     return YEEFEM_OK;
 }

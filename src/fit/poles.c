@@ -145,15 +145,16 @@ static yeefem_status check_pair(const double *pair, int64_t number) {
     for (int i = 0; i < YF_PAIR_LENGTH; i++)
         if (!(fabs(pair[i]) <= 1e30 && (pair[i] == 0 || fabs(pair[i]) >= 1e-30)))
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "pair %" PRId64 " holds %g; each number must be 0 or have a size from "
+                           "pair %" PRId64 " holds %s; each number must be 0 or have a size from "
                            "1e-30 to 1e30",
-                           number, pair[i]);
+                           number, yf_number_text(pair[i], 6).text);
     if (pair[0] > 0)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "the pole of pair %" PRId64
-                       " has the real part %g, so the material rings up "
-                       "by itself at the frequency %g; the real part must not be positive",
-                       number, pair[0], fabs(pair[1]) / (2 * YF_PI));
+                       " has the real part %s, so the material rings up "
+                       "by itself at the frequency %s; the real part must not be positive",
+                       number, yf_number_text(pair[0], 6).text,
+                       yf_number_text(fabs(pair[1]) / (2 * YF_PI), 6).text);
     return YEEFEM_OK;
 }
 
@@ -170,11 +171,13 @@ static yeefem_status check_passive(const yf_permittivity *eps) {
     if (yf_greatest_gain(eps, &omega) <= harmless_gain)
         return YEEFEM_OK;
     yf_permittivity_value(eps, omega, &real, &loss);
-    return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                   "the material is active: it gains at the frequency %g, where eps is %g%+gi, and "
-                   "a run could grow without bound. Check the residues' signs, or fit its table "
-                   "with yeefem_material_fit_create",
-                   omega / (2 * YF_PI), real, -loss);
+    return YF_FAIL(
+        YEEFEM_ERROR_ARGUMENT,
+        "the material is active: it gains at the frequency %s, where eps is %s%s%si, and "
+        "a run could grow without bound. Check the residues' signs, or fit its table "
+        "with yeefem_material_fit_create",
+        yf_number_text(omega / (2 * YF_PI), 6).text, yf_number_text(real, 6).text,
+        signbit(-loss) ? "" : "+", yf_number_text(-loss, 6).text);
 }
 
 yeefem_status yf_permittivity_of_pairs(double at_infinity, int64_t pair_count, const double *pairs,

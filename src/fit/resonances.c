@@ -17,19 +17,20 @@ static yeefem_status check_settings(double start, double interval, double lowest
     if (!isfinite(start) || !(interval >= 1e-100 && interval <= 1e100))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "a record's start must be finite and its interval from 1e-100 to 1e100; "
-                       "they are %g and %g",
-                       start, interval);
+                       "they are %s and %s",
+                       yf_number_text(start, 6).text, yf_number_text(interval, 6).text);
     if (!(lowest >= 0 && lowest < highest))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the band from %g to %g must have 0 <= lowest < highest", lowest, highest);
+                       "the band from %s to %s must have 0 <= lowest < highest",
+                       yf_number_text(lowest, 6).text, yf_number_text(highest, 6).text);
     if (highest > (0.5 + 1e-12) / interval)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the band reaches %g, above half the record's sampling rate, which is %g; "
+                       "the band reaches %s, above half the record's sampling rate, which is %s; "
                        "lower it or sample more often",
-                       highest, 0.5 / interval);
+                       yf_number_text(highest, 6).text, yf_number_text(0.5 / interval, 6).text);
     if (!(threshold >= 0 && threshold <= 1))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the threshold is %g and must be from 0 to 1",
-                       threshold);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the threshold is %s and must be from 0 to 1",
+                       yf_number_text(threshold, 6).text);
     return YEEFEM_OK;
 }
 
@@ -90,8 +91,9 @@ static yeefem_status check_index(const yeefem_resonances *resonances, int64_t in
     if (index < 0 || index >= resonances->found.count)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
                        "there is no resonance number %" PRId64 ": %" PRId64
-                       " were found from %g to %g. A longer record or more channels may show more",
-                       index, resonances->found.count, resonances->lowest, resonances->highest);
+                       " were found from %s to %s. A longer record or more channels may show more",
+                       index, resonances->found.count, yf_number_text(resonances->lowest, 6).text,
+                       yf_number_text(resonances->highest, 6).text);
     return YEEFEM_OK;
 }
 
@@ -139,17 +141,18 @@ yeefem_status yeefem_resonances_get_tail_spectrum(const yeefem_resonances *reson
     YF_REQUIRE(resonances);
     YF_REQUIRE_ARRAY(values, length, 2 * resonances->channel_count, "two for each channel");
     if (!(frequency >= resonances->lowest && frequency <= resonances->highest))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the frequency %g is outside the band that was fitted, %g to %g", frequency,
-                       resonances->lowest, resonances->highest);
+        return YF_FAIL(
+            YEEFEM_ERROR_ARGUMENT, "the frequency %s is outside the band that was fitted, %s to %s",
+            yf_number_text(frequency, 6).text, yf_number_text(resonances->lowest, 6).text,
+            yf_number_text(resonances->highest, 6).text);
     const double cycles = frequency * resonances->interval;
     for (int64_t i = 0; i < resonances->found.count; i++) {
         const yf_oscillation *o = &resonances->found.items[i];
         if (is_lossless(o) && fabs(cimag(o->exponent) - 2 * YF_PI * cycles) <= o->error)
             return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                           "the transform at %g is infinite: resonance %" PRId64
+                           "the transform at %s is infinite: resonance %" PRId64
                            " lies there and does not decay",
-                           frequency, i);
+                           yf_number_text(frequency, 6).text, i);
     }
     const yf_cdouble factor =
         resonances->interval * cexp(yf_cdouble_of(0, -2 * YF_PI * frequency * resonances->start));

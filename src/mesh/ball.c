@@ -178,8 +178,8 @@ static yeefem_status check_ball(const ball *b) {
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "the dimension is %d and must be 2 or 3",
                        b->dimension);
     if (!(b->size >= 1e-30 && b->size <= 1e30))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s is %g and must be from 1e-30 to 1e30",
-                       b->in_cube ? "half_width" : "radius", b->size);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "%s is %s and must be from 1e-30 to 1e30",
+                       b->in_cube ? "half_width" : "radius", yf_number_text(b->size, 6).text);
     if (b->layers <= least_core || b->layers > YF_MAX_LAYERS)
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "layers is %" PRId64 " and must be from %d to %d",
                        b->layers, least_core + 1, YF_MAX_LAYERS);
@@ -189,8 +189,8 @@ static yeefem_status check_ball(const ball *b) {
                        least_core, b->layers - 1);
     if (b->in_cube && !(b->core_radius > 0 && b->core_radius < b->size))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "core_radius is %g and must lie between 0 and half_width, which is %g",
-                       b->core_radius, b->size);
+                       "core_radius is %s and must lie between 0 and half_width, which is %s",
+                       yf_number_text(b->core_radius, 6).text, yf_number_text(b->size, 6).text);
     return YEEFEM_OK;
 }
 

@@ -14,22 +14,23 @@ yeefem_status yeefem_model_set_laminate_impl(yeefem_model *model, int32_t cell_t
     YF_REQUIRE(model);
     YF_TRY(yf_check_value("eps_r", eps_r, YF_SMALLEST_VALUE));
     if (!(loss_tangent >= 0 && loss_tangent <= 1))
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "loss_tangent is %g and must be from 0 to 1",
-                       loss_tangent);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "loss_tangent is %s and must be from 0 to 1",
+                       yf_number_text(loss_tangent, 6).text);
     YF_TRY(yf_check_value("frequency", frequency, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("lowest", lowest, YF_SMALLEST_VALUE));
     YF_TRY(yf_check_value("highest", highest, YF_SMALLEST_VALUE));
     if (highest <= lowest)
-        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "highest is %g and must be above lowest, which is %g",
-                       highest, lowest);
+        return YF_FAIL(YEEFEM_ERROR_ARGUMENT, "highest is %s and must be above lowest, which is %s",
+                       yf_number_text(highest, 6).text, yf_number_text(lowest, 6).text);
     yf_permittivity eps = {.at_infinity = eps_r};
     if (loss_tangent >= least_tangent &&
         (highest > 1e12 * lowest || yf_constant_loss(eps_r, loss_tangent, frequency, lowest,
                                                      highest, wanted_error, &eps) > most_error))
         return YF_FAIL(YEEFEM_ERROR_ARGUMENT,
-                       "the band from %g to %g is too wide for %d poles to hold the loss tangent; "
+                       "the band from %s to %s is too wide for %d poles to hold the loss tangent; "
                        "give the band that the run needs, of at most six decades",
-                       lowest, highest, YF_MAX_POLES);
+                       yf_number_text(lowest, 6).text, yf_number_text(highest, 6).text,
+                       YF_MAX_POLES);
     yf_set_fitted_band(&eps, lowest, highest);
     return yf_model_set_permittivity(model, cell_tag, &eps);
 }

@@ -17,9 +17,9 @@ static yeefem_status fit_record(const yeefem_monitor *monitor, double start, dou
     const yf_samples samples = {count - first, channels, values + first * channels};
     if (samples.count < YF_LEAST_SAMPLES)
         return YF_FAIL(YEEFEM_ERROR_STATE,
-                       "the record has %" PRId64 " samples from the time %g on, and needs at least "
+                       "the record has %" PRId64 " samples from the time %s on, and needs at least "
                        "%d; run for longer, with room in the record",
-                       samples.count, start, YF_LEAST_SAMPLES);
+                       samples.count, yf_number_text(start, 6).text, YF_LEAST_SAMPLES);
     const double interval = (times[count - 1] - times[first]) / (double)(samples.count - 1);
     return yf_resonances_create(yf_monitor_runtime(monitor), times[first], interval, samples,
                                 lowest, highest, threshold, out);

@@ -1,8 +1,10 @@
 /* Fits of tables that are made from formulas. */
 #include "support/allocator.h"
 #include "support/check.h"
+#include "support/files.h"
 #include "support/pairs.h"
 
+#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -227,6 +229,18 @@ static void bad_tables_are_refused(void **state) {
     }
 }
 
+static void a_message_keeps_its_decimal_point_in_any_locale(void **state) {
+    (void)state;
+    if (!use_decimal_comma())
+        skip();
+    const double rows[] = {1.5, 2, 0, 2.5, 2, 0};
+    yeefem_material_fit *fit = NULL;
+    const yeefem_status status =
+        yeefem_material_fit_create(NULL, (yeefem_table_kind)0, 6, rows, 0.5, 2, 0, 1, &fit);
+    setlocale(LC_ALL, "C");
+    assert_refused(status, YEEFEM_ERROR_ARGUMENT, "from 1.5 to 2.5");
+}
+
 static void bad_questions_are_refused(void **state) {
     (void)state;
     const yeefem_status bad = YEEFEM_ERROR_ARGUMENT;
@@ -274,6 +288,7 @@ int main(void) {
         cmocka_unit_test(a_table_of_random_numbers_gives_a_passive_fit_or_an_error),
         cmocka_unit_test(n_and_k_by_falling_frequency_are_fitted_in_the_band_alone),
         cmocka_unit_test(bad_tables_are_refused),
+        cmocka_unit_test(a_message_keeps_its_decimal_point_in_any_locale),
         cmocka_unit_test(bad_questions_are_refused),
         cmocka_unit_test(each_allocation_may_fail),
     };
