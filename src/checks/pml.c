@@ -25,10 +25,14 @@ static void examine_strength(const yf_checker *checker) {
         }
     }
     if (weakest >= 0)
-        yf_warn(checker, YEEFEM_WARNING_WEAK_PML,
-                "the PML of side %s reflects %d dB or more, because its cells are too coarse for a "
-                "stronger one to be stable; put about 8 cells across it, and more in a dielectric",
-                yf_pml_side_name(weakest), (int)lround(20 * log10(worst)));
+        yf_warn(
+            checker, YEEFEM_WARNING_WEAK_PML,
+            "the PML of side %s reflects %d dB or more, because its cells are too coarse for a "
+            "stronger one to be stable; put about 8 cells across it, and more in a dielectric%s",
+            yf_pml_side_name(weakest), (int)lround(20 * log10(worst)),
+            pml->cells_across[weakest] < 2
+                ? ". In long prisms, a side of under 2 cells can also make fields grow"
+                : "");
 }
 
 static void examine_shift(const yf_checker *checker) {
