@@ -27,8 +27,9 @@ extern "C" {
 
 /**
  * Writes a checkpoint to @p path, in UTF-8. An earlier file is replaced only when the new one is
- * complete and on the disk. The step callback may call this. Fails with ::YEEFEM_ERROR_IO, and with
- * ::YEEFEM_ERROR_UNSTABLE if the fields are not finite.
+ * complete and on the disk. The step callback may call this. Fails with ::YEEFEM_ERROR_IO; with
+ * ::YEEFEM_ERROR_UNSTABLE if the fields are not finite; and with ::YEEFEM_ERROR_STATE in a
+ * circuit's function.
  */
 YEEFEM_API yeefem_status yeefem_stepper_write_checkpoint(yeefem_stepper *stepper, const char *path);
 

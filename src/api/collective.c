@@ -39,6 +39,8 @@
         yf_checker checker;                                              \
         if (status == YEEFEM_OK)                                         \
             YF_CHECKS_AFTER(name);                                       \
+        if (status == YEEFEM_STOPPED)                                    \
+            YF_CHECKS_AFTER_STOP(name);                                  \
         return status;                                                   \
     }                                                                    \
     _Static_assert(true, "a row ends in a semicolon")

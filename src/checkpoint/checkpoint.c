@@ -17,6 +17,14 @@ yeefem_status yeefem_stepper_get_checkpoint_size_impl(yeefem_stepper *stepper, i
     return YEEFEM_OK;
 }
 
+static yeefem_status prepare_writing(yeefem_stepper *stepper) {
+    if (stepper->in_circuit)
+        return YF_FAIL(YEEFEM_ERROR_STATE,
+                       "a circuit's function cannot write a checkpoint, since the step is half "
+                       "done; do that in the step callback or between steps");
+    return yf_prepare_problem(stepper);
+}
+
 static void append_to_file(void *output, const void *bytes, size_t size) {
     yf_output_bytes(output, bytes, size);
 }
@@ -35,7 +43,7 @@ static yeefem_status write_file(yeefem_stepper *stepper, const char *path, yf_ar
 yeefem_status yeefem_stepper_write_checkpoint_impl(yeefem_stepper *stepper, const char *path) {
     YF_REQUIRE(stepper);
     YF_REQUIRE(path);
-    YF_TRY(yf_prepare_problem(stepper));
+    YF_TRY(prepare_writing(stepper));
     yf_arena scratch = yf_arena_like(&stepper->arena);
     return yf_release_after(&scratch, write_file(stepper, path, &scratch));
 }
@@ -44,7 +52,7 @@ yeefem_status yeefem_stepper_write_checkpoint_buffer_impl(yeefem_stepper *steppe
                                                           void *bytes) {
     YF_REQUIRE(stepper);
     const yeefem_mesh *mesh = yf_stepper_mesh(stepper);
-    YF_TRY(yf_prepare_problem(stepper));
+    YF_TRY(prepare_writing(stepper));
     YF_REQUIRE_ARRAY(bytes, length, yf_part_size(stepper->problem, yf_part_number(mesh->comm)),
                      "as many as yeefem_stepper_get_checkpoint_size gives");
     yf_arena scratch = yf_arena_like(&stepper->arena);
@@ -72,6 +80,8 @@ static yeefem_status resume(yeefem_stepper *stepper, const char *path, int64_t l
         YF_TRY(yf_restore_buffers_in_parts(restore, length, bytes, scratch));
     YF_TRY(yf_agree(mesh->comm, yf_restore_check(restore)));
     yf_restore_commit(restore);
+    /* What is left of a pulse says nothing of its peak. */
+    stepper->strength.settled |= stepper->step_count > 0;
     return YEEFEM_OK;
 }
 

@@ -31,6 +31,9 @@ yeefem_status yf_examine_source(yf_checker *checker, const yeefem_stepper *stepp
 void yf_examine_wave_amplitude(yf_checker *checker, int64_t length, const double *amplitude,
                                const yeefem_waveform *waveform);
 
+/* A run for which yf_stays_faint holds. */
+yeefem_status yf_examine_faint_run(yf_checker *checker, yeefem_stepper *stepper);
+
 /* Where sources and probes lie. A waveform and a moment may be NULL. */
 yeefem_status yf_examine_dipole(yf_checker *checker, const yeefem_stepper *stepper,
                                 const double *position, const double *electric_moment,

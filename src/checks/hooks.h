@@ -12,6 +12,9 @@
 #define YF_EXPANDED_SECOND(...) YF_SECOND(__VA_ARGS__)
 #define YF_CHECKS_AFTER(name) YF_EXPANDED_SECOND(AFTER_##name, (void)&checker, )
 
+/* Only for a call that a callback has stopped. */
+#define YF_CHECKS_AFTER_STOP(name) YF_EXPANDED_SECOND(STOPPED_##name, (void)&checker, )
+
 #define AFTER_yeefem_operator_assemble YF_HOOK(a, yf_examine_operator, &checker)
 
 #define AFTER_yeefem_stepper_add_electric_dipole \
@@ -26,6 +29,15 @@
 #define AFTER_yeefem_stepper_add_layered_plane_wave AFTER_yeefem_stepper_add_plane_wave
 #define AFTER_yeefem_stepper_add_periodic_plane_wave AFTER_yeefem_stepper_add_plane_wave
 #define AFTER_yeefem_stepper_excite_port YF_HOOK(a->op, yf_examine_source, &checker, a, d)
+
+/* A host may advance step by step, so subdomains meet here only if there is something to say. */
+#define AFTER_yeefem_stepper_advance                                    \
+    , (yf_stays_faint(a) && yf_begin_checks(&checker, a->op)            \
+           ? yf_end_checks(&checker, yf_examine_faint_run(&checker, a)) \
+           : (void)0)
+#define AFTER_yeefem_stepper_advance_until_decayed AFTER_yeefem_stepper_advance
+#define STOPPED_yeefem_stepper_advance AFTER_yeefem_stepper_advance
+#define STOPPED_yeefem_stepper_advance_until_decayed AFTER_yeefem_stepper_advance
 
 #define AFTER_yeefem_monitor_create_probe YF_HOOK(a->op, yf_examine_probe, &checker, a, b, c, d)
 #define AFTER_yeefem_monitor_create_voltage YF_HOOK(a->op, yf_examine_path, &checker, a, b, c)

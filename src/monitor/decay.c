@@ -15,13 +15,6 @@ static int64_t gap_between_looks(int64_t step_count) {
     return gap;
 }
 
-static bool sources_have_ended(const yeefem_stepper *stepper) {
-    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
-        if (plugin->end_time > yeefem_stepper_time(stepper))
-            return false;
-    return true;
-}
-
 static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) {
     if (stepper->blown_up)
         return false;
@@ -29,7 +22,7 @@ static bool has_decayed(yeefem_stepper *stepper, double fraction, double *peak) 
     if (isnan(energy))
         return false;
     *peak = fmax(*peak, energy);
-    return sources_have_ended(stepper) && fabs(energy) <= fraction * *peak;
+    return yf_sources_have_ended(stepper) && fabs(energy) <= fraction * *peak;
 }
 
 static yeefem_status advance(yeefem_stepper *stepper, double fraction, int64_t max_steps,

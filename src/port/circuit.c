@@ -56,10 +56,10 @@ static void ask_host(const circuit *self, yeefem_stepper *stepper) {
     yf_comm *comm = yf_stepper_mesh(stepper)->comm;
     double *flags = self->currents + self->count;
     memset(self->currents, 0, (size_t)(self->count + FLAG_COUNT) * sizeof(double));
-    stepper->gathering = true;
+    stepper->gathering = stepper->in_circuit = true;
     flags[STOPS] = self->function(self->user, yf_current_time(stepper), self->count, self->sources,
                                   self->conductances, self->currents) != 0;
-    stepper->gathering = false;
+    stepper->gathering = stepper->in_circuit = false;
     for (int64_t p = 0; p < self->count; p++)
         if (!yf_is_root(comm))
             self->currents[p] = 0;

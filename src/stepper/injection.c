@@ -247,6 +247,21 @@ const yf_slot_loads *yf_injected_loads(yeefem_stepper *stepper) {
     return &currents->loads;
 }
 
+/* A load is an end's charge over half of the plan's unit of mass, which is about its capacitance.
+ */
+double yf_greatest_injected(const yeefem_stepper *stepper) {
+    const yf_currents *currents = &stepper->currents;
+    const struct yf_sparse_currents *sparse = currents->sparse;
+    double greatest = 0;
+    for (yf_index i = 0; i < currents->count; i++)
+        greatest = fmax(greatest, fabs(currents->values[i]));
+    for (yf_index word = 0; sparse && sparse->any && word < sparse->word_count; word++)
+        for (uint64_t bits = sparse->marks[word], bit = 0; bits != 0; bits >>= 1, bit++)
+            if (bits & 1)
+                greatest = fmax(greatest, fabs(sparse->sums[64 * word + (yf_index)bit]));
+    return greatest;
+}
+
 void yf_clear_injected(yeefem_stepper *stepper) {
     struct yf_sparse_currents *sparse = stepper->currents.sparse;
     if (sparse && sparse->any) {

@@ -29,6 +29,9 @@ void yf_inject_at(yeefem_stepper *stepper, yf_index end, yf_complex current);
 /* All of j, for the kernels; NULL if the stepper has no sources. */
 const yf_slot_loads *yf_injected_loads(yeefem_stepper *stepper);
 
+/* About the most that j adds to an edge in one step, in V. */
+double yf_greatest_injected(const yeefem_stepper *stepper);
+
 /* Sets j to zero. */
 void yf_clear_injected(yeefem_stepper *stepper);
 

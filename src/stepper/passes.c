@@ -90,6 +90,7 @@ static void run_sources(yeefem_stepper *stepper, int steps) {
     for (int step = 0; step < steps; step++) {
         yf_clear_injected(stepper);
         start_step(stepper, false);
+        (void)yf_note_strength(stepper);
         end_step(stepper, false);
         if (values)
             stepper->currents.values += stepper->currents.count;

@@ -34,7 +34,10 @@ static yeefem_status gather_currents(yeefem_stepper *stepper) {
             YF_TRY(plugin->class->before_step(plugin, stepper));
             any = true;
         }
-    return any ? yf_agree(yf_stepper_mesh(stepper)->comm, YEEFEM_OK) : YEEFEM_OK;
+    if (!any)
+        return YEEFEM_OK;
+    YF_TRY(yf_agree(yf_stepper_mesh(stepper)->comm, YEEFEM_OK));
+    return yf_note_strength(stepper);
 }
 
 static yeefem_status check_finite(yeefem_stepper *stepper) {

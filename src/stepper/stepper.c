@@ -102,6 +102,13 @@ static yf_plugin **link_to(yeefem_stepper *stepper, const yf_plugin *plugin) {
     return link;
 }
 
+bool yf_sources_have_ended(const yeefem_stepper *stepper) {
+    for (const yf_plugin *plugin = stepper->plugins; plugin; plugin = plugin->next)
+        if (plugin->end_time > yeefem_stepper_time(stepper))
+            return false;
+    return true;
+}
+
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin) {
     plugin->next = NULL;
     *link_to(stepper, plugin) = plugin;

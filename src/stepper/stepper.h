@@ -6,6 +6,7 @@
 #include "engine/engine.h"
 #include "operator/operator.h"
 #include "plan/bloch.h"
+#include "stepper/strength.h"
 
 #include <yeefem/bloch.h>
 #include <yeefem/stepper.h>
@@ -77,12 +78,14 @@ struct yeefem_stepper {
 
     double start_time;
     int64_t step_count;
-    bool blown_up;  /* the last step left fields that are not finite */
-    bool stepping;  /* while a callback runs */
-    bool gathering; /* while that of a source does */
+    bool blown_up;   /* the last step left fields that are not finite */
+    bool stepping;   /* while a callback runs */
+    bool gathering;  /* while that of a source does */
+    bool in_circuit; /* while that of a circuit does, and the step is half done */
 
     yf_plugin *plugins; /* in the order in which they came */
     yf_currents currents;
+    yf_strength strength;
     unsigned unmatched_sides, unstretched_sides; /* of the PML: see source/continuation.h */
 
     struct yf_ports *ports;     /* NULL if the model has none */
@@ -113,6 +116,8 @@ bool yf_advance_state(yeefem_stepper *stepper, void *state);
 
 /* Collective. The failure for fields that are not finite, which names their place. */
 yeefem_status yf_fail_unbounded(const yeefem_stepper *stepper);
+
+bool yf_sources_have_ended(const yeefem_stepper *stepper);
 
 void yf_stepper_attach(yeefem_stepper *stepper, yf_plugin *plugin);
 void yf_stepper_detach(yeefem_stepper *stepper, yf_plugin *plugin);

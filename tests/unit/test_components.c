@@ -174,6 +174,10 @@ static int32_t follow_script(void *user, double time, int64_t count, const doubl
     script *own = user;
     assert_refused(yeefem_stepper_set_circuit(own->stepper, 0, NULL, NULL, NULL),
                    YEEFEM_ERROR_STATE, "set the circuit");
+    assert_refused(yeefem_stepper_write_checkpoint(own->stepper, "in_circuit.ckpt"),
+                   YEEFEM_ERROR_STATE, "a circuit's function cannot write a checkpoint");
+    assert_refused(yeefem_stepper_write_checkpoint_buffer(own->stepper, 1, (char[1]){0}),
+                   YEEFEM_ERROR_STATE, "a circuit's function cannot write a checkpoint");
     currents[count - 1] = own->current;
     own->time = time;
     own->calls++;
