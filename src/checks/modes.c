@@ -1,8 +1,8 @@
 /* Ports whose modes are not those of their guides, or not all of them. */
 #include "checks/checks.h"
 
+#include "port/face_rim.h"
 #include "port/network.h"
-#include "port/rim.h"
 #include "port/undeclared.h"
 
 static const double most_face_error = 0.02; /* in the impedance */
@@ -35,7 +35,7 @@ static yeefem_status estimate_face_error(const yeefem_model *model, const yf_por
     YF_REQUIRE_MEMORY(sample);
     const double beta = port->effective_index * face.wavenumber;
     double dependence = 0;
-    YF_TRY(yf_rim_dependence(&rim, sample, beta * beta, port->line, scratch, &dependence));
+    YF_TRY(yf_face_rim_dependence(&rim, sample, beta * beta, port->line, scratch, &dependence));
     *out = (face_finding){dependence / (2 - dependence), mode.problem.section.conductor_count >
                                                              rim.problem.section.conductor_count};
     return YEEFEM_OK;

@@ -8,9 +8,9 @@ static const double most_echo = 5e-3;
 /* A prism is at risk if its edges between its ends differ by this share of their length, and its
    longest edge is this many times its least height. */
 static const double most_twist = 0.05, most_aspect = 3;
-/* So are straight ones that lie across a guide at its end, if they are stacked higher than the
- * first number of their depths along the guide, and are wider than the second. On grids, a stack
- * of 4.6 was stable and one of 5 was not; likewise widths of 0.2 and 0.3. */
+/* Straight prisms across a guide's end are at risk too, if their stack is higher than `least_stack`
+ * and they are wider than `least_width`. Both are empirical, and in units of a prism's length along
+ * the guide. */
 static const double least_stack = 4.7, least_width = 0.25;
 
 static void examine_strength(const yf_checker *checker) {

@@ -49,4 +49,12 @@ static YF_KEPT_INLINE void yf_prefetch_at_corners(const yeefem_mesh *mesh, yf_in
         YF_PREFETCH((const char *)table + yf_cell_vertices(mesh, later)[c] * size);
 }
 
+static YF_KEPT_INLINE void yf_prefetch_corners(const yeefem_mesh *mesh, yf_index cell) {
+    for (int c = 0; !yf_is_extruded(mesh) && c < yf_cell_shape(mesh, cell)->corner_count; c++) {
+        const double *point = mesh->coordinates + 3 * (size_t)yf_cell_vertices(mesh, cell)[c];
+        YF_PREFETCH(point);
+        YF_PREFETCH(point + 2);
+    }
+}
+
 #endif

@@ -161,6 +161,9 @@ static inline int32_t yf_lane_of(const yf_element_batch *elements, int32_t lanes
     return (top + rest % span) * lanes + rest / span;
 }
 
+/* A cell with its medium, as this plan has it. */
+void yf_find_site(const yf_builder *builder, yf_index cell, yf_law_site *out);
+
 /* Stencil i in the order of the element batches. */
 yf_stencil_id yf_sorted_stencil(const yf_builder *builder, yf_index i);
 void yf_fill_element_batches(const yf_patch_view *view);

@@ -1,6 +1,6 @@
 /* What each vertex block will be: its ends in band order, its terms, and its kind. Until the tables
-   are filled, the plan's end_slot holds each end's row in its block, where a later stage asks for
-   that. */
+   are filled, the plan's end_slot holds each end's row in its block, except at a plain star without
+   the dispersion correction. */
 #include "patch/bandwidth.h"
 #include "patch/builder.h"
 #include "patch/plain_stars.h"

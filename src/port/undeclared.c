@@ -1,7 +1,7 @@
 #include "port/undeclared.h"
 
+#include "port/face_rim.h"
 #include "port/profile.h"
-#include "port/rim.h"
 
 /* A mode belongs to the face rather than the guide if it depends on the rim by more than this. */
 static const double MOST_DEPENDENCE = 0.2;
@@ -143,8 +143,9 @@ static yeefem_status add_mode(const balance *b, const yf_mode_problem *problem,
     for (int n = 0; n < b->field_count; n++)
         own[n / 2] += of.amplitudes[n][0] * of.amplitudes[n][1] * of.own / b->offered[n / 2];
     if (greatest(b, own) > least / 10)
-        YF_TRY(yf_rim_dependence(rim, mode, found->squares[m],
-                                 m < problem->section.conductor_count - 1, scratch, &dependence));
+        YF_TRY(yf_face_rim_dependence(rim, mode, found->squares[m],
+                                      m < problem->section.conductor_count - 1, scratch,
+                                      &dependence));
     for (int f = 0; f < b->field_count / 2 && dependence < MOST_DEPENDENCE; f++)
         shares[f] += own[f];
     return YEEFEM_OK;

@@ -1,4 +1,4 @@
-#include "port/rim.h"
+#include "port/face_rim.h"
 
 /* Modes whose beta^2 differ by this share may come in any mixture. */
 static const double EQUAL = 2e-3;
@@ -72,8 +72,8 @@ static double overlap(const yf_face *face, const yf_facet_mode *a, const yf_face
     return powers > 0 ? yf_facet_power(face, a, b) * yf_facet_power(face, b, a) / powers : 0;
 }
 
-yeefem_status yf_rim_dependence(yf_face_rim *rim, const yf_facet_mode *mode, double square,
-                                bool line, yf_arena *arena, double *share) {
+yeefem_status yf_face_rim_dependence(yf_face_rim *rim, const yf_facet_mode *mode, double square,
+                                     bool line, yf_arena *arena, double *share) {
     /* What the mode has of all so far, of the latest run of equal ones, and of the lines. */
     double all = 0, equals = 0, lines = 0, best = 0, latest = INFINITY;
     for (int m = 0; best < 0.999; m++) {
