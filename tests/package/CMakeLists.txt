@@ -16,13 +16,14 @@ endfunction()
 
 describe_project(before)
 if(ROUTE STREQUAL "find_package")
-    find_package(yeefem 1.0 REQUIRED)
+    find_package(yeefem 1.1 REQUIRED)
 elseif(ROUTE STREQUAL "add_subdirectory")
     add_subdirectory(yeefem)
 elseif(ROUTE STREQUAL "FetchContent")
     include(FetchContent)
-    FetchContent_Declare(yeefem GIT_REPOSITORY ${YEEFEM_URL} GIT_TAG ${YEEFEM_COMMIT}
-        SOURCE_DIR ${PROJECT_SOURCE_DIR}/yeefem)
+    FetchContent_Declare(yeefem
+        SOURCE_DIR ${PROJECT_SOURCE_DIR}/yeefem
+        GIT_REPOSITORY ${YEEFEM_URL} GIT_TAG ${YEEFEM_COMMIT})
     FetchContent_MakeAvailable(yeefem)
 endif()
 describe_project(after)
