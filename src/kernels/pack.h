@@ -51,8 +51,9 @@ typedef real_bits pack_bits;
 #define COMPONENTS 1
 #endif
 
-/* For a long loop body over the parts of a row, which stay in registers if there are only two. */
-#if COMPONENTS == 1 && PACK_BYTES == 32
+/* For a long loop body over the parts of a row. Narrower packs have too many, and wider ones one.
+ */
+#if PACK_BYTES == 32
 #define UNROLL_FEW_PARTS UNROLL
 #else
 #define UNROLL_FEW_PARTS
