@@ -44,9 +44,9 @@ static bool deal(const yf_patch *patches, const patch_cost *costs, int32_t first
 yeefem_status yf_schedule_create(const yf_patch_plan *plan, bool correction, int32_t first,
                                  int32_t end, int32_t tasks, yf_arena *arena, yf_schedule *out) {
     const yf_patch *patches = correction ? plan->layout.ends->patches : plan->layout.patches;
-    *out = (yf_schedule){YF_NEW(arena, int32_t, tasks + 1), 0, YF_NEW(arena, int32_t, end - first)};
+    *out = (yf_schedule){YF_NEW(arena, int32_t, tasks + 1)};
     patch_cost *costs = YF_NEW(arena, patch_cost, end);
-    YF_REQUIRE_MEMORY(out->starts && out->deferred && costs);
+    YF_REQUIRE_MEMORY(out->starts && costs);
     int64_t low = 0, high = 0;
     for (int32_t p = first; p < end; p++) {
         costs[p] = cost_of(&patches[p], plan->layout.lanes);
@@ -65,10 +65,6 @@ yeefem_status yf_schedule_create(const yf_patch_plan *plan, bool correction, int
             low = middle + 1;
     }
     deal(patches, costs, first, end, tasks, high, out->starts);
-    for (int32_t task = 0; task < tasks; task++)
-        for (int32_t p = out->starts[task]; p < out->starts[task + 1]; p++)
-            if (!yf_is_fused(&patches[p], out->starts[task], first))
-                out->deferred[out->deferred_count++] = p;
     yf_free(arena, costs);
     return YEEFEM_OK;
 }

@@ -8,8 +8,6 @@
    earlier neighbours are its own or were done before; the others wait for a second round. */
 typedef struct yf_schedule {
     int32_t *starts; /* for each task and one more */
-    int32_t deferred_count;
-    int32_t *deferred;
 } yf_schedule;
 
 /* For the scheme's sweep, or for that of the dispersion correction. */

@@ -11,6 +11,8 @@ struct yf_workspace {
     int32_t task_count;
     yf_schedule early, late; /* the patches before the plan's first late one, and the rest */
     yf_schedule correction;  /* all, for the dispersion correction */
+    atomic_uchar *claims;    /* for each patch, who has taken it in this round */
+    int32_t *deferred;       /* the patches whose second half comes in a round of its own */
     void **scratch;          /* for each task */
     double *patch_sums;      /* two for each patch */
     void *plain, *means;     /* vectors of the ends' layout, if there is one */
@@ -27,10 +29,10 @@ struct job {
     const yf_layout *layout;
     const yf_kernels *kernels;
     patch_function function;
-    /* The patches: by a schedule; or else `count` of `list`, or of all from `first`, evenly. */
+    /* The patches: by a schedule; or else `count` of `list`, or of all, evenly. */
     const yf_schedule *schedule;
     const int32_t *list;
-    int32_t first, count, tasks;
+    int32_t count, tasks;
 
     yf_sweep sweep;
     bool correction;     /* the sweep is over the layout of the ends */
@@ -40,15 +42,50 @@ struct job {
     double a, b, c;
 };
 
-static void run_task(void *argument, int32_t task) {
+static void run_even_share(void *argument, int32_t task) {
     const job *work = argument;
-    const int32_t *starts = work->schedule ? work->schedule->starts + task : NULL;
     const int64_t count = work->count;
-    const int32_t begin = starts ? starts[0] : work->first + (int32_t)(count * task / work->tasks);
-    const int32_t end =
-        starts ? starts[1] : work->first + (int32_t)(count * (task + 1) / work->tasks);
-    for (int32_t i = begin; i < end; i++)
+    for (int64_t i = count * task / work->tasks; i < count * (task + 1) / work->tasks; i++)
         work->function(work, &work->layout->patches[work->list ? work->list[i] : i], task);
+}
+
+enum { UNCLAIMED, OWNED, STOLEN };
+
+static int claim_of(const job *work, int32_t p) {
+    return atomic_load_explicit(&work->room->claims[p], memory_order_relaxed);
+}
+
+/* Runs the patch if nobody has taken it, and returns the claim that it had. */
+static int try_patch(const job *work, int32_t p, unsigned char claim, int32_t task) {
+    unsigned char found = UNCLAIMED;
+    if (atomic_compare_exchange_strong_explicit(&work->room->claims[p], &found, claim,
+                                                memory_order_relaxed, memory_order_relaxed))
+        work->function(work, &work->layout->patches[p], task);
+    return found;
+}
+
+/* Cores differ in speed, so a task that is done steals from the end of the next few that have
+   begun. No patch needs a later one in this round, so their owners need not wait. */
+static void run_scheduled_share(void *argument, int32_t task) {
+    enum { MOST_VICTIMS = 8 };
+    const job *work = argument;
+    const int32_t *starts = work->schedule->starts;
+    for (int32_t p = starts[task]; p < starts[task + 1]; p++)
+        if (try_patch(work, p, OWNED, task) != UNCLAIMED)
+            break;
+    for (int32_t i = 1; i < work->tasks && i <= MOST_VICTIMS; i++) {
+        const int32_t *range = starts + (task + i) % work->tasks;
+        for (int32_t p = range[1] - 1; p > range[0] && claim_of(work, range[0]) == OWNED; p--)
+            if (try_patch(work, p, STOLEN, task) == OWNED)
+                break;
+    }
+}
+
+/* Whether the task that has this patch does both halves at once. */
+static bool is_fused(const job *work, int32_t p, int32_t owner) {
+    const int32_t *starts = work->schedule->starts;
+    return claim_of(work, p) == OWNED &&
+           yf_is_fused(&work->layout->patches[p], starts[owner], starts[0]);
 }
 
 static job job_on_all(const yf_workspace *room) {
@@ -61,7 +98,8 @@ static void run(job work, patch_function function) {
     const int32_t tasks = work.room->task_count;
     work.function = function;
     work.tasks = work.schedule || work.count > tasks ? tasks : work.count;
-    yf_parallel(yf_space_runtime(work.room->plan->common.space), work.tasks, run_task, &work);
+    yf_parallel(yf_space_runtime(work.room->plan->common.space), work.tasks,
+                work.schedule ? run_scheduled_share : run_even_share, &work);
 }
 
 /* A vector's part for this patch, from `place` on. */
@@ -95,8 +133,8 @@ static void solve(const job *work, const yf_patch *patch, int32_t task) {
 /* If the second half follows at once, only what other patches will pull leaves the cache. */
 static void start_sweep(const job *work, const yf_patch *patch, int32_t task) {
     void *scratch = work->room->scratch[task];
-    const int32_t *starts = work->schedule->starts;
-    const bool fused = work->sweep.result && yf_is_fused(patch, starts[task], starts[0]);
+    const bool fused =
+        work->sweep.result && is_fused(work, (int32_t)(patch - work->layout->patches), task);
     const int32_t from = fused ? patch->at.cut : 0;
     const int32_t to = fused ? patch->at.vertex_overlap : patch->at.size;
     (work->correction ? work->kernels->find_means
@@ -120,14 +158,23 @@ static void finish(const job *work, const yf_patch *patch, int32_t task) {
 }
 
 static void run_both_halves(job work, const yf_schedule *schedule) {
-    job deferred = work;
-    deferred.list = schedule->deferred;
-    deferred.count = schedule->deferred_count;
+    const yf_workspace *room = work.room;
+    const int32_t *starts = schedule->starts;
+    for (int32_t p = starts[0]; p < starts[room->task_count]; p++)
+        atomic_init(&room->claims[p], UNCLAIMED);
     work.schedule = schedule;
     const bool first_half = work.sweep.field || work.correction;
     run(work, first_half ? start_sweep : solve_stored);
-    if (first_half && work.sweep.result)
-        run(deferred, solve_stored);
+    if (!first_half || !work.sweep.result)
+        return;
+    work.count = 0;
+    for (int32_t task = 0; task < room->task_count; task++)
+        for (int32_t p = starts[task]; p < starts[task + 1]; p++)
+            if (!is_fused(&work, p, task))
+                room->deferred[work.count++] = p;
+    work.schedule = NULL;
+    work.list = room->deferred;
+    run(work, solve_stored);
 }
 
 static bool sweep_part(const yf_workspace *room, yf_sweep sweep, bool last) {
@@ -298,9 +345,11 @@ static yeefem_status prepare(const yf_patch_plan *plan, yf_arena *arena, yf_work
                                           : yf_kernels_for)(plan->common.kernel, precision),
                           .value_bytes = yf_value_bytes(&plan->common),
                           .task_count = tasks,
+                          .claims = YF_NEW(arena, atomic_uchar, layout->patch_count),
+                          .deferred = YF_NEW(arena, int32_t, layout->patch_count),
                           .scratch = YF_NEW(arena, void *, tasks),
                           .patch_sums = YF_NEW(arena, double, 2 * (int64_t)layout->patch_count)};
-    YF_REQUIRE_MEMORY(out->scratch && out->patch_sums);
+    YF_REQUIRE_MEMORY(out->claims && out->deferred && out->scratch && out->patch_sums);
     for (int32_t task = 0; task < tasks; task++) {
         out->scratch[task] = yf_allocate(arena, (int64_t)yf_scratch_size(layout), out->value_bytes);
         YF_REQUIRE_MEMORY(out->scratch[task]);
